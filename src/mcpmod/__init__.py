@@ -1,0 +1,44 @@
+"""Small-sample censored Weibull regression and MCP-Mod dose finding.
+
+The names in `__all__` are the public interface; the submodules are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mcpmod.errors import EstimationError, InputError, McpModError
+
+if TYPE_CHECKING:
+    from mcpmod.dose.analysis import mcp_mod
+    from mcpmod.replay import replay_trial
+    from mcpmod.trial.analysis import analyze_trial
+    from mcpmod.weibull.fit import fit_weibull
+
+__version__ = "0.1.0"
+__all__ = [
+    "EstimationError",
+    "InputError",
+    "McpModError",
+    "analyze_trial",
+    "fit_weibull",
+    "mcp_mod",
+    "replay_trial",
+]
+
+_HOMES = {
+    "analyze_trial": "trial.analysis",
+    "fit_weibull": "weibull.fit",
+    "mcp_mod": "dose.analysis",
+    "replay_trial": "replay",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import a function on first use, so that drawing a figure does not wait for Numba."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mcpmod' has no attribute {name!r}")
+    return getattr(import_module(f"mcpmod.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

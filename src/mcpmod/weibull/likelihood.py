@@ -1,0 +1,153 @@
+"""Maximum likelihood and the jackknife for any model matrix.
+
+The log-likelihood Σδ(z + log α) − Σexp(z), with z = αy − xᵀγ, is concave in θ = (γ, α) =
+(β/σ, 1/σ), so Newton's method with step halving is safe. `columns` holds the rows of Xᵀ and then
+−y, which makes z = −θᵀ·columns.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+from mcpmod.compiled import copy, dot, fill, kernel, total, vector_exp
+from mcpmod.weibull.linalg import cholesky, combine, solve_lower, solve_upper, weighted_gram
+from mcpmod.weibull.strategies import Cause
+from mcpmod.weibull.weights import jackknife_estimate
+
+
+class Newton(NamedTuple):
+    """Scratch space. After `maximise`, `hazard` holds exp(z) at the last point but one."""
+
+    present: Floats  # (n,): 0 for a subject who is left out, or else 1
+    predictor: Floats  # (n,)
+    hazard: Floats  # (n,)
+    residual: Floats  # (n,)
+    information: Floats  # (p + 1, p + 1)
+    step: Floats  # (p + 1,)
+    refit: Floats  # (p + 1,)
+
+
+def newton_space(n: int, p: int) -> Newton:
+    """Scratch space for n subjects and p coefficients."""
+    present, predictor, hazard, residual = np.ones((4, n))
+    step, refit = np.zeros((2, p + 1))
+    return Newton(present, predictor, hazard, residual, np.zeros((p + 1, p + 1)), step, refit)
+
+
+@kernel
+def remove_trend(columns: Floats, trend: Floats, work: Newton) -> None:
+    """Replace y by its least-squares residual, which frees the fit of the unit of time."""
+    p = len(trend)
+    weighted_gram(columns, work.present, p, work.information)
+    cholesky(work.information, p)
+    for a in range(p):
+        trend[a] = -dot(columns[a], columns[p])
+    solve_lower(work.information, trend)
+    solve_upper(work.information, trend)
+    combine(columns, trend, work.predictor)
+    for i in range(len(work.predictor)):
+        columns[p, i] += work.predictor[i]
+
+
+@kernel
+def log_likelihood(columns: Floats, event: Floats, theta: Floats, work: Newton) -> float:
+    """The log-likelihood. Leaves exp(z) in `work.hazard` and exp(z) − δ in `work.residual`."""
+    combine(columns, theta, work.predictor)
+    for i in range(len(event)):
+        work.hazard[i] = work.present[i] * vector_exp(-work.predictor[i])
+        work.residual[i] = work.hazard[i] - event[i]
+    log_alpha = math.log(theta[len(theta) - 1])
+    return total(event) * log_alpha - dot(event, work.predictor) - total(work.hazard)
+
+
+@kernel
+def factor_information(
+    columns: Floats, event: Floats, theta: Floats, free: int, work: Newton
+) -> bool:
+    """Factor the observed information of θ[:free], at the point last given to `log_likelihood`."""
+    p = len(theta) - 1
+    weighted_gram(columns, work.hazard, free, work.information)
+    if free > p:
+        work.information[p, p] += total(event) / theta[p] ** 2
+    return cholesky(work.information, free)
+
+
+@kernel
+def maximise(columns: Floats, event: Floats, theta: Floats, free: int, work: Newton) -> int:
+    """Maximise over θ[:free], in place, and return a `Cause`.
+
+    If no finite β exists, the likelihood levels off while the steps stay long. α still converges
+    then, to the value that the remaining subjects give.
+    """
+    p, n, step = len(theta) - 1, len(event), work.step[:free]
+    value = log_likelihood(columns, event, theta, work)
+    for _ in range(200):
+        factor_information(columns, event, theta, free, work)
+        for a in range(free):
+            step[a] = dot(columns[a], work.residual) + (total(event) / theta[p] if a == p else 0.0)
+        solve_lower(work.information, step)
+        decrement = dot(step, step)
+        solve_upper(work.information, step)
+        for a in range(free):
+            theta[a] += step[a]
+        if decrement < 1e-12 * n:
+            combine(columns, step, work.predictor)
+            drifting = dot(work.predictor, work.predictor) > 0.1
+            return Cause.NO_FINITE_ESTIMATE.value if drifting else Cause.NONE.value
+        previous = value - 1e-13 * (n + abs(value))
+        for _halving in range(60):
+            value = log_likelihood(columns, event, theta, work)
+            if value >= previous:
+                break
+            for a in range(free):
+                step[a] *= 0.5
+                theta[a] -= step[a]
+        if free > p and theta[p] ** 2 * dot(columns[p], columns[p]) > 1e11 * n:
+            return Cause.NO_SIGMA.value
+    return Cause.NO_CONVERGENCE.value
+
+
+@kernel
+def maximise_afresh(columns: Floats, event: Floats, theta: Floats, alpha: float, work: Newton) -> int:
+    """Maximise from the least-squares fit, with α fixed, or estimated if it is NaN."""
+    p = len(theta) - 1
+    spread = math.sqrt(dot(columns[p], columns[p]) / len(event))
+    largest = 0.0
+    for i in range(len(event)):
+        largest = max(largest, -columns[p, i])
+    fill(theta, 0.0)
+    if math.isnan(alpha):
+        if not (spread > 1e-12 and total(event) > 0.0):
+            return Cause.NO_SIGMA.value
+        theta[p] = 1.0 / max(spread, largest / 5.0)
+        return maximise(columns, event, theta, p + 1, work)
+    # Newton's method sheds a huge exp(z) only slowly, so a sharp α is approached in stages.
+    theta[p] = min(alpha, 10.0 / largest)
+    cause = maximise(columns, event, theta, p, work)
+    while theta[p] < alpha:
+        sharper = min(alpha, 2.0 * theta[p])
+        for a in range(p):
+            theta[a] *= sharper / theta[p]
+        theta[p] = sharper
+        cause = maximise(columns, event, theta, p, work)
+    return cause
+
+
+@kernel
+def jackknife_shape(columns: Floats, event: Floats, theta: Floats, work: Newton) -> float:
+    """1/σ_J from the joint MLE `theta`; NaN if σ_J is not positive or a refit has no σ."""
+    p, change = len(theta) - 1, 0.0
+    for i in range(len(event)):
+        seen = event[i]
+        event[i] = work.present[i] = 0.0
+        copy(theta, work.refit)
+        cause = maximise(columns, event, work.refit, p + 1, work)
+        none_left = total(event) == 0.0
+        event[i], work.present[i] = seen, 1.0
+        if none_left or cause in (Cause.NO_SIGMA.value, Cause.NO_CONVERGENCE.value):
+            return np.nan
+        change += 1.0 / work.refit[p] - 1.0 / theta[p]
+    sigma = jackknife_estimate(len(event), 1.0 / theta[p], change)
+    return 1.0 / sigma if sigma > 0.0 else np.nan
