@@ -11,7 +11,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a temporary path, and move it to `path` once it is whole and on disk."""
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{target.name}.partial")
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
         yield partial
         with partial.open("rb+") as handle:

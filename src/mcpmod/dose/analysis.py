@@ -11,14 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcpmod.arrays import Floats, as_floats
-from mcpmod.dose.candidates import Candidate, read_candidates
+from mcpmod.dose.candidates import SIGNS, Candidate, read_candidates
 from mcpmod.dose.contrasts import Centred, centre, guessed_effects
 from mcpmod.dose.maxt import adjusted_p, critical_value
 from mcpmod.dose.models import ModelFits, Selection, fit_models, fitted_curves, model_set, select
-from mcpmod.dose.shapes import Interpolation, Quadratic
+from mcpmod.dose.shapes import Interpolation
 from mcpmod.errors import InputError, suggest
-
-SIGNS = {"increasing": 1.0, "decreasing": -1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +110,9 @@ def analyse(
     contrasts = sign * projection @ effects.T
     contrasts /= np.maximum(np.linalg.norm(contrasts, axis=0), 1e-300)
     return McpModResult(
-        table=pd.DataFrame(columns | {"weight": choice.weight[0]}, pd.Index(names, name="candidate")),
+        table=pd.DataFrame(
+            columns | {"weight": choice.weight[0]}, pd.Index(names, name="candidate")
+        ),
         critical_value=critical_value(projection, effects, alpha),
         selected=names[choice.selected[0]] if choice.selected[0] >= 0 else None,
         med=None if np.isnan(choice.med[0]) else float(choice.med[0]),
@@ -134,14 +134,9 @@ def _predict(
 def _name_parameters(
     candidate: Candidate, coef: Floats, mean: Floats, sign: float
 ) -> dict[str, float]:
-    shape = candidate.shape
-    if shape is Interpolation:
+    if candidate.shape is Interpolation:
         return {f"at {d:g}": y for d, y in zip(candidate.doses, mean.tolist(), strict=True)}
-    e0, slope, a, b = coef.tolist()
-    if shape is Quadratic:
-        return {"e0": sign * e0, "b1": sign * slope * b, "b2": sign * slope * a}
-    linear = {"e0": sign * e0, shape.slope_name: sign * slope * shape.height(a, b)}
-    return linear | dict(zip(shape.guesses, (a, b), strict=False))
+    return candidate.name_parameters(*(coef * [sign, sign, 1, 1]).tolist())
 
 
 def _check_options(alpha: object, delta: object, direction: str, selection: str) -> None:

@@ -11,6 +11,8 @@ from mcpmod.arrays import Floats
 from mcpmod.dose.shapes import SHAPES, Beta, Interpolation, Points, Quadratic, Shape
 from mcpmod.errors import InputError, suggest
 
+SIGNS = {"increasing": 1.0, "decreasing": -1.0}
+
 _BY_NAME = {shape.name: shape for shape in SHAPES}
 _BY_ALIAS = {shape.alias: shape for shape in SHAPES if shape.alias}
 _NUMBER = r"(\d[\d_]*\.?\d*(?:e[+-]?\d+)?|\.\d+)"
@@ -49,6 +51,13 @@ class Candidate:
         if self.shape is Interpolation:
             return np.interp(dose, self.doses, [0.0, *self.guess])
         return self.standard(dose, *self.theta) - self.standard(self.doses[0], *self.theta)
+
+    def name_parameters(self, e0: float, slope: float, a: float, b: float) -> dict[str, float]:
+        """The parameters of the curve e0 + slope·f(dose; a, b), as DoseFinding reports them."""
+        if self.shape is Quadratic:
+            return {"e0": e0, "b1": slope * b, "b2": slope * a}
+        linear = {"e0": e0, self.shape.slope_name: slope * self.shape.height(a, b)}
+        return linear | dict(zip(self.shape.guesses, (a, b), strict=False))
 
     def describe(self) -> dict[str, Any]:
         """The description by parameters that gives this candidate back."""

@@ -96,7 +96,10 @@ def fit_models(
     """Fit the wanted candidates. With `best_only`, skip those that cannot have the least gAIC."""
     size = wanted.shape
     fits = ModelFits(np.full(size, np.inf), np.full((*size, 4), np.nan), np.full(size, np.nan))
-    values, gains = np.empty((len(models.doses), 6)), np.empty((2, len(models.theta) + len(models.doses)))
+    values, gains = (
+        np.empty((len(models.doses), 6)),
+        np.empty((2, len(models.theta) + len(models.doses))),
+    )
     _fit_models(models, centred, wanted.copy(), float(delta), best_only, values, gains, fits)
     return fits
 
@@ -154,10 +157,14 @@ def _fit_models(
                 continue
             if code == _INTERPOLATION:
                 fits.aic[row, m] = models.penalty[m]
-                fits.med[row, m] = _interpolated_dose(models.doses, centred.y[row], projection, delta)
+                fits.med[row, m] = _interpolated_dose(
+                    models.doses, centred.y[row], projection, delta
+                )
             else:
                 problem = Problem(code, models.terms[m], projection, centred.score[row], values)
-                best = _best_fit(problem, models, m, needed, variation, centred.distortion[row], gains)
+                best = _best_fit(
+                    problem, models, m, needed, variation, centred.distortion[row], gains
+                )
                 if not best.gain >= needed:
                     continue
                 fits.aic[row, m] = max(variation - best.gain, 0.0) + models.penalty[m]
@@ -198,7 +205,9 @@ def _best_fit(
         a, b = _fit_quadratic(problem, space) if problem.code == _QUADRATIC else (1.0, 1.0)
         return evaluate(problem, a, b)
     gains = space[0][: last - first]
-    top = scan(models.table, first, problem.projection, problem.score, gains, space[1][: len(gains)])
+    top = scan(
+        models.table, first, problem.projection, problem.score, gains, space[1][: len(gains)]
+    )
     # Unequal weights stretch the tangent of half an angle by at most `distortion` (Wielandt).
     half = min(distortion * 0.51 * models.reach[m], 1.0)
     sine = 2.0 * half / (1.0 + half * half)

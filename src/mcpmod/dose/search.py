@@ -167,7 +167,9 @@ def climb(problem: Problem, a: float, b: float, box: Floats) -> Point:
 
 
 @kernel
-def scan(table: Floats, first: int, projection: Floats, score: Floats, gains: Floats, spare: Floats) -> int:
+def scan(
+    table: Floats, first: int, projection: Floats, score: Floats, gains: Floats, spare: Floats
+) -> int:
     """Fill `gains` for the starts from column `first` of the table on. Returns the best."""
     fill(gains, 0.0)
     fill(spare, 1e-280)

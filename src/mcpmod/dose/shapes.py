@@ -299,7 +299,9 @@ def _beta_peak(a: float, b: float) -> float:
 
 
 @formula
-def _sigmoid(z: Number, z_a: Number, z_b: Number, z_aa: Number, z_ab: Number, z_bb: Number) -> Curve:
+def _sigmoid(
+    z: Number, z_a: Number, z_b: Number, z_aa: Number, z_ab: Number, z_bb: Number
+) -> Curve:
     """1/(1 + exp(−z)), with the chain rule."""
     odds_against = np.exp(np.minimum(-z, 700.0))
     f = 1.0 / (1.0 + odds_against)

@@ -71,7 +71,9 @@ def _estimate_shapes(
         if jackknife and alpha > 0.0:
             reach = _expand(alpha, starts, work)
             _solve_by_series(seen, work)
-            sigma = jackknife_estimate(len(y), 1.0, _summed_change(y, seen, starts, alpha, reach, work))
+            sigma = jackknife_estimate(
+                len(y), 1.0, _summed_change(y, seen, starts, alpha, reach, work)
+            )
             corrected[trial] = alpha / sigma if sigma > 0.0 else np.nan
 
 

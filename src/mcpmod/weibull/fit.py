@@ -113,7 +113,9 @@ def _check_options(strategy: str, sigma: object, information: str) -> None:
         raise InputError(f"information is {information!r}, but must be 'observed' or 'expected'.")
     known = isinstance(sigma, Real) and not isinstance(sigma, bool) and 0 < float(sigma) < np.inf
     if not known and not (isinstance(sigma, str) and sigma in ("jackknife", "mle")):
-        raise InputError(f"sigma is {sigma!r}, but must be 'jackknife', 'mle' or a positive number.")
+        raise InputError(
+            f"sigma is {sigma!r}, but must be 'jackknife', 'mle' or a positive number."
+        )
 
 
 def _check_data(x: ArrayLike, time: ArrayLike, event: ArrayLike) -> tuple[Floats, Floats, Flags]:
@@ -150,7 +152,9 @@ def _check_censoring(
             problem = "censor_time must give the planned end of follow-up for the censored subjects"
             require_all(event | np.isfinite(limit), problem)
     elif not isinstance(stop_after, Integral) or not 1 <= stop_after <= len(time):
-        raise InputError(f"stop_after is {stop_after!r}, but must be a count from 1 to {len(time)}.")
+        raise InputError(
+            f"stop_after is {stop_after!r}, but must be a count from 1 to {len(time)}."
+        )
     elif np.sum(event & (time < time.max())) >= stop_after or (
         event.sum() < stop_after and np.isinf(limit).all()
     ):
@@ -180,5 +184,7 @@ def _name_undetermined(
     strength, directions = np.linalg.eigh(basis_of_events.T @ basis_of_events)
     moves = np.linalg.norm(to_coef @ directions[:, strength < 1e-12], axis=1)
     loose = np.flatnonzero(moves > 1e-6 * np.linalg.norm(to_coef, axis=1))
-    advice = "" if strategy == "Firth" else " Under a time limit, the strategy 'Firth' stays finite."
+    advice = (
+        "" if strategy == "Firth" else " Under a time limit, the strategy 'Firth' stays finite."
+    )
     return f" The events do not determine {list_some([names[a] for a in loose])}.{advice}"

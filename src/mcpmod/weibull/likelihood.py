@@ -110,7 +110,9 @@ def maximise(columns: Floats, event: Floats, theta: Floats, free: int, work: New
 
 
 @kernel
-def maximise_afresh(columns: Floats, event: Floats, theta: Floats, alpha: float, work: Newton) -> int:
+def maximise_afresh(
+    columns: Floats, event: Floats, theta: Floats, alpha: float, work: Newton
+) -> int:
     """Maximise from the least-squares fit, with α fixed, or estimated if it is NaN."""
     p = len(theta) - 1
     spread = math.sqrt(dot(columns[p], columns[p]) / len(event))

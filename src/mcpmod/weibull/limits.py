@@ -19,6 +19,11 @@ class Limits(NamedTuple):
     random: bool  # a subject's limit is a draw from the law, and not a known constant
     stop_after: int  # follow-up also ends at this event; 0 if it does not
 
+    @property
+    def by_subject(self) -> bool:
+        """Whether each column belongs to one subject, and so moves with them."""
+        return bool(self.spans[-1, 0] > 0)
+
 
 def common_limit(log_time: Floats, arms: int, stop_after: int = 0) -> Limits:
     """One limit for all the subjects of a trial: one number per trial, or one for all."""

@@ -1,0 +1,141 @@
+"""The files that a config asks for, and what each is made from."""
+
+import json
+import platform
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mcpmod import __version__
+from mcpmod.fingerprint import PACKAGE, code_digest, digest
+from mcpmod.report.catalogue import figures, tables
+from mcpmod.settings.meaning import Settings
+from mcpmod.study.chunks import Chunk, split
+from mcpmod.study.curves import describe_study
+from mcpmod.study.grid import Entry, parts
+
+PUBLISHED = "results/published"
+FORMAT = 1  # of provenance.json and the tidy tables
+
+_SIMULATORS = {"mcpmod": "study.dose_cell", "regression": "study.regression_cell"}
+_KERNELS = {"mcpmod": ("dose", "arms"), "regression": ("regression",)}
+_PACKAGES = "numba", "llvmlite", "numpy", "scipy", "pandas", "matplotlib", "snakemake", "typst"
+
+
+class Job(NamedTuple):
+    """One simulation job."""
+
+    chunk: Chunk
+    label: str
+    compiled: list[str]  # the markers of the kernels that it needs
+
+
+class Plan:
+    """The jobs, parts and targets of one checked config."""
+
+    def __init__(self, config: Settings) -> None:
+        self.config = config
+        self.parts = {part.name: part for part in parts(config)}
+        self.code = {table: code_digest(module) for table, module in _SIMULATORS.items()}
+        self.tables = sorted({f"results/{p.tags['table']}.csv" for p in self.parts.values()})
+        self.jobs: dict[str, Job] = {}
+        self._layouts = {
+            name: [list(self._add_jobs(entry, part.tags["table"])) for entry in part.entries]
+            for name, part in self.parts.items()
+        }
+
+    def _add_jobs(self, entry: Entry, table: str) -> Iterator[list[str]]:
+        """Register the chunks of each of an entry's cells, and yield their files."""
+        folder = f"results/cells/{self.code[table]}"
+        markers = [f"{folder}/.compiled-{kernels}" for kernels in _KERNELS[table]]
+        for position, cell in enumerate(entry.cells):
+            chunks = {chunk.key: chunk for chunk in split(cell, self.config["chunk_size"])}
+            for key, chunk in chunks.items():
+                named = ", ".join(f"{k} {v}" for k, v in entry.labels.items() if v is not None)
+                label = f"{'null trials for ' * position}{named}: {chunk.start + 1} to {chunk.stop}"
+                self.jobs.setdefault(key, Job(chunk, label, markers))
+            yield [f"{folder}/{key}.npz" for key in chunks]
+
+    def layout(self, part: str) -> list[list[list[str]]]:
+        """The files of a part, by entry, cell and chunk."""
+        return self._layouts[part]
+
+    def cell_files(self, part: str) -> list[str]:
+        """The files of a part."""
+        return sorted({file for entry in self.layout(part) for cell in entry for file in cell})
+
+    def part_digest(self, part: str) -> str:
+        """Changes when the rows of a part would, for the same simulations."""
+        rows = [[entry.labels, entry.options] for entry in self.parts[part].entries]
+        return digest([self._summary_code, rows, self.layout(part)])
+
+    @cached_property
+    def _summary_code(self) -> str:
+        return code_digest("study.tidy")
+
+    def part_files(self, needs: Sequence[Settings]) -> list[str]:
+        """The parts whose tags match any of `needs`."""
+        return [
+            f"results/parts/{name}.csv"
+            for name, part in self.parts.items()
+            if any(need.items() <= part.tags.items() for need in needs)
+        ]
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        """How the results are made. The report stage learns the settings from this alone."""
+        return {
+            "format": FORMAT,
+            "seed": self.config["seed"],
+            "code": self.code,
+            "versions": {"mcpmod": __version__, "python": platform.python_version()}
+            | {name: version(name) for name in _PACKAGES},
+            "platform": f"{platform.system()} {platform.machine()}",
+            "config": {key: value for key, value in self.config.items() if key != "chunk_size"},
+            "studies": {name: describe_study(s) for name, s in self.config["studies"].items()},
+        }
+
+    @property
+    def provenance_text(self) -> str:
+        """The content of provenance.json."""
+        return json.dumps(self.provenance, indent=1, ensure_ascii=False) + "\n"
+
+    def targets(self) -> dict[str, list[str]]:
+        """The files of each exhibit of the paper, and of each study, by the name of a target."""
+        targets = {
+            f"study_{name}": [f"results/studies/{name}.csv"] for name in self.config["studies"]
+        }
+        for name, study, files in _exhibit_files(self.provenance):
+            if "/" not in name:
+                targets[name] = files
+            if study:
+                targets[f"study_{study}"] += files
+        return targets
+
+
+def products(provenance: Settings, root: str = "") -> list[str]:
+    """Every figure, table and document that the settings of a run call for."""
+    files = [file for _, _, own in _exhibit_files(provenance) for file in own]
+    if "paper" in provenance["studies"]:
+        files += ["results/claims.csv", "manuscript/report.pdf"]
+        files += ["manuscript/supplement.pdf"] * ("regression" in provenance["config"])
+    return [root + file for file in files]
+
+
+def _exhibit_files(provenance: Settings) -> Iterator[tuple[str, str, list[str]]]:
+    for name, exhibit in figures(provenance).items():
+        yield name, exhibit.study, [f"figures/{name}.pdf", f"figures/{name}.png"]
+    for name, exhibit in tables(provenance).items():
+        yield name, exhibit.study, [f"results/tables/{name}.csv", f"results/tables/{name}.tex"]
+
+
+def read_provenance(path: str) -> dict[str, Any]:
+    """The content of a provenance.json."""
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def sources(*patterns: str) -> list[Path]:
+    """Files of the package, as inputs of a rule: Snakemake does not watch imported modules."""
+    return sorted(file for pattern in patterns for file in PACKAGE.glob(pattern))

@@ -1,0 +1,29 @@
+"""Compile one group of kernels into the cache: `python -m mcpmod.pipeline.warm_up GROUP`."""
+
+import sys
+
+import numpy as np
+
+from mcpmod.dose.candidates import read_candidates
+from mcpmod.dose.contrasts import centre
+from mcpmod.study.procedure import Procedure
+from mcpmod.study.trials import Population, draw_trials
+from mcpmod.weibull.regression import fit_regressions
+
+
+def warm_up(group: str) -> None:
+    """Run a group's kernels on a tiny problem. The groups can compile side by side."""
+    line = tuple(read_candidates([{"shape": "linear"}], [0, 1]))
+    procedure = Procedure(line, ("Firth",), "jackknife", "increasing", 0.05, 1.0, "aic")
+    (trial,) = draw_trials(Population((5, 5), (0, 0), 1, "weibull", {"quantile": 0.1}), 0, "", 0, 1)
+    if group == "arms":
+        procedure.estimate(trial)
+    elif group == "dose":
+        procedure.decide(centre(np.zeros(2), np.eye(2), procedure.effects, 1.0))
+    else:
+        data = np.ones((1, 10, 1)), trial.log_time, trial.event, trial.limits.log_time
+        fit_regressions(*data, strategies=["Firth"], sigma=1.0, information="expected")
+
+
+if __name__ == "__main__":
+    warm_up(sys.argv[1])

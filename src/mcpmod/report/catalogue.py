@@ -1,0 +1,147 @@
+"""The figures and tables that a run has: their names, captions, data and drawing functions.
+
+The workflow reads this to build its DAG, so it imports nothing heavy.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+Provenance = Mapping[str, Any]
+
+FULL_SIZE = {"paper": 100_000}  # replicates; for every other study, 10,000
+_BARS = "Bars, where they show, span two Monte Carlo standard errors either way."
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A figure or a table."""
+
+    function: str  # in `figures` or `tables`; it takes the results and `options`
+    caption: str
+    needs: list[dict[str, Any]]  # the tags of the parts that it reads
+    options: dict[str, Any] = field(default_factory=dict)
+    study: str = ""  # the dose-finding study that it belongs to
+    label: str = ""  # its number in the manuscript, if it is there
+
+    @property
+    def full_caption(self) -> str:
+        """The caption with the number or the study before it."""
+        return f"{self.label or f'Study {self.study}'}. {self.caption}"
+
+
+def figures(provenance: Provenance) -> dict[str, Exhibit]:
+    """Every figure, by the name of its files under figures/."""
+    config, found = provenance["config"], {}
+    numbers = {"convergence": "1", "size": "2", "power": "3", "med": "4", "exact": "A"}
+    for study in config["studies"]:
+        for kind, exhibit in _study_figures(provenance, study):
+            if study == "paper":
+                found[f"figure{numbers[kind]}"] = replace(exhibit, label=f"Figure {numbers[kind]}")
+            else:
+                found[f"{study}/{kind}"] = exhibit
+    if regression := config.get("regression"):
+        method = regression["sigma_methods"][0]
+        pairs = [(sigma, measure) for sigma in regression["sigma"] for measure in ("bias", "rmse")]
+        for number, (sigma, measure) in enumerate(pairs, start=1):
+            found[f"figureS{number}"] = Exhibit(
+                "regression.coefficients",
+                f"{'Bias' if measure == 'bias' else 'RMSE'} of each regression coefficient at "
+                f"σ = {sigma:g} (σ in the fit: {method}). A line joins the sample sizes of one "
+                f"coefficient, which grow from left to right. {_BARS}",
+                [{"kind": "estimation", "sigma": sigma, "sigma_method": method}],
+                {"sigma": sigma, "sigma_method": method, "measure": measure},
+                label=f"Figure S{number}",
+            )
+    return found
+
+
+def _study_figures(provenance: Provenance, study: str) -> Iterator[tuple[str, Exhibit]]:
+    studies = provenance["config"]["studies"]
+    flat = [c["med"] is None for c in provenance["studies"][study]["curves"] if c["scenario"]]
+
+    def figure(kind: str, caption: str, **tags: bool) -> tuple[str, Exhibit]:
+        needs = [{"study": study, "calibrated": False} | tags]
+        return kind, Exhibit(f"dose.{kind}", f"{caption} {_BARS}", needs, {"study": study}, study)
+
+    yield figure("convergence", "Convergence: the share of trials that a strategy could analyse.")
+    if any(flat):
+        caption = "Type I error of the MCP step, among analysed trials. The grey line is the nominal level."
+        yield figure("size", caption, flat=True)
+    if not all(flat):
+        caption = (
+            "A: power of the MCP step, among analysed trials; the grey line is the target. "
+            "B: the share of trials with a signal in which the true shape is selected."
+        )
+        yield figure("power", caption, flat=False)
+        caption = (
+            "A: relative bias and B: RMSE of the estimated minimum effective dose (MED), among "
+            "trials with a signal and an MED."
+        )
+        yield figure("med", caption, flat=False)
+    permuted = "permutation" if study == "paper" and "permutation" in studies else study
+    permuted = permuted if studies[permuted]["permutations"] else ""
+    if studies[study]["calibrate"] or permuted:
+        caption = (
+            "Tests of exact size (our addition, not in the paper). Calibrated tests take their "
+            "critical value from separate null trials, whose Monte Carlo error the bars include. "
+            f"Grey lines mark the nominal level and the target power. {_BARS}"
+        )
+        needs: list[dict[str, Any]] = [{"study": study, "calibrated": True}]
+        needs.append({"study": permuted, "calibrated": False})
+        yield (
+            "exact",
+            Exhibit("dose.exact", caption, needs, {"study": study, "permuted": permuted}, study),
+        )
+
+
+def tables(provenance: Provenance) -> dict[str, Exhibit]:
+    """Every table, by the name of its files under results/tables/."""
+    studies, found = provenance["config"]["studies"], {}
+    for study in studies:
+        caption = (
+            "The true curves and the candidates, computed from the statements in the config, on "
+            "the scale of log λ."
+        )
+        if study == "paper":
+            both = {"paper": "as simulated"} | (
+                {"table1": "as printed"} if "table1" in studies else {}
+            )
+            found["table1"] = Exhibit("curves", caption, [], {"studies": both}, study, "Table 1")
+        else:
+            found[f"{study}/curves"] = Exhibit(
+                "curves", caption, [], {"studies": {study: study}}, study
+            )
+        if any(
+            c["scenario"] and c["med"] is not None for c in provenance["studies"][study]["curves"]
+        ):
+            found[f"{study}/sample_size"] = Exhibit(
+                "sample_size",
+                f"The smallest simulated n per dose with a power of {studies[study]['target_power']:g} "
+                "or more, where a trial that cannot be analysed counts as a miss. A star marks a "
+                "power within two Monte Carlo standard errors of the target; a dash, that no "
+                "simulated n reaches it.",
+                [{"study": study, "flat": False, "calibrated": False}],
+                {"study": study},
+                study,
+                "Table A" if study == "paper" else "",
+            )
+    if "regression" in provenance["config"]:
+        found["tableS1"] = Exhibit(
+            "covariance",
+            "Distances from the empirical covariance of the estimates to their average K⁻¹ and "
+            "Cov₂. No replicate is trimmed. A dagger marks a distance in which one replicate "
+            "makes up an outsize share of either side, so that it is unstable.",
+            [{"kind": "estimation"}],
+            label="Table S1",
+        )
+        caption = (
+            "Type I error of the Wald tests of the first q coefficients, among analysed replicates."
+        )
+        found["tableS2"] = Exhibit("size", caption, [{"kind": "estimation"}], label="Table S2")
+        caption = (
+            "Power of the Wald tests that the first q coefficients are zero, when each of them is "
+            "ψ and the others are zero."
+        )
+        found["tableS3"] = Exhibit("power", caption, [{"kind": "power"}], label="Table S3")
+    return found

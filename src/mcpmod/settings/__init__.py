@@ -1,0 +1,1 @@
+"""Reading and checking config.yaml and design files. Settings stay plain dictionaries."""

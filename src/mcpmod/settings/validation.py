@@ -1,0 +1,118 @@
+"""Fitting raw settings to the schema: types, defaults, and errors that give the mend."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from mcpmod.errors import InputError, suggest
+
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_MOST_SHOWN = 12
+
+
+@cache
+def _schema() -> dict[str, Any]:
+    text = Path(__file__).with_name("schema.yaml").read_text(encoding="utf-8")
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+def definition(name: str) -> dict[str, Any]:
+    """One of the schema's named parts."""
+    return _schema()["$defs"][name]
+
+
+def validate(raw: Mapping[str, Any], part: str = "") -> tuple[dict[str, Any], list[str]]:
+    """Typed settings with their defaults, and what is wrong with them."""
+    schema = definition(part) if part else _schema()
+    problems: list[str] = []
+    typed = _coerce(raw, schema, "", problems)
+    for error in Draft202012Validator(schema).iter_errors(typed):
+        problems.extend(_explain(error))
+    return typed, list(dict.fromkeys(problems))
+
+
+def refuse(problems: list[str], source: str) -> None:
+    """Raise one error for all the problems, if there are any."""
+    if problems:
+        lines = [f"  - {problem}" for problem in problems[:_MOST_SHOWN]]
+        lines += [f"  ... and {len(problems) - _MOST_SHOWN} more."] * (len(problems) > _MOST_SHOWN)
+        raise InputError("\n".join([f"The {source} cannot be used:", *lines]))
+
+
+def show(value: Any) -> str:
+    """A value as a message quotes it."""
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= 100 else f"{text[:97]}..."
+
+
+def _coerce(value: Any, schema: Mapping[str, Any], path: str, problems: list[str]) -> Any:
+    if "$ref" in schema:
+        schema = definition(schema["$ref"].rsplit("/", 1)[1])
+    types = schema.get("type", [])
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if "array" in types:
+        items = value if isinstance(value, list | tuple) else [value]
+        return [_coerce(item, schema["items"], path, problems) for item in items]
+    if isinstance(value, Mapping):
+        return _coerce_mapping(value, schema, path, problems) if "object" in types else dict(value)
+    text = str(value).strip()
+    if "boolean" in types:
+        return _BOOLEANS.get(text.lower(), value)
+    if "number" in types or "integer" in types:
+        return _to_number(text, value)
+    return next((word for word in schema.get("enum", []) if word == text.lower()), value)
+
+
+def _coerce_mapping(
+    value: Mapping[str, Any], schema: Mapping[str, Any], path: str, problems: list[str]
+) -> dict[str, Any]:
+    known, others = schema.get("properties", {}), schema.get("additionalProperties", False)
+    defaults = {key: part["default"] for key, part in known.items() if "default" in part}
+    typed = {}
+    for key, item in (defaults | dict(value)).items():
+        if key in known or isinstance(others, Mapping):
+            typed[key] = _coerce(item, known.get(key, others), f"{path}{key}.", problems)
+        elif others:
+            typed[key] = item
+        else:
+            problems.append(
+                f"{path}{key} (set to {show(item)}) is no setting. {suggest(key, known)}"
+            )
+    return typed
+
+
+def _to_number(text: str, value: Any) -> Any:
+    """The number that a text spells, as an integer if it is whole; or else the text."""
+    with suppress(ValueError):
+        return int(text)
+    with suppress(ValueError):
+        if math.isfinite(number := float(text)):
+            return int(number) if number.is_integer() else number
+    return None if value is None else text
+
+
+def _explain(error: ValidationError) -> Iterator[str]:
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in error.path)
+    key, value, schema = "".join(steps).lstrip("."), error.instance, error.schema
+    if error.validator == "required":
+        for name in error.validator_value:
+            if name not in value:
+                wanted = schema["properties"][name].get("description", "a list")
+                yield f"{key}.{name} is missing. Give {wanted}.".lstrip(".")
+    elif "propertyNames" in error.schema_path:
+        yield f"{key} has the name {show(value)}. Give {schema['description']}."
+    elif error.validator == "enum":
+        yield f"{key} is {show(value)}. {suggest(value, error.validator_value)}"
+    elif error.validator == "uniqueItems":
+        yield f"{key} is {show(value)}. Give each value once."
+    elif error.validator in ("minItems", "maxItems"):
+        yield f"{key} is {show(value)}. Give {schema['minItems']} to {schema['maxItems']} items."
+    else:
+        yield f"{key} is {show(value)}. Give {schema['description']}."

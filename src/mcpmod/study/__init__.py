@@ -1,0 +1,1 @@
+"""The simulation studies: cells, random streams, generators, loops and summaries."""

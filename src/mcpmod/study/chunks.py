@@ -1,0 +1,50 @@
+"""Chunks: the share of a cell that one job simulates, named by all that its result depends on."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from mcpmod.fingerprint import digest
+from mcpmod.study.grid import Cell
+from mcpmod.study.streams import SEGMENT, identity
+from mcpmod.study.tally import Tally, pool
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """The replicates of a cell from `start`, where a segment begins, to `stop`."""
+
+    cell: Cell
+    start: int
+    stop: int
+
+    @cached_property
+    def description(self) -> str:
+        """The chunk as JSON."""
+        return json.dumps(
+            identity(self.cell.describe() | {"replicates": [self.start, self.stop]}), sort_keys=True
+        )
+
+    @property
+    def key(self) -> str:
+        """A name that changes exactly when the description does."""
+        return digest(self.description)
+
+    def simulate(self, progress: Callable[[int], None] = lambda _done: None) -> Tally:
+        """The chunk's tally. `progress` hears how many replicates are done after each segment."""
+
+        def segments() -> Iterator[Tally]:
+            for first in range(self.start, self.stop, SEGMENT):
+                last = min(first + SEGMENT, self.stop)
+                yield self.cell.simulate(first // SEGMENT, last - first)
+                progress(last - self.start)
+
+        return pool(segments())
+
+
+def split(cell: Cell, chunk_size: int) -> list[Chunk]:
+    """Chunks of `chunk_size`, rounded up to whole segments."""
+    size = -(-chunk_size // SEGMENT) * SEGMENT
+    starts = range(0, cell.replicates, size)
+    return [Chunk(cell, start, min(start + size, cell.replicates)) for start in starts]

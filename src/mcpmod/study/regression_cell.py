@@ -1,0 +1,152 @@
+"""One cell of the regression study, and the loop that simulates it."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from scipy.special import chdtri
+
+from mcpmod.arrays import Flags, Floats
+from mcpmod.study.streams import batch_sizes, stream
+from mcpmod.study.tally import Tally, count_codes, power_sums
+from mcpmod.study.trials import draw_errors, pooled_limit
+from mcpmod.weibull.regression import RegressionFits, fit_regressions
+from mcpmod.weibull.strategies import STRATEGIES, Cause
+from mcpmod.weibull.wald import wald_statistic
+
+BATCHES = 20  # replicate i is in batch i mod 20; their spread gives the error of a distance
+
+
+class Samples(NamedTuple):
+    """A batch of data sets."""
+
+    x: Floats  # (sets, n, p)
+    log_time: Floats
+    event: Flags
+    log_limit: Floats  # (sets, 1)
+
+
+@dataclass(frozen=True)
+class RegressionCell:
+    """Data sets from one model. Each test is that the first len(null) coefficients equal null."""
+
+    seed: int
+    replicates: int
+    n: int
+    beta: tuple[float, ...]
+    sigma: float
+    censoring: float
+    censoring_rule: str
+    covariates: str
+    sigma_method: Literal["known", "jackknife", "mle"]
+    alpha: float
+    nulls: tuple[tuple[float, ...], ...]
+    with_moments: bool  # whether the estimates and their covariances are tallied too
+
+    def describe(self) -> dict[str, Any]:
+        """All that the result of a replicate depends on."""
+        return asdict(self) | {"seed": str(self.seed), "replicates": None}
+
+    def samples(self, segment: int, count: int) -> Iterator[Samples]:
+        """The first `count` data sets of a segment, in batches. They ignore `sigma_method`."""
+        model = self.n, self.beta, self.sigma, self.censoring, self.censoring_rule, self.covariates
+        covariates, errors = (stream(self.seed, segment, model, use) for use in ("x", "times"))
+        shape = self.n, len(self.beta)
+        design = stream(self.seed, 0, shape, "design").standard_normal(shape)
+        limit = self._population_limit(design) if self.censoring_rule == "fixed" else None
+        for rows in batch_sizes(count, self.n * len(self.beta)):
+            if self.covariates == "fixed":
+                x = np.broadcast_to(design, (rows, *shape))
+            else:
+                x = covariates.standard_normal((rows, *shape))
+            log_time = np.einsum("snp,p->sn", x, self.beta)
+            log_time = log_time + self.sigma * draw_errors(errors, "weibull", (rows, self.n))
+            end = pooled_limit(log_time, self.censoring) if limit is None else np.full(rows, limit)
+            end = end[:, None]
+            yield Samples(x, np.minimum(log_time, end), log_time <= end, end)
+
+    def fit(self, samples: Samples) -> RegressionFits:
+        """Every strategy's estimates. As in the paper's supplement, MLE takes K⁻¹."""
+        sigma = self.sigma if self.sigma_method == "known" else self.sigma_method
+        return fit_regressions(
+            *samples, strategies=list(STRATEGIES), sigma=sigma, information="expected"
+        )
+
+    def simulate(self, segment: int, count: int) -> Tally:
+        """Generate, fit and tally the first `count` data sets of a segment."""
+        causes, rejections, errors, moments, done = [], [], [], [], 0
+        for samples in self.samples(segment, count):
+            fits = self.fit(samples)
+            causes.append(fits.cause)
+            rejections.append(self._rejections(fits))
+            if self.with_moments:
+                errors.append(fits.coef - self.beta)
+                moments = _add_batches(moments, errors[-1], fits.cov, done)
+            done += len(fits.cause)
+        tally = {
+            "causes": count_codes(np.concatenate(causes), len(Cause)),
+            "rejections": np.sum(rejections, axis=0),
+        }
+        if self.with_moments:
+            error = np.concatenate(errors)
+            tally["errors"] = power_sums(error, np.isfinite(error))
+            tally |= {name: array[None] for name, array in zip(MOMENTS, moments, strict=True)}
+        return tally
+
+    def _rejections(self, fits: RegressionFits) -> Any:
+        """How many data sets each test rejects, as (tests, strategies)."""
+        analysed = fits.cause == Cause.NONE
+        rejected = np.zeros((len(self.nulls), *analysed.shape), dtype=bool)
+        for test, null in enumerate(self.nulls):
+            q = len(null)
+            statistic = wald_statistic(fits.coef[analysed, :q] - null, fits.cov[analysed, :q, :q])
+            rejected[test, analysed] = statistic > chdtri(q, self.alpha)
+        return rejected.sum(axis=1)
+
+    def _population_limit(self, design: Floats) -> float:
+        """The log time that the censored share of the population outlives."""
+        from scipy.optimize import brentq
+
+        if self.censoring == 0:
+            return np.inf
+        means, weights = design @ self.beta, np.ones(self.n)
+        if self.covariates == "redrawn":
+            nodes = np.linspace(-8, 8, 20_001)
+            means, weights = nodes * np.linalg.norm(self.beta), np.exp(-(nodes**2) / 2)
+
+        def excess(limit: float) -> float:
+            survival = np.exp(-np.exp(np.minimum((limit - means) / self.sigma, 50)))
+            return float(np.average(survival, weights=weights)) - self.censoring
+
+        return float(brentq(excess, means.min() - 50 * self.sigma, means.max() + 50 * self.sigma))
+
+
+# By batch and strategy: the count, Σe, Σeeᵀ and ΣV of the errors e and estimated covariances V,
+# and the largest single eᵀe and |trace V|.
+MOMENTS = "count", "sum", "products", "covariance", "largest"
+
+
+def _add_batches(moments: list[Floats], error: Floats, cov: Floats, first: int) -> list[Floats]:
+    """Add replicates to the `MOMENTS`. A covariance that is not positive definite counts too."""
+    used = np.isfinite(error[..., 0])
+
+    def by_batch(values: Floats) -> Floats:
+        before = first % BATCHES
+        padded = np.zeros((-(-(before + len(used)) // BATCHES) * BATCHES, *values.shape[1:]))
+        padded[before : before + len(used)][used] = values[used]
+        return padded.reshape(-1, BATCHES, *values.shape[1:])
+
+    e, v = by_batch(error), by_batch(cov)
+    sums = [
+        by_batch(used * 1.0).sum(axis=0),
+        e.sum(axis=0),
+        np.einsum("rbsi,rbsj->bsij", e, e),
+        v.sum(axis=0),
+    ]
+    sizes = np.stack(
+        [np.einsum("rbsi,rbsi->rbs", e, e), np.abs(np.einsum("rbsii->rbs", v))], axis=-1
+    )
+    if not moments:
+        return [*sums, sizes.max(axis=0)]
+    return [*map(np.add, moments, sums), np.maximum(moments[-1], sizes.max(axis=0))]

@@ -1,0 +1,69 @@
+"""The measures of a regression cell. docs/results.md defines each one."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+from mcpmod.study.estimates import Estimate, Measures, failures, mean, rate, root_mean_square
+from mcpmod.study.regression_cell import BATCHES, MOMENTS, RegressionCell
+from mcpmod.study.tally import Tally
+from mcpmod.weibull.strategies import SECOND_ORDER, STRATEGIES, Cause
+
+# Row 0 is every batch once; the others are bootstrap samples of the batches.
+_RESAMPLES = np.vstack(
+    [np.arange(BATCHES), np.random.default_rng(0).integers(BATCHES, size=(200, BATCHES))]
+)
+
+
+def regression_measures(
+    cells: Sequence[RegressionCell], tallies: Sequence[Tally], test: str, average: str
+) -> Measures:
+    """Every measure of one cell. `test` names its rejection rates: size or power."""
+    (cell,), (tally,) = cells, tallies
+    for s, (name, strategy) in enumerate(STRATEGIES.items()):
+        label: dict[str, object] = {"strategy": name}
+        for measure, value in failures(tally["causes"][s]):
+            yield label, measure, value
+        for null, count in zip(cell.nulls, tally["rejections"][:, s], strict=True):
+            yield label | {"q": len(null)}, test, rate(count, tally["causes"][s, Cause.NONE])
+        if not cell.with_moments:
+            continue
+        if strategy.covariance != SECOND_ORDER:  # the others share an estimate with one of these
+            for index, sums in enumerate(tally["errors"].sum(axis=0)[s], start=1):
+                yield label | {"coefficient": index}, "bias", mean(sums)
+                yield label | {"coefficient": index}, "rmse", root_mean_square(sums)
+        for measure, value in _covariance_measures(tally, s, average):
+            yield label, measure, value
+
+
+def _covariance_measures(tally: Tally, s: int, average: str) -> Iterator[tuple[str, Estimate]]:
+    """The distances from the empirical covariance, and how far one replicate dominates each side."""
+    count, first, products, covariance = (tally[name][:, :, s].sum(axis=0) for name in MOMENTS[:-1])
+    largest = tally["largest"][:, :, s].max(axis=0)[_RESAMPLES].max(axis=1)
+    n, first, second, summed = (
+        part[_RESAMPLES].sum(axis=1) for part in (count, first, products, covariance)
+    )
+    n = n[:, None, None]
+    with np.errstate(all="ignore"):  # a resample can be empty when replicates are very few
+        empirical = (second - first[:, :, None] * first[:, None] / n) / (n - 1)
+        estimated = summed / n
+        if average == "median_of_means":
+            estimated = np.median((covariance / count[:, None, None])[_RESAMPLES], axis=1)
+        gap = np.abs(empirical - estimated)
+        values = {
+            "d1": np.einsum("rii->ri", gap).max(axis=1),
+            "d2": np.linalg.norm(gap, axis=(1, 2)),
+            "d3": gap.sum(axis=(1, 2)),
+            "largest_error_share": largest[:, 0] / np.einsum("rii->r", second),
+            "largest_covariance_share": np.minimum(
+                largest[:, 1] / np.abs(np.einsum("rii->r", summed)), 1
+            ),
+        }
+    for measure, resampled in values.items():
+        yield measure, Estimate(resampled[0], _spread(resampled[1:]), int(count.sum()))
+
+
+def _spread(resampled: Floats) -> float:
+    finite = resampled[np.isfinite(resampled)]
+    return float(finite.std(ddof=1)) if len(finite) > 1 else np.nan

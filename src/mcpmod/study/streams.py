@@ -1,0 +1,39 @@
+"""Random streams that depend on what is simulated, and on nothing else.
+
+Replicates come in segments, each with streams of its own. A stream is read in order, so replicate
+i is the same whatever the number of replicates, the size of a batch or the split into jobs.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from mcpmod.fingerprint import digest
+
+SEGMENT = 10_000  # replicates
+_BATCH = 100_000  # numbers in one array, so that a batch stays in the processor's cache
+
+
+def identity(value: Any) -> Any:
+    """A value with its numbers to ten digits, where platforms agree and 1 is the same as 1.0."""
+    if isinstance(value, Mapping):
+        return {key: identity(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [identity(item) for item in value]
+    return f"{value + 0.0:.10g}" if isinstance(value, int | float) else value
+
+
+def stream(seed: int, segment: int, *what: Any) -> np.random.Generator:
+    """The generator for one use in one segment."""
+    key = int(digest(identity(what)), 16)
+    return np.random.Generator(
+        np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(key, segment)))
+    )
+
+
+def batch_sizes(count: int, width: int) -> Iterator[int]:
+    """Split `count` rows of `width` numbers into batches."""
+    rows = max(_BATCH // width, 1)
+    for start in range(0, count, rows):
+        yield min(rows, count - start)

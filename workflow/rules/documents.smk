@@ -1,0 +1,52 @@
+"""The audit of the paper's claims, the two PDFs and the notebook."""
+
+
+rule claims:
+    localrule: True
+    input:
+        data=whole_tables,
+        provenance=provenance_file,
+        code=sources("report/claims.*", "report/results.py"),
+    output:
+        report("{root}results/claims.csv", "../report/claims.rst", "Audit"),
+    log:
+        "{root}logs/claims.log",
+    run:
+        run_step("claims", log[0], [input.provenance, *input.data], output[0])
+
+
+rule manuscript:
+    localrule: True
+    input:
+        data=whole_tables,
+        provenance=provenance_file,
+        claims="{root}results/claims.csv",
+        figures=lambda wildcards: [
+            f"{wildcards.root}figures/{name}.pdf"
+            for name, figure in figures(provenance(wildcards)).items()
+            if figure.label
+        ],
+        text=sorted(HOME.glob("manuscript/*.typ")) + [HOME / "manuscript/references.bib"],
+        code=sources("report/*.py"),
+    output:
+        report("{root}manuscript/{document,report|supplement}.pdf", "../report/document.rst", "Documents"),
+    log:
+        "{root}logs/{document}.log",
+    message:
+        "Typesetting {output}"
+    run:
+        data = [input.provenance, *input.data]
+        run_step("manuscript", log[0], data, input.claims, [*input.text, *input.figures], output[0])
+
+
+rule notebook:
+    localrule: True
+    input:
+        notebook=HOME / "workflow/notebooks/one_trial.ipynb",
+        data=["results/mcpmod.csv", "results/provenance.json"],
+    output:
+        report("results/one_trial.ipynb", "../report/notebook.rst", "Documents"),
+    log:
+        "logs/notebook.log",
+    run:
+        run_step("notebook", log[0], input.notebook, output[0])

@@ -1,0 +1,36 @@
+"""One job per cell, or per chunk of a large cell.
+
+A cell's path is a digest of the simulating code and one of its settings. So a change to either
+asks for a new file, any other change asks for none, and no run overwrites another's cells.
+"""
+
+
+rule compile:
+    """Compile a group of kernels once, before the jobs that use it start side by side."""
+    localrule: True
+    priority: 2
+    output:
+        touch("results/cells/{code}/.compiled-{kernels}"),
+    log:
+        "logs/compile/{code}-{kernels}.log",
+    message:
+        "Compiling the {wildcards.kernels} kernels"
+    params:
+        python=sys.executable,
+    shell:
+        "{params.python:q} -m mcpmod.pipeline.warm_up {wildcards.kernels:q} > {log:q} 2>&1"
+
+
+rule simulate:
+    input:
+        lambda wildcards: [ancient(path) for path in PLAN.jobs[wildcards.key].compiled],
+    output:
+        "results/cells/{code}/{key}.npz",
+    log:
+        "logs/simulate/{code}/{key}.log",
+    message:
+        "Simulating {resources.cell}"
+    resources:
+        cell=lambda wildcards: PLAN.jobs[wildcards.key].label,
+    run:
+        run_step("simulate", log[0], PLAN.jobs[wildcards.key].chunk, output[0])
