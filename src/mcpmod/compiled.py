@@ -7,13 +7,15 @@ depends on where an array lies in memory.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import intrinsic, register_jitable
 
 from mcpmod.arrays import Floats
@@ -59,6 +61,23 @@ def _cache_folder(subpackage: str) -> str | None:
     except OSError:
         return None
     return str(folder) if os.access(folder, os.W_OK) else None
+
+
+@contextmanager
+def on_first_compilation(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` once, before compiling, if a kernel turns out not to be in the cache."""
+    pending = [notify]
+
+    class Listener(event.Listener):
+        def on_start(self, _event: object) -> None:
+            while pending:
+                pending.pop()()
+
+        def on_end(self, _event: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def _reduction(function: Function) -> Function:

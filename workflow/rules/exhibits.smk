@@ -6,7 +6,7 @@ rule figure:
     input:
         data=lambda wildcards: exhibit_data(figures, wildcards),
         provenance=provenance_file,
-        code=sources("report/figures/*.py", "report/results.py", "report/catalogue.py"),
+        code=sources("report/figures/*.py", "style.py", "report/results.py", "report/catalogue.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=report("{root}figures/{name}.png", "../report/exhibit.rst", "Figures", labels={"name": "{name}"}),

@@ -10,14 +10,13 @@ from typing import Any, NamedTuple
 
 from mcpmod import __version__
 from mcpmod.fingerprint import PACKAGE, code_digest, digest
-from mcpmod.report.catalogue import figures, tables
+from mcpmod.report.catalogue import FORMAT, figures, tables
 from mcpmod.settings.meaning import Settings
 from mcpmod.study.chunks import Chunk, split
 from mcpmod.study.curves import describe_study
 from mcpmod.study.grid import Entry, parts
 
 PUBLISHED = "results/published"
-FORMAT = 1  # of provenance.json and the tidy tables
 
 _SIMULATORS = {"mcpmod": "study.dose_cell", "regression": "study.regression_cell"}
 _KERNELS = {"mcpmod": ("dose", "arms"), "regression": ("regression",)}

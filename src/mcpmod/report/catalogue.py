@@ -9,7 +9,7 @@ from typing import Any
 
 Provenance = Mapping[str, Any]
 
-FULL_SIZE = {"paper": 100_000}  # replicates; for every other study, 10,000
+FORMAT = 1  # of provenance.json and the tidy tables
 _BARS = "Bars, where they show, span two Monte Carlo standard errors either way."
 
 
@@ -28,6 +28,11 @@ class Exhibit:
     def full_caption(self) -> str:
         """The caption with the number or the study before it."""
         return f"{self.label or f'Study {self.study}'}. {self.caption}"
+
+
+def full_size(study: str | None) -> int:
+    """The replicates per cell of the paper's main study, and of every other."""
+    return 100_000 if study == "paper" else 10_000
 
 
 def figures(provenance: Provenance) -> dict[str, Exhibit]:
@@ -87,7 +92,7 @@ def _study_figures(provenance: Provenance, study: str) -> Iterator[tuple[str, Ex
             "critical value from separate null trials, whose Monte Carlo error the bars include. "
             f"Grey lines mark the nominal level and the target power. {_BARS}"
         )
-        needs: list[dict[str, Any]] = [{"study": study, "calibrated": True}]
+        needs: list[dict[str, Any]] = [{"study": study}]
         needs.append({"study": permuted, "calibrated": False})
         yield (
             "exact",

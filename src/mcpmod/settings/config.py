@@ -47,9 +47,10 @@ def load_config(files: Sequence[str | Path], overrides: Settings | None = None) 
     return config
 
 
-def load_design(source: str | Path | Settings | None) -> dict[str, Any]:
+def load_design(source: str | Path | Settings | None, overrides: Settings) -> dict[str, Any]:
     """The design of a real trial. Keys that only a simulation needs are allowed, and unused."""
     raw = merge({}, read_yaml(source) if isinstance(source, str | Path) else source or {})
+    raw |= overrides
     unused = definition("study")["properties"].keys() - definition("design")["properties"].keys()
     design, problems = validate({k: v for k, v in raw.items() if k not in unused}, "design")
     refuse(problems, "design")

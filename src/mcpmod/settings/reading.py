@@ -69,7 +69,7 @@ def merge(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any
     merged = dict(base)
     for key, value in override.items():
         old = merged.get(key)
-        if value is None or value in _NULLS:
+        if value is None or (isinstance(value, str) and value in _NULLS):
             merged.pop(key, None)
         elif isinstance(value, Mapping):
             whole = key in ("max_effect", "delta") or "shape" in value or "candidate" in value

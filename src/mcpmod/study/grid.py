@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from mcpmod.dose.candidates import read_candidates
 from mcpmod.settings.meaning import (
     Settings,
     arm_sizes,
@@ -56,15 +55,8 @@ def parts(config: Settings) -> Iterator[Part]:
 def dose_parts(config: Settings, name: str) -> Iterator[Part]:
     """For each scenario of a study, its own measures and then its calibrated ones."""
     study = config["studies"][name]
-    procedure = Procedure(
-        candidates=tuple(read_candidates(study["candidates"], study["doses"])),
-        strategies=tuple(study["strategies"]),
-        sigma=study["sigma"] if study["sigma_estimator"] == "known" else study["sigma_estimator"],
-        direction=study["direction"],
-        alpha=study["alpha"],
-        delta=log_effect(study["delta"], study["sigma"], study["direction"]),
-        selection=study["selection"],
-    )
+    delta = log_effect(study["delta"], study["sigma"], study["direction"])
+    procedure = Procedure.from_settings(study, study["doses"], delta)
     names = [candidate.name for candidate in procedure.candidates]
     for scenario, spec in study["scenarios"].items():
         truth, own, calibrated = true_curve(study, spec), [], []

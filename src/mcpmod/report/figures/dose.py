@@ -1,0 +1,134 @@
+"""The figures of a dose-finding study: a measure against sample size, by scenario and censoring."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mcpmod.report.figures.layout import Grid, add_legend, lay_out, share_y
+from mcpmod.report.results import Results, rule_title
+from mcpmod.style import GREY, look
+
+_FAINT = {"color": "#C4C4C4", "markerfacecolor": "white", "zorder": 1}
+
+
+@dataclass(frozen=True)
+class Block:
+    """One measure of one study, as a grid of panels."""
+
+    study: str
+    measure: str
+    y_label: str
+    heading: str = ""
+    flat: bool | None = None  # only the scenarios without an effect, or only those with one
+    reference: float | None = None
+    at_least: tuple[float, ...] = (0.0,)  # values that the y axis shows in any case
+    by_scenario: bool = False  # each scenario has its own y range
+    faint: str = ""  # a second measure, drawn in grey behind
+    one_row: bool = False
+
+
+def convergence(results: Results, study: str) -> Figure:
+    """The share of trials analysed."""
+    return _draw(results, [Block(study, "convergence", "Share of trials analysed", at_least=(0.9, 1))])
+
+
+def size(results: Results, study: str) -> Figure:
+    """Type I error."""
+    alpha = results.config["studies"][study]["alpha"]
+    return _draw(results, [Block(study, "rejection", "Type I error", flat=True, reference=alpha)])
+
+
+def power(results: Results, study: str) -> Figure:
+    """Power, and the selection of the true shape where it is a candidate."""
+    target = results.config["studies"][study]["target_power"]
+    rates = Block(study, "rejection", "Power", "A  Power", False, target, (0, 1))
+    selection = Block(study, "selection", "True shape selected", "B  Model selection", False, None, (0, 1))
+    return _draw(results, [rates, selection])
+
+
+def med(results: Results, study: str) -> Figure:
+    """Bias and RMSE of the minimum effective dose."""
+    bias = Block(study, "med_relative_bias", "Relative bias", "A  Bias of the MED", False, 0, by_scenario=True)
+    rmse = Block(study, "med_rmse", "RMSE (dose units)", "B  RMSE of the MED", False, by_scenario=True)
+    return _draw(results, [bias, rmse])
+
+
+def exact(results: Results, study: str, permuted: str) -> Figure:
+    """Size and power after calibration, and the size of the permutation test."""
+    studies = results.config["studies"]
+    level = Block(study, "calibrated_rejection", "Type I error", "Size, calibrated", True, studies[study]["alpha"], faint="rejection")
+    blocks = [level, Block(study, level.measure, "Power", "Power, calibrated", False, studies[study]["target_power"], (0, 1))]
+    if permuted:
+        test = replace(level, study=permuted, measure="permutation_rejection", one_row=True)
+        blocks.append(replace(test, heading="Size, permutation test", reference=studies[permuted]["alpha"]))
+    if permuted == study:
+        blocks.append(replace(blocks[1], measure="permutation_rejection", heading="Power, permutation test"))
+    blocks = [block for block in blocks if len(_rows(results, block))] or blocks
+    lettered = [replace(b, heading=f"{letter}  {b.heading}") for letter, b in zip("ABCD", blocks, strict=False)]
+    return _draw(results, lettered)
+
+
+def _rows(results: Results, block: Block) -> pd.DataFrame:
+    curves = results.provenance["studies"][block.study]["curves"]
+    scenarios = [c["name"] for c in curves if c["scenario"] and block.flat in (None, c["med"] is None)]
+    return results.rows("mcpmod", study=block.study, scenario=scenarios, measure=block.measure)
+
+
+def _draw(results: Results, blocks: Sequence[Block]) -> Figure:
+    blocks = [block for block in blocks if len(_rows(results, block))]
+    plans = [_arrange(results, block, alone=len(blocks) == 1) for block in blocks]
+    figure, grids = lay_out([grid for grid, _ in plans])
+    entries: dict[str, dict[str, Any]] = {}
+    for block, (_, cells), panels in zip(blocks, plans, grids, strict=True):
+        settings = results.config["studies"][block.study]
+        rows = results.rows("mcpmod", study=block.study, measure=[block.measure, block.faint])
+        by_cell = dict(iter(rows.groupby(["scenario", "censoring_rule"])))
+        groups: dict[str, list[Axes]] = {}
+        for axes, cell in zip([axes for row in panels for axes in row], cells, strict=True):
+            _panel(axes, by_cell[cell], block, settings["strategies"], sorted(settings["n_per_dose"]))
+            groups.setdefault(cell[0] if block.by_scenario else "", []).append(axes)
+        for group in groups.values():
+            share_y(group, block.at_least)
+        entries |= {strategy: look(strategy) for strategy in settings["strategies"]}
+    if any(block.faint for block in blocks):
+        entries["at the nominal critical value"] = _FAINT
+    add_legend(figure, entries)
+    return figure
+
+
+def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tuple[str, str]]]:
+    """The labels of a block's grid, and the scenario and censoring rule of each panel in turn."""
+    rows = _rows(results, block)
+    scenarios, rules = list(rows.scenario.unique()), list(rows.censoring_rule.unique())
+    cells = [(scenario, rule) for rule in rules for scenario in scenarios]
+    columns, sides = scenarios, [rule_title(rule) for rule in rules]
+    if len(scenarios) == 1:
+        columns, sides = sides, scenarios
+    elif block.one_row and len(cells) <= 5:
+        columns, sides = [f"{scenario}, {rule_title(rule)}" for scenario, rule in cells], [""]
+    height = (2.0 if len(sides) == 1 else 1.25) if alone else 1.02
+    labels = "Subjects per dose (evenly spaced)", block.y_label, block.heading
+    return Grid(columns, sides, *labels, height, own_y=block.by_scenario), cells
+
+
+def _panel(axes: Axes, rows: pd.DataFrame, block: Block, strategies: list[str], sizes: list[int]) -> None:
+    """Strategies are set a little apart, so that equal values do not hide one another."""
+    values = {row[:3]: row[3:] for row in rows[["measure", "strategy", "n_per_dose", "estimate", "mcse"]].itertuples(index=False)}
+    if block.reference is not None:
+        axes.axhline(block.reference, color=GREY, linewidth=0.8, zorder=0.9)
+    for index, strategy in enumerate(strategies):
+        x = np.arange(len(sizes)) + 0.07 * (index - (len(strategies) - 1) / 2)
+        if block.faint:
+            axes.plot(x, [values[block.faint, strategy, n][0] for n in sizes], **(look(strategy) | _FAINT))
+        y, mcse = np.array([values[block.measure, strategy, n] for n in sizes]).T
+        axes.plot(x, y, **look(strategy))
+        bars = np.column_stack([y - 2 * mcse, y + 2 * mcse, np.full(len(y), np.nan)]).ravel()
+        axes.plot(np.repeat(x, 3), bars, color=look(strategy)["color"], linewidth=0.5, zorder=1.5)
+    every = -(-len(sizes) // 8)
+    axes.set_xticks(range(0, len(sizes), every), [str(n) for n in sizes[::every]])
+    axes.set_xlim(-0.5, len(sizes) - 0.5)

@@ -1,0 +1,91 @@
+"""Grids of panels, placed in inches. A figure grows with its grid, so panels stay legible."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+_WIDTH, _NARROWEST = 7.0, 1.25
+_LEFT, _RIGHT, _LEGEND, _FOOT = 0.62, 0.3, 0.32, 0.1
+_ABOVE, _HEADING, _BELOW, _ROW_GAP = 0.2, 0.2, 0.42, 0.13
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The labels of one grid of panels."""
+
+    columns: Sequence[str]
+    rows: Sequence[str]
+    x_label: str
+    y_label: str
+    heading: str = ""
+    panel_height: float = 1.05
+    own_y: bool = False  # every panel labels its y axis
+    own_x: bool = False  # every row labels its x axis
+
+    @property
+    def row_gap(self) -> float:
+        """The space between rows."""
+        return _ROW_GAP + 0.15 * self.own_x
+
+    @property
+    def height(self) -> float:
+        """From the top of the first row to the bottom of the last."""
+        return len(self.rows) * (self.panel_height + self.row_gap) - self.row_gap
+
+
+def lay_out(grids: Sequence[Grid]) -> tuple[Figure, list[list[list[Axes]]]]:
+    """A figure with the grids below one another, and their axes by grid, row and column."""
+    width = max(_WIDTH, _LEFT + _RIGHT + (_NARROWEST - 0.04) * max(len(g.columns) for g in grids))
+    heights = [_HEADING * bool(g.heading) + _ABOVE + g.height + _BELOW for g in grids]
+    figure = Figure(figsize=(width, _LEGEND + sum(heights) + _FOOT))
+    tops = [figure.get_figheight() - _LEGEND - sum(heights[:i]) for i in range(len(grids))]
+    return figure, [_place(figure, grid, top) for grid, top in zip(grids, tops, strict=True)]
+
+
+def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
+    width, height = figure.get_size_inches()
+
+    def write(x: float, y: float, text: str, **style: Any) -> None:
+        figure.text(x / width, y / height, text, **({"ha": "center", "va": "center"} | style))
+
+    if grid.heading:
+        write(0.05, top - 0.08, grid.heading, ha="left", weight="bold", size=8.5)
+    top -= _ABOVE + _HEADING * bool(grid.heading)
+    gap = 0.36 if grid.own_y else 0.12
+    step = (width - _LEFT - _RIGHT + gap) / len(grid.columns)
+    write(0.13, top - grid.height / 2, grid.y_label, rotation=90)
+    write((width + _LEFT - _RIGHT) / 2, top - grid.height - 0.27, grid.x_label)
+    panels = []
+    for r, row in enumerate(grid.rows):
+        bottom = top - r * (grid.panel_height + grid.row_gap) - grid.panel_height
+        write(width - 0.15, bottom + grid.panel_height / 2, row.replace(", ", "\n"), rotation=270)
+        panels.append([])
+        for c, column in enumerate(grid.columns):
+            box = (_LEFT + c * step) / width, bottom / height, (step - gap) / width, grid.panel_height / height
+            axes = figure.add_axes(box)
+            axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axes.tick_params(labelleft=grid.own_y or c == 0, labelbottom=grid.own_x or r == len(grid.rows) - 1)
+            if r == 0:  # at 7.5 points, about 16 letters fit in an inch
+                axes.set_title(column, size=min(7.5, 7.5 * 16 * step / max(len(column), 1)))
+            panels[-1].append(axes)
+    return panels
+
+
+def add_legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
+    """One legend along the top, from labels and their line properties."""
+    handles = [Line2D([], [], **({"markersize": 4} | properties)) for properties in entries.values()]
+    figure.legend(handles, list(entries), loc="upper center", ncols=len(entries), columnspacing=1.3)
+
+
+def share_y(panels: Sequence[Axes], at_least: Sequence[float] = ()) -> None:
+    """Give panels one y range, which holds all their data and the values `at_least`."""
+    ends = [end for axes in panels for end in axes.dataLim.intervaly if abs(end) < float("inf")]
+    low, high = min([*ends, *at_least], default=0.0), max([*ends, *at_least], default=1.0)
+    margin = 0.05 * (high - low) or 0.02
+    for axes in panels:
+        axes.set_ylim(low - margin, high + margin)

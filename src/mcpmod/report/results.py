@@ -1,0 +1,70 @@
+"""The tidy tables of a run, with its provenance."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mcpmod.errors import InputError
+from mcpmod.report.catalogue import FORMAT, full_size
+
+VALUES = ["estimate", "mcse", "n_used"]
+_TEXT = dict.fromkeys(["study", "scenario", "censoring_rule"], str)
+
+
+@dataclass(frozen=True)
+class Results:
+    """What the report stage knows."""
+
+    provenance: dict[str, Any]
+    tables: dict[str, pd.DataFrame]  # "mcpmod" and "regression", as far as they were read
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The settings of the run."""
+        return self.provenance["config"]
+
+    def rows(self, table: str, **wanted: Any) -> pd.DataFrame:
+        """The rows whose columns have the wanted value, or one of a list of them."""
+        frame = self.tables[table]
+        for column, value in wanted.items():
+            frame = frame[frame[column].isin(value if isinstance(value, list) else [value])]
+        return frame
+
+    def replicates(self, study: str | None) -> int:
+        """The replicates per cell of a dose-finding study, or with None of the regression study."""
+        settings = self.config["studies"][study] if study else self.config["regression"]
+        return settings["replicates"]
+
+    def warning(self, *studies: str | None) -> str:
+        """What a reader must be told if any of these studies ran at few replicates."""
+        few = [self.replicates(s) for s in studies if self.replicates(s) < full_size(s)]
+        return f"Quick run with only {min(few):,} replicates per cell" if few else ""
+
+
+def read_results(files: Sequence[str | Path]) -> Results:
+    """Read a provenance.json, followed by tidy tables or parts of them."""
+    provenance = json.loads(Path(files[0]).read_text(encoding="utf-8"))
+    if provenance["format"] > FORMAT:
+        raise InputError(f"{files[0]} was written by a later release of mcpmod. Please upgrade.")
+    pieces: dict[str, list[pd.DataFrame]] = {}
+    for file in files[1:]:
+        frame = pd.read_csv(file, dtype=_TEXT, keep_default_na=False, na_values=[""])
+        pieces.setdefault("mcpmod" if "study" in frame else "regression", []).append(frame)
+    return Results(provenance, {name: pd.concat(own, ignore_index=True) for name, own in pieces.items()})
+
+
+def rule_title(label: str) -> str:
+    """A censoring rule in words, from its name in the tables."""
+    words = {
+        "quantile": "{percent} censored",
+        "time": "to time {value}",
+        "events": "to event {value}",
+        "event_share": "to {percent} events",
+        "dropout": "{percent} dropout",
+    }
+    pairs = (item.split("=") for item in label.split())
+    return ", ".join(words[key].format(value=v, percent=f"{float(v) * 100:g}%") for key, v in pairs)

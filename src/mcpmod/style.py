@@ -1,0 +1,78 @@
+"""The one look of every plot: legible in print, in grey and to colour-blind readers."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from mcpmod.files import replacing
+
+GREY = "#8C8C8C"
+
+# Colours of Okabe and Ito. Marker, fill and dashes tell the series apart without them.
+_LOOKS: list[tuple[str, str, Any, bool]] = [
+    ("#000000", "o", "-", True),
+    ("#E69F00", "v", (0, (1, 1.2)), False),
+    ("#009E73", "s", (0, (4, 1.5)), True),
+    ("#56B4E9", "D", (0, (4, 1.2, 1, 1.2)), False),
+    ("#D55E00", "^", "-", True),
+    ("#0072B2", "P", (0, (2, 1)), True),
+    ("#CC79A7", "X", (0, (6, 2)), False),
+]
+_ORDER = ["MLE", "MLE2", "BCE", "BCE2", "Firth"]
+
+_SETTINGS: dict[str, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": 7.5,
+    "text.parse_math": False,  # a dollar sign in a user's name stays a dollar sign
+    "axes.titlesize": 7.5,
+    "axes.titlepad": 3,
+    "axes.titley": 1.0,
+    "axes.linewidth": 0.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E8E8E8",
+    "grid.linewidth": 0.4,
+    "legend.frameon": False,
+    "legend.handlelength": 3,
+    "lines.linewidth": 0.8,
+    "lines.markersize": 2.8,
+    "lines.markeredgewidth": 0.6,
+    "pdf.fonttype": 42,
+} | {
+    f"{axis}tick.{key}": value
+    for axis in "xy"
+    for key, value in {"labelsize": 6.5, "major.size": 2, "major.width": 0.5, "major.pad": 2}.items()
+}
+
+
+def house_style() -> AbstractContextManager[None]:
+    """A context with our settings, and none of the user's."""
+    return matplotlib.style.context(_SETTINGS, after_reset=True)
+
+
+def look(series: str | int) -> dict[str, Any]:
+    """The line and marker of a strategy, or of the series with this number."""
+    if isinstance(series, str):
+        series = _ORDER.index(series) if series in _ORDER else len(_ORDER)
+    colour, marker, dashes, filled = _LOOKS[series % len(_LOOKS)]
+    face = colour if filled else "white"
+    return {"color": colour, "marker": marker, "linestyle": dashes, "markerfacecolor": face}
+
+
+def save(figure: Figure, path: str | Path) -> None:
+    """Save in the format of the suffix, with no date, so that a rerun gives the same bytes."""
+    kind = Path(path).suffix[1:].lower()
+    options: dict[str, Any] = {
+        "pdf": {"metadata": {"CreationDate": None}},
+        "png": {"pil_kwargs": {"compress_level": 3}},
+    }.get(kind, {})
+    with replacing(path) as partial:
+        dpi = min(300, 4000 / max(figure.get_size_inches()))
+        figure.savefig(partial, format=kind, dpi=dpi, **options)
