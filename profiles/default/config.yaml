@@ -5,5 +5,6 @@
 force-use-threads: true
 # Every job takes one core, so there is nothing for the default solver to optimise.
 scheduler: greedy
+scheduler-subsample: 32
 # Finish an interrupted run without further flags.
 rerun-incomplete: true

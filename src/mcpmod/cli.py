@@ -37,34 +37,48 @@ def project_folder() -> Path:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="mcpmod", description="Dose finding for small survival trials.")
+    parser = argparse.ArgumentParser(
+        prog="mcpmod", description="Dose finding for small survival trials."
+    )
     parser.add_argument("--version", action="version", version=f"mcpmod {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser(
         "reproduce",
         help="run the workflow that reproduces the paper",
         usage="mcpmod reproduce --cores N [--directory DIR] [TARGET ...] [options of Snakemake]",
-        description=f"Runs Snakemake on the workflow in {project_folder()}. Every argument is passed on.".replace("%", "%%"),
+        description="Runs Snakemake on the workflow of this package, and passes on every argument.",
     )
     analyze = commands.add_parser("analyze", help="analyse a trial of your own", allow_abbrev=False)
     add = analyze.add_argument
     add("trial", help="a CSV, TSV or xlsx file with the columns dose, time and event")
-    add("--design", metavar="YAML", help="candidates, delta, direction and alpha, as in config.yaml")
+    add(
+        "--design", metavar="YAML", help="candidates, delta, direction and alpha, as in config.yaml"
+    )
     choice = analyze.add_mutually_exclusive_group().add_argument
     choice("--strategy", help="MLE, MLE2, BCE, BCE2 or Firth (the default)")
     choice("--all-strategies", action="store_true", help="all five, side by side")
     add("--json", action="store_true", help="print JSON for programs")
     add("--plot", metavar="FILE", help="save a plot as .png, .pdf or .svg")
     add = analyze.add_argument_group("follow-up").add_argument
-    add("--censor-time", type=_limit, metavar="TIME", help="the planned end for all, inf, or dropout to estimate it (default: the column censor_time, or else the data)")
+    add(
+        "--censor-time",
+        type=_limit,
+        metavar="TIME",
+        help="the planned end for all, inf, or dropout to estimate it "
+        "(default: the column censor_time, or else the data)",
+    )
     add("--stop-after", type=int, metavar="R", help="the trial was to stop at its R-th event")
     add = analyze.add_argument_group("resampling").add_argument
-    add("--permutations", type=int, default=10_000, metavar="N", help="default 10000; 0 for no test")
+    add(
+        "--permutations", type=int, default=10_000, metavar="N", help="default 10000; 0 for no test"
+    )
     add("--draws", type=int, default=2_000, metavar="N", help="of the bootstrap; default 2000")
     add("--seed", type=int, default=1, help="default 1")
     add = analyze.add_argument_group("reading the file").add_argument
     for role in _ROLES:
-        add(f"--{role.replace('_', '-')}-column", metavar="NAME", help=f"if it is not called {role}")
+        add(
+            f"--{role.replace('_', '-')}-column", metavar="NAME", help=f"if it is not called {role}"
+        )
     add("--event-value", metavar="VALUE", help="the status that marks an event, such as 2")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="such as cp1250, if headings are read wrongly")
@@ -91,10 +105,14 @@ def _analyze(options: argparse.Namespace) -> None:
 
     names = "censor_time", "stop_after", "event_value", "decimal", "permutations", "draws", "seed"
     passed: dict[str, Any] = {name: getattr(options, name) for name in names}
-    strategies = list(STRATEGIES) if options.all_strategies else options.strategy and [options.strategy]
+    strategies = (
+        list(STRATEGIES) if options.all_strategies else options.strategy and [options.strategy]
+    )
     notice = "Compiling the numerical code. This takes up to half a minute, on the first run only."
     with on_first_compilation(lambda: print(notice, file=sys.stderr, flush=True)):
-        analysis = analyze_trial(frame, options.design, strategies=strategies, columns=columns, **passed)
+        analysis = analyze_trial(
+            frame, options.design, strategies=strategies, columns=columns, **passed
+        )
     if options.plot:
         analysis.plot(options.plot)
     text = json.dumps(analysis.to_dict(), indent=1) if options.json else str(analysis)

@@ -23,8 +23,13 @@ from mcpmod.fingerprint import PACKAGE, digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}, "no_rewrites": True}
-_INTERNAL = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_rewrites": True,
+}
+_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -43,7 +48,11 @@ def entry(function: Function) -> Function:
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, folder or ""
     try:
-        options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True, "cache": bool(folder)}
+        options: dict[str, Any] = _OPTIONS | {
+            "nogil": True,
+            "no_cfunc_wrapper": True,
+            "cache": bool(folder),
+        }
         return cast(Function, numba.jit(**options)(function))
     finally:
         config.CACHE_DIR = usual
@@ -81,7 +90,10 @@ def on_first_compilation(notify: Callable[[], None]) -> Iterator[None]:
 
 
 def _reduction(function: Function) -> Function:
-    options = _INTERNAL | {"fastmath": {"contract", "reassoc", "nsz"}, "forceinline": True}
+    options: dict[str, Any] = _INTERNAL | {
+        "fastmath": {"contract", "reassoc", "nsz"},
+        "forceinline": True,
+    }
     return cast(Function, numba.jit(**options)(function))
 
 

@@ -38,17 +38,26 @@ def replay_trial(
 
     Returns:
         One row per subject: dose, time, event and, unless there is dropout, censor_time.
+        Its `attrs` are the further arguments that `analyze_trial` needs for the censoring rule.
     """
     is_record = Path(config).suffix == ".json"
-    settings = json.loads(read_bytes(config, 10**7))["config"] if is_record else load_config([config])
+    settings = (
+        json.loads(read_bytes(config, 10**7))["config"] if is_record else load_config([config])
+    )
     if study not in settings["studies"]:
         raise InputError(f"There is no study {study!r}. {suggest(study, settings['studies'])}")
     rule = censoring if isinstance(censoring, str) else censoring_label(censoring_rule(censoring))
     entries = [entry for part in dose_parts(settings, study) for entry in part.entries]
-    for key, value in {"scenario": scenario, "censoring_rule": rule, "n_per_dose": n_per_dose}.items():
+    for key, value in {
+        "scenario": scenario,
+        "censoring_rule": rule,
+        "n_per_dose": n_per_dose,
+    }.items():
         choices = dict.fromkeys(str(entry.labels[key]) for entry in entries)
         if not (entries := [entry for entry in entries if entry.labels[key] == value]):
-            raise InputError(f"The study has no {key} {value!r}. Choose from: {', '.join(choices)}.")
+            raise InputError(
+                f"The study has no {key} {value!r}. Choose from: {', '.join(choices)}."
+            )
     cell = entries[0].cells[0]
     assert isinstance(cell, DoseCell)
     if not isinstance(trial, Integral) or not 0 <= trial < cell.replicates:
@@ -60,4 +69,9 @@ def replay_trial(
         "time": np.exp(last.log_time[-1]),
         "event": last.event[-1].astype(int),
     })  # fmt: skip
-    return frame if last.limits.random else frame.assign(censor_time=np.exp(last.limits.log_time[-1, 0]))
+    if last.limits.random:
+        frame.attrs["censor_time"] = "dropout"
+        return frame
+    if last.limits.stop_after:
+        frame.attrs["stop_after"] = last.limits.stop_after
+    return frame.assign(censor_time=np.exp(last.limits.log_time[-1, 0]))

@@ -48,7 +48,12 @@ _SETTINGS: dict[str, Any] = {
 } | {
     f"{axis}tick.{key}": value
     for axis in "xy"
-    for key, value in {"labelsize": 6.5, "major.size": 2, "major.width": 0.5, "major.pad": 2}.items()
+    for key, value in {
+        "labelsize": 6.5,
+        "major.size": 2,
+        "major.width": 0.5,
+        "major.pad": 2,
+    }.items()
 }
 
 
@@ -57,22 +62,27 @@ def house_style() -> AbstractContextManager[None]:
     return matplotlib.style.context(_SETTINGS, after_reset=True)
 
 
-def look(series: str | int) -> dict[str, Any]:
+def look(series: str | int, **changes: Any) -> dict[str, Any]:
     """The line and marker of a strategy, or of the series with this number."""
     if isinstance(series, str):
         series = _ORDER.index(series) if series in _ORDER else len(_ORDER)
     colour, marker, dashes, filled = _LOOKS[series % len(_LOOKS)]
     face = colour if filled else "white"
-    return {"color": colour, "marker": marker, "linestyle": dashes, "markerfacecolor": face}
+    return {
+        "color": colour,
+        "marker": marker,
+        "linestyle": dashes,
+        "markerfacecolor": face,
+    } | changes
 
 
 def save(figure: Figure, path: str | Path) -> None:
     """Save in the format of the suffix, with no date, so that a rerun gives the same bytes."""
     kind = Path(path).suffix[1:].lower()
-    options: dict[str, Any] = {
+    options: dict[str, dict[str, Any]] = {
         "pdf": {"metadata": {"CreationDate": None}},
         "png": {"pil_kwargs": {"compress_level": 3}},
-    }.get(kind, {})
+    }
     with replacing(path) as partial:
         dpi = min(300, 4000 / max(figure.get_size_inches()))
-        figure.savefig(partial, format=kind, dpi=dpi, **options)
+        figure.savefig(partial, format=kind, dpi=dpi, **options.get(kind, {}))

@@ -34,3 +34,10 @@ rule simulate:
         cell=lambda wildcards: PLAN.jobs[wildcards.key].label,
     run:
         run_step("simulate", log[0], PLAN.jobs[wildcards.key].chunk, output[0])
+
+
+onstart:
+    # Snakemake 9.27 re-arms a one-second timer for every job that it has ever started, as long as
+    # it limits the rate of submissions. With 900 jobs that comes to cost half a core.
+    if not workflow.non_local_exec:
+        workflow.scheduler.job_rate_limiter = None

@@ -128,10 +128,14 @@ def _newton_step(at: Point, box: Floats, near: bool) -> tuple[float, float]:
         aa, ab, bb = at.hessian if near and at.hessian[0] > 0.0 else at.outer
         valley = ab / (aa + 1e-100)
         step_b = (at.g_b - valley * at.g_a) / (abs(bb - valley * ab) + 1e-14 * abs(bb) + 1e-100)
-        step_b = min(max(step_b, -0.5 * at.b), at.b)  # a steep curve is a plateau with no way back
+        # A steep curve is a plateau with no way back. So b at most halves, and it falls far only
+        # from the floor of the valley, where the slope along the valley can be trusted.
+        step_b = min(max(step_b, -0.5 * at.b), at.b)
+        if step_b < -0.1 * at.b and at.g_a * at.g_a > aa * step_b * (at.g_b - valley * at.g_a):
+            step_b = 0.0
         step_a = at.g_a / (aa + 1e-100) - valley * step_b
         free_a = _room(at.a, step_a, box[0, 0], box[0, 1]) > 0.0
-        free_b = _room(at.b, step_b, box[1, 0], box[1, 1]) > 0.0
+        free_b = step_b != 0.0 and _room(at.b, step_b, box[1, 0], box[1, 1]) > 0.0
         if free_a and free_b:
             return step_a, step_b
     if free_a:

@@ -25,9 +25,8 @@ def simulate(chunk: Chunk, output: str) -> None:
     start = time.process_time()
 
     def progress(done: int) -> None:
-        print(
-            f"{done} of {chunk.stop - chunk.start} replicates in {time.process_time() - start:.3f} s"
-        )
+        seconds = time.process_time() - start
+        print(f"{done} of {chunk.stop - chunk.start} replicates in {seconds:.3f} s")
 
     save(output, chunk.simulate(progress), chunk.description)
 

@@ -35,6 +35,12 @@ def full_size(study: str | None) -> int:
     return 100_000 if study == "paper" else 10_000
 
 
+def scenarios(provenance: Provenance, study: str, flat: bool | None = None) -> list[str]:
+    """A study's scenarios: all, or those without an effect, or those with one."""
+    curves = provenance["studies"][study]["curves"]
+    return [c["name"] for c in curves if c["scenario"] and flat in (None, c["med"] is None)]
+
+
 def figures(provenance: Provenance) -> dict[str, Exhibit]:
     """Every figure, by the name of its files under figures/."""
     config, found = provenance["config"], {}
@@ -63,17 +69,16 @@ def figures(provenance: Provenance) -> dict[str, Exhibit]:
 
 def _study_figures(provenance: Provenance, study: str) -> Iterator[tuple[str, Exhibit]]:
     studies = provenance["config"]["studies"]
-    flat = [c["med"] is None for c in provenance["studies"][study]["curves"] if c["scenario"]]
 
     def figure(kind: str, caption: str, **tags: bool) -> tuple[str, Exhibit]:
         needs = [{"study": study, "calibrated": False} | tags]
         return kind, Exhibit(f"dose.{kind}", f"{caption} {_BARS}", needs, {"study": study}, study)
 
     yield figure("convergence", "Convergence: the share of trials that a strategy could analyse.")
-    if any(flat):
-        caption = "Type I error of the MCP step, among analysed trials. The grey line is the nominal level."
+    if scenarios(provenance, study, flat=True):
+        caption = "Type I error among analysed trials. The grey line is the nominal level."
         yield figure("size", caption, flat=True)
-    if not all(flat):
+    if scenarios(provenance, study, flat=False):
         caption = (
             "A: power of the MCP step, among analysed trials; the grey line is the target. "
             "B: the share of trials with a signal in which the true shape is selected."
@@ -117,12 +122,11 @@ def tables(provenance: Provenance) -> dict[str, Exhibit]:
             found[f"{study}/curves"] = Exhibit(
                 "curves", caption, [], {"studies": {study: study}}, study
             )
-        if any(
-            c["scenario"] and c["med"] is not None for c in provenance["studies"][study]["curves"]
-        ):
+        if scenarios(provenance, study, flat=False):
+            target = studies[study]["target_power"]
             found[f"{study}/sample_size"] = Exhibit(
                 "sample_size",
-                f"The smallest simulated n per dose with a power of {studies[study]['target_power']:g} "
+                f"The smallest simulated n per dose with a power of {target:g} "
                 "or more, where a trial that cannot be analysed counts as a miss. A star marks a "
                 "power within two Monte Carlo standard errors of the target; a dash, that no "
                 "simulated n reaches it.",

@@ -36,9 +36,9 @@ def audit(results: Results) -> pd.DataFrame:
     return pd.DataFrame(records, columns=["id", "claim", "paper", "ours", "verdict", "note"])
 
 
-def judge(claim: Claim, results: Results) -> tuple[str, str, str]:
+def judge(claim: Claim, results: Results, study: str = "paper") -> tuple[str, str, str]:
     """Our value, the verdict, and a note on the comparison that decided it."""
-    found = _comparisons(claim, results)
+    found = _comparisons(claim, results, study)
     if found is None:
         return "not simulated", "inconclusive", "This run lacks cells that the claim is about."
     usable = found.dropna(subset=["value", "se"])
@@ -49,8 +49,8 @@ def judge(claim: Claim, results: Results) -> tuple[str, str, str]:
     usable = usable.assign(slack=np.minimum(usable.value - low, high - usable.value))
     if claim.get("over") == "most":
         return _judge_majority(usable)
-    study = "paper" if claim.get("table", "mcpmod") == "mcpmod" else None
-    ours, verdict, note = _judge_each(claim, usable, results.replicates(study) / full_size(study))
+    own, original = (None, None) if claim.get("table") == "regression" else (study, "paper")
+    ours, verdict, note = _judge_each(claim, usable, results.replicates(own) / full_size(original))
     if verdict == "reproduced" and len(usable) < len(found):
         return ours, "inconclusive", f"{note} Some cells have too few replicates for an estimate."
     return ours, verdict, note
@@ -78,18 +78,20 @@ def _judge_majority(rows: pd.DataFrame) -> tuple[str, str, str]:
     share = (rows.slack > 0).mean()
     cells = len(rows.drop_duplicates(["p", "sigma", "censoring", "n"]))
     error = NormalDist().inv_cdf(1 - _FALSE_ALARM / 2) * 0.5 / np.sqrt(cells)
-    verdict = "inconclusive" if abs(share - 0.5) <= error else "reproduced" if share > 0.5 else "differs"
-    note = f"Holds in {(rows.slack > 0).sum()} of {len(rows)} comparisons, from {cells} cells."
-    return f"{share:.0%} of comparisons", verdict, note
+    verdict = (
+        "inconclusive" if abs(share - 0.5) <= error else "reproduced" if share > 0.5 else "differs"
+    )
+    note = f"The comparisons in which it holds, from {cells} cells."
+    return f"{(rows.slack > 0).sum()} of {len(rows)}", verdict, note
 
 
-def _comparisons(claim: Claim, results: Results) -> pd.DataFrame | None:
+def _comparisons(claim: Claim, results: Results, study: str) -> pd.DataFrame | None:
     """The `value` and `se` of each quantity that a claim bounds; None if cells are missing."""
     table, wanted = claim.get("table", "mcpmod"), dict(claim["where"])
     if table not in results.tables:
         return None
     if table == "mcpmod":
-        wanted["study"] = "paper"
+        wanted["study"] = study
     else:
         wanted["sigma_method"] = results.config["regression"]["sigma_methods"][0]
     pairs = _pairs(claim)
@@ -100,9 +102,13 @@ def _comparisons(claim: Claim, results: Results) -> pd.DataFrame | None:
     rows = _transform(rows, claim)
     keys = [column for column in results.tables[table] if column not in [*VALUES, "strategy"]]
     if pairs:
-        rows = pd.concat([_difference(rows, keys, pair, claim) for pair in pairs], ignore_index=True)
+        rows = pd.concat(
+            [_difference(rows, keys, pair, claim) for pair in pairs], ignore_index=True
+        )
     varying = [k for k in [*keys, "strategy"] if k != "censoring_rule" and rows[k].nunique() > 1]
-    names = [", ".join(_name(k, row[k]) for k in varying) for row in rows[varying].to_dict("records")]
+    names = [
+        ", ".join(_name(k, row[k]) for k in varying) for row in rows[varying].to_dict("records")
+    ]
     return rows.assign(cell=names if varying else "")
 
 
@@ -111,7 +117,9 @@ def _pairs(claim: Claim) -> list[tuple[str, str]]:
         return list(pairwise(claim["order"]))
     pairs = product(claim["strategies"], claim.get("minus", []))
     same = claim["strategies"] == claim.get("minus")
-    return [(first, second) for first, second in pairs if (first < second if same else first != second)]
+    return [
+        (first, second) for first, second in pairs if (first < second if same else first != second)
+    ]
 
 
 def _transform(rows: pd.DataFrame, claim: Claim) -> pd.DataFrame:
@@ -122,13 +130,17 @@ def _transform(rows: pd.DataFrame, claim: Claim) -> pd.DataFrame:
     return rows.assign(value=value, se=se)
 
 
-def _difference(rows: pd.DataFrame, keys: list[str], pair: tuple[str, str], claim: Claim) -> pd.DataFrame:
+def _difference(
+    rows: pd.DataFrame, keys: list[str], pair: tuple[str, str], claim: Claim
+) -> pd.DataFrame:
     """Strategies share their trials, so taking them as independent overstates the error."""
     first, second = (rows[rows.strategy == name] for name in pair)
     both = first.merge(second, on=keys, suffixes=("", "_other"))
     scale = both.value_other if claim.get("relative") else 1
     value, se = (both.value - both.value_other) / scale, np.hypot(both.se, both.se_other) / scale
-    return both.assign(value=value.abs() if claim.get("absolute") else value, se=se, strategy=" − ".join(pair))
+    return both.assign(
+        value=value.abs() if claim.get("absolute") else value, se=se, strategy=" − ".join(pair)
+    )
 
 
 def _name(key: str, value: Any) -> str:

@@ -55,11 +55,11 @@ claims:
     equals: 0.94
     rounding: 0.005
     resolution: 0.01
-    why: &numerical >-
-      Here BCE fails only for a stated cause, chiefly an arm without events. The R package can also
-      fail for numerical reasons.
+    why: >-
+      Here BCE fails only for a stated cause, such as an arm without events. The authors' package
+      also loses a few trials in other ways (tests/reference/peer_cells.csv).
   - id: convergence-25-firth
-    claim: In that cell, Firth and MLE2 converge in 97% of trials.
+    claim: Firth and MLE2 converge in 97% of trials for the exponential curve at n = 5 and 25% censoring.
     paper: "0.97"
     strategies: [MLE2, Firth]
     where: *sparse
@@ -76,10 +76,10 @@ claims:
     rounding: 0.005
     resolution: 0.01
     why: &one_figure >-
-      The paper gives one rounded figure for two curves, and its rate depends on where R's
-      optimiser stops when an arm has no events.
+      The paper gives one rounded figure for two curves. Here BCE fails only for a stated cause,
+      such as an arm without events.
   - id: convergence-50-concave
-    claim: There they converge in 76% of trials for the beta and Emax curves.
+    claim: At n = 5 and 50% censoring, BCE and BCE2 converge in 76% of trials for the beta and Emax curves.
     paper: "0.76"
     strategies: [BCE, BCE2]
     where: { scenario: [beta, emax], censoring: 0.5, n_per_dose: 5, measure: convergence }
@@ -178,8 +178,8 @@ claims:
     at_most: 0
     resolution: 0.005
     why: >-
-      A rate is taken among the trials that a strategy analyses. MLE analyses trials with an arm
-      without events, and BCE does not.
+      A rate is taken among the trials that a strategy analyses, and only MLE and Firth analyse
+      those with an arm without events.
   - id: size-100
     claim: At n = 100, every strategy has the nominal type I error at every censoring rate.
     paper: "0.05"
@@ -216,7 +216,7 @@ claims:
     at_most: 0.8
     resolution: 0.02
   - id: power-10-firth
-    claim: There Firth has at least 0.04 more power than the other corrected strategies.
+    claim: At n = 5 and 10% censoring, Firth has at least 0.04 more power than the other corrected strategies.
     paper: at least 0.04
     strategies: [Firth]
     minus: *rivals
@@ -251,7 +251,7 @@ claims:
     rounding: 0.005
     resolution: 0.02
   - id: power-25-small
-    claim: There no strategy reaches a power of 0.8.
+    claim: At n = 5 and 25% censoring, no strategy reaches a power of 0.8.
     paper: under 0.8
     strategies: *all
     where: { <<: *power, censoring: 0.25, n_per_dose: 5 }
@@ -273,10 +273,10 @@ claims:
     at_least: 0.8
     resolution: 0.02
     why: >-
-      For comparison, the authors' package gave 0.75 to 0.82 for the beta curve in 2,500 trials of
-      the paper's design (tests/reference/peer_cells.csv).
+      The authors' own package also gives under 0.8 for the beta curve in the paper's design
+      (tests/reference/peer_cells.csv).
   - id: power-25-exponential
-    claim: In that setting, the corrected strategies stay under 0.8 for the exponential curve.
+    claim: At n = 10 and 25% censoring, the corrected strategies stay under a power of 0.8 for the exponential curve.
     paper: under 0.8
     strategies: *corrected
     where: { <<: *power, scenario: exponential, censoring: 0.25, n_per_dose: 10 }
@@ -357,7 +357,7 @@ claims:
     resolution: 0.05
     why: *conditional
   - id: med-rmse-alike
-    claim: Up to 25% censoring, they differ negligibly in its RMSE.
+    claim: Up to 25% censoring, the strategies differ negligibly in the RMSE of the MED.
     paper: negligible (0.05 of the RMSE)
     <<: *spread
     relative: true
@@ -376,7 +376,7 @@ claims:
     resolution: 0.05
     why: *conditional
   - id: med-bias-50-worst
-    claim: There MLE2 has the largest MED bias.
+    claim: At 50% censoring and n = 5 to 15, MLE2 has the largest MED bias.
     paper: difference in size at least 0
     strategies: [MLE2]
     minus: *all
@@ -396,7 +396,7 @@ claims:
     resolution: 0.05
     why: *conditional
   - id: med-rmse-50-logistic
-    claim: The same holds for the logistic curve at n = 5.
+    claim: For the logistic curve at 50% censoring and n = 5, MLE2 has the largest RMSE.
     paper: relative difference at least 0
     strategies: [MLE2]
     minus: *all
@@ -422,7 +422,7 @@ claims:
     distance_from: 0
     where: { measure: bias }
   - id: regression-rmse
-    claim: They have a lower RMSE than MLE.
+    claim: In regression, BCE and Firth have a lower RMSE than MLE.
     paper: in most cells
     <<: *supplement
     strategies: [BCE, Firth]
@@ -436,7 +436,7 @@ claims:
     where: { measure: [d1, d2, d3] }
     why: &wild The distances compare means, which a few wild replicates can dominate; see the daggers of Table S1.
   - id: regression-covariance-bce
-    claim: The same holds for BCE.
+    claim: For BCE, Cov₂ is nearer to the empirical covariance than K⁻¹ is.
     paper: in most cells
     <<: *supplement
     order: [BCE2, BCE]
@@ -450,7 +450,7 @@ claims:
     distance_from: 0.05
     where: { measure: size }
   - id: regression-no-loss
-    claim: Those tests lose no power against MLE's.
+    claim: In regression, BCE with Cov₂ loses no power against MLE.
     paper: no loss (0.02)
     table: regression
     order: [BCE2, MLE]

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.report.catalogue import FORMAT, full_size
+from mcpmod.report.catalogue import FORMAT, full_size, scenarios
 
 VALUES = ["estimate", "mcse", "n_used"]
 _TEXT = dict.fromkeys(["study", "scenario", "censoring_rule"], str)
@@ -34,6 +34,10 @@ class Results:
             frame = frame[frame[column].isin(value if isinstance(value, list) else [value])]
         return frame
 
+    def scenarios(self, study: str, flat: bool | None = None) -> list[str]:
+        """A study's scenarios: all, or those without an effect, or those with one."""
+        return scenarios(self.provenance, study, flat)
+
     def replicates(self, study: str | None) -> int:
         """The replicates per cell of a dose-finding study, or with None of the regression study."""
         settings = self.config["studies"][study] if study else self.config["regression"]
@@ -54,7 +58,9 @@ def read_results(files: Sequence[str | Path]) -> Results:
     for file in files[1:]:
         frame = pd.read_csv(file, dtype=_TEXT, keep_default_na=False, na_values=[""])
         pieces.setdefault("mcpmod" if "study" in frame else "regression", []).append(frame)
-    return Results(provenance, {name: pd.concat(own, ignore_index=True) for name, own in pieces.items()})
+    return Results(
+        provenance, {name: pd.concat(own, ignore_index=True) for name, own in pieces.items()}
+    )
 
 
 def rule_title(label: str) -> str:

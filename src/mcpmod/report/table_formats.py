@@ -36,7 +36,13 @@ class Table:
         """Lists of text, which the manuscript sets as they are."""
         headings = [heading for _, heading in self.cells.columns]
         rows = self.cells.to_numpy().tolist()
-        return {"caption": self.caption, "groups": self.groups(), "headings": headings, "rows": rows, "left": self.left}
+        return {
+            "caption": self.caption,
+            "groups": self.groups(),
+            "headings": headings,
+            "rows": rows,
+            "left": self.left,
+        }
 
     def to_latex(self) -> str:
         """A longtable with booktabs rules."""
@@ -49,7 +55,9 @@ class Table:
         head += [" & ".join(spans) + r" \\", " ".join(rules)] if spans else []
         head += [_latex_row(plain["headings"]), r"\midrule"]
         wide = [self.cells[column].str.len().max() > 24 for column in self.cells]
-        columns = [r"p{0.2\linewidth}" if w else "l" if i < self.left else "r" for i, w in enumerate(wide)]
+        columns = [
+            r"p{0.2\linewidth}" if w else "l" if i < self.left else "r" for i, w in enumerate(wide)
+        ]
         return "\n".join([
             r"% Needs \usepackage{booktabs,longtable}",
             r"\begingroup\scriptsize\setlength{\tabcolsep}{3pt}",

@@ -28,15 +28,37 @@ def curves(results: Results, studies: dict[str, str]) -> Table:
     records, printed, notes = [], [], []
     for study, reading in studies.items():
         facts = results.provenance["studies"][study]
-        notes.append(f"{reading}, maximum effect {facts['max_effect']:.3f} and Δ = {facts['delta']:.3f}")
+        notes.append(
+            f"{reading}, maximum effect {facts['max_effect']:.3f} and Δ = {facts['delta']:.3f}"
+        )
         for curve in facts["curves"]:
             statements, med = "; ".join(curve["statements"]), curve["med"]
             labels = {"reading": reading, "curve": curve["name"], "shape": curve["shape"]}
-            sizes = {"max_effect": facts["max_effect"], "med_threshold": facts["delta"], "true_med": med}
-            records.append(labels | {"is_scenario": curve["scenario"], "statements": statements} | sizes | curve["parameters"])
-            parameters = ", ".join(f"{key}\u00a0=\u00a0{_significant(value, 5)}" for key, value in curve["parameters"].items())
+            sizes = {
+                "max_effect": facts["max_effect"],
+                "med_threshold": facts["delta"],
+                "true_med": med,
+            }
+            records.append(
+                labels
+                | {"is_scenario": curve["scenario"], "statements": statements}
+                | sizes
+                | curve["parameters"]
+            )
+            parameters = ", ".join(
+                f"{key}\u00a0=\u00a0{_significant(value, 5)}"
+                for key, value in curve["parameters"].items()
+            )
             name = curve["name"] + ("" if curve["scenario"] else " (candidate only)")
-            printed.append([reading, name, statements or "–", parameters, "–" if med is None else _significant(med, 4)])
+            printed.append(
+                [
+                    reading,
+                    name,
+                    statements or "–",
+                    parameters,
+                    "–" if med is None else _significant(med, 4),
+                ]
+            )
     headings = [("", text) for text in ("Effect", "Curve", "Statements", "Parameters", "True MED")]
     cells = pd.DataFrame(printed, columns=pd.MultiIndex.from_tuples(headings))
     return Table(pd.DataFrame(records), cells, left=4, caption=f"Effects: {'; '.join(notes)}.")
@@ -45,7 +67,7 @@ def curves(results: Results, studies: dict[str, str]) -> Table:
 def sample_size(results: Results, study: str) -> Table:
     """The smallest n that reaches the target power, by scenario, censoring and strategy."""
     settings, keys = results.config["studies"][study], ["scenario", "censoring_rule", "strategy"]
-    effective = [c["name"] for c in results.provenance["studies"][study]["curves"] if c["med"] is not None]
+    effective = results.scenarios(study, flat=False)
     rows = results.rows("mcpmod", study=study, scenario=effective, measure="rejection")
     rows = rows.assign(power=rows.estimate.fillna(0) * rows.n_used / settings["replicates"])
     rows = rows.assign(mcse=np.sqrt(rows.power * (1 - rows.power) / settings["replicates"]))
@@ -58,21 +80,37 @@ def sample_size(results: Results, study: str) -> Table:
         close = ((own.power - target).abs() < 2 * own.mcse)[own.n_per_dose <= row.n_per_dose].any()
         records.append([*labels, target, n, row.power, row.mcse, "reached" if n else "not reached"])
         text.append(f"{n or '–'}{'*' * bool(close)}")
-    data = pd.DataFrame(records, columns=[*keys, "target_power", "n_per_dose", "power", "mcse", "status"])
-    shown = data.assign(text=text, Scenario=data.scenario, Censoring=data.censoring_rule.map(rule_title), group="")
-    return Table(data, _printed(_spread(shown, ["Scenario", "Censoring"], ["group", "strategy"], "text")), left=2)
+    data = pd.DataFrame(
+        records, columns=[*keys, "target_power", "n_per_dose", "power", "mcse", "status"]
+    )
+    shown = data.assign(
+        text=text, Scenario=data.scenario, Censoring=data.censoring_rule.map(rule_title), group=""
+    )
+    return Table(
+        data,
+        _printed(_spread(shown, ["Scenario", "Censoring"], ["group", "strategy"], "text")),
+        left=2,
+    )
 
 
 def covariance(results: Results) -> Table:
     """d₁, d₂ and d₃ for both estimators and both orders."""
     titles = {"MLE": "MLE, K⁻¹", "MLE2": "MLE, Cov₂", "BCE": "BCE, K⁻¹", "BCE2": "BCE, Cov₂"}
-    keys, shares = ["sigma_method", "sigma", "p", "censoring", "n"], ["largest_error_share", "largest_covariance_share"]
+    keys, shares = (
+        ["sigma_method", "sigma", "p", "censoring", "n"],
+        ["largest_error_share", "largest_covariance_share"],
+    )
     rows = results.rows("regression", strategy=list(titles), measure=["d1", "d2", "d3", *shares])
     is_share = rows.measure.isin(shares)
-    largest = rows.estimate.where(is_share).groupby([rows[key] for key in [*keys, "strategy"]]).transform("max")
+    largest = (
+        rows.estimate.where(is_share)
+        .groupby([rows[key] for key in [*keys, "strategy"]])
+        .transform("max")
+    )
     limit = 0.05 + 10 / results.replicates(None)
     shown = rows.assign(
-        text=rows.estimate.map(lambda value: _significant(value, 2)) + np.where(largest > limit, "†", ""),
+        text=rows.estimate.map(lambda value: _significant(value, 2))
+        + np.where(largest > limit, "†", ""),
         title=rows.strategy.map(titles),
         distance=rows.measure.map({"d1": "d₁", "d2": "d₂", "d3": "d₃"}),
     )[~is_share]
@@ -84,7 +122,9 @@ def covariance(results: Results) -> Table:
 def size(results: Results) -> Table:
     """Type I error, with the methods for σ side by side."""
     keys, across = ["sigma", "p", "censoring", "n", "q"], ["sigma_method", "strategy"]
-    return _rates(results.rows("regression", measure="size"), keys, across, lambda method: f"σ: {method}")
+    return _rates(
+        results.rows("regression", measure="size"), keys, across, lambda method: f"σ: {method}"
+    )
 
 
 def power(results: Results) -> Table:
@@ -95,7 +135,9 @@ def power(results: Results) -> Table:
     return _rates(rows, keys, ["effect", "at"], lambda _: "ψ")
 
 
-def _rates(rows: pd.DataFrame, keys: list[str], across: list[str], title: Callable[[Any], str]) -> Table:
+def _rates(
+    rows: pd.DataFrame, keys: list[str], across: list[str], title: Callable[[Any], str]
+) -> Table:
     text = rows.estimate.map(lambda value: "–" if np.isnan(value) else f"{value:.3f}")
     shown = rows.assign(text=text, title=rows[across[0]].map(title))
     note = f"The Monte Carlo standard error is at most {rows.mcse.max():.4f}."
@@ -106,7 +148,9 @@ def _rates(rows: pd.DataFrame, keys: list[str], across: list[str], title: Callab
 def _spread(rows: pd.DataFrame, keys: list[str], across: list[str], values: str) -> pd.DataFrame:
     """A pivot that keeps rows and columns in the order in which they first come."""
     order = [pd.MultiIndex.from_frame(rows[names].drop_duplicates()) for names in (keys, across)]
-    return rows.pivot(index=keys, columns=across, values=values).reindex(index=order[0], columns=order[1])
+    return rows.pivot(index=keys, columns=across, values=values).reindex(
+        index=order[0], columns=order[1]
+    )
 
 
 def _flat(wide: pd.DataFrame) -> pd.DataFrame:
@@ -114,7 +158,9 @@ def _flat(wide: pd.DataFrame) -> pd.DataFrame:
 
 
 def _printed(wide: pd.DataFrame) -> pd.DataFrame:
-    labels = wide.index.to_frame().map(lambda value: value if isinstance(value, str) else f"{value:g}")
+    labels = wide.index.to_frame().map(
+        lambda value: value if isinstance(value, str) else f"{value:g}"
+    )
     labels.columns = pd.MultiIndex.from_tuples([("", _HEADINGS.get(key, key)) for key in labels])
     return pd.concat([labels, wide], axis=1).reset_index(drop=True)
 

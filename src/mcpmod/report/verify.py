@@ -32,16 +32,23 @@ def verify_results(fresh: Results, published: Results) -> str:
         lines.append(
             f"{table}: {len(both):,} rows in both runs, {identical.sum():,} identical, "
             f"{bad.sum():,} in disagreement, {(z.isna() & ~identical).sum():,} too noisy to "
-            f"compare; {len(theirs) - len(both):,} only published, {len(ours) - len(both):,} only fresh."
+            f"compare; {len(theirs) - len(both):,} only published, "
+            f"{len(ours) - len(both):,} only fresh."
         )
         disagreements += _by_cell(both.assign(z=z)[bad], keys)
     if not compared:
         raise McpModError("The fresh run has no cell in common with the published tables.")
     if disagreements:
         listed = disagreements[:_MOST_LISTED]
-        listed += [f"  ... and {len(disagreements) - len(listed)} more, in the log"] * (listed != disagreements)
+        listed += [f"  ... and {len(disagreements) - len(listed)} more, in the log"] * (
+            listed != disagreements
+        )
         print("\n".join(disagreements))
-        raise McpModError("\n".join([f"{len(disagreements)} cells disagree with the published tables:", *listed, *lines]))
+        raise McpModError(
+            "\n".join(
+                [f"{len(disagreements)} cells disagree with the published tables:", *listed, *lines]
+            )
+        )
     return "\n".join([*lines, "The fresh run agrees with the published tables."])
 
 
@@ -51,7 +58,11 @@ def discrepancy(both: pd.DataFrame) -> pd.Series:
     # A small run can miss a long tail, so it is given at least the other run's spread.
     spread = np.fmax(both.mcse * np.sqrt(n), both.mcse_published * np.sqrt(m))
     gap = (both.estimate - both.estimate_published).abs()
-    z = (gap / (spread * np.sqrt(1 / n + 1 / m))).where(gap != 0, 0.0).where(np.minimum(n, m) >= _FEWEST)
+    z = (
+        (gap / (spread * np.sqrt(1 / n + 1 / m)))
+        .where(gap != 0, 0.0)
+        .where(np.minimum(n, m) >= _FEWEST)
+    )
     z = z.where(~both.measure.str.match(_HEAVY_TAILED) | (gap == 0))
     rates = both[both.measure.str.match(_RATES) & (n > 0) & (m > 0)]
     z.loc[rates.index] = _exact_z(rates)
@@ -77,7 +88,8 @@ def _by_cell(rows: pd.DataFrame, keys: list[str]) -> list[str]:
     """One line per cell, with its worst row."""
     cell = [key for key in keys if key not in ("strategy", "measure", "coefficient")]
     return [
-        f"  {', '.join(f'{key} {row[key]}' for key in cell if pd.notna(row[key]))}: {row['strategy']} "
-        f"{row['measure']} is {row['estimate']:.5g}, published {row['estimate_published']:.5g}"
+        f"  {', '.join(f'{key} {row[key]}' for key in cell if pd.notna(row[key]))}: "
+        f"{row['strategy']} {row['measure']} is {row['estimate']:.5g}, "
+        f"published {row['estimate_published']:.5g}"
         for row in rows.sort_values("z", ascending=False).drop_duplicates(cell).to_dict("records")
     ]

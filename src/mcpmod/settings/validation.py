@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -33,9 +33,19 @@ def validate(raw: Mapping[str, Any], part: str = "") -> tuple[dict[str, Any], li
     schema = definition(part) if part else _schema()
     problems: list[str] = []
     typed = _coerce(raw, schema, "", problems)
-    for error in Draft202012Validator(schema).iter_errors(typed):
+    errors = Draft202012Validator(schema).iter_errors(typed)
+    for error in sorted(errors, key=lambda error: _position(typed, error.path)):
         problems.extend(_explain(error))
     return typed, list(dict.fromkeys(problems))
+
+
+def _position(settings: Any, path: Iterable[str | int]) -> list[int]:
+    """Where a value stands, so that problems are told in the order of the file."""
+    position = []
+    for step in path:
+        position.append(step if isinstance(step, int) else list(settings).index(step))
+        settings = settings[step]
+    return position
 
 
 def refuse(problems: list[str], source: str) -> None:

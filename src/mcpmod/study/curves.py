@@ -40,7 +40,7 @@ def _curves(study: Settings) -> Iterator[dict[str, Any]]:
                     study, {"candidate": name}, spec
                 )
             except InputError:  # a guess that only falls has no scale, but is a valid contrast
-                blank = {"statements": [], "parameters": {}, "med": None}
+                blank: dict[str, Any] = {"statements": [], "parameters": {}, "med": None}
                 yield {"name": name, "scenario": False, "shape": spec["shape"]} | blank
 
 

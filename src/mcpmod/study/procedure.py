@@ -38,7 +38,9 @@ class Procedure:
     selection: Selection
 
     @classmethod
-    def from_settings(cls, settings: Mapping[str, Any], doses: Sequence[float], delta: float) -> Self:
+    def from_settings(
+        cls, settings: Mapping[str, Any], doses: Sequence[float], delta: float
+    ) -> Self:
         """The procedure of a study or of a design."""
         estimator = settings["sigma_estimator"]
         return cls(

@@ -75,7 +75,8 @@ class RegressionCell:
 
     def simulate(self, segment: int, count: int) -> Tally:
         """Generate, fit and tally the first `count` data sets of a segment."""
-        causes, rejections, errors, moments, done = [], [], [], [], 0
+        causes, rejections, errors, done = [], [], [], 0
+        moments: list[Floats] = []
         for samples in self.samples(segment, count):
             fits = self.fit(samples)
             causes.append(fits.cause)

@@ -38,7 +38,7 @@ def regression_measures(
 
 
 def _covariance_measures(tally: Tally, s: int, average: str) -> Iterator[tuple[str, Estimate]]:
-    """The distances from the empirical covariance, and how far one replicate dominates each side."""
+    """Distances from the empirical covariance, and how far one replicate dominates each side."""
     count, first, products, covariance = (tally[name][:, :, s].sum(axis=0) for name in MOMENTS[:-1])
     largest = tally["largest"][:, :, s].max(axis=0)[_RESAMPLES].max(axis=1)
     n, first, second, summed = (

@@ -11,7 +11,6 @@ import pandas as pd
 
 from mcpmod.arrays import Floats
 from mcpmod.dose.analysis import analyse
-from mcpmod.dose.candidates import read_candidates
 from mcpmod.errors import EstimationError, InputError, list_some
 from mcpmod.settings.config import load_design
 from mcpmod.settings.meaning import Settings, log_effect
@@ -65,7 +64,9 @@ def analyze_trial(
         raise InputError(f"decimal is {decimal!r}, but must be '.' or ','.")
     settings = load_design(design, {} if strategies is None else {"strategies": strategies})
     trial = check_trial(data, columns or {}, event_value, decimal, censor_time, stop_after)
-    defaults = {key: value for key, value in _default_design(trial.doses).items() if key not in settings}
+    defaults = {
+        key: value for key, value in _default_design(trial.doses).items() if key not in settings
+    }
     settings |= defaults | {"permutations": permutations, "draws": draws, "seed": seed}
     procedure = _procedure(settings, trial.doses)
     settings["candidates"] = [candidate.describe() for candidate in procedure.candidates]
@@ -74,14 +75,19 @@ def analyze_trial(
     events = fits.events[0].astype(int)
     empty = list_some([f"{dose:g}" for dose in trial.doses[events == 0]])
     failures = {
-        name: EXPLANATIONS[Cause(cause)] + f" (no events at dose {empty})" * (cause == Cause.NO_FINITE_ESTIMATE)
+        name: EXPLANATIONS[Cause(cause)]
+        + f" (no events at dose {empty})" * (cause == Cause.NO_FINITE_ESTIMATE)
         for name, cause in zip(procedure.strategies, fits.cause[0].tolist(), strict=True)
         if cause != Cause.NONE
     }
     if len(failures) == len(procedure.strategies):
-        raise EstimationError("\n".join(f"{name} cannot analyse this trial: {why}." for name, why in failures.items()))
+        raise EstimationError(
+            "\n".join(f"{name} cannot analyse this trial: {why}." for name, why in failures.items())
+        )
     largest = procedure.largest_t(procedure.contrast(fits))
-    p, used = permutation_p(procedure, trial.batch, largest, permutations, stream(seed, 0, "permutations"))
+    p, used = permutation_p(
+        procedure, trial.batch, largest, permutations, stream(seed, 0, "permutations")
+    )
     results, notes = {}, list(trial.notes)
     for s, name in enumerate(procedure.strategies):
         if name not in failures:
@@ -99,7 +105,9 @@ def _check_counts(**counts: tuple[object, int]) -> None:
     for name, (value, least) in counts.items():
         most = 2**63 if name == "seed" else 10**5 if name == "draws" else 10**7
         if not isinstance(value, Integral) or not least <= int(value) <= most:
-            raise InputError(f"{name} is {value!r}, but must be a whole number from {least} to {most:,}.")
+            raise InputError(
+                f"{name} is {value!r}, but must be a whole number from {least} to {most:,}."
+            )
 
 
 def _default_design(doses: Floats) -> dict[str, Any]:
@@ -107,7 +115,10 @@ def _default_design(doses: Floats) -> dict[str, Any]:
     top = float(doses[-1])
     candidates: list[dict[str, Any]] = [{"shape": "linear"}]
     if len(doses) >= 3:
-        candidates += [{"shape": "emax", "ed50": top / 5}, {"shape": "exponential", "delta": top / 3}]
+        candidates += [
+            {"shape": "emax", "ed50": top / 5},
+            {"shape": "exponential", "delta": top / 3},
+        ]
     if len(doses) >= 4:
         candidates += [{"shape": "sigmoid_emax", "ed50": top / 2.5, "hill": 4}]
     return {"candidates": candidates, "delta": {"hazard_ratio": 2}}
@@ -134,12 +145,15 @@ def _strategy_fit(
     delta = log_effect(settings["delta"], sigma, procedure.direction)
     result = analyse(
         procedure.candidates, mean, precision,
-        alpha=procedure.alpha, delta=delta, direction=procedure.direction, selection=procedure.selection,
+        alpha=procedure.alpha, delta=delta, direction=procedure.direction,
+        selection=procedure.selection,
     )  # fmt: skip
     resampled = None
     if result.selected is not None:
         rng = stream(settings["seed"], 0, "bootstrap")
-        resampled = bootstrap(replace(procedure, delta=delta), mean, precision, settings["draws"], rng)
+        resampled = bootstrap(
+            replace(procedure, delta=delta), mean, precision, settings["draws"], rng
+        )
     beyond = result.med is not None and bool(result.med > trial.doses[-1])
     estimates = estimate_table(trial.doses, mean, precision, sigma)
     return StrategyFit(sigma, estimates, result, delta, beyond, p, used, resampled)

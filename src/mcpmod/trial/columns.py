@@ -42,7 +42,10 @@ def find_columns(headings: Sequence[object], given: Mapping[str, str]) -> dict[s
         raise InputError(f"columns can name {', '.join(_SYNONYMS)}, but not {', '.join(unknown)}.")
     positions = {}
     for role in _SYNONYMS:
-        found, option = matches(headings, role, given.get(role)), f"--{role.replace('_', '-')}-column"
+        found, option = (
+            matches(headings, role, given.get(role)),
+            f"--{role.replace('_', '-')}-column",
+        )
         if len(found) > 1:
             names = " and ".join(f"'{headings[i]}' (column {i + 1})" for i in found)
             raise InputError(f"The {role} could be {names}. Rename one, or choose with {option}.")
@@ -51,7 +54,8 @@ def find_columns(headings: Sequence[object], given: Mapping[str, str]) -> dict[s
         elif role in REQUIRED or role in given:
             raise InputError(
                 f"There is no column '{given.get(role, role)}' among "
-                f"{list_some([repr(str(heading)[:40]) for heading in headings])}. Name it with {option}."
+                f"{list_some([repr(str(heading)[:40]) for heading in headings])}. "
+                f"Name it with {option}."
             )
     if len(set(positions.values())) < len(positions):
         raise InputError("The same column is named for two purposes.")

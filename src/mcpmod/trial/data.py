@@ -48,9 +48,15 @@ def check_trial(
     if censor_time is not None:
         raw.pop("censor_time", None)
     numeric = [role for role in raw if role != "event"]
-    parsed = read_numbers([raw[role] for role in numeric], decimal, frame.attrs.get("delimiter", ""))
+    parsed = read_numbers(
+        [raw[role] for role in numeric], decimal, frame.attrs.get("delimiter", "")
+    )
     values = {role: column.to_numpy() for role, column in zip(numeric, parsed, strict=True)}
-    dose, time, event = values["dose"], values["time"], read_status(raw["event"], event_value).to_numpy()
+    dose, time, event = (
+        values["dose"],
+        values["time"],
+        read_status(raw["event"], event_value).to_numpy(),
+    )
     require((dose >= 0) & np.isfinite(dose), raw["dose"], "is negative or infinite")
     mend = "A Weibull time must be positive: correct those rows, or remove them and say so."
     require((time > 0) & np.isfinite(time), raw["time"], "is zero, negative or infinite", mend)
@@ -68,13 +74,19 @@ def check_trial(
     log_time, seen = np.log(time[order])[None], event[order][None]
     limits = _limits(log_time, seen, sizes, None if planned is None else planned[order], stop_after)
     notes = list(frame.attrs.get("notes", []))
-    if planned is not None and not stop_after and (early := ~event & (time * _SAME_TIME < planned)).any():
+    if (
+        planned is not None
+        and not stop_after
+        and (early := ~event & (time * _SAME_TIME < planned)).any()
+    ):
         notes.append(
             f"{early.sum()} subjects were censored before the planned end. The corrections use "
             "the planned end; --censor-time dropout estimates the follow-up instead."
         )
     headings = {role: str(column.name) for role, column in raw.items()}
-    return Trial(doses, time[order], Trials(log_time, seen, sizes, limits), headings, censoring, notes)
+    return Trial(
+        doses, time[order], Trials(log_time, seen, sizes, limits), headings, censoring, notes
+    )
 
 
 def _planned_end(
@@ -91,7 +103,9 @@ def _planned_end(
     elif option == "dropout":
         source = "option"
     elif option is not None:
-        raise InputError(f"The censoring time is {option!r}, but must be positive, inf or 'dropout'.")
+        raise InputError(
+            f"The censoring time is {option!r}, but must be positive, inf or 'dropout'."
+        )
     elif "censor_time" in values:
         source, planned = "column", values["censor_time"]
     elif event.all() or stop_after:
@@ -109,13 +123,22 @@ def _planned_end(
     if stop_after is not None:
         before_last = np.sum(event & (time < time.max()))
         short = planned is not None and np.isinf(planned).all() and event.sum() < stop_after
-        if not isinstance(stop_after, Integral) or short or not before_last < stop_after <= len(time):
-            raise InputError(f"The trial cannot have stopped at event {stop_after}: it has {event.sum()}.")
+        if (
+            not isinstance(stop_after, Integral)
+            or short
+            or not before_last < stop_after <= len(time)
+        ):
+            raise InputError(
+                f"The trial cannot have stopped at event {stop_after}: it has {event.sum()} events, "
+                f"{before_last} of them before follow-up ends."
+            )
         text += f"; the trial stops at event {stop_after}"
     return planned, {"source": source, "text": text}
 
 
-def _limits(log_time: Floats, event: Flags, sizes: Ints, planned: Floats | None, stop_after: int | None) -> Limits:
+def _limits(
+    log_time: Floats, event: Flags, sizes: Ints, planned: Floats | None, stop_after: int | None
+) -> Limits:
     if planned is not None and (planned == planned[0]).all():
         return common_limit(np.log(planned[:1]), len(sizes), int(stop_after or 0))
     if stop_after:

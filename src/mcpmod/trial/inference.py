@@ -52,7 +52,9 @@ def estimate_table(doses: Floats, mean: Floats, precision: Floats, sigma: float)
     return pd.DataFrame(columns, pd.Index(doses, name="dose"))
 
 
-def bootstrap(procedure: Procedure, mean: Floats, precision: Floats, draws: int, rng: np.random.Generator) -> Bootstrap:
+def bootstrap(
+    procedure: Procedure, mean: Floats, precision: Floats, draws: int, rng: np.random.Generator
+) -> Bootstrap:
     """Draw the arm means from their normal law, and select among all candidates each time.
 
     A curve that never reaches Δ counts as an infinite dose, so no draw is dropped.
@@ -63,10 +65,14 @@ def bootstrap(procedure: Procedure, mean: Floats, precision: Floats, draws: int,
     means[:, known] = mean[known] + rng.standard_normal((draws, known.sum())) @ factor.T
     centred = centre(means, np.tile(precision, (draws, 1, 1)), procedure.effects, sign)
     everything = np.ones(centred.t.shape, dtype=bool)
-    fits, choice = select(procedure.models, centred, everything, procedure.delta, procedure.selection)
+    fits, choice = select(
+        procedure.models, centred, everything, procedure.delta, procedure.selection
+    )
     doses = procedure.models.doses
     grid = np.union1d(np.linspace(doses[0], doses[-1], 121), doses)
     curves = fitted_curves(procedure.candidates, centred, fits, sign * choice.weight, grid)
     low, high = np.quantile(np.nan_to_num(choice.med, nan=np.inf), _TAILS, method="inverted_cdf")
-    band = pd.DataFrame(np.quantile(curves, _TAILS, axis=0).T, pd.Index(grid, name="dose"), ["lower", "upper"])
+    band = pd.DataFrame(
+        np.quantile(curves, _TAILS, axis=0).T, pd.Index(grid, name="dose"), ["lower", "upper"]
+    )
     return Bootstrap((float(low), float(high)), float(np.isnan(choice.med).mean()), band)

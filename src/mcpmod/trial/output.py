@@ -14,7 +14,11 @@ _ASSUMPTION = (
     "The permutation p-value is exact for any distribution of survival times, provided that "
     "doses were assigned at random and censoring does not depend on dose."
 )
-_SOURCES = {"column": "from the column '{censor_time}'", "option": "from the option", "data": "from the data"}
+_SOURCES = {
+    "column": "from the column '{censor_time}'",
+    "option": "from the option",
+    "data": "from the data",
+}
 
 
 def as_plain(analysis: TrialAnalysis) -> dict[str, Any]:
@@ -44,7 +48,11 @@ def _plain_fit(fit: StrategyFit) -> dict[str, Any]:
         "med": result.med,
         "med_interval": fit.med_interval,
         "med_past_top_dose": fit.past_top_dose,
-        "permutation": {"p": fit.permutation_p, "used": fit.permutations_used, "assumption": _ASSUMPTION},
+        "permutation": {
+            "p": fit.permutation_p,
+            "used": fit.permutations_used,
+            "assumption": _ASSUMPTION,
+        },
     }
 
 
@@ -65,7 +73,10 @@ def as_text(analysis: TrialAnalysis) -> str:
     blocks = list(_setting(analysis))
     for name, fit in analysis.fits.items():
         blocks += _strategy(name, fit, analysis)
-    blocks += [_wrap(f"{name} cannot analyse this trial: {why}.") for name, why in analysis.failures.items()]
+    blocks += [
+        _wrap(f"{name} cannot analyse this trial: {why}.")
+        for name, why in analysis.failures.items()
+    ]
     if len(analysis.design["strategies"]) > 1:
         blocks += ["== Side by side ==", _comparison(analysis)]
     notes = [*analysis.notes, *[_ASSUMPTION] * bool(analysis.design["permutations"])]
@@ -77,31 +88,45 @@ def _setting(analysis: TrialAnalysis) -> Iterator[str]:
     default = dict.fromkeys(analysis._defaults, " (our default; set it in a design file)")
     ((scale, size),) = design["delta"].items()
     read = ", ".join(f"{role} from '{heading}'" for role, heading in trial.columns.items())
+    source = _SOURCES[trial.censoring["source"]].format(**trial.columns)
     lines = [
         f"Trial of {analysis.arms.subjects.sum()} subjects: {read}.",
-        f"Censoring limit, {_SOURCES[trial.censoring['source']].format(**trial.columns)}: {trial.censoring['text']}.",
+        f"Censoring limit, {source}: {trial.censoring['text']}.",
         f"One-sided test at level {design['alpha']:g} that dose "
         f"{'lengthens' if design['direction'] == 'increasing' else 'shortens'} survival "
         f"(direction: {design['direction']}).",
-        f"Effect that defines the MED: {scale.replace('_', ' ')} {size:g}{default.get('delta', '')}.",
+        f"Effect that defines the MED: {scale.replace('_', ' ')} {size:g}"
+        f"{default.get('delta', '')}.",
         f"Candidates{default.get('candidates', '')}:",
     ]
     candidates = [
-        f"  {spec['name']}: {_parameters({k: v for k, v in spec.items() if k not in ('name', 'bounds')})}"
+        f"  {spec['name']} "
+        + _parameters(
+            {k: v for k, v in spec.items() if k not in ("name", "bounds") and v != spec["name"]}
+        )
         for spec in design["candidates"]
     ]
-    yield "\n".join([*map(_wrap, lines), *candidates])
+    yield "\n".join([*map(_wrap, lines), *map(str.rstrip, candidates)])
     yield _table([{"dose": f"{dose:g}"} | row.to_dict() for dose, row in analysis.arms.iterrows()])
 
 
 def _strategy(name: str, fit: StrategyFit, analysis: TrialAnalysis) -> Iterator[str]:
-    yield f"== {name} ==\nsigma = {fit.sigma:.6g} (Weibull shape 1/sigma = {1 / fit.sigma:.4g}); 95% intervals in brackets"
-    control = fit.estimates.index[0]
-    yield _table([
-        {"dose": f"{dose:g}", "log scale": _number(row.log_scale, ".6f"), "median time": _interval(row, "median")}
-        | {key.replace("_", " "): "control" if dose == control else _interval(row, key) for key in ("time_ratio", "hazard_ratio")}
+    yield (
+        f"== {name} ==\nsigma = {fit.sigma:.6g} (Weibull shape 1/sigma = {1 / fit.sigma:.4g}); "
+        "95% intervals in brackets"
+    )
+    arms = [
+        {
+            "dose": f"{dose:g}",
+            "log scale": _number(row.log_scale, ".6f"),
+            "median time": _interval(row, "median"),
+            "time ratio": _interval(row, "time_ratio"),
+            "hazard ratio": _interval(row, "hazard_ratio"),
+        }
         for dose, row in fit.estimates.iterrows()
-    ])  # fmt: skip
+    ]
+    arms[0] |= {"time ratio": "control", "hazard ratio": "control"}
+    yield _table(arms)
     result = fit.mcp_mod
     yield _table([
         {
@@ -114,7 +139,10 @@ def _strategy(name: str, fit: StrategyFit, analysis: TrialAnalysis) -> Iterator[
     lines = [f"Critical value: {result.critical_value:.4f}"]
     if fit.permutation_p is not None:
         used = f"{fit.permutations_used:,} of {analysis.design['permutations']:,}"
-        lines.append(f"Permutation p-value: {fit.permutation_p:.3g} ({used} permutations analysed, seed {analysis.design['seed']})")
+        lines.append(
+            f"Permutation p-value: {fit.permutation_p:.3g} "
+            f"({used} permutations analysed, seed {analysis.design['seed']})"
+        )
     yield "\n".join(map(_wrap, [*lines, *_conclusion(fit, analysis)]))
 
 
@@ -125,10 +153,17 @@ def _conclusion(fit: StrategyFit, analysis: TrialAnalysis) -> Iterator[str]:
         if (result.table.t[result.table.t > -math.inf] < -result.critical_value).any():
             yield "The data run the other way. Check that 'direction' is the one that was planned."
         return
-    lead = "Averaged curve, led by" if analysis.design["selection"] == "average" else "Selected curve:"
-    yield f"{lead} {result.selected} ({_parameters(result.parameters[result.selected])}), for log scale"
-    low, high = (f"{end:.4g}" if end < math.inf else "never reached" for end in fit._bootstrap.med_interval)
-    med = "none, as the curve never reaches the effect" if result.med is None else f"{result.med:.5g}"
+    lead = (
+        "Averaged curve, led by" if analysis.design["selection"] == "average" else "Selected curve:"
+    )
+    parameters = _parameters(result.parameters[result.selected])
+    yield f"{lead} {result.selected} ({parameters}), on the log scale"
+    low, high = (
+        f"{end:.4g}" if end < math.inf else "never reached" for end in fit._bootstrap.med_interval
+    )
+    med = (
+        "none, as the curve never reaches the effect" if result.med is None else f"{result.med:.5g}"
+    )
     yield f"Minimum effective dose (MED): {med}; 95% bootstrap interval {low} to {high}"
     if fit.past_top_dose:
         yield f"WARNING: the MED lies past the top dose, {top:g}. It is an extrapolation."
@@ -158,7 +193,11 @@ def _comparison(analysis: TrialAnalysis) -> str:
 
 def _table(rows: list[dict[str, Any]]) -> str:
     frame = pd.DataFrame(rows).fillna("-")
-    return frame.rename(columns=lambda name: f" {name}").map(lambda cell: f" {cell}").to_string(index=False)
+    return (
+        frame.rename(columns=lambda name: f" {name}")
+        .map(lambda cell: f" {cell}")
+        .to_string(index=False)
+    )
 
 
 def _number(value: float | None, spec: str) -> str:
@@ -172,12 +211,17 @@ def _p(value: float) -> str:
 def _interval(row: pd.Series, key: str) -> str:
     if math.isnan(row[key]):
         return "not estimable"
-    digits = [f"{row[key + end]:.0f}" if 1e2 <= row[key + end] < 1e7 else f"{row[key + end]:#.3g}" for end in ("", "_lower", "_upper")]
+    digits = [
+        f"{row[key + end]:.0f}" if 1e2 <= row[key + end] < 1e7 else f"{row[key + end]:#.3g}"
+        for end in ("", "_lower", "_upper")
+    ]
     return "{} [{}, {}]".format(*digits)
 
 
 def _parameters(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{k} {v:.5g}" if isinstance(v, float) else f"{k} {v}" for k, v in values.items())
+    return ", ".join(
+        f"{k} {v:.5g}" if isinstance(v, float) else f"{k} {v}" for k, v in values.items()
+    )
 
 
 def _wrap(text: str) -> str:

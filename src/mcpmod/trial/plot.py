@@ -26,7 +26,9 @@ def save_plot(analysis: TrialAnalysis, path: str | Path) -> None:
         left, right = figure.subplots(1, 2)
         _survival(left, analysis._trial, analysis.fits[name])
         _dose_response(right, analysis.fits[name], SIGNS[analysis.design["direction"]])
-        left.set_title(f"A  Kaplan–Meier steps and the {name} Weibull fit", loc="left", weight="bold")
+        left.set_title(
+            f"A  Kaplan–Meier steps and the {name} Weibull fit", loc="left", weight="bold"
+        )
         right.set_title("B  Dose response", loc="left", weight="bold")
         save(figure, path)
 
@@ -34,36 +36,83 @@ def save_plot(analysis: TrialAnalysis, path: str | Path) -> None:
 def _survival(axes: Axes, trial: Trial, fit: StrategyFit) -> None:
     cuts, grid = np.cumsum(trial.batch.sizes)[:-1], np.linspace(1e-9, 1, 200) * trial.time.max()
     arms = zip(np.split(trial.time, cuts), np.split(trial.batch.event[0], cuts), strict=True)
-    for index, ((time, event), (dose, row)) in enumerate(zip(arms, fit.estimates.iterrows(), strict=True)):
+    for index, ((time, event), (dose, row)) in enumerate(
+        zip(arms, fit.estimates.iterrows(), strict=True)
+    ):
         style, curve = look(index), ecdf(CensoredData.right_censored(time, ~event)).sf
         steps = np.append(0, curve.quantiles), np.append(1, curve.probabilities)
         axes.step(*steps, where="post", color=style["color"], linewidth=0.6)
-        axes.plot(time[~event], curve.evaluate(time[~event]), "|", color=style["color"], markersize=5)
+        axes.plot(
+            time[~event], curve.evaluate(time[~event]), "|", color=style["color"], markersize=5
+        )
         hazard = np.exp(np.minimum((np.log(grid) - row.log_scale) / fit.sigma, 50))
-        axes.plot(grid, np.exp(-hazard), **style, linewidth=1.2, markevery=(8 * index % 40, 40), label=f"{dose:g}")
+        axes.plot(
+            grid,
+            np.exp(-hazard),
+            **style,
+            linewidth=1.2,
+            markevery=(8 * index % 40, 40),
+            label=f"{dose:g}",
+        )
     axes.set(xlabel="Time", ylabel="Share surviving", xlim=(0, None), ylim=(-0.02, 1.02))
-    axes.legend(title="Dose", loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4)
+    axes.legend(
+        title="Dose",
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.15),
+        ncols=5,
+        handlelength=2.2,
+        columnspacing=1,
+    )
 
 
 def _dose_response(axes: Axes, fit: StrategyFit, sign: float) -> None:
     rows, result, colour = fit.estimates, fit.mcp_mod, look("Firth")["color"]
     bars = rows["median"] - rows.median_lower, rows.median_upper - rows["median"]
-    axes.errorbar(rows.index, rows["median"], bars, fmt="o", color="black", label="Arm, with 95% interval")
+    axes.errorbar(
+        rows.index, rows["median"], bars, fmt="o", color="black", label="Arm, with 95% interval"
+    )
     if fit._bootstrap:
         band = fit._bootstrap.band
         curve = result.predict(band.index)
-        axes.plot(band.index, to_median(curve, fit.sigma), color=colour, linewidth=1.3, label=f"Curve: {result.selected}")
-        limits = (to_median(band[end].to_numpy(), fit.sigma) for end in ("lower", "upper"))
-        axes.fill_between(band.index, *limits, color=colour, alpha=0.18, linewidth=0, label="95% bootstrap band")
-        axes.axhline(to_median(curve[:1] + sign * fit.delta, fit.sigma)[0], color=GREY, linestyle="--", label="Effect that defines the MED")
+        axes.plot(
+            band.index,
+            to_median(curve, fit.sigma),
+            color=colour,
+            linewidth=1.3,
+            label=f"Curve: {result.selected}",
+        )
+        lower, upper = to_median(band.to_numpy().T, fit.sigma)
+        axes.fill_between(
+            band.index,
+            lower,
+            upper,
+            color=colour,
+            alpha=0.18,
+            linewidth=0,
+            label="95% bootstrap band",
+        )
+        axes.axhline(
+            to_median(curve[:1] + sign * fit.delta, fit.sigma)[0],
+            color=GREY,
+            linestyle="--",
+            label="Effect that defines the MED",
+        )
     if result.med is not None and not fit.past_top_dose:
         axes.axvline(result.med, color=GREY, linestyle=":", label=f"MED {result.med:.3g}")
     else:
-        remark = "MED past the top dose" if fit.past_top_dose else "No MED" if result.selected else "No signal"
+        remark = (
+            "MED past the top dose"
+            if fit.past_top_dose
+            else "No MED"
+            if result.selected
+            else "No signal"
+        )
         axes.plot([], [], " ", label=remark)
     axes.set(xlabel="Dose", ylabel="Median survival time (log scale)", yscale="log")
     plain = LogFormatter(labelOnlyBase=False, minor_thresholds=(2, 0.5))
     axes.yaxis.set_major_formatter(plain)
     axes.yaxis.set_minor_formatter(plain)
     axes.tick_params(which="minor", labelsize=6.5)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, handlelength=2, columnspacing=1)
+    axes.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, handlelength=2, columnspacing=1
+    )

@@ -23,7 +23,10 @@ Row = tuple[int, list[Any]]  # its number in the file, and its cells
 
 
 def read_trial(
-    path: str | Path, columns: Mapping[str, str], sheet: str | None = None, encoding: str | None = None
+    path: str | Path,
+    columns: Mapping[str, str],
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """Every row under the header that is not empty.
 
@@ -50,7 +53,9 @@ def read_trial(
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
     """Rows with their text trimmed and without empty cells at the end; none that is empty."""
     for number, row in rows:
-        cells = ["" if cell is None else cell.strip() if isinstance(cell, str) else cell for cell in row]
+        cells = [
+            "" if cell is None else cell.strip() if isinstance(cell, str) else cell for cell in row
+        ]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
@@ -73,7 +78,9 @@ def _text_rows(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
         try:
             for row in reader:
                 swallowed = (line for cell in row for line in cell.splitlines()[1:])
-                if strict and any(line.count(delimiter) >= max(len(row) - 1, 2) for line in swallowed):
+                if strict and any(
+                    line.count(delimiter) >= max(len(row) - 1, 2) for line in swallowed
+                ):
                     raise csv.Error("a quoted cell runs over the rows below it")
                 yield start, row
                 start = reader.line_num + 1
@@ -84,7 +91,9 @@ def _text_rows(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
     return _filled(numbered())
 
 
-def _workbook_rows(content: bytes, name: str, columns: Mapping[str, str], sheet: str | None) -> list[Row]:
+def _workbook_rows(
+    content: bytes, name: str, columns: Mapping[str, str], sheet: str | None
+) -> list[Row]:
     from openpyxl import load_workbook
 
     def rows(title: str) -> Iterator[Row]:
@@ -93,15 +102,25 @@ def _workbook_rows(content: bytes, name: str, columns: Mapping[str, str], sheet:
 
     with warnings.catch_warnings(action="ignore"):
         try:
-            if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > _MOST_UNPACKED:
-                raise InputError(f"{name} unpacks to more than the limit of {_MOST_UNPACKED / 1e6:g} MB.")
+            if (
+                sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+                > _MOST_UNPACKED
+            ):
+                raise InputError(
+                    f"{name} unpacks to more than the limit of {_MOST_UNPACKED / 1e6:g} MB."
+                )
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             titles = [page.title for page in book.worksheets]
             if sheet is not None and sheet not in titles:
                 raise InputError(f"{name} has no sheet '{sheet}'. {suggest(sheet, titles)}")
-            fit = {title: _find_header(rows(title), columns)[0] for title in ([sheet] if sheet else titles)}
+            fit = {
+                title: _find_header(rows(title), columns)[0]
+                for title in ([sheet] if sheet else titles)
+            }
             if len(whole := [title for title in fit if fit[title][0] == len(REQUIRED)]) > 1:
-                raise InputError(f"The sheets {list_some(whole)} each hold a trial. Choose with --sheet.")
+                raise InputError(
+                    f"The sheets {list_some(whole)} each hold a trial. Choose with --sheet."
+                )
             return _at_most(rows(max(fit, key=fit.__getitem__)), name)
         except InputError:
             raise
@@ -129,7 +148,11 @@ def _under_header(rows: list[Row], position: int) -> pd.DataFrame:
             "every column a heading, and quote numbers that hold the delimiter."
         )
     cells = [row + [""] * (width - len(row)) for _, row in body]
-    frame = pd.DataFrame(cells, [number for number, _ in body], list(map(str, headings)), dtype=object)
+    frame = pd.DataFrame(
+        cells, [number for number, _ in body], list(map(str, headings)), dtype=object
+    )
     above = [number for number, _ in rows[:position]]
-    frame.attrs["notes"] = [f"Rows above the header were not read: {list_some(above)}."] * bool(above)
+    frame.attrs["notes"] = [f"Rows above the header were not read: {list_some(above)}."] * bool(
+        above
+    )
     return frame

@@ -30,8 +30,14 @@ def require(holds: Any, column: pd.Series, problem: str, mend: str = "") -> None
     bad = column[~np.asarray(holds, dtype=bool)]
     if len(bad):
         found = list_some([repr(str(value)[:30]) for value in dict.fromkeys(map(str, bad))], 5)
-        where = f"row {bad.index[0]}" if len(bad) == 1 else f"{len(bad)} rows: {list_some(list(bad.index))}"
-        raise InputError(f"Column '{column.name}' {problem} in {where} (found {found}). {mend}".strip())
+        where = (
+            f"row {bad.index[0]}"
+            if len(bad) == 1
+            else f"{len(bad)} rows: {list_some(list(bad.index))}"
+        )
+        raise InputError(
+            f"Column '{column.name}' {problem} in {where} (found {found}). {mend}".strip()
+        )
 
 
 def _text(cell: Any) -> str:
@@ -47,26 +53,45 @@ def _parse(cell: Any, mark: str) -> float:
         return float(cell)
     if len(text := _text(cell)) > 50 or not _NUMBER[mark].fullmatch(text):
         return np.nan
-    return float(re.sub(r"[ '’]", "", text).replace("," if mark == "." else ".", "").replace(",", "."))
+    return float(
+        re.sub(r"[ '’]", "", text).replace("," if mark == "." else ".", "").replace(",", ".")
+    )
 
 
-def read_numbers(columns: Sequence[pd.Series], decimal: str | None, delimiter: str) -> list[pd.Series]:
+def read_numbers(
+    columns: Sequence[pd.Series], decimal: str | None, delimiter: str
+) -> list[pd.Series]:
     """The columns as numbers, all with one decimal mark."""
     readings = {
-        mark: [column.map(lambda cell, mark=mark: _parse(cell, mark)).astype(float) for column in columns]
+        mark: [
+            column.map(lambda cell, mark=mark: _parse(cell, mark)).astype(float)
+            for column in columns
+        ]
         for mark in decimal or ".,"
     }
-    failures = {mark: sum(numbers.isna().sum() for numbers in own) for mark, own in readings.items()}
+    failures = {
+        mark: sum(numbers.isna().sum() for numbers in own) for mark, own in readings.items()
+    }
     mark = min(failures, key=failures.__getitem__)
     for column, numbers in zip(columns, readings[mark], strict=True):
-        require([_text(cell) != "" for cell in column], column, "is missing", "Fill in or remove those rows.")
+        require(
+            [_text(cell) != "" for cell in column],
+            column,
+            "is missing",
+            "Fill in or remove those rows.",
+        )
         require(numbers.notna(), column, "is not a number", f"Write bare numbers like 12{mark}5.")
     if len(failures) == 2 and not any(failures.values()):
         # 1,234 and 1.234 can each be read two ways. Only the usual mark of the format is trusted.
         mark, doubtful = (",", ".") if delimiter == ";" else (".", ",")
         for column, point, comma in zip(columns, *readings.values(), strict=True):
-            sure = (point == comma) | [doubtful not in str(cell) for cell in column]
-            require(sure, column, "could hold decimals or thousands", "Give the decimal mark with --decimal.")
+            sure = (point == comma) | np.array([doubtful not in str(cell) for cell in column])
+            require(
+                sure,
+                column,
+                "could hold decimals or thousands",
+                "Give the decimal mark with --decimal.",
+            )
     return readings[mark]
 
 
@@ -83,14 +108,26 @@ def read_status(column: pd.Series, event_value: object | None) -> pd.Series:
         event = codes == _code(event_value)
         others = codes[~event].value_counts().index
         if not event.any():
-            raise InputError(f"Column '{column.name}' never holds '{event_value}', only {list_some(list(others))}.")
-        require(event | codes.isin(others[:1]), column, "has a third value", "Use one value for censored times.")
+            raise InputError(
+                f"Column '{column.name}' never holds '{event_value}', "
+                f"only {list_some(list(others))}."
+            )
+        require(
+            event | codes.isin(others[:1]),
+            column,
+            "has a third value",
+            "Use one value for censored times.",
+        )
         return event
     mend = "Say which value marks an event with --event-value."
     if normalise(column.name) in UNCLEAR:
-        require(codes.isin(_WORDS), column, "does not say whether it marks events or survivors", mend)
+        require(
+            codes.isin(_WORDS), column, "does not say whether it marks events or survivors", mend
+        )
     if set(codes) <= {"1", "2"}:
-        require(codes != "2", column, "is coded 1/2, and either could mark the event; 2 stands", mend)
+        require(
+            codes != "2", column, "is coded 1/2, and either could mark the event; 2 stands", mend
+        )
     known = _WORDS | _ANSWERS
     require(codes.isin(known), column, "is not 1/0, TRUE/FALSE, yes/no or dead/alive", mend)
     return codes.map(known).astype(bool)

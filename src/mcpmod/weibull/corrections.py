@@ -60,7 +60,7 @@ class Local(NamedTuple):
 def local_space(n: int, p: int) -> Local:
     """Space for n subjects and p coefficients."""
     shapes = [n, (3, n), n, (p, n), (p, p), (2, p, p * p), (2, n), p, (p, p), (p, p + 1)]
-    return Local(*(np.zeros(shape) for shape in shapes))  # type: ignore[call-overload]
+    return Local(*(np.zeros(shape) for shape in shapes))
 
 
 @kernel

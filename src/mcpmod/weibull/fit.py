@@ -91,7 +91,8 @@ def fit_weibull(
     basis, to_coef = _orthonormalise(matrix, names)
     fits = fit_regressions(
         basis[None], np.log(times)[None], seen[None], np.log(limit),
-        strategies=[strategy], sigma=sigma, information=information, stop_after=int(stop_after or 0),
+        strategies=[strategy], sigma=sigma, information=information,
+        stop_after=int(stop_after or 0),
     )  # fmt: skip
     cause = Cause(fits.cause[0, 0])
     if cause == Cause.NONE and np.isnan(fits.sigma[0]):
@@ -158,7 +159,8 @@ def _check_censoring(
     elif np.sum(event & (time < time.max())) >= stop_after or (
         event.sum() < stop_after and np.isinf(limit).all()
     ):
-        raise InputError(f"stop_after is {stop_after}, but the data hold {event.sum()} events.")
+        raise InputError(f"stop_after is {stop_after}, but the data hold {event.sum()} events, and follow-up "
+            "does not end at that one.")
     return limit
 
 

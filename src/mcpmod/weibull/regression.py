@@ -116,7 +116,7 @@ def _fit_regressions(
             log_limit[i] -= columns[p, i]
         mle_cause = maximise_afresh(columns, event, work.theta, known, newton)
         has_sigma = mle_cause in (Cause.NONE.value, Cause.NO_FINITE_ESTIMATE.value)
-        alpha = work.theta[p] if has_sigma else np.nan
+        alpha = float(work.theta[p]) if has_sigma else np.nan
         fits.sigma_mle[row] = 1.0 / alpha
         if jackknife and has_sigma:
             alpha = jackknife_shape(columns, event, work.theta, newton)

@@ -13,7 +13,7 @@ from mcpmod.report.figures.layout import Grid, add_legend, lay_out, share_y
 from mcpmod.report.results import Results, rule_title
 from mcpmod.style import GREY, look
 
-_FAINT = {"color": "#C4C4C4", "markerfacecolor": "white", "zorder": 1}
+_FAINT: dict[str, Any] = {"color": "#C4C4C4", "markerfacecolor": "white", "zorder": 1}
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,9 @@ class Block:
 
 def convergence(results: Results, study: str) -> Figure:
     """The share of trials analysed."""
-    return _draw(results, [Block(study, "convergence", "Share of trials analysed", at_least=(0.9, 1))])
+    return _draw(
+        results, [Block(study, "convergence", "Share of trials analysed", at_least=(0.9, 1))]
+    )
 
 
 def size(results: Results, study: str) -> Figure:
@@ -47,35 +49,72 @@ def power(results: Results, study: str) -> Figure:
     """Power, and the selection of the true shape where it is a candidate."""
     target = results.config["studies"][study]["target_power"]
     rates = Block(study, "rejection", "Power", "A  Power", False, target, (0, 1))
-    selection = Block(study, "selection", "True shape selected", "B  Model selection", False, None, (0, 1))
+    selection = Block(
+        study, "selection", "True shape selected", "B  Model selection", False, None, (0, 1)
+    )
     return _draw(results, [rates, selection])
 
 
 def med(results: Results, study: str) -> Figure:
     """Bias and RMSE of the minimum effective dose."""
-    bias = Block(study, "med_relative_bias", "Relative bias", "A  Bias of the MED", False, 0, by_scenario=True)
-    rmse = Block(study, "med_rmse", "RMSE (dose units)", "B  RMSE of the MED", False, by_scenario=True)
+    bias = Block(
+        study,
+        "med_relative_bias",
+        "Relative bias",
+        "A  Bias of the MED",
+        False,
+        0,
+        by_scenario=True,
+    )
+    rmse = Block(
+        study, "med_rmse", "RMSE (dose units)", "B  RMSE of the MED", False, by_scenario=True
+    )
     return _draw(results, [bias, rmse])
 
 
 def exact(results: Results, study: str, permuted: str) -> Figure:
     """Size and power after calibration, and the size of the permutation test."""
     studies = results.config["studies"]
-    level = Block(study, "calibrated_rejection", "Type I error", "Size, calibrated", True, studies[study]["alpha"], faint="rejection")
-    blocks = [level, Block(study, level.measure, "Power", "Power, calibrated", False, studies[study]["target_power"], (0, 1))]
+    level = Block(
+        study,
+        "calibrated_rejection",
+        "Type I error",
+        "Size, calibrated",
+        True,
+        studies[study]["alpha"],
+        faint="rejection",
+    )
+    blocks = [
+        level,
+        Block(
+            study,
+            level.measure,
+            "Power",
+            "Power, calibrated",
+            False,
+            studies[study]["target_power"],
+            (0, 1),
+        ),
+    ]
     if permuted:
         test = replace(level, study=permuted, measure="permutation_rejection", one_row=True)
-        blocks.append(replace(test, heading="Size, permutation test", reference=studies[permuted]["alpha"]))
+        blocks.append(
+            replace(test, heading="Size, permutation test", reference=studies[permuted]["alpha"])
+        )
     if permuted == study:
-        blocks.append(replace(blocks[1], measure="permutation_rejection", heading="Power, permutation test"))
+        blocks.append(
+            replace(blocks[1], measure="permutation_rejection", heading="Power, permutation test")
+        )
     blocks = [block for block in blocks if len(_rows(results, block))] or blocks
-    lettered = [replace(b, heading=f"{letter}  {b.heading}") for letter, b in zip("ABCD", blocks, strict=False)]
+    lettered = [
+        replace(b, heading=f"{letter}  {b.heading}")
+        for letter, b in zip("ABCD", blocks, strict=False)
+    ]
     return _draw(results, lettered)
 
 
 def _rows(results: Results, block: Block) -> pd.DataFrame:
-    curves = results.provenance["studies"][block.study]["curves"]
-    scenarios = [c["name"] for c in curves if c["scenario"] and block.flat in (None, c["med"] is None)]
+    scenarios = results.scenarios(block.study, block.flat)
     return results.rows("mcpmod", study=block.study, scenario=scenarios, measure=block.measure)
 
 
@@ -90,7 +129,9 @@ def _draw(results: Results, blocks: Sequence[Block]) -> Figure:
         by_cell = dict(iter(rows.groupby(["scenario", "censoring_rule"])))
         groups: dict[str, list[Axes]] = {}
         for axes, cell in zip([axes for row in panels for axes in row], cells, strict=True):
-            _panel(axes, by_cell[cell], block, settings["strategies"], sorted(settings["n_per_dose"]))
+            _panel(
+                axes, by_cell[cell], block, settings["strategies"], sorted(settings["n_per_dose"])
+            )
             groups.setdefault(cell[0] if block.by_scenario else "", []).append(axes)
         for group in groups.values():
             share_y(group, block.at_least)
@@ -116,15 +157,24 @@ def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tu
     return Grid(columns, sides, *labels, height, own_y=block.by_scenario), cells
 
 
-def _panel(axes: Axes, rows: pd.DataFrame, block: Block, strategies: list[str], sizes: list[int]) -> None:
+def _panel(
+    axes: Axes, rows: pd.DataFrame, block: Block, strategies: list[str], sizes: list[int]
+) -> None:
     """Strategies are set a little apart, so that equal values do not hide one another."""
-    values = {row[:3]: row[3:] for row in rows[["measure", "strategy", "n_per_dose", "estimate", "mcse"]].itertuples(index=False)}
+    values = {
+        row[:3]: row[3:]
+        for row in rows[["measure", "strategy", "n_per_dose", "estimate", "mcse"]].itertuples(
+            index=False
+        )
+    }
     if block.reference is not None:
         axes.axhline(block.reference, color=GREY, linewidth=0.8, zorder=0.9)
     for index, strategy in enumerate(strategies):
         x = np.arange(len(sizes)) + 0.07 * (index - (len(strategies) - 1) / 2)
         if block.faint:
-            axes.plot(x, [values[block.faint, strategy, n][0] for n in sizes], **(look(strategy) | _FAINT))
+            axes.plot(
+                x, [values[block.faint, strategy, n][0] for n in sizes], **look(strategy, **_FAINT)
+            )
         y, mcse = np.array([values[block.measure, strategy, n] for n in sizes]).T
         axes.plot(x, y, **look(strategy))
         bars = np.column_stack([y - 2 * mcse, y + 2 * mcse, np.full(len(y), np.nan)]).ravel()

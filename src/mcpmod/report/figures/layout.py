@@ -50,26 +50,33 @@ def lay_out(grids: Sequence[Grid]) -> tuple[Figure, list[list[list[Axes]]]]:
 def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
     width, height = figure.get_size_inches()
 
-    def write(x: float, y: float, text: str, **style: Any) -> None:
-        figure.text(x / width, y / height, text, **({"ha": "center", "va": "center"} | style))
+    def write(x: float, y: float, text: str, ha: str = "center", **style: Any) -> None:
+        figure.text(x / width, y / height, text, ha=ha, va="center", **style)
 
     if grid.heading:
         write(0.05, top - 0.08, grid.heading, ha="left", weight="bold", size=8.5)
     top -= _ABOVE + _HEADING * bool(grid.heading)
-    gap = 0.36 if grid.own_y else 0.12
+    gap = 0.4 if grid.own_y else 0.12
     step = (width - _LEFT - _RIGHT + gap) / len(grid.columns)
     write(0.13, top - grid.height / 2, grid.y_label, rotation=90)
     write((width + _LEFT - _RIGHT) / 2, top - grid.height - 0.27, grid.x_label)
-    panels = []
+    panels: list[list[Axes]] = []
     for r, row in enumerate(grid.rows):
         bottom = top - r * (grid.panel_height + grid.row_gap) - grid.panel_height
         write(width - 0.15, bottom + grid.panel_height / 2, row.replace(", ", "\n"), rotation=270)
         panels.append([])
         for c, column in enumerate(grid.columns):
-            box = (_LEFT + c * step) / width, bottom / height, (step - gap) / width, grid.panel_height / height
+            box = (
+                (_LEFT + c * step) / width,
+                bottom / height,
+                (step - gap) / width,
+                grid.panel_height / height,
+            )
             axes = figure.add_axes(box)
             axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-            axes.tick_params(labelleft=grid.own_y or c == 0, labelbottom=grid.own_x or r == len(grid.rows) - 1)
+            axes.tick_params(
+                labelleft=grid.own_y or c == 0, labelbottom=grid.own_x or r == len(grid.rows) - 1
+            )
             if r == 0:  # at 7.5 points, about 16 letters fit in an inch
                 axes.set_title(column, size=min(7.5, 7.5 * 16 * step / max(len(column), 1)))
             panels[-1].append(axes)
@@ -78,7 +85,8 @@ def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
 
 def add_legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
     """One legend along the top, from labels and their line properties."""
-    handles = [Line2D([], [], **({"markersize": 4} | properties)) for properties in entries.values()]
+    size: dict[str, Any] = {"markersize": 4}
+    handles = [Line2D([], [], **dict(size, **properties)) for properties in entries.values()]
     figure.legend(handles, list(entries), loc="upper center", ncols=len(entries), columnspacing=1.3)
 
 

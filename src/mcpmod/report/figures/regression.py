@@ -18,7 +18,7 @@ def coefficients(results: Results, sigma: float, sigma_method: str, measure: str
     study = results.config["regression"]
     rows = results.rows("regression", sigma=sigma, sigma_method=sigma_method, measure=measure)
     sizes = sorted(study["n"])
-    markers = np.linspace(2.0, 4.2, len(sizes))
+    markers = np.linspace(1.8, 3.6, len(sizes))
     grid = Grid(
         columns=[rule_title(f"quantile={share}") for share in study["censoring"]],
         rows=[f"p = {p}" for p in study["p"]],
@@ -31,8 +31,10 @@ def coefficients(results: Results, sigma: float, sigma_method: str, measure: str
     figure, (panels,) = lay_out([grid])
     for p, row in zip(study["p"], panels, strict=True):
         for share, axes in zip(study["censoring"], row, strict=True):
+            if measure == "bias":
+                axes.axhline(0, color=GREY, linewidth=0.8)
             _panel(axes, rows[(rows.p == p) & (rows.censoring == share)], p, markers)
-            share_y([axes], [0])
+            share_y([axes], [0] if measure == "bias" else [])
     entries = {strategy: look(strategy) for strategy in rows.strategy.unique()}
     for n, marker in zip(sizes, markers, strict=True):
         entries[f"n = {n}"] = {"marker": "o", "markersize": marker, "color": GREY, "linestyle": ""}
@@ -41,18 +43,16 @@ def coefficients(results: Results, sigma: float, sigma_method: str, measure: str
 
 
 def _panel(axes: Axes, rows: pd.DataFrame, p: int, markers: Floats) -> None:
-    axes.axhline(0, color=GREY, linewidth=0.8)
     for band in range(2, p + 1, 2):
         axes.axvspan(band - 0.5, band + 0.5, color="#F5F5F5", linewidth=0, zorder=0)
     offsets = (np.arange(len(markers)) - (len(markers) - 1) / 2) * 0.84 / len(markers)
     for index, (strategy, own) in enumerate(rows.groupby("strategy", sort=False)):
         own = own.sort_values(["coefficient", "n"])
-        x = np.arange(1, p + 1)[:, None] + offsets + 0.04 * (index - 1)
+        x = np.arange(1, p + 1)[:, None] + offsets + 0.07 * (index - 1)
         y, mcse = (own[column].to_numpy().reshape(x.shape) for column in ("estimate", "mcse"))
-        style = look(str(strategy))
-        axes.plot(x.T, y.T, **(style | {"marker": ""}))
-        axes.vlines(x, y - 2 * mcse, y + 2 * mcse, color=style["color"], linewidth=0.5)
+        axes.plot(x.T, y.T, **look(strategy, marker=""))
+        axes.vlines(x, y - 2 * mcse, y + 2 * mcse, color=look(strategy)["color"], linewidth=0.5)
         for column, marker in enumerate(markers):
-            axes.plot(x[:, column], y[:, column], **(style | {"linestyle": "", "markersize": marker}))
+            axes.plot(x[:, column], y[:, column], **look(strategy, linestyle="", markersize=marker))
     axes.set_xticks(range(1, p + 1), [f"β{a}".translate(_SUBSCRIPTS) for a in range(1, p + 1)])
     axes.set_xlim(0.5, p + 0.5)

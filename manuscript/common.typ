@@ -1,0 +1,89 @@
+// The look of both documents, and the only way in which results enter them: facts.json, which
+// mcpmod.report.manuscript writes from the tidy tables.
+#let facts = json("facts.json")
+
+#let thousands(n) = str(n).rev().clusters().chunks(3).map(array.join).join(",").rev()
+#let fixed(x) = str(calc.round(x, digits: 3))
+#let listed(items) = items.map(str).join(", ", last: " and ")
+#let words(key) = key.replace("_", " ")
+
+// "<lead> ranges from ... to ...", or nothing if the run has no such estimate.
+#let span(name, lead) = {
+  let found = facts.ranges.at(name, default: none)
+  if found != none [#lead ranges from #found.low to #found.high.]
+}
+
+#let spans(..leads) = list(..leads.named().pairs().map(pair => span(..pair)).filter(line => line != none))
+
+#let caption(label, body) = block(sticky: true, text(size: 9pt)[*#label.* #body])
+
+#let show-figure(name) = if name in facts.figures {
+  let entry = facts.figures.at(name)
+  block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, {
+    layout(size => {
+      let picture = image(name + ".pdf", width: size.width)
+      align(center, if measure(picture).height > 21cm { image(name + ".pdf", height: 21cm) } else { picture })
+    })
+    text(size: 9pt)[*#entry.label.* #entry.caption]
+  })
+}
+
+// A table with three rules, whose header repeats on every page.
+#let ruled(headings, rows, groups: (), flush: 1, columns: auto, size: 8.5pt, pad: 2.6pt) = {
+  set text(size: size, number-width: "tabular")
+  set par(justify: false, leading: 0.45em)
+  let upper = groups.map(((title, span)) => table.cell(
+    colspan: span, align: center, stroke: if title != "" { (bottom: 0.3pt) }, strong(title),
+  ))
+  table(
+    columns: if columns == auto { (auto,) * flush + (1fr,) * (headings.len() - flush) } else { columns },
+    align: (x, _) => if x < flush { left } else { right },
+    stroke: none,
+    inset: (x: 3.5pt, y: pad),
+    fill: (_, y) => if rows.len() > 12 and y > 1 and calc.odd(y) { luma(245) },
+    table.header(table.hline(stroke: 0.7pt), ..upper, ..headings.map(strong), table.hline(stroke: 0.4pt)),
+    ..rows.flatten(),
+    table.hline(stroke: 0.7pt),
+  )
+}
+
+#let show-table(name, ..style) = if name in facts.tables {
+  let entry = facts.tables.at(name)
+  block(breakable: entry.rows.len() > 20, above: 1.4em, below: 1.4em, {
+    caption(entry.label, entry.caption)
+    ruled(entry.headings, entry.rows, groups: entry.groups, flush: entry.left, ..style)
+  })
+}
+
+#let manuscript(title, body) = {
+  set document(title: title, author: "The mcpmod developers", date: none)
+  set page(paper: "a4", margin: (x: 2cm, y: 2.1cm), numbering: "1")
+  set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", region: "gb")
+  set par(justify: true)
+  set heading(numbering: "1.1")
+  show heading: set block(above: 1.4em, below: 0.8em)
+  set math.equation(numbering: "(1)")
+  align(center)[
+    #par(justify: false, text(size: 17pt, weight: "bold", title))
+    The mcpmod developers
+  ]
+  block(fill: luma(243), inset: 9pt, width: 100%, text(size: 9.5pt)[
+    This is an independent reproduction of #cite(<diniz2023>, form: "prose"). It is not their
+    paper, and they have not reviewed it. The methods are theirs, except where a section says
+    otherwise. The text, the code and any errors are ours.
+  ])
+  if facts.warning != "" {
+    block(stroke: 1pt + rgb("#B2182B"), inset: 9pt, width: 100%, text(fill: rgb("#B2182B"))[
+      *#facts.warning.* The results here are too noisy to judge the paper by.
+    ])
+  }
+  body
+  heading(numbering: none)[Provenance]
+  [
+    Seed #facts.seed, on #facts.platform, with
+    #listed(facts.versions.pairs().map(pair => pair.join(" "))). The digests of the simulating code
+    are #listed(facts.code.values()). The file `provenance.json` holds every setting.
+  ]
+  set text(size: 9.5pt)
+  bibliography("references.bib", style: "apa", title: "References")
+}

@@ -1,0 +1,208 @@
+"""The published tables: still what the code gives, and in line with the paper and with R."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import CONFIG, PUBLISHED, ROOT, find_entry
+
+from mcpmod import McpModError
+from mcpmod.report.claims import audit, judge, read_claims
+from mcpmod.report.results import VALUES, Results, read_results
+from mcpmod.report.tables import build_table
+from mcpmod.report.verify import verify_results
+from mcpmod.settings.config import load_config
+from mcpmod.study.chunks import Chunk
+from mcpmod.study.grid import Part
+from mcpmod.study.tidy import tidy_csv
+
+RESULTS = read_results(
+    [PUBLISHED / name for name in ("provenance.json", "mcpmod.csv", "regression.csv")]
+)
+CLAIMS = {claim["id"]: claim for claim in read_claims()}
+
+
+def paper(**wanted):
+    return RESULTS.rows("mcpmod", study="paper", **wanted)
+
+
+def edited(table, rows, **values):
+    frame = RESULTS.tables[table].copy()
+    for column, value in values.items():
+        frame.loc[rows.index, column] = value
+    return Results(RESULTS.provenance, RESULTS.tables | {table: frame})
+
+
+def simulate(entry, table):
+    tallies = [Chunk(cell, 0, cell.replicates).simulate() for cell in entry.cells]
+    return pd.read_csv(io.StringIO(tidy_csv(Part("", {"table": table}, [entry]), [tallies])))
+
+
+def test_they_were_made_with_the_default_config():
+    assert RESULTS.config | {"chunk_size": 1_000_000} == load_config([CONFIG])
+
+
+@pytest.mark.parametrize(
+    ("tags", "labels"),
+    [
+        ({"calibrated": False}, {"scenario": "logistic", "censoring": 0.5, "n_per_dose": 5}),
+        ({"calibrated": False}, {"scenario": "beta", "censoring": 0.25, "n_per_dose": 15}),
+        ({"calibrated": True}, {"scenario": "constant", "censoring": 0.1, "n_per_dose": 5}),
+        ({"study": "permutation"}, {"scenario": "lognormal", "censoring": None, "n_per_dose": 5}),
+        ({"kind": "estimation"}, {"p": 7, "n": 20, "censoring": 0.5, "sigma_method": "jackknife"}),
+        ({"kind": "power"}, {"p": 5, "q": 4, "psi": 0.5}),
+    ],
+)
+def test_cells_recomputed_at_full_size_equal_them(tags, labels):
+    """The streams are the same, so only another platform's rounding may show."""
+    table = "regression" if "kind" in tags else "mcpmod"
+    fresh = simulate(find_entry(None, tags, **labels), table)
+    both = fresh.merge(
+        RESULTS.tables[table], on=[column for column in fresh if column not in VALUES]
+    )
+    assert len(both) == len(fresh)
+    assert ((both.estimate_x - both.estimate_y).abs() <= 0.1 * both.mcse_y + 1e-9).all()
+
+
+def test_they_meet_the_papers_headline_figures():
+    (size,) = paper(
+        scenario="constant", censoring=0.1, n_per_dose=5, strategy="MLE", measure="rejection"
+    ).estimate
+    assert size == pytest.approx(0.086, abs=0.004)
+    rates = (
+        paper(n_per_dose=5, strategy="BCE", measure="convergence")
+        .set_index(["scenario", "censoring"])
+        .estimate
+    )
+    printed = {
+        ("exponential", 0.25): 0.94,
+        ("logistic", 0.5): 0.69,
+        ("exponential", 0.5): 0.69,
+        ("emax", 0.5): 0.76,
+        ("beta", 0.5): 0.76,
+    }
+    assert rates[list(printed)].to_dict() == pytest.approx(printed, abs=0.025)
+
+
+def test_they_agree_with_the_authors_package():
+    peer = pd.read_csv(ROOT / "tests/reference/peer_cells.csv")
+    both = peer.merge(paper(), on=[column for column in peer if column not in VALUES])
+    z = (both.estimate_x - both.estimate_y) / np.hypot(both.mcse_x, both.mcse_y)
+    assert len(both) == len(peer) and z.abs().max() < 3
+
+
+def test_calibrated_firth_has_its_size_and_power():
+    null = paper(scenario="constant", strategy="Firth", measure="calibrated_rejection")
+    assert len(null) == 21 and ((null.estimate - 0.05).abs() < 3 * null.mcse).all()
+    assert paper(strategy="Firth", measure="convergence").estimate.min() >= 0.999
+    hardest = paper(
+        scenario="logistic",
+        censoring=0.5,
+        n_per_dose=5,
+        strategy="Firth",
+        measure="calibrated_rejection",
+    )
+    assert hardest.estimate.item() == pytest.approx(0.51, abs=0.02)
+    permuted = RESULTS.rows("mcpmod", measure="permutation_rejection")
+    assert len(permuted) == 16 and ((permuted.estimate - 0.05).abs() < 3 * permuted.mcse).all()
+
+
+def test_the_hardest_regressions_have_estimates():
+    hardest = RESULTS.rows(
+        "regression",
+        p=7,
+        n=20,
+        censoring=0.5,
+        strategy=["MLE", "BCE", "Firth"],
+        measure="convergence",
+    )
+    assert hardest.estimate.min() >= 0.995
+
+
+def test_every_replicate_is_accounted_for():
+    for table in RESULTS.tables.values():
+        failed, analysed = (
+            table[table.measure.str.startswith("failed_")],
+            table[table.measure == "convergence"],
+        )
+        assert failed.estimate.sum() == pytest.approx(
+            ((1 - analysed.estimate) * analysed.n_used).sum()
+        )
+        assert table[table.n_used > 1][VALUES].notna().all(axis=None)
+        assert not table.duplicated([column for column in table if column not in VALUES]).any()
+
+
+def test_the_audit_and_the_readme_are_current():
+    fresh = audit(RESULTS)
+    assert fresh.to_csv(index=False) == (PUBLISHED / "claims.csv").read_text(encoding="utf-8")
+    tally = fresh.verdict.value_counts()
+    assert f"{tally['reproduced']} are reproduced and {tally['differs']} differ" in " ".join(
+        (ROOT / "README.md").read_text(encoding="utf-8").split()
+    )
+    assert all("why" in CLAIMS[name] for name in fresh.id[fresh.verdict == "differs"])
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_every_rule_fails_on_a_table_that_contradicts_it(name):
+    claim = CLAIMS[name]
+    table, first = claim.get("table", "mcpmod"), (claim.get("order") or claim["strategies"])[0]
+    rows = RESULTS.rows(table, strategy=first, **claim["where"])
+    wrong = claim.get("distance_from", -1) if "at_least" in claim else 1000.0
+    assert judge(claim, edited(table, rows, estimate=wrong))[1] == "differs"
+
+
+def test_noise_and_missing_cells_are_inconclusive():
+    claim = CLAIMS["size-10-mle"]
+    rows = paper(strategy="MLE", **claim["where"])
+    verdicts = [
+        judge(claim, edited("mcpmod", rows, **change))[1]
+        for change in (
+            {"estimate": 0.087},
+            {"estimate": 0.07, "mcse": 0.02},
+            {"n_per_dose": 6},
+            {"estimate": np.nan},
+        )
+    ]
+    assert verdicts == ["reproduced", "inconclusive", "inconclusive", "inconclusive"]
+
+
+def test_verify_allows_for_another_seed_and_lists_a_wrong_cell():
+    entry = find_entry(
+        {"seed": 5, "replicates": 3000}, scenario="emax", censoring=0.5, n_per_dose=5
+    )
+    fresh = Results(RESULTS.provenance | {"seed": 5}, {"mcpmod": simulate(entry, "mcpmod")})
+    assert "agrees" in verify_results(fresh, RESULTS)
+    wrong = edited("mcpmod", paper(strategy="BCE", measure="rejection"), estimate=0.24)
+    with pytest.raises(
+        McpModError, match=r"scenario emax, censoring 0.5, n_per_dose 5.*BCE rejection"
+    ):
+        verify_results(fresh, wrong)
+
+
+def test_verify_is_strict_for_the_same_run():
+    rows = paper(measure="med_rmse").head(1)
+    with pytest.raises(McpModError, match="1 cells disagree"):
+        verify_results(edited("mcpmod", rows, estimate=rows.estimate + rows.mcse), RESULTS)
+
+
+def test_the_sample_size_table_takes_the_first_n_that_reaches_the_target():
+    table = build_table("paper/sample_size", RESULTS).data.set_index(
+        ["scenario", "censoring_rule", "strategy"]
+    )
+    power = paper(scenario="exponential", censoring=0.5, strategy="Firth", measure="rejection")
+    assert (
+        table.n_per_dose["exponential", "quantile=0.5", "Firth"]
+        == power.n_per_dose[power.estimate >= 0.8].min()
+    )
+    weak = build_table(
+        "paper/sample_size", edited("mcpmod", paper(measure="rejection"), estimate=0.3)
+    )
+    assert set(weak.data.status) == {"not reached"}
+
+
+def test_a_wild_replicate_is_marked_in_the_covariance_table():
+    shares = RESULTS.rows("regression", measure=["largest_error_share", "largest_covariance_share"])
+    for share, marks in (0.001, 0), (0.5, 162 * 12):
+        table = build_table("tableS1", edited("regression", shares, estimate=share))
+        assert table.to_latex().count(r"\dagger") == marks
