@@ -97,9 +97,9 @@ def test_nine_shapes_and_three_rules_agree_with_dosefinding(r):
     # Where DoseFinding stopped at a worse optimum, its weight is raised by what it missed.
     weights = pd.Series(r["weights"]) * np.exp((pd.Series(r["aic"]) - fits.aic).clip(lower=0) / 2)
     assert fits.weight.to_dict() == pytest.approx((weights / weights.sum()).to_dict(), abs=1e-4)
-    doses = {name: dose for name, dose in r["med"].items() if dose is not None}
-    average = np.average(list(doses.values()), weights=weights[list(doses)])
-    assert results["average"].med == pytest.approx(average, rel=0.005)
+    doses = fits.med.dropna()
+    average = np.average(doses, weights=weights[doses.index])
+    assert results["average"].med == pytest.approx(average, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,16 @@
 """Digests that name code and settings by what they do."""
 
-import ast
 import hashlib
-import io
 import json
-import tokenize
+import re
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
 _NEUTRAL = {"errors", "files", "fingerprint"}
+_STRING_OR_COMMENT = re.compile(r'''("""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')|#.*''')
+_DOCSTRING = re.compile(r'(\A|:(?= *\n))\s*"""[\s\S]*?"""')
+_IMPORT = re.compile(r"^\s*from mcpmod\.([\w.]+) import", re.MULTILINE)
 
 
 def digest(value: object) -> str:
@@ -34,17 +35,11 @@ def code_digest(*modules: str) -> str:
 
 @cache
 def _read(module: str) -> tuple[list[str], set[str]]:
-    """The lines of code and the imports. Lines, as syntax trees differ between Python versions."""
+    """The lines of code and the imports.
+
+    It works on the text, as syntax trees differ between Python versions and are slow to build.
+    """
     text = PACKAGE.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
-    lines, imports = text.split("\n"), set()
-    for token in tokenize.generate_tokens(io.StringIO(text).readline):
-        if token.type == tokenize.COMMENT:
-            row, column = token.start
-            lines[row - 1] = lines[row - 1][:column]
-    for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.ImportFrom) and str(node.module).startswith("mcpmod."):
-            imports.add(str(node.module).removeprefix("mcpmod."))
-        elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            for row in range(node.lineno - 1, node.end_lineno or node.lineno):
-                lines[row] = ""
-    return [line.rstrip() for line in lines if line.strip()], imports
+    code = _DOCSTRING.sub(r"\1", _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text))
+    lines = [line.rstrip() for line in code.split("\n") if line.strip()]
+    return lines, set(_IMPORT.findall(code))

@@ -1,13 +1,15 @@
 """The checked config, the plan that follows from it, and the lists of files that rules share."""
 
+import gc
 import os
 import sys
 from pathlib import Path
 
+gc.set_threshold(200_000)  # building the DAG makes many objects and little garbage
+
 HOME = Path(workflow.main_snakefile).parent
 if (HOME / "src/mcpmod").is_dir():  # a checkout runs its own code, whatever is installed
     sys.path.insert(0, str(HOME / "src"))
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")]))
 
 from mcpmod.errors import McpModError
 from mcpmod.pipeline.plan import PUBLISHED, Plan, products, read_provenance, sources
@@ -19,7 +21,8 @@ try:
     # Snakemake's own reader accepts duplicate keys and cannot drop one in an override.
     given = workflow.config_settings
     PLAN = Plan(load_config([HOME / "config.yaml", *given.configfiles], given.config))
-except McpModError as error:
+    STAMP = PLAN.stamp()
+except (McpModError, OSError) as error:
     print(error, file=sys.stderr, flush=True)
     os._exit(1)  # Snakemake would wrap an exception in a traceback
 config = PLAN.config

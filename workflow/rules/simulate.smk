@@ -15,10 +15,8 @@ rule compile:
         "logs/compile/{code}-{kernels}.log",
     message:
         "Compiling the {wildcards.kernels} kernels"
-    params:
-        python=sys.executable,
-    shell:
-        "{params.python:q} -m mcpmod.pipeline.warm_up {wildcards.kernels:q} > {log:q} 2>&1"
+    run:
+        run_step("compile_kernels", log[0], wildcards.kernels)
 
 
 rule simulate:

@@ -5,16 +5,16 @@ rule summarise:
     localrule: True
     input:
         lambda wildcards: PLAN.cell_files(wildcards.part),
+        STAMP,
     output:
         "results/parts/{part}.csv",
     log:
         "logs/summarise/{part}.log",
     message:
         "Summarising {output}"
-    params:
-        rows=lambda wildcards: PLAN.part_digest(wildcards.part),
     run:
-        run_step("summarise", log[0], PLAN.parts[wildcards.part], PLAN.layout(wildcards.part), output[0])
+        part = wildcards.part
+        run_step("summarise", log[0], PLAN.parts[part], PLAN.layouts[part], output[0])
 
 
 rule tidy_table:
@@ -25,8 +25,6 @@ rule tidy_table:
         report("results/{table,mcpmod|regression}.csv", "../report/tidy.rst", "Data"),
     log:
         "logs/{table}.log",
-    params:
-        order=lambda wildcards: PLAN.part_files([{"table": wildcards.table}]),
     run:
         run_step("concatenate", log[0], list(input), output[0])
 
@@ -39,19 +37,17 @@ rule study_table:
         "results/studies/{study}.csv",
     log:
         "logs/studies/{study}.log",
-    params:
-        order=lambda wildcards: PLAN.part_files([{"study": wildcards.study}]),
     run:
         run_step("concatenate", log[0], list(input), output[0])
 
 
 rule provenance:
     localrule: True
+    input:
+        STAMP,
     output:
         report("results/provenance.json", "../report/provenance.rst", "Data"),
     log:
         "logs/provenance.log",
-    params:
-        text=PLAN.provenance_text,
     run:
-        run_step("write", log[0], params.text, output[0])
+        run_step("write", log[0], PLAN.provenance_text, output[0])

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mcpmod import __version__
+from mcpmod.files import write_text
 from mcpmod.fingerprint import PACKAGE, code_digest, digest
 from mcpmod.report.catalogue import FORMAT, figures, tables
 from mcpmod.settings.meaning import Settings
@@ -18,6 +19,7 @@ from mcpmod.study.grid import Entry, parts
 
 PUBLISHED = "results/published"
 
+_STAMP = Path("results/.settings")
 _SIMULATORS = {"mcpmod": "study.dose_cell", "regression": "study.regression_cell"}
 _KERNELS = {"mcpmod": ("dose", "arms"), "regression": ("regression",)}
 _PACKAGES = "numba", "llvmlite", "numpy", "scipy", "pandas", "matplotlib", "snakemake", "typst"
@@ -40,7 +42,7 @@ class Plan:
         self.code = {table: code_digest(module) for table, module in _SIMULATORS.items()}
         self.tables = sorted({f"results/{p.tags['table']}.csv" for p in self.parts.values()})
         self.jobs: dict[str, Job] = {}
-        self._layouts = {
+        self.layouts = {  # the files of each part, by entry, cell and chunk
             name: [list(self._add_jobs(entry, part.tags["table"])) for entry in part.entries]
             for name, part in self.parts.items()
         }
@@ -57,22 +59,20 @@ class Plan:
                 self.jobs.setdefault(key, Job(chunk, label, markers))
             yield [f"{folder}/{key}.npz" for key in chunks]
 
-    def layout(self, part: str) -> list[list[list[str]]]:
-        """The files of a part, by entry, cell and chunk."""
-        return self._layouts[part]
-
     def cell_files(self, part: str) -> list[str]:
         """The files of a part."""
-        return sorted({file for entry in self.layout(part) for cell in entry for file in cell})
+        return sorted({file for entry in self.layouts[part] for cell in entry for file in cell})
 
-    def part_digest(self, part: str) -> str:
-        """Changes when the rows of a part would, for the same simulations."""
-        rows = [[entry.labels, entry.options] for entry in self.parts[part].entries]
-        return digest([self._summary_code, rows, self.layout(part)])
+    def stamp(self) -> str:
+        """Keep a file as new as the last change to the settings or the code, and name it.
 
-    @cached_property
-    def _summary_code(self) -> str:
-        return code_digest("study.tidy")
+        The summaries take it as an input. Unlike Snakemake's own records of params and inputs,
+        that still works after the folder .snakemake has been deleted or damaged.
+        """
+        text = digest([self.provenance_text, self.layouts, code_digest("study.tidy")])
+        if not _STAMP.exists() or _STAMP.read_text() != text:
+            write_text(_STAMP, text)
+        return str(_STAMP)
 
     def part_files(self, needs: Sequence[Settings]) -> list[str]:
         """The parts whose tags match any of `needs`."""

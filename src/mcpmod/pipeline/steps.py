@@ -4,6 +4,8 @@ The report stage is imported where it is used, so that a worker that only simula
 `data` is always a provenance.json followed by tidy tables.
 """
 
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -17,6 +19,12 @@ from mcpmod.study.tidy import tidy_csv
 def write(text: str, output: str) -> None:
     """Write a text that the plan has made."""
     write_text(output, text)
+
+
+def compile_kernels(group: str) -> None:
+    """Fill the cache in a process of its own, which takes the compiler's memory with it."""
+    command = [sys.executable, "-m", "mcpmod.pipeline.warm_up", group]
+    subprocess.run(command, stdout=sys.stdout, stderr=sys.stdout, check=True)
 
 
 def simulate(chunk: Chunk, output: str) -> None:

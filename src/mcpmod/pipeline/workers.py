@@ -13,6 +13,8 @@ from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from typing import Any
 
+from mcpmod.fingerprint import PACKAGE
+
 _lock = threading.Lock()
 _pool: ProcessPoolExecutor | None = None
 
@@ -23,6 +25,9 @@ def run_step(step: str, log: str, *arguments: Any) -> Any:
     with _lock:
         if _pool is None:
             os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
+            # The processes that workers start in turn must find this very copy of mcpmod.
+            search = filter(None, [str(PACKAGE.parent), os.getenv("PYTHONPATH")])
+            os.environ["PYTHONPATH"] = os.pathsep.join(search)
             # Workers start on demand, so there are never more of them than jobs at a time.
             _pool = ProcessPoolExecutor(
                 os.cpu_count(), multiprocessing.get_context("spawn"), _follow_parent

@@ -44,7 +44,7 @@ class DoseCell:
         return asdict(self.population) | {
             "seed": str(self.seed),
             "doses": self.procedure.candidates[0].doses,
-            "candidates": [c.describe() | {"name": ""} for c in self.procedure.candidates],
+            "candidates": self.procedure.guesses,
             "procedure": procedure,
             "true_med": self.true_med,
             "permutations": self.permutations,

@@ -1,5 +1,6 @@
 """The analysis of a batch of trials: Weibull estimates by arm, then both steps of MCP-Mod."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from mcpmod.dose.candidates import SIGNS, Candidate, read_candidates
 from mcpmod.dose.contrasts import Centred, centre, guessed_effects
 from mcpmod.dose.maxt import significant
 from mcpmod.dose.models import ModelSet, Selection, model_set, select
+from mcpmod.study.streams import identity
 from mcpmod.study.trials import Trials
 from mcpmod.weibull.arms import ArmFits, fit_arms
 from mcpmod.weibull.strategies import Sigma
@@ -52,6 +54,11 @@ class Procedure:
             delta=delta,
             selection=settings["selection"],
         )
+
+    @cached_property
+    def guesses(self) -> str:
+        """The candidates as JSON, without their names."""
+        return json.dumps(identity([c.describe() | {"name": ""} for c in self.candidates]))
 
     @cached_property
     def effects(self) -> Floats:

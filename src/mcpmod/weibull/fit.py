@@ -159,8 +159,10 @@ def _check_censoring(
     elif np.sum(event & (time < time.max())) >= stop_after or (
         event.sum() < stop_after and np.isinf(limit).all()
     ):
-        raise InputError(f"stop_after is {stop_after}, but the data hold {event.sum()} events, and follow-up "
-            "does not end at that one.")
+        raise InputError(
+            f"stop_after is {stop_after}, but the data hold {event.sum()} events, and follow-up "
+            "does not end at that one."
+        )
     return limit
 
 
