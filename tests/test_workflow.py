@@ -227,6 +227,14 @@ def test_a_run_finishes_after_writes_have_failed(tiny, tmp_path_factory):
     assert (folder / TABLE).read_bytes() == (tiny / TABLE).read_bytes()
 
 
+def test_a_config_in_the_working_directory_replaces_the_projects(tmp_path_factory):
+    folder = make_folder(tmp_path_factory)
+    (folder / "config.yaml").write_text(
+        "seed: 1\n" + (ROOT / "examples/averaging.yaml").read_text()
+    )
+    assert re.search(r"\nsimulate +40\n", snakemake(folder, "--dry-run"))
+
+
 def test_a_bad_config_is_refused_without_a_traceback(tmp_path_factory):
     folder = make_folder(tmp_path_factory, "studies: {paper: {censoring: [25]}}")
     output = snakemake(folder, fails=True)

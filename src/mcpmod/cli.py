@@ -47,6 +47,7 @@ def _parser() -> argparse.ArgumentParser:
         help="run the workflow that reproduces the paper",
         usage="mcpmod reproduce --cores N [--directory DIR] [TARGET ...] [options of Snakemake]",
         description="Runs Snakemake on the workflow of this package, and passes on every argument.",
+        epilog=f"Its config, examples and profiles are in {project_folder()}".replace("%", "%%"),
     )
     analyze = commands.add_parser("analyze", help="analyse a trial of your own", allow_abbrev=False)
     add = analyze.add_argument

@@ -20,7 +20,10 @@ from mcpmod.settings.config import load_config
 try:
     # Snakemake's own reader accepts duplicate keys and cannot drop one in an override.
     given = workflow.config_settings
-    PLAN = Plan(load_config([HOME / "config.yaml", *given.configfiles], given.config))
+    own = Path("config.yaml").resolve()  # in the working directory, it replaces the project's
+    replaces = own.exists() and own not in [Path(file).resolve() for file in given.configfiles]
+    base = own if replaces else HOME / "config.yaml"
+    PLAN = Plan(load_config([base, *given.configfiles], given.config))
     STAMP = PLAN.stamp()
 except (McpModError, OSError) as error:
     print(error, file=sys.stderr, flush=True)

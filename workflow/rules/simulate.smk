@@ -27,11 +27,11 @@ rule simulate:
     log:
         "logs/simulate/{code}/{key}.log",
     message:
-        "Simulating {resources.cell}"
-    resources:
-        cell=lambda wildcards: PLAN.jobs[wildcards.key].label,
+        "Simulating {output}"
     run:
-        run_step("simulate", log[0], PLAN.jobs[wildcards.key].chunk, output[0])
+        job = PLAN.jobs[wildcards.key]
+        logger.info(f"Cell: {job.label}")  # as a param, a renamed scenario would be simulated again
+        run_step("simulate", log[0], job.chunk, output[0])
 
 
 onstart:

@@ -2,15 +2,15 @@
 # docs/cluster.md says what to adapt.
 executor: slurm
 jobs: 50 # Slurm jobs at a time
-cores: 2 # of each Slurm job, whose cells share them
+cores: 1 # of each Slurm job, which runs its cells one after another
 local-cores: 2 # for the local rules: every rule but `simulate`
 latency-wait: 30
 
-# A cell takes seconds, so cells are submitted in groups.
+# Most cells take seconds, so they are submitted in groups.
 groups:
   simulate: cells
 group-components:
-  cells: 40
+  cells: 10
 
 # Of one chunk. Snakemake adds them up over a group.
 set-resources:
