@@ -35,8 +35,8 @@ rule manuscript:
     message:
         "Typesetting {output}"
     run:
-        data = [input.provenance, *input.data]
-        run_step("manuscript", log[0], data, input.claims, [*input.text, *input.figures], output[0])
+        data, files = [input.provenance, *input.data], [*input.text, *input.figures]
+        run_step("manuscript", log[0], data, input.claims, files, output[0], alone=True)
 
 
 rule notebook:

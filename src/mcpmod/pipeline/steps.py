@@ -4,6 +4,7 @@ The report stage is imported where it is used, so that a worker that only simula
 `data` is always a provenance.json followed by tidy tables.
 """
 
+import gc
 import subprocess
 import sys
 import time
@@ -57,6 +58,7 @@ def figure(name: str, data: list[str], outputs: list[str]) -> None:
     from mcpmod.report.results import read_results
 
     save_figure(name, read_results(data), outputs)
+    gc.collect()  # a figure is a cycle of objects, which would stay in the worker
 
 
 def table(name: str, data: list[str], csv: str, tex: str) -> None:

@@ -10,30 +10,41 @@ import threading
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 from importlib import import_module
 from typing import Any
 
 from mcpmod.fingerprint import PACKAGE
 
 _lock = threading.Lock()
-_pool: ProcessPoolExecutor | None = None
 
 
-def run_step(step: str, log: str, *arguments: Any) -> Any:
-    """Call a function of `steps` in a worker, with its output in the file `log`."""
-    global _pool
+def run_step(step: str, log: str, *arguments: Any, alone: bool = False) -> Any:
+    """Call a function of `steps` in a worker, with its output in the file `log`.
+
+    A step that needs much memory runs `alone`, in a process that ends with it.
+    """
+    call = _run, step, str(log), _plain(arguments)
     with _lock:
-        if _pool is None:
-            os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
-            # The processes that workers start in turn must find this very copy of mcpmod.
-            search = filter(None, [str(PACKAGE.parent), os.getenv("PYTHONPATH")])
-            os.environ["PYTHONPATH"] = os.pathsep.join(search)
-            # Workers start on demand, so there are never more of them than jobs at a time.
-            _pool = ProcessPoolExecutor(
-                os.cpu_count(), multiprocessing.get_context("spawn"), _follow_parent
-            )
-        future = _pool.submit(_run, step, str(log), _plain(arguments))
-    return future.result()
+        shared = _shared_pool()
+    if not alone:
+        return shared.submit(*call).result()
+    with _new_pool() as pool:
+        return pool.submit(*call).result()
+
+
+@cache
+def _shared_pool() -> ProcessPoolExecutor:
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
+    # The processes that workers start in turn must find this very copy of mcpmod.
+    search = filter(None, [str(PACKAGE.parent), os.getenv("PYTHONPATH")])
+    os.environ["PYTHONPATH"] = os.pathsep.join(search)
+    return _new_pool()
+
+
+def _new_pool() -> ProcessPoolExecutor:
+    """Workers start on demand, so there are never more of them than jobs at a time."""
+    return ProcessPoolExecutor(os.cpu_count(), multiprocessing.get_context("spawn"), _follow_parent)
 
 
 def _plain(value: Any) -> Any:
