@@ -7,6 +7,7 @@ suppressMessages({
   library(survival)
   library(DoseFinding)
 })
+options(try.outFile = nullfile()) # the peer prints an error for each trial that it cannot analyse
 arguments <- commandArgs(trailingOnly = TRUE)
 has_package <- requireNamespace("MCPModBC", quietly = TRUE)
 

@@ -2,7 +2,7 @@
 #   snakemake --cores 2 study_averaging --configfile examples/averaging.yaml
 studies:
   averaging:
-    replicates: 5_000
+    replicates: 10_000
     doses: [0, 1, 3, 10, 20, 30]
     n_per_dose: [6, 9, 12, 18]
     censoring: [0.2, { event_share: 0.7 }]

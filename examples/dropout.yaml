@@ -3,7 +3,7 @@
 studies:
   dropout:
     based_on: paper
-    replicates: 5_000
+    replicates: 10_000
     n_per_dose: [5, 10, 20]
     censoring: [{ dropout: 0.2 }, { dropout: 0.2, time: 12 }] # 20% leave by the control median
     strategies: [MLE, BCE, Firth]

@@ -2,7 +2,7 @@
 #   snakemake --cores 2 study_toxicology --configfile examples/unequal_arms.yaml
 studies:
   toxicology:
-    replicates: 5_000
+    replicates: 10_000
     doses: [0, 37, 75, 150]
     n_per_dose: [10, 20, 35, 50]
     allocation: [2, 1, 1, 1]

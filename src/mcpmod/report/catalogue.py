@@ -111,7 +111,7 @@ def tables(provenance: Provenance) -> dict[str, Exhibit]:
     for study in studies:
         caption = (
             "The true curves and the candidates, computed from the statements in the config, on "
-            "the scale of log λ."
+            "the scale of log λ. For Emax and logistic curves, a statement refers to the asymptote."
         )
         if study == "paper":
             both = {"paper": "as simulated"} | (

@@ -150,7 +150,9 @@ def _range(rows: pd.DataFrame, where: str) -> dict[str, Any] | None:
     def describe(value: float) -> str:
         tied = rows[rows.estimate == value]
         place = where.format(**tied.iloc[0]) if len(tied) == 1 else f"in {len(tied)} cases"
-        return f"{value:.{3 if abs(value) < 10 else 1}f} ({place})".replace("-0.", "−0.")
+        return f"{value:.{3 if abs(value) < 10 else 1}f} ({place})".replace("-0.", "−0.").replace(
+            " = ", "\u00a0=\u00a0"
+        )
 
     return {
         "low": describe(rows.estimate.min()),

@@ -77,6 +77,8 @@ def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
             axes.tick_params(
                 labelleft=grid.own_y or c == 0, labelbottom=grid.own_x or r == len(grid.rows) - 1
             )
+            if step < 1.4:
+                axes.tick_params(axis="x", labelsize=5.5)
             if r == 0:  # at 7.5 points, about 16 letters fit in an inch
                 axes.set_title(column, size=min(7.5, 7.5 * 16 * step / max(len(column), 1)))
             panels[-1].append(axes)
