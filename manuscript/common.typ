@@ -1,5 +1,5 @@
 // The look of both documents, and the only way in which results enter them: facts.json, which
-// mcpmod.report.manuscript writes from the tidy tables.
+// mcpmod.report.facts gathers from the tidy tables.
 #let facts = json("facts.json")
 
 #let thousands(n) = str(n).rev().clusters().chunks(3).map(array.join).join(",").rev()

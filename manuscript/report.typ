@@ -92,7 +92,7 @@ The doses are #listed(study.doses), with #listed(study.n_per_dose) subjects per 
 Times are generated with $sigma = #study.sigma$ and a control median of #study.control_median
 (distribution: #raw(study.distribution)). The scenarios are #listed(scenarios). On log time the
 largest effect is #fixed(derived.max_effect) and $Delta = #fixed(derived.delta)$, with survival
-#study.direction in dose. The censoring settings are: #facts.rules.paper.join("; "). Tests are at
+#study.direction in dose. The censoring settings are: #facts.rules.join("; "). Tests are at
 level #study.alpha. The corrections take $sigma$ from the setting #raw(study.sigma_estimator), and the
 curve is selected by the rule #raw(study.selection).
 
@@ -162,8 +162,8 @@ law of the times. The command `mcpmod analyze` reports it.
   #span("permutation_nominal")[In the same trials, the size at the nominal critical value]
 ]
 
-#if facts.ranges.hardest != none {
-  let hardest = facts.ranges.hardest
+#if facts.hardest != none {
+  let hardest = facts.hardest
   block(breakable: false, above: 1.4em, {
     caption("Table B")[Power at the nominal → at the calibrated critical value, among analysed trials (#hardest.where).]
     ruled(hardest.headings, hardest.rows)

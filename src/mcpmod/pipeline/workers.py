@@ -10,7 +10,7 @@ import threading
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stderr, redirect_stdout
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -24,13 +24,13 @@ def run_step(step: str, log: str, *arguments: Any, alone: bool = False) -> Any:
 
     A step that needs much memory runs `alone`, in a process that ends with it.
     """
-    call = _run, step, str(log), _plain(arguments)
+    call = partial(_run, step, str(log), _plain(arguments))
     with _lock:
         shared = _shared_pool()
     if not alone:
-        return shared.submit(*call).result()
+        return shared.submit(call).result()
     with _new_pool() as pool:
-        return pool.submit(*call).result()
+        return pool.submit(call).result()
 
 
 @cache

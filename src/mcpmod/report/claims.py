@@ -61,15 +61,11 @@ def _judge_each(claim: Claim, rows: pd.DataFrame, effort: float) -> tuple[str, s
     error = NormalDist().inv_cdf(1 - _FALSE_ALARM / (2 * len(rows))) * rows.se
     fails = rows.slack < -error * np.sqrt(1 + effort)
     holds = ~fails & ((rows.slack > error) | (error <= claim["resolution"]))
-    if claim.get("over") == "any":
-        verdict = "reproduced" if holds.any() else "differs" if fails.all() else "inconclusive"
-        row, which = rows.loc[rows.slack.idxmax()], "Best"
-    else:
-        verdict = "differs" if fails.any() else "reproduced" if holds.all() else "inconclusive"
-        row, which = rows.loc[(rows[fails] if fails.any() else rows).slack.idxmin()], "Worst"
+    verdict = "differs" if fails.any() else "reproduced" if holds.all() else "inconclusive"
+    row = rows.loc[(rows[fails] if fails.any() else rows).slack.idxmin()]
     note = f"Monte Carlo error {row.se:.2g}."
     if len(rows) > 1:
-        note = f"Comparisons that fail: {fails.sum()} of {len(rows)}. {which}: {row.cell}. {note}"
+        note = f"Comparisons that fail: {fails.sum()} of {len(rows)}. Worst: {row.cell}. {note}"
     return f"{row.value:.4f}" if abs(row.value) < 0.1 else f"{row.value:.3f}", verdict, note
 
 

@@ -129,8 +129,8 @@ def _planned_end(
             or not before_last < stop_after <= len(time)
         ):
             raise InputError(
-                f"The trial cannot have stopped at event {stop_after}: it has {event.sum()} events, "
-                f"{before_last} of them before follow-up ends."
+                f"The trial cannot have stopped at event {stop_after}: it has {event.sum()} "
+                f"events, {before_last} of them before follow-up ends."
             )
         text += f"; the trial stops at event {stop_after}"
     return planned, {"source": source, "text": text}

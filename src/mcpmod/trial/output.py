@@ -99,15 +99,15 @@ def _setting(analysis: TrialAnalysis) -> Iterator[str]:
         f"{default.get('delta', '')}.",
         f"Candidates{default.get('candidates', '')}:",
     ]
-    candidates = [
-        f"  {spec['name']} "
-        + _parameters(
-            {k: v for k, v in spec.items() if k not in ("name", "bounds") and v != spec["name"]}
-        )
-        for spec in design["candidates"]
-    ]
-    yield "\n".join([*map(_wrap, lines), *map(str.rstrip, candidates)])
+    yield "\n".join([*map(_wrap, lines), *map(_candidate, design["candidates"])])
     yield _table([{"dose": f"{dose:g}"} | row.to_dict() for dose, row in analysis.arms.iterrows()])
+
+
+def _candidate(spec: Mapping[str, Any]) -> str:
+    """A candidate's guess, with its shape unless its name says that."""
+    hidden = {"name", "bounds"} | ({"shape"} if spec["shape"] == spec["name"] else set())
+    guess = _parameters({key: value for key, value in spec.items() if key not in hidden})
+    return f"  {spec['name']}: {guess}" if guess else f"  {spec['name']}"
 
 
 def _strategy(name: str, fit: StrategyFit, analysis: TrialAnalysis) -> Iterator[str]:

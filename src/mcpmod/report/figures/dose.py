@@ -162,10 +162,7 @@ def _panel(
 ) -> None:
     """Strategies are set a little apart, so that equal values do not hide one another."""
     values = {
-        row[:3]: row[3:]
-        for row in rows[["measure", "strategy", "n_per_dose", "estimate", "mcse"]].itertuples(
-            index=False
-        )
+        (r.measure, r.strategy, r.n_per_dose): (r.estimate, r.mcse) for r in rows.itertuples()
     }
     if block.reference is not None:
         axes.axhline(block.reference, color=GREY, linewidth=0.8, zorder=0.9)
