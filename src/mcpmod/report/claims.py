@@ -70,14 +70,16 @@ def _judge_each(claim: Claim, rows: pd.DataFrame, effort: float) -> tuple[str, s
 
 
 def _judge_majority(rows: pd.DataFrame) -> tuple[str, str, str]:
-    """A sign test, with the cells as its independent units."""
-    share = (rows.slack > 0).mean()
+    """A sign test for the strategy that does worst, with the cells as its independent units."""
+    shares = (rows.slack > 0).groupby(rows.strategy).mean()
+    worst, share = shares.idxmin(), shares.min()
+    rows = rows[rows.strategy == worst]
     cells = len(rows.drop_duplicates(["p", "sigma", "censoring", "n"]))
     error = NormalDist().inv_cdf(1 - _FALSE_ALARM / 2) * 0.5 / np.sqrt(cells)
     verdict = (
         "inconclusive" if abs(share - 0.5) <= error else "reproduced" if share > 0.5 else "differs"
     )
-    note = f"The comparisons in which it holds, from {cells} cells."
+    note = f"The comparisons of {worst} in which it holds, from {cells} cells."
     return f"{(rows.slack > 0).sum()} of {len(rows)}", verdict, note
 
 

@@ -6,9 +6,9 @@
 #   minus: [...]         subtract each of these strategies in the same cell,
 #   order: [...]         or subtract from each strategy the next in this list,
 #   relative, absolute   and divide the difference by what was subtracted, or drop its sign.
-# The bound must hold in every comparison, or with `over: most` in more than half. A result
-# within Monte Carlo error of its bound is reproduced only if that error is under `resolution`.
-# `why` gives background, and is shown only if the claim differs.
+# The bound must hold in every comparison, or with `over: most` in more than half of each
+# strategy's. A result within Monte Carlo error of its bound is reproduced only if that error is
+# under `resolution`. `why` gives background, and is shown only if the claim differs.
 #
 # Where the paper has a word and no number, we read "no difference" as 0.01, "negligible" as 0.02
 # for a rate and 0.05 for a relative bias or a ratio of RMSEs, and "minor" as 0.05.
