@@ -118,7 +118,9 @@ def test_a_run_makes_every_product_and_says_that_it_is_small(small):
         first = pdf_pages(small / f"manuscript/{name}.pdf")[0]
         assert "only 300 replicates" in first and "It is not their paper" in first
     assert "10 cells of 300 trials" in pdf_pages(small / "manuscript/report.pdf")[0]
-    assert (small / "results/one_trial.ipynb").read_text().count('"image/png"') == 4
+    notebook = (small / "results/one_trial.ipynb").read_text()
+    assert notebook.count('"image/png"') == 4
+    assert re.search(r'"Firth +(linear|emax|exponential|logistic|beta) +\d', notebook)
 
 
 def test_a_second_run_does_nothing(small):
