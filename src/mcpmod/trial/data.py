@@ -13,10 +13,10 @@ from mcpmod.study.trials import Trials
 from mcpmod.trial.columns import find_columns
 from mcpmod.trial.reading import MOST_ROWS
 from mcpmod.trial.values import read_numbers, read_status, require
+from mcpmod.weibull.follow_up import censored_together, could_stop_at, events_before_end, is_later
 from mcpmod.weibull.limits import Limits, common_limit, dropout_limits, subject_limits
 
 MOST_DOSES = 30
-_SAME_TIME = 1 + 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,11 +74,7 @@ def check_trial(
     log_time, seen = np.log(time[order])[None], event[order][None]
     limits = _limits(log_time, seen, sizes, None if planned is None else planned[order], stop_after)
     notes = list(frame.attrs.get("notes", []))
-    if (
-        planned is not None
-        and not stop_after
-        and (early := ~event & (time * _SAME_TIME < planned)).any()
-    ):
+    if planned is not None and not stop_after and (early := ~event & is_later(planned, time)).any():
         notes.append(
             f"{early.sum()} subjects were censored before the planned end. The corrections use "
             "the planned end; --censor-time dropout estimates the follow-up instead."
@@ -111,26 +107,22 @@ def _planned_end(
     elif event.all() or stop_after:
         source, planned = "option" if stop_after else "data", np.full(len(time), np.inf)
     else:
-        source, shared = "data", time[~event].min() * _SAME_TIME >= time.max()
-        planned = np.full(len(time), time.max()) if shared else None
+        source = "data"
+        planned = np.full(len(time), time.max()) if censored_together(time, event) else None
     if planned is None:
         text = "follow-up differs by subject, so its distribution is estimated by Kaplan–Meier"
     else:
-        require(time <= planned * _SAME_TIME, raw["time"], "is later than the end of follow-up")
+        require(~is_later(time, planned), raw["time"], "is later than the end of follow-up")
         low, high = planned.min(), planned.max()
         text = f"follow-up ends at {low:g}" + f" to {high:g}, by subject" * bool(low < high)
         text = "there is no time limit" if low == np.inf else text
     if stop_after is not None:
-        before_last = np.sum(event & (time < time.max()))
-        short = planned is not None and np.isinf(planned).all() and event.sum() < stop_after
-        if (
-            not isinstance(stop_after, Integral)
-            or short
-            or not before_last < stop_after <= len(time)
+        if not (
+            isinstance(stop_after, Integral) and could_stop_at(stop_after, time, event, planned)
         ):
             raise InputError(
                 f"The trial cannot have stopped at event {stop_after}: it has {event.sum()} "
-                f"events, {before_last} of them before follow-up ends."
+                f"events, {events_before_end(time, event)} of them before follow-up ends."
             )
         text += f"; the trial stops at event {stop_after}"
     return planned, {"source": source, "text": text}

@@ -11,11 +11,10 @@ from scipy.special import ndtr, ndtri
 
 from mcpmod.arrays import Flags, Floats, as_floats, require_all
 from mcpmod.errors import EstimationError, InputError, list_some, suggest
+from mcpmod.weibull.follow_up import censored_together, could_stop_at, is_later
 from mcpmod.weibull.regression import fit_regressions
 from mcpmod.weibull.strategies import EXPLANATIONS, STRATEGIES, Cause, Sigma
 from mcpmod.weibull.wald import WaldTest, wald_test
-
-_SAME_TIME = 1e-9  # relative; times that differ by less are equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,13 +140,13 @@ def _check_censoring(
 ) -> Floats:
     """Each subject's time limit, once it is known to agree with the data."""
     if censor_time is None:
-        shared = not event.all() and time[~event].min() >= time.max() * (1 - _SAME_TIME)
-        censor_time = time.max() if shared and stop_after is None else np.inf
+        shared = stop_after is None and censored_together(time, event)
+        censor_time = time.max() if shared else np.inf
     limit = as_floats(censor_time, "censor_time", allow_infinite=True)
     if limit.shape not in {(), time.shape}:
         raise InputError(f"censor_time must be one number or {len(time)}, not {limit.size}.")
     limit = np.broadcast_to(limit, time.shape)
-    require_all(time <= limit * (1 + _SAME_TIME), "time is later than censor_time")
+    require_all(~is_later(time, limit), "time is later than censor_time")
     if stop_after is None:
         if needed:
             problem = "censor_time must give the planned end of follow-up for the censored subjects"
@@ -156,9 +155,7 @@ def _check_censoring(
         raise InputError(
             f"stop_after is {stop_after!r}, but must be a count from 1 to {len(time)}."
         )
-    elif np.sum(event & (time < time.max())) >= stop_after or (
-        event.sum() < stop_after and np.isinf(limit).all()
-    ):
+    elif not could_stop_at(stop_after, time, event, limit):
         raise InputError(
             f"stop_after is {stop_after}, but the data hold {event.sum()} events, and follow-up "
             "does not end at that one."
