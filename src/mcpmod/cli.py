@@ -10,8 +10,7 @@ from typing import Any
 
 from mcpmod import __version__
 from mcpmod.errors import McpModError
-
-_ROLES = "dose", "time", "event", "censor_time"
+from mcpmod.trial.columns import OPTIONS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -76,10 +75,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--draws", type=int, default=2_000, metavar="N", help="of the bootstrap; default 2000")
     add("--seed", type=int, default=1, help="default 1")
     add = analyze.add_argument_group("reading the file").add_argument
-    for role in _ROLES:
-        add(
-            f"--{role.replace('_', '-')}-column", metavar="NAME", help=f"if it is not called {role}"
-        )
+    for role, option in OPTIONS.items():
+        add(option, metavar="NAME", help=f"if it is not called {role}")
     add("--event-value", metavar="VALUE", help="the status that marks an event, such as 2")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="such as cp1250, if headings are read wrongly")
@@ -97,7 +94,7 @@ def _limit(text: str) -> float | str:
 def _analyze(options: argparse.Namespace) -> None:
     from mcpmod.trial.reading import read_trial
 
-    columns = {role: name for role in _ROLES if (name := getattr(options, f"{role}_column"))}
+    columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
     frame = read_trial(options.trial, columns, options.sheet, options.encoding)
 
     from mcpmod.compiled import on_first_compilation

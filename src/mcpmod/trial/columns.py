@@ -15,6 +15,7 @@ _SYNONYMS = {
     "event": ("status", "dead", "death", "died"),
     "censor_time": ("censoring_time", "censortime", "planned_end"),
 }
+OPTIONS = {role: f"--{role.replace('_', '-')}-column" for role in _SYNONYMS}
 
 
 def normalise(heading: object) -> str:
@@ -41,11 +42,8 @@ def find_columns(headings: Sequence[object], given: Mapping[str, str]) -> dict[s
     if unknown := given.keys() - _SYNONYMS.keys():
         raise InputError(f"columns can name {', '.join(_SYNONYMS)}, but not {', '.join(unknown)}.")
     positions = {}
-    for role in _SYNONYMS:
-        found, option = (
-            matches(headings, role, given.get(role)),
-            f"--{role.replace('_', '-')}-column",
-        )
+    for role, option in OPTIONS.items():
+        found = matches(headings, role, given.get(role))
         if len(found) > 1:
             names = " and ".join(f"'{headings[i]}' (column {i + 1})" for i in found)
             raise InputError(f"The {role} could be {names}. Rename one, or choose with {option}.")
