@@ -1,13 +1,14 @@
 """The published tables: still what the code gives, and in line with the paper and with R."""
 
 import io
+import json
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import CONFIG, PUBLISHED, ROOT, find_entry
 
-from mcpmod import McpModError
+from mcpmod import InputError, McpModError, replay_trial
 from mcpmod.report.claims import audit, judge, read_claims
 from mcpmod.report.results import VALUES, Results, read_results
 from mcpmod.report.tables import build_table
@@ -37,6 +38,15 @@ def edited(table, rows, **values):
 def simulate(entry, table):
     tallies = [Chunk(cell, 0, cell.replicates).simulate() for cell in entry.cells]
     return pd.read_csv(io.StringIO(tidy_csv(Part("", {"table": table}, [entry]), [tallies])))
+
+
+def test_a_later_format_is_refused(tmp_path):
+    later = tmp_path / "provenance.json"
+    later.write_text(json.dumps(RESULTS.provenance | {"format": 99}))
+    with pytest.raises(InputError, match="later release"):
+        read_results([later])
+    with pytest.raises(InputError, match="later release"):
+        replay_trial(later, scenario="emax", censoring=0.5, n_per_dose=5, trial=0)
 
 
 def test_they_were_made_with_the_default_config():

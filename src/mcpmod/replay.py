@@ -1,6 +1,5 @@
 """`replay_trial`: the data of any one simulated trial."""
 
-import json
 from collections.abc import Mapping
 from numbers import Integral
 from pathlib import Path
@@ -9,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError, suggest
+from mcpmod.report.catalogue import read_provenance
 from mcpmod.settings.config import load_config
 from mcpmod.settings.meaning import censoring_label, censoring_rule
 from mcpmod.study.dose_cell import DoseCell
 from mcpmod.study.grid import dose_parts
 from mcpmod.study.streams import SEGMENT
-from mcpmod.text import read_bytes
 
 
 def replay_trial(
@@ -41,9 +40,7 @@ def replay_trial(
         Its `attrs` are the further arguments that `analyze_trial` needs for the censoring rule.
     """
     is_record = Path(config).suffix == ".json"
-    settings = (
-        json.loads(read_bytes(config, 10**7))["config"] if is_record else load_config([config])
-    )
+    settings = read_provenance(config)["config"] if is_record else load_config([config])
     if study not in settings["studies"]:
         raise InputError(f"There is no study {study!r}. {suggest(study, settings['studies'])}")
     rule = censoring if isinstance(censoring, str) else censoring_label(censoring_rule(censoring))

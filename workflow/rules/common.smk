@@ -12,9 +12,9 @@ if (HOME / "src/mcpmod").is_dir():  # a checkout runs its own code, whatever is 
     sys.path.insert(0, str(HOME / "src"))
 
 from mcpmod.errors import McpModError
-from mcpmod.pipeline.plan import PUBLISHED, Plan, products, read_provenance, sources
+from mcpmod.pipeline.plan import PUBLISHED, Plan, products, sources
 from mcpmod.pipeline.workers import run_step
-from mcpmod.report.catalogue import figures, tables
+from mcpmod.report.catalogue import figures, read_provenance, tables
 from mcpmod.settings.config import load_config
 
 try:

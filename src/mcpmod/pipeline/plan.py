@@ -130,11 +130,6 @@ def _exhibit_files(provenance: Settings) -> Iterator[tuple[str, str, list[str]]]
         yield name, exhibit.study, [f"results/tables/{name}.csv", f"results/tables/{name}.tex"]
 
 
-def read_provenance(path: str) -> dict[str, Any]:
-    """The content of a provenance.json."""
-    return json.loads(Path(path).read_text(encoding="utf-8"))
-
-
 def sources(*patterns: str) -> list[Path]:
     """Files of the package, as inputs of a rule: Snakemake does not watch imported modules."""
     return sorted(file for pattern in patterns for file in PACKAGE.glob(pattern))

@@ -3,9 +3,14 @@
 The workflow reads this to build its DAG, so it imports nothing heavy.
 """
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
+
+from mcpmod.errors import InputError
+from mcpmod.text import read_bytes
 
 Provenance = Mapping[str, Any]
 
@@ -28,6 +33,14 @@ class Exhibit:
     def full_caption(self) -> str:
         """The caption with the number or the study before it."""
         return f"{self.label or f'Study {self.study}'}. {self.caption}"
+
+
+def read_provenance(path: str | Path) -> dict[str, Any]:
+    """The content of a provenance.json."""
+    provenance = json.loads(read_bytes(path, 10**7))
+    if provenance["format"] > FORMAT:
+        raise InputError(f"{path} was written by a later release of mcpmod. Please upgrade.")
+    return provenance
 
 
 def full_size(study: str | None) -> int:

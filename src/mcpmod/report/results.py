@@ -1,6 +1,5 @@
 """The tidy tables of a run, with its provenance."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from mcpmod.errors import InputError
-from mcpmod.report.catalogue import FORMAT, full_size, scenarios
+from mcpmod.report.catalogue import full_size, read_provenance, scenarios
 
 VALUES = ["estimate", "mcse", "n_used"]
 _TEXT = dict.fromkeys(["study", "scenario", "censoring_rule"], str)
@@ -51,9 +49,7 @@ class Results:
 
 def read_results(files: Sequence[str | Path]) -> Results:
     """Read a provenance.json, followed by tidy tables or parts of them."""
-    provenance = json.loads(Path(files[0]).read_text(encoding="utf-8"))
-    if provenance["format"] > FORMAT:
-        raise InputError(f"{files[0]} was written by a later release of mcpmod. Please upgrade.")
+    provenance = read_provenance(files[0])
     pieces: dict[str, list[pd.DataFrame]] = {}
     for file in files[1:]:
         frame = pd.read_csv(file, dtype=_TEXT, keep_default_na=False, na_values=[""])
