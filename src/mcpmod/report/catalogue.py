@@ -30,6 +30,13 @@ class Exhibit:
     label: str = ""  # its number in the manuscript, if it is there
 
     @property
+    def document(self) -> str:
+        """The PDF that shows it, report or supplement; empty if neither does."""
+        if not self.label:
+            return ""
+        return "report" if self.study else "supplement"
+
+    @property
     def full_caption(self) -> str:
         """The caption with the number or the study before it."""
         return f"{self.label or f'Study {self.study}'}. {self.caption}"
@@ -102,8 +109,11 @@ def _study_figures(provenance: Provenance, study: str) -> Iterator[tuple[str, Ex
             "trials with a signal and an MED."
         )
         yield figure("med", caption, flat=False)
-    permuted = "permutation" if study == "paper" and "permutation" in studies else study
-    permuted = permuted if studies[permuted]["permutations"] else ""
+    permuted = study
+    if study == "paper" and "permutation" in studies:
+        permuted = "permutation"
+    if not studies[permuted]["permutations"]:
+        permuted = ""
     if studies[study]["calibrate"] or permuted:
         caption = (
             "Tests of exact size (our addition, not in the paper). Calibrated tests take their "
@@ -127,9 +137,9 @@ def tables(provenance: Provenance) -> dict[str, Exhibit]:
             "the scale of log λ. For Emax and logistic curves, a statement refers to the asymptote."
         )
         if study == "paper":
-            both = {"paper": "as simulated"} | (
-                {"table1": "as printed"} if "table1" in studies else {}
-            )
+            both = {"paper": "as simulated"}
+            if "table1" in studies:
+                both["table1"] = "as printed"
             found["table1"] = Exhibit("curves", caption, [], {"studies": both}, study, "Table 1")
         else:
             found[f"{study}/curves"] = Exhibit(

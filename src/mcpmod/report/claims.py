@@ -61,7 +61,12 @@ def _judge_each(claim: Claim, rows: pd.DataFrame, effort: float) -> tuple[str, s
     error = NormalDist().inv_cdf(1 - _FALSE_ALARM / (2 * len(rows))) * rows.se
     fails = rows.slack < -error * np.sqrt(1 + effort)
     holds = ~fails & ((rows.slack > error) | (error <= claim["resolution"]))
-    verdict = "differs" if fails.any() else "reproduced" if holds.all() else "inconclusive"
+    if fails.any():
+        verdict = "differs"
+    elif holds.all():
+        verdict = "reproduced"
+    else:
+        verdict = "inconclusive"
     row = rows.loc[(rows[fails] if fails.any() else rows).slack.idxmin()]
     note = f"Monte Carlo error {row.se:.2g}."
     if len(rows) > 1:
@@ -76,9 +81,12 @@ def _judge_majority(rows: pd.DataFrame) -> tuple[str, str, str]:
     rows = rows[rows.strategy == worst]
     cells = len(rows.drop_duplicates(["p", "sigma", "censoring", "n"]))
     error = NormalDist().inv_cdf(1 - _FALSE_ALARM / 2) * 0.5 / np.sqrt(cells)
-    verdict = (
-        "inconclusive" if abs(share - 0.5) <= error else "reproduced" if share > 0.5 else "differs"
-    )
+    if abs(share - 0.5) <= error:
+        verdict = "inconclusive"
+    elif share > 0.5:
+        verdict = "reproduced"
+    else:
+        verdict = "differs"
     note = f"The comparisons of {worst} in which it holds, from {cells} cells."
     return f"{(rows.slack > 0).sum()} of {len(rows)}", verdict, note
 
@@ -114,10 +122,9 @@ def _pairs(claim: Claim) -> list[tuple[str, str]]:
     if "order" in claim:
         return list(pairwise(claim["order"]))
     pairs = product(claim["strategies"], claim.get("minus", []))
-    same = claim["strategies"] == claim.get("minus")
-    return [
-        (first, second) for first, second in pairs if (first < second if same else first != second)
-    ]
+    if claim["strategies"] == claim.get("minus"):
+        return [(first, second) for first, second in pairs if first < second]
+    return [(first, second) for first, second in pairs if first != second]
 
 
 def _transform(rows: pd.DataFrame, claim: Claim) -> pd.DataFrame:

@@ -27,7 +27,7 @@ _DOSE_RANGES = {
 _REGRESSION_RANGES = "convergence", "bias", "rmse", "size"
 
 
-def gather_facts(results: Results, audit: pd.DataFrame) -> dict[str, Any]:
+def gather_facts(document: str, results: Results, audit: pd.DataFrame) -> dict[str, Any]:
     """Plain values for JSON. Typst reads them as data, so a user's text is never markup."""
     provenance, studies = results.provenance, results.config["studies"]
     shown: list[str | None] = [
@@ -35,22 +35,27 @@ def gather_facts(results: Results, audit: pd.DataFrame) -> dict[str, Any]:
     ]
     if "regression" in results.config:
         shown.append(None)
-    return provenance | {
+    facts = provenance | {
         "seed": str(provenance["seed"]),
         "warning": results.warning(*shown),
-        "rules": [rule_title(rule) for rule in provenance["studies"]["paper"]["rules"]],
         "figures": {
             name: {"label": figure.label, "caption": figure.caption}
             for name, figure in figures(provenance).items()
+            if figure.document == document
         },
         "tables": {
             name: {"label": table.label} | build_table(name, results).to_plain()
             for name, table in tables(provenance).items()
-            if table.label
+            if table.document == document
         },
+    }
+    if document == "supplement":
+        return facts | {"ranges": _regression_ranges(results)}
+    return facts | {
+        "rules": [rule_title(rule) for rule in provenance["studies"]["paper"]["rules"]],
         "claims": audit.to_dict("records"),
         "readings": _readings(results) if "table1" in studies else [],
-        "ranges": _ranges(results),
+        "ranges": _dose_ranges(results),
         "hardest": _hardest_cell(results),
     }
 
@@ -65,7 +70,7 @@ def _readings(results: Results) -> list[list[str]]:
     return rows
 
 
-def _ranges(results: Results) -> dict[str, Any]:
+def _dose_ranges(results: Results) -> dict[str, Any]:
     ranges = {}
     for name, (study, measure, flat) in _DOSE_RANGES.items():
         if study in results.config["studies"]:
@@ -73,11 +78,17 @@ def _ranges(results: Results) -> dict[str, Any]:
             rows = results.rows("mcpmod", study=study, measure=measure, scenario=scenarios)
             rows = rows.assign(rule=rows.censoring_rule.map(rule_title))
             ranges[name] = _range(rows, "{strategy}; {scenario}, n = {n_per_dose}, {rule}")
-    for measure in _REGRESSION_RANGES if "regression" in results.config else ():
+    return ranges
+
+
+def _regression_ranges(results: Results) -> dict[str, Any]:
+    ranges = {}
+    for measure in _REGRESSION_RANGES:
         where = (
             "{strategy}; p = {p}, n = {n}, σ = {sigma:g} ({sigma_method}), censoring {censoring}"
         )
-        where += ", q = {q:g}" if measure == "size" else ""
+        if measure == "size":
+            where += ", q = {q:g}"
         ranges[f"regression_{measure}"] = _range(results.rows("regression", measure=measure), where)
     return ranges
 

@@ -17,12 +17,14 @@ from mcpmod.report.results import Results
 
 def typeset(results: Results, audit: str, sources: Sequence[str], output: str) -> None:
     """Compile the source that has the output's name, with the other sources beside it."""
-    facts = gather_facts(results, pd.read_csv(audit, dtype=str, keep_default_na=False))
+    document = Path(output).stem
+    claims = pd.read_csv(audit, dtype=str, keep_default_na=False)
+    facts = gather_facts(document, results, claims)
     with tempfile.TemporaryDirectory() as folder:
         for source in sources:
             shutil.copyfile(source, Path(folder, Path(source).name))
         Path(folder, "facts.json").write_text(json.dumps(facts), encoding="utf-8")
-        main = str(Path(folder, Path(output).stem).with_suffix(".typ"))
+        main = str(Path(folder, f"{document}.typ"))
         try:
             pdf, warnings = typst.compile_with_warnings(main, root=folder, ignore_system_fonts=True)
         except typst.TypstError as error:

@@ -46,27 +46,43 @@ class Table:
 
     def to_latex(self) -> str:
         """A longtable with booktabs rules."""
-        plain, head, start = self.to_plain(), [r"\toprule"], 1
-        spans, rules = [], []
-        for text, span in plain["groups"]:
-            spans.append(rf"\multicolumn{{{span}}}{{c}}{{{text.translate(_LATEX)}}}")
-            rules += [rf"\cmidrule(lr){{{start}-{start + span - 1}}}"] * bool(text)
-            start += span
-        head += [" & ".join(spans) + r" \\", " ".join(rules)] if spans else []
-        head += [_latex_row(plain["headings"]), r"\midrule"]
-        wide = [self.cells[column].str.len().max() > 24 for column in self.cells]
-        columns = [
-            r"p{0.2\linewidth}" if w else "l" if i < self.left else "r" for i, w in enumerate(wide)
-        ]
-        return "\n".join([
+        head = self._latex_head()
+        columns = "".join(self._latex_column(index) for index in range(self.cells.shape[1]))
+        lines = [
             r"% Needs \usepackage{booktabs,longtable}",
             r"\begingroup\scriptsize\setlength{\tabcolsep}{3pt}",
-            rf"\begin{{longtable}}{{{''.join(columns)}}}",
+            rf"\begin{{longtable}}{{{columns}}}",
             rf"\caption{{{self.caption.translate(_LATEX)}}} \\",
-            *head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot",
-            *map(_latex_row, plain["rows"]),
-            r"\end{longtable}", r"\endgroup", "",
-        ])  # fmt: skip
+            *head,
+            r"\endfirsthead",
+            *head,
+            r"\endhead",
+            r"\bottomrule",
+            r"\endfoot",
+            *map(_latex_row, self.cells.to_numpy().tolist()),
+            r"\end{longtable}",
+            r"\endgroup",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def _latex_head(self) -> list[str]:
+        spans, rules = [], []
+        start = 1
+        for text, span in self.groups():
+            spans.append(rf"\multicolumn{{{span}}}{{c}}{{{text.translate(_LATEX)}}}")
+            if text:
+                rules.append(rf"\cmidrule(lr){{{start}-{start + span - 1}}}")
+            start += span
+        head = [r"\toprule"]
+        if spans:
+            head += [" & ".join(spans) + r" \\", " ".join(rules)]
+        headings = [heading for _, heading in self.cells.columns]
+        return [*head, _latex_row(headings), r"\midrule"]
+
+    def _latex_column(self, index: int) -> str:
+        if self.cells.iloc[:, index].str.len().max() > 24:
+            return r"p{0.2\linewidth}"
+        return "l" if index < self.left else "r"
 
 
 def _latex_row(cells: list[str]) -> str:

@@ -17,9 +17,11 @@ _HEADINGS = {"sigma": "σ", "sigma_method": "σ is", "censoring": "Censored", "s
 def build_table(name: str, results: Results) -> Table:
     """A table with its caption. The builder may add a sentence to the catalogue's."""
     exhibit = tables(results.provenance)[name]
-    table = globals()[exhibit.function](results, **exhibit.options)
-    warning = results.warning(exhibit.study or None) if exhibit.needs else ""
-    sentences = exhibit.caption, table.caption, warning and f"{warning}."
+    table = _BUILDERS[exhibit.function](results, **exhibit.options)
+    sentences = [exhibit.caption, table.caption]
+    warning = results.warning(exhibit.study or None)
+    if exhibit.needs and warning:
+        sentences.append(f"{warning}.")
     return replace(table, caption=" ".join(filter(None, sentences)))
 
 
@@ -79,7 +81,8 @@ def sample_size(results: Results, study: str) -> Table:
         n = row.n_per_dose if len(reached) else None
         close = ((own.power - target).abs() < 2 * own.mcse)[own.n_per_dose <= row.n_per_dose].any()
         records.append([*labels, target, n, row.power, row.mcse, "reached" if n else "not reached"])
-        text.append(f"{n or '–'}{'*' * bool(close)}")
+        printed = str(n or "–")
+        text.append(f"{printed}*" if close else printed)
     data = pd.DataFrame(
         records, columns=[*keys, "target_power", "n_per_dose", "power", "mcse", "status"]
     )
@@ -133,6 +136,15 @@ def power(results: Results) -> Table:
     rows = rows.assign(effect="psi", at=rows.psi.map("{:g}".format))
     keys = ["sigma_method", "sigma", "p", "censoring", "n", "q", "strategy"]
     return _rates(rows, keys, ["effect", "at"], lambda _: "ψ")
+
+
+_BUILDERS: dict[str, Callable[..., Table]] = {
+    "curves": curves,
+    "sample_size": sample_size,
+    "covariance": covariance,
+    "size": size,
+    "power": power,
+}
 
 
 def _rates(

@@ -40,9 +40,8 @@ def verify_results(fresh: Results, published: Results) -> str:
         raise McpModError("The fresh run has no cell in common with the published tables.")
     if disagreements:
         listed = disagreements[:_MOST_LISTED]
-        listed += [f"  ... and {len(disagreements) - len(listed)} more, in the log"] * (
-            listed != disagreements
-        )
+        if len(disagreements) > _MOST_LISTED:
+            listed.append(f"  ... and {len(disagreements) - _MOST_LISTED} more, in the log")
         print("\n".join(disagreements))
         raise McpModError(
             "\n".join(

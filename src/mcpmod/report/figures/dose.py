@@ -1,5 +1,6 @@
 """The figures of a dose-finding study: a measure against sample size, by scenario and censoring."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -152,7 +153,12 @@ def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tu
         columns, sides = sides, scenarios
     elif block.one_row and len(cells) <= 5:
         columns, sides = [f"{scenario}, {rule_title(rule)}" for scenario, rule in cells], [""]
-    height = (2.0 if len(sides) == 1 else 1.25) if alone else 1.02
+    if not alone:
+        height = 1.02
+    elif len(sides) == 1:
+        height = 2.0
+    else:
+        height = 1.25
     labels = "Subjects per dose (evenly spaced)", block.y_label, block.heading
     return Grid(columns, sides, *labels, height, own_y=block.by_scenario), cells
 
@@ -176,6 +182,6 @@ def _panel(
         axes.plot(x, y, **look(strategy))
         bars = np.column_stack([y - 2 * mcse, y + 2 * mcse, np.full(len(y), np.nan)]).ravel()
         axes.plot(np.repeat(x, 3), bars, color=look(strategy)["color"], linewidth=0.5, zorder=1.5)
-    every = -(-len(sizes) // 8)
+    every = math.ceil(len(sizes) / 8)
     axes.set_xticks(range(0, len(sizes), every), [str(n) for n in sizes[::every]])
     axes.set_xlim(-0.5, len(sizes) - 0.5)

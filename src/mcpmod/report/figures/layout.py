@@ -30,7 +30,12 @@ class Grid:
     @property
     def row_gap(self) -> float:
         """The space between rows."""
-        return _ROW_GAP + 0.15 * self.own_x
+        return _ROW_GAP + 0.15 if self.own_x else _ROW_GAP
+
+    @property
+    def headroom(self) -> float:
+        """The space above the first row."""
+        return _ABOVE + _HEADING if self.heading else _ABOVE
 
     @property
     def height(self) -> float:
@@ -41,7 +46,7 @@ class Grid:
 def lay_out(grids: Sequence[Grid]) -> tuple[Figure, list[list[list[Axes]]]]:
     """A figure with the grids below one another, and their axes by grid, row and column."""
     width = max(_WIDTH, _LEFT + _RIGHT + (_NARROWEST - 0.04) * max(len(g.columns) for g in grids))
-    heights = [_HEADING * bool(g.heading) + _ABOVE + g.height + _BELOW for g in grids]
+    heights = [g.headroom + g.height + _BELOW for g in grids]
     figure = Figure(figsize=(width, _LEGEND + sum(heights) + _FOOT))
     tops = [figure.get_figheight() - _LEGEND - sum(heights[:i]) for i in range(len(grids))]
     return figure, [_place(figure, grid, top) for grid, top in zip(grids, tops, strict=True)]
@@ -55,7 +60,7 @@ def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
 
     if grid.heading:
         write(0.05, top - 0.08, grid.heading, ha="left", weight="bold", size=8.5)
-    top -= _ABOVE + _HEADING * bool(grid.heading)
+    top -= grid.headroom
     gap = 0.4 if grid.own_y else 0.12
     step = (width - _LEFT - _RIGHT + gap) / len(grid.columns)
     write(0.13, top - grid.height / 2, grid.y_label, rotation=90)
