@@ -1,4 +1,8 @@
-"""Optimal contrasts and their statistics, for batches of estimates."""
+"""Optimal contrasts and their statistics, for batches of estimates.
+
+The contrast of equation (8) is Pf. Its statistic, the signed root of equation (9), is
+t = fᵀPy/√(fᵀPf), because PSP = P for the covariance S.
+"""
 
 import math
 from collections.abc import Sequence

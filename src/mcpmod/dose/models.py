@@ -153,7 +153,7 @@ def _fit_models(
             if m < 0:
                 break
             code, needed = models.code[m], variation + models.penalty[m] - to_beat
-            if needed > variation:
+            if needed > variation:  # no curve gains more than yᵀPy
                 continue
             if code == _INTERPOLATION:
                 fits.aic[row, m] = models.penalty[m]

@@ -1,7 +1,7 @@
 """The bounded GLS fit of one shape: a scan of the starts, then Newton's method.
 
-The intercept and the slope are profiled out, so the search maximises the gain (fᵀPy)²/(fᵀPf), the
-part of yᵀPy that the curve explains, over at most two parameters.
+The intercept and the slope are profiled out, so the least criterion of equation (10) is yᵀPy less
+the gain (fᵀPy)²/(fᵀPf). The search maximises the gain over at most two parameters.
 """
 
 import math
@@ -106,9 +106,13 @@ def evaluate(problem: Problem, a: float, b: float) -> Point:
 def _over_control(values: Floats, i: int) -> tuple[float, float, float, float, float, float]:
     at, control = values[i], values[0]
     return (
-        at[0] - control[0], at[1] - control[1], at[2] - control[2],
-        at[3] - control[3], at[4] - control[4], at[5] - control[5],
-    )  # fmt: skip
+        at[0] - control[0],
+        at[1] - control[1],
+        at[2] - control[2],
+        at[3] - control[3],
+        at[4] - control[4],
+        at[5] - control[5],
+    )
 
 
 @formula
@@ -140,7 +144,9 @@ def _newton_step(at: Point, box: Floats, near: bool) -> tuple[float, float]:
             return step_a, step_b
     if free_a:
         return at.g_a / (abs(at.hessian[0]) + 1e-100), 0.0
-    return 0.0, at.g_b / (abs(at.hessian[2]) + 1e-100) if free_b else 0.0
+    if free_b:
+        return 0.0, at.g_b / (abs(at.hessian[2]) + 1e-100)
+    return 0.0, 0.0
 
 
 @kernel
@@ -200,7 +206,11 @@ def _add(multiple: float, source: Floats, target: Floats) -> None:
 
 @formula
 def least_promising(gain: float, variation: float, sine: float) -> float:
-    """The gain that a start needs if a curve within an angle of it is to reach `gain`."""
+    """The gain that a start needs if a curve within an angle of it is to reach `gain`.
+
+    A curve's gain is yᵀPy·cos²φ, with φ its angle to y under P. Angles obey the triangle
+    inequality, so the start lies within φ + arcsin(`sine`) of y.
+    """
     if gain <= 0.0:
         return -1.0
     rest = max(variation - gain, 0.0)

@@ -1,8 +1,8 @@
 """The dose-response shapes. All that is particular to a shape stands in its class here.
 
-A fitted curve is e0 + slope·f(dose; a, b). The parametrisations and default bounds are those of
-the R package DoseFinding. `curve` and `dose_at` are compiled into the kernels, and `curve` also
-runs on NumPy arrays.
+A fitted curve is e0 + slope·f(dose; a, b), equation (7). The parametrisations and default bounds
+are those of the R package DoseFinding. `curve` and `dose_at` are compiled into the kernels, and
+`curve` also runs on NumPy arrays.
 """
 
 import math
@@ -95,7 +95,10 @@ class Quadratic(Shape):
 
     @staticmethod
     def dose_at(level: float, rising: bool, a: float, b: float, constant: float) -> float:
-        root = math.sqrt(b * b + 4.0 * a * level) * (1.0 if rising else -1.0)
+        root = math.sqrt(b * b + 4.0 * a * level)
+        if not rising:
+            root = -root
+        # Of the two forms of the same root, take the one in which nothing cancels.
         return 2.0 * level / (b + root) if b * root > 0.0 else (root - b) / (2.0 * a)
 
     @staticmethod
@@ -279,8 +282,16 @@ class Interpolation(Shape):
 
 
 SHAPES: tuple[type[Shape], ...] = (
-    Linear, LinearLog, Quadratic, Emax, SigmoidEmax, Exponential, Logistic, Beta, Interpolation,
-)  # fmt: skip
+    Linear,
+    LinearLog,
+    Quadratic,
+    Emax,
+    SigmoidEmax,
+    Exponential,
+    Logistic,
+    Beta,
+    Interpolation,
+)
 
 
 def _log(x: Number) -> Number:

@@ -210,10 +210,11 @@ def _summed_change(
         change = work.change[i]
         if not (abs(change) < reach and abs(work.step[i]) < _LAST_STEP and work.share[i] < 0.99):
             for other in range(n - 1):
-                other_y[other] = y[other + (other >= i)]
-                other_event[other] = event[other + (other >= i)]
+                source = other if other < i else other + 1
+                other_y[other] = y[source]
+                other_event[other] = event[source]
             for j in range(len(starts)):
-                work.starts[j] = starts[j] - (starts[j] > i)
+                work.starts[j] = starts[j] - 1 if starts[j] > i else starts[j]
             gap, tilt = work.subjects[2], work.subjects[3]
             change = _solve(other_y, other_event, work.starts, work.deaths, gap, tilt) / alpha - 1.0
         result -= change / (1.0 + change)

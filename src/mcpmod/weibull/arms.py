@@ -131,9 +131,17 @@ def _fit_arms(
                 cause = Cause.JACKKNIFE.value
             else:
                 cause = _corrected(
-                    strategies[s], alpha, deaths, starts, limits, trial, limit_first, work, mean,
+                    strategies[s],
+                    alpha,
+                    deaths,
+                    starts,
+                    limits,
+                    trial,
+                    limit_first,
+                    work,
+                    mean,
                     precision,
-                )  # fmt: skip
+                )
             fits.cause[trial, s] = cause
             if cause != Cause.NONE.value:
                 for j in range(len(mean)):
@@ -199,7 +207,8 @@ def _observed(
     with_events = 0
     for j in range(len(deaths)):
         mean[j] = work.mle[j]
-        with_events += deaths[j] > 0.0
+        if deaths[j] > 0.0:
+            with_events += 1
         for other in range(len(deaths)):
             own = deaths[j] if other == j else 0.0
             precision[j, other] = alpha**2 * (own - coupling * work.cross[j] * work.cross[other])
@@ -234,7 +243,7 @@ def _corrected(
             eta = _firth_root(follow, alpha, deaths[j], work.log_exposure[j])
         elif strategy[0] == COX_SNELL:
             w, _, w1, _ = _mean_weights(follow, alpha, eta)
-            eta += 0.5 * bias_weight(w, w1) / (n * w * w)
+            eta += 0.5 * bias_weight(w, w1) / (n * w * w)  # less the bias, equation (11)
         if not math.isfinite(eta):
             return Cause.NO_CONVERGENCE.value if deaths[j] > 0.0 else Cause.NO_FINITE_ESTIMATE.value
         variance = _variance(_mean_weights(follow, alpha, eta), n, strategy)
@@ -262,7 +271,7 @@ def _mean_weights(follow: _Follow, alpha: float, eta: float) -> tuple[float, flo
 
 @formula
 def _variance(weights: tuple[float, float, float, float], n: int, strategy: Ints) -> float:
-    """K⁻¹ or Cov₂ of one arm's η."""
+    """K⁻¹, equation (5), or Cov₂, equation (13), of one arm's η. Z is 1/(nw) within an arm."""
     w, w_squared, w1, w2 = weights
     first_order = 1.0 / (n * w)
     if strategy[1] != SECOND_ORDER:
@@ -275,7 +284,7 @@ def _variance(weights: tuple[float, float, float, float], n: int, strategy: Ints
 
 @kernel
 def _firth_root(follow: _Follow, alpha: float, deaths: float, log_exposure: float) -> float:
-    """Firth's η, or NaN.
+    """Firth's η, the root of equation (12), or NaN.
 
     In x = Σ exp(αy − η) the equation is x − d + ρ/2 = 0, where ρ = (w + 2·w1)/w lies in [−1, 1].
     So the root is within ½ of d. With d = 0 it exists only if ρ turns negative, as it does under

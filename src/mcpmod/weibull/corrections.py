@@ -65,7 +65,7 @@ def local_space(n: int, p: int) -> Local:
 
 @kernel
 def move_to(sample: Sample, gamma: Floats, at: Local) -> bool:
-    """Fill `at` for this γ. False if the expected information is singular there."""
+    """Fill `at` for this γ, by factoring K = XᵀWX. False if K is singular there."""
     p, n = at.whitened.shape
     combine(sample.columns, gamma, at.eta)
     for i in range(n):
@@ -87,7 +87,7 @@ def move_to(sample: Sample, gamma: Floats, at: Local) -> bool:
 
 @kernel
 def _adjustment(at: Local) -> None:
-    """Put −K·B, in whitened coordinates, into `at.vector`."""
+    """Put −K·B = ½·Σ uᵢ·(uᵢᵀuᵢ)·(wᵢ + 2·w1ᵢ), from equation (11), into `at.vector`."""
     term = at.subjects[0]
     for i in range(len(term)):
         term[i] = 0.5 * at.leverage[i] * bias_weight(at.weights[0, i], at.weights[1, i])
@@ -113,7 +113,7 @@ def _third_moments(at: Local) -> None:
 
 @kernel
 def subtract_bias(at: Local, gamma: Floats) -> None:
-    """Subtract from γ the Cox–Snell bias B at the point of `at`."""
+    """Subtract from γ the Cox–Snell bias B, equation (11), at the point of `at`."""
     _adjustment(at)
     solve_upper(at.factor, at.vector)
     for a in range(len(gamma)):
@@ -122,7 +122,11 @@ def subtract_bias(at: Local, gamma: Floats) -> None:
 
 @kernel
 def _second_order_term(at: Local, tau1: int, tau2: int, out: Floats) -> None:
-    """Δ + Δᵀ in whitened coordinates."""
+    """Δ + Δᵀ of equation (13), in whitened coordinates.
+
+    Δ⁽¹⁾ and Δ⁽³⁾ are sums over single subjects. Δ⁽²⁾ sums uᵢ·(uᵢᵀuⱼ)²·uⱼᵀ over pairs, which is
+    the product of two third moments.
+    """
     _third_moments(at)
     _adjustment(at)
     diagonal, weights, moments = at.subjects[0], at.weights, at.moments
@@ -144,7 +148,11 @@ def _second_order_term(at: Local, tau1: int, tau2: int, out: Floats) -> None:
 
 @kernel
 def covariance(at: Local, strategy: Ints, alpha: float, out: Floats) -> bool:
-    """K⁻¹ or Cov₂ of β at the point of `at`. False if it is not positive definite."""
+    """K⁻¹, equation (5), or Cov₂, equation (13), of β at the point of `at`.
+
+    K is the identity when whitened, so Cov₂ = σ²·L⁻ᵀ(I + Δ + Δᵀ)L⁻¹. Returns whether that is
+    positive definite.
+    """
     p = len(out)
     for a in range(p):
         fill(out[a], 0.0)
@@ -183,7 +191,7 @@ def _linearise_firth(sample: Sample, at: Local) -> None:
 
 @kernel
 def solve_firth(sample: Sample, gamma: Floats, at: Local, step: Floats) -> bool:
-    """Move γ to a root of U − K·B. False if none is found.
+    """Move γ to a root of U − K·B, equation (12). False if none is found.
 
     The equation has no objective to search along. Each step is Newton's, shifted towards scoring
     in proportion to the residual, so it is damped far from the root and quadratic near it. If

@@ -1,8 +1,8 @@
 """Maximum likelihood and the jackknife for any model matrix.
 
-The log-likelihood Σδ(z + log α) − Σexp(z), with z = αy − xᵀγ, is concave in θ = (γ, α) =
-(β/σ, 1/σ), so Newton's method with step halving is safe. `columns` holds the rows of Xᵀ and then
-−y, which makes z = −θᵀ·columns.
+The log-likelihood of equations (3) and (4) is Σδ(z + log α) − Σexp(z), with z = αy − xᵀγ. It is
+concave in θ = (γ, α) = (β/σ, 1/σ), so Newton's method with step halving is safe. `columns` holds
+the rows of Xᵀ and then −y, which makes z = −θᵀ·columns.
 """
 
 import math
@@ -86,7 +86,9 @@ def maximise(columns: Floats, event: Floats, theta: Floats, free: int, work: New
     for _ in range(200):
         factor_information(columns, event, theta, free, work)
         for a in range(free):
-            step[a] = dot(columns[a], work.residual) + (total(event) / theta[p] if a == p else 0.0)
+            step[a] = dot(columns[a], work.residual)
+        if free > p:
+            step[p] += total(event) / theta[p]
         solve_lower(work.information, step)
         decrement = dot(step, step)
         solve_upper(work.information, step)

@@ -86,10 +86,18 @@ def fit_regressions(
     work = _Work(np.empty(p), np.empty(p + 1), np.empty(p + 1), np.empty(p), np.empty(n))
     method, known = sigma_rule(sigma)
     _fit_regressions(
-        columns, event.astype(float), log_limit - log_time, stop_after,
-        strategy_table(strategies, information), known, method == SIGMA_JACKKNIFE,
-        newton_space(n, p), local_space(n, p), work, fits,
-    )  # fmt: skip
+        columns,
+        event.astype(float),
+        log_limit - log_time,
+        stop_after,
+        strategy_table(strategies, information),
+        known,
+        method == SIGMA_JACKKNIFE,
+        newton_space(n, p),
+        local_space(n, p),
+        work,
+        fits,
+    )
     return fits
 
 

@@ -20,7 +20,7 @@ class WaldTest:
 
 
 def wald_statistic(departure: Floats, cov: Floats) -> Floats:
-    """dᵀV⁻¹d, over any leading axes."""
+    """dᵀV⁻¹d over any leading axes: equations (6) and (14) to (17), which differ only in V."""
     return np.einsum("...i,...i", departure, np.linalg.solve(cov, departure[..., None])[..., 0])
 
 

@@ -12,7 +12,10 @@ from mcpmod.compiled import formula, kernel
 
 @formula
 def limit_weights(log_hazard: float) -> tuple[float, float, float]:
-    """w, w1 and w2 under a time limit at which the cumulative hazard is h = exp(log_hazard)."""
+    """w = 1 − exp(−h), w1 and w2, where h = exp(log_hazard) is the cumulative hazard at the limit.
+
+    The paper gives w above equation (5), w′ below (11) and w″ below (13).
+    """
     if log_hazard > 6.5:  # exp(-h) is below 1e-288, and the limit may be infinite
         return 1.0, 0.0, 0.0
     h = math.exp(log_hazard)
@@ -57,13 +60,13 @@ def chance_of_fewer(chances: Floats, events: int, mass: Floats) -> float:
 
 @formula
 def bias_weight(w: float, w1: float) -> float:
-    """The diagonal of W + 2σW′. It is linear, so at (w1, w2) it gives its own derivative."""
+    """W + 2σW′ of equation (11). It is linear, so at (w1, w2) it gives its own derivative."""
     return w + 2.0 * w1
 
 
 @formula
 def delta1_weight(w: float, w_squared: float, w1: float, w2: float, tau1: int) -> float:
-    """w*, the weight in Δ⁽¹⁾."""
+    """w*, the weight in Δ⁽¹⁾ of equation (13)."""
     return w_squared - 2.0 * (w + w1) + tau1 * bias_weight(w1, w2)
 
 
@@ -75,7 +78,7 @@ def delta2_weight(w_a: float, w1_a: float, w_b: float, w1_b: float) -> float:
 
 @formula
 def combine_deltas(delta1: float, delta2: float, delta3: float, tau2: int) -> float:
-    """An element of Δ + Δᵀ, from Δ⁽¹⁾, Δ⁽²⁾ + Δ⁽²⁾ᵀ and Δ⁽³⁾."""
+    """An element of Δ + Δᵀ in equation (13), from Δ⁽¹⁾, Δ⁽²⁾ + Δ⁽²⁾ᵀ and Δ⁽³⁾."""
     return -delta1 + 0.25 * delta2 + tau2 * delta3
 
 
