@@ -19,7 +19,7 @@ from numba.core import event
 from numba.extending import intrinsic, register_jitable
 
 from mcpmod.arrays import Floats
-from mcpmod.fingerprint import PACKAGE, digest
+from mcpmod.fingerprint import code_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,7 +44,7 @@ def formula(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a kernel that Python calls. It releases the GIL and is cached on disk."""
-    folder = _cache_folder(function.__module__.split(".")[1])
+    folder = _cache_folder(function.__module__.removeprefix("mcpmod."))
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, folder or ""
     try:
@@ -59,12 +59,10 @@ def entry(function: Function) -> Function:
 
 
 @cache
-def _cache_folder(subpackage: str) -> str | None:
-    """A folder named after the sources, because Numba misses edits to a callee's file."""
-    files = [Path(__file__), *sorted((PACKAGE / subpackage).glob("*.py"))]
-    sources = [file.read_text(encoding="utf-8") for file in files]
+def _cache_folder(module: str) -> str | None:
+    """A folder named after a module's code and all it imports: Numba misses edits to a callee."""
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    folder = Path(os.path.expanduser(home), "mcpmod", f"{subpackage}-{digest(sources)}")
+    folder = Path(os.path.expanduser(home), "mcpmod", f"{module}-{code_digest(module)}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

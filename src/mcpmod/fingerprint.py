@@ -39,7 +39,10 @@ def _read(module: str) -> tuple[list[str], set[str]]:
 
     It works on the text, as syntax trees differ between Python versions and are slow to build.
     """
-    text = PACKAGE.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    path = PACKAGE.joinpath(*module.split("."))
+    if (path / "__init__.py").exists():
+        path = path / "__init__"
+    text = path.with_suffix(".py").read_text(encoding="utf-8")
     code = _DOCSTRING.sub(r"\1", _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text))
     lines = [line.rstrip() for line in code.split("\n") if line.strip()]
     return lines, set(_IMPORT.findall(code))
