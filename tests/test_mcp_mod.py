@@ -254,3 +254,11 @@ def test_bad_input_names_its_cause(change, message):
     }
     with pytest.raises(InputError, match=message):
         mcp_mod(**(good | change))
+
+
+def test_each_row_may_have_its_own_delta():
+    line = read_candidates([{"shape": "linear"}], [0, 1, 2])
+    means, precisions = np.tile([0.0, 2, 4], (3, 1)), np.tile(np.eye(3), (3, 1, 1))
+    centred = centre(means, precisions, guessed_effects(line), 1.0)
+    _, choice = select(model_set(line), centred, np.ones((3, 1), bool), np.arange(1.0, 4), "aic")
+    assert_allclose(choice.med, [0.5, 1, 1.5])

@@ -91,21 +91,30 @@ def model_set(candidates: Sequence[Candidate]) -> ModelSet:
 
 
 def fit_models(
-    models: ModelSet, centred: Centred, wanted: Flags, delta: float, *, best_only: bool = False
+    models: ModelSet,
+    centred: Centred,
+    wanted: Flags,
+    delta: float | Floats,
+    *,
+    best_only: bool = False,
 ) -> ModelFits:
-    """Fit the wanted candidates. With `best_only`, skip those that cannot have the least gAIC."""
+    """Fit the wanted candidates. With `best_only`, skip those that cannot have the least gAIC.
+
+    `delta` is one number, or one for each row.
+    """
     size = wanted.shape
     fits = ModelFits(np.full(size, np.inf), np.full((*size, 4), np.nan), np.full(size, np.nan))
     values, gains = (
         np.empty((len(models.doses), 6)),
         np.empty((2, len(models.theta) + len(models.doses))),
     )
-    _fit_models(models, centred, wanted.copy(), float(delta), best_only, values, gains, fits)
+    deltas = np.full(len(wanted), delta, dtype=float)
+    _fit_models(models, centred, wanted.copy(), deltas, best_only, values, gains, fits)
     return fits
 
 
 def select(
-    models: ModelSet, centred: Centred, eligible: Flags, delta: float, rule: Selection
+    models: ModelSet, centred: Centred, eligible: Flags, delta: float | Floats, rule: Selection
 ) -> tuple[ModelFits, Choice]:
     """Fit what a rule needs, and apply it. Under averaging, the heaviest model is `selected`."""
     if rule == "max_t":
@@ -140,7 +149,7 @@ def _fit_models(
     models: ModelSet,
     centred: Centred,
     waiting: Flags,
-    delta: float,
+    deltas: Floats,
     best_only: bool,
     values: Floats,
     gains: Floats,
@@ -148,6 +157,7 @@ def _fit_models(
 ) -> None:
     for row in range(len(waiting)):
         projection, variation, to_beat = centred.projection[row], centred.variation[row], np.inf
+        delta = deltas[row]
         for _ in range(len(models.code)):
             m = _pop_most_hopeful(waiting[row], centred.t[row], models.penalty)
             if m < 0:
