@@ -6,11 +6,8 @@ Only `dot`, `dot3` and `total` may reorder a sum, and they store nothing, so a r
 depends on where an array lies in memory.
 """
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,7 +16,7 @@ from numba.core import event
 from numba.extending import intrinsic, register_jitable
 
 from mcpmod.arrays import Floats
-from mcpmod.fingerprint import code_digest
+from mcpmod.compiled.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,30 +41,10 @@ def formula(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a kernel that Python calls. It releases the GIL and is cached on disk."""
-    folder = _cache_folder(function.__module__.removeprefix("mcpmod."))
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, folder or ""
-    try:
-        options: dict[str, Any] = _OPTIONS | {
-            "nogil": True,
-            "no_cfunc_wrapper": True,
-            "cache": bool(folder),
-        }
-        return cast(Function, numba.jit(**options)(function))
-    finally:
-        config.CACHE_DIR = usual
-
-
-@cache
-def _cache_folder(module: str) -> str | None:
-    """A folder named after a module's code and all it imports: Numba misses edits to a callee."""
-    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    folder = Path(os.path.expanduser(home), "mcpmod", f"{module}-{code_digest(module)}")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return str(folder) if os.access(folder, os.W_OK) else None
+    options: dict[str, Any] = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+    dispatcher = numba.jit(**options)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 @contextmanager
