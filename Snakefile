@@ -23,4 +23,4 @@ rule all:
         PLAN.tables,
         "results/provenance.json",
         products(PLAN.provenance),
-        ["results/one_trial.ipynb"] if PLAN.config["studies"] else [],
+        ["results/one_trial.ipynb"] if PLAN.config.studies else [],

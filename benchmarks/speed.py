@@ -31,7 +31,8 @@ from mcpmod.dose.maxt import adjusted_p, significant
 from mcpmod.dose.models import select
 from mcpmod.settings.config import load_config
 from mcpmod.study.chunks import Chunk
-from mcpmod.study.grid import Entry, parts
+from mcpmod.study.grid import parts
+from mcpmod.study.parts import Entry
 
 HERE = Path(__file__).parent
 CONFIG = HERE.parent / "config.yaml"

@@ -13,7 +13,7 @@ CONFIG = ROOT / "config.yaml"
 PUBLISHED = ROOT / "results/published"
 STRATEGIES = ["MLE", "MLE2", "BCE", "BCE2", "Firth"]
 DOSES = [0, 5, 25, 50, 100]
-CANDIDATES = load_config([CONFIG])["studies"]["paper"]["candidates"]
+CANDIDATES = load_config([CONFIG]).describe()["studies"]["paper"]["candidates"]
 DELTA = np.log(2) / 2
 
 

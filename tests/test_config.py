@@ -14,7 +14,7 @@ TEXT = CONFIG.read_text(encoding="utf-8")
 def load_edited(tmp_path, old, new):
     assert old in TEXT
     (tmp_path / "config.yaml").write_text(TEXT.replace(old, new, 1), encoding="utf-8")
-    return load_config([tmp_path / "config.yaml"])
+    return load_config([tmp_path / "config.yaml"]).describe()
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_overrides_arrive_as_text_and_can_drop_or_replace():
     paper = {"n_per_dose": "7", "delta": {"time_ratio": "1.5"}, "scenarios": {"beta": None}}
     config = load_config(
         [CONFIG], {"replicates": "1e3", "studies": {"paper": paper, "table1": "null"}}
-    )
+    ).describe()
     study = config["studies"]["paper"]
     assert (study["n_per_dose"], study["delta"]) == ([7], {"time_ratio": 1.5})
     assert "beta" not in study["scenarios"] and "table1" not in config["studies"]
@@ -103,7 +103,7 @@ def test_every_scale_of_an_effect_gives_the_same_cell():
 
 def test_the_statements_give_the_papers_table_1():
     curves = {
-        c["name"]: c for c in describe_study(load_config([CONFIG])["studies"]["table1"])["curves"]
+        c["name"]: c for c in describe_study(load_config([CONFIG]).studies["table1"])["curves"]
     }
     printed = {
         "linear": ({"e0": 1.569, "slope": 0.0139}, 50),

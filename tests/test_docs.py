@@ -24,11 +24,7 @@ def test_the_library_examples_run(monkeypatch):
 
 def test_the_study_in_the_guide_is_valid(tmp_path):
     (tmp_path / "mine.yaml").write_text(blocks("scenarios.md", "yaml")[0])
-    assert load_config([CONFIG, tmp_path / "mine.yaml"])["studies"]["mine"]["n_per_dose"] == [
-        8,
-        12,
-        16,
-    ]
+    assert load_config([CONFIG, tmp_path / "mine.yaml"]).studies["mine"].n_per_dose == (8, 12, 16)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

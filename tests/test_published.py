@@ -15,7 +15,7 @@ from mcpmod.report.tables import build_table
 from mcpmod.report.verify import verify_results
 from mcpmod.settings.config import load_config
 from mcpmod.study.chunks import Chunk
-from mcpmod.study.grid import Part
+from mcpmod.study.parts import Part
 from mcpmod.study.tidy import tidy_csv
 
 RESULTS = read_results(
@@ -50,7 +50,7 @@ def test_a_later_format_is_refused(tmp_path):
 
 
 def test_they_were_made_with_the_default_config():
-    assert RESULTS.config | {"chunk_size": 1_000_000} == load_config([CONFIG])
+    assert RESULTS.config == load_config([CONFIG]).describe()
 
 
 @pytest.mark.parametrize(

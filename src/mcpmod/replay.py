@@ -3,17 +3,20 @@
 from collections.abc import Mapping
 from numbers import Integral
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError, suggest
 from mcpmod.report.catalogue import read_provenance
-from mcpmod.settings.config import load_config
-from mcpmod.settings.meaning import censoring_label, censoring_rule
-from mcpmod.study.dose_cell import DoseCell
-from mcpmod.study.grid import dose_parts
-from mcpmod.study.streams import SEGMENT
+from mcpmod.settings.censoring import read_rule
+from mcpmod.settings.config import Config, load_config, read_config
+from mcpmod.streams import SEGMENT
+from mcpmod.study.population import population_of
+from mcpmod.study.trials import draw_trials
+
+Choice = TypeVar("Choice")
 
 
 def replay_trial(
@@ -39,36 +42,41 @@ def replay_trial(
         One row per subject: dose, time, event and, unless there is dropout, censor_time.
         Its `attrs` are the further arguments that `analyze_trial` needs for the censoring rule.
     """
-    is_record = Path(config).suffix == ".json"
-    settings = read_provenance(config)["config"] if is_record else load_config([config])
-    if study not in settings["studies"]:
-        raise InputError(f"There is no study {study!r}. {suggest(study, settings['studies'])}")
-    rule = censoring if isinstance(censoring, str) else censoring_label(censoring_rule(censoring))
-    entries = [entry for part in dose_parts(settings, study) for entry in part.entries]
-    for key, value in {
-        "scenario": scenario,
-        "censoring_rule": rule,
-        "n_per_dose": n_per_dose,
-    }.items():
-        choices = dict.fromkeys(str(entry.labels[key]) for entry in entries)
-        if not (entries := [entry for entry in entries if entry.labels[key] == value]):
-            raise InputError(
-                f"The study has no {key} {value!r}. Choose from: {', '.join(choices)}."
-            )
-    cell = entries[0].cells[0]
-    assert isinstance(cell, DoseCell)
-    if not isinstance(trial, Integral) or not 0 <= trial < cell.replicates:
-        raise InputError(f"trial is {trial!r}, but must be from 0 to {cell.replicates - 1}.")
-    for batch in cell.trials(trial // SEGMENT, trial % SEGMENT + 1):
+    settings = _read(config)
+    if study not in settings.studies:
+        raise InputError(f"There is no study {study!r}. {suggest(study, settings.studies)}")
+    own = settings.studies[study]
+    label = censoring if isinstance(censoring, str) else read_rule(censoring).label
+    population = population_of(
+        own,
+        _pick("scenario", scenario, {each.name: each for each in own.scenarios}),
+        _pick("censoring_rule", label, {rule.label: rule for rule in own.censoring}),
+        _pick("n_per_dose", n_per_dose, {n: n for n in own.n_per_dose}),
+    )
+    if not isinstance(trial, Integral) or not 0 <= trial < own.replicates:
+        raise InputError(f"trial is {trial!r}, but must be from 0 to {own.replicates - 1}.")
+    segment, position = divmod(trial, SEGMENT)
+    for batch in draw_trials(population, settings.seed, "study", segment, position + 1):
         last = batch
-    frame = pd.DataFrame({
-        "dose": np.repeat(settings["studies"][study]["doses"], last.sizes),
-        "time": np.exp(last.log_time[-1]),
-        "event": last.event[-1].astype(int),
-    })  # fmt: skip
+    frame = pd.DataFrame({"dose": np.repeat(own.doses, last.sizes)})
+    frame["time"] = np.exp(last.log_time[-1])
+    frame["event"] = last.event[-1].astype(int)
     if last.limits.random:
         frame.attrs["censor_time"] = "dropout"
         return frame
     if last.limits.stop_after:
         frame.attrs["stop_after"] = last.limits.stop_after
     return frame.assign(censor_time=np.exp(last.limits.log_time[-1, 0]))
+
+
+def _read(path: str | Path) -> Config:
+    if Path(path).suffix == ".json":
+        return read_config(read_provenance(path)["config"])
+    return load_config([path])
+
+
+def _pick(key: str, value: object, choices: Mapping[Any, Choice]) -> Choice:
+    if value not in choices:
+        listed = ", ".join(map(str, choices))
+        raise InputError(f"The study has no {key} {value!r}. Choose from: {listed}.")
+    return choices[value]

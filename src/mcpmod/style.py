@@ -8,6 +8,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from mcpmod.files import replacing
+from mcpmod.weibull.strategies import STRATEGIES
 
 GREY = "#8C8C8C"
 
@@ -21,7 +22,6 @@ _LOOKS: list[tuple[str, str, Any, bool]] = [
     ("#0072B2", "P", (0, (2, 1)), True),
     ("#CC79A7", "X", (0, (6, 2)), False),
 ]
-_ORDER = ["MLE", "MLE2", "BCE", "BCE2", "Firth"]
 
 _SETTINGS: dict[str, Any] = {
     "font.family": "DejaVu Sans",
@@ -65,7 +65,7 @@ def house_style() -> AbstractContextManager[None]:
 def look(series: str | int, **changes: Any) -> dict[str, Any]:
     """The line and marker of a strategy, or of the series with this number."""
     if isinstance(series, str):
-        series = _ORDER.index(series) if series in _ORDER else len(_ORDER)
+        series = list(STRATEGIES).index(series)
     colour, marker, dashes, filled = _LOOKS[series % len(_LOOKS)]
     face = colour if filled else "white"
     return {

@@ -28,7 +28,7 @@ try:
 except (McpModError, OSError) as error:
     print(error, file=sys.stderr, flush=True)
     os._exit(1)  # Snakemake would wrap an exception in a traceback
-config = PLAN.config
+config = PLAN.config.describe()
 
 
 # `root` is empty for a fresh run. Under redraw/ the same rules read the published tables.

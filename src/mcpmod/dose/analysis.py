@@ -15,7 +15,6 @@ from mcpmod.dose.candidates import SIGNS, Candidate, read_candidates
 from mcpmod.dose.contrasts import Centred, centre, guessed_effects
 from mcpmod.dose.maxt import adjusted_p, critical_value
 from mcpmod.dose.models import ModelFits, Selection, fit_models, fitted_curves, model_set, select
-from mcpmod.dose.shapes import Interpolation
 from mcpmod.errors import InputError, suggest
 
 
@@ -82,10 +81,14 @@ def mcp_mod(
     _check_options(alpha, delta, direction, selection)
     levels, mean, precision = _check_estimates(doses, estimates, cov)
     return analyse(
-        read_candidates(candidates, levels.tolist()), mean, precision,
-        alpha=alpha, delta=np.nan if delta is None else delta, direction=direction,
+        read_candidates(candidates, levels.tolist()),
+        mean,
+        precision,
+        alpha=alpha,
+        delta=np.nan if delta is None else delta,
+        direction=direction,
         selection=selection,
-    )  # fmt: skip
+    )
 
 
 def analyse(
@@ -118,8 +121,8 @@ def analyse(
         med=None if np.isnan(choice.med[0]) else float(choice.med[0]),
         contrasts=pd.DataFrame(contrasts, pd.Index(models.doses, name="dose"), names),
         parameters={
-            candidate.name: _name_parameters(candidate, coef, mean, sign)
-            for candidate, coef in zip(candidates, fits.coef[0], strict=True)
+            candidate.name: candidate.name_parameters(mean.tolist(), *coef.tolist())
+            for candidate, coef in zip(candidates, fits.coef[0] * [sign, sign, 1, 1], strict=True)
         },
         _curve=partial(_predict, candidates, centred, fits, sign * choice.weight),
     )
@@ -129,14 +132,6 @@ def _predict(
     candidates: Sequence[Candidate], centred: Centred, fits: ModelFits, weight: Floats, at: Floats
 ) -> Floats:
     return fitted_curves(candidates, centred, fits, weight, at)[0]
-
-
-def _name_parameters(
-    candidate: Candidate, coef: Floats, mean: Floats, sign: float
-) -> dict[str, float]:
-    if candidate.shape is Interpolation:
-        return {f"at {d:g}": y for d, y in zip(candidate.doses, mean.tolist(), strict=True)}
-    return candidate.name_parameters(*(coef * [sign, sign, 1, 1]).tolist())
 
 
 def _check_options(alpha: object, delta: object, direction: str, selection: str) -> None:

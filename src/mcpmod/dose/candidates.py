@@ -52,8 +52,15 @@ class Candidate:
             return np.interp(dose, self.doses, [0.0, *self.guess])
         return self.standard(dose, *self.theta) - self.standard(self.doses[0], *self.theta)
 
-    def name_parameters(self, e0: float, slope: float, a: float, b: float) -> dict[str, float]:
-        """The parameters of the curve e0 + slope·f(dose; a, b), as DoseFinding reports them."""
+    def name_parameters(
+        self, means: Sequence[float], e0: float, slope: float, a: float, b: float
+    ) -> dict[str, float]:
+        """The parameters of the curve e0 + slope·f(dose; a, b), as DoseFinding reports them.
+
+        Those of an interpolation are the `means` that it joins.
+        """
+        if self.shape is Interpolation:
+            return {f"at {dose:g}": mean for dose, mean in zip(self.doses, means, strict=True)}
         if self.shape is Quadratic:
             return {"e0": e0, "b1": slope * b, "b2": slope * a}
         linear = {"e0": e0, self.shape.slope_name: slope * self.shape.height(a, b)}
@@ -137,7 +144,8 @@ def _number(value: Any, name: str, *, positive: bool = True) -> float:
     except (TypeError, ValueError):
         number = np.nan
     if not np.isfinite(number) or (positive and number <= 0):
-        raise InputError(f"{name} is {value!r}, but must be a {'positive ' * positive}number.")
+        wanted = "a positive number" if positive else "a number"
+        raise InputError(f"{name} is {value!r}, but must be {wanted}.")
     return number
 
 
@@ -174,9 +182,10 @@ def _read_statements(shape: type[Shape], statements: Any) -> tuple[Points, float
                 f"Cannot read the statement {statement!r}. Write '50% of the effect at dose 25', "
                 "with a share between 0% and 100%, or 'peak at dose 50'."
             )
-    if len(points) != shape.points or len(peaks) != shape.has_peak:
+    if len(points) != shape.points or len(peaks) != int(shape.has_peak):
         wanted = ["'P% of the effect at dose D'"] * shape.points
-        wanted += ["'peak at dose D'"] * shape.has_peak
+        if shape.has_peak:
+            wanted.append("'peak at dose D'")
         raise InputError(f"The shape {shape.name} takes the statements {' and '.join(wanted)}.")
     return points, peaks[0] if peaks else np.nan
 

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 from mcpmod import __version__
 from mcpmod.files import write_text
 from mcpmod.fingerprint import PACKAGE, code_digest, digest
-from mcpmod.report.catalogue import FORMAT, figures, tables
-from mcpmod.settings.meaning import Settings
+from mcpmod.report.catalogue import FORMAT, Provenance, figures, tables
+from mcpmod.settings.config import Config
 from mcpmod.study.chunks import Chunk, split
 from mcpmod.study.curves import describe_study
-from mcpmod.study.grid import Entry, parts
+from mcpmod.study.grid import parts
+from mcpmod.study.parts import Entry
 
 PUBLISHED = "results/published"
 
@@ -36,26 +37,27 @@ class Job(NamedTuple):
 class Plan:
     """The jobs, parts and targets of one checked config."""
 
-    def __init__(self, config: Settings) -> None:
+    def __init__(self, config: Config) -> None:
         self.config = config
         self.parts = {part.name: part for part in parts(config)}
-        self.code = {table: code_digest(module) for table, module in _SIMULATORS.items()}
+        self.code = {kind: code_digest(module) for kind, module in _SIMULATORS.items()}
         self.tables = sorted({f"results/{p.tags['table']}.csv" for p in self.parts.values()})
         self.jobs: dict[str, Job] = {}
         self.layouts = {  # the files of each part, by entry, cell and chunk
-            name: [list(self._add_jobs(entry, part.tags["table"])) for entry in part.entries]
+            name: [list(self._add_jobs(entry)) for entry in part.entries]
             for name, part in self.parts.items()
         }
 
-    def _add_jobs(self, entry: Entry, table: str) -> Iterator[list[str]]:
+    def _add_jobs(self, entry: Entry) -> Iterator[list[str]]:
         """Register the chunks of each of an entry's cells, and yield their files."""
-        folder = f"results/cells/{self.code[table]}"
-        markers = [f"{folder}/.compiled-{kernels}" for kernels in _KERNELS[table]]
+        named = ", ".join(f"{k} {v}" for k, v in entry.labels.items() if v is not None)
         for position, cell in enumerate(entry.cells):
-            chunks = {chunk.key: chunk for chunk in split(cell, self.config["chunk_size"])}
+            folder = f"results/cells/{self.code[cell.kind]}"
+            markers = [f"{folder}/.compiled-{kernels}" for kernels in _KERNELS[cell.kind]]
+            title = named if position == 0 else f"null trials for {named}"
+            chunks = {chunk.key: chunk for chunk in split(cell, self.config.chunk_size)}
             for key, chunk in chunks.items():
-                named = ", ".join(f"{k} {v}" for k, v in entry.labels.items() if v is not None)
-                label = f"{'null trials for ' * position}{named}: {chunk.start + 1} to {chunk.stop}"
+                label = f"{title}: {chunk.start + 1} to {chunk.stop}"
                 self.jobs.setdefault(key, Job(chunk, label, markers))
             yield [f"{folder}/{key}.npz" for key in chunks]
 
@@ -74,7 +76,7 @@ class Plan:
             write_text(_STAMP, text)
         return str(_STAMP)
 
-    def part_files(self, needs: Sequence[Settings]) -> list[str]:
+    def part_files(self, needs: Sequence[dict[str, Any]]) -> list[str]:
         """The parts whose tags match any of `needs`."""
         return [
             f"results/parts/{name}.csv"
@@ -87,13 +89,13 @@ class Plan:
         """How the results are made. The report stage learns the settings from this alone."""
         return {
             "format": FORMAT,
-            "seed": self.config["seed"],
+            "seed": self.config.seed,
             "code": self.code,
             "versions": {"mcpmod": __version__, "python": platform.python_version()}
             | {name: version(name) for name in _PACKAGES},
             "platform": f"{platform.system()} {platform.machine()}",
-            "config": {key: value for key, value in self.config.items() if key != "chunk_size"},
-            "studies": {name: describe_study(s) for name, s in self.config["studies"].items()},
+            "config": self.config.describe(),
+            "studies": {name: describe_study(s) for name, s in self.config.studies.items()},
         }
 
     @property
@@ -103,9 +105,7 @@ class Plan:
 
     def targets(self) -> dict[str, list[str]]:
         """The files of each exhibit of the paper, and of each study, by the name of a target."""
-        targets = {
-            f"study_{name}": [f"results/studies/{name}.csv"] for name in self.config["studies"]
-        }
+        targets = {f"study_{name}": [f"results/studies/{name}.csv"] for name in self.config.studies}
         for name, study, files in _exhibit_files(self.provenance):
             if "/" not in name:
                 targets[name] = files
@@ -114,16 +114,17 @@ class Plan:
         return targets
 
 
-def products(provenance: Settings, root: str = "") -> list[str]:
+def products(provenance: Provenance, root: str = "") -> list[str]:
     """Every figure, table and document that the settings of a run call for."""
     files = [file for _, _, own in _exhibit_files(provenance) for file in own]
     if "paper" in provenance["studies"]:
         files += ["results/claims.csv", "manuscript/report.pdf"]
-        files += ["manuscript/supplement.pdf"] * ("regression" in provenance["config"])
+        if "regression" in provenance["config"]:
+            files.append("manuscript/supplement.pdf")
     return [root + file for file in files]
 
 
-def _exhibit_files(provenance: Settings) -> Iterator[tuple[str, str, list[str]]]:
+def _exhibit_files(provenance: Provenance) -> Iterator[tuple[str, str, list[str]]]:
     for name, exhibit in figures(provenance).items():
         yield name, exhibit.study, [f"figures/{name}.pdf", f"figures/{name}.png"]
     for name, exhibit in tables(provenance).items():

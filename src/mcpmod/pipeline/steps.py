@@ -12,7 +12,7 @@ from pathlib import Path
 
 from mcpmod.files import write_text
 from mcpmod.study.chunks import Chunk
-from mcpmod.study.grid import Part
+from mcpmod.study.parts import Part
 from mcpmod.study.tally import load, pool, save
 from mcpmod.study.tidy import tidy_csv
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from mcpmod.dose.candidates import read_candidates
 from mcpmod.dose.contrasts import centre
-from mcpmod.study.procedure import Procedure
-from mcpmod.study.trials import Population, draw_trials
+from mcpmod.procedure.procedure import Procedure
+from mcpmod.settings.censoring import CensoringRule
+from mcpmod.study.population import Population
+from mcpmod.study.trials import draw_trials
 from mcpmod.weibull.regression import fit_regressions
 
 
@@ -15,7 +17,8 @@ def warm_up(group: str) -> None:
     """Run a group's kernels on a tiny problem. The groups can compile side by side."""
     line = tuple(read_candidates([{"shape": "linear"}], [0, 1]))
     procedure = Procedure(line, ("Firth",), "jackknife", "increasing", 0.05, 1.0, "aic")
-    (trial,) = draw_trials(Population((5, 5), (0, 0), 1, "weibull", {"quantile": 0.1}), 0, "", 0, 1)
+    population = Population((5, 5), (0, 0), 1, "weibull", CensoringRule(quantile=0.1))
+    (trial,) = draw_trials(population, 0, "", 0, 1)
     if group == "arms":
         procedure.estimate(trial)
     elif group == "dose":

@@ -1,1 +1,4 @@
-"""Reading and checking config.yaml and design files. Settings stay plain dictionaries."""
+"""From the user's words to typed, frozen objects: a `Config`, a `Study` and a `Design`.
+
+Only this package reads a setting by its key.
+"""

@@ -1,164 +1,142 @@
-# The JSON Schema of config.yaml. Every description completes "Give ...", the mend that an error
-# shows. Objects refuse unknown keys unless they say otherwise.
-$defs:
-  share: &share
-    type: number
-    exclusiveMinimum: 0
-    exclusiveMaximum: 1
-    description: a share between 0 and 1, such as 0.25 for 25%
-  censored: &censored
-    type: number
-    minimum: 0
-    maximum: 0.95
-    description: a censored share from 0 to 0.95, such as 0.25 for 25%
-  positive: &positive
-    { type: number, minimum: 1.0e-12, maximum: 1.0e+12, description: a positive number }
-  sigma: &sigma
-    { type: number, minimum: 0.01, maximum: 10, description: "a number from 0.01 to 10, 1 over the Weibull shape" }
-  replicates: &replicates
-    type: integer
-    minimum: 2
-    maximum: 100_000_000
-    description: a whole number from 2 to 100,000,000
-  alpha: &alpha
-    type: number
-    minimum: 0.0001
-    maximum: 0.5
-    default: 0.05
-    description: a level from 0.0001 to 0.5, such as 0.05 for 5%
-  list: &list { type: array, minItems: 1, maxItems: 50, uniqueItems: true }
-  name: &name
-    type: string
-    pattern: '^[^\W_](?:[\w .+%()-]{0,38}[\w+%)])?\Z'
-    description: >-
-      a name that is safe in a path: up to 40 letters, digits, spaces and _ . + % ( ) -,
-      starting with a letter or digit
-  effect: &effect
-    type: object
-    minProperties: 1
-    maxProperties: 1
-    description: "the effect on one named scale: {hazard_ratio: 2}, {time_ratio: 1.5} or {log_time: 0.4}"
-    properties:
-      hazard_ratio: *positive
-      time_ratio: *positive
-      log_time: { type: number, description: a difference in log time }
-  distribution: &distribution { enum: [weibull, lognormal, loglogistic] }
-  sigma_methods: &sigma_methods { <<: *list, items: { enum: [known, jackknife, mle] } }
-  sizes: &sizes
-    <<: *list
-    items: { type: integer, minimum: 2, maximum: 100_000, description: "a whole number from 2 to 100,000" }
+# The named parts of the JSON Schema of config.yaml and of design files. The other YAML files in this
+# folder continue it, and may use its anchors. Every description completes "Give ...", the mend that
+# an error shows. Objects refuse unknown keys unless they say otherwise.
+share: &share
+  type: number
+  exclusiveMinimum: 0
+  exclusiveMaximum: 1
+  description: a share between 0 and 1, such as 0.25 for 25%
+censored: &censored
+  type: number
+  minimum: 0
+  maximum: 0.95
+  description: a censored share from 0 to 0.95, such as 0.25 for 25%
+positive: &positive
+  { type: number, minimum: 1.0e-12, maximum: 1.0e+12, description: a positive number }
+sigma: &sigma
+  { type: number, minimum: 0.01, maximum: 10, description: "a number from 0.01 to 10, 1 over the Weibull shape" }
+replicates: &replicates
+  type: integer
+  minimum: 2
+  maximum: 100_000_000
+  description: a whole number from 2 to 100,000,000
+alpha: &alpha
+  type: number
+  minimum: 0.0001
+  maximum: 0.5
+  default: 0.05
+  description: a level from 0.0001 to 0.5, such as 0.05 for 5%
+list: &list { type: array, minItems: 1, maxItems: 50, uniqueItems: true }
+name: &name
+  type: string
+  pattern: '^[^\W_](?:[\w .+%()-]{0,38}[\w+%)])?\Z'
+  description: >-
+    a name that is safe in a path: up to 40 letters, digits, spaces and _ . + % ( ) -,
+    starting with a letter or digit
+effect: &effect
+  type: object
+  minProperties: 1
+  maxProperties: 1
+  description: "the effect on one named scale: {hazard_ratio: 2}, {time_ratio: 1.5} or {log_time: 0.4}"
+  properties:
+    hazard_ratio: *positive
+    time_ratio: *positive
+    log_time: { type: number, description: a difference in log time }
+distribution: &distribution { enum: [weibull, lognormal, loglogistic] }
+sigma_methods: &sigma_methods { <<: *list, items: { enum: [known, jackknife, mle] } }
+sizes: &sizes
+  <<: *list
+  items: { type: integer, minimum: 2, maximum: 100_000, description: "a whole number from 2 to 100,000" }
 
-  # What a study and the design of a real trial have in common.
-  analysis: &analysis
-    candidates:
-      type: array
-      minItems: 1
-      maxItems: 20
+# What a study and the design of a real trial have in common.
+analysis: &analysis
+  candidates:
+    type: array
+    minItems: 1
+    maxItems: 20
+    items:
+      type: object
+      additionalProperties: true # each shape has keys of its own, checked with the doses
+      description: "a curve, such as {shape: emax, ed50: 50}"
+      properties: { name: *name }
+  delta: *effect
+  direction: { enum: [increasing, decreasing], default: increasing }
+  alpha: *alpha
+  selection: { enum: [aic, max_t, average], default: aic }
+
+design:
+  type: object
+  description: "settings such as 'direction: decreasing', one to a line"
+  properties:
+    <<: *analysis
+    doses: &doses
+      <<: *list
+      minItems: 2
+      maxItems: 30
+      items: { type: number, minimum: 0, maximum: 1.0e+12, description: a dose of 0 or more }
+    strategies: { <<: *list, default: [Firth], items: &strategy { type: string, description: the name of a strategy } }
+    sigma_estimator: &sigma_estimator { enum: [jackknife, mle, known], default: jackknife }
+    sigma: *sigma
+
+study:
+  type: object
+  description: the settings of a study, as in config.yaml
+  required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, candidates, scenarios]
+  properties:
+    <<: *analysis
+    replicates: { <<: *replicates, default: 10_000 }
+    doses: *doses
+    n_per_dose: *sizes
+    allocation: { <<: *list, uniqueItems: false, items: *positive }
+    censoring:
+      <<: *list
       items:
-        type: object
-        additionalProperties: true # each shape has keys of its own, checked with the doses
-        description: "a curve, such as {shape: emax, ed50: 50}"
-        properties: { name: *name }
-    delta: *effect
-    direction: { enum: [increasing, decreasing], default: increasing }
-    alpha: *alpha
-    selection: { enum: [aic, max_t, average], default: aic }
-
-  design:
-    type: object
-    description: "settings such as 'direction: decreasing', one to a line"
-    properties:
-      <<: *analysis
-      doses: &doses
-        <<: *list
-        minItems: 2
-        maxItems: 30
-        items: { type: number, minimum: 0, maximum: 1.0e+12, description: a dose of 0 or more }
-      strategies: { <<: *list, default: [Firth], items: &strategy { type: string, description: the name of a strategy } }
-      sigma_estimator: &sigma_estimator { enum: [jackknife, mle, known], default: jackknife }
-      sigma: *sigma
-
-  study:
-    type: object
-    description: the settings of a study, as in config.yaml
-    required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, candidates, scenarios]
-    properties:
-      <<: *analysis
-      replicates: { <<: *replicates, default: 10_000 }
-      doses: *doses
-      n_per_dose: *sizes
-      allocation: { <<: *list, uniqueItems: false, items: *positive }
-      censoring:
-        <<: *list
-        items:
-          <<: *censored
-          type: [number, object]
-          minProperties: 1
-          description: "a censored share from 0 to 0.95, such as 0.25 for 25%, or a rule such as {time: 8}"
-          properties:
-            quantile: *censored
-            time: *positive
-            events: { type: integer, minimum: 2, description: a number of events from 2 up }
-            event_share: *share
-            dropout: *share
-      distribution: { <<: *distribution, default: weibull }
-      sigma: *sigma
-      control_median: *positive
-      max_effect: *effect
-      strategies: { <<: *list, default: [MLE, MLE2, BCE, BCE2, Firth], items: *strategy }
-      sigma_estimator: *sigma_estimator
-      calibrate: { type: boolean, default: true, description: true or false }
-      permutations: { type: integer, minimum: 0, maximum: 100_000, default: 0, description: "a whole number from 0 to 100,000" }
-      target_power: { <<: *share, default: 0.8 }
-      scenarios:
-        type: object
+        <<: *censored
+        type: [number, object]
         minProperties: 1
-        maxProperties: 30
-        description: "1 to 30 named scenarios, such as {flat: {shape: constant}}"
-        propertyNames: *name
-        additionalProperties:
-          type: object
-          additionalProperties: true
-          description: "a true curve: {candidate: NAME}, {shape: constant} or {shape: emax, ed50: 10}"
-          properties: { max_effect: *effect, distribution: *distribution }
+        description: "a censored share from 0 to 0.95, such as 0.25 for 25%, or a rule such as {time: 8}"
+        properties:
+          quantile: *censored
+          time: *positive
+          events: { type: integer, minimum: 2, description: a number of events from 2 up }
+          event_share: *share
+          dropout: *share
+    distribution: { <<: *distribution, default: weibull }
+    sigma: *sigma
+    control_median: *positive
+    max_effect: *effect
+    strategies: { <<: *list, default: [MLE, MLE2, BCE, BCE2, Firth], items: *strategy }
+    sigma_estimator: *sigma_estimator
+    calibrate: { type: boolean, default: true, description: true or false }
+    permutations: { type: integer, minimum: 0, maximum: 100_000, default: 0, description: "a whole number from 0 to 100,000" }
+    target_power: { <<: *share, default: 0.8 }
+    scenarios:
+      type: object
+      minProperties: 1
+      maxProperties: 30
+      description: "1 to 30 named scenarios, such as {flat: {shape: constant}}"
+      propertyNames: *name
+      additionalProperties:
+        type: object
+        additionalProperties: true
+        description: "a true curve: {candidate: NAME}, {shape: constant} or {shape: emax, ed50: 10}"
+        properties: { max_effect: *effect, distribution: *distribution }
 
-type: object
-description: "settings such as 'seed: 1', one to a line"
-required: [seed]
-properties:
-  seed: { type: integer, minimum: 0, description: a whole number from 0 up }
-  replicates: *replicates
-  chunk_size: { type: integer, minimum: 1, default: 1_000_000, description: a whole number of replicates }
-  studies:
-    type: object
-    default: {}
-    description: named studies, as in config.yaml
-    propertyNames:
-      type: string
-      pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
-      description: "a name that is safe in a path: up to 40 letters, digits, _ and -, starting with a letter"
-    additionalProperties: { $ref: "#/$defs/study" }
-  regression:
-    type: object
-    description: the settings of the regression study, as in config.yaml, or null to leave it out
-    required: [beta, p, sigma, censoring, psi, n]
-    properties:
-      replicates: { <<: *replicates, default: 10_000 }
-      beta: { <<: *list, uniqueItems: false, items: &coefficient { type: number, minimum: -20, maximum: 20, description: a number from -20 to 20 } }
-      p: { <<: *list, items: { type: integer, minimum: 1, maximum: 20, description: a whole number from 1 to 20 } }
-      sigma: { <<: *list, items: *sigma }
-      censoring: { <<: *list, items: *censored }
-      psi: { <<: *list, items: *coefficient }
-      n: *sizes
-      covariates: { enum: [redrawn, fixed], default: redrawn }
-      censoring_rule: { enum: [pooled, fixed], default: pooled }
-      sigma_methods: { <<: *sigma_methods, default: [known] }
-      alpha: *alpha
-      q:
-        <<: *list
-        default: [1]
-        items: { type: [integer, string], minimum: 1, pattern: '^p( ?- ?\d+)?\Z', description: "a whole number from 1 up, p, or a form like p-1" }
-      size_null: { enum: [true_values, zero], default: true_values }
-      power_n: { <<: *sizes, default: [20] }
-      power_sigma_methods: { <<: *sigma_methods, default: [known] }
-      covariance_average: { enum: [mean, median_of_means], default: mean }
+config:
+  type: object
+  description: "settings such as 'seed: 1', one to a line"
+  required: [seed]
+  properties:
+    seed: { type: integer, minimum: 0, description: a whole number from 0 up }
+    replicates: *replicates
+    chunk_size: { type: integer, minimum: 1, default: 1_000_000, description: a whole number of replicates }
+    studies:
+      type: object
+      default: {}
+      description: named studies, as in config.yaml
+      propertyNames:
+        type: string
+        pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
+        description: "a name that is safe in a path: up to 40 letters, digits, _ and -, starting with a letter"
+      additionalProperties: { $ref: "#/$defs/study" }
+    regression: { $ref: "#/$defs/regression" }

@@ -1,6 +1,5 @@
 """Fitting raw settings to the schema: types, defaults, and errors that give the mend."""
 
-import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -11,26 +10,28 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from mcpmod.errors import InputError, suggest
+from mcpmod.errors import suggest
+from mcpmod.settings.problems import show
 
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_MOST_SHOWN = 12
 
 
 @cache
-def _schema() -> dict[str, Any]:
-    text = Path(__file__).with_name("schema.yaml").read_text(encoding="utf-8")
+def _definitions() -> dict[str, Any]:
+    first = Path(__file__).with_name("schema.yaml")
+    others = sorted(set(first.parent.glob("*.yaml")) - {first})
+    text = "".join(file.read_text(encoding="utf-8") for file in [first, *others])
     return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def definition(name: str) -> dict[str, Any]:
     """One of the schema's named parts."""
-    return _schema()["$defs"][name]
+    return _definitions()[name]
 
 
-def validate(raw: Mapping[str, Any], part: str = "") -> tuple[dict[str, Any], list[str]]:
-    """Typed settings with their defaults, and what is wrong with them."""
-    schema = definition(part) if part else _schema()
+def validate(raw: Mapping[str, Any], part: str) -> tuple[dict[str, Any], list[str]]:
+    """Settings with their types and defaults, and what is wrong with them."""
+    schema = definition(part) | {"$defs": _definitions()}
     problems: list[str] = []
     typed = _coerce(raw, schema, "", problems)
     errors = Draft202012Validator(schema).iter_errors(typed)
@@ -46,20 +47,6 @@ def _position(settings: Any, path: Iterable[str | int]) -> list[int]:
         position.append(step if isinstance(step, int) else list(settings).index(step))
         settings = settings[step]
     return position
-
-
-def refuse(problems: list[str], source: str) -> None:
-    """Raise one error for all the problems, if there are any."""
-    if problems:
-        lines = [f"  - {problem}" for problem in problems[:_MOST_SHOWN]]
-        lines += [f"  ... and {len(problems) - _MOST_SHOWN} more."] * (len(problems) > _MOST_SHOWN)
-        raise InputError("\n".join([f"The {source} cannot be used:", *lines]))
-
-
-def show(value: Any) -> str:
-    """A value as a message quotes it."""
-    text = json.dumps(value, ensure_ascii=False, default=str)
-    return text if len(text) <= 100 else f"{text[:97]}..."
 
 
 def _coerce(value: Any, schema: Mapping[str, Any], path: str, problems: list[str]) -> Any:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mcpmod.fingerprint import digest
-from mcpmod.study.grid import Cell
-from mcpmod.study.streams import SEGMENT, identity
+from mcpmod.streams import SEGMENT, identity, job_ranges
+from mcpmod.study.parts import Cell
 from mcpmod.study.tally import Tally, pool
 
 
@@ -44,7 +44,5 @@ class Chunk:
 
 
 def split(cell: Cell, chunk_size: int) -> list[Chunk]:
-    """Chunks of `chunk_size`, rounded up to whole segments."""
-    size = -(-chunk_size // SEGMENT) * SEGMENT
-    starts = range(0, cell.replicates, size)
-    return [Chunk(cell, start, min(start + size, cell.replicates)) for start in starts]
+    """One chunk for each of a cell's jobs."""
+    return [Chunk(cell, own.start, own.stop) for own in job_ranges(cell.replicates, chunk_size)]

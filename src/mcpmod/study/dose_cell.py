@@ -1,17 +1,19 @@
 """One cell of a dose-finding study, and the loop that simulates it."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.study.permutation import permutation_p
-from mcpmod.study.procedure import Procedure
-from mcpmod.study.streams import stream
+from mcpmod.procedure.permutation import permutation_p
+from mcpmod.procedure.procedure import Procedure
+from mcpmod.procedure.trials import Trials
+from mcpmod.streams import stream
+from mcpmod.study.population import Population
 from mcpmod.study.tally import Tally, count_codes, power_sums
-from mcpmod.study.trials import Population, Trials, draw_trials
+from mcpmod.study.trials import draw_trials
 from mcpmod.weibull.strategies import Cause
 
 # The largest t is kept as a histogram, even in asinh(t): at t = 2 a bin is 0.002 wide.
@@ -25,6 +27,8 @@ class DoseCell:
 
     A calibration cell has streams of its own, and keeps only the law of the test statistic.
     """
+
+    kind: ClassVar[str] = "mcpmod"
 
     seed: int
     replicates: int
@@ -41,7 +45,7 @@ class DoseCell:
         }
         if not self.calibration:
             procedure |= {n: getattr(self.procedure, n) for n in ("alpha", "delta", "selection")}
-        return asdict(self.population) | {
+        return self.population.describe() | {
             "seed": str(self.seed),
             "doses": self.procedure.candidates[0].doses,
             "candidates": self.procedure.guesses,
@@ -58,7 +62,7 @@ class DoseCell:
 
     def simulate(self, segment: int, count: int) -> Tally:
         """Generate, analyse and tally the first `count` trials of a segment."""
-        shuffles = stream(self.seed, segment, asdict(self.population), "permutations")
+        shuffles = stream(self.seed, segment, self.population.describe(), "permutations")
         batches = [self._analyse(trials, shuffles) for trials in self.trials(segment, count)]
         return self._tally(
             {name: np.concatenate([b[name] for b in batches]) for name in batches[0]}

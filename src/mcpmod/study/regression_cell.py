@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import chdtri
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.study.streams import batch_sizes, stream
+from mcpmod.streams import batch_sizes, stream
 from mcpmod.study.tally import Tally, count_codes, power_sums
 from mcpmod.study.trials import draw_errors, pooled_limit
 from mcpmod.weibull.regression import RegressionFits, fit_regressions
@@ -30,6 +30,8 @@ class Samples(NamedTuple):
 @dataclass(frozen=True)
 class RegressionCell:
     """Data sets from one model. Each test is that the first len(null) coefficients equal null."""
+
+    kind: ClassVar[str] = "regression"
 
     seed: int
     replicates: int
@@ -140,7 +142,7 @@ def _add_batches(moments: list[Floats], error: Floats, cov: Floats, first: int) 
 
     e, v = by_batch(error), by_batch(cov)
     sums = [
-        by_batch(used * 1.0).sum(axis=0),
+        by_batch(used.astype(float)).sum(axis=0),
         e.sum(axis=0),
         np.einsum("rbsi,rbsj->bsij", e, e),
         v.sum(axis=0),

@@ -38,7 +38,9 @@ def power_sums(values: Floats, used: Flags) -> Floats:
     """One segment's row of n, Σx, Σx² and Σx⁴ over the first axis, as (1, ..., 4)."""
     x = np.where(used, values, 0.0)
     squares = x * x
-    sums = [np.einsum("i...->...", term) for term in (used * 1.0, x, squares, squares * squares)]
+    sums = [
+        np.einsum("i...->...", term) for term in (used.astype(float), x, squares, squares * squares)
+    ]
     return np.stack(sums, axis=-1)[None]
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 from mcpmod.study.estimates import Estimate
-from mcpmod.study.grid import Part
+from mcpmod.study.parts import Part
 from mcpmod.study.tally import Tally
 
 _VALUES = "strategy", "measure", *Estimate._fields

@@ -2,45 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.study.streams import batch_sizes, stream
-from mcpmod.weibull.limits import Limits, common_limit, dropout_limits
+from mcpmod.arrays import Floats, Ints
+from mcpmod.procedure.trials import Trials
+from mcpmod.streams import batch_sizes, stream
+from mcpmod.study.population import Population
+from mcpmod.weibull.limits import common_limit, dropout_limits
 
 _MEDIAN, _SPREAD = math.log(math.log(2)), math.pi / math.sqrt(6)  # of log E
-
-
-@dataclass(frozen=True)
-class Population:
-    """All that the law of a trial depends on."""
-
-    sizes: tuple[int, ...]
-    means: tuple[float, ...]  # log λ by arm
-    sigma: float
-    distribution: str
-    censoring: dict[str, float]  # a rule, in the words of config.yaml
-
-
-class Trials(NamedTuple):
-    """A batch of trials, as (trials, subjects) with the subjects sorted by arm."""
-
-    log_time: Floats
-    event: Flags
-    sizes: Ints
-    limits: Limits
 
 
 def draw_trials(
     population: Population, seed: int, purpose: str, segment: int, count: int
 ) -> Iterator[Trials]:
     """The first `count` trials of a segment, in batches."""
-    times, dropouts = (
-        stream(seed, segment, asdict(population), purpose, use) for use in ("times", "dropouts")
-    )
+    times = stream(seed, segment, population.describe(), purpose, "times")
+    dropouts = stream(seed, segment, population.describe(), purpose, "dropouts")
     sizes = np.array(population.sizes)
     means = np.repeat(population.means, sizes)
     for rows in batch_sizes(count, max(len(means), 5 * len(sizes) ** 2)):
@@ -75,21 +54,21 @@ def _censor(
     log_time: Floats, sizes: Ints, population: Population, dropouts: np.random.Generator
 ) -> Trials:
     rule = population.censoring
-    planned = np.log([rule.get("time", np.inf)])
-    if "quantile" in rule:
-        planned = pooled_limit(log_time, rule["quantile"])
-    stop_after = int(rule.get("events", 0))
-    if "event_share" in rule:
-        stop_after = max(math.floor(rule["event_share"] * log_time.shape[1] + 0.5), 1)
+    planned = np.log([rule.time or np.inf])
+    if rule.quantile is not None:
+        planned = pooled_limit(log_time, rule.quantile)
+    stop_after = rule.events or 0
+    if rule.event_share is not None:
+        stop_after = max(math.floor(rule.event_share * log_time.shape[1] + 0.5), 1)
     end = planned[:, None]
     if stop_after:
         end = np.minimum(end, np.partition(log_time, stop_after - 1)[:, [stop_after - 1]])
-    if "dropout" in rule:
+    if rule.dropout is not None:
         log_median = population.means[0] + population.sigma * _MEDIAN
-        log_mean = log_median - math.log(-math.log1p(-rule["dropout"]))
+        log_mean = log_median - math.log(-math.log1p(-rule.dropout))
         end = np.minimum(end, log_mean + np.log(dropouts.standard_exponential(log_time.shape)))
     event = log_time <= end
     np.minimum(log_time, end, out=log_time)
-    if "dropout" in rule:
+    if rule.dropout is not None:
         return Trials(log_time, event, sizes, dropout_limits(log_time, event, len(sizes)))
     return Trials(log_time, event, sizes, common_limit(planned, len(sizes), stop_after))

@@ -1,1 +1,5 @@
-"""The analysis of one real trial, from a file or a DataFrame to text, JSON and a plot."""
+"""The analysis of one real trial.
+
+Data flows one way: file → table → subjects (`intake`) → checked trial (`data`) → result
+(`fitting`) → text, JSON or plot (`present`). `analysis` joins the steps.
+"""

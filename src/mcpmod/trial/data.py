@@ -1,22 +1,16 @@
-"""From a table to a checked trial, with the law of its follow-up."""
+"""From subjects to a checked trial, with the law of its follow-up."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 
 import numpy as np
-import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.errors import InputError, list_some
-from mcpmod.study.trials import Trials
-from mcpmod.trial.columns import find_columns
-from mcpmod.trial.reading import MOST_ROWS
-from mcpmod.trial.values import read_numbers, read_status, require
+from mcpmod.errors import InputError
+from mcpmod.procedure.trials import Trials
+from mcpmod.trial.intake.subjects import Subjects
 from mcpmod.weibull.follow_up import censored_together, could_stop_at, events_before_end, is_later
 from mcpmod.weibull.limits import Limits, common_limit, dropout_limits, subject_limits
-
-MOST_DOSES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,68 +26,30 @@ class Trial:
 
 
 def check_trial(
-    frame: pd.DataFrame,
-    columns: Mapping[str, str],
-    event_value: object | None,
-    decimal: str | None,
-    censor_time: float | str | None,
-    stop_after: int | None,
+    subjects: Subjects, censor_time: float | str | None, stop_after: int | None
 ) -> Trial:
-    """Check every row. Errors name rows by the frame's index."""
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"The trial must be a pandas DataFrame, not {type(frame).__name__}.")
-    raw = {role: frame.iloc[:, i] for role, i in find_columns(list(frame.columns), columns).items()}
-    if not 0 < len(frame) <= MOST_ROWS:
-        raise InputError(f"The trial has {len(frame):,} rows, but needs 1 to {MOST_ROWS:,}.")
-    if censor_time is not None:
-        raw.pop("censor_time", None)
-    numeric = [role for role in raw if role != "event"]
-    parsed = read_numbers(
-        [raw[role] for role in numeric], decimal, frame.attrs.get("delimiter", "")
-    )
-    values = {role: column.to_numpy() for role, column in zip(numeric, parsed, strict=True)}
-    dose, time, event = (
-        values["dose"],
-        values["time"],
-        read_status(raw["event"], event_value).to_numpy(),
-    )
-    require((dose >= 0) & np.isfinite(dose), raw["dose"], "is negative or infinite")
-    mend = "A Weibull time must be positive: correct those rows, or remove them and say so."
-    require((time > 0) & np.isfinite(time), raw["time"], "is zero, negative or infinite", mend)
+    """Sort the subjects into arms, and settle how their follow-up ended."""
+    dose, time, event = subjects.dose, subjects.time, subjects.event
     doses, sizes = np.unique(dose, return_counts=True)
-    if not 2 <= len(doses) <= MOST_DOSES:
-        count = "only one dose" if len(doses) == 1 else f"{len(doses)} doses"
-        raise InputError(
-            f"Column '{raw['dose'].name}' has {count} ({list_some([f'{d:g}' for d in doses], 5)}), "
-            f"but the analysis needs 2 to {MOST_DOSES}."
-        )
-    if not event.any():
-        raise InputError(f"Column '{raw['event'].name}' shows no events: every time is censored.")
-    planned, censoring = _planned_end(values, raw, event, censor_time, stop_after)
+    planned, censoring = _planned_end(subjects, censor_time, stop_after)
     order = np.lexsort((time if planned is None else planned, event, time, dose))
     log_time, seen = np.log(time[order])[None], event[order][None]
     limits = _limits(log_time, seen, sizes, None if planned is None else planned[order], stop_after)
-    notes = list(frame.attrs.get("notes", []))
+    notes = list(subjects.notes)
     if planned is not None and not stop_after and (early := ~event & is_later(planned, time)).any():
         notes.append(
             f"{early.sum()} subjects were censored before the planned end. The corrections use "
             "the planned end; --censor-time dropout estimates the follow-up instead."
         )
-    headings = {role: str(column.name) for role, column in raw.items()}
-    return Trial(
-        doses, time[order], Trials(log_time, seen, sizes, limits), headings, censoring, notes
-    )
+    batch = Trials(log_time, seen, sizes, limits)
+    return Trial(doses, time[order], batch, subjects.columns, censoring, notes)
 
 
 def _planned_end(
-    values: Mapping[str, Floats],
-    raw: Mapping[str, pd.Series],
-    event: Flags,
-    option: float | str | None,
-    stop_after: int | None,
+    subjects: Subjects, option: float | str | None, stop_after: int | None
 ) -> tuple[Floats | None, dict[str, str]]:
     """Each subject's time limit, or None if it is to be estimated, and where it comes from."""
-    time, planned = values["time"], None
+    time, event, planned = subjects.time, subjects.event, None
     if isinstance(option, Real) and float(option) > 0:
         source, planned = "option", np.full(len(time), float(option))
     elif option == "dropout":
@@ -102,20 +58,16 @@ def _planned_end(
         raise InputError(
             f"The censoring time is {option!r}, but must be positive, inf or 'dropout'."
         )
-    elif "censor_time" in values:
-        source, planned = "column", values["censor_time"]
+    elif subjects.censor_time is not None:
+        source, planned = "column", subjects.censor_time
     elif event.all() or stop_after:
         source, planned = "option" if stop_after else "data", np.full(len(time), np.inf)
     else:
         source = "data"
         planned = np.full(len(time), time.max()) if censored_together(time, event) else None
-    if planned is None:
-        text = "follow-up differs by subject, so its distribution is estimated by Kaplan–Meier"
-    else:
-        require(~is_later(time, planned), raw["time"], "is later than the end of follow-up")
-        low, high = planned.min(), planned.max()
-        text = f"follow-up ends at {low:g}" + f" to {high:g}, by subject" * bool(low < high)
-        text = "there is no time limit" if low == np.inf else text
+    if planned is not None:
+        subjects.require(~is_later(time, planned), "time", "is later than the end of follow-up")
+    text = _describe(planned)
     if stop_after is not None:
         if not (
             isinstance(stop_after, Integral) and could_stop_at(stop_after, time, event, planned)
@@ -126,6 +78,17 @@ def _planned_end(
             )
         text += f"; the trial stops at event {stop_after}"
     return planned, {"source": source, "text": text}
+
+
+def _describe(planned: Floats | None) -> str:
+    if planned is None:
+        return "follow-up differs by subject, so its distribution is estimated by Kaplan–Meier"
+    low, high = planned.min(), planned.max()
+    if low == np.inf:
+        return "there is no time limit"
+    if low == high:
+        return f"follow-up ends at {low:g}"
+    return f"follow-up ends at {low:g} to {high:g}, by subject"
 
 
 def _limits(

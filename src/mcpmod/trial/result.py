@@ -1,14 +1,16 @@
-"""What the analysis of a real trial returns."""
+"""What the analysis of a real trial finds."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from mcpmod.dose.analysis import McpModResult
+from mcpmod.procedure.intervals import Bootstrap
+from mcpmod.procedure.procedure import Procedure
+from mcpmod.settings.design import Design
+from mcpmod.settings.resampling import Resampling
 from mcpmod.trial.data import Trial
-from mcpmod.trial.inference import Bootstrap
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,47 +36,27 @@ class StrategyFit:
     past_top_dose: bool
     permutation_p: float | None
     permutations_used: int
-    _bootstrap: Bootstrap | None = field(repr=False)
+    bootstrap: Bootstrap | None = field(repr=False)
 
     @property
     def med_interval(self) -> tuple[float, float] | None:
         """The 95% bootstrap interval of the MED, whose ends may be inf; None without a signal."""
-        return self._bootstrap.med_interval if self._bootstrap else None
+        return self.bootstrap.med_interval if self.bootstrap else None
 
 
 @dataclass(frozen=True, eq=False)
-class TrialAnalysis:
-    """The analysis of a trial. Printing it gives the report of `mcpmod analyze`.
-
-    Attributes:
-        arms: By dose: `subjects`, `events` and `censored`.
-        fits: The analysis by each strategy that could run.
-        failures: Why each of the others could not.
-        design: The design that was used, with its defaults.
-        notes: What the reader should know about the data.
-    """
+class TrialResult:
+    """All that the text, the JSON and the plot show. `TrialAnalysis` documents what is public."""
 
     arms: pd.DataFrame
     fits: dict[str, StrategyFit]
     failures: dict[str, str]
-    design: dict[str, Any]
     notes: list[str]
-    _trial: Trial = field(repr=False)
-    _defaults: list[str] = field(repr=False)  # the design keys that we chose
+    trial: Trial
+    design: Design
+    procedure: Procedure
+    resampling: Resampling
 
-    def __str__(self) -> str:
-        from mcpmod.trial.output import as_text
-
-        return as_text(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Everything, as plain values that JSON can hold."""
-        from mcpmod.trial.output import as_plain
-
-        return as_plain(self)
-
-    def plot(self, path: str | Path) -> None:
-        """Save the survival curves and the dose-response curve, as PNG, PDF or SVG."""
-        from mcpmod.trial.plot import save_plot
-
-        save_plot(self, path)
+    def describe_design(self) -> dict[str, Any]:
+        """The design that was used, in the user's words."""
+        return self.design.describe(self.procedure) | asdict(self.resampling)

@@ -89,10 +89,15 @@ def fit_weibull(
     limit = _check_censoring(times, seen, censor_time, stop_after, uses_weights)
     basis, to_coef = _orthonormalise(matrix, names)
     fits = fit_regressions(
-        basis[None], np.log(times)[None], seen[None], np.log(limit),
-        strategies=[strategy], sigma=sigma, information=information,
+        basis[None],
+        np.log(times)[None],
+        seen[None],
+        np.log(limit),
+        strategies=[strategy],
+        sigma=sigma,
+        information=information,
         stop_after=int(stop_after or 0),
-    )  # fmt: skip
+    )
     cause = Cause(fits.cause[0, 0])
     if cause == Cause.NONE and np.isnan(fits.sigma[0]):
         cause = Cause.JACKKNIFE

@@ -4,6 +4,7 @@ Replicates come in segments, each with streams of its own. A stream is read in o
 i is the same whatever the number of replicates, the size of a batch or the split into jobs.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -37,3 +38,9 @@ def batch_sizes(count: int, width: int) -> Iterator[int]:
     rows = max(_BATCH // width, 1)
     for start in range(0, count, rows):
         yield min(rows, count - start)
+
+
+def job_ranges(replicates: int, chunk_size: int) -> list[range]:
+    """The replicates of each job of a cell: `chunk_size`, rounded up to whole segments."""
+    size = math.ceil(chunk_size / SEGMENT) * SEGMENT
+    return [range(start, min(start + size, replicates)) for start in range(0, replicates, size)]

@@ -7,9 +7,9 @@ the arms is as likely as the one observed. The whole analysis is repeated for ea
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.study.procedure import Procedure
-from mcpmod.study.streams import batch_sizes
-from mcpmod.study.trials import Trials
+from mcpmod.procedure.procedure import Procedure
+from mcpmod.procedure.trials import Trials
+from mcpmod.streams import batch_sizes
 
 _TIE = 1e-9  # an assignment that only reorders the subjects of an arm must count as a tie
 

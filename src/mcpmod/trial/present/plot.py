@@ -10,13 +10,13 @@ from scipy.stats import CensoredData, ecdf
 
 from mcpmod.dose.candidates import SIGNS
 from mcpmod.errors import InputError
+from mcpmod.procedure.intervals import to_median
 from mcpmod.style import GREY, house_style, look, save
 from mcpmod.trial.data import Trial
-from mcpmod.trial.inference import to_median
-from mcpmod.trial.result import StrategyFit, TrialAnalysis
+from mcpmod.trial.result import StrategyFit, TrialResult
 
 
-def save_plot(analysis: TrialAnalysis, path: str | Path) -> None:
+def save_plot(analysis: TrialResult, path: str | Path) -> None:
     """Plot Firth's fit, or else the first that there is."""
     if Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"The name of the plot, {path}, must end in .png, .pdf or .svg.")
@@ -24,8 +24,8 @@ def save_plot(analysis: TrialAnalysis, path: str | Path) -> None:
     with house_style():
         figure = Figure(figsize=(7, 3.5), layout="constrained")
         left, right = figure.subplots(1, 2)
-        _survival(left, analysis._trial, analysis.fits[name])
-        _dose_response(right, analysis.fits[name], SIGNS[analysis.design["direction"]])
+        _survival(left, analysis.trial, analysis.fits[name])
+        _dose_response(right, analysis.fits[name], SIGNS[analysis.design.direction])
         left.set_title(
             f"A  Kaplan–Meier steps and the {name} Weibull fit", loc="left", weight="bold"
         )
@@ -71,8 +71,8 @@ def _dose_response(axes: Axes, fit: StrategyFit, sign: float) -> None:
     axes.errorbar(
         rows.index, rows["median"], bars, fmt="o", color="black", label="Arm, with 95% interval"
     )
-    if fit._bootstrap:
-        band = fit._bootstrap.band
+    if fit.bootstrap:
+        band = fit.bootstrap.band
         curve = result.predict(band.index)
         axes.plot(
             band.index,

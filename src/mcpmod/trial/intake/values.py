@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError, list_some
-from mcpmod.trial.columns import UNCLEAR, normalise
+from mcpmod.trial.intake.columns import UNCLEAR, normalise
 
 _PLAIN = r"[+-]?(?:\d+{0}?\d*|{0}\d+)(?:e[+-]?\d+)?|inf"
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{1} '’]\d{{3}})+(?:{0}\d*)?"

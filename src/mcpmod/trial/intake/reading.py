@@ -13,7 +13,7 @@ import pandas as pd
 
 from mcpmod.errors import InputError, list_some, suggest
 from mcpmod.text import decode, read_bytes
-from mcpmod.trial.columns import REQUIRED, matches
+from mcpmod.trial.intake.columns import REQUIRED, matches
 
 MOST_BYTES, MOST_ROWS = 20_000_000, 100_000
 _MOST_UNPACKED = 100_000_000  # bytes of a workbook
@@ -152,7 +152,6 @@ def _under_header(rows: list[Row], position: int) -> pd.DataFrame:
         cells, [number for number, _ in body], list(map(str, headings)), dtype=object
     )
     above = [number for number, _ in rows[:position]]
-    frame.attrs["notes"] = [f"Rows above the header were not read: {list_some(above)}."] * bool(
-        above
-    )
+    if above:
+        frame.attrs["notes"] = [f"Rows above the header were not read: {list_some(above)}."]
     return frame

@@ -10,7 +10,7 @@ from mcpmod.arrays import Floats
 from mcpmod.dose.candidates import SIGNS
 from mcpmod.dose.contrasts import centre
 from mcpmod.dose.models import fitted_curves, select
-from mcpmod.study.procedure import Procedure
+from mcpmod.procedure.procedure import Procedure
 
 LEVEL = 0.95
 _TAILS = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]

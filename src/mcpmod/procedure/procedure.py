@@ -1,20 +1,19 @@
 """The analysis of a batch of trials: Weibull estimates by arm, then both steps of MCP-Mod."""
 
 import json
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.dose.candidates import SIGNS, Candidate, read_candidates
+from mcpmod.dose.candidates import SIGNS, Candidate
 from mcpmod.dose.contrasts import Centred, centre, guessed_effects
 from mcpmod.dose.maxt import significant
 from mcpmod.dose.models import ModelSet, Selection, model_set, select
-from mcpmod.study.streams import identity
-from mcpmod.study.trials import Trials
+from mcpmod.procedure.trials import Trials
+from mcpmod.streams import identity
 from mcpmod.weibull.arms import ArmFits, fit_arms
 from mcpmod.weibull.strategies import Sigma
 
@@ -38,22 +37,6 @@ class Procedure:
     alpha: float
     delta: float  # on log time
     selection: Selection
-
-    @classmethod
-    def from_settings(
-        cls, settings: Mapping[str, Any], doses: Sequence[float], delta: float
-    ) -> Self:
-        """The procedure of a study or of a design."""
-        estimator = settings["sigma_estimator"]
-        return cls(
-            candidates=tuple(read_candidates(settings["candidates"], doses)),
-            strategies=tuple(settings["strategies"]),
-            sigma=settings["sigma"] if estimator == "known" else estimator,
-            direction=settings["direction"],
-            alpha=settings["alpha"],
-            delta=delta,
-            selection=settings["selection"],
-        )
 
     @cached_property
     def guesses(self) -> str:

@@ -1,0 +1,76 @@
+"""`mcpmod analyze`."""
+
+import argparse
+import json
+from typing import Any
+
+from mcpmod.cli.reading import add_reading_options, read_table
+from mcpmod.cli.terminal import compilation_notice, print_text
+
+
+def add_command(commands: Any) -> None:
+    """Add the command with its options."""
+    parser = commands.add_parser("analyze", help="analyse a trial of your own", allow_abbrev=False)
+    parser.set_defaults(run=run)
+    add = parser.add_argument
+    add("trial", help="a CSV, TSV or xlsx file with the columns dose, time and event")
+    add(
+        "--design", metavar="YAML", help="candidates, delta, direction and alpha, as in config.yaml"
+    )
+    choice = parser.add_mutually_exclusive_group().add_argument
+    choice("--strategy", help="MLE, MLE2, BCE, BCE2 or Firth (the default)")
+    choice("--all-strategies", action="store_true", help="all five, side by side")
+    add("--json", action="store_true", help="print JSON for programs")
+    add("--plot", metavar="FILE", help="save a plot as .png, .pdf or .svg")
+    add = parser.add_argument_group("follow-up").add_argument
+    add(
+        "--censor-time",
+        type=_limit,
+        metavar="TIME",
+        help="the planned end for all, inf, or dropout to estimate it "
+        "(default: the column censor_time, or else the data)",
+    )
+    add("--stop-after", type=int, metavar="R", help="the trial was to stop at its R-th event")
+    add = parser.add_argument_group("resampling").add_argument
+    add(
+        "--permutations", type=int, default=10_000, metavar="N", help="default 10000; 0 for no test"
+    )
+    add("--draws", type=int, default=2_000, metavar="N", help="of the bootstrap; default 2000")
+    add("--seed", type=int, default=1, help="default 1")
+    add_reading_options(parser)
+
+
+def _limit(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def run(options: argparse.Namespace) -> None:
+    """Read the file first, so that a bad one is refused before the numerical code is loaded."""
+    frame, reading = read_table(options.trial, options)
+
+    from mcpmod.trial.analysis import analyze_trial
+    from mcpmod.weibull.strategies import STRATEGIES
+
+    strategies = None
+    if options.all_strategies:
+        strategies = list(STRATEGIES)
+    elif options.strategy:
+        strategies = [options.strategy]
+    with compilation_notice():
+        analysis = analyze_trial(
+            frame,
+            options.design,
+            strategies=strategies,
+            censor_time=options.censor_time,
+            stop_after=options.stop_after,
+            permutations=options.permutations,
+            draws=options.draws,
+            seed=options.seed,
+            **reading,
+        )
+    if options.plot:
+        analysis.plot(options.plot)
+    print_text(json.dumps(analysis.to_dict(), indent=1) if options.json else str(analysis))

@@ -1,0 +1,30 @@
+"""The options that say how a trial's file is read."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from mcpmod.trial.intake.columns import OPTIONS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """Add them as a group."""
+    add = parser.add_argument_group("reading the file").add_argument
+    for role, option in OPTIONS.items():
+        add(option, metavar="NAME", help=f"if it is not called {role}")
+    add("--event-value", metavar="VALUE", help="the status that marks an event, such as 2")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", help="such as cp1250, if headings are read wrongly")
+    add("--sheet", help="the sheet of a workbook")
+
+
+def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", dict[str, Any]]:
+    """The table in a file, and the arguments of `analyze_trial` that say how to read it."""
+    from mcpmod.trial.intake.reading import read_trial
+
+    columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
+    frame = read_trial(path, columns, options.sheet, options.encoding)
+    arguments = {"columns": columns, "event_value": options.event_value, "decimal": options.decimal}
+    return frame, arguments

@@ -1,0 +1,185 @@
+"""A dose-finding study: what is simulated, and how it is analysed."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+
+from mcpmod.dose.candidates import Candidate, read_candidates, read_curve
+from mcpmod.dose.starts import starting_points
+from mcpmod.errors import InputError, suggest
+from mcpmod.procedure.procedure import Procedure
+from mcpmod.settings.censoring import CensoringRule, check_rule, read_rule
+from mcpmod.settings.design import check_analysis, sigma_of_corrections
+from mcpmod.settings.effect import read_effect
+from mcpmod.settings.problems import Settings, names_alike, noting, show
+from mcpmod.settings.truth import Survival, Truth
+
+MOST_SUBJECTS = 100_000  # in one trial
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A true curve, with the law of the times around it."""
+
+    name: str
+    truth: Truth
+    distribution: str
+    candidate: str | None  # the candidate whose curve it takes
+    statements: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Study:
+    """docs/config.md describes each setting."""
+
+    name: str
+    replicates: int
+    doses: tuple[float, ...]
+    n_per_dose: tuple[int, ...]
+    allocation: tuple[float, ...]
+    censoring: tuple[CensoringRule, ...]
+    survival: Survival
+    scenarios: tuple[Scenario, ...]
+    procedure: Procedure
+    statements: Mapping[str, tuple[str, ...]]  # that gave each candidate its guess
+    calibrate: bool
+    permutations: int
+    target_power: float
+
+    def arm_sizes(self, n_per_dose: int) -> tuple[int, ...]:
+        """The subjects in each arm."""
+        return _arm_sizes(self.allocation, n_per_dose)
+
+
+def read_study(name: str, written: Settings, path: str, problems: list[str]) -> Study | None:
+    """The study, or None once all that is wrong with it has been added to `problems`."""
+    found, doses = check_analysis(path, written), written["doses"]
+    if doses != sorted(doses):
+        problems += [*found, f"{path}doses is {show(doses)}. Give them in increasing order."]
+        return None
+    candidates: dict[str, Candidate] = {}
+    with noting(found, f"{path}candidates"):
+        candidates = _read_candidates(written["candidates"], doses)
+    statements = dict(zip(candidates, map(_statements, written["candidates"]), strict=False))
+    scenarios = []
+    if not found:
+        for title, spec in written["scenarios"].items():
+            with noting(found, f"{path}scenarios.{title}", spec):
+                scenarios.append(_read_scenario(title, spec, written, candidates, statements))
+    found += names_alike(f"{path}scenarios", list(written["scenarios"]))
+    allocation = tuple(written.get("allocation", [1] * len(doses)))
+    rules = tuple(map(read_rule, written["censoring"]))
+    found += _check_sizes(path, written, allocation, rules)
+    if found:
+        problems += found
+        return None
+    survival = _survival(written)
+    procedure = Procedure(
+        candidates=tuple(candidates.values()),
+        strategies=tuple(written["strategies"]),
+        sigma=sigma_of_corrections(written),
+        direction=written["direction"],
+        alpha=written["alpha"],
+        delta=survival.delta.log_time(survival.sigma),
+        selection=written["selection"],
+    )
+    return Study(
+        name=name,
+        replicates=written["replicates"],
+        doses=tuple(doses),
+        n_per_dose=tuple(written["n_per_dose"]),
+        allocation=allocation,
+        censoring=rules,
+        survival=survival,
+        scenarios=tuple(scenarios),
+        procedure=procedure,
+        statements=MappingProxyType(statements),
+        calibrate=written["calibrate"],
+        permutations=written["permutations"],
+        target_power=written["target_power"],
+    )
+
+
+def _read_candidates(specs: Sequence[Settings], doses: Sequence[float]) -> dict[str, Candidate]:
+    candidates = read_candidates(specs, doses)
+    for spec, candidate in zip(specs, candidates, strict=True):
+        if "bounds" in spec:
+            starting_points(candidate)  # refuses bounds within which the shape is flat
+    return {candidate.name: candidate for candidate in candidates}
+
+
+def _statements(spec: Settings) -> tuple[str, ...]:
+    given = spec.get("statements", ())
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
+def _survival(written: Settings) -> Survival:
+    direction = written["direction"]
+    return Survival(
+        sigma=written["sigma"],
+        control_median=written["control_median"],
+        direction=direction,
+        max_effect=read_effect(written["max_effect"], direction),
+        delta=read_effect(written["delta"], direction),
+    )
+
+
+def _read_scenario(
+    name: str,
+    written: Settings,
+    study: Settings,
+    candidates: Mapping[str, Candidate],
+    statements: Mapping[str, tuple[str, ...]],
+) -> Scenario:
+    spec = {k: v for k, v in written.items() if k not in ("max_effect", "distribution")}
+    source = str(spec["candidate"]) if "candidate" in spec else None
+    curve: Candidate | None = None
+    if source is None and spec.get("shape") != "constant":
+        curve = read_curve(spec, study["doses"], "truth")
+    elif len(spec) > 1:
+        raise InputError("Beside a candidate or a constant, give only max_effect or distribution.")
+    elif source is not None:
+        if source not in candidates:
+            raise InputError(f"There is no such candidate. {suggest(source, candidates)}")
+        curve = candidates[source]
+    survival = _survival(study)
+    if curve is not None and "max_effect" in written:
+        own = read_effect(written["max_effect"], survival.direction)
+        survival = replace(survival, max_effect=own)
+    return Scenario(
+        name=name,
+        truth=survival.true_curve(curve),
+        distribution=written.get("distribution", study["distribution"]),
+        candidate=source,
+        statements=_statements(spec) if source is None else statements[source],
+    )
+
+
+def _arm_sizes(allocation: Sequence[float], n_per_dose: int) -> tuple[int, ...]:
+    """Rounded half up."""
+    return tuple(math.floor(n_per_dose * multiple + 0.5) for multiple in allocation)
+
+
+def _check_sizes(
+    path: str, written: Settings, allocation: Sequence[float], rules: Sequence[CensoringRule]
+) -> list[str]:
+    """What is wrong with the numbers of subjects, events and permutations."""
+    if len(allocation) != len(written["doses"]):
+        return [f"{path}allocation is {show(allocation)}. Give one number per dose, or null."]
+    problems = []
+    for n in written["n_per_dose"]:
+        sizes = _arm_sizes(allocation, n)
+        if min(sizes) < 1 or not len(sizes) + 2 <= sum(sizes) <= MOST_SUBJECTS:
+            problems.append(
+                f"{path}n_per_dose has {n}, which makes arms of {show(sizes)}. Give every arm a "
+                f"subject, and a trial {len(sizes) + 2} to {MOST_SUBJECTS:,} subjects."
+            )
+    smallest = _arm_sizes(allocation, min(written["n_per_dose"]))
+    for index, rule in enumerate(rules):
+        with noting(problems, f"{path}censoring[{index + 1}]", rule.stated()):
+            check_rule(rule, rules[:index], sum(smallest))
+    fewest = math.ceil(1 / written["alpha"] - 1 - 1e-9)
+    if 0 < written["permutations"] < fewest:
+        problems.append(f"{path}permutations is {written['permutations']}. Give at least {fewest}.")
+    return problems

@@ -1,0 +1,67 @@
+"""The true dose-response curves that a study simulates."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcpmod.dose.candidates import SIGNS, Candidate
+from mcpmod.errors import InputError
+from mcpmod.settings.effect import Effect
+
+
+@dataclass(frozen=True)
+class Truth:
+    """A true dose-response curve on the scale of log λ."""
+
+    curve: Candidate | None  # None if it is flat
+    control: float
+    slope: float  # the multiple of `curve.effect`
+    med: float | None
+
+    @property
+    def shape(self) -> str:
+        """The name of its shape."""
+        return "constant" if self.curve is None else self.curve.shape.name
+
+    def means(self, doses: Sequence[float]) -> tuple[float, ...]:
+        """log λ at each dose."""
+        effects = np.zeros(len(doses)) if self.curve is None else self.curve.effect(doses)
+        return tuple((self.control + self.slope * effects).tolist())
+
+
+@dataclass(frozen=True)
+class Survival:
+    """What scales a shape into a true curve."""
+
+    sigma: float
+    control_median: float
+    direction: str
+    max_effect: Effect
+    delta: Effect
+
+    def true_curve(self, curve: Candidate | None) -> Truth:
+        """The curve whose largest effect within the doses is `max_effect`, with its MED."""
+        from scipy.optimize import brentq
+
+        control = math.log(self.control_median) - self.sigma * math.log(math.log(2))
+        if curve is None:
+            return Truth(None, control, 0.0, None)
+        largest, delta = self.max_effect.log_time(self.sigma), self.delta.log_time(self.sigma)
+        grid = np.union1d(np.linspace(curve.doses[0], curve.doses[-1], 4001), curve.doses)
+        effects = curve.effect(grid)
+        if effects.max() <= 0:
+            raise InputError("The curve never rises over the control; 'direction' gives the sign.")
+        if largest > 50 * self.sigma:
+            raise InputError(f"Its effect, {largest:.3g} on log time, is over 50 sigma. Lower it.")
+        if delta > largest:
+            raise InputError(
+                f"The curve never reaches delta, {self.delta.stated()}: that is {delta:.3g} on log "
+                f"time, and the largest effect is {largest:.3g}. Lower delta or raise max_effect."
+            )
+        level = effects.max() * min(delta / largest, 1 - 1e-12)
+        first = int(np.argmax(effects >= level))
+        below, above = grid[first - 1], grid[first]
+        med = brentq(lambda dose: curve.effect(dose) - level, below, above, xtol=1e-300)
+        return Truth(curve, control, SIGNS[self.direction] * largest / effects.max(), med)
