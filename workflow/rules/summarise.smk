@@ -22,7 +22,7 @@ rule tidy_table:
     input:
         lambda wildcards: PLAN.part_files([{"table": wildcards.table}]),
     output:
-        report("results/{table,[a-z]+}.csv", "../report/tidy.rst", "Data"),
+        report("results/{table,mcpmod|regression}.csv", "../report/tidy.rst", "Data"),
     log:
         "logs/{table}.log",
     run:
