@@ -14,6 +14,11 @@ _SYNONYMS = {
     "time": ("survival_time", "time_to_event", *_UNITS, *(f"time_{unit}" for unit in _UNITS)),
     "event": ("status", "dead", "death", "died"),
     "censor_time": ("censoring_time", "censortime", "planned_end"),
+    "count": (),
+    "id": (),
+    "block": (),
+    "cluster": (),
+    "last_seen": (),
 }
 OPTIONS = {role: f"--{role.replace('_', '-')}-column" for role in _SYNONYMS}
 
@@ -30,6 +35,8 @@ def matches(headings: Sequence[object], role: str, given: str | None) -> list[in
         if exact := [i for i, heading in enumerate(headings) if str(heading).strip() == given]:
             return exact
         tiers = [(normalise(given),)]
+    elif role in ("block", "cluster", "last_seen"):
+        return []
     else:
         tiers = [(role,), _SYNONYMS[role], UNCLEAR if role == "event" else ()]  # type: ignore[list-item]
     names = [normalise(heading) for heading in headings]
@@ -37,7 +44,9 @@ def matches(headings: Sequence[object], role: str, given: str | None) -> list[in
     return next(filter(None, found), [])
 
 
-def find_columns(headings: Sequence[object], given: Mapping[str, str]) -> dict[str, int]:
+def find_columns(
+    headings: Sequence[object], given: Mapping[str, str], required: Sequence[str] = REQUIRED
+) -> dict[str, int]:
     """The position of each role's column. The censoring time may have none."""
     if unknown := given.keys() - _SYNONYMS.keys():
         raise InputError(f"columns can name {', '.join(_SYNONYMS)}, but not {', '.join(unknown)}.")
@@ -49,7 +58,7 @@ def find_columns(headings: Sequence[object], given: Mapping[str, str]) -> dict[s
             raise InputError(f"The {role} could be {names}. Rename one, or choose with {option}.")
         if found:
             positions[role] = found[0]
-        elif role in REQUIRED or role in given:
+        elif role in required or role in given:
             raise InputError(
                 f"There is no column '{given.get(role, role)}' among "
                 f"{list_some([repr(str(heading)[:40]) for heading in headings])}. "

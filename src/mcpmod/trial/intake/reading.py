@@ -1,6 +1,7 @@
 """Trial files as people save them, read into a table of text whose index is the file's row."""
 
 import csv
+import hashlib
 import io
 import warnings
 import zipfile
@@ -14,6 +15,7 @@ import pandas as pd
 from mcpmod.errors import InputError, list_some, suggest
 from mcpmod.text import decode, read_bytes
 from mcpmod.trial.intake.columns import REQUIRED, matches
+from mcpmod.trial.intake.source import Source
 
 MOST_BYTES, MOST_ROWS = 20_000_000, 100_000
 _MOST_UNPACKED = 100_000_000  # bytes of a workbook
@@ -47,6 +49,7 @@ def read_trial(
         raise InputError(f"{path} is empty.")
     frame = _under_header(rows, _find_header(rows, columns)[1])
     frame.attrs["delimiter"] = delimiter
+    frame.attrs["source"] = Source(Path(path).name, hashlib.sha256(content).hexdigest(), sheet)
     return frame
 
 

@@ -40,6 +40,12 @@ def require(holds: Any, column: pd.Series, problem: str, mend: str = "") -> None
         )
 
 
+def require_filled(column: pd.Series) -> None:
+    """Refuse empty cells."""
+    filled = [_text(cell) != "" for cell in column]
+    require(filled, column, "is missing", "Fill in or remove those rows.")
+
+
 def _text(cell: Any) -> str:
     return "" if pd.isna(cell) else " ".join(str(cell).replace("−", "-").lower().split())
 
@@ -74,12 +80,7 @@ def read_numbers(
     }
     mark = min(failures, key=failures.__getitem__)
     for column, numbers in zip(columns, readings[mark], strict=True):
-        require(
-            [_text(cell) != "" for cell in column],
-            column,
-            "is missing",
-            "Fill in or remove those rows.",
-        )
+        require_filled(column)
         require(numbers.notna(), column, "is not a number", f"Write bare numbers like 12{mark}5.")
     if len(failures) == 2 and not any(failures.values()):
         # 1,234 and 1.234 can each be read two ways. Only the usual mark of the format is trusted.
