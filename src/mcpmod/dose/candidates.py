@@ -30,6 +30,7 @@ class Candidate:
     guess: tuple[float, ...]  # for an interpolation, the effect at each dose above the control
     constant: float
     bounds: tuple[tuple[float, float], ...]
+    origin: float = 0.0  # the shape is a function of the dose less this
 
     @property
     def n_parameters(self) -> int:
@@ -42,9 +43,13 @@ class Candidate:
         a, b, *_ = *self.guess, 1.0, 1.0
         return a, b
 
+    def terms(self, dose: Any) -> tuple[Any, Any]:
+        """The functions of dose that `Shape.curve` takes."""
+        return self.shape.terms(np.asarray(dose) - self.origin, self.constant)
+
     def standard(self, dose: Any, a: Any, b: Any) -> Floats:
         """f(dose; a, b), broadcast over its arguments."""
-        return self.shape.curve(*self.shape.terms(np.asarray(dose), self.constant), a, b)[0]
+        return self.shape.curve(*self.terms(dose), a, b)[0]
 
     def effect(self, dose: Any) -> Floats:
         """The guessed curve less its value at the control, on an arbitrary scale."""
@@ -74,6 +79,8 @@ class Candidate:
         spec |= dict(zip(self.shape.guesses, self.guess, strict=True))
         if self.shape.constant:
             spec[self.shape.constant] = self.constant
+        if self.origin:
+            spec["origin"] = self.origin
         if self.bounds:
             spec["bounds"] = dict(zip(self.shape.guesses, map(list, self.bounds), strict=True))
         return spec
@@ -109,12 +116,17 @@ def read_curve(spec: Mapping[str, Any], doses: Sequence[float], name: str) -> Ca
     shape = (_BY_NAME | _BY_ALIAS).get(str(spec["shape"]))
     if shape is None:
         raise InputError(f"Unknown shape {spec['shape']!r}. {suggest(spec['shape'], _BY_NAME)}")
-    top = float(doses[-1])
+    origin = _number(spec.get("origin", 0), "origin", positive=False)
+    if not 0 <= origin <= doses[0]:
+        raise InputError(f"origin is {origin:g}, but must be from 0 to the lowest dose.")
+    if origin and "statements" in spec:
+        raise InputError("With an origin, give the parameters in place of statements.")
+    top = float(doses[-1]) - origin
     keys = ["name", "shape", *shape.guesses]
     keys += [shape.constant] if shape.constant else []
     keys += ["statements"] if shape.guesses else []
     keys += ["bounds"] if shape.bounds(top) else []
-    keys += ["values"] if shape is Interpolation else []
+    keys += ["values"] if shape is Interpolation else ["origin"]
     for key in spec:
         if key not in keys:
             raise InputError(f"The shape {shape.name} has no key {key!r}. {suggest(key, keys)}")
@@ -130,6 +142,7 @@ def read_curve(spec: Mapping[str, Any], doses: Sequence[float], name: str) -> Ca
         guess=_guess(shape, spec, constant, doses),
         constant=constant,
         bounds=_bounds(shape, spec.get("bounds", {}), top),
+        origin=origin,
     )
     with np.errstate(all="ignore"):
         size = np.abs(candidate.effect(candidate.doses)).max()
