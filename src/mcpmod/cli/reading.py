@@ -8,13 +8,36 @@ from mcpmod.trial.intake.columns import OPTIONS
 if TYPE_CHECKING:
     import pandas as pd
 
+_COLUMNS = {
+    "dose": "if it is not called dose",
+    "time": "if it is not called time",
+    "event": "if it is not called event; none if every subject died",
+    "censor_time": "the planned end of follow-up, if it is not called censor_time",
+    "count": "how many subjects a row stands for; none if each is one",
+    "id": "the subject, which may have only one row; none for no such check",
+    "block": "the litter, batch or site within which doses were assigned",
+    "cluster": "the cage or tank whose subjects all got one dose",
+    "last_seen": "the last inspection at which a subject was alive",
+}
+
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     """Add them as a group."""
     add = parser.add_argument_group("reading the file").add_argument
     for role, option in OPTIONS.items():
-        add(option, metavar="NAME", help=f"if it is not called {role}")
-    add("--event-value", metavar="VALUE", help="the status that marks an event, such as 2")
+        add(option, metavar="NAME", help=_COLUMNS[role])
+    add(
+        "--event-value",
+        action="append",
+        metavar="VALUE",
+        help="the status that marks an event, such as 2; all others are censored. May be repeated",
+    )
+    add(
+        "--where",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="read only these rows, or with != all others. May be repeated",
+    )
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="such as cp1250, if headings are read wrongly")
     add("--sheet", help="the sheet of a workbook")
@@ -25,6 +48,6 @@ def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", 
     from mcpmod.trial.intake.reading import read_trial
 
     columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
-    frame = read_trial(path, columns, options.sheet, options.encoding)
+    frame = read_trial(path, columns, options.sheet, options.encoding, options.where or ())
     arguments = {"columns": columns, "event_value": options.event_value, "decimal": options.decimal}
     return frame, arguments

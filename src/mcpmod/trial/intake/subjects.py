@@ -1,33 +1,25 @@
 """From a table to checked values, one per subject."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Flags, Floats
+from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
-from mcpmod.trial.intake.columns import REQUIRED, find_columns, matches
-from mcpmod.trial.intake.covariates import read_covariate, read_groups
-from mcpmod.trial.intake.reading import MOST_ROWS
+from mcpmod.trial.intake.cells import require
+from mcpmod.trial.intake.layouts.records import Records
+from mcpmod.trial.intake.layouts.rows import read_rows
+from mcpmod.trial.intake.layouts.survivors import read_survivors
+from mcpmod.trial.intake.layouts.tally import read_tallies
+from mcpmod.trial.intake.layouts.wide import lengthen
+from mcpmod.trial.intake.limits import MOST_DOSES, MOST_ROWS
 from mcpmod.trial.intake.source import Source
-from mcpmod.trial.intake.values import read_numbers, read_status, require
+from mcpmod.trial.intake.table import ReadingOptions, Table
+from mcpmod.trial.intake.unused import note_unused
+from mcpmod.trial.intake.values.covariates import read_covariate, read_groups
 
-MOST_DOSES = 30
-
-
-@dataclass(frozen=True)
-class ReadingOptions:
-    """What the user has said about a table."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)  # the heading of each role
-    event_value: object | None = None
-    decimal: str | None = None
-    use_censor_time: bool = True  # False if an option overrides that column
-    covariates: tuple[str, ...] = ()  # their headings
-    planned_doses: tuple[float, ...] | None = None  # doses within rounding of these become them
-    fewest_doses: int = 2  # with 1, a table without doses is one arm at dose 0
+__all__ = ["ReadingOptions", "Subjects", "read_subjects"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +31,7 @@ class Subjects:
     event: Flags
     censor_time: Floats | None
     columns: dict[str, str]  # the heading that was read for each role
-    notes: list[str]
+    notes: list[str]  # all that was assumed, converted, left out or not used
     cells: dict[str, pd.Series]  # by role, each subject's cell and row, for messages
     last_seen: Floats | None  # when last seen alive; `time` if censored or known exactly
     block: pd.Categorical | None
@@ -61,64 +53,104 @@ def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         raise InputError(f"The trial must be a pandas DataFrame, not {type(frame).__name__}.")
     if options.decimal not in (None, ".", ","):
         raise InputError(f"decimal is {options.decimal!r}, but must be '.' or ','.")
-    names = list(frame.columns)
-    if options.fewest_doses < 2 and not matches(names, "dose", options.columns.get("dose")):
-        frame = frame.assign(dose=0.0)
-    positions = find_columns(list(frame.columns), options.columns, REQUIRED)
-    cells = {role: frame.iloc[:, position] for role, position in positions.items()}
     if not 0 < len(frame) <= MOST_ROWS:
         raise InputError(f"The trial has {len(frame):,} rows, but needs 1 to {MOST_ROWS:,}.")
-    if not options.use_censor_time:
-        cells.pop("censor_time", None)
-    numeric = [role for role in cells if role in ("dose", "time", "censor_time", "last_seen")]
-    delimiter = frame.attrs.get("delimiter", "")
-    parsed = read_numbers([cells[role] for role in numeric], options.decimal, delimiter)
-    values = {role: column.to_numpy() for role, column in zip(numeric, parsed, strict=True)}
-    dose, time = values["dose"], values["time"]
-    event = read_status(cells["event"], options.event_value).to_numpy()
-    require((dose >= 0) & np.isfinite(dose), cells["dose"], "is negative or infinite")
+    table = lengthen(Table(_with_index(frame), options))
+    records = read_survivors(table) or read_tallies(table) or read_rows(table)
+    if not 0 < (total := records.count.sum()) <= MOST_ROWS:
+        raise InputError(f"The trial has {total:,} subjects, but needs 1 to {MOST_ROWS:,}.")
+    rows = np.repeat(records.rows, records.count)
+    event = np.repeat(records.event, records.count)
+    values = {role: numbers[rows] for role, numbers in records.measures.items()}
+    cells = {role: table.column(position).iloc[rows] for role, position in table.roles.items()}
+    _check_values(values, event, cells, options.fewest_doses)
+    last_seen = _last_seen(table, values, event, cells)
+    groups = {
+        role: read_groups(table, cells[role]) for role in ("block", "cluster") if role in cells
+    }
+    covariates = _covariates(table, rows)
+    unused = note_unused(table, records.measures, _event_by_row(table, records))
+    return Subjects(
+        dose=values["dose"],
+        time=values["time"],
+        event=event,
+        censor_time=values.get("censor_time"),
+        columns=_headings(table),
+        notes=table.notes,
+        cells=cells,
+        last_seen=last_seen,
+        block=groups.get("block"),
+        cluster=groups.get("cluster"),
+        covariates=covariates,
+        dose_unit=table.units["dose"],
+        time_unit=table.units["time"],
+        source=table.attrs.get("source"),
+        unused=unused,
+    )
+
+
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Named levels of the index, such as `groupby` leaves, are columns too."""
+    names = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if names:
+        frame = frame.copy()
+    for name in names:
+        frame.insert(frame.shape[1], name, frame.index.get_level_values(name))
+    return frame
+
+
+def _headings(table: Table) -> dict[str, str]:
+    first = [role for role in ("dose", "time", "event") if role in table.roles]
+    return {role: table.headings[table.roles[role]] for role in [*first, *table.roles]}
+
+
+def _event_by_row(table: Table, records: Records) -> Flags | None:
+    single = len(records.rows) == len(table) and (records.count == 1).all()
+    return records.event if single else None
+
+
+def _check_values(
+    values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series], fewest: int
+) -> None:
+    time, doses = values["time"], np.unique(values["dose"])
     mend = "A Weibull time must be positive: correct those rows, or remove them and say so."
     require((time > 0) & np.isfinite(time), cells["time"], "is zero, negative or infinite", mend)
-    for planned in options.planned_doses or ():
-        dose = np.where(np.isclose(dose, planned, rtol=1e-6, atol=0), planned, dose)
-    doses = np.unique(dose)
-    if not options.fewest_doses <= len(doses) <= MOST_DOSES:
+    if not fewest <= len(doses) <= MOST_DOSES:
         count = "only one dose" if len(doses) == 1 else f"{len(doses)} doses"
         listed = list_some([f"{dose:g}" for dose in doses], 5)
         raise InputError(
             f"Column '{cells['dose'].name}' has {count} ({listed}), "
-            f"but the analysis needs {options.fewest_doses} to {MOST_DOSES}."
+            f"but the analysis needs {fewest} to {MOST_DOSES}."
         )
     if not event.any():
         raise InputError(f"Column '{cells['event'].name}' shows no events: every time is censored.")
-    headings = {role: str(column.name) for role, column in cells.items()}
-    notes = list(frame.attrs.get("notes", []))
-    last_seen = values.get("last_seen")
-    if last_seen is not None:
-        require((last_seen >= 0) & (last_seen <= time), cells["last_seen"], "is after the time")
-        last_seen = np.where(event, last_seen, time)
-    covariates = pd.DataFrame(index=range(len(frame)))
-    used = set(positions.values())
-    for name in options.covariates:
-        found = matches(names, "covariate", name)
-        if len(found) != 1:
-            raise InputError(f"There is no single column '{name}' among {list_some(names)}.")
-        covariates[str(names[found[0]])] = read_covariate(frame.iloc[:, found[0]])
-        used.add(found[0])
-    return Subjects(
-        dose=dose,
-        time=time,
-        event=event,
-        censor_time=values.get("censor_time"),
-        columns=headings,
-        notes=notes,
-        cells=cells,
-        last_seen=last_seen,
-        block=read_groups(cells["block"]) if "block" in cells else None,
-        cluster=read_groups(cells["cluster"]) if "cluster" in cells else None,
-        covariates=covariates,
-        dose_unit="",
-        time_unit="",
-        source=frame.attrs.get("source"),
-        unused=tuple(str(name) for i, name in enumerate(names) if i not in used),
-    )
+
+
+def _last_seen(
+    table: Table, values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series]
+) -> Floats | None:
+    if "last_seen" not in values:
+        return None
+    time, seen = values["time"], values["last_seen"]
+    seen = np.where(np.isclose(seen, time, rtol=1e-9, atol=0), time, seen)
+    if "last_seen" in cells:
+        column, given = cells["last_seen"], np.isfinite(seen)
+        mend = "Give 0 for a death before the first inspection, and its time if that is known."
+        require(given | ~event, column, "is missing for a death", mend)
+        mend = "It is the last time at which the subject was seen alive."
+        holds = (seen >= 0) & (seen <= time)
+        require(holds | ~given, column, f"is negative or later than '{cells['time'].name}'", mend)
+        if earlier := int((~event & (seen < time)).sum()):
+            table.notes.append(
+                f"{earlier} censored subjects have an earlier time in '{column.name}' than in "
+                f"'{cells['time'].name}'. They count as alive until the later one."
+            )
+    return np.where(event, seen, time)
+
+
+def _covariates(table: Table, rows: Ints) -> pd.DataFrame:
+    columns = {}
+    for position in table.covariates:
+        column = table.column(position).iloc[rows]
+        columns[column.name] = read_covariate(table, column, table.categories(position))
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(rows)))

@@ -1,0 +1,110 @@
+"""Units of dose and time: finding them in a heading, and converting between them."""
+
+import re
+
+_TIME_SPELLINGS = {
+    "seconds": "s sec secs second",
+    "minutes": "min mins minute",
+    "hours": "h hr hrs hour hpi",
+    "days": "d day dpi",
+    "weeks": "wk wks week",
+    "months": "mo mos month",
+    "years": "y yr yrs year",
+}
+TIME_UNITS = {word: unit for unit, own in _TIME_SPELLINGS.items() for word in (unit, *own.split())}
+# A month has no fixed number of days, so months and years are a kind of their own.
+_SIZES = {
+    "seconds": ("clock", 1.0),
+    "minutes": ("clock", 60.0),
+    "hours": ("clock", 3600.0),
+    "days": ("clock", 86400.0),
+    "weeks": ("clock", 604800.0),
+    "months": ("calendar", 1.0),
+    "years": ("calendar", 12.0),
+    "ppm": ("parts", 1e-6),
+    "ppb": ("parts", 1e-9),
+}
+_PREFIXES = {"": 1.0, "k": 1e3, "c": 1e-2, "d": 0.1, "m": 1e-3, "n": 1e-9, "p": 1e-12}
+_PREFIXES |= dict.fromkeys(["u", "μ", "mc"], 1e-6)
+_METRIC = re.compile(r"(mc|[kcdmuμnp]?)(g|l|mol|m|gy|v)( .*)?")
+_OTHER = {"ppm", "ppb", "iu", "u", "cfu", "pfu", "percent", "pct", "mpk", "cycles", "kcal"}
+_LINKS = {"in", "per", "bw", "m2"}
+_BRACKETS = re.compile(r"[(\[]([^()\[\]=]{1,30})[)\]]")
+
+
+def words(text: object) -> list[str]:
+    """The words and numbers of a text, in small letters."""
+    return re.findall(r"[^\W_]+", str(text)[:200].casefold())
+
+
+def has_dose_unit(text: str) -> bool:
+    """Whether a text holds a unit of amount that we know."""
+    return "%" in text or "°" in text or any(map(_is_amount, words(text)))
+
+
+def _is_amount(word: str) -> bool:
+    return word in _OTHER or bool(_METRIC.fullmatch(word))
+
+
+def without_unit(name: list[str]) -> list[str]:
+    """The words of a heading, less those at its end that spell a unit."""
+    stem = list(name)
+    while stem and (_is_amount(stem[-1]) or stem[-1] in TIME_UNITS or stem[-1] in _LINKS):
+        stem.pop()
+    return stem
+
+
+def dose_unit_in(heading: str) -> str:
+    """The unit of 'Dose (mg/kg)', 'Dose mg/kg' or 'dose_mg_kg', or else ''."""
+    for inside in _BRACKETS.findall(heading):
+        if has_dose_unit(inside):
+            return inside.strip().removeprefix("in ")
+    spelled = list(re.finditer(r"[^\W_]+", heading[:200]))
+    stem = without_unit([word[0].casefold() for word in spelled])
+    for word in spelled[len(stem) :]:
+        if _is_amount(word[0].casefold()):
+            return re.sub(r"_per_|_", "/", heading[word.start() :].strip())
+    return "%" if heading.endswith("%") else ""
+
+
+def time_unit_in(heading: str) -> str:
+    """The unit of 'Time (h)', 'time_days' or 'Day of death', or else ''."""
+    for inside in _BRACKETS.findall(heading):
+        for word in words(inside):
+            if word in TIME_UNITS or word == "cycles":
+                return TIME_UNITS.get(word, word)
+    name = words(heading)
+    found = {TIME_UNITS[word] for word in name if word in TIME_UNITS and len(word) > 2}
+    if len(name) > 1 and name[-1] in TIME_UNITS:
+        found.add(TIME_UNITS[name[-1]])
+    return found.pop() if len(found) == 1 else ""
+
+
+def factor(unit: str, target: str) -> float | None:
+    """What turns a number in `unit` into one in `target`, or None if nothing does."""
+    kinds, size = _measure(unit)
+    target_kinds, target_size = _measure(target)
+    return size / target_size if kinds == target_kinds else None
+
+
+def _measure(unit: str) -> tuple[list[str], float]:
+    """What a unit measures, part by part, and its size."""
+    top, *below = re.split(r" ?/ ?| per ", " ".join(unit.casefold().split()))
+    kind, size = _measure_part(top)
+    kinds = [kind]
+    for part in below:
+        if part in TIME_UNITS:  # a weekly dose is another treatment than a seventh of it daily
+            kinds.append(TIME_UNITS[part])
+        else:
+            kind, divisor = _measure_part(part)
+            kinds.append(kind)
+            size /= divisor
+    return kinds, size
+
+
+def _measure_part(part: str) -> tuple[str, float]:
+    if (name := TIME_UNITS.get(part, part)) in _SIZES:
+        return _SIZES[name]
+    if metric := _METRIC.fullmatch(part):
+        return metric[2] + (metric[3] or ""), _PREFIXES[metric[1]]
+    return part, 1.0
