@@ -1,5 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
+TEST_CORES ?= 2
 BIN := .venv/bin
 
 .PHONY: all quick test lint
@@ -11,7 +12,7 @@ quick: .venv/ready
 	$(BIN)/snakemake --cores $(CORES) --config replicates=200
 
 test: .venv/ready
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile
 
 lint: .venv/ready
 	$(BIN)/ruff check .
@@ -20,7 +21,9 @@ lint: .venv/ready
 	$(BIN)/lint-imports --no-cache
 
 .venv/ready: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+ifneq ($(CHECK),no)
+	@$(PYTHON) workflow/scripts/check_platform.py
+endif
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
