@@ -1,0 +1,121 @@
+"""Which of Snakemake's log records the user sees. Its log file has them all."""
+
+import logging
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from snakemake_logger_plugin_mcpmod.progress import Progress
+from snakemake_logger_plugin_mcpmod.screen import open_screen
+
+_NOTICES = "Nothing to be done", "Trying to restart", "Terminating", "Will exit", "Complete log"
+_LOG_LINES = 15
+_MOST_JOBS_LISTED = 3
+
+
+class LogHandler(LogHandlerBase):
+    """Shows warnings, errors and progress while jobs run, and everything at any other time."""
+
+    writes_to_stream = True
+    writes_to_file = False
+    has_filter = False  # so Snakemake's own applies, and with it --quiet
+    has_formatter = False
+    needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        settings = self.common_settings
+        self._screen = open_screen(sys.stdout if settings.stdout else sys.stderr)
+        self._wants_details = settings.dryrun or settings.verbose or settings.debug_dag
+        self._brief = False
+        self._progress: Progress | None = None
+        self._last_error = ""
+        self._stopped = threading.Event()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        """Take one record. A screen that is gone, such as a closed pipe, does not stop the run."""
+        try:
+            self._take(record)
+        except OSError:
+            self._stopped.set()
+
+    def close(self) -> None:
+        """Stop the clock."""
+        self._stopped.set()
+        super().close()
+
+    def _take(self, record: logging.LogRecord) -> None:
+        fields = vars(record)
+        event = fields.get("event")
+        if event == LogEvent.WORKFLOW_STARTED:
+            self._brief = not self._wants_details
+        elif event == LogEvent.JOB_STARTED and self._progress is None:
+            self._brief = False
+        if not self._brief:
+            self._say(self.format(record))
+        elif event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
+            self._say("\n".join(self._failure(fields)))
+        elif record.levelno >= logging.WARNING:
+            self._last_error = self.format(record)
+            self._say(self._last_error)
+        elif "shown" in fields or record.getMessage().startswith(_NOTICES):
+            self._say(record.getMessage())
+        elif event is None and "jobs" in fields:
+            self._progress = Progress(fields["jobs"], record.created)
+            self._screen.show(self._progress, milestone=True)
+            threading.Thread(target=self._tick, args=[self._progress], daemon=True).start()
+        elif event == LogEvent.JOB_FINISHED and self._progress:
+            self._finish(self._progress, fields["job_id"], record.created)
+
+    def _say(self, text: str) -> None:
+        if text not in ("", "None"):  # what a record without a message comes to
+            self._screen.say(text)
+
+    def _finish(self, progress: Progress, job: int, now: float) -> None:
+        if self._stopped.is_set():
+            return
+        self._screen.show(progress, milestone=progress.finish(job, now))
+        if progress.share == 1:
+            self._stopped.set()
+
+    def _tick(self, progress: Progress) -> None:
+        """Keep the time moving while long jobs run."""
+        while not self._stopped.wait(1.0):
+            self.acquire()
+            try:
+                if not self._stopped.is_set():
+                    self._screen.show(progress)
+            except OSError:
+                return
+            finally:
+                self.release()
+
+    def _failure(self, fields: dict[str, Any]) -> Iterator[str]:
+        """What failed, and how its logs end."""
+        if "job_error_info" in fields:
+            jobs = fields["job_error_info"]
+            yield f"A batch of {len(jobs)} jobs failed. {fields['msg']}"
+            logs = fields["aux_logs"]
+        else:
+            products = ", ".join(fields["output"][:_MOST_JOBS_LISTED]) or "its work"
+            yield f"The rule {fields['rule_name']} failed to make {products}."
+            if fields["rule_msg"]:
+                yield fields["rule_msg"]
+            logs = fields["log"]
+        for log in logs:
+            yield f"Log: {log}"
+            for line in _tail(log):
+                if line.strip() not in self._last_error:
+                    yield f"    {line}"
+
+
+def _tail(log: str) -> list[str]:
+    try:
+        with open(log, encoding="utf-8", errors="replace") as lines:
+            return [line.rstrip() for line in deque(lines, _LOG_LINES)]
+    except OSError:
+        return []
