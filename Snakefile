@@ -1,11 +1,8 @@
-"""Reproduces Diniz, Gallardo and Magalhães (2023). README.md lists the targets."""
+"""Reproduces Diniz, Gallardo and Magalhães (2023). docs/reproduce.md lists the targets."""
 
 from snakemake.utils import min_version
 
 min_version("9.27")
-
-
-report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
@@ -17,10 +14,21 @@ include: "workflow/rules/published.smk"
 
 
 rule all:
-    default_target: True
+    default_target: MAIN
     localrule: True
     input:
-        PLAN.tables,
-        "results/provenance.json",
-        products(PLAN.provenance),
+        table_files(PLAN.tables),
+        RECORD,
+        products(PLAN.provenance, PLAN.tables),
         ["results/one_trial.ipynb"] if PLAN.config.studies else [],
+
+
+if MAIN:  # a workflow that imports ours keeps its own
+
+    report: "workflow/report/workflow.rst"
+
+    onstart:
+        hooks.start(workflow, PLAN, log)
+
+    onsuccess:
+        hooks.finish(workflow)

@@ -1,34 +1,41 @@
-"""The checked config, the plan that follows from it, and the lists of files that rules share."""
+"""The checked config, the plan that follows from it, and the lists of files that rules share.
+
+Reading this writes nothing: Snakemake does so before it takes its lock, and on every dry run.
+"""
 
 import gc
-import os
 import sys
 from pathlib import Path
 
-gc.set_threshold(200_000)  # building the DAG makes many objects and little garbage
-
-HOME = Path(workflow.main_snakefile).parent
+HOME = Path(workflow.snakefile).resolve().parents[2]
 if (HOME / "src/mcpmod").is_dir():  # a checkout runs its own code, whatever is installed
     sys.path.insert(0, str(HOME / "src"))
 
 from mcpmod.errors import McpModError
-from mcpmod.pipeline.plan import PUBLISHED, Plan, products, sources
+from mcpmod.pipeline import engine
+
+MAIN = engine.is_main(workflow, HOME / "Snakefile")
+if MAIN:
+    gc.set_threshold(200_000)  # building the DAG makes many objects and little garbage
+
+from mcpmod.pipeline import hooks
+from mcpmod.pipeline.batches import Batches
+from mcpmod.pipeline.configure import command_config, module_config
+from mcpmod.pipeline.plan import Plan, sources
+from mcpmod.pipeline.products import ON_REQUEST, products, requested_tables, table_files, tables_in
+from mcpmod.pipeline.record import RECORD, holds, outdated
 from mcpmod.pipeline.workers import run_step
 from mcpmod.report.catalogue import figures, read_provenance, tables
-from mcpmod.settings.config import load_config
 
 try:
-    # Snakemake's own reader accepts duplicate keys and cannot drop one in an override.
-    given = workflow.config_settings
-    own = Path("config.yaml").resolve()  # in the working directory, it replaces the project's
-    replaces = own.exists() and own not in [Path(file).resolve() for file in given.configfiles]
-    base = own if replaces else HOME / "config.yaml"
-    PLAN = Plan(load_config([base, *given.configfiles], given.config))
-    STAMP = PLAN.stamp()
+    PLAN = Plan(command_config(workflow, HOME) if MAIN else module_config(HOME, config))
 except (McpModError, OSError) as error:
-    print(error, file=sys.stderr, flush=True)
-    os._exit(1)  # Snakemake would wrap an exception in a traceback
+    sys.exit(str(error))  # Snakemake would put a traceback around any other exception
 config = PLAN.config.describe()
+
+BATCHES = Batches(workflow, PLAN)
+PUBLISHED = HOME / "results/published"
+PUBLISHED_RECORD = str(PUBLISHED / "provenance.json")
 
 
 # `root` is empty for a fresh run. Under redraw/ the same rules read the published tables.
@@ -36,20 +43,29 @@ wildcard_constraints:
     root="(redraw/)?",
 
 
-def published(*names):
-    return [str(HOME / PUBLISHED / name) for name in names]
-
-
 def provenance_file(wildcards):
-    return published("provenance.json")[0] if wildcards.root else "results/provenance.json"
+    return PUBLISHED_RECORD if wildcards.root else RECORD
 
 
 def provenance(wildcards):
-    return read_provenance(provenance_file(wildcards)) if wildcards.root else PLAN.provenance
+    return read_provenance(PUBLISHED_RECORD) if wildcards.root else PLAN.provenance
 
 
 def whole_tables(wildcards):
-    return published("mcpmod.csv", "regression.csv") if wildcards.root else PLAN.tables
+    """The tidy tables of the default run."""
+    if wildcards.root:
+        return [file for name, file in tables_in(PUBLISHED).items() if name not in ON_REQUEST]
+    return table_files(PLAN.tables)
+
+
+def made_tables(_wildcards):
+    """Those, and each other table that this command asks for or that is there already."""
+    record = Path(rules.provenance.output[0])
+    asked = {Path(target).stem for target in engine.targets(workflow)}
+    stale = outdated(record, PLAN.provenance_text)
+    there = {name for name, file in tables_in(record.parent).items() if Path(file) not in stale}
+    more = [name for name in PLAN.tables_on_request if name in asked | there]
+    return table_files(PLAN.tables + more)
 
 
 def exhibit(catalogue, wildcards):
@@ -61,5 +77,23 @@ def exhibit(catalogue, wildcards):
 
 def exhibit_data(catalogue, wildcards):
     """Only the parts that an exhibit shows, so that asking for it simulates no more."""
-    needs = exhibit(catalogue, wildcards).needs
-    return whole_tables(wildcards) if wildcards.root else PLAN.part_files(needs)
+    own = exhibit(catalogue, wildcards)
+    if not wildcards.root:
+        return PLAN.part_files(own.needs)
+    requested = [str(PUBLISHED / f"{name}.csv") for name in sorted(requested_tables(own))]
+    return whole_tables(wildcards) + requested
+
+
+def force_changed_record(_wildcards):
+    """No input. Everything is made from the record, so a change of it reaches everything."""
+    record = rules.provenance.output[0]
+    if not holds(record, PLAN.provenance_text):
+        engine.force(workflow, record)
+    return []
+
+
+def cell_label(wildcards, output):
+    """As it takes `output`, Snakemake does not track it: a new name simulates nothing."""
+    if MAIN and engine.on_node(workflow):
+        engine.keep_jobs_in_threads(workflow)
+    return PLAN.jobs[wildcards.chunk].label

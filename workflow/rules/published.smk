@@ -5,29 +5,34 @@ rule redraw:
     """Every figure, table and PDF from the published tables, under redraw/."""
     localrule: True
     input:
-        lambda _: products(read_provenance(*published("provenance.json")), "redraw/"),
+        lambda _: [
+            f"redraw/{file}"
+            for file in products(read_provenance(PUBLISHED_RECORD), tables_in(PUBLISHED))
+        ],
 
 
 rule verify:
     """Compare a fresh run with the published tables."""
     localrule: True
     input:
-        fresh=["results/provenance.json", *PLAN.tables],
-        published=published("provenance.json", "mcpmod.csv", "regression.csv"),
+        provenance=RECORD,
+        tables=made_tables,
+        published=[PUBLISHED_RECORD, *tables_in(PUBLISHED).values()],
     log:
         "logs/verify.log",
     run:
-        print(run_step("verify", log[0], list(input.fresh), list(input.published)))
+        fresh = [input.provenance, *input.tables]
+        hooks.print_result(run_step("verify", log[0], fresh, input.published))
 
 
 rule publish:
     """For maintainers: replace the published tables by those of this run."""
     localrule: True
     input:
-        PLAN.tables,
-        "results/provenance.json",
-        "results/claims.csv",
+        provenance=RECORD,
+        tables=made_tables,
+        claims="results/claims.csv",
     log:
         "logs/publish.log",
     run:
-        run_step("publish", log[0], list(input), PUBLISHED)
+        run_step("publish", log[0], [input.provenance, *input.tables], input.claims)

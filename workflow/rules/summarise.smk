@@ -1,11 +1,25 @@
 """From cells to the tidy tables, and the record of how they were made."""
 
 
+rule provenance:
+    localrule: True
+    priority: 1
+    input:
+        force_changed_record,
+    output:
+        report(update(RECORD), "../report/provenance.rst", "Data"),
+    log:
+        "logs/provenance.log",
+    run:
+        if folder := run_step("record", log[0], PLAN.provenance_text, output[0]):
+            hooks.say(f"The settings or the code have changed. Earlier results are now in {folder}")
+
+
 rule summarise:
     localrule: True
     input:
-        lambda wildcards: PLAN.cell_files(wildcards.part),
-        STAMP,
+        cells=lambda wildcards: PLAN.cell_files(wildcards.part),
+        provenance=RECORD,
     output:
         "results/parts/{part}.csv",
     log:
@@ -13,41 +27,40 @@ rule summarise:
     message:
         "Summarising {output}"
     run:
-        part = wildcards.part
-        run_step("summarise", log[0], PLAN.parts[part], PLAN.layouts[part], output[0])
+        layout = PLAN.layout(wildcards.part, input.cells)
+        run_step("summarise", log[0], PLAN.parts[wildcards.part], layout, output[0])
 
 
 rule tidy_table:
     localrule: True
     input:
-        lambda wildcards: PLAN.part_files([{"table": wildcards.table}]),
+        parts=lambda wildcards: PLAN.part_files([{"table": wildcards.table}]),
+        provenance=RECORD,
     output:
-        report("results/{table,mcpmod|regression}.csv", "../report/tidy.rst", "Data"),
+        report("results/{table}.csv", "../report/tidy.rst", "Data"),
     log:
         "logs/{table}.log",
+    wildcard_constraints:
+        table="|".join(PLAN.tables + PLAN.tables_on_request),
     run:
-        run_step("concatenate", log[0], list(input), output[0])
+        run_step("concatenate", log[0], input.parts, output[0])
 
 
 rule study_table:
     localrule: True
     input:
-        lambda wildcards: PLAN.part_files([{"study": wildcards.study}]),
+        parts=lambda wildcards: PLAN.part_files([{"table": "mcpmod", "study": wildcards.study}]),
+        provenance=RECORD,
     output:
         "results/studies/{study}.csv",
     log:
         "logs/studies/{study}.log",
     run:
-        run_step("concatenate", log[0], list(input), output[0])
+        run_step("concatenate", log[0], input.parts, output[0])
 
 
-rule provenance:
+rule tidy:
+    """The tidy tables of the default run, without figures and documents."""
     localrule: True
     input:
-        STAMP,
-    output:
-        report("results/provenance.json", "../report/provenance.rst", "Data"),
-    log:
-        "logs/provenance.log",
-    run:
-        run_step("write", log[0], PLAN.provenance_text, output[0])
+        table_files(PLAN.tables),

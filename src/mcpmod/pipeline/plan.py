@@ -9,20 +9,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mcpmod import __version__
-from mcpmod.files import write_text
-from mcpmod.fingerprint import PACKAGE, code_digest, digest
-from mcpmod.report.catalogue import FORMAT, Provenance, figures, tables
+from mcpmod.fingerprint import PACKAGE, code_digest
+from mcpmod.pipeline.kinds import KINDS
+from mcpmod.pipeline.products import ON_REQUEST, exhibit_files, requested_tables, table_files
+from mcpmod.report.catalogue import FORMAT
 from mcpmod.settings.config import Config
 from mcpmod.study.chunks import Chunk, split
 from mcpmod.study.curves import describe_study
 from mcpmod.study.grid import parts
 from mcpmod.study.parts import Entry
 
-PUBLISHED = "results/published"
-
-_STAMP = Path("results/.settings")
-_SIMULATORS = {"mcpmod": "study.dose_cell", "regression": "study.regression_cell"}
-_KERNELS = {"mcpmod": ("dose", "arms"), "regression": ("regression",)}
 _PACKAGES = "numba", "llvmlite", "numpy", "scipy", "pandas", "matplotlib", "snakemake", "typst"
 
 
@@ -31,7 +27,8 @@ class Job(NamedTuple):
 
     chunk: Chunk
     label: str
-    compiled: list[str]  # the markers of the kernels that it needs
+    kernels: tuple[str, ...]  # the groups that it needs
+    seconds: float  # a rough guess
 
 
 class Plan:
@@ -40,8 +37,10 @@ class Plan:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.parts = {part.name: part for part in parts(config)}
-        self.code = {kind: code_digest(module) for kind, module in _SIMULATORS.items()}
-        self.tables = sorted({f"results/{p.tags['table']}.csv" for p in self.parts.values()})
+        self.code = {name: code_digest(kind.module) for name, kind in KINDS.items()}
+        names = sorted({part.tags["table"] for part in self.parts.values()})
+        self.tables = [name for name in names if name not in ON_REQUEST]  # of the default run
+        self.tables_on_request = [name for name in names if name in ON_REQUEST]
         self.jobs: dict[str, Job] = {}
         self.layouts = {  # the files of each part, by entry, cell and chunk
             name: [list(self._add_jobs(entry)) for entry in part.entries]
@@ -53,28 +52,26 @@ class Plan:
         named = ", ".join(f"{k} {v}" for k, v in entry.labels.items() if v is not None)
         for position, cell in enumerate(entry.cells):
             folder = f"results/cells/{self.code[cell.kind]}"
-            markers = [f"{folder}/.compiled-{kernels}" for kernels in _KERNELS[cell.kind]]
+            kind = KINDS[cell.kind]
             title = named if position == 0 else f"null trials for {named}"
             chunks = {chunk.key: chunk for chunk in split(cell, self.config.chunk_size)}
             for key, chunk in chunks.items():
                 label = f"{title}: {chunk.start + 1} to {chunk.stop}"
-                self.jobs.setdefault(key, Job(chunk, label, markers))
+                seconds = kind.seconds(cell) * (chunk.stop - chunk.start)
+                self.jobs.setdefault(key, Job(chunk, label, kind.kernels, seconds))
             yield [f"{folder}/{key}.npz" for key in chunks]
 
     def cell_files(self, part: str) -> list[str]:
         """The files of a part."""
         return sorted({file for entry in self.layouts[part] for cell in entry for file in cell})
 
-    def stamp(self) -> str:
-        """Keep a file as new as the last change to the settings or the code, and name it.
+    def layout(self, part: str, files: Sequence[str]) -> list[list[list[str]]]:
+        """A part's files by entry, cell and chunk, given `cell_files` as the rule has them.
 
-        The summaries take it as an input. Unlike Snakemake's own records of params and inputs,
-        that still works after the folder .snakemake has been deleted or damaged.
+        A workflow that imports ours may have put a prefix before them.
         """
-        text = digest([self.provenance_text, self.layouts, code_digest("study.tidy")])
-        if not _STAMP.exists() or _STAMP.read_text() != text:
-            write_text(_STAMP, text)
-        return str(_STAMP)
+        given = dict(zip(self.cell_files(part), files, strict=True))
+        return [[[given[file] for file in cell] for cell in entry] for entry in self.layouts[part]]
 
     def part_files(self, needs: Sequence[dict[str, Any]]) -> list[str]:
         """The parts whose tags match any of `needs`."""
@@ -90,7 +87,7 @@ class Plan:
         return {
             "format": FORMAT,
             "seed": self.config.seed,
-            "code": self.code,
+            "code": self.code | {"summaries": code_digest("study.grid", "study.tidy")},
             "versions": {"mcpmod": __version__, "python": platform.python_version()}
             | {name: version(name) for name in _PACKAGES},
             "platform": f"{platform.system()} {platform.machine()}",
@@ -104,31 +101,18 @@ class Plan:
         return json.dumps(self.provenance, indent=1, ensure_ascii=False) + "\n"
 
     def targets(self) -> dict[str, list[str]]:
-        """The files of each exhibit of the paper, and of each study, by the name of a target."""
+        """The files of each study, exhibit of the paper and table on request, by target."""
         targets = {f"study_{name}": [f"results/studies/{name}.csv"] for name in self.config.studies}
-        for name, study, files in _exhibit_files(self.provenance):
+        targets |= {name: table_files([name]) for name in self.tables_on_request}
+        for name, exhibit, files in exhibit_files(self.provenance):
+            names = requested_tables(exhibit)
+            if exhibit.study and not names:
+                names.add(f"study_{exhibit.study}")
             if "/" not in name:
-                targets[name] = files
-            if study:
-                targets[f"study_{study}"] += files
+                names.add(name)
+            for target in sorted(names):
+                targets.setdefault(target, []).extend(files)
         return targets
-
-
-def products(provenance: Provenance, root: str = "") -> list[str]:
-    """Every figure, table and document that the settings of a run call for."""
-    files = [file for _, _, own in _exhibit_files(provenance) for file in own]
-    if "paper" in provenance["studies"]:
-        files += ["results/claims.csv", "manuscript/report.pdf"]
-        if "regression" in provenance["config"]:
-            files.append("manuscript/supplement.pdf")
-    return [root + file for file in files]
-
-
-def _exhibit_files(provenance: Provenance) -> Iterator[tuple[str, str, list[str]]]:
-    for name, exhibit in figures(provenance).items():
-        yield name, exhibit.study, [f"figures/{name}.pdf", f"figures/{name}.png"]
-    for name, exhibit in tables(provenance).items():
-        yield name, exhibit.study, [f"results/tables/{name}.csv", f"results/tables/{name}.tex"]
 
 
 def sources(*patterns: str) -> list[Path]:

@@ -5,39 +5,48 @@ The report stage is imported where it is used, so that a worker that only simula
 """
 
 import gc
-import subprocess
-import sys
+import os
 import time
 from pathlib import Path
 
+from mcpmod.compiled import on_first_compilation
 from mcpmod.files import write_text
+from mcpmod.pipeline.products import tables_in
+from mcpmod.pipeline.record import holds, write_record
+from mcpmod.pipeline.warm_up import warm_up
 from mcpmod.study.chunks import Chunk
 from mcpmod.study.parts import Part
 from mcpmod.study.tally import load, pool, save
 from mcpmod.study.tidy import tidy_csv
 
 
-def write(text: str, output: str) -> None:
-    """Write a text that the plan has made."""
-    write_text(output, text)
+def record(text: str, output: str) -> Path | None:
+    """Write provenance.json. Returns the folder to which products of other settings have moved."""
+    return write_record(output, text)
 
 
-def compile_kernels(group: str) -> None:
-    """Fill the cache in a process of its own, which takes the compiler's memory with it."""
-    command = [sys.executable, "-m", "mcpmod.pipeline.warm_up", group]
-    subprocess.run(command, stdout=sys.stdout, stderr=sys.stdout, check=True)
+def compile_kernels(group: str) -> bool:
+    """Load a group of kernels. Returns whether any had to be compiled."""
+    compiled = []
+    with on_first_compilation(lambda: compiled.append(group)):
+        warm_up(group)
+    print("Compiled." if compiled else "Found in the cache.")
+    return bool(compiled)
 
 
 def simulate(chunk: Chunk, output: str) -> None:
     """Simulate one chunk, and log its progress."""
     print(chunk.description)
-    start = time.process_time()
+    if job := os.getenv("SLURM_JOB_ID"):
+        print(f"Slurm job {job} on {os.getenv('SLURMD_NODENAME')}")
+    start, wall_start = time.process_time(), time.perf_counter()
 
     def progress(done: int) -> None:
         seconds = time.process_time() - start
         print(f"{done} of {chunk.stop - chunk.start} replicates in {seconds:.3f} s")
 
     save(output, chunk.simulate(progress), chunk.description)
+    print(f"Saved after {time.perf_counter() - wall_start:.3f} s of wall time")
 
 
 def summarise(part: Part, layout: list[list[list[str]]], output: str) -> None:
@@ -110,7 +119,13 @@ def verify(fresh: list[str], published: list[str]) -> str:
     return verify_results(read_results(fresh), read_results(published))
 
 
-def publish(files: list[str], folder: str) -> None:
-    """Copy the tables of a run to where they are committed."""
-    for file in map(Path, files):
-        write_text(Path(folder, file.name), file.read_text(encoding="utf-8"))
+def publish(data: list[str], audit: str) -> None:
+    """Copy the tables of a run to where they are committed, and drop those of other settings."""
+    provenance = Path(data[0])
+    folder = provenance.parent / "published"
+    files = [Path(file) for file in [*data, audit]]
+    if not holds(folder / provenance.name, provenance.read_text(encoding="utf-8")):
+        for name in tables_in(folder).keys() - {file.stem for file in files}:
+            (folder / f"{name}.csv").unlink()
+    for file in files:
+        write_text(folder / file.name, file.read_text(encoding="utf-8"))

@@ -1,6 +1,4 @@
-"""Compile one group of kernels into the cache: `python -m mcpmod.pipeline.warm_up GROUP`."""
-
-import sys
+"""Compile one group of kernels into the cache."""
 
 import numpy as np
 
@@ -26,7 +24,3 @@ def warm_up(group: str) -> None:
     else:
         data = np.ones((1, 10, 1)), trial.log_time, trial.event, trial.limits.log_time
         fit_regressions(*data, strategies=["Firth"], sigma=1.0, information="expected")
-
-
-if __name__ == "__main__":
-    warm_up(sys.argv[1])

@@ -1,0 +1,95 @@
+"""All that we use of Snakemake's `workflow` object beyond what its manual gives a Snakefile.
+
+tests/test_workflow_parts.py checks every name, so a change in Snakemake fails there by name.
+"""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+Workflow = Any
+
+
+def is_main(workflow: Workflow, snakefile: Path) -> bool:
+    """Whether Snakemake was started on this file, and not on one that imports it."""
+    return Path(workflow.main_snakefile).resolve() == snakefile.resolve()
+
+
+def given_config(workflow: Workflow) -> tuple[list[Path], Mapping[str, Any]]:
+    """The files of --configfile and the values of --config, before Snakemake merges them.
+
+    Its own reader accepts duplicate keys, and cannot drop a key in an override.
+    """
+    given = workflow.config_settings
+    return [Path(file) for file in given.configfiles], given.config
+
+
+def only_reports() -> bool:
+    """Whether the command asks for a report of a finished run. A Snakefile is not told."""
+    options = {word.partition("=")[0] for word in sys.argv}
+    return bool(options & {"--report", "--reporter"}) and "--report-after-run" not in options
+
+
+def targets(workflow: Workflow) -> set[str]:
+    """The rules and files that the command names. For input functions."""
+    return {str(target) for target in workflow.dag_settings.targets}
+
+
+def force(workflow: Workflow, file: str) -> None:
+    """Make a file again, as --forcerun does. For input functions.
+
+    Unlike a changed param, this still works after the folder .snakemake has been lost.
+    """
+    workflow.dag.forcefiles.add(file)
+
+
+def pending_jobs(workflow: Workflow) -> list[tuple[int, str, str]]:
+    """The id and the rule of each job that has to run, and the key of the chunk it simulates."""
+    return [
+        (job.jobid, job.rule.name, job.wildcards_dict.get("chunk", ""))
+        for job in workflow.dag.needrun_jobs()
+    ]
+
+
+def all_outputs(workflow: Workflow) -> list[str]:
+    """The files that the targets stand for, whether this run made them or an earlier one."""
+    return [str(file) for job in workflow.dag.jobs for file in job.output]
+
+
+def submits_jobs(workflow: Workflow) -> bool:
+    """Whether jobs go to a cluster. In a dry run they do not."""
+    return not workflow.local_exec
+
+
+def local_cores(workflow: Workflow) -> int:
+    """How many cores the run may use on this machine."""
+    if submits_jobs(workflow):
+        return workflow.resource_settings.local_cores or 1
+    return workflow.cores
+
+
+def on_node(workflow: Workflow) -> bool:
+    """Whether this Snakemake runs inside a job of a cluster."""
+    return workflow.remote_exec
+
+
+def join_groups(workflow: Workflow, sizes: Mapping[str, int]) -> None:
+    """Run this many unconnected jobs of each group together, as --group-components does."""
+    settings = workflow.group_settings
+    settings.group_components = {**settings.group_components, **sizes}
+
+
+def keep_jobs_in_threads(workflow: Workflow) -> None:
+    """Do as --force-use-threads, which Snakemake does not pass on to a group on a node."""
+    workflow.execution_settings.use_threads = True
+
+
+def drop_rate_limit(workflow: Workflow) -> None:
+    """Start local jobs without a limit on their rate. No option turns the limit off.
+
+    While it holds, Snakemake 9.27 re-arms a one-second timer for every job that it has ever
+    started. With 900 jobs that comes to cost half a core.
+    """
+    if not submits_jobs(workflow):
+        workflow.scheduler.job_rate_limiter = None

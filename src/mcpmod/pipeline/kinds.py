@@ -1,0 +1,39 @@
+"""The kinds of cell: the code that simulates each, its kernels, and what a replicate costs.
+
+The costs are rough seconds on one core. They weigh the progress display and size the batches for
+a cluster, and no result depends on them.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from mcpmod.study.dose_cell import DoseCell
+from mcpmod.study.regression_cell import RegressionCell
+
+
+class Kind(NamedTuple):
+    """What the workflow must know about the cells whose `kind` is its key in KINDS."""
+
+    module: str  # its digest names the folder of the cells
+    kernels: tuple[str, ...]  # groups of `warm_up`
+    seconds: Callable[[Any], float]  # of one replicate of a cell
+
+
+def _trial_seconds(cell: DoseCell) -> float:
+    fit = 8e-6 + 6e-8 * sum(cell.population.sizes)
+    if cell.calibration:
+        return fit
+    return fit * (1 + cell.permutations) + 15e-6
+
+
+def _regression_seconds(cell: RegressionCell) -> float:
+    fit = 3e-7 * cell.n * len(cell.beta)
+    if cell.sigma_method == "jackknife":
+        return 2.5 * fit
+    return fit
+
+
+KINDS = {
+    "mcpmod": Kind("study.dose_cell", ("dose", "arms"), _trial_seconds),
+    "regression": Kind("study.regression_cell", ("regression",), _regression_seconds),
+}

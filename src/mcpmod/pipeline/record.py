@@ -1,0 +1,106 @@
+"""provenance.json, and the rule that nothing beside it was made with other settings.
+
+Before a new record is written, the products that it would misdescribe move to
+results/earlier/NAME/, with a copy of their own record. Cells stay: their names say what they are.
+"""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+from mcpmod.errors import InputError
+from mcpmod.files import replacing, write_text
+from mcpmod.fingerprint import digest
+from mcpmod.pipeline.products import TABLES, exhibit_files, products, table_files
+from mcpmod.report.catalogue import Provenance, read_provenance
+
+RECORD = "results/provenance.json"
+
+_IN_THE_PAPER = {"paper", "table1", "permutation"}  # studies that share figures and tables
+
+
+def stored_record(path: str | Path) -> dict[str, Any] | None:
+    """The record in a file, or None if it is missing or cannot be read."""
+    try:
+        record = read_provenance(path)
+        products(record, TABLES)
+    except (InputError, OSError, ValueError, LookupError, TypeError):
+        return None
+    return record
+
+
+def holds(path: str | Path, text: str) -> bool:
+    """Whether a file has exactly this text."""
+    return Path(path).is_file() and Path(path).read_bytes() == text.encode()
+
+
+def outdated(path: str | Path, text: str) -> list[Path]:
+    """The products around the record at `path` that the record `text` would misdescribe."""
+    run = Path(path).parent.parent
+    old, new = stored_record(path), json.loads(text)
+    if old is None or _common(old) != _common(new):
+        return _all_products(run, old or new)
+    changed = {name for name in old["studies"] if _study(old, name) != _study(new, name)}
+    if not changed:
+        return []
+    if changed & (_IN_THE_PAPER | _studies_in_tables(run)):
+        return _all_products(run, old)
+    files = [run / f"results/studies/{name}.csv" for name in changed]
+    files += [part for part in run.glob("results/parts/*/*/*.csv") if part.parent.name in changed]
+    for _, exhibit, own in exhibit_files(old):
+        if exhibit.study in changed:
+            files += [run / file for file in own]
+    return [file for file in files if file.is_file()]
+
+
+def write_record(path: str | Path, text: str) -> Path | None:
+    """Replace the record. Returns the folder of the products that had to move, if any did."""
+    record = Path(path)
+    files = outdated(record, text)
+    folder = None
+    if files:
+        folder = _set_aside(record, files)
+    write_text(record, text)
+    return folder
+
+
+def _set_aside(record: Path, files: list[Path]) -> Path:
+    old = stored_record(record)
+    name = digest(old or [file.stat().st_mtime_ns for file in files])
+    folder = record.parent / "earlier" / name
+    if record.exists():
+        with replacing(folder / RECORD) as copy:
+            copy.write_bytes(record.read_bytes())
+    for file in files:
+        target = folder / file.relative_to(record.parent.parent)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(file, target)
+    return folder
+
+
+def _all_products(run: Path, record: Provenance) -> list[Path]:
+    named = [*table_files(TABLES), *products(record, TABLES), "results/one_trial.ipynb"]
+    files = {run / name for name in named}
+    files |= {*run.glob("results/parts/**/*.csv"), *run.glob("results/studies/*.csv")}
+    return sorted(file for file in files if file.is_file())
+
+
+def _common(record: Provenance) -> dict[str, Any]:
+    """All of a record but its studies."""
+    return {**record, "studies": None, "config": {**record["config"], "studies": None}}
+
+
+def _study(record: Provenance, name: str) -> str:
+    """As text, because the order of the scenarios is that of the rows."""
+    return json.dumps([record["config"]["studies"].get(name), record["studies"].get(name)])
+
+
+def _studies_in_tables(run: Path) -> set[str]:
+    studies: set[str] = set()
+    for name in table_files(TABLES):
+        if (run / name).is_file():
+            with (run / name).open(encoding="utf-8", errors="replace", newline="") as file:
+                studies |= {row.get("study", "") for row in csv.DictReader(file)}
+    return studies

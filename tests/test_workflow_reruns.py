@@ -1,0 +1,203 @@
+"""What the workflow does again, and how it recovers."""
+
+import os
+import pty
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+from helpers import ROOT
+from workflows import (
+    TABLE,
+    TINY,
+    command,
+    make_folder,
+    record,
+    snakemake,
+    visible_files,
+)
+
+MINE = "  mine: {based_on: paper, n_per_dose: [5], scenarios: {constant: {shape: constant}}}\n"
+
+
+@pytest.fixture(scope="module")
+def tiny(tmp_path_factory):
+    folder = make_folder(tmp_path_factory, TINY)
+    assert snakemake(folder, TABLE, cores=2).jobs() == 4
+    return folder
+
+
+@pytest.fixture
+def again(tiny, tmp_path):
+    """A copy of the finished tiny run."""
+    return shutil.copytree(tiny, tmp_path / "the copy")
+
+
+def same_table(one, other):
+    return (one / TABLE).read_bytes() == (other / TABLE).read_bytes()
+
+
+def wait_for_cells(run, folder, count):
+    """Until that many have begun."""
+    while len([log for log in folder.glob("logs/simulate/*/*") if log.stat().st_size]) < count:
+        assert run.poll() is None
+        time.sleep(0.005)
+
+
+def test_cores_and_chunks_do_not_change_a_byte_and_a_terminal_gets_a_bar(tiny, tmp_path_factory):
+    folder = make_folder(tmp_path_factory, TINY)
+    screen, terminal = pty.openpty()
+    words = command(folder, TABLE, "--config", "chunk_size=1e4")
+    shown = b""
+    with subprocess.Popen(words, stderr=terminal, env=os.environ | {"TERM": "xterm"}):
+        os.close(terminal)
+        with suppress(OSError):  # how Linux says that the other end is closed
+            while more := os.read(screen, 4096):
+                shown += more
+    os.close(screen)
+    assert same_table(folder, tiny)
+    assert b"\r\033[K[...." in shown and b"####] 100%" in shown and b"cells 8/8" in shown
+    assert shown.count(b"\n") < 10
+
+
+def test_a_new_scenario_simulates_only_its_cells_and_a_new_name_none(tiny, again):
+    added = TINY.replace("{exponential:", "{early 10%: {shape: emax, ed50: 2}, exponential:")
+    added = added.replace("beta: null", "beta: null, constant: null, flat: {shape: constant}")
+    (again / "my config.yaml").write_text(added)
+    assert snakemake(again, TABLE).jobs() == 2
+    before = set((tiny / TABLE).read_text().replace(",constant,", ",flat,").splitlines())
+    after = set((again / TABLE).read_text().splitlines())
+    assert before < after and all("early 10%" in row for row in after - before)
+
+
+def test_a_copy_without_hidden_files_simulates_only_a_new_size(tiny, tmp_path):
+    folder = shutil.copytree(
+        tiny, tmp_path / "copy", ignore=shutil.ignore_patterns(".*"), copy_function=shutil.copy
+    )
+    (folder / "my config.yaml").write_text(TINY.replace("[5, 6]", "[5, 6, 7]"))
+    assert snakemake(folder, TABLE).jobs() == 2
+    assert set((tiny / TABLE).read_text().splitlines()) < set(
+        (folder / TABLE).read_text().splitlines()
+    )
+
+
+def test_no_table_stands_beside_a_record_of_other_settings_and_none_is_lost(tiny, again):
+    snakemake(again, "results/studies/paper.csv", "table1")
+    (again / "results/my notes.csv").write_text("mine")
+    before = visible_files(again)
+    assert "provenance" in snakemake(again, TABLE, "--dry-run", "--config", "seed=11").output
+    assert visible_files(again) == before
+
+    run = snakemake(again, TABLE, "--config", "seed=11")
+    assert run.jobs() == 4 and record(again)["seed"] == 11 and not same_table(again, tiny)
+    (earlier,) = again.glob("results/earlier/*")
+    assert f"results/earlier/{earlier.name}" in run.output
+    assert record(earlier) == record(tiny) and same_table(earlier, tiny)
+    for file in ("results/studies/paper.csv", "results/tables/table1.csv"):
+        assert (earlier / file).exists() and not (again / file).exists()
+    assert (again / "results/my notes.csv").exists()
+
+    shutil.rmtree(again / ".snakemake")  # Snakemake's own records must not be needed
+    assert snakemake(again, TABLE).jobs() == 0
+    assert record(again) == record(tiny) and same_table(again, tiny)
+
+
+def test_a_study_of_ones_own_comes_and_goes_without_moving_the_rest(tiny, again):
+    (again / "my config.yaml").write_text(TINY + MINE)
+    snakemake(again, "results/studies/mine.csv")
+    assert same_table(again, tiny) and not (again / "results/earlier").exists()
+    (again / "my config.yaml").write_text(TINY)
+    snakemake(again, "results/provenance.json")
+    assert same_table(again, tiny) and not (again / "results/studies/mine.csv").exists()
+    assert len(list(again.glob("results/earlier/*/results/studies/mine.csv"))) == 1
+
+
+def test_a_plot_or_a_comment_simulates_nothing_and_an_estimator_does(tiny, again, tmp_path):
+    project = tmp_path / "my project"
+    ignored = shutil.ignore_patterns(".*", "results", "redraw", "logs", "tests")
+    shutil.copytree(ROOT, project, ignore=ignored)
+    snakemake(again, TABLE, "figure2", project=project)
+
+    def edit_and_run(file, old, new):
+        path = project / "src/mcpmod" / file
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new, 1))
+        run = snakemake(again, TABLE, "figure2", project=project)
+        return run.jobs(), run.jobs("figure")
+
+    assert edit_and_run("style.py", "#D55E00", "#AA0000") == (0, 1)
+    assert edit_and_run("weibull/weights.py", '"""', '# New.\n"""Our words. ') == (0, 0)
+    assert edit_and_run("study/tally.py", "values, 0.0)", "values, 0.0) * 2") == (4, 1)
+    assert not same_table(again, tiny)
+
+
+def test_a_run_finishes_after_kill_9_and_leaves_no_worker(tiny, tmp_path_factory):
+    folder = make_folder(tmp_path_factory, TINY)
+    with subprocess.Popen(command(folder, TABLE), stderr=subprocess.DEVNULL) as run:
+        wait_for_cells(run, folder, 2)
+        workers = psutil.Process(run.pid).children()
+        run.kill()
+    assert workers and not (folder / TABLE).exists()
+    snakemake(folder, "--unlock")
+    for worker in workers:
+        assert not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE
+    assert 0 < snakemake(folder, TABLE).jobs() < 4
+    assert same_table(folder, tiny)
+
+
+def test_a_worker_that_dies_fails_its_own_job_and_no_other(tiny, tmp_path_factory):
+    folder = make_folder(tmp_path_factory, TINY)
+    words = command(folder, TABLE, "--retries", 1)
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as run:
+        wait_for_cells(run, folder, 1)
+        (worker,) = psutil.Process(run.pid).children()
+        worker.send_signal(signal.SIGKILL)
+        output = run.communicate()[1]
+    assert run.returncode == 0, output
+    assert output.count("ended by signal 9") == 1 and "Log: logs/" in output
+    assert same_table(folder, tiny)
+
+
+def test_a_run_finishes_after_writes_have_failed(tiny, tmp_path_factory):
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))  # less than a cell takes
+
+    folder = make_folder(tmp_path_factory, TINY)
+    output = snakemake(folder, TABLE, fails=True, before=fill_disk).output
+    assert "File too large" in output and "Log: logs/simulate/" in output
+    assert not [*folder.glob("results/cells/*/*.npz"), *folder.glob("results/cells/*/.*partial")]
+    snakemake(folder, TABLE)
+    assert same_table(folder, tiny)
+
+
+def test_another_workflow_imports_ours_as_a_module(tiny, tmp_path_factory):
+    folder = make_folder(tmp_path_factory)
+    (folder / "config.yaml").write_text("theirs: 1\nours:" + TINY.replace("\n", "\n  "))
+    (folder / "Snakefile").write_text(f"""
+configfile: "config.yaml"
+
+rule copy:
+    input: "paper/{TABLE}"
+    output: "copy.csv"
+    shell: "cp {{input}} {{output}}"
+
+module mcpmod:
+    snakefile: {str(ROOT / "Snakefile")!r}
+    config: config["ours"]
+    prefix: "paper"
+
+use rule * from mcpmod as mcpmod_*
+""")
+    assert snakemake(folder, "--force-use-threads", project=folder).jobs("mcpmod_simulate") == 4
+    assert (folder / "copy.csv").read_bytes() == (tiny / TABLE).read_bytes()
+    assert record(folder / "paper") == record(tiny) and not (folder / "results").exists()
+
+    shutil.rmtree(folder / ".snakemake")
+    (folder / "config.yaml").write_text("ours:" + f"{TINY}{MINE}".replace("\n", "\n  "))
+    snakemake(folder, "paper/results/provenance.json", project=folder)
+    assert "mine" in record(folder / "paper")["studies"]
