@@ -11,11 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcpmod.arrays import Floats, as_floats
+from mcpmod.dose.arguments import align
 from mcpmod.dose.candidates import SIGNS, Candidate, read_candidates
 from mcpmod.dose.contrasts import Centred, centre, guessed_effects
 from mcpmod.dose.maxt import adjusted_p, critical_value
 from mcpmod.dose.models import ModelFits, Selection, fit_models, fitted_curves, model_set, select
-from mcpmod.errors import InputError, suggest
+from mcpmod.dose.shapes import Beta, Interpolation
+from mcpmod.errors import InputError, list_some, suggest
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,12 @@ class McpModResult:
     _curve: Callable[[Floats], Floats] = field(repr=False)
 
     def predict(self, doses: ArrayLike) -> Floats:
-        """The selected or averaged curve at any doses."""
+        """The selected or averaged curve.
+
+        Raises:
+            InputError: There is no such curve, or it does not exist at a dose: below 0, past the
+                scale of a beta curve, or outside the doses of an interpolation.
+        """
         if self.selected is None:
             raise InputError("No candidate is significant, so there is no selected curve.")
         return self._curve(np.atleast_1d(as_floats(doses, "doses")))
@@ -64,8 +71,9 @@ def mcp_mod(
 
     Args:
         doses: Distinct doses, in any order. The lowest is the control.
-        estimates: The estimated response at each dose, taken as jointly normal.
-        cov: Their covariance matrix.
+        estimates: The estimated response at each dose, taken as jointly normal. A Series that is
+            labelled with the doses may be in any order.
+        cov: Their covariance matrix. A DataFrame is paired by its labels too.
         candidates: Curves as in config.yaml, such as {"shape": "emax", "ed50": 50} or
             {"shape": "emax", "statements": ["50% of the effect at dose 50"]}.
         alpha: The one-sided level of the test, over all candidates.
@@ -131,7 +139,24 @@ def analyse(
 def _predict(
     candidates: Sequence[Candidate], centred: Centred, fits: ModelFits, weight: Floats, at: Floats
 ) -> Floats:
+    for position in np.flatnonzero(weight[0]):
+        _check_domain(candidates[position], at)
     return fitted_curves(candidates, centred, fits, weight, at)[0]
+
+
+def _check_domain(candidate: Candidate, at: Floats) -> None:
+    low, high = candidate.origin, np.inf
+    if candidate.shape is Interpolation:
+        low, high = candidate.doses[0], candidate.doses[-1]
+    elif candidate.shape is Beta:
+        high = candidate.origin + candidate.constant
+    outside = at[(at < low * (1 - 1e-12)) | (at > high * (1 + 1e-12))]
+    if outside.size:
+        reach = f"from {low:g} up" if high == np.inf else f"from {low:g} to {high:g}"
+        raise InputError(
+            f"The curve '{candidate.name}' exists only for doses {reach}, "
+            f"and so not at {list_some([f'{dose:g}' for dose in outside], 5)}."
+        )
 
 
 def _check_options(alpha: object, delta: object, direction: str, selection: str) -> None:
@@ -149,8 +174,7 @@ def _check_estimates(
     doses: ArrayLike, estimates: ArrayLike, cov: ArrayLike
 ) -> tuple[Floats, Floats, Floats]:
     """The doses in increasing order, with their estimates and precision."""
-    levels, mean = as_floats(doses, "doses"), as_floats(estimates, "estimates")
-    matrix = as_floats(cov, "cov")
+    levels, mean, matrix = align(doses, estimates, cov)
     if levels.ndim != 1 or len(levels) < 2 or len(set(levels)) < len(levels) or levels.min() < 0:
         raise InputError(f"doses must be two or more distinct numbers, none negative: {levels}.")
     if mean.shape != levels.shape or matrix.shape != levels.shape * 2:

@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from mcpmod.arrays import Flags, Floats, as_floats, require_all
 from mcpmod.errors import EstimationError, InputError, list_some, suggest
+from mcpmod.weibull.arguments import align, in_days, refuse_non_numbers
 from mcpmod.weibull.follow_up import censored_together, could_stop_at, is_later
 from mcpmod.weibull.regression import fit_regressions
 from mcpmod.weibull.strategies import EXPLANATIONS, STRATEGIES, Cause, Sigma
@@ -27,6 +28,7 @@ class WeibullFit:
         sigma: σ by the method that was asked for. The Weibull shape is 1/σ.
         strategy: The name of the strategy.
         names: The names of the coefficients.
+        time_unit: "days" if the times were timedeltas, and "" if they were numbers.
     """
 
     coef: Floats
@@ -34,6 +36,7 @@ class WeibullFit:
     sigma: float
     strategy: str
     names: tuple[str, ...]
+    time_unit: str = ""
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """One row per coefficient: coef, se, z, two-sided p, and the interval lower to upper."""
@@ -63,9 +66,11 @@ def fit_weibull(
 ) -> WeibullFit:
     """Fit log T = xᵀβ + σ·log E to right-censored times, with a small-sample correction.
 
+    Series and DataFrames are paired by their index, and arrays by position.
+
     Args:
         x: The model matrix, one row per subject. No intercept is added.
-        time: Positive times of the event or of censoring.
+        time: Positive times of the event or of censoring. Timedeltas are taken in days.
         event: 1 or True for an event, 0 or False for a censored time.
         censor_time: The planned end of follow-up (type I censoring): one number, one per subject,
             or inf. If left out, it is the time that all censored subjects share, or inf if
@@ -74,7 +79,7 @@ def fit_weibull(
             it ends at whichever comes first (hybrid censoring).
         strategy: "MLE", "MLE2", "BCE", "BCE2" or "Firth".
         sigma: "jackknife", "mle" or the known value. The corrections treat it as known. The
-            jackknife refits the model n times.
+            jackknife leaves out one subject at a time.
         information: The covariance of the strategy "MLE". "observed" is that of the maximum
             likelihood fit, as in R's `survreg`; "expected" is K⁻¹ at `sigma`.
 
@@ -83,6 +88,10 @@ def fit_weibull(
         EstimationError: The estimate does not exist for these data. The message says why.
     """
     _check_options(strategy, sigma, information)
+    arguments = {"x": x, "time": time, "event": event, "censor_time": censor_time}
+    refuse_non_numbers(arguments)
+    x, time, event, censor_time = align(arguments).values()
+    time, censor_time, unit = in_days(time, censor_time)
     matrix, times, seen = _check_data(x, time, event)
     names = tuple(map(str, getattr(x, "columns", [f"x{a + 1}" for a in range(matrix.shape[1])])))
     uses_weights = not (strategy == "MLE" and information == "observed")
@@ -108,7 +117,7 @@ def fit_weibull(
         raise EstimationError(f"{strategy} cannot be computed: {EXPLANATIONS[cause]}.{detail}")
     cov = to_coef @ fits.cov[0, 0] @ to_coef.T
     coef = to_coef @ fits.coef[0, 0]
-    return WeibullFit(coef, (cov + cov.T) / 2, float(fits.sigma[0]), strategy, names)
+    return WeibullFit(coef, (cov + cov.T) / 2, float(fits.sigma[0]), strategy, names, unit)
 
 
 def _check_options(strategy: str, sigma: object, information: str) -> None:

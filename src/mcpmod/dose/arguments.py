@@ -1,0 +1,104 @@
+"""The arguments of `mcp_mod` as pandas gives them: estimates and covariances with labels."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Floats, Ints, as_floats
+from mcpmod.errors import InputError, list_some
+
+_NUMBER = re.compile(r"(?<![\d.])(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE)
+_CONTROL = {"control", "placebo", "vehicle"}
+
+
+def align(doses: Any, estimates: Any, cov: Any) -> tuple[Floats, Floats, Floats]:
+    """The three as arrays in the order of `doses`. Shapes that differ are left for the caller."""
+    levels, mean = as_floats(doses, "doses"), as_floats(estimates, "estimates")
+    matrix = as_floats(cov, "cov")
+    if levels.ndim != 1 or mean.shape != levels.shape or matrix.shape != levels.shape * 2:
+        return levels, mean, matrix
+    order = np.arange(len(levels))
+    if isinstance(estimates, pd.Series):
+        order = _order(estimates.index, doses, levels, "estimates")
+    if isinstance(cov, pd.DataFrame) and _has_labels(cov, estimates):
+        rows = cov.columns if _is_default(cov.index) else cov.index
+        columns = rows if _is_default(cov.columns) else cov.columns
+        down = _order_of_cov(rows, estimates, order, doses, levels)
+        across = _order_of_cov(columns, estimates, order, doses, levels)
+        return levels, mean[order], matrix[np.ix_(down, across)]
+    if (matrix[np.ix_(order, order)] != matrix).any():
+        raise InputError(
+            f"The labels of estimates ({list_some(list(estimates.index), 8)}) are in another order "
+            "than doses, and cov has no labels, so it could follow either. Give cov as a DataFrame "
+            "with the same labels, or doses in the order of estimates."
+        )
+    return levels, mean[order], matrix
+
+
+def _has_labels(cov: pd.DataFrame, estimates: Any) -> bool:
+    if isinstance(estimates, pd.Series) and _is_default(estimates.index):
+        return True
+    return not (_is_default(cov.index) and _is_default(cov.columns))
+
+
+def _is_default(index: pd.Index) -> bool:
+    """Whether labels only count from 0, as pandas makes them when none are given."""
+    return isinstance(index, pd.RangeIndex) and index.equals(pd.RangeIndex(len(index)))
+
+
+def _same_labels(one: pd.Index, other: pd.Index) -> bool:
+    return one.is_unique and other.is_unique and set(one) == set(other)
+
+
+def _order_of_cov(
+    labels: pd.Index, estimates: Any, order: Ints, doses: Any, levels: Floats
+) -> Ints:
+    if isinstance(estimates, pd.Series) and _same_labels(labels, estimates.index):
+        return labels.get_indexer(estimates.index)[order]
+    return _order(labels, doses, levels, "cov")
+
+
+def _dose_in(label: object) -> float:
+    """The dose in a label such as 10, '10 mg' or 'C(dose)[10]', or NaN."""
+    if str(label).casefold() in _CONTROL:
+        return 0.0
+    if re.fullmatch(r"x\d+", str(label)):  # a name that fit_weibull gave
+        return np.nan
+    numbers = _NUMBER.findall(re.sub(r"\[T\.|/m2", " ", str(label)))
+    return float(numbers[0]) if len(numbers) == 1 else np.nan
+
+
+def _order(labels: pd.Index, doses: Any, levels: Floats, name: str) -> Ints:
+    """For each dose, the position of its label."""
+    as_given = np.arange(len(levels))
+    if isinstance(doses, pd.Series) and doses.index.equals(labels):
+        return as_given
+    named = np.array([_dose_in(label) for label in labels])
+    fits = np.isclose(levels[:, None], named, rtol=1e-6, atol=0)
+    if (fits.sum(axis=0) == 1).all() and (fits.sum(axis=1) == 1).all():
+        order = fits.argmax(axis=1)
+        if not _is_default(labels) or (order == as_given).all():
+            return order
+        problem = "could be doses or positions"
+    elif isinstance(doses, pd.Series) and _same_labels(labels, doses.index):
+        return labels.get_indexer(doses.index)
+    elif _is_default(labels) or not _claims_doses(labels, named, levels):
+        return as_given
+    else:
+        problem = f"are not the doses ({list_some([f'{dose:g}' for dose in levels], 8)})"
+    raise InputError(
+        f"The labels of {name} ({list_some(list(labels), 8)}) {problem}. "
+        "Label them with the doses, in the same order, or pass .to_numpy() to go by position."
+    )
+
+
+def _claims_doses(labels: pd.Index, named: Floats, levels: Floats) -> bool:
+    """Names such as 'low' and 'arm 2' say nothing against the doses; other numbers do."""
+    if all(_NUMBER.fullmatch(str(label)) for label in labels):
+        return True
+    known = named[~np.isnan(named) & (named != 0)]
+    counting = len(known) > 0 and known[0] == 1 and (np.diff(known) == 1).all()
+    in_place = np.isclose(named, levels, rtol=1e-6, atol=0) | np.isnan(named)
+    return not counting and not in_place.all()
