@@ -6,7 +6,6 @@ import pandas as pd
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.trial.intake.cells import quote, require
-from mcpmod.trial.intake.columns import rank
 from mcpmod.trial.intake.layouts.dose_column import find_dose, take_dose
 from mcpmod.trial.intake.layouts.identity import how_to_pick, separating
 from mcpmod.trial.intake.layouts.records import Records
@@ -78,8 +77,8 @@ def _is_number_alive(table: Table, found: list[int], deaths: list[int], gone: li
     if not times:
         return bool(alive.max() > 1)
     time = peek(like(times[0], [split_time(cell)[0] for cell in times[0]]))
-    if alive.max() <= 1:  # a subject in each vial has a row at time 0, and a flag has none
-        return bool(rank(table.headings[found[0]], "event") is None or (time == 0).mean() > 0.02)
+    if alive.max() <= 1 and not (alive[time == 0] == 1).any():
+        return False  # one subject in each vial would be alive at time 0
     if not deaths:
         return True
     doses = [peek_doses(table.column(i)) for i in find_dose(table)[:1]] or [np.zeros(len(table))]

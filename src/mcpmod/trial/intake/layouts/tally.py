@@ -53,33 +53,40 @@ def read_tallies(table: Table) -> Records | None:
 
 
 def _is_tally(table: Table, deaths: list[int], gone: list[int]) -> bool:
-    """Columns of 0 and 1 can also be the flags of single subjects."""
     status = [i for i in table.candidates("event") if i not in deaths + gone]
-    if status or not gone:
-        return False
-    if largest(table, gone) > 1:
-        return True
-    if table.options.event_value is not None:
+    if status or not gone or table.roles.get("count", deaths[0]) not in deaths + gone:
         return False
     if largest(table, deaths) > 1:
-        return True
-    ids = [codes(table.column(i)) for i in table.candidates("id")]
-    if "event" in table.options.columns or any(own.is_unique for own in ids):
-        return False
-    total = sum(np.nan_to_num(peek(table.column(i))) for i in deaths + gone)
-    if np.all(total == 1):
-        return table.candidates("event") != deaths and not table.candidates("count")
-    if rank(table.headings[deaths[0]], "deaths") == 0:
-        return True
+        return table.options.event_value is None or largest(table, gone) > 1
+    return not _are_flags(table, deaths, gone)
+
+
+def _are_flags(table: Table, deaths: list[int], gone: list[int]) -> bool:
+    """Whether deaths of 0 and 1 are the status of single subjects."""
+    name = table.headings[deaths[0]]
     where = [*find_dose(table), *table.candidates("time"), *series_columns(table)]
-    if where and pd.MultiIndex.from_arrays([codes(table.column(i)) for i in where]).has_duplicates:
-        name = table.headings[deaths[0]]
-        raise InputError(
-            f"The columns {quote(table.headings[i] for i in deaths + gone)} could be counts, or "
-            f"the flags of one subject a row. For counts, rename '{name}' to 'deaths'; for flags, "
-            f'add --event-column "{name}".'
-        )
-    return True
+    keys = [codes(table.column(i)) for i in where]
+    repeats = bool(keys) and pd.MultiIndex.from_arrays(keys).has_duplicates
+    left = sum(np.nan_to_num(peek(table.column(i))) for i in gone)
+    fates = left + np.nan_to_num(peek(table.column(deaths[0])))
+    is_status = table.candidates("event") == deaths
+    if any(codes(table.column(i)).is_unique for i in table.candidates("id")):
+        return is_status
+    if not repeats and np.max(left) > 1 and np.mean(left > 1) <= 0.5:
+        return False
+    if "event" in table.options.columns or table.options.event_value is not None:
+        return True
+    if np.max(fates) <= 1 and table.candidates("count"):
+        return True
+    if np.all(fates == 1):  # both readings agree
+        return is_status
+    if rank(name, "deaths") == 0 or not (repeats or np.max(left) > 1):
+        return False
+    raise InputError(
+        f"The columns {quote(table.headings[i] for i in deaths + gone)} could be counts, or "
+        f"describe one subject a row. For counts, rename '{name}' to 'deaths'; for one subject a "
+        f'row, add --event-column "{name}".'
+    )
 
 
 def _refuse_running_totals(table: Table, series: list[Ints], dead: Ints) -> None:
@@ -93,7 +100,15 @@ def _refuse_running_totals(table: Table, series: list[Ints], dead: Ints) -> None
 
 
 def _check_totals(table: Table, series: list[Ints], time: Floats, leaving: Ints) -> None:
-    """A column of the number at risk must agree, or subjects are missing from the tally."""
+    """The number at risk and the size of a group must agree, or subjects are missing."""
+    mend = "Count those who were alive at the end as censored."
+    for position in counting(table, "start")[:1]:
+        size = peek(table.column(position))
+        agrees = np.ones(len(table), dtype=bool)
+        for rows in series:
+            if len(set(size[rows])) == 1:
+                agrees[rows] = size[rows] <= leaving[rows].sum()
+        require(agrees, table.column(position), "is more than the tally of its group", mend)
     for position in counting(table, "at_risk")[:1]:
         at_risk = read_tally(table, "at_risk", position)
         agrees = np.ones(len(table), dtype=bool)
@@ -101,5 +116,4 @@ def _check_totals(table: Table, series: list[Ints], time: Floats, leaving: Ints)
             if len(set(time[rows])) == len(rows):
                 agrees[rows] = at_risk[rows] == np.cumsum(leaving[rows][::-1])[::-1]
         problem = "is not the number that died or were censored from then on"
-        mend = "Count those who were alive at the end as censored."
         require(agrees, table.column(position), problem, mend)
