@@ -66,7 +66,7 @@ def replay_trial(
         return frame
     if last.limits.stop_after:
         frame.attrs["stop_after"] = last.limits.stop_after
-    return frame.assign(censor_time=np.exp(last.limits.log_time[-1, 0]))
+    return frame.assign(censor_time=np.exp(np.broadcast_to(last.limits.log_time[-1], len(frame))))
 
 
 def _read(path: str | Path) -> Config:

@@ -3,10 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
+import numpy as np
+
 from mcpmod.errors import InputError
 from mcpmod.settings.problems import Settings
 
-_COMBINATIONS = [{"time", "events"}, {"time", "event_share"}, {"time", "dropout"}]
+ByArm = float | tuple[float, ...]  # one value for all arms, or one for each
+
+_COMBINATIONS = [
+    {"time", "events"},
+    {"time", "event_share"},
+    {"time", "dropout"},
+    {"time", "accrual"},
+    {"time", "accrual", "dropout"},
+]
 
 
 @dataclass(frozen=True)
@@ -14,19 +24,29 @@ class CensoringRule:
     """An item of `censoring`. docs/config.md describes each key; None is a key left out."""
 
     quantile: float | None = None
-    time: float | None = None
+    time: ByArm | None = None
     events: int | None = None
     event_share: float | None = None
-    dropout: float | None = None
+    dropout: ByArm | None = None
+    accrual: float | None = None
 
-    def stated(self) -> dict[str, float]:
+    def stated(self) -> dict[str, ByArm]:
         """The keys that were given, in alphabetical order."""
         return {key: value for key, value in sorted(asdict(self).items()) if value is not None}
 
     @property
+    def by_arm(self) -> bool:
+        """Whether the arms have values of their own."""
+        return isinstance(self.time, tuple) or isinstance(self.dropout, tuple)
+
+    @property
     def label(self) -> str:
-        """The name of the rule in the tables, such as 'events=20 time=8'."""
-        return " ".join(f"{key}={value:.10g}" for key, value in self.stated().items())
+        """The name of the rule in the tables, such as 'events=20 time=8' or 'time=8/8/4'."""
+        words = []
+        for key, value in self.stated().items():
+            values = value if isinstance(value, tuple) else (value,)
+            words.append(f"{key}={'/'.join(f'{own:.10g}' for own in values)}")
+        return " ".join(words)
 
 
 def read_rule(item: float | Settings) -> CensoringRule:
@@ -34,16 +54,25 @@ def read_rule(item: float | Settings) -> CensoringRule:
     if not isinstance(item, Mapping):
         return CensoringRule(quantile=item)
     try:
-        return CensoringRule(**item)
+        lists = {key: tuple(value) for key, value in item.items() if isinstance(value, list)}
+        return CensoringRule(**{**item, **lists})
     except TypeError:
         raise InputError(f"{dict(item)} is no censoring rule.") from None
 
 
-def check_rule(rule: CensoringRule, earlier: Sequence[CensoringRule], subjects: int) -> None:
-    """Refuse a rule that cannot be applied to a trial of so many subjects."""
-    keys = set(rule.stated())
+def check_rule(rule: CensoringRule, earlier: Sequence[CensoringRule], sizes: Sequence[int]) -> None:
+    """Refuse a rule that cannot be applied to a trial with arms of these sizes."""
+    keys, subjects = set(rule.stated()), sum(sizes)
     if len(keys) > 1 and keys not in _COMBINATIONS:
-        raise InputError("Give one key, or time with one of events, event_share and dropout.")
+        raise InputError(
+            "Give one key, or time with one of events, event_share, dropout and accrual."
+        )
+    if any(isinstance(own, tuple) and len(own) != len(sizes) for own in (rule.time, rule.dropout)):
+        raise InputError(f"Give a list one value for each of the {len(sizes)} doses.")
+    if rule.by_arm and keys & {"events", "event_share"}:
+        raise InputError("A trial that stops at an event needs one time for all arms.")
+    if rule.accrual is not None and rule.accrual >= np.min(rule.time or 0):
+        raise InputError("Give a time, at which all follow-up ends, that is later than accrual.")
     if rule in earlier:
         raise InputError("Give each rule once.")
     if rule.events is not None and rule.events > subjects:

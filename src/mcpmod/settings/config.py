@@ -16,6 +16,7 @@ from mcpmod.settings.validation import validate
 from mcpmod.streams import job_ranges
 
 MOST_JOBS = 10_000
+_SECTIONS = "studies", "validation"  # that hold named studies
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Config:
     chunk_size: int
     studies: Mapping[str, Study]
     regression: RegressionStudy | None
+    validation: Mapping[str, Study]
     written: str  # the checked settings that results depend on, as JSON
 
     def describe(self) -> dict[str, Any]:
@@ -45,28 +47,35 @@ def load_config(files: Sequence[str | Path], overrides: Settings | None = None) 
 
 def read_config(raw: Settings) -> Config:
     """A config from whole settings, such as those in a provenance.json."""
-    if isinstance(studies := raw.get("studies"), dict):
-        raw = {**raw, "studies": {name: _inherit(studies, [name]) for name in studies}}
+    for section in _SECTIONS:
+        if isinstance(named := raw.get(section), dict):
+            raw = {**raw, section: {name: _inherit(section, named, [name]) for name in named}}
     written, problems = validate(raw, "config")
     refuse(_once(problems), "config")
     if "replicates" in written:
-        for own in [*written["studies"].values(), written.get("regression", {})]:
+        studies = [own for section in _SECTIONS for own in written.get(section, {}).values()]
+        for own in [*studies, written.get("regression", {})]:
             own["replicates"] = written["replicates"]
-    problems += names_alike("studies", list(written["studies"]))
-    checked = {}
-    for name, own in written["studies"].items():
-        if study := read_study(name, own, f"studies.{name}.", problems):
-            checked[name] = study
+    simulated = _read_section("studies", written, problems)
+    validation = _read_section("validation", written, problems)
     regression = None
     if "regression" in written:
         regression = read_regression(written["regression"], problems)
     refuse(_once(problems), "config")
-    chunk_size = written.pop("chunk_size")
-    studies = MappingProxyType(checked)
-    return Config(written["seed"], chunk_size, studies, regression, json.dumps(written))
+    seed, chunk_size = written["seed"], written.pop("chunk_size")
+    return Config(seed, chunk_size, simulated, regression, validation, json.dumps(written))
 
 
-def _inherit(studies: Settings, chain: list[str]) -> Any:
+def _read_section(section: str, written: Settings, problems: list[str]) -> Mapping[str, Study]:
+    named, as_real, studies = written.get(section, {}), section == "validation", {}
+    problems += names_alike(section, list(named))
+    for name, own in named.items():
+        if study := read_study(name, own, f"{section}.{name}.", problems, as_real=as_real):
+            studies[name] = study
+    return MappingProxyType(studies)
+
+
+def _inherit(section: str, studies: Settings, chain: list[str]) -> Any:
     """A study's settings over those of the study that it is based on."""
     own = studies[chain[-1]]
     if not isinstance(own, dict) or "based_on" not in own:
@@ -74,8 +83,8 @@ def _inherit(studies: Settings, chain: list[str]) -> Any:
     parent, others = str(own["based_on"]), [name for name in studies if name not in chain]
     if parent not in others:
         mend = suggest(parent, others) if others else "Name another study."
-        refuse([f"studies.{chain[-1]}.based_on is {show(parent)}. {mend}"], "config")
-    base = _inherit(studies, [*chain, parent])
+        refuse([f"{section}.{chain[-1]}.based_on is {show(parent)}. {mend}"], "config")
+    base = _inherit(section, studies, [*chain, parent])
     base = dict(base) if isinstance(base, dict) else {}
     if "doses" in own:
         base.pop("allocation", None)
@@ -86,7 +95,7 @@ def _once(problems: list[str]) -> list[str]:
     """Keep the first report of a mistake that other studies inherit."""
     first: dict[str, str] = {}
     for problem in problems:
-        mistake = problem.split(".", 2)[-1] if problem.startswith("studies.") else problem
+        mistake = problem.split(".", 2)[-1] if problem.startswith(_SECTIONS) else problem
         first.setdefault(mistake, problem)
     return list(first.values())
 
@@ -99,7 +108,7 @@ def _check_size(config: Config) -> list[str]:
     if regression := config.regression:
         per_cell = len(job_ranges(regression.replicates, config.chunk_size))
         jobs["regression"] = regression.cells * per_cell
-    if not jobs:
+    if not jobs and not config.validation:
         return ["studies is empty and there is no regression. Give at least one study."]
     if sum(jobs.values()) <= MOST_JOBS:
         return []

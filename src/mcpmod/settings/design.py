@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from mcpmod.dose.candidates import read_candidates
 from mcpmod.dose.models import Selection
 from mcpmod.errors import InputError, suggest
 from mcpmod.procedure.procedure import Procedure
+from mcpmod.settings.doses import suited_candidates
 from mcpmod.settings.effect import Effect, read_effect
 from mcpmod.settings.problems import Settings, noting, refuse, show
 from mcpmod.settings.reading import merge, read_yaml
@@ -19,6 +19,7 @@ from mcpmod.settings.validation import definition, validate
 from mcpmod.weibull.strategies import STRATEGIES, Sigma
 
 _DEFAULT_DELTA = {"hazard_ratio": 2}
+_PLANNING_KEYS = ("power_over",)  # that only a plan has
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,8 @@ class Design:
     selection: Selection
     strategies: tuple[str, ...]
     sigma: Sigma
-    defaults: tuple[str, ...]  # the keys that we chose
+    covariates: tuple[str, ...]
+    stated: frozenset[str]  # the keys that the user gave
     written: str  # the checked settings, as JSON
 
     def procedure(self, doses: Sequence[float]) -> Procedure:
@@ -41,9 +43,8 @@ class Design:
         planned = sorted(self.doses or doses)
         if len(planned) != len(doses) or not np.allclose(planned, doses, rtol=1e-9, atol=0):
             raise InputError(f"The design has the doses {planned}, but the data have {doses}.")
-        specs = self.candidates or _default_candidates(doses)
         return Procedure(
-            candidates=tuple(read_candidates(specs, doses)),
+            candidates=tuple(suited_candidates(self.candidates, doses)),
             strategies=self.strategies,
             sigma=self.sigma,
             direction=self.direction,
@@ -52,17 +53,29 @@ class Design:
             selection=self.selection,
         )
 
+    @property
+    def defaults(self) -> list[str]:
+        """Which of the candidates and Δ we chose."""
+        return [key for key in ("candidates", "delta") if key not in self.stated]
+
     def describe(self, procedure: Procedure) -> dict[str, Any]:
         """The design in the user's words, with our defaults and the candidates in numbers."""
         candidates = [candidate.describe() for candidate in procedure.candidates]
-        return json.loads(self.written) | {"candidates": candidates, "delta": self.delta.stated()}
+        used = {"candidates": candidates, "delta": self.delta.stated()}
+        return json.loads(self.written) | used | {"strategies": list(self.strategies)}
+
+
+def merge_design(source: str | Path | Settings | None, overrides: Settings) -> dict[str, Any]:
+    """The settings in a file or a mapping, with some keys replaced."""
+    written = read_yaml(source) if isinstance(source, str | Path) else source
+    return merge({}, written or {}) | dict(overrides)
 
 
 def load_design(source: str | Path | Settings | None, overrides: Settings) -> Design:
-    """Read a file or a mapping. Keys that only a simulation needs are allowed, and unused."""
-    raw = merge({}, read_yaml(source) if isinstance(source, str | Path) else source or {})
-    raw |= overrides
-    unused = definition("study")["properties"].keys() - definition("design")["properties"].keys()
+    """Read a file or a mapping. Keys that only a study or a plan needs are allowed, and unused."""
+    raw = merge_design(source, overrides)
+    planning = {*definition("study")["properties"], *_PLANNING_KEYS}
+    unused = planning - definition("design")["properties"].keys()
     written, problems = validate({k: v for k, v in raw.items() if k not in unused}, "design")
     refuse(problems, "design")
     if written["sigma_estimator"] == "known" and "sigma" not in written:
@@ -77,7 +90,8 @@ def load_design(source: str | Path | Settings | None, overrides: Settings) -> De
         selection=written["selection"],
         strategies=tuple(written["strategies"]),
         sigma=sigma_of_corrections(written),
-        defaults=tuple(key for key in ("candidates", "delta") if key not in written),
+        covariates=tuple(map(str, written.get("covariates", ()))),
+        stated=frozenset(raw),
         written=json.dumps(written, default=lambda value: np.asarray(value).tolist()),
     )
 
@@ -100,15 +114,3 @@ def sigma_of_corrections(written: Settings) -> Sigma:
     """The estimator of σ, or its known value."""
     estimator = written["sigma_estimator"]
     return written["sigma"] if estimator == "known" else estimator
-
-
-def _default_candidates(doses: Sequence[float]) -> list[Settings]:
-    """Straight, concave, convex and S-shaped curves, as far as the doses can fit them."""
-    top = float(doses[-1])
-    candidates: list[Settings] = [{"shape": "linear"}]
-    if len(doses) >= 3:
-        candidates.append({"shape": "emax", "ed50": top / 5})
-        candidates.append({"shape": "exponential", "delta": top / 3})
-    if len(doses) >= 4:
-        candidates.append({"shape": "sigmoid_emax", "ed50": top / 2.5, "hill": 4})
-    return candidates

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from mcpmod.errors import InputError
 from mcpmod.settings.problems import Settings
@@ -15,8 +15,8 @@ class Effect:
     scale: Literal["hazard_ratio", "time_ratio", "log_time"]
     value: float
 
-    def log_time(self, sigma: float) -> float:
-        """The size on log time."""
+    def log_time(self, sigma: Any) -> Any:
+        """The size on log time, for one σ or an array of them."""
         if self.scale == "log_time":
             return abs(self.value)
         if self.scale == "time_ratio":

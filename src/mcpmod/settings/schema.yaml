@@ -77,50 +77,64 @@ design:
     strategies: { <<: *list, default: [Firth], items: &strategy { type: string, description: the name of a strategy } }
     sigma_estimator: &sigma_estimator { enum: [jackknife, mle, known], default: jackknife }
     sigma: *sigma
+    covariates: { <<: *list, minItems: 0, items: { type: string, description: the heading of a column } }
+
+# What every simulated study has.
+simulation: &simulation
+  <<: *analysis
+  doses: *doses
+  n_per_dose: *sizes
+  allocation: { <<: *list, uniqueItems: false, items: *positive }
+  censoring:
+    <<: *list
+    items:
+      <<: *censored
+      type: [number, object]
+      minProperties: 1
+      description: "a censored share from 0 to 0.95, such as 0.25 for 25%, or a rule such as {time: 8}"
+      properties:
+        quantile: *censored
+        time:
+          <<: *positive
+          type: [number, array]
+          items: *positive
+          description: a time, or a list with a time for each arm
+        accrual: *positive
+        events: { type: integer, minimum: 2, description: a number of events from 2 up }
+        event_share: *share
+        dropout:
+          <<: *share
+          type: [number, array]
+          items: *censored
+          description: a share between 0 and 1, such as 0.25 for 25%, or a list with one for each arm
+  distribution: { <<: *distribution, default: weibull }
+  sigma: *sigma
+  control_median: *positive
+  max_effect: *effect
+  sigma_estimator: *sigma_estimator
+  scenarios:
+    type: object
+    minProperties: 1
+    maxProperties: 30
+    description: "1 to 30 named scenarios, such as {flat: {shape: constant}}"
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      additionalProperties: true
+      description: "a true curve: {candidate: NAME}, {shape: constant} or {shape: emax, ed50: 10}"
+      properties: { max_effect: *effect, distribution: *distribution }
 
 study:
   type: object
   description: the settings of a study, as in config.yaml
   required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, candidates, scenarios]
   properties:
-    <<: *analysis
+    <<: *simulation
     replicates: { <<: *replicates, default: 10_000 }
-    doses: *doses
-    n_per_dose: *sizes
-    allocation: { <<: *list, uniqueItems: false, items: *positive }
-    censoring:
-      <<: *list
-      items:
-        <<: *censored
-        type: [number, object]
-        minProperties: 1
-        description: "a censored share from 0 to 0.95, such as 0.25 for 25%, or a rule such as {time: 8}"
-        properties:
-          quantile: *censored
-          time: *positive
-          events: { type: integer, minimum: 2, description: a number of events from 2 up }
-          event_share: *share
-          dropout: *share
-    distribution: { <<: *distribution, default: weibull }
-    sigma: *sigma
-    control_median: *positive
-    max_effect: *effect
     strategies: { <<: *list, default: [MLE, MLE2, BCE, BCE2, Firth], items: *strategy }
-    sigma_estimator: *sigma_estimator
     calibrate: { type: boolean, default: true, description: true or false }
-    permutations: { type: integer, minimum: 0, maximum: 100_000, default: 0, description: "a whole number from 0 to 100,000" }
+    permutations: &permutations { type: integer, minimum: 0, maximum: 100_000, default: 0, description: "a whole number from 0 to 100,000" }
     target_power: { <<: *share, default: 0.8 }
-    scenarios:
-      type: object
-      minProperties: 1
-      maxProperties: 30
-      description: "1 to 30 named scenarios, such as {flat: {shape: constant}}"
-      propertyNames: *name
-      additionalProperties:
-        type: object
-        additionalProperties: true
-        description: "a true curve: {candidate: NAME}, {shape: constant} or {shape: emax, ed50: 10}"
-        properties: { max_effect: *effect, distribution: *distribution }
 
 config:
   type: object
@@ -134,9 +148,14 @@ config:
       type: object
       default: {}
       description: named studies, as in config.yaml
-      propertyNames:
+      propertyNames: &study_name
         type: string
         pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
         description: "a name that is safe in a path: up to 40 letters, digits, _ and -, starting with a letter"
       additionalProperties: { $ref: "#/$defs/study" }
+    validation:
+      type: object
+      description: named validation studies, as in config.yaml
+      propertyNames: *study_name
+      additionalProperties: { $ref: "#/$defs/validation_study" }
     regression: { $ref: "#/$defs/regression" }

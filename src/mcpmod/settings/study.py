@@ -11,7 +11,9 @@ from mcpmod.errors import InputError, suggest
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.censoring import CensoringRule, check_rule, read_rule
 from mcpmod.settings.design import check_analysis, sigma_of_corrections
+from mcpmod.settings.doses import default_candidates, suited_candidates
 from mcpmod.settings.effect import read_effect
+from mcpmod.settings.features import Features, check_features, read_features
 from mcpmod.settings.problems import Settings, names_alike, noting, show
 from mcpmod.settings.truth import Survival, Truth
 
@@ -46,22 +48,30 @@ class Study:
     calibrate: bool
     permutations: int
     target_power: float
+    draws: int  # of the bootstrap, in a validation study
+    features: Features
 
     def arm_sizes(self, n_per_dose: int) -> tuple[int, ...]:
         """The subjects in each arm."""
         return _arm_sizes(self.allocation, n_per_dose)
 
 
-def read_study(name: str, written: Settings, path: str, problems: list[str]) -> Study | None:
-    """The study, or None once all that is wrong with it has been added to `problems`."""
+def read_study(
+    name: str, written: Settings, path: str, problems: list[str], *, as_real: bool = False
+) -> Study | None:
+    """The study, or None once all that is wrong with it has been added to `problems`.
+
+    If its trials are analysed `as_real` ones, it takes the default candidates and bounds of those.
+    """
     found, doses = check_analysis(path, written), written["doses"]
     if doses != sorted(doses):
         problems += [*found, f"{path}doses is {show(doses)}. Give them in increasing order."]
         return None
+    specs = written.get("candidates") or default_candidates(doses)
     candidates: dict[str, Candidate] = {}
     with noting(found, f"{path}candidates"):
-        candidates = _read_candidates(written["candidates"], doses)
-    statements = dict(zip(candidates, map(_statements, written["candidates"]), strict=False))
+        candidates = _read_candidates(specs, doses, as_real)
+    statements = dict(zip(candidates, map(_statements, specs), strict=False))
     scenarios = []
     if not found:
         for title, spec in written["scenarios"].items():
@@ -71,6 +81,14 @@ def read_study(name: str, written: Settings, path: str, problems: list[str]) -> 
     allocation = tuple(written.get("allocation", [1] * len(doses)))
     rules = tuple(map(read_rule, written["censoring"]))
     found += _check_sizes(path, written, allocation, rules)
+    features = read_features(written)
+    arms = [_arm_sizes(allocation, n) for n in written["n_per_dose"]]
+    found += [path + text for text in check_features(features, arms, rules, written["strategies"])]
+    if not as_real and written["permutations"] and any(rule.by_arm for rule in rules):
+        found.append(
+            f"{path}permutations needs follow-up that is alike in all arms. Move the study under "
+            "validation, whose permutations keep each arm's follow-up."
+        )
     if found:
         problems += found
         return None
@@ -95,14 +113,18 @@ def read_study(name: str, written: Settings, path: str, problems: list[str]) -> 
         scenarios=tuple(scenarios),
         procedure=procedure,
         statements=MappingProxyType(statements),
-        calibrate=written["calibrate"],
+        calibrate=written.get("calibrate", False),
         permutations=written["permutations"],
-        target_power=written["target_power"],
+        target_power=written.get("target_power", math.nan),
+        draws=written.get("draws", 0),
+        features=features,
     )
 
 
-def _read_candidates(specs: Sequence[Settings], doses: Sequence[float]) -> dict[str, Candidate]:
-    candidates = read_candidates(specs, doses)
+def _read_candidates(
+    specs: Sequence[Settings], doses: Sequence[float], as_real: bool
+) -> dict[str, Candidate]:
+    candidates = suited_candidates(specs, doses) if as_real else read_candidates(specs, doses)
     for spec, candidate in zip(specs, candidates, strict=True):
         if "bounds" in spec:
             starting_points(candidate)  # refuses bounds within which the shape is flat
@@ -178,7 +200,7 @@ def _check_sizes(
     smallest = _arm_sizes(allocation, min(written["n_per_dose"]))
     for index, rule in enumerate(rules):
         with noting(problems, f"{path}censoring[{index + 1}]", rule.stated()):
-            check_rule(rule, rules[:index], sum(smallest))
+            check_rule(rule, rules[:index], smallest)
     fewest = math.ceil(1 / written["alpha"] - 1 - 1e-9)
     if 0 < written["permutations"] < fewest:
         problems.append(f"{path}permutations is {written['permutations']}. Give at least {fewest}.")

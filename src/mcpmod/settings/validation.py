@@ -54,7 +54,7 @@ def _coerce(value: Any, schema: Mapping[str, Any], path: str, problems: list[str
         schema = definition(schema["$ref"].rsplit("/", 1)[1])
     types = schema.get("type", [])
     value = value.tolist() if hasattr(value, "tolist") else value
-    if "array" in types:
+    if types == "array" or ("array" in types and isinstance(value, list | tuple)):
         items = value if isinstance(value, list | tuple) else [value]
         return [_coerce(item, schema["items"], path, problems) for item in items]
     if isinstance(value, Mapping):

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import log_ndtr
 
-from mcpmod.arrays import Floats, Ints
+from mcpmod.arrays import Floats
 from mcpmod.procedure.trials import Trials
+from mcpmod.settings.censoring import ByArm, CensoringRule
 from mcpmod.streams import batch_sizes, stream
 from mcpmod.study.population import Population
-from mcpmod.weibull.limits import common_limit, dropout_limits
+from mcpmod.weibull.limits import arm_limits, common_limit, dropout_limits, subject_limits
 
 _MEDIAN, _SPREAD = math.log(math.log(2)), math.pi / math.sqrt(6)  # of log E
 
@@ -26,7 +28,7 @@ def draw_trials(
         log_time = draw_errors(times, population.distribution, (rows, len(means)))
         log_time *= population.sigma
         log_time += means
-        yield _censor(log_time, sizes, population, dropouts)
+        yield censor(log_time, population, dropouts)
 
 
 def draw_errors(rng: np.random.Generator, distribution: str, shape: tuple[int, int]) -> Floats:
@@ -37,6 +39,15 @@ def draw_errors(rng: np.random.Generator, distribution: str, shape: tuple[int, i
         return rng.logistic(_MEDIAN, _SPREAD * math.sqrt(3) / math.pi, shape)
     draws = rng.standard_exponential(shape)
     return np.log(draws, out=draws)
+
+
+def errors_from_normal(scores: Floats, distribution: str) -> Floats:
+    """The errors of `draw_errors` that have the same quantiles as standard normal scores."""
+    if distribution == "lognormal":
+        return _MEDIAN + _SPREAD * scores
+    if distribution == "loglogistic":
+        return _MEDIAN + _SPREAD * math.sqrt(3) / math.pi * (log_ndtr(scores) - log_ndtr(-scores))
+    return np.log(-log_ndtr(-scores))
 
 
 def pooled_limit(log_time: Floats, censored_share: float) -> Floats:
@@ -50,25 +61,64 @@ def pooled_limit(log_time: Floats, censored_share: float) -> Floats:
     return below + np.log1p((position - rank) * np.expm1(above - below))
 
 
-def _censor(
-    log_time: Floats, sizes: Ints, population: Population, dropouts: np.random.Generator
-) -> Trials:
-    rule = population.censoring
-    planned = np.log([rule.time or np.inf])
-    if rule.quantile is not None:
-        planned = pooled_limit(log_time, rule.quantile)
+def censor(log_time: Floats, population: Population, rng: np.random.Generator) -> Trials:
+    """End the follow-up of (trials, subjects) by the population's rule, in place."""
+    rule, sizes = population.censoring, np.array(population.sizes)
+    chances = _follow_up_chances(log_time.shape, rule, rng)
+    planned = _planned_end(log_time, population, chances)
     stop_after = rule.events or 0
     if rule.event_share is not None:
         stop_after = max(math.floor(rule.event_share * log_time.shape[1] + 0.5), 1)
-    end = planned[:, None]
+    end = planned
     if stop_after:
         end = np.minimum(end, np.partition(log_time, stop_after - 1)[:, [stop_after - 1]])
     if rule.dropout is not None:
-        log_median = population.means[0] + population.sigma * _MEDIAN
-        log_mean = log_median - math.log(-math.log1p(-rule.dropout))
-        end = np.minimum(end, log_mean + np.log(dropouts.standard_exponential(log_time.shape)))
+        end = np.minimum(end, _log_mean_stay(population) + np.log(chances[:, -1]))
     event = log_time <= end
     np.minimum(log_time, end, out=log_time)
-    if rule.dropout is not None:
-        return Trials(log_time, event, sizes, dropout_limits(log_time, event, len(sizes)))
-    return Trials(log_time, event, sizes, common_limit(planned, len(sizes), stop_after))
+    if rule.dropout is not None and rule.by_arm:
+        limits = arm_limits(log_time, event, sizes, planned.max())
+    elif rule.dropout is not None:
+        limits = dropout_limits(log_time, event, len(sizes))
+    elif planned.shape[1] > 1:
+        limits = subject_limits(planned, sizes)
+    else:
+        limits = common_limit(planned, len(sizes), stop_after)
+    return Trials(log_time, event, sizes, limits)
+
+
+def _follow_up_chances(
+    shape: tuple[int, ...], rule: CensoringRule, rng: np.random.Generator
+) -> Floats:
+    """Standard exponentials as (trials, uses, subjects): for entry first, for dropout last.
+
+    A trial's numbers come together in the stream, so they do not depend on the size of a batch.
+    """
+    uses = [use for use in (rule.accrual, rule.dropout) if use is not None]
+    return rng.standard_exponential((shape[0], len(uses), shape[1]))
+
+
+def _planned_end(log_time: Floats, population: Population, chances: Floats) -> Floats:
+    """The log time limit, with a row per trial and a column per subject where those differ."""
+    rule = population.censoring
+    if rule.quantile is not None:
+        return pooled_limit(log_time, rule.quantile)[:, None]
+    time = _by_subject(rule.time or np.inf, population)[None]
+    if rule.accrual is not None:
+        time = time - rule.accrual * np.exp(-chances[:, 0])  # exp(−E) is uniform
+    return np.log(time)
+
+
+def _log_mean_stay(population: Population) -> Floats:
+    """Of the exponential time to dropout. The stated share has left by the control median."""
+    log_median = population.means[0] + population.sigma * _MEDIAN
+    shares = _by_subject(population.censoring.dropout or 0.0, population)
+    with np.errstate(divide="ignore"):
+        return log_median - np.log(-np.log1p(-shares))
+
+
+def _by_subject(value: ByArm, population: Population) -> Floats:
+    """One number for all the subjects, or each arm's for each of its own."""
+    if isinstance(value, tuple):
+        return np.repeat(np.array(value, dtype=float), population.sizes)
+    return np.array([value], dtype=float)

@@ -22,7 +22,7 @@ class Limits(NamedTuple):
     @property
     def by_subject(self) -> bool:
         """Whether each column belongs to one subject, and so moves with them."""
-        return bool(self.spans[-1, 0] > 0)
+        return not self.random and bool(self.spans[-1, 0] > 0)
 
 
 def common_limit(log_time: Floats, arms: int, stop_after: int = 0) -> Limits:
@@ -33,9 +33,7 @@ def common_limit(log_time: Floats, arms: int, stop_after: int = 0) -> Limits:
 
 def subject_limits(log_time: Floats, sizes: Ints) -> Limits:
     """A planned limit for each subject, as (trials, subjects) in the order of the arms."""
-    ends = np.cumsum(sizes)
-    mass = np.repeat(1 / sizes, sizes)[None]
-    return Limits(log_time, mass, np.column_stack([ends - sizes, ends]), False, 0)
+    return Limits(log_time, np.repeat(1 / sizes, sizes)[None], _arm_spans(sizes), False, 0)
 
 
 def dropout_limits(log_time: Floats, event: Flags, arms: int) -> Limits:
@@ -44,11 +42,36 @@ def dropout_limits(log_time: Floats, event: Flags, arms: int) -> Limits:
     Events precede censoring at a tie. The mass that is left goes to the last time observed,
     since nobody was followed for longer.
     """
-    n = log_time.shape[1]
-    order = np.lexsort((~event, log_time))
+    times, mass = _censoring_law(log_time, event, np.lexsort((~event, log_time)))
+    return Limits(times, mass, np.tile([0, log_time.shape[1]], (arms, 1)), True, 0)
+
+
+def arm_limits(log_time: Floats, event: Flags, sizes: Ints, longest: float) -> Limits:
+    """The same estimate within each arm.
+
+    An arm whose last subject had an event may have been meant to go on, so the mass that is left
+    there goes to the log time `longest`.
+    """
+    times, mass = np.empty((2, *log_time.shape))
+    events_first = np.where(event, log_time, np.nextafter(log_time, np.inf))
+    spans, rows = _arm_spans(sizes), np.arange(len(log_time))
+    for first, last in spans:
+        arm = np.s_[:, first:last]
+        order = np.argsort(events_first[arm])
+        times[arm], mass[arm] = _censoring_law(log_time[arm], event[arm], order)
+        times[event[rows, first + order[:, -1]], last - 1] = longest
+    return Limits(times, mass, spans, True, 0)
+
+
+def _censoring_law(log_time: Floats, event: Flags, order: Ints) -> tuple[Floats, Floats]:
+    """The times in their `order`, and the mass of the censoring law at each."""
     censored = ~np.take_along_axis(event, order, axis=1)
-    still_followed = np.cumprod(1 - censored / np.arange(n, 0, -1), axis=1)
+    still_followed = np.cumprod(1 - censored / np.arange(order.shape[1], 0, -1), axis=1)
     still_followed[:, -1] = 0
     mass = -np.diff(still_followed, prepend=1, axis=1)
-    times = np.take_along_axis(log_time, order, axis=1)
-    return Limits(times, mass, np.tile([0, n], (arms, 1)), True, 0)
+    return np.take_along_axis(log_time, order, axis=1), mass
+
+
+def _arm_spans(sizes: Ints) -> Ints:
+    ends = np.cumsum(sizes)
+    return np.column_stack([ends - sizes, ends])
