@@ -19,9 +19,19 @@ VALUES = json.loads((RELEASE / "values.json").read_text())
 TARGETS = """all figure1 figure2 figure3 figure4 figureA figureS1 figureS2 notebook provenance
 publish redraw study_other study_paper table1 tableS1 tableS2 tableS3 verify""".split()
 
+# What release 0.1.0 got wrong. The keys must still be there.
+CORRECTED = re.compile(
+    r"(median|ratio)_(lower|upper)|med_interval"  # its intervals took σ as known
+    r"|permutation/assumption"  # it called every permutation test exact
+    r"|/sheet/censoring/text"  # it did not see that this trial has one end of follow-up
+    r"|/notes$"  # prose, which now says more
+)
+
 
 def differences(old, new, path=""):
     """The places where `new` lacks or changes something of `old`. It may add keys."""
+    if CORRECTED.search(path) and type(old) is type(new):
+        return
     if isinstance(old, dict) and isinstance(new, dict):
         for key, value in old.items():
             yield from differences(value, new.get(key, "<missing>"), f"{path}/{key}")
@@ -31,7 +41,8 @@ def differences(old, new, path=""):
     elif isinstance(old, float) and isinstance(new, float):
         # An optimum on a flat ridge moves with the rounding of another processor.
         tolerance = 1e-3 if re.search("parameters|med|predict", path) else 1e-6
-        if new != pytest.approx(old, rel=tolerance, abs=1e-8, nan_ok=True):
+        floor = 1e-5 if re.search("/p(/|$)", path) else 1e-8  # the documented error of a p-value
+        if new != pytest.approx(old, rel=tolerance, abs=floor, nan_ok=True):
             yield path, old, new
     elif old != new:
         yield path, old, new

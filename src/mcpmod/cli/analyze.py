@@ -1,6 +1,7 @@
 """`mcpmod analyze`."""
 
 import argparse
+import csv
 import json
 from typing import Any
 
@@ -13,7 +14,7 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser("analyze", help="analyse a trial of your own", allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument
-    add("trial", help="a CSV, TSV or xlsx file with the columns dose, time and event")
+    add("trial", help="a CSV, xlsx, xls, ods, Stata, SPSS or SAS file with doses, times and events")
     add(
         "--design", metavar="YAML", help="candidates, delta, direction and alpha, as in config.yaml"
     )
@@ -22,6 +23,14 @@ def add_command(commands: Any) -> None:
     choice("--all-strategies", action="store_true", help="all five, side by side")
     add("--json", action="store_true", help="print JSON for programs")
     add("--plot", metavar="FILE", help="save a plot as .png, .pdf or .svg")
+    add = parser.add_argument_group("design", "Each replaces that of a design file.").add_argument
+    add(
+        "--direction",
+        choices=["increasing", "decreasing"],
+        help="whether dose is expected to lengthen survival (the default) or to shorten it",
+    )
+    add("--hazard-ratio", type=float, metavar="HR", help="the effect at the MED; default 2")
+    add("--covariates", metavar="NAME,NAME", help="the columns to adjust for")
     add = parser.add_argument_group("follow-up").add_argument
     add(
         "--censor-time",
@@ -47,10 +56,23 @@ def _limit(text: str) -> float | str:
         return text
 
 
+def _design_options(options: argparse.Namespace) -> dict[str, Any]:
+    design: dict[str, Any] = {}
+    if options.direction is not None:
+        design["direction"] = options.direction
+    if options.hazard_ratio is not None:
+        design["delta"] = {"hazard_ratio": options.hazard_ratio}
+    if options.covariates is not None:
+        names = next(csv.reader([options.covariates], skipinitialspace=True))
+        design["covariates"] = [name.strip() for name in names if name.strip()]
+    return design
+
+
 def run(options: argparse.Namespace) -> None:
     """Read the file first, so that a bad one is refused before the numerical code is loaded."""
     frame, reading = read_table(options.trial, options)
 
+    from mcpmod.settings.design import merge_design
     from mcpmod.trial.analysis import analyze_trial
     from mcpmod.weibull.strategies import STRATEGIES
 
@@ -62,7 +84,7 @@ def run(options: argparse.Namespace) -> None:
     with compilation_notice():
         analysis = analyze_trial(
             frame,
-            options.design,
+            merge_design(options.design, _design_options(options)),
             strategies=strategies,
             censor_time=options.censor_time,
             stop_after=options.stop_after,

@@ -1,19 +1,35 @@
-"""Intervals for one strategy's fit of a real trial."""
+"""The 95% intervals of one fit: for medians and ratios, the curve and the MED."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy.special import ndtri
 
-from mcpmod.arrays import Floats
+from mcpmod.arrays import Flags, Floats
 from mcpmod.dose.candidates import SIGNS
 from mcpmod.dose.contrasts import centre
 from mcpmod.dose.models import fitted_curves, select
 from mcpmod.procedure.procedure import Procedure
+from mcpmod.procedure.uncertainty import TAIL, Uncertainty
 
-LEVEL = 0.95
-_TAILS = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
+LOG_MEDIAN = math.log(math.log(2))  # of a standard exponential time
+_TAILS = [TAIL, 1 - TAIL]
+
+
+class Limits95(NamedTuple):
+    """Lower and upper limits on the log scale. An end that the data do not bound is infinite."""
+
+    lower: Floats
+    upper: Floats
+
+
+class ArmIntervals(NamedTuple):
+    """By arm. The ratios are to the control."""
+
+    median: Limits95
+    time_ratio: Limits95
+    hazard_ratio: Limits95
 
 
 class Bootstrap(NamedTuple):
@@ -21,58 +37,75 @@ class Bootstrap(NamedTuple):
 
     med_interval: tuple[float, float]  # an end is inf where too many curves never reach Δ
     without_med: float  # the share of those curves
-    band: pd.DataFrame  # `lower` and `upper` of log λ, by dose
+    grid: Floats  # the doses of the band
+    band: Limits95  # of the median time
 
 
-def to_median(log_scale: Floats, sigma: float) -> Floats:
-    """The median survival time, from log λ."""
-    return np.exp(log_scale) * np.log(2) ** sigma
+def delta_method(law: Uncertainty, value: Floats, gradient: Floats) -> Limits95:
+    """Limits for functions of the parameters, given their gradients as rows."""
+    variance = np.einsum("ij,jk,ik->i", gradient, law.cov, gradient)
+    margin = law.quantile * np.sqrt(np.maximum(variance, 0))
+    on_arms = gradient[:, : len(law.open_above)]
+
+    def unbounded(rises_with: Flags, falls_with: Flags) -> Flags:
+        return ((on_arms > 0) @ rises_with) | ((on_arms < 0) @ falls_with)
+
+    lower = np.where(unbounded(law.open_below, law.open_above), -np.inf, value - margin)
+    upper = np.where(unbounded(law.open_above, law.open_below), np.inf, value + margin)
+    return Limits95(lower, upper)
 
 
-def _covariance(precision: Floats) -> Floats:
-    """The covariance of the arms with weight, and NaN for the others."""
-    known = np.ix_(*[np.diag(precision) > 0] * 2)
-    cov = np.full(precision.shape, np.nan)
-    cov[known] = np.linalg.inv(precision[known])
-    return cov
+def ratio_intervals(law: Uncertainty, contrasts: Floats) -> tuple[Limits95, Limits95]:
+    """For the log time ratios d = contrasts·parameters, and the log hazard ratios −d/σ."""
+    effect, sigma = contrasts @ law.centre, math.exp(law.centre[-1])
+    gradient = -contrasts / sigma
+    gradient[:, -1] = effect / sigma
+    time, hazard = (
+        delta_method(law, effect, contrasts),
+        delta_method(law, -effect / sigma, gradient),
+    )
+    # With very few events the linear approximation can pass what any d and σ within their own
+    # limits would give, and even change sign. It is cut back to that.
+    reach = min(law.quantile * math.sqrt(law.cov[-1, -1]), 30)
+    sigmas = sigma * np.exp([[-reach], [reach]])
+    lower = np.maximum(hazard.lower, (-time.upper / sigmas).min(axis=0))
+    upper = np.minimum(hazard.upper, (-time.lower / sigmas).max(axis=0))
+    return time, Limits95(lower, upper)
 
 
-def estimate_table(doses: Floats, mean: Floats, precision: Floats, sigma: float) -> pd.DataFrame:
-    """Each arm's estimate, and its ratios to the control. Medians and hazards take σ as known."""
-    cov, z = _covariance(precision), ndtri(_TAILS[1])
-    mean, se = np.where(np.isfinite(mean), mean, np.nan), np.sqrt(np.diag(cov))
-    effect = mean - mean[0]
-    margin = z * np.sqrt(np.maximum(np.diag(cov) + cov[0, 0] - 2 * cov[0], 0))
-    columns = {"log_scale": mean, "se": se}
-    with np.errstate(over="ignore"):
-        for suffix, side in ("", 0), ("_lower", -1), ("_upper", 1):
-            columns[f"median{suffix}"] = to_median(mean + side * z * se, sigma)
-            columns[f"time_ratio{suffix}"] = np.exp(effect + side * margin)
-            columns[f"hazard_ratio{suffix}"] = np.exp((side * margin - effect) / sigma)
-    return pd.DataFrame(columns, pd.Index(doses, name="dose"))
+def arm_intervals(law: Uncertainty) -> ArmIntervals:
+    """The log median is μ + σ·log log 2."""
+    arms = np.eye(len(law.centre))[: len(law.open_above)]
+    shift = math.exp(law.centre[-1]) * LOG_MEDIAN
+    gradient = arms.copy()
+    gradient[:, -1] = shift
+    median = delta_method(law, arms @ law.centre + shift, gradient)
+    return ArmIntervals(median, *ratio_intervals(law, arms - arms[0]))
 
 
 def bootstrap(
-    procedure: Procedure, mean: Floats, precision: Floats, draws: int, rng: np.random.Generator
+    procedure: Procedure,
+    law: Uncertainty,
+    precision: Floats,
+    delta_at: Callable[[Floats], Floats | float],
+    grid: Floats,
+    draws: int,
+    rng: np.random.Generator,
 ) -> Bootstrap:
-    """Draw the arm means from their normal law, and select among all candidates each time.
+    """Draw the arm means and σ from their joint law, and select among all candidates each time.
 
-    A curve that never reaches Δ counts as an infinite dose, so no draw is dropped.
+    `delta_at` gives Δ on log time for each σ. A curve that never reaches it counts as an infinite
+    dose, so no draw is dropped.
     """
-    known, sign = np.diag(precision) > 0, SIGNS[procedure.direction]
-    factor = np.linalg.cholesky(_covariance(precision)[np.ix_(known, known)])
-    means = np.zeros((draws, len(mean)))
-    means[:, known] = mean[known] + rng.standard_normal((draws, known.sum())) @ factor.T
+    values, sign = law.draw(draws, rng), SIGNS[procedure.direction]
+    means = np.ascontiguousarray(values[:, : len(precision)])
+    sigma = np.exp(np.clip(values[:, -1], -30, 30))
     centred = centre(means, np.tile(precision, (draws, 1, 1)), procedure.effects, sign)
     everything = np.ones(centred.t.shape, dtype=bool)
-    fits, choice = select(
-        procedure.models, centred, everything, procedure.delta, procedure.selection
-    )
-    doses = procedure.models.doses
-    grid = np.union1d(np.linspace(doses[0], doses[-1], 121), doses)
+    delta = delta_at(sigma)
+    fits, choice = select(procedure.models, centred, everything, delta, procedure.selection)
     curves = fitted_curves(procedure.candidates, centred, fits, sign * choice.weight, grid)
-    low, high = np.quantile(np.nan_to_num(choice.med, nan=np.inf), _TAILS, method="inverted_cdf")
-    band = pd.DataFrame(
-        np.quantile(curves, _TAILS, axis=0).T, pd.Index(grid, name="dose"), ["lower", "upper"]
-    )
-    return Bootstrap((float(low), float(high)), float(np.isnan(choice.med).mean()), band)
+    band = Limits95(*np.quantile(curves + sigma[:, None] * LOG_MEDIAN, _TAILS, axis=0))
+    doses = np.where(np.isnan(choice.med), np.inf, choice.med)
+    low, high = np.quantile(doses, _TAILS, method="inverted_cdf")
+    return Bootstrap((float(low), float(high)), float(np.isnan(choice.med).mean()), grid, band)

@@ -11,7 +11,7 @@ from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.trials import Trials
 from mcpmod.streams import batch_sizes
 
-_TIE = 1e-9  # an assignment that only reorders the subjects of an arm must count as a tie
+TIE = 1e-9  # an assignment that only reorders the subjects of an arm must count as a tie
 
 
 def permutation_p(
@@ -35,7 +35,7 @@ def permutation_p(
             procedure.contrast(procedure.estimate(_shuffle(trials, source, order)))
         )
         starts = np.flatnonzero(np.diff(source, prepend=-1))
-        as_large[source[starts]] += np.add.reduceat(t >= observed[source] - _TIE, starts)
+        as_large[source[starts]] += np.add.reduceat(t >= observed[source] - TIE, starts)
         analysed[source[starts]] += np.add.reduceat(t > -np.inf, starts)
         done += rows
     return (1 + as_large) / (1 + analysed), analysed

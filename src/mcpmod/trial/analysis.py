@@ -24,6 +24,7 @@ class TrialAnalysis:
         fits: The analysis by each strategy that could run.
         failures: Why each of the others could not.
         design: The design that was used, with its defaults.
+        warnings: Doubts about the conclusion, each with a `code` and a `text`.
         notes: What the reader should know about the data.
     """
 
@@ -32,6 +33,7 @@ class TrialAnalysis:
         self.fits = result.fits
         self.failures = result.failures
         self.design = result.describe_design()
+        self.warnings = result.warnings
         self.notes = result.notes
         self._result = result
 
@@ -70,14 +72,16 @@ def analyze_trial(
 
     Args:
         data: One row per subject, with the columns dose, time and event, and optionally
-            censor_time, the subject's planned end of follow-up.
+            censor_time, the subject's planned end of follow-up; or a layout of docs/files.md.
         design: A YAML file or a mapping in the words of config.yaml: candidates, delta,
-            direction, alpha, selection, strategies, sigma_estimator. Defaults are reported.
-        strategies: Overrides the design's; the default is Firth alone.
+            direction, alpha, selection, strategies, sigma_estimator, covariates. Defaults are
+            reported.
+        strategies: Overrides the design's; the default is Firth, or MLE for inspection times.
         censor_time: The end of follow-up for everybody, or "dropout" to estimate its
             distribution. By default it comes from the column, or else from the data.
         stop_after: The event at which the trial stopped, if that was its rule.
-        columns: Other headings, such as {"time": "days"}.
+        columns: Other headings, such as {"time": "days"}, and those of a "block", a "cluster",
+            the time "last_seen" alive, a "count" or an "id".
         event_value: The status that marks an event, where the coding does not say.
         decimal: The decimal mark of numbers given as text, where it is in doubt.
         permutations: Of the permutation test; 0 leaves it out.
@@ -90,6 +94,13 @@ def analyze_trial(
     """
     resampling = Resampling(permutations, draws, seed)
     settings = load_design(design, {} if strategies is None else {"strategies": strategies})
-    reading = ReadingOptions(columns or {}, event_value, decimal, censor_time is None)
+    reading = ReadingOptions(
+        columns=columns or {},
+        event_value=event_value,
+        decimal=decimal,
+        use_censor_time=censor_time is None,
+        covariates=settings.covariates,
+        planned_doses=settings.doses,
+    )
     trial = check_trial(read_subjects(data, reading), censor_time, stop_after)
     return TrialAnalysis(fit_trial(trial, settings, resampling))

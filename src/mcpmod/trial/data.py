@@ -5,12 +5,14 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.procedure.trials import Trials
+from mcpmod.procedure.follow_up import FollowUp, settle_follow_up
+from mcpmod.procedure.sample import Sample
+from mcpmod.trial.covariates import Term, covariate_columns, levels_without_events
 from mcpmod.trial.intake.subjects import Subjects
-from mcpmod.weibull.follow_up import censored_together, could_stop_at, events_before_end, is_later
-from mcpmod.weibull.limits import Limits, common_limit, dropout_limits, subject_limits
+from mcpmod.trial.structure import check_structure, number_clusters
+from mcpmod.weibull.follow_up import could_stop_at, events_before_end, is_later
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,9 +20,11 @@ class Trial:
     """One trial, sorted by dose and time so that the order of its rows cannot matter."""
 
     doses: Floats
-    time: Floats
-    batch: Trials  # of this one trial
-    columns: dict[str, str]  # the heading that was read for each role
+    time: Floats  # in the order of `sample`
+    sample: Sample
+    terms: list[Term]  # of the covariates
+    levels_without_events: list[str]
+    subjects: Subjects  # as they were read, with their headings, units and source
     censoring: dict[str, str]  # `source` is column, option or data; `text` says what was assumed
     notes: list[str]
 
@@ -28,27 +32,50 @@ class Trial:
 def check_trial(
     subjects: Subjects, censor_time: float | str | None, stop_after: int | None
 ) -> Trial:
-    """Sort the subjects into arms, and settle how their follow-up ended."""
-    dose, time, event = subjects.dose, subjects.time, subjects.event
-    doses, sizes = np.unique(dose, return_counts=True)
-    planned, censoring = _planned_end(subjects, censor_time, stop_after)
-    order = np.lexsort((time if planned is None else planned, event, time, dose))
-    log_time, seen = np.log(time[order])[None], event[order][None]
-    limits = _limits(log_time, seen, sizes, None if planned is None else planned[order], stop_after)
-    notes = list(subjects.notes)
+    """Sort the subjects into arms, and settle how they were followed up and grouped."""
+    doses, arm, sizes = np.unique(subjects.dose, return_inverse=True, return_counts=True)
+    planned, source = _planned_end(subjects, censor_time, stop_after)
+    order = _order(subjects, planned)
+    time, event, notes = subjects.time[order], subjects.event[order], list(subjects.notes)
+    planned = None if planned is None else planned[order]
+    follow_up = settle_follow_up(time, event, planned, int(stop_after or 0))
     if planned is not None and not stop_after and (early := ~event & is_later(planned, time)).any():
-        notes.append(
-            f"{early.sum()} subjects were censored before the planned end. The corrections use "
-            "the planned end; --censor-time dropout estimates the follow-up instead."
-        )
-    batch = Trials(log_time, seen, sizes, limits)
-    return Trial(doses, time[order], batch, subjects.columns, censoring, notes)
+        notes.append(_early_note(int(early.sum()), follow_up))
+    terms: list[Term] = []
+    covariates = log_last_seen = block = cluster = None
+    table = subjects.covariates.iloc[order]
+    if len(table.columns):
+        terms, covariates = covariate_columns(table, event)
+    if subjects.last_seen is not None and (subjects.last_seen < subjects.time).any():
+        with np.errstate(divide="ignore"):
+            log_last_seen = np.log(subjects.last_seen[order])
+    if subjects.block is not None:
+        block = np.unique(subjects.block.codes[order], return_inverse=True)[1]
+    if subjects.cluster is not None:
+        heading = subjects.columns["cluster"]
+        cluster, more = number_clusters(subjects.cluster[order], arm[order], heading)
+        notes += more
+    features = log_last_seen, covariates, block, cluster
+    sample = Sample(np.log(time), event, sizes, follow_up, *features)
+    check_structure(sample, terms, subjects.columns)
+    censoring = {"source": source, "text": _describe(follow_up)}
+    empty = levels_without_events(table, event)
+    return Trial(doses, time, sample, terms, empty, subjects, censoring, notes)
+
+
+def _order(subjects: Subjects, planned: Floats | None) -> Ints:
+    """By dose, time and event, and then by all else that tells subjects apart."""
+    keys = [subjects.dose, subjects.time, subjects.event, planned, subjects.last_seen]
+    keys += [groups.codes for groups in (subjects.block, subjects.cluster) if groups is not None]
+    for _, values in subjects.covariates.items():
+        keys.append(values.factorize(sort=True)[0])
+    return np.lexsort([key for key in reversed(keys) if key is not None])
 
 
 def _planned_end(
     subjects: Subjects, option: float | str | None, stop_after: int | None
-) -> tuple[Floats | None, dict[str, str]]:
-    """Each subject's time limit, or None if it is to be estimated, and where it comes from."""
+) -> tuple[Floats | None, str]:
+    """Each subject's time limit, or None if the data must show it, and where it comes from."""
     time, event, planned = subjects.time, subjects.event, None
     if isinstance(option, Real) and float(option) > 0:
         source, planned = "option", np.full(len(time), float(option))
@@ -60,44 +87,38 @@ def _planned_end(
         )
     elif subjects.censor_time is not None:
         source, planned = "column", subjects.censor_time
-    elif event.all() or stop_after:
-        source, planned = "option" if stop_after else "data", np.full(len(time), np.inf)
+    elif stop_after:
+        source, planned = "option", np.full(len(time), np.inf)
     else:
         source = "data"
-        planned = np.full(len(time), time.max()) if censored_together(time, event) else None
     if planned is not None:
         subjects.require(~is_later(time, planned), "time", "is later than the end of follow-up")
-    text = _describe(planned)
-    if stop_after is not None:
-        if not (
-            isinstance(stop_after, Integral) and could_stop_at(stop_after, time, event, planned)
-        ):
-            raise InputError(
-                f"The trial cannot have stopped at event {stop_after}: it has {event.sum()} "
-                f"events, {events_before_end(time, event)} of them before follow-up ends."
-            )
-        text += f"; the trial stops at event {stop_after}"
-    return planned, {"source": source, "text": text}
-
-
-def _describe(planned: Floats | None) -> str:
-    if planned is None:
-        return "follow-up differs by subject, so its distribution is estimated by Kaplan–Meier"
-    low, high = planned.min(), planned.max()
-    if low == np.inf:
-        return "there is no time limit"
-    if low == high:
-        return f"follow-up ends at {low:g}"
-    return f"follow-up ends at {low:g} to {high:g}, by subject"
-
-
-def _limits(
-    log_time: Floats, event: Flags, sizes: Ints, planned: Floats | None, stop_after: int | None
-) -> Limits:
-    if planned is not None and (planned == planned[0]).all():
-        return common_limit(np.log(planned[:1]), len(sizes), int(stop_after or 0))
-    if stop_after:
+    if stop_after is None:
+        return planned, source
+    if not (isinstance(stop_after, Integral) and could_stop_at(stop_after, time, event, planned)):
+        raise InputError(
+            f"The trial cannot have stopped at event {stop_after}: it has {event.sum()} "
+            f"events, {events_before_end(time, event)} of them before follow-up ends."
+        )
+    if planned is None or (planned != planned[0]).any():
         raise InputError("Stopping at an event needs one time limit for all subjects, or none.")
-    if planned is None:
-        return dropout_limits(log_time, event, len(sizes))
-    return subject_limits(np.log(planned)[None], sizes)
+    return planned, source
+
+
+def _early_note(count: int, follow_up: FollowUp) -> str:
+    seen = f"{count} of the subjects were censored before the planned end"
+    if follow_up.kind == "estimated":
+        return f"{seen}, so follow-up is estimated from the data."
+    return f"{seen}. The corrections use the planned end."
+
+
+def _describe(follow_up: FollowUp) -> str:
+    low, high = np.exp(follow_up.log_end.min()), np.exp(follow_up.log_end.max())
+    if follow_up.kind == "estimated":
+        return "follow-up differs by subject, so Kaplan–Meier estimates its law in each arm"
+    if follow_up.kind == "planned":
+        return f"follow-up ends at {low:g} to {high:g}, by subject"
+    text = "there is no time limit" if low == np.inf else f"follow-up ends at {low:g}"
+    if follow_up.stop_after:
+        text += f"; the trial stops at event {follow_up.stop_after}"
+    return text

@@ -1,6 +1,7 @@
 """From a checked trial to its result."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,75 +9,138 @@ import pandas as pd
 from mcpmod.arrays import Floats
 from mcpmod.dose.analysis import analyse
 from mcpmod.errors import EstimationError, list_some
-from mcpmod.procedure.intervals import bootstrap, estimate_table
-from mcpmod.procedure.permutation import permutation_p
+from mcpmod.procedure.checks import check_assumptions
+from mcpmod.procedure.conclusion import Analysis, Finding
 from mcpmod.procedure.procedure import Procedure
+from mcpmod.progress import progress_bar
 from mcpmod.settings.design import Design
+from mcpmod.settings.doses import is_wide
 from mcpmod.settings.resampling import Resampling
 from mcpmod.streams import stream
 from mcpmod.trial.data import Trial
-from mcpmod.trial.result import StrategyFit, TrialResult
-from mcpmod.weibull.strategies import EXPLANATIONS, Cause
+from mcpmod.trial.doubts import list_warnings
+from mcpmod.trial.failures import explain, refusal
+from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
+from mcpmod.trial.tables import covariate_table, curve_table, estimate_table
+from mcpmod.weibull.strategies import Cause
 
 
 def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResult:
     """Run the procedure with every strategy of the design."""
-    procedure = design.procedure(trial.doses.tolist())
-    fits, sizes = procedure.estimate(trial.batch), trial.batch.sizes
-    events = fits.events[0].astype(int)
-    empty = list_some([f"{dose:g}" for dose in trial.doses[events == 0]])
-    failures = {}
-    for name, cause in zip(procedure.strategies, fits.cause[0].tolist(), strict=True):
-        if cause != Cause.NONE:
-            failures[name] = EXPLANATIONS[Cause(cause)]
-        if cause == Cause.NO_FINITE_ESTIMATE:
-            failures[name] += f" (no events at dose {empty})"
-    if len(failures) == len(procedure.strategies):
-        raise EstimationError(
-            "\n".join(f"{name} cannot analyse this trial: {why}." for name, why in failures.items())
+    sample, notes = trial.sample, list(trial.notes)
+    if sample.log_last_seen is not None and "strategies" not in design.stated:
+        design = replace(design, strategies=("MLE",))
+        notes.append(
+            "Deaths are known only between inspections, so the strategy is MLE, with the "
+            "interval-censored likelihood. The paper's corrections assume exact times."
         )
-    largest = procedure.largest_t(procedure.contrast(fits))
+    procedure = design.procedure(trial.doses.tolist())
+    failures = {name: why for name in design.strategies if (why := refusal(trial, name))}
+    tried = tuple(name for name in design.strategies if name not in failures)
+    _require_some(bool(tried), failures)
+    own = replace(procedure, strategies=tried)
+    analysis = Analysis(own, design.delta.log_time, resampling.permutations, resampling.draws)
     shuffles = stream(resampling.seed, 0, "permutations")
-    p, used = permutation_p(procedure, trial.batch, largest, resampling.permutations, shuffles)
-    results, notes = {}, list(trial.notes)
-    for s, name in enumerate(procedure.strategies):
-        if name not in failures:
-            estimate = fits.mean[0, s], fits.precision[0, s], float(fits.sigma[0, s])
-            test = float(p[0, s]) if resampling.permutations else None, int(used[0, s])
-            results[name] = _strategy_fit(procedure, design, resampling, *estimate, *test)
-            if np.isinf(fits.mean[0, s]).any():
-                notes.append(f"{name} gives no weight to the arms without events, at dose {empty}.")
-    counts = {"subjects": sizes, "events": events, "censored": sizes - events}
+    new_draws = partial(stream, resampling.seed, 0, "bootstrap")
+    with progress_bar("Permutations", resampling.permutations) as progress:
+        outcomes = analysis.conclude(sample, shuffles, new_draws, _grid(trial.doses), progress)
+    findings = {}
+    for name, outcome in zip(tried, outcomes, strict=True):
+        if isinstance(outcome, Cause):
+            failures[name] = explain(trial, outcome)
+        else:
+            findings[name] = outcome
+            notes += _unweighted(trial, outcome)
+    _require_some(bool(findings), failures)
+    fits = {name: _fit(trial, analysis, found, new_draws()) for name, found in findings.items()}
+    lead = "Firth" if "Firth" in findings else next(iter(findings))
+    doubts = check_assumptions(sample, own, findings[lead], stream(resampling.seed, 0, "checks"))
+    warnings = list_warnings(trial, analysis, findings[lead], doubts)
+    events = sample.events
+    counts = {"subjects": sample.sizes, "events": events, "censored": sample.sizes - events}
     arms = pd.DataFrame(counts, pd.Index(trial.doses, name="dose"))
-    return TrialResult(arms, results, failures, notes, trial, design, procedure, resampling)
+    return TrialResult(
+        arms, fits, failures, lead, warnings, notes, trial, design, procedure, resampling
+    )
 
 
-def _strategy_fit(
-    procedure: Procedure,
-    design: Design,
-    resampling: Resampling,
-    mean: Floats,
-    precision: Floats,
-    sigma: float,
-    p: float | None,
-    used: int,
-) -> StrategyFit:
-    """A Δ given as a hazard ratio becomes a log time through this strategy's σ."""
-    delta, doses = design.delta.log_time(sigma), procedure.models.doses
-    result = analyse(
+def _require_some(any_left: bool, failures: dict[str, str]) -> None:
+    if not any_left:
+        lines = [f"{name} cannot analyse this trial: {why}." for name, why in failures.items()]
+        raise EstimationError("\n".join(lines))
+
+
+def _grid(doses: Floats) -> Floats:
+    """The doses at which the curve is drawn, on a plain or a log axis."""
+    grid = np.union1d(np.linspace(doses[0], doses[-1], 121), doses)
+    if is_wide(doses.tolist()):
+        lowest = doses[0] or doses[1] / 100
+        grid = np.union1d(grid, np.geomspace(lowest, doses[-1], 121)[1:-1])
+    return grid
+
+
+def _unweighted(trial: Trial, found: Finding) -> list[str]:
+    """Notes on the subjects that a strategy's fit leaves out."""
+    name, block, notes = found.fit.strategy, trial.sample.block, []
+    kinds = {np.inf: "without events", -np.inf: "in which all died before the first inspection"}
+    for mean, kind in kinds.items():
+        if doses := [f"{dose:g}" for dose in trial.doses[found.mean == mean]]:
+            notes.append(f"{name} gives no weight to the arms {kind}, at dose {list_some(doses)}.")
+    if block is not None and (lost := len(set(block) - set(block[found.fit.used]))):
+        notes.append(
+            f"{name} gives no weight to {lost} of the blocks, whose times are bounded from one "
+            "side only. Its medians are those of the average of the other blocks."
+        )
+    return notes
+
+
+def _fit(trial: Trial, analysis: Analysis, found: Finding, rng: np.random.Generator) -> StrategyFit:
+    procedure, conclusion = analysis.procedure, _conclusion(analysis.procedure, found)
+    nominal = analyse(
         procedure.candidates,
-        mean,
-        precision,
+        found.mean,
+        found.precision,
         alpha=procedure.alpha,
-        delta=delta,
+        delta=found.delta,
         direction=procedure.direction,
         selection=procedure.selection,
     )
-    resampled = None
-    if result.selected is not None:
-        rng = stream(resampling.seed, 0, "bootstrap")
-        own = replace(procedure, delta=delta)
-        resampled = bootstrap(own, mean, precision, resampling.draws, rng)
-    beyond = result.med is not None and bool(result.med > doses[-1])
-    estimates = estimate_table(doses, mean, precision, sigma)
-    return StrategyFit(sigma, estimates, result, delta, beyond, p, used, resampled)
+    med_interval = None
+    if nominal.selected is not None:
+        resampled = found.resampled or analysis.resample(found, trial.doses, rng)
+        med_interval = resampled.med_interval
+        if conclusion.med_place == "below" and conclusion.med is None:
+            med_interval = conclusion.med_interval
+    return StrategyFit(
+        conclusion=conclusion,
+        sigma=found.fit.sigma,
+        estimates=estimate_table(trial.doses, found),
+        covariates=covariate_table(trial.terms, found),
+        curve=curve_table(found),
+        mcp_mod=nominal,
+        delta=found.delta,
+        past_top_dose=nominal.med is not None and bool(nominal.med > trial.doses[-1]),
+        med_interval=med_interval,
+        permutation_p=conclusion.p if analysis.permutations else None,
+        permutations_used=found.test.used,
+        degrees_of_freedom=found.law.df,
+        design_effect=found.law.design_effect,
+    )
+
+
+def _conclusion(procedure: Procedure, found: Finding) -> Conclusion:
+    test, curve = found.test, found.curve
+    names = pd.Index([candidate.name for candidate in procedure.candidates], name="candidate")
+    table = pd.DataFrame({"t": test.t, "p": test.p, "significant": test.significant}, names)
+    conclusion = Conclusion(test.kind, test.exact, float(test.p.min()), curve is not None, table)
+    if curve is None:
+        return conclusion
+    selected = procedure.candidates[curve.selected]
+    return replace(
+        conclusion,
+        selected=selected.name,
+        parameters=selected.name_parameters(found.mean.tolist(), *curve.coef.tolist()),
+        med=curve.med,
+        med_place=curve.place,
+        med_interval=curve.med_interval,
+    )

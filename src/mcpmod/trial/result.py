@@ -1,12 +1,11 @@
 """What the analysis of a real trial finds."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 import pandas as pd
 
 from mcpmod.dose.analysis import McpModResult
-from mcpmod.procedure.intervals import Bootstrap
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.design import Design
 from mcpmod.settings.resampling import Resampling
@@ -14,34 +13,85 @@ from mcpmod.trial.data import Trial
 
 
 @dataclass(frozen=True, eq=False)
+class Conclusion:
+    """The answer that we recommend.
+
+    Attributes:
+        test: "permutation", or "nominal" if there were no permutations.
+        exact: Whether the test is exact, given that doses were assigned at random.
+        p: The p-value of a dose-response signal, adjusted for all the candidates.
+        signal: Whether it is significant.
+        candidates: By name: the test's statistic `t`, the adjusted `p`, and `significant`.
+        selected: The curve that is selected among the significant ones; None without a signal.
+        parameters: Its fitted parameters, on the scale of log λ.
+        med: The minimum effective dose. None without a signal, or where the data cannot place it.
+        med_place: Whether it lies "within" the active doses, "below" them or "past" them.
+        med_interval: Its 95% interval. It starts at the control's dose if the data give no lower
+            limit, and ends at inf if it runs past the top dose. None without a signal.
+    """
+
+    test: Literal["permutation", "nominal"]
+    exact: bool
+    p: float
+    signal: bool
+    candidates: pd.DataFrame
+    selected: str | None = None
+    parameters: dict[str, float] | None = None
+    med: float | None = None
+    med_place: Literal["within", "below", "past"] | None = None
+    med_interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class StrategyFit:
     """One strategy's analysis.
 
     Attributes:
+        conclusion: The answer that we recommend.
         sigma: The σ of this strategy. The Weibull shape is 1/σ.
         estimates: By dose: `log_scale` (log λ) and its `se`; then `median`, and `time_ratio` and
-            `hazard_ratio` against the control, each with `_lower` and `_upper` 95% limits. NaN
-            marks what MLE cannot estimate for want of events.
-        mcp_mod: Both steps, as `mcp_mod` returns them.
+            `hazard_ratio` against the control, each with `_lower` and `_upper` 95% limits. A limit
+            is 0 or inf where the data bound one side only. NaN marks what MLE cannot estimate.
+        covariates: A row for each numeric covariate and each further level of the others:
+            `covariate`, `level`, `coef` (on log time, per unit), `se`, and both ratios with limits.
+        curve: By dose, the `median` time on the conclusion's curve, and its 95% band from `lower`
+            to `upper`. None without a signal.
+        mcp_mod: Both steps as the paper has them, at the nominal critical value.
         delta: The effect that defines the MED, on log time.
-        past_top_dose: Whether the MED is an extrapolation.
+        past_top_dose: Whether the MED of `mcp_mod` is an extrapolation.
+        med_interval: The bootstrap interval of that MED, whose ends may be inf; None if
+            `mcp_mod` finds no signal.
         permutation_p: The permutation p-value of the largest t; None with no permutations.
         permutations_used: The permutations that this strategy could analyse.
     """
 
+    conclusion: Conclusion
     sigma: float
     estimates: pd.DataFrame
+    covariates: pd.DataFrame
+    curve: pd.DataFrame | None
     mcp_mod: McpModResult
     delta: float
     past_top_dose: bool
+    med_interval: tuple[float, float] | None
     permutation_p: float | None
     permutations_used: int
-    bootstrap: Bootstrap | None = field(repr=False)
+    degrees_of_freedom: float  # of the t quantile in the intervals; inf for the normal one
+    design_effect: float  # by which clusters multiply the variances
+
+
+class TrialWarning(dict[str, str]):
+    """A doubt about the conclusion, with a `code` for programs and a `text` for people."""
 
     @property
-    def med_interval(self) -> tuple[float, float] | None:
-        """The 95% bootstrap interval of the MED, whose ends may be inf; None without a signal."""
-        return self.bootstrap.med_interval if self.bootstrap else None
+    def code(self) -> str:
+        """One of the codes in docs/analyze.md."""
+        return self["code"]
+
+    @property
+    def text(self) -> str:
+        """What was seen, why it matters and what to do."""
+        return self["text"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +101,8 @@ class TrialResult:
     arms: pd.DataFrame
     fits: dict[str, StrategyFit]
     failures: dict[str, str]
+    lead: str  # the strategy that the output opens with, and that the warnings are about
+    warnings: list[TrialWarning]
     notes: list[str]
     trial: Trial
     design: Design

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
-from mcpmod.trial.result import StrategyFit, TrialResult
+from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
 _FORMAT = 1
 ASSUMPTION = (
@@ -20,7 +21,7 @@ def as_plain(analysis: TrialResult) -> dict[str, Any]:
     return _finite(
         {
             "format": _FORMAT,
-            "columns": analysis.trial.columns,
+            "columns": analysis.trial.subjects.columns,
             "censoring": analysis.trial.censoring,
             "design": analysis.describe_design(),
             "defaults": analysis.design.defaults,
@@ -28,13 +29,17 @@ def as_plain(analysis: TrialResult) -> dict[str, Any]:
             "strategies": {name: _plain_fit(fit) for name, fit in analysis.fits.items()},
             "failures": analysis.failures,
             "notes": analysis.notes,
+            "warnings": analysis.warnings,
         }
     )
 
 
 def _plain_fit(fit: StrategyFit) -> dict[str, Any]:
     result = fit.mcp_mod
+    conclusion = {field.name: getattr(fit.conclusion, field.name) for field in fields(Conclusion)}
     return {
+        "conclusion": conclusion | {"candidates": _records(fit.conclusion.candidates)},
+        "covariates": fit.covariates.to_dict("records"),
         "sigma": fit.sigma,
         "estimates": _records(fit.estimates),
         "candidates": _records(result.table.assign(parameters=list(result.parameters.values()))),

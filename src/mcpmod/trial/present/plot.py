@@ -10,7 +10,6 @@ from scipy.stats import CensoredData, ecdf
 
 from mcpmod.dose.candidates import SIGNS
 from mcpmod.errors import InputError
-from mcpmod.procedure.intervals import to_median
 from mcpmod.style import GREY, house_style, look, save
 from mcpmod.trial.data import Trial
 from mcpmod.trial.result import StrategyFit, TrialResult
@@ -34,8 +33,8 @@ def save_plot(analysis: TrialResult, path: str | Path) -> None:
 
 
 def _survival(axes: Axes, trial: Trial, fit: StrategyFit) -> None:
-    cuts, grid = np.cumsum(trial.batch.sizes)[:-1], np.linspace(1e-9, 1, 200) * trial.time.max()
-    arms = zip(np.split(trial.time, cuts), np.split(trial.batch.event[0], cuts), strict=True)
+    cuts, grid = np.cumsum(trial.sample.sizes)[:-1], np.linspace(1e-9, 1, 200) * trial.time.max()
+    arms = zip(np.split(trial.time, cuts), np.split(trial.sample.event, cuts), strict=True)
     for index, ((time, event), (dose, row)) in enumerate(
         zip(arms, fit.estimates.iterrows(), strict=True)
     ):
@@ -71,17 +70,16 @@ def _dose_response(axes: Axes, fit: StrategyFit, sign: float) -> None:
     axes.errorbar(
         rows.index, rows["median"], bars, fmt="o", color="black", label="Arm, with 95% interval"
     )
-    if fit.bootstrap:
-        band = fit.bootstrap.band
-        curve = result.predict(band.index)
+    if fit.curve is not None:
+        band = fit.curve
         axes.plot(
             band.index,
-            to_median(curve, fit.sigma),
+            band["median"],
             color=colour,
             linewidth=1.3,
             label=f"Curve: {result.selected}",
         )
-        lower, upper = to_median(band.to_numpy().T, fit.sigma)
+        lower, upper = band.lower, band.upper
         axes.fill_between(
             band.index,
             lower,
@@ -92,7 +90,7 @@ def _dose_response(axes: Axes, fit: StrategyFit, sign: float) -> None:
             label="95% bootstrap band",
         )
         axes.axhline(
-            to_median(curve[:1] + sign * fit.delta, fit.sigma)[0],
+            band["median"].iloc[0] * np.exp(sign * fit.delta),
             color=GREY,
             linestyle="--",
             label="Effect that defines the MED",

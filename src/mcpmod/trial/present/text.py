@@ -38,8 +38,8 @@ def _setting(analysis: TrialResult) -> Iterator[str]:
     trial, design = analysis.trial, analysis.design
     default = dict.fromkeys(analysis.design.defaults, " (our default; set it in a design file)")
     scale, size = design.delta.scale, design.delta.value
-    read = ", ".join(f"{role} from '{heading}'" for role, heading in trial.columns.items())
-    source = _SOURCES[trial.censoring["source"]].format(**trial.columns)
+    read = ", ".join(f"{role} from '{heading}'" for role, heading in trial.subjects.columns.items())
+    source = _SOURCES[trial.censoring["source"]].format(**trial.subjects.columns)
     lines = [
         f"Trial of {analysis.arms.subjects.sum()} subjects: {read}.",
         f"Censoring limit, {source}: {trial.censoring['text']}.",
@@ -106,7 +106,7 @@ def _strategy(name: str, fit: StrategyFit, analysis: TrialResult) -> Iterator[st
 
 def _conclusion(fit: StrategyFit, analysis: TrialResult) -> Iterator[str]:
     result, top = fit.mcp_mod, analysis.arms.index[-1]
-    if result.selected is None or fit.bootstrap is None:
+    if result.selected is None or fit.med_interval is None:
         yield "No dose-response signal, so no curve is selected and there is no MED."
         if (result.table.t[result.table.t > -math.inf] < -result.critical_value).any():
             yield "The data run the other way. Check that 'direction' is the one that was planned."
@@ -114,19 +114,15 @@ def _conclusion(fit: StrategyFit, analysis: TrialResult) -> Iterator[str]:
     lead = "Averaged curve, led by" if analysis.design.selection == "average" else "Selected curve:"
     parameters = _parameters(result.parameters[result.selected])
     yield f"{lead} {result.selected} ({parameters}), on the log scale"
-    low, high = (
-        f"{end:.4g}" if end < math.inf else "never reached" for end in fit.bootstrap.med_interval
-    )
+    low, high = (f"{end:.4g}" if end < math.inf else "never reached" for end in fit.med_interval)
     med = (
         "none, as the curve never reaches the effect" if result.med is None else f"{result.med:.5g}"
     )
     yield f"Minimum effective dose (MED): {med}; 95% bootstrap interval {low} to {high}"
     if fit.past_top_dose:
         yield f"WARNING: the MED lies past the top dose, {top:g}. It is an extrapolation."
-    elif fit.bootstrap.med_interval[1] > top:
+    elif fit.med_interval[1] > top:
         yield f"The interval runs past the top dose, {top:g}."
-    if fit.bootstrap.without_med:
-        yield f"{fit.bootstrap.without_med:.1%} of the bootstrap curves never reach the effect."
 
 
 def _comparison(analysis: TrialResult) -> str:

@@ -1,0 +1,200 @@
+"""The answer that we recommend for one trial. `analyze` prints it, and `validation` measures it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+from mcpmod.dose.candidates import SIGNS, Candidate
+from mcpmod.dose.contrasts import Centred, centre
+from mcpmod.dose.maxt import adjusted_p
+from mcpmod.dose.models import ModelFits, fitted_curves, select
+from mcpmod.procedure.estimates import Estimate, estimate
+from mcpmod.procedure.intervals import LOG_MEDIAN, Bootstrap, bootstrap
+from mcpmod.procedure.procedure import Procedure
+from mcpmod.procedure.reassignment import permutation_test
+from mcpmod.procedure.sample import Sample
+from mcpmod.procedure.uncertainty import Uncertainty, uncertainty
+from mcpmod.progress import Progress, silent
+from mcpmod.weibull.strategies import Cause
+
+Place = Literal["within", "below", "past"]  # the active doses
+
+
+class Test(NamedTuple):
+    """The test for a signal, with a statistic and an adjusted p-value for each candidate."""
+
+    kind: Literal["permutation", "nominal"]
+    exact: bool
+    t: Floats
+    p: Floats
+    significant: np.ndarray
+    used: int  # permutations
+
+
+class Curve(NamedTuple):
+    """The Mod step after a signal."""
+
+    selected: int
+    coef: Floats  # e0, slope, a and b of the selected candidate
+    criterion: float  # its GLS criterion
+    on_bound: dict[str, float]  # its parameters that lie on a bound
+    log_median: Floats  # at the doses of the bootstrap's grid
+    place: Place
+    med: float | None  # None where the data cannot place it
+    med_interval: tuple[float, float]  # from the control's dose; inf is past the top dose
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """What one strategy finds."""
+
+    fit: Estimate
+    law: Uncertainty
+    mean: Floats  # by arm; infinite where the strategy gives an arm no weight
+    precision: Floats  # of `mean`, less what clusters take
+    centred: Centred  # of the means that the curve is fitted to
+    delta: float  # on log time
+    test: Test
+    resampled: Bootstrap | None  # made after a signal, or on request
+    curve: Curve | None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """How one trial is analysed."""
+
+    procedure: Procedure
+    delta_at: Callable[[Floats], Floats | float]  # Δ on log time, for a σ
+    permutations: int
+    draws: int
+
+    def conclude(
+        self,
+        sample: Sample,
+        shuffles: np.random.Generator,
+        new_draws: Callable[[], np.random.Generator],
+        grid: Floats,
+        progress: Progress = silent,
+    ) -> list[Finding | Cause]:
+        """Each strategy's finding, or why it has none. The band stands at the doses `grid`."""
+        procedure = self.procedure
+        fits = estimate(sample, procedure.strategies, procedure.sigma)
+        permuted = None
+        if self.permutations and any(isinstance(fit, Estimate) for fit in fits):
+            permuted = permutation_test(sample, procedure, self.permutations, shuffles, progress)
+        findings: list[Finding | Cause] = []
+        for s, fit in enumerate(fits):
+            if isinstance(fit, Cause):
+                findings.append(fit)
+                continue
+            law = uncertainty(sample, fit, not isinstance(procedure.sigma, str))
+            mean, precision = _arm_estimates(fit, law)
+            sign = SIGNS[procedure.direction]
+            if permuted is None:
+                test = self._nominal(centre(mean, precision, procedure.effects, sign))
+            else:
+                p, used = permuted.p[s], int(permuted.used[s])
+                significant = p <= procedure.alpha
+                test = Test("permutation", permuted.exact, permuted.t[s], p, significant, used)
+            centred = centre(*_with_bounds(mean, precision, law), procedure.effects, sign)
+            delta = float(np.asarray(self.delta_at(np.asarray(fit.sigma))))
+            finding = Finding(fit, law, mean, precision, centred, delta, test, None, None)
+            if test.significant.any():
+                resampled = self.resample(finding, grid, new_draws())
+                curve = self._curve(finding, resampled)
+                finding = replace(finding, resampled=resampled, curve=curve)
+            findings.append(finding)
+        return findings
+
+    def resample(self, finding: Finding, grid: Floats, rng: np.random.Generator) -> Bootstrap:
+        """The bootstrap of the Mod step."""
+        _, precision = _with_bounds(finding.mean, finding.precision, finding.law)
+        return bootstrap(
+            self.procedure, finding.law, precision, self.delta_at, grid, self.draws, rng
+        )
+
+    def _nominal(self, centred: Centred) -> Test:
+        t = centred.t[0]
+        p = adjusted_p(centred.projection[0], self.procedure.effects, t)
+        return Test("nominal", False, t, p, p < self.procedure.alpha, 0)
+
+    def _curve(self, finding: Finding, resampled: Bootstrap) -> Curve:
+        """Select among the significant candidates, by the statistics of the test itself."""
+        procedure, sign = self.procedure, SIGNS[self.procedure.direction]
+        centred = finding.centred._replace(t=finding.test.t[None].copy())
+        eligible = finding.test.significant[None]
+        fits, choice = select(
+            procedure.models, centred, eligible, finding.delta, procedure.selection
+        )
+        selected = int(choice.selected[0])
+        candidate = procedure.candidates[selected]
+        weight, grid = sign * choice.weight, resampled.grid
+        curve = fitted_curves(procedure.candidates, centred, fits, weight, grid)[0]
+        on_bound = _on_bound(candidate, fits, selected)
+        law = finding.law
+        unseen = bool(on_bound) or bool((law.open_above | law.open_below)[1])
+        place, med, interval = _place(float(choice.med[0]), resampled, candidate.doses, unseen)
+        return Curve(
+            selected=selected,
+            coef=fits.coef[0, selected] * [sign, sign, 1, 1],
+            criterion=float(fits.aic[0, selected] - 2 * candidate.n_parameters),
+            on_bound=on_bound,
+            log_median=curve + finding.fit.sigma * LOG_MEDIAN,
+            place=place,
+            med=med,
+            med_interval=interval,
+        )
+
+
+def _arm_estimates(fit: Estimate, law: Uncertainty) -> tuple[Floats, Floats]:
+    """The means and their precision, adjusted for all else, as MCP-Mod takes them."""
+    arms = len(law.open_above)
+    kept = np.flatnonzero(fit.kept[:arms])
+    mean, precision = np.where(law.open_below, -np.inf, np.inf), np.zeros((arms, arms))
+    mean[kept] = fit.coef[: len(kept)]
+    inverse = np.linalg.inv(fit.cov[: len(kept), : len(kept)] * law.design_effect)
+    precision[np.ix_(kept, kept)] = (inverse + inverse.T) / 2
+    return mean, precision
+
+
+def _with_bounds(mean: Floats, precision: Floats, law: Uncertainty) -> tuple[Floats, Floats]:
+    """An arm without a finite estimate still says much about the curve, so its bound stands in."""
+    lost = np.flatnonzero(np.isinf(mean))
+    mean, precision = mean.copy(), precision.copy()
+    mean[lost], precision[lost, lost] = law.centre[lost], 1 / law.cov[lost, lost]
+    return mean, precision
+
+
+def _on_bound(candidate: Candidate, fits: ModelFits, position: int) -> dict[str, float]:
+    values = fits.coef[0, position, 2:].tolist()
+    return {
+        name: value
+        for name, value, (low, high) in zip(
+            candidate.shape.guesses, values, candidate.bounds, strict=False
+        )
+        if value < low * (1 + 1e-4) or value > high * (1 - 1e-4)
+    }
+
+
+def _place(
+    med: float, resampled: Bootstrap, doses: tuple[float, ...], unseen: bool
+) -> tuple[Place, float | None, tuple[float, float]]:
+    """Say no more about the MED than the doses that were tried can show.
+
+    Past the top dose nothing is known. Nor is the curve's shape below the lowest active dose: an
+    MED there could lie anywhere between the control and that dose. It gets no number at all if
+    the rise of the curve is `unseen`, because the fit is on a bound or that arm is one-sided.
+    """
+    control, lowest, top = doses[0], doses[1], doses[-1]
+    low, high = resampled.med_interval
+    if not med <= top:
+        return "past", None, (min(low, top), np.inf)
+    low, high = min(low, med), max(high, med)
+    if high > top:
+        high = np.inf
+    if med < lowest:
+        return "below", None if unseen else med, (control, max(high, lowest))
+    return "within", med, (low, high)

@@ -1,0 +1,127 @@
+"""Each strategy's Weibull fit of one trial, whatever its features."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcpmod.arrays import Flags, Floats
+from mcpmod.procedure.follow_up import completed_follow_up
+from mcpmod.procedure.sample import Sample
+from mcpmod.weibull.arms import fit_arms
+from mcpmod.weibull.bounded import fit_bounded, information, terms
+from mcpmod.weibull.regression import fit_regressions
+from mcpmod.weibull.strategies import FIRTH, OBSERVED, STRATEGIES, Cause, Sigma
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A fit to the subjects that a strategy can use.
+
+    Only Firth has a finite estimate for an arm or a block whose times are bounded from one side
+    alone. The others give those subjects no weight, which is the limit of their fit.
+    """
+
+    strategy: str
+    sigma: float
+    used: Flags  # by subject
+    kept: Flags  # the arms and covariates that have a finite estimate
+    x: Floats  # the model matrix of the used subjects, without the columns of other arms
+    coef: Floats
+    cov: Floats  # of `coef`, as the strategy defines it
+
+    @property
+    def is_survreg(self) -> bool:
+        """Whether it is the plain maximum likelihood fit."""
+        return STRATEGIES[self.strategy].covariance == OBSERVED
+
+
+def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Cause]:
+    """Each strategy's fit, or why it has none. Inspection times need the strategy MLE."""
+    if sample.log_last_seen is not None:
+        return [_between_inspections(sample, name, sigma) for name in strategies]
+    if sample.covariates is None and sample.block is None:
+        return _by_arm(sample, strategies, sigma)
+    return [_adjusted(sample, name, sigma) for name in strategies]
+
+
+def _by_arm(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Cause]:
+    fits = fit_arms(*sample.batch, strategies, sigma)
+    found: list[Estimate | Cause] = []
+    for s, name in enumerate(strategies):
+        if fits.cause[0, s] != Cause.NONE:
+            found.append(Cause(fits.cause[0, s]))
+            continue
+        kept = np.isfinite(fits.mean[0, s])
+        used = kept[sample.arm]
+        x = sample.matrix(used)[:, kept]
+        cov = np.linalg.inv(fits.precision[0, s][np.ix_(kept, kept)])
+        own_sigma = float(fits.sigma[0, s])
+        found.append(Estimate(name, own_sigma, used, kept, x, fits.mean[0, s, kept], cov))
+    return found
+
+
+def _usable(sample: Sample, strategy: str) -> tuple[Flags, Flags, Floats] | None:
+    """The `used`, `kept` and `x` of an `Estimate`; None if they leave no finite estimate."""
+    used = np.ones(len(sample.arm), dtype=bool)
+    if STRATEGIES[strategy].estimator != FIRTH:
+        for group in (sample.arm, sample.block):
+            if group is not None:
+                used &= ~np.logical_or(*sample.one_sided(group))[group]
+    kept = np.ones(sample.reported, dtype=bool)
+    kept[: len(sample.sizes)] = np.bincount(sample.arm[used], minlength=len(sample.sizes)) > 0
+    if not used.any() or (not kept.all() and STRATEGIES[strategy].covariance != OBSERVED):
+        return None
+    x = np.delete(sample.matrix(used), np.flatnonzero(~kept), axis=1)
+    if not used.all() and np.linalg.matrix_rank(x) < x.shape[1]:
+        return None
+    return used, kept, x
+
+
+def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:
+    """With covariates or blocks. The corrections then need one limit for each subject.
+
+    Where follow-up is estimated, a subject who died takes the median of its arm's law, given that
+    it was followed for so long.
+    """
+    usable = _usable(sample, strategy)
+    if usable is None:
+        return Cause.NO_FINITE_ESTIMATE
+    used, kept, x = usable
+    medians = np.full((1, len(used)), 0.5)
+    data = sample.log_time, sample.event, sample.sizes
+    limits = completed_follow_up(*data, sample.follow_up, medians)
+    observed = STRATEGIES[strategy].covariance == OBSERVED
+    fits = fit_regressions(
+        x[None],
+        sample.log_time[None, used],
+        sample.event[None, used],
+        limits[:, used],
+        strategies=[strategy],
+        sigma="mle" if observed and isinstance(sigma, str) else sigma,
+        information="observed",
+        stop_after=sample.follow_up.stop_after,
+    )
+    if fits.cause[0, 0] != Cause.NONE:
+        return Cause(fits.cause[0, 0])
+    return Estimate(strategy, float(fits.sigma[0]), used, kept, x, fits.coef[0, 0], fits.cov[0, 0])
+
+
+def _between_inspections(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:
+    usable = _usable(sample, strategy)
+    if usable is None:
+        return Cause.NO_FINITE_ESTIMATE
+    used, kept, x = usable
+    lower, upper = sample.lower[used], sample.upper[used]
+    known = None if isinstance(sigma, str) else sigma
+    fit = fit_bounded(x, lower, upper, known)
+    if fit.cause != Cause.NONE:
+        return fit.cause
+    mean, p = x @ fit.coef, x.shape[1]
+    own = terms((lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
+    free = p if known else p + 1
+    curvature = information(x, own)[:free, :free]
+    if np.linalg.cond(curvature) > 1e10:  # a ridge: any σ fits as well as any other
+        return Cause.NO_SIGMA
+    cov = fit.sigma**2 * np.linalg.inv(curvature)[:p, :p]
+    return Estimate(strategy, fit.sigma, used, kept, x, fit.coef, cov)

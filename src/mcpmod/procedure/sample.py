@@ -1,0 +1,107 @@
+"""One trial as it was run: its times, its follow-up, and how its subjects were grouped."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.procedure.follow_up import FollowUp, equal_follow_up
+from mcpmod.procedure.trials import Trials
+from mcpmod.weibull.limits import arm_limits, common_limit, subject_limits
+
+_ALIKE = 0.2  # the p-value from which planned ends count as alike in all arms
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Arrays by subject, sorted by arm. None is a feature that the trial lacks."""
+
+    log_time: Floats  # of the death, of its discovery, or of censoring
+    event: Flags
+    sizes: Ints
+    follow_up: FollowUp
+    log_last_seen: Floats | None = None  # −inf for a death before the first inspection
+    covariates: Floats | None = None  # (subjects, terms): zero where the medians are to stand
+    block: Ints | None = None  # numbered from 0; doses were assigned within blocks
+    cluster: Ints | None = None  # numbered from 0; each lies within one arm and one block
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a trial as the paper has it, with one mean per arm and nothing else."""
+        features = self.log_last_seen, self.covariates, self.block, self.cluster
+        return all(feature is None for feature in features)
+
+    @cached_property
+    def arm(self) -> Ints:
+        """Each subject's arm."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @cached_property
+    def events(self) -> Ints:
+        """The events in each arm."""
+        return np.bincount(self.arm[self.event], minlength=len(self.sizes))
+
+    @property
+    def lower(self) -> Floats:
+        """The log time that each subject is known to have reached."""
+        return self.log_time if self.log_last_seen is None else self.log_last_seen
+
+    @cached_property
+    def upper(self) -> Floats:
+        """The log time by which each subject is known to have died."""
+        return np.where(self.event, self.log_time, np.inf)
+
+    @cached_property
+    def follow_up_p(self) -> float:
+        """The p-value of the test that follow-up ends alike in all arms."""
+        return equal_follow_up(self.log_time, self.event, self.arm, self.follow_up)
+
+    @property
+    def follow_up_is_alike(self) -> bool:
+        """Whether subjects can be reassigned with their follow-up, as it has no tie to dose.
+
+        Planned ends are all known, so the data can show that. Estimated ones are mostly hidden by
+        deaths, and are never trusted to be alike.
+        """
+        if self.follow_up.kind == "planned":
+            return self.follow_up_p >= _ALIKE
+        return self.follow_up.kind == "common"
+
+    @cached_property
+    def batch(self) -> Trials:
+        """The trial as a batch of one, with the limits that the corrections take."""
+        log_time, event, ends = self.log_time[None], self.event[None], self.follow_up.log_end
+        if self.follow_up.kind == "common":
+            limits = common_limit(ends[:1], len(self.sizes), self.follow_up.stop_after)
+        elif self.follow_up.kind == "planned":
+            limits = subject_limits(ends[None], self.sizes)
+        else:
+            limits = arm_limits(log_time, event, self.sizes, ends[0])
+        return Trials(log_time, event, self.sizes, limits)
+
+    def matrix(self, used: Flags) -> Floats:
+        """The model matrix of some subjects: a column per arm, the covariates, and the blocks.
+
+        The effects of their blocks sum to zero, so an arm's mean is that of the average block.
+        """
+        columns = [np.eye(len(self.sizes))[self.arm[used]]]
+        if self.covariates is not None:
+            columns.append(self.covariates[used])
+        if self.block is not None:
+            blocks, number = np.unique(self.block[used], return_inverse=True)
+            member = np.eye(len(blocks))[number]
+            columns.append(member[:, 1:] - member[:, :1])
+        return np.hstack(columns)
+
+    @property
+    def reported(self) -> int:
+        """How many leading columns of the model matrix are reported: arms and covariates."""
+        terms = 0 if self.covariates is None else self.covariates.shape[1]
+        return len(self.sizes) + terms
+
+    def one_sided(self, group: Ints) -> tuple[Flags, Flags]:
+        """The groups in which nobody died, and those in which nobody was ever seen alive."""
+        died = np.bincount(group, self.event)
+        seen_alive = np.bincount(group, np.isfinite(self.lower))
+        return died == 0, seen_alive == 0

@@ -1,0 +1,182 @@
+"""The joint uncertainty of a fit's coefficients and its σ, from which every interval follows.
+
+The corrections give the covariance V of the coefficients at a known σ. The observed information
+adds the variance v of log σ̂, and the slope b of the coefficients on log σ. The joint covariance
+is then V + bbᵀv, with bv beside it. As in a linear model, an estimate with v = 1/(2·df) is worth
+df degrees of freedom, so intervals take the quantile of Student's t.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from mcpmod.arrays import Flags, Floats
+from mcpmod.procedure.estimates import Estimate
+from mcpmod.procedure.sample import Sample
+from mcpmod.weibull.bounded import Terms, information, terms
+
+LEVEL = 0.95
+TAIL = (1 - LEVEL) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """Of the arm means, then the coefficients of the covariates, and last log σ.
+
+    An arm that is bounded from one side stands at the mean under which its data have a chance of
+    one half. Its standard error leads to the mean under which they have a chance of `TAIL`.
+    """
+
+    centre: Floats
+    cov: Floats
+    df: float
+    open_above: Flags  # by arm: nobody died, so survival could be any longer
+    open_below: Flags  # by arm: all died before the first inspection
+    design_effect: float  # by which clusters multiply the variances
+
+    @cached_property
+    def quantile(self) -> float:
+        """The multiple of a standard error that reaches a limit of an interval."""
+        return float(stdtrit(self.df, 1 - TAIL))
+
+    def draw(self, draws: int, rng: np.random.Generator) -> Floats:
+        """Values from the multivariate t law, as (draws, parameters)."""
+        variances, axes = np.linalg.eigh(self.cov)
+        root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
+        errors = rng.standard_normal((draws, len(self.centre))) @ root
+        if math.isfinite(self.df):
+            errors *= np.sqrt(self.df / rng.chisquare(self.df, (draws, 1)))
+        # The exact law, that of −log E for an exponential E, has twice the reach on the open side.
+        arms = errors[:, : len(self.open_above)]
+        arms[np.where(arms > 0, self.open_above, self.open_below)] *= 2
+        return self.centre + errors
+
+
+def uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Uncertainty:
+    """Widen a strategy's covariance by what σ, small blocks and clusters add to it."""
+    p, mean = len(fit.coef), fit.x @ fit.coef
+    lower, upper = sample.lower[fit.used], sample.upper[fit.used]
+    own = terms((lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
+    observed = information(fit.x, own)
+    inverse = np.linalg.inv(observed[:p, :p])
+    slope = inverse @ observed[:p, p]
+    variance = 0.0 if sigma_is_known else 1 / (observed[p, p] - observed[p, :p] @ slope)
+    # Unlike K, the observed information allows for what is spent on the effects of small blocks.
+    given_sigma = fit.sigma**2 * inverse if fit.is_survreg or sample.block is not None else fit.cov
+    df = math.inf
+    if not sigma_is_known and not (fit.is_survreg and _is_textbook(sample)):
+        events = int(sample.event[fit.used].sum())
+        means = p - _without_events(sample, fit)  # each uses up an event
+        spent = (events + 1) / max(events + 1 - means, events / 4)
+        variance *= spent
+        df = max(1 / (2 * variance), 1.0)
+        if fit.is_survreg:  # no jackknife has mended the downward bias of σ̂
+            given_sigma = given_sigma * spent**1.5
+    design_effect = 1.0
+    if sample.cluster is not None:
+        design_effect, for_sigma, between = _design_effects(sample, fit, own, slope)
+        given_sigma = given_sigma * design_effect
+        variance *= for_sigma
+        df = min(df, between)
+    return _assemble(sample, fit, given_sigma, fit.sigma * slope, variance, df, design_effect)
+
+
+def _without_events(sample: Sample, fit: Estimate) -> int:
+    """How many of the fitted arms and blocks have no events."""
+    groups = [group for group in (sample.arm, sample.block) if group is not None]
+    return sum(len(set(group[fit.used]) - set(group[sample.event])) for group in groups)
+
+
+def _is_textbook(sample: Sample) -> bool:
+    """Whether MLE keeps the intervals of R's survreg, with no allowance for a small sample."""
+    return sample.log_last_seen is None and sample.block is None and sample.cluster is None
+
+
+def spare_clusters(x: Floats, cluster: np.ndarray) -> int:
+    """The clusters, less the coefficients that only differences between clusters can estimate."""
+    _, number, counts = np.unique(cluster, return_inverse=True, return_counts=True)
+    sums = np.zeros((len(counts), x.shape[1]))
+    np.add.at(sums, number, x)
+    within = np.linalg.matrix_rank(x - (sums / counts[:, None])[number], tol=1e-8)
+    return int(len(counts) - (x.shape[1] - within))
+
+
+def _design_effects(
+    sample: Sample, fit: Estimate, own: Terms, slope: Floats
+) -> tuple[float, float, int]:
+    """How far the clusters' scores for the mean and for σ vary beyond their information.
+
+    It is pooled over the arms, like the mean square between clusters in an analysis of variance,
+    because a few clusters in an arm say little alone. Also returns its degrees of freedom.
+    """
+    assert sample.cluster is not None
+    cluster = np.unique(sample.cluster[fit.used], return_inverse=True)[1]
+    df = max(spare_clusters(fit.x, cluster), 1)
+    weight = np.bincount(cluster, own.eta_eta)
+    # The information of a cluster is its observed one, averaged with that per subject in its arm.
+    arm = sample.arm[fit.used]
+    per_subject = np.bincount(arm, own.eta_eta) / np.maximum(np.bincount(arm), 1)
+    expected = np.bincount(cluster, per_subject[arm])
+    for_mean = np.sum(np.bincount(cluster, own.eta) ** 2 / ((weight + expected) / 2)) / df
+    moved = fit.x @ slope
+    score = np.bincount(cluster, own.a - moved * own.eta)
+    for_sigma = np.sum((score - score.mean()) ** 2) / np.sum(own.a_a - moved * own.eta_a)
+    return max(float(for_mean), 1.0), max(float(for_sigma) * len(score) / df, 1.0), df
+
+
+def _assemble(
+    sample: Sample,
+    fit: Estimate,
+    given_sigma: Floats,
+    slope: Floats,
+    variance: float,
+    df: float,
+    design_effect: float,
+) -> Uncertainty:
+    """Put the fit's values in their places, and bounds in those of the one-sided arms."""
+    size, kept, count = sample.reported, np.flatnonzero(fit.kept), int(fit.kept.sum())
+    centre, slopes, cov = np.zeros(size + 1), np.zeros(size + 1), np.zeros((size + 1, size + 1))
+    centre[kept], slopes[kept] = fit.coef[:count], slope[:count]
+    centre[-1], slopes[-1] = math.log(fit.sigma), 1.0
+    cov[np.ix_(kept, kept)] = given_sigma[:count, :count]
+    open_above, open_below = sample.one_sided(sample.arm)
+    for arm in np.flatnonzero(open_above | open_below | ~fit.kept[: len(sample.sizes)]):
+        own = sample.arm == arm
+        adjusted = (sample.log_time - _offsets(sample, fit))[own] / fit.sigma
+        middle, limit = (_eta_at_chance(adjusted, c, open_below[arm]) for c in (0.5, TAIL))
+        weight = np.exp(adjusted - adjusted.max())
+        centre[arm] = fit.sigma * middle
+        slopes[arm] = fit.sigma * (middle - np.average(adjusted, weights=weight))
+        cov[arm], cov[:, arm] = 0.0, 0.0
+        cov[arm, arm] = design_effect * (fit.sigma * (limit - middle) / stdtrit(df, 1 - TAIL)) ** 2
+    cov += np.outer(slopes, slopes) * variance
+    return Uncertainty(centre, cov, df, open_above, open_below, design_effect)
+
+
+def _offsets(sample: Sample, fit: Estimate) -> Floats:
+    """What covariates and blocks add to each subject's mean; 0 for a block without a fit."""
+    arms, count = int(fit.kept[: len(sample.sizes)].sum()), int(fit.kept.sum())
+    offsets = np.zeros(len(sample.arm))
+    if sample.covariates is not None:
+        offsets += sample.covariates @ fit.coef[arms:count]
+    if sample.block is not None:
+        effects = np.zeros(sample.block.max() + 1)
+        effects[sample.block[fit.used]] = fit.x[:, count:] @ fit.coef[count:]
+        offsets += effects[sample.block]
+    return offsets
+
+
+def _eta_at_chance(scaled_time: Floats, chance: float, all_dead: bool) -> float:
+    """The μ/σ at which all of an arm would outlive their times, or all be dead by them."""
+    if not all_dead:
+        return float(np.logaddexp.reduce(scaled_time) - math.log(-math.log(chance)))
+    from scipy.optimize import brentq
+
+    def excess(eta: float) -> float:
+        hazard = np.exp(np.clip(scaled_time - eta, -600, 600))
+        return float(np.log(-np.expm1(-hazard)).sum() - math.log(chance))
+
+    return float(brentq(excess, scaled_time.min() - 10, scaled_time.max() + 10))
