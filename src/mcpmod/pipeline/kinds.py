@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from mcpmod.study.dose_cell import DoseCell
 from mcpmod.study.regression_cell import RegressionCell
+from mcpmod.study.validation_cell import ValidationCell
 
 
 class Kind(NamedTuple):
@@ -33,7 +34,17 @@ def _regression_seconds(cell: RegressionCell) -> float:
     return fit
 
 
+def _validation_seconds(cell: ValidationCell) -> float:
+    test = cell.permutations * (3e-6 + 8e-8 * sum(cell.population.sizes))
+    if cell.true_med is None:
+        return 1e-3 + test
+    return 1e-3 + test + 8e-6 * cell.draws
+
+
 KINDS = {
     "mcpmod": Kind("study.dose_cell", ("dose", "arms"), _trial_seconds),
     "regression": Kind("study.regression_cell", ("regression",), _regression_seconds),
+    "validation": Kind(
+        "study.validation_cell", ("dose", "arms", "regression"), _validation_seconds
+    ),
 }

@@ -1,0 +1,96 @@
+"""Simulated trials in the form in which `analyze` gets a real one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
+
+from mcpmod.arrays import Floats, Ints
+from mcpmod.procedure.follow_up import settle_follow_up
+from mcpmod.procedure.sample import Sample
+from mcpmod.procedure.trials import Trials
+from mcpmod.settings.features import Features
+from mcpmod.streams import stream
+from mcpmod.study.population import Population
+from mcpmod.study.trials import censor, draw_errors, errors_from_normal
+
+
+class _Groups(NamedTuple):
+    """By subject; None where the trials have no such groups."""
+
+    litter: Ints | None
+    cage: Ints | None
+
+
+def draw_samples(
+    population: Population, features: Features, seed: int, purpose: str, segment: int, count: int
+) -> Iterator[Sample]:
+    """The first `count` trials of a segment, one by one."""
+    stated = {key: value for key, value in asdict(features).items() if value is not None}
+    rng = stream(seed, segment, population.describe(), stated, purpose)
+    sizes = np.array(population.sizes)
+    means, groups = np.repeat(population.means, sizes), _groups(sizes, features)
+    for _ in range(count):
+        log_time = means + population.sigma * _errors(population, features, groups.cage, rng)
+        covariates = None
+        if features.covariate_effect is not None:
+            covariates = _covariates(len(means), rng)
+            log_time += features.covariate_effect * covariates.sum(axis=1)
+        if groups.litter is not None and features.litter_sd is not None:
+            effects = rng.normal(scale=features.litter_sd, size=sizes[0])
+            log_time += (effects - effects.mean())[groups.litter]  # the truth is the mean litter's
+        trial = censor(log_time[None], population, rng)
+        yield _as_recorded(trial, population, features, covariates, groups)
+
+
+def _groups(sizes: Ints, features: Features) -> _Groups:
+    """A litter has one subject in each arm. An arm's last cage takes whoever is left."""
+    position = np.concatenate([np.arange(size) for size in sizes])
+    litter = None if features.litter_sd is None else position
+    cage = None if features.cage_size is None else np.cumsum(position % features.cage_size == 0) - 1
+    return _Groups(litter, cage)
+
+
+def _errors(
+    population: Population, features: Features, cage: Ints | None, rng: np.random.Generator
+) -> Floats:
+    """Cage mates share part of a normal score, so each subject's time keeps its stated law."""
+    if cage is None or features.cage_correlation is None:
+        return draw_errors(rng, population.distribution, (1, sum(population.sizes)))[0]
+    shared = math.sqrt(features.cage_correlation) * rng.standard_normal(cage[-1] + 1)
+    own = math.sqrt(1 - features.cage_correlation) * rng.standard_normal(len(cage))
+    return errors_from_normal(shared[cage] + own, population.distribution)
+
+
+def _covariates(n: int, rng: np.random.Generator) -> Floats:
+    """A normal one, centred in the trial, and one that is 1 for a random half of the subjects."""
+    weight = rng.standard_normal(n)
+    return np.column_stack([weight - weight.mean(), rng.permutation(n) % 2])
+
+
+def _as_recorded(
+    trial: Trials,
+    population: Population,
+    features: Features,
+    covariates: Floats | None,
+    groups: _Groups,
+) -> Sample:
+    """Only staggered entry records each subject's planned end. Otherwise the data must show it."""
+    time, event, log_last_seen = np.exp(trial.log_time[0]), trial.event[0], None
+    if (step := features.inspect_every) is not None:
+        end = np.repeat(
+            np.broadcast_to(population.censoring.time or 0, len(trial.sizes)), trial.sizes
+        )
+        passed = np.floor(time / step)
+        time = np.where(event, np.minimum((passed + 1) * step, end), end)
+        with np.errstate(divide="ignore"):
+            log_last_seen = np.log(np.where(event, passed * step, end))
+    planned = None
+    if population.censoring.accrual is not None and trial.limits.by_subject:
+        planned = np.exp(trial.limits.log_time[0])
+    elif trial.limits.stop_after:
+        planned = np.full(len(time), np.exp(trial.limits.log_time[0, 0]))
+    follow_up = settle_follow_up(time, event, planned, trial.limits.stop_after)
+    return Sample(np.log(time), event, trial.sizes, follow_up, log_last_seen, covariates, *groups)
