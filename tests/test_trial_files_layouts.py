@@ -124,6 +124,7 @@ LIKE = [
     ("legend.csv", "", "legend_tidy.csv", "'0 = dead' (37 rows) counted as an event"),
     ("group_code.csv", "", "tidy.csv", "'Dose group' was not used"),
     ("split_arm.csv", "", "float_tidy.csv", "rounding"),
+    ("tidy.sas7bdat", "", "tidy.csv", ""),
     ("float32.dta", "", "float_tidy.csv", ""),
     ("hidden_sheet.xlsx", "--time-column 'day of death'", "tidy.csv", "'final' was read"),
     ("filtered.xlsx", "--where sex=f", "tidy.csv", "40 rows that a filter"),
@@ -154,6 +155,8 @@ def table(tmp_path):
 # At dose 0, two deaths on day 2 and a survivor; at dose 5, a death on day 4 and two survivors.
 SIX = Counter({(0, 2, True): 2, (0, 4, False): 1, (5, 4, True): 1, (5, 4, False): 2})
 SAME = [
+    ("dose,time,status,freq|mg/kg,(days),0=dead,|0,2,0,2|0,4,1,1|5,4,0,1|5,4,1,2", ""),
+    ("Dose （mg）,time,event,freq|０,2,1,2|0,4,0,1|５,4,1,1|5,4,0,2", ""),
     ("dose,time,event,n|0,2,1,2|0,4,0,1|5,4,1,1|5,4,0,2|5,3,1,0|5,1,1,0", ""),
     ("dose,time,event,Anzahl|0,2,1,2|0,4,0,1|5,4,1,1|5,4,0,2", "--count-column Anzahl"),
     ("dose,day,No. dead,lost,survivors|0,2,2,,|0,4,,,1|5,4,1,1,1", ""),
@@ -201,6 +204,9 @@ REFUSED = {
     "could be counts, or describe": "dose,day,dead,lost|0,2,1,0|0,4,0,0|0,4,0,0|5,3,0,1",
     "could be counts": "dose,day,dead,removed|0,2,1,3|0,4,0,5|5,3,1,4",
     "more than the tally": "dose,day,n,deaths,lost|0,2,9,2,0|0,3,9,1,0|5,4,9,2,1",
+    "survivors of a tally": "dose,day,dead,Lebende|0,2,1,0|0,4,0,3|5,3,1,0|5,4,1,2",
+    "another fate": "dose,day,dead,moribund,censored|0,2,2,0,0|0,4,0,3,1|5,4,1,2,1",
+    "are no durations": "dose,start,end,event|0,2024-01-01,2024-01-09,1",
     "cannot rise": "dose,day,alive|0,0,5|0,1,6|5,0,5|5,1,2",
     "Add a row at time 0": "dose,day,alive|0,1,5|0,2,4|5,1,5|5,2,2",
     "holds shares": "dose,day,alive (%)|0,0,100|0,2,80|5,0,100|5,2,20",

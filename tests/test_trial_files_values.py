@@ -9,6 +9,7 @@ import pytest
 from trial_files import notes
 
 from mcpmod import InputError
+from mcpmod.trial.intake.cells import Percent
 from mcpmod.trial.intake.subjects import ReadingOptions, read_subjects
 
 PLAIN = {"dose": [0, 0.3, 1, 3], "time": [7, 14, 21, 28], "event": [1, 1, 0, 1]}
@@ -46,6 +47,12 @@ def status(heading, dead, alive, **options):
         ("Censored (1=yes, 0=no)", 0, 1),
         ("Alive (1=yes)", 0, 1),
         ("Censor (1=dead, 0=censored)", 1, 0),
+        ("Status (dead/alive = 0/1)", 0, 1),
+        ("Status (zero means dead)", 0, 1),
+        ("Status (dead0 alive1)", 0, 1),
+        ("Status (0=natural death, 1=alive)", 0, 1),
+        ("Outcome: 0 is death, 1 is survival", 0, 1),
+        ("Death (1 year)", 1, 0),
         ("Status (0/1)", 1, 0),
         ("Dead (Y/N)", "Y", "N"),
         ("Status (dead/alive)", "Found dead", "alive at end"),
@@ -60,7 +67,8 @@ def test_a_legend_decides_the_coding(heading, dead, alive):
     "heading",
     [
         "Status (0=tot, 1=lebend)",
-        "Status (dead/alive = 0/1)",
+        "Status (dead, alive = 0, 1)",
+        "Status (0 tot)",
         "Status (0=found dead, 1=euthanised)",
         "Event (censored)",
         "is_alive",
@@ -171,6 +179,8 @@ def test_dates_are_never_durations(cells):
         ("dose", [0, "<1 mg", "3 mg", "4 mg"], "is not a number in row 1"),
         ("dose", [0, "1 mg + 2 mg", "3 mg", "4 mg"], "cannot be converted"),
         ("dose", [0, "5 x 10 mg", "5 x 20 mg", "5 x 30 mg"], "cannot be converted"),
+        ("dose", [0, "10⁶", 3, 4], "in row 1"),
+        ("dose", pd.Series([0, Percent(1.5), 0.03, Percent(5)], dtype=object), "cells in row 2"),
         ("dose", [0, -1, 3, 4], "is negative"),
         ("time", ["1 month", "14 days", "21 days", "28 days"], "cannot be converted"),
         ("time", [7, 14, "21+", 28], "mark censored times with a sign in row 2"),

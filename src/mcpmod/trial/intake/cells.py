@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -10,9 +11,12 @@ import pandas as pd
 
 from mcpmod.arrays import Flags
 from mcpmod.errors import InputError, list_some
+from mcpmod.trial.intake.units import plain
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "<na>", ".", "?", "missing"}
 _SHEET_ERROR = re.compile(r"#(n/a|div/0!|name\?|null!|num!|ref!|value!|error)")
+_WHOLE = re.compile(r"(\d+)(?:\.0*|,0{0,2})")
+_SIMPLE = {str, int, float, bool}
 T = TypeVar("T")
 
 
@@ -50,32 +54,28 @@ def is_number(cell: Any) -> bool:
 
 def spelling(cell: Any) -> str:
     """A cell as text with single spaces, and a whole number without its '.0'."""
+    if isinstance(cell, str):
+        return plain(cell)
     if is_number(cell) and cell == cell:
         if abs(cell) < 1e-70:  # pandas reads a zero of SAS as 5e-79
             return "0"
         return str(float(cell) if isinstance(cell, float) else cell).removesuffix(".0")
     if pd.isna(cell) is True:
         return ""
-    return " ".join(str(cell).replace("−", "-").replace("\u200b", "").split())
+    return plain(str(cell))
 
 
 def code(cell: Any) -> str:
     """A cell as a word to compare, with 1.0 and 1,0 the same as 1."""
-    return re.sub(r"^(\d+)[.,]0{0,2}$|^(\d+)\.0+$", r"\1\2", spelling(cell).casefold())
+    word = spelling(cell).casefold()
+    whole = _WHOLE.fullmatch(word)
+    return whole[1] if whole else word
 
 
-def each(column: Iterable[Any], read: Callable[[Any], T]) -> list[T]:
+def each(column: pd.Series, read: Callable[[Any], T]) -> list[T]:
     """Apply a function to every cell, once for each text or number that there is."""
-    known: dict[tuple[type, Any], T] = {}
-    results = []
-    for cell in column:
-        if type(cell) not in (str, int, float, bool):
-            results.append(read(cell))
-            continue
-        if (type(cell), cell) not in known:
-            known[type(cell), cell] = read(cell)
-        results.append(known[type(cell), cell])
-    return results
+    remembered = lru_cache(maxsize=None, typed=True)(read)
+    return [remembered(cell) if type(cell) in _SIMPLE else read(cell) for cell in column.tolist()]
 
 
 def codes(column: pd.Series) -> pd.Series:
@@ -84,7 +84,7 @@ def codes(column: pd.Series) -> pd.Series:
 
 
 def _is_missing(cell: Any) -> bool:
-    word = code(cell.label if isinstance(cell, Labelled) else cell)
+    word = spelling(cell.label if isinstance(cell, Labelled) else cell).casefold()
     return word in _MISSING or bool(_SHEET_ERROR.fullmatch(word))
 
 

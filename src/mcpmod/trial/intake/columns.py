@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from mcpmod.trial.intake.units import dose_unit_in, without_unit, words
+from mcpmod.trial.intake.units import dose_unit_in, plain, time_unit_in, without_unit, words
 
 NAMEABLE = "dose", "time", "event", "censor_time", "count", "id", "block", "cluster", "last_seen"
 OPTIONS = {role: f"--{role.replace('_', '-')}-column" for role in NAMEABLE}
@@ -13,7 +13,8 @@ _UNITS = "days day weeks months years hours"
 _SUBJECTS = "subject animal patient mouse rat fish fly worm individual participant"
 _PLURALS = "subjects animals patients mice rats flies worms individuals"
 _DEAD = "dead death deaths died events event failures failed"
-_GONE = "censored censor cens censorings lost removed withdrawn escaped"
+_GONE = "censored censor cens censorings lost removed withdrawn escaped losttofollowup"
+_ENDED = "aliveatend survivorsatend survivedtoend terminalsacrifice terminalkill"
 _ALIVE = "alive surv survivors surviving survived live living remaining"
 
 
@@ -51,8 +52,11 @@ _TIERS = {
         f"{_SUBJECTS} eartag",
     ),
     # The roles below have no option. They tell the layout, or give units.
-    "deaths": (f"{_counts(_DEAD)} deaths events failures newdeaths", "dead death died failed"),
-    "censored": (f"{_counts(_GONE)} {_GONE}",),
+    "deaths": (
+        f"{_counts(_DEAD)} deaths events failures newdeaths",
+        "dead death died failed founddead",
+    ),
+    "censored": (f"{_counts(_GONE)} {_GONE} {_ENDED}",),
     "alive": (f"{_counts(_ALIVE)} {_ALIVE}",),
     "at_risk": ("atrisk nrisk natrisk numberatrisk",),
     "start": (f"n n0 ninitial initial initialnumber nstart total ntotal {_counts(_PLURALS)}",),
@@ -66,11 +70,12 @@ _NAMES = {role: [set(tier.split()) for tier in tiers] for role, tiers in _TIERS.
 _HOUSING = "cage tank vial pen beaker vessel jar aquarium plate dish well chamber replicate rep"
 _BATCHES = "litter dam block batch site siteid centre center cohort experiment clutch"
 HOUSING, BATCHES = set(_HOUSING.split()), set(_BATCHES.split())
+NO_FATE = HOUSING | BATCHES | {"sex", "gender", "male", "female", "strain", "genotype"}
 
 
 def name_words(heading: object) -> list[str]:
     """The words of a heading, without what it has in brackets."""
-    return words(re.sub(r"[(\[].*?[)\]]", " ", str(heading)[:200]))
+    return words(re.sub(r"[(\[].*?[)\]]", " ", plain(str(heading)[:200])))
 
 
 def key(heading: object) -> str:
@@ -99,6 +104,8 @@ def rank(heading: object, role: str) -> int | None:
         if any(stem in tier for tier in tiers):
             return 2
         if role == "dose" and stem in ("", "amount") and "/" in dose_unit_in(str(heading)):
+            return 3
+        if role == "time" and stem == "survival" and time_unit_in(str(heading)):
             return 3
     has_legend = "=" in str(heading) or (len(name) > 2 and not {"0", "1"}.isdisjoint(name))
     if role == "event" and name and has_legend and any(name[0] in tier for tier in tiers):

@@ -1,6 +1,7 @@
 """Units of dose and time: finding them in a heading, and converting between them."""
 
 import re
+import unicodedata
 
 _TIME_SPELLINGS = {
     "seconds": "s sec secs second",
@@ -29,12 +30,20 @@ _PREFIXES |= dict.fromkeys(["u", "μ", "mc"], 1e-6)
 _METRIC = re.compile(r"(mc|[kcdmuμnp]?)(g|l|mol|m|gy|v)( .*)?")
 _OTHER = {"ppm", "ppb", "iu", "u", "cfu", "pfu", "percent", "pct", "mpk", "cycles", "kcal"}
 _LINKS = {"in", "per", "bw", "m2"}
+_PLAIN_SIGNS = {0xFEE0 + sign: chr(sign) for sign in range(33, 127)} | {0x2212: "-", 0x200B: ""}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]=]{1,30})[)\]]")
+
+
+def plain(text: str) -> str:
+    """Text with one spelling for accents, spaces and full-width signs. 10⁶ does not become 106."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN_SIGNS)
+    return " ".join(text.split())
 
 
 def words(text: object) -> list[str]:
     """The words and numbers of a text, in small letters."""
-    return re.findall(r"[^\W_]+", str(text)[:200].casefold())
+    return re.findall(r"[^\W_]+", plain(str(text)[:200]).casefold())
 
 
 def has_dose_unit(text: str) -> bool:
@@ -56,10 +65,11 @@ def without_unit(name: list[str]) -> list[str]:
 
 def dose_unit_in(heading: str) -> str:
     """The unit of 'Dose (mg/kg)', 'Dose mg/kg' or 'dose_mg_kg', or else ''."""
+    heading = plain(heading[:200])
     for inside in _BRACKETS.findall(heading):
         if has_dose_unit(inside):
             return inside.strip().removeprefix("in ")
-    spelled = list(re.finditer(r"[^\W_]+", heading[:200]))
+    spelled = list(re.finditer(r"[^\W_]+", heading))
     stem = without_unit([word[0].casefold() for word in spelled])
     for word in spelled[len(stem) :]:
         if _is_amount(word[0].casefold()):
@@ -69,6 +79,7 @@ def dose_unit_in(heading: str) -> str:
 
 def time_unit_in(heading: str) -> str:
     """The unit of 'Time (h)', 'time_days' or 'Day of death', or else ''."""
+    heading = plain(heading[:200])
     for inside in _BRACKETS.findall(heading):
         for word in words(inside):
             if word in TIME_UNITS or word == "cycles":

@@ -1,5 +1,6 @@
 """From numbered rows of cells to a table under its header."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
@@ -14,6 +15,7 @@ from mcpmod.trial.intake.cells import Percent, Unstored, quote
 from mcpmod.trial.intake.columns import matches
 from mcpmod.trial.intake.layouts.wide import is_time
 from mcpmod.trial.intake.limits import HEADER_WITHIN, check_size
+from mcpmod.trial.intake.units import TIME_UNITS, has_dose_unit
 from mcpmod.trial.intake.values.doses import is_dose
 from mcpmod.trial.intake.values.numbers import parse
 
@@ -82,6 +84,16 @@ def find_header(rows: Iterable[Row], columns: Mapping[str, str]) -> tuple[Score,
     return best, scores.index(best) if scores else 0
 
 
+def _gives_units(cells: list[Any]) -> bool:
+    """Whether the row under the header is a second line of it, such as 'mg/kg, days'."""
+    if not all(isinstance(cell, str) for cell in cells) or any(map(is_dose, cells)):
+        return False
+    texts = [cell.strip("()[]").casefold() for cell in cells]
+    if any(re.search(r"\d", text) and "=" not in text and "m2" not in text for text in texts):
+        return False
+    return any(text in TIME_UNITS or has_dose_unit(text) for text in texts if len(text) > 1)
+
+
 def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
     """Every row under the header, indexed by its number in the file."""
     if not rows:
@@ -101,8 +113,15 @@ def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
             "workbook in Excel or LibreOffice, recalculate, and save it."
         )
     cells = [row + [""] * (width - len(row)) for _, row in body]
+    notes, labels = [], {}
+    if cells and _gives_units(cells[0]):
+        labels = {
+            str(name): f"({unit.strip('()[]')})"
+            for name, unit in zip(headings, cells[0], strict=True)
+        }
+        notes.append(f"Row {body[0][0]} was read as the units of the columns.")
+        cells, body = cells[1:], body[1:]
     frame = pd.DataFrame(cells, [number for number, _ in body], list(map(str, headings)), object)
-    notes = []
     if above:
         numbers = list_some([number for number, _ in above])
         notes.append(f"Rows above the header were not read: {numbers}.")
@@ -113,5 +132,5 @@ def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
             "sheet shows them: 1.5% is 1.5 in the unit %, and not 0.015."
         )
     title = " ".join(str(cell) for _, row in above for cell in row)
-    frame.attrs = {"notes": notes, "title": title[:5000]}
+    frame.attrs = {"notes": notes, "title": title[:5000], "labels": labels}
     return frame

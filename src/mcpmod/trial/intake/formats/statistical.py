@@ -65,16 +65,13 @@ def _with_catalogue(frame: pd.DataFrame, about: Any, request: Request) -> pd.Dat
     """SAS keeps value labels in a catalogue, which we look for beside the file."""
     import pyreadstat
 
-    formats = {
-        name: re.sub(r"[\d.]*$", "", own or "").upper()
-        for name, own in about.original_variable_types.items()
-    }
+    formats = {name: _format_name(own) for name, own in about.original_variable_types.items()}
     wanted = {name: own for name, own in formats.items() if not _SAS_FORMATS.fullmatch(own)}
     paths = request.path.with_suffix(".sas7bcat"), request.path.with_name("formats.sas7bcat")
     notes = []
     for path in [path for path in paths if wanted and path.is_file()][:1]:
         _, catalogue = pyreadstat.read_sas7bcat(str(path), encoding=request.encoding)
-        known = {name.upper(): labels for name, labels in catalogue.value_labels.items()}
+        known = {_format_name(name): labels for name, labels in catalogue.value_labels.items()}
         about.variable_value_labels = {
             name: known[own] for name, own in wanted.items() if own in known
         }
@@ -87,6 +84,11 @@ def _with_catalogue(frame: pd.DataFrame, about: Any, request: Request) -> pd.Dat
     table = _table(frame, about)
     table.attrs["notes"] = notes
     return table
+
+
+def _format_name(written: str | None) -> str:
+    """A SAS format without its width: FATE for FATE8.1."""
+    return (written or "").rstrip("0123456789.").upper()
 
 
 def _labelled(cell: Any, labels: Mapping[Any, str]) -> Any:

@@ -6,18 +6,19 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
 from mcpmod.trial.intake.cells import codes, missing, quote
-from mcpmod.trial.intake.columns import BATCHES, HOUSING, has_word, key, rank
+from mcpmod.trial.intake.columns import NO_FATE, has_word, key, rank
 from mcpmod.trial.intake.layouts.dose_column import take_dose
 from mcpmod.trial.intake.layouts.identity import check_endpoints, check_ids
 from mcpmod.trial.intake.layouts.records import Records
+from mcpmod.trial.intake.layouts.series import sparse_counts
 from mcpmod.trial.intake.table import Table
 from mcpmod.trial.intake.values.legend import ANSWERS, FATE_WORDS, meaning
 from mcpmod.trial.intake.values.measures import read_measures
 from mcpmod.trial.intake.values.numbers import is_whole, peek, read_counts
 from mcpmod.trial.intake.values.status import read_status
+from mcpmod.trial.intake.values.times import is_date
 
 _STATUS_WORDS = FATE_WORDS | {"status", "fate", "outcome", "mortality", "survival", "delta"}
-_NO_STATUS = HOUSING | BATCHES | {"sex", "gender", "male", "female", "strain", "genotype"}
 _ALL_DIED = "If every subject died, add --event-column none."
 
 
@@ -26,7 +27,7 @@ def read_rows(table: Table) -> Records:
     check_ids(table)
     check_endpoints(table)
     take_dose(table)
-    table.need("time")
+    table.need("time", _hint_at_dates(table))
     adtte = [i for i in table.candidates("time") if key(table.headings[i]) == "aval"]
     if adtte and "event" not in table.options.columns:
         for position in [i for i in table.free() if key(table.headings[i]) == "cnsr"][:1]:
@@ -34,7 +35,44 @@ def read_rows(table: Table) -> Records:
     status = table.take("event")
     measures = read_measures(table)
     event = _all_died(table, measures) if status is None else read_status(table, status)
-    return Records(np.arange(len(table)), _counts(table, measures), event, measures)
+    count = _counts(table, measures)
+    if status is not None and {"count", "id"}.isdisjoint([*table.roles, *table.options.columns]):
+        _check_single_subjects(table, measures, event)
+    return Records(np.arange(len(table)), count, event, measures)
+
+
+def _hint_at_dates(table: Table) -> str:
+    first = table.frame.iloc[0]
+    if dated := [table.headings[i] for i in table.free() if is_date(first.iloc[i])]:
+        return f"The calendar dates in {quote(dated)} are no durations: subtract start from end."
+    return ""
+
+
+def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Flags) -> None:
+    """A tally with at most one death a day has a column of 0 and 1 too."""
+    dose, time = measures["dose"], measures["time"]
+    if not pd.MultiIndex.from_arrays([dose, time]).has_duplicates:
+        last = time == pd.Series(time).groupby(dose).transform("max").to_numpy()
+        for position, numbers in sparse_counts(table, dose).items():
+            explains = not event.all() and (numbers[~event] > 0).all()
+            if numbers.max() > 1 and (explains or not numbers[~last].any()):
+                raise InputError(
+                    f"Column '{table.headings[position]}' seems to count the survivors of a tally. "
+                    "If so, call it 'censored'. If a row is one subject, add --count-column none."
+                )
+    if _same_times_in_each_dose(measures):
+        table.notes.append(
+            "Every dose has the same times, but each row was read as one subject. If the rows are "
+            "inspections, give the number alive under the heading 'alive'."
+        )
+
+
+def _same_times_in_each_dose(measures: dict[str, Floats]) -> bool:
+    """Whether there is a row for every dose and time, and equally many of each."""
+    rows = pd.MultiIndex.from_arrays([measures["dose"], measures["time"]])
+    doses, times = rows.levshape
+    _, sizes = np.unique(rows.codes[0].astype(int) * times + rows.codes[1], return_counts=True)
+    return doses > 1 and times > 2 and len(sizes) == doses * times and len(set(sizes)) == 1
 
 
 def _all_died(table: Table, measures: dict[str, Floats]) -> Flags:
@@ -52,8 +90,7 @@ def _all_died(table: Table, measures: dict[str, Floats]) -> Flags:
             table.need("event", hint)
         if (time >= measures.get("censor_time", np.inf)).any():
             table.need("event", f"Some times lie at the end of follow-up. {_ALL_DIED}")
-        grid = pd.Series(time).groupby(measures["dose"]).agg(frozenset)
-        alike = len(grid) > 1 and grid.nunique() == 1 and len(grid.iloc[0]) > 2
+        alike = _same_times_in_each_dose(measures)
         if "count" not in table.roles and table.free() and (alike or (time == 0).any()):
             hint = (
                 "The rows look like inspections. Call the number alive 'alive', or name a column "
@@ -74,7 +111,7 @@ def _may_be_status(column: pd.Series, measures: dict[str, Floats]) -> bool:
     levels = set(values)
     if len(levels) <= 20 and any(meaning(level) is not None for level in levels):
         return True
-    if has_word(column.name, _NO_STATUS) or not 2 <= len(levels) <= 5:
+    if has_word(column.name, NO_FATE) or not 2 <= len(levels) <= 5:
         return False
     if (values.groupby(measures["dose"]).nunique() == 1).all():
         return False

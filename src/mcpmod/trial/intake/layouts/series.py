@@ -6,10 +6,10 @@ import pandas as pd
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
 from mcpmod.trial.intake.cells import codes
-from mcpmod.trial.intake.columns import BATCHES, HOUSING, has_word, rank
+from mcpmod.trial.intake.columns import BATCHES, HOUSING, NO_FATE, has_word, rank
 from mcpmod.trial.intake.table import Table
 from mcpmod.trial.intake.units import words
-from mcpmod.trial.intake.values.numbers import peek, read_counts
+from mcpmod.trial.intake.values.numbers import is_whole, peek, read_counts
 
 
 def counting(table: Table, role: str) -> list[int]:
@@ -30,6 +30,19 @@ def counting(table: Table, role: str) -> list[int]:
 def largest(table: Table, positions: list[int]) -> float:
     """The largest number in some columns."""
     return max((np.nan_to_num(peek(table.column(i))).max() for i in positions), default=0)
+
+
+def sparse_counts(table: Table, dose: Floats) -> dict[int, Floats]:
+    """The free columns that could count further fates: whole numbers, and often none."""
+    found = {}
+    for position in table.free()[:100]:
+        column = table.column(position)
+        numbers = np.where(codes(column).isin(["", "-", "–"]), 0, peek(column))
+        if has_word(column.name, NO_FATE) or not is_whole(numbers).all():
+            continue
+        if np.mean(numbers == 0) >= 0.25 and pd.Series(numbers).groupby(dose).nunique().max() > 1:
+            found[position] = numbers
+    return found
 
 
 def read_tally(table: Table, role: str, position: int, *, blank_is_zero: bool = True) -> Ints:

@@ -126,7 +126,7 @@ def _start(table: Table, series: list[Ints], time: Floats, alive: Ints) -> Ints:
             table.notes.append(f"Column '{table.headings[given[0]]}' is the number at time 0.")
             return np.where(late, start, alive)
     column = table.column(table.roles["time"])
-    mend = "Add a row at time 0 with the number that each series began with."
+    mend = "Add a row at time 0 with the number that it began with, or correct its dose or label."
     require(~late, column, "starts a series of the number alive later than 0", mend)
     return alive
 

@@ -6,7 +6,7 @@ import pandas as pd
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
 from mcpmod.trial.intake.cells import codes, quote, require
-from mcpmod.trial.intake.columns import rank
+from mcpmod.trial.intake.columns import has_word, rank
 from mcpmod.trial.intake.layouts.dose_column import find_dose, take_dose
 from mcpmod.trial.intake.layouts.records import Records
 from mcpmod.trial.intake.layouts.series import (
@@ -16,6 +16,7 @@ from mcpmod.trial.intake.layouts.series import (
     read_tally,
     series_columns,
     series_keys,
+    sparse_counts,
     split_series,
 )
 from mcpmod.trial.intake.table import Table
@@ -40,6 +41,12 @@ def read_tallies(table: Table) -> Records | None:
     measures = read_measures(table)
     keys = series_keys(table, measures["dose"], series_columns(table))
     series = split_series(keys, measures["time"])
+    for position in sparse_counts(table, measures["dose"]):
+        if not has_word(table.headings[position], {"cum", "cumulative", "total"}):
+            raise InputError(
+                f"Column '{table.headings[position]}' seems to count subjects with another fate. "
+                "Add it to the deaths or to the censored, and remove it."
+            )
     _refuse_running_totals(table, series, dead)
     _check_totals(table, series, measures["time"], dead + censored)
     table.notes.append(

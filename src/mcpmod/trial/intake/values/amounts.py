@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats
-from mcpmod.trial.intake.cells import quote, require
+from mcpmod.trial.intake.cells import Percent, is_number, quote, require
 from mcpmod.trial.intake.table import Table
 from mcpmod.trial.intake.units import factor
 
@@ -22,6 +22,10 @@ def in_one_unit(
     """The numbers in the unit `stated` for the column, or else in that of most distinct cells."""
     own = np.array(units, dtype=object)
     matters = np.isfinite(numbers) & (numbers != 0)
+    if any(isinstance(cell, Percent) for cell in column):
+        plain = np.array([is_number(cell) and not isinstance(cell, Percent) for cell in column])
+        mend = "Such a cell may be a share or a percentage. Format the whole column alike."
+        require(~(plain & matters), column, "has plain numbers among percent cells", mend)
     present = sorted(set(own[matters]) - {""})
     if not present:
         return numbers, stated

@@ -77,10 +77,10 @@ def is_dose(cell: Any) -> bool:
 
 def labels_if_doses(column: pd.Series) -> pd.Series:
     """A column's value labels in place of its codes, if they all spell doses."""
-    cells = [cell.label if isinstance(cell, Labelled) else cell for cell in column]
-    if all(isinstance(cell, Labelled) for cell in column) and all(each(cells, is_dose)):
-        return like(column, cells)
-    return column
+    if not all(isinstance(cell, Labelled) for cell in column):
+        return column
+    labels = like(column, [cell.label for cell in column])
+    return labels if all(each(labels, is_dose)) else column
 
 
 def peek_doses(column: pd.Series) -> Floats:

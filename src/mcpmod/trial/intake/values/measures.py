@@ -70,7 +70,7 @@ def _dose_cells(table: Table) -> pd.Series:
         "Write amounts like 2.5 or 2.5 mg/kg, and 0 or control for no dose. "
         f'--where "{column.name}!=VALUE" leaves a group out.'
     )
-    infinite = np.array([spelling(cell) in ("inf", "-inf") for cell in cells])
+    infinite = np.array(each(cells, lambda cell: spelling(cell) in ("inf", "-inf")))
     require(infinite | each(cells, is_dose), cells, "is not a number", mend)
     return cells
 

@@ -21,6 +21,7 @@ _NUMBER = {
     mark: re.compile(f"{_PLAIN}|{_GROUPED}".format(re.escape(mark), other), re.ASCII)
     for mark, other in (".,", ",.")
 }
+_SPACING = re.compile("[ '’]")
 DIGITS = r"[+-]?[.,]?\d(?:[\d.,'’]| (?=\d{3}\b))*(?:[eE][+-]?\d+)?"  # a number in either style
 _WITH_UNIT = re.compile(rf"({DIGITS}) ?((?:[^\W\d_]|[%°]).*)")
 
@@ -33,7 +34,7 @@ def parse(cell: Any, mark: str) -> float:
     if len(text) > 50 or not _NUMBER[mark].fullmatch(text):
         return np.nan
     thousands = "," if mark == "." else "."
-    return float(re.sub(r"[ '’]", "", text).replace(thousands, "").replace(",", "."))
+    return float(_SPACING.sub("", text).replace(thousands, "").replace(",", "."))
 
 
 def _parse_all(column: pd.Series, mark: str) -> Floats:
@@ -53,9 +54,9 @@ def is_whole(numbers: Floats) -> Any:
 
 def split_unit(cell: Any) -> tuple[Any, str]:
     """'2.5 mg' as ('2.5', 'mg'). Any other cell stays as it is, with no unit."""
-    if isinstance(cell, str) and len(cell) <= 80 and np.isnan(parse(cell, ".")):
+    if isinstance(cell, str) and len(cell) <= 80:
         found = _WITH_UNIT.fullmatch(spelling(cell))
-        if found and np.isnan(parse(cell, ",")):
+        if found and all(np.isnan(parse(cell, mark)) for mark in ".,"):  # as 1e5 is not
             return found[1], found[2]
     return cell, ""
 

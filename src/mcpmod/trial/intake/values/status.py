@@ -17,7 +17,13 @@ from mcpmod.trial.intake.cells import (
 )
 from mcpmod.trial.intake.columns import key
 from mcpmod.trial.intake.table import Table
-from mcpmod.trial.intake.values.legend import ANSWERS, asks_for_survivors, find_legend, meaning
+from mcpmod.trial.intake.values.legend import (
+    ANSWERS,
+    asks_for_survivors,
+    find_legend,
+    meaning,
+    mentions_event,
+)
 
 _MEND = "Say which value marks an event with --event-value; repeat it if several do."
 _REVERSED = re.compile(
@@ -104,10 +110,9 @@ def _by_legend(
         ((first, is_event),) = known.items()
         (second,) = unknown
         usual = {first: is_event, second: not is_event} == {"1": True, "0": False}
-        if usual or second not in legend or "censor" in legend[first].casefold():
+        ends = "censor" in legend[first].casefold() or mentions_event(legend.get(second, ""))
+        if usual or second not in legend or (ends and not is_event):
             known[second] = not is_event
-    if len(set(known.values())) == 1 and len(known) > 1 and not any(known.values()):
-        known = {}  # "no" and "censored" cannot both be all there is
     listed = list_some([f"{value} = {text}" for value, text in legend.items() if text])
     problem = f"has a code whose meaning does not follow from {origin} ({listed or 'unpaired'})"
     require(values.isin(known), column, problem, _MEND)

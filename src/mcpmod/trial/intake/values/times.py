@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats
-from mcpmod.trial.intake.cells import each, require, spelling
+from mcpmod.trial.intake.cells import each, is_number, require
 from mcpmod.trial.intake.columns import has_word
 from mcpmod.trial.intake.units import TIME_UNITS
 from mcpmod.trial.intake.values.numbers import split_unit
@@ -17,6 +17,7 @@ _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
     rf"(\d{{4}}|\d\d?)([-/.])\d\d?\2\d{{1,4}}\b|\d\d?[-/. ]*{_MONTH}|{_MONTH}[-/. ]*\d", re.I
 )
+_SIGN = re.compile(r"^ ?[>≥]|\d ?[+*] ?$")
 _CLOCK = re.compile(r"\d+:\d\d")
 _PANDAS_DURATION = re.compile(r"\d{1,5} days?,? \d\d?:\d\d:\d\d(\.\d+)?")
 _DATE_WORDS = {"date", "datum", "fecha", "datetime", "timestamp", "adt", "adtm", "startdt", "dthdt"}
@@ -41,6 +42,8 @@ def _is_clock(cell: Any) -> bool:
 
 def split_time(cell: Any) -> tuple[Any, str]:
     """The number and the unit of a time. Timedeltas are in days."""
+    if is_number(cell) or (isinstance(cell, str) and cell.replace(".", "", 1).isdigit()):
+        return cell, ""
     if is_duration(cell) or (isinstance(cell, str) and _PANDAS_DURATION.fullmatch(cell)):
         return pd.Timedelta(cell) / pd.Timedelta(days=1), "days"
     number, unit = split_unit(cell)
@@ -59,7 +62,7 @@ def refuse_dates(column: pd.Series) -> None:
     clocks = np.array(each(column, _is_clock), dtype=bool)
     mend = "Write the time since the start as one number, such as 1.5 for an hour and a half."
     require(~clocks, column, "holds times of day", mend)
-    unmarked = each(column, lambda cell: not re.fullmatch(r"[>≥].*|.*\d ?[+*]", spelling(cell)))
+    unmarked = each(column, lambda cell: not (isinstance(cell, str) and _SIGN.search(cell)))
     mend = "Write the number alone, and add a column 'event' with 0 for these and 1 for deaths."
     require(unmarked, column, "seems to mark censored times with a sign", mend)
 
