@@ -146,6 +146,7 @@ def test_times_with_units(heading, cells):
 def test_the_end_of_follow_up_takes_the_unit_of_the_times():
     frame = pd.DataFrame(PLAIN | {"censor_time (weeks)": 4}).rename(columns={"time": "days"})
     assert read_subjects(frame, ReadingOptions()).censor_time.tolist() == [28] * 4
+    assert subjects("", "censor_time", 17520).censor_time[0] == 17520  # no date, though as large
     with pytest.raises(InputError, match="cannot be brought to one unit"):
         subjects("", "censor_time", pd.Timedelta(days=28))
 

@@ -139,8 +139,9 @@ def analyse(
 def _predict(
     candidates: Sequence[Candidate], centred: Centred, fits: ModelFits, weight: Floats, at: Floats
 ) -> Floats:
-    for position in np.flatnonzero(weight[0]):
-        _check_domain(candidates[position], at)
+    for candidate, share in zip(candidates, weight[0], strict=True):
+        if share:
+            _check_domain(candidate, at)
     return fitted_curves(candidates, centred, fits, weight, at)[0]
 
 

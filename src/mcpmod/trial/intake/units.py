@@ -85,7 +85,8 @@ def time_unit_in(heading: str) -> str:
             if word in TIME_UNITS or word == "cycles":
                 return TIME_UNITS.get(word, word)
     name = words(heading)
-    found = {TIME_UNITS[word] for word in name if word in TIME_UNITS and len(word) > 2}
+    sure = [word for word in name if len(word) > 2 and word != "second"]
+    found = {TIME_UNITS[word] for word in sure if word in TIME_UNITS}
     if len(name) > 1 and name[-1] in TIME_UNITS:
         found.add(TIME_UNITS[name[-1]])
     return found.pop() if len(found) == 1 else ""

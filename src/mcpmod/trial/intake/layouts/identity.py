@@ -58,7 +58,7 @@ def check_endpoints(table: Table) -> None:
 
 
 def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
-    if repeated.mean() < 0.5:
+    if repeated.mean() < 0.5 or "1" not in ids or not all(own.isdigit() for own in ids):
         return False
     within = find_dose(table)[:1]
     units = [table.roles[role] for role in ("cluster", "block") if role in table.roles]
@@ -80,10 +80,8 @@ def _repeats(table: Table, column: pd.Series, ids: np.ndarray, repeated: np.ndar
     rows = ", ".join(map(str, column.index[ids == twice[0]][:5]))
     outcomes = {*table.candidates("time"), *table.candidates("event"), table.roles["id"]}
     others = [i for i in range(len(table.headings)) if i not in outcomes]
-    keys = [ids, *(codes(table.column(i)).to_numpy() for i in find_dose(table)[:1])]
-    if not pd.MultiIndex.from_arrays(keys).has_duplicates or repeated.mean() < 0.5:
-        keys = [ids]
-    apart = separating(table, keys, others)
+    doses = [codes(table.column(i)).to_numpy() for i in find_dose(table)[:1]]
+    apart = separating(table, [ids], others) or separating(table, [ids, *doses], others)
     mend = "Correct the ids, or keep one row of each."
     if apart and (repeated.mean() >= 0.5 or apart[0] in table.candidates("endpoint")):
         mend = how_to_pick(table, apart[0])

@@ -15,7 +15,7 @@ from mcpmod.trial.intake.values.doses import is_dose
 from mcpmod.trial.intake.values.numbers import parse, peek
 from mcpmod.trial.intake.values.times import is_date, split_time
 
-_DOSE, _TIME = "dose in the headings", "time in the headings"
+_DOSE, _TIME, _ROW = "dose in the headings", "time in the headings", "row of the table"
 _STATUS, _ALIVE = "status in the columns of the groups", "number alive"
 
 
@@ -123,7 +123,7 @@ def _stack(table: Table, wide: list[int], filled: np.ndarray, roles: dict[str, s
     frame.insert(len(kept), value_name, cells[rows, which])
     columns = {**table.options.columns, **roles}
     if "time" in roles and "id" not in columns:
-        columns["id"] = "row"
-        frame.insert(len(kept), "row", rows, allow_duplicates=True)
+        columns["id"] = _ROW
+        frame.insert(len(kept), _ROW, rows)
     frame.attrs = {**table.attrs, "notes": table.notes}
     return Table(frame, replace(table.options, columns=columns))

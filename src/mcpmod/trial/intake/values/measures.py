@@ -100,7 +100,7 @@ def _in_time_unit(
     """The column `time` comes first and sets the unit."""
     stated = time_unit_in(str(column.name)) or time_unit_in(table.label(column))
     numbers, unit = in_one_unit(table, column, numbers, units, stated)
-    refuse_date_numbers(column, numbers, unit)
+    refuse_date_numbers(column, numbers, unit, is_limit=role == "censor_time")
     if any(map(is_duration, column)):
         table.notes.append(f"The durations in '{column.name}' were read in {unit or 'days'}.")
     if role == "time":

@@ -67,12 +67,15 @@ def refuse_dates(column: pd.Series) -> None:
     require(unmarked, column, "seems to mark censored times with a sign", mend)
 
 
-def refuse_date_numbers(column: pd.Series, times: Floats, unit: str) -> None:
-    """Refuse dates that have lost their format, as 20240131 and a spreadsheet's 45322 have."""
+def refuse_date_numbers(column: pd.Series, times: Floats, unit: str, *, is_limit: bool) -> None:
+    """Refuse dates that have lost their format, as 20240131 and a spreadsheet's 45322 have.
+
+    They are large and close together, as durations are not. The ends of follow-up can be.
+    """
     low, high = times.min(), times.max()
     if has_word(column.name, _DATE_WORDS) and low > 10_000:
         require(np.zeros(len(times)), column, "holds calendar dates, not durations,", _MEND)
-    if unit not in ("", "days") or high > 1.1 * low:
+    if is_limit or unit not in ("", "days") or high > 1.1 * low:
         return
     # Days since 1900, 1960 or 1970; year, month and day in a row; seconds since 1970.
     for first, last in (14_000, 60_000), (19_000_101, 21_001_231), (1e9, 3e9):
