@@ -6,17 +6,20 @@ Only `dot`, `dot3` and `total` may reorder a sum, and they store nothing, so a r
 depends on where an array lies in memory.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core import event
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic, overload, register_jitable
 
 from mcpmod.arrays import Floats
 from mcpmod.compiled.cache import KernelCache
+from mcpmod.compiled.lanes import LANES, LANES_TYPE, Lanes
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,6 +30,7 @@ _OPTIONS: dict[str, Any] = {
     "no_rewrites": True,
 }
 _INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INLINED: Any = _INTERNAL | {"forceinline": True}
 
 
 def kernel(function: Function) -> Function:
@@ -36,7 +40,7 @@ def kernel(function: Function) -> Function:
 
 def formula(function: Function) -> Function:
     """Leave a function as plain Python, and inline a compiled copy wherever a kernel calls it."""
-    return cast(Function, register_jitable(forceinline=True, **_INTERNAL)(function))
+    return cast(Function, register_jitable(**_INLINED)(function))
 
 
 def entry(function: Function) -> Function:
@@ -114,20 +118,38 @@ def copy(source: Floats, target: Floats) -> None:
 
 
 @intrinsic
-def _power_of_two(_context: Any, _shifted: Any) -> Any:
-    """2ᵏ, from a float that holds k + 1023 in its lowest bits."""
+def _power_of_two(_context: Any, shifted: Any) -> Any:
+    """2ᵏ, from a float or Lanes that holds k + 1023 in its lowest bits."""
 
-    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        bits = builder.bitcast(args[0], context.get_value_type(numba.int64))
-        return builder.bitcast(builder.shl(bits, bits.type(52)), args[0].type)
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        integer = ir.IntType(64)
+        if shifted == LANES_TYPE:
+            integer = ir.VectorType(integer, LANES)
+        bits = builder.bitcast(args[0], integer)
+        return builder.bitcast(builder.shl(bits, integer(52)), args[0].type)
 
-    return numba.float64(numba.float64), generate
+    return shifted(shifted), generate
 
 
 _ROUNDER = 1.5 * 2.0**52 + 1023
 _LOG_2_HIGH = 0.693145751953125  # few enough bits that its multiples are exact
 _LOG_2_LOW = 1.4286068203094173e-06
-_SERIES = tuple(1 / np.cumprod(np.arange(1.0, 14))[::-1])
+_SERIES = tuple((1 / math.factorial(k), 1 / math.factorial(k + 1)) for k in range(10, 0, -2))
+_LAST_TERMS = 1 / math.factorial(12), 1 / math.factorial(13)
+
+
+@formula
+def _exp_parts(x: Lanes) -> tuple[Lanes, Lanes]:
+    """2ᵏ and eʳ − 1, where x = k·log 2 + r and |r| < 0.35. The series stops short of 5e-18."""
+    shifted = x * 1.4426950408889634 + _ROUNDER
+    k = shifted - _ROUNDER
+    r = (x - k * _LOG_2_HIGH) - k * _LOG_2_LOW
+    square = r * r
+    even, odd = _LAST_TERMS  # two short chains of operations run faster than one long one
+    for even_coefficient, odd_coefficient in _SERIES:
+        even = even * square + even_coefficient
+        odd = odd * square + odd_coefficient
+    return _power_of_two(shifted), r + square * (even + r * odd)  # type: ignore[call-arg]
 
 
 @formula
@@ -138,10 +160,23 @@ def vector_exp(x: float) -> float:
     """
     x = -700.0 if x < -700.0 else x
     x = 700.0 if x > 700.0 else x
-    shifted = x * 1.4426950408889634 + _ROUNDER
-    k = shifted - _ROUNDER
-    r = (x - k * _LOG_2_HIGH) - k * _LOG_2_LOW
-    series = 0.0
-    for coefficient in _SERIES:
-        series = series * r + coefficient
-    return (series * r + 1.0) * _power_of_two(shifted)  # type: ignore[call-arg]
+    power, rest = _exp_parts(x)
+    return power + power * rest
+
+
+@overload(np.exp, jit_options=_INLINED)
+def _exp_of_lanes(x: Any) -> Any:
+    """`np.exp` for Lanes; x is clamped to ±700."""
+
+    def exp(x: Any) -> Any:
+        power, rest = _exp_parts(min(max(x, -700.0), 700.0))
+        return power + power * rest
+
+    return exp if x == LANES_TYPE else None
+
+
+@formula
+def exp_and_expm1(x: Lanes) -> tuple[Lanes, Lanes]:
+    """eˣ and eˣ − 1, each to rounding error, for x within ±700."""
+    power, rest = _exp_parts(x)
+    return power + power * rest, (power - 1.0) + power * rest

@@ -1,36 +1,45 @@
-"""Every strategy for batches of trials with one mean per arm, where each correction is a scalar."""
+"""Every strategy for batches of trials with one mean per arm, with a trial in each lane."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.compiled import dot, dot3, entry, fill, formula, kernel, total, vector_exp
-from mcpmod.weibull.arm_sigma import estimate_shapes
+from mcpmod.compiled import entry, fill, formula
+from mcpmod.compiled.lanes import (
+    LANES,
+    LaneArray,
+    Lanes,
+    in_lane,
+    lane_array,
+    load,
+    row_blocks,
+    spread,
+    store,
+    where,
+)
+from mcpmod.weibull.arm_corrections import Follow, arm_bias, arm_variance, firth_root, mean_weights
+from mcpmod.weibull.arm_jackknife import Series, jackknife_shape, series_space
+from mcpmod.weibull.arm_sigma import (
+    Arms,
+    arms_space,
+    measure_from_largest,
+    solve_shape,
+    tilted_moments,
+)
 from mcpmod.weibull.limits import Limits
 from mcpmod.weibull.strategies import (
     COX_SNELL,
     FIRTH,
     OBSERVED,
-    SECOND_ORDER,
     SIGMA_JACKKNIFE,
-    SIGMA_KNOWN,
     Cause,
     Sigma,
     sigma_rule,
     strategy_table,
 )
-from mcpmod.weibull.weights import (
-    bias_weight,
-    chance_of_fewer,
-    combine_deltas,
-    delta1_weight,
-    delta2_weight,
-    hybrid_weights,
-    limit_weights,
-)
+from mcpmod.weibull.weights import chance_of_fewer, lane_weights
 
 
 class ArmFits(NamedTuple):
@@ -47,23 +56,21 @@ class ArmFits(NamedTuple):
     events: Floats  # (trials, arms)
 
 
-class _Follow(NamedTuple):
-    """How one arm was followed up."""
-
-    log_time: Floats
-    mass: Floats
-    random: bool
-    limit_first: float
-    event_share: float
-
-
 class _Work(NamedTuple):
-    """Scratch space. By arm: the MLE, log Σ exp(αy) at the working α, and Σ z·exp(z)."""
+    """Scratch space."""
 
-    mle: Floats
-    log_exposure: Floats
-    cross: Floats
-    subjects: Floats  # (2, n)
+    mle: LaneArray  # (arms,): infinite without events
+    cross: LaneArray  # (arms,): Σ z·exp(z) at the MLE, for the standardised residuals z
+    mean: LaneArray  # (strategies, arms)
+    precision: LaneArray  # (strategies, arms): the diagonal
+    cause: LaneArray  # (strategies,)
+    hazard: LaneArray  # (atoms,)
+    mass: LaneArray  # (atoms,)
+    # The rest serves the steps that take one lane at a time.
+    lanes: Ints  # 0, 1, ...
+    atoms: Floats  # (LANES, 2, atoms): the limits that have mass, and their masses
+    chances: Floats  # (2, n)
+    limit_first: Floats  # (LANES,)
 
 
 def fit_arms(
@@ -75,230 +82,244 @@ def fit_arms(
     sigma: Sigma,
 ) -> ArmFits:
     """Fit each row of (trials, subjects), whose columns are sorted by arm."""
-    (trials, n), arms = log_time.shape, len(sizes)
+    (trials, n), arms, atoms = log_time.shape, len(sizes), limits.mass.shape[1]
     starts = np.concatenate([[0], np.cumsum(sizes)])
-    seen = event.astype(float)
     method, known = sigma_rule(sigma)
-    if method == SIGMA_KNOWN:
-        mle_shape = shape = np.full(trials, known)
-    else:
-        mle_shape, shape = estimate_shapes(log_time, seen, starts, method == SIGMA_JACKKNIFE)
     size = trials, len(strategies)
     fits = ArmFits(
-        mean=np.full((*size, arms), np.nan),
+        mean=np.empty((*size, arms)),
         precision=np.zeros((*size, arms, arms)),
         cause=np.empty(size, dtype=np.int64),
         sigma=np.empty(size),
         events=np.empty((trials, arms)),
     )
-    work = _Work(np.empty(arms), np.empty(arms), np.empty(arms), np.empty((2, n)))
-    table, joint = strategy_table(strategies), method != SIGMA_KNOWN
-    _fit_arms(log_time, seen, starts, limits, table, mle_shape, shape, joint, work, fits)
+    work = _Work(
+        mle=lane_array(arms),
+        cross=lane_array(arms),
+        mean=lane_array(len(strategies), arms),
+        precision=lane_array(len(strategies), arms),
+        cause=lane_array(len(strategies)),
+        hazard=lane_array(atoms),
+        mass=lane_array(atoms),
+        lanes=np.arange(LANES),
+        atoms=np.empty((LANES, 2, atoms)),
+        chances=np.empty((2, n)),
+        limit_first=np.empty(LANES),
+    )
+    _fit_arms(
+        np.ascontiguousarray(log_time),
+        np.ascontiguousarray(event, dtype=bool),
+        limits,
+        strategy_table(strategies),
+        known,
+        method == SIGMA_JACKKNIFE,
+        row_blocks(trials),
+        arms_space(starts),
+        series_space(starts),
+        work,
+        fits,
+    )
     return fits
 
 
 @entry
 def _fit_arms(
     log_time: Floats,
-    event: Floats,
-    starts: Ints,
+    event: Flags,
     limits: Limits,
     strategies: Ints,
-    mle_shape: Floats,
-    shape: Floats,
-    joint: bool,
+    known: float,
+    jackknife: bool,
+    blocks: Ints,
+    trial: Arms,
+    series: Series,
     work: _Work,
     fits: ArmFits,
 ) -> None:
-    for trial in range(len(log_time)):
-        deaths, alpha = fits.events[trial], shape[trial]
-        curvature = _summarise(
-            log_time[trial], event[trial], starts, mle_shape[trial], alpha, deaths, work
-        )
-        limit_first = 1.0
-        if limits.stop_after > 0:
-            limit_first = _chance_limit_first(limits, trial, starts, alpha, work)
+    """`known` is 1/σ, or NaN if σ is to be estimated."""
+    for block in range(len(blocks)):
+        rows = blocks[block]
+        for i in range(len(trial.gap)):
+            trial.gap[i] = load(log_time, rows, i)
+            trial.event[i] = load(event, rows, i)
+        measure_from_largest(trial)
+        for j in range(len(trial.deaths)):
+            store(fits.events, rows, j, trial.deaths[j])
+        mle_shape = spread(known)
+        if not known > 0.0:
+            mle_shape = solve_shape(trial, mle_shape, ~(mle_shape > 0.0))
+        curvature = _fit_means(trial, mle_shape, work)
+        coupling = where(known > 0.0, 0.0, 1.0 / curvature)
+        alpha = mle_shape
+        if jackknife:
+            alpha = jackknife_shape(trial, mle_shape, series)
+        _correct(trial, alpha, limits, rows, strategies, work)
         for s in range(len(strategies)):
-            mean, precision = fits.mean[trial, s], fits.precision[trial, s]
-            observed = strategies[s, 1] == OBSERVED
-            fits.sigma[trial, s] = 1.0 / (mle_shape[trial] if observed else alpha)
-            if not mle_shape[trial] > 0.0:
-                cause = Cause.NO_SIGMA.value
-            elif observed:
-                coupling = 1.0 / curvature if joint else 0.0
-                cause = _observed(deaths, mle_shape[trial], coupling, work, mean, precision)
-            elif not alpha > 0.0:
-                cause = Cause.JACKKNIFE.value
+            if strategies[s, 1] == OBSERVED:
+                _store_observed(trial, mle_shape, coupling, work, rows, s, fits)
             else:
-                cause = _corrected(
-                    strategies[s],
-                    alpha,
-                    deaths,
-                    starts,
-                    limits,
-                    trial,
-                    limit_first,
-                    work,
-                    mean,
-                    precision,
-                )
-            fits.cause[trial, s] = cause
-            if cause != Cause.NONE.value:
-                for j in range(len(mean)):
-                    mean[j] = np.nan
-                    fill(precision[j], 0.0)
+                _store_corrected(mle_shape, alpha, work, rows, s, fits)
 
 
-@kernel
-def _summarise(
-    y: Floats,
-    event: Floats,
-    starts: Ints,
-    mle_shape: float,
-    shape: float,
-    deaths: Floats,
-    work: _Work,
-) -> float:
-    """Reduce a trial to a few numbers per arm. Returns the observed information of log σ."""
-    curvature = 0.0
-    for j in range(len(deaths)):
-        arm_y = y[starts[j] : starts[j + 1]]
-        gap, tilt = work.subjects[0][: len(arm_y)], work.subjects[1][: len(arm_y)]
-        deaths[j] = total(event[starts[j] : starts[j + 1]])
-        largest = -np.inf
-        for i in range(len(arm_y)):
-            largest = max(largest, arm_y[i])
-        for i in range(len(arm_y)):
-            tilt[i] = vector_exp(shape * (arm_y[i] - largest))
-        work.log_exposure[j] = shape * largest + math.log(total(tilt))
-        for i in range(len(arm_y)):
-            gap[i] = mle_shape * (arm_y[i] - largest)
-            tilt[i] = vector_exp(gap[i])
-        work.mle[j], work.cross[j] = np.inf, 0.0
-        if deaths[j] > 0.0:
-            exposure = total(tilt)
-            offset = math.log(exposure / deaths[j])  # the standardised residual z is gap − offset
-            first, second = dot(tilt, gap) / exposure, dot3(tilt, gap, gap) / exposure
-            work.mle[j] = largest + offset / mle_shape
-            work.cross[j] = deaths[j] * (first - offset)
-            curvature += deaths[j] * (1.0 + second - offset * (2.0 * first - offset))
+@formula
+def _fit_means(trial: Arms, alpha: Lanes, work: _Work) -> Lanes:
+    """Each arm's MLE, σ·log(Σ exp(y/σ)/d). Returns the observed information of log σ."""
+    curvature = spread(0.0)
+    for j in range(len(trial.deaths)):
+        deaths = trial.deaths[j]
+        exposure, mean, variance = tilted_moments(trial, j, alpha)
+        offset = np.log(exposure / deaths)  # z is α·gap − offset
+        mean_z = where(deaths > 0.0, alpha * mean - offset, 0.0)
+        work.mle[j] = trial.largest[j] + offset / alpha
+        work.cross[j] = deaths * mean_z
+        curvature += deaths * (1.0 + alpha * alpha * variance + mean_z * mean_z)
     return curvature
 
 
-@kernel
-def _chance_limit_first(
-    limits: Limits, trial: int, starts: Ints, alpha: float, work: _Work
-) -> float:
-    """The chance, at the MLE, that a common time limit comes before the last event needed."""
-    limit = limits.log_time[min(trial, len(limits.log_time) - 1), 0]
-    if limit == np.inf:
-        return 0.0
-    for j in range(len(work.mle)):
-        chance = limit_weights(alpha * (limit - work.mle[j]))[0]
-        fill(work.subjects[0][starts[j] : starts[j + 1]], chance)
-    return chance_of_fewer(work.subjects[0], limits.stop_after, work.subjects[1])
+@formula
+def _correct(
+    trial: Arms, alpha: Lanes, limits: Limits, rows: Ints, strategies: Ints, work: _Work
+) -> None:
+    """Fill `work` for the strategies that rest on the expected information, arm by arm."""
+    limit_first = spread(1.0)
+    if limits.stop_after > 0:
+        limit_first = _chance_limit_first(trial, alpha, limits, rows, work)
+    event_share = limits.stop_after / len(trial.gap)
+    for s in range(len(strategies)):
+        work.cause[s] = Cause.NONE.value
+    atoms, spans = 0, limits.spans
+    for j in range(len(trial.deaths)):
+        if j == 0 or spans[j, 0] != spans[j - 1, 0] or spans[j, 1] != spans[j - 1, 1]:
+            atoms = _pack_atoms(limits, rows, spans[j, 0], spans[j, 1], work.atoms)
+        exposure, _mean, _variance = tilted_moments(trial, j, alpha)
+        for m in range(atoms):
+            limit = load(work.atoms, work.lanes, 0, m)
+            work.hazard[m] = np.exp(alpha * (limit - trial.largest[j])) / exposure
+            work.mass[m] = load(work.atoms, work.lanes, 1, m)
+        hazard, mass = work.hazard[:atoms], work.mass[:atoms]
+        follow = Follow(hazard, mass, limits.random, limit_first, event_share)
+        _correct_arm(trial, j, alpha, exposure, follow, strategies, work)
 
 
 @formula
-def _observed(
-    deaths: Floats, alpha: float, coupling: float, work: _Work, mean: Floats, precision: Floats
-) -> int:
-    """The MLE, with the observed information that is left for the means once σ is estimated."""
-    with_events = 0
-    for j in range(len(deaths)):
-        mean[j] = work.mle[j]
-        if deaths[j] > 0.0:
-            with_events += 1
-        for other in range(len(deaths)):
-            own = deaths[j] if other == j else 0.0
-            precision[j, other] = alpha**2 * (own - coupling * work.cross[j] * work.cross[other])
-    return Cause.NONE.value if with_events > 1 else Cause.NO_FINITE_ESTIMATE.value
-
-
-@formula
-def _corrected(
-    strategy: Ints,
-    alpha: float,
-    deaths: Floats,
-    starts: Ints,
-    limits: Limits,
-    trial: int,
-    limit_first: float,
+def _correct_arm(
+    trial: Arms,
+    j: int,
+    alpha: Lanes,
+    exposure: Lanes,
+    follow: Follow,
+    strategies: Ints,
     work: _Work,
-    mean: Floats,
-    precision: Floats,
-) -> int:
-    """Any strategy that rests on the expected information, arm by arm."""
-    log_time = limits.log_time[min(trial, len(limits.log_time) - 1)]
-    mass = limits.mass[min(trial, len(limits.mass) - 1)]
-    event_share = limits.stop_after / starts[len(deaths)]
-    cause = Cause.NONE.value
-    for j in range(len(deaths)):
-        first, last, n = limits.spans[j, 0], limits.spans[j, 1], starts[j + 1] - starts[j]
-        follow = _Follow(
-            log_time[first:last], mass[first:last], limits.random, limit_first, event_share
-        )
-        eta = alpha * work.mle[j]
-        if strategy[0] == FIRTH:
-            eta = _firth_root(follow, alpha, deaths[j], work.log_exposure[j])
-        elif strategy[0] == COX_SNELL:
-            w, _, w1, _ = _mean_weights(follow, alpha, eta)
-            eta += 0.5 * bias_weight(w, w1) / (n * w * w)  # less the bias, equation (11)
-        if not math.isfinite(eta):
-            return Cause.NO_CONVERGENCE.value if deaths[j] > 0.0 else Cause.NO_FINITE_ESTIMATE.value
-        variance = _variance(_mean_weights(follow, alpha, eta), n, strategy)
-        if not 0.0 < variance < np.inf:
-            cause = Cause.COVARIANCE.value
-        mean[j], precision[j, j] = eta / alpha, alpha * alpha / variance
-    return cause
-
-
-@kernel
-def _mean_weights(follow: _Follow, alpha: float, eta: float) -> tuple[float, float, float, float]:
-    """The means of w, w², w1 and w2 over an arm's subjects."""
-    w = w_squared = w1 = w2 = 0.0
-    for m in range(len(follow.mass)):
-        mass = follow.mass[m]
-        if mass > 0.0:
-            weights = limit_weights(alpha * follow.log_time[m] - eta)
-            own, own1, own2 = hybrid_weights(weights, follow.limit_first, follow.event_share)
-            w += mass * own
-            w_squared += mass * own * own
-            w1 += mass * own1
-            w2 += mass * own2
-    return w, w * w if follow.random else w_squared, w1, w2
+) -> None:
+    """One arm's estimates and precisions. Strategies that share an estimate share its weights."""
+    n, deaths = trial.starts[j + 1] - trial.starts[j], trial.deaths[j]
+    x_mle = exposure * np.exp(alpha * (trial.largest[j] - work.mle[j]))
+    mean = work.mle[j]
+    at_mle = weights = (mean, mean, mean, mean)  # placeholders until they are needed
+    has_mle_weights, current = False, -1
+    for s in range(len(strategies)):
+        if strategies[s, 1] == OBSERVED:
+            continue
+        if strategies[s, 0] != current:
+            current = strategies[s, 0]
+            if current != FIRTH and not has_mle_weights:
+                at_mle, has_mle_weights = mean_weights(follow, x_mle), True
+            if current == FIRTH:
+                x = firth_root(follow, deaths, alpha > 0.0)
+                mean = trial.largest[j] + np.log(exposure / x) / alpha
+                weights = mean_weights(follow, x)
+            elif current == COX_SNELL:
+                bias = arm_bias(at_mle, n)
+                mean = work.mle[j] - bias / alpha
+                weights = mean_weights(follow, x_mle * np.exp(bias))
+            else:
+                mean, weights = work.mle[j], at_mle
+        variance = arm_variance(weights, n, strategies[s])
+        work.mean[s, j] = mean
+        work.precision[s, j] = alpha * alpha / variance
+        work.cause[s] = _add_failure(work.cause[s], mean, variance, deaths)
 
 
 @formula
-def _variance(weights: tuple[float, float, float, float], n: int, strategy: Ints) -> float:
-    """K⁻¹, equation (5), or Cov₂, equation (13), of one arm's η. Z is 1/(nw) within an arm."""
-    w, w_squared, w1, w2 = weights
-    first_order = 1.0 / (n * w)
-    if strategy[1] != SECOND_ORDER:
-        return first_order
-    delta1 = delta1_weight(w, w_squared, w1, w2, strategy[2]) / w
-    delta2 = delta2_weight(w, w1, w, w1) / (w * w)
-    delta3 = w1 * bias_weight(w, w1) / (w * w)
-    return first_order + first_order**2 * combine_deltas(delta1, delta2, delta3, strategy[3])
+def _add_failure(cause: Lanes, mean: Lanes, variance: Lanes, deaths: Lanes) -> Lanes:
+    """The cause after one more arm. The first arm without an estimate outranks any variance."""
+    no_estimate = where(deaths > 0.0, Cause.NO_CONVERGENCE.value, Cause.NO_FINITE_ESTIMATE.value)
+    own = where((variance > 0.0) & (variance < np.inf), cause, Cause.COVARIANCE.value)
+    own = where(abs(mean) < np.inf, own, no_estimate)
+    return where((cause == Cause.NONE.value) | (cause == Cause.COVARIANCE.value), own, cause)
 
 
-@kernel
-def _firth_root(follow: _Follow, alpha: float, deaths: float, log_exposure: float) -> float:
-    """Firth's η, the root of equation (12), or NaN.
+@formula
+def _pack_atoms(limits: Limits, rows: Ints, first: int, last: int, packed: Floats) -> int:
+    """List each lane's limits that have mass, then zeros. Returns the longest list's length."""
+    longest = 0
+    for lane in range(LANES):
+        time_row = min(rows[lane], len(limits.log_time) - 1)
+        mass_row = min(rows[lane], len(limits.mass) - 1)
+        count = 0
+        for m in range(first, last):
+            if limits.mass[mass_row, m] > 0.0:
+                packed[lane, 0, count] = limits.log_time[time_row, m]
+                packed[lane, 1, count] = limits.mass[mass_row, m]
+                count += 1
+        longest = max(longest, count)
+        for m in range(count, last - first):
+            packed[lane, 0, m] = packed[lane, 1, m] = 0.0
+    return longest
 
-    In x = Σ exp(αy − η) the equation is x − d + ρ/2 = 0, where ρ = (w + 2·w1)/w lies in [−1, 1].
-    So the root is within ½ of d. With d = 0 it exists only if ρ turns negative, as it does under
-    a time limit; halving x until the sign changes finds out.
+
+@formula
+def _chance_limit_first(
+    trial: Arms, alpha: Lanes, limits: Limits, rows: Ints, work: _Work
+) -> Lanes:
+    """q: the chance, at the MLE, that a common time limit comes before the last event needed."""
+    chances, scratch = work.chances[0], work.chances[1]
+    for lane in range(LANES):
+        limit = limits.log_time[min(rows[lane], len(limits.log_time) - 1), 0]
+        work.limit_first[lane] = 0.0
+        if limit < np.inf:
+            for j in range(len(trial.deaths)):
+                chance = lane_weights(np.exp(alpha * (limit - work.mle[j])))[0]
+                fill(chances[trial.starts[j] : trial.starts[j + 1]], in_lane(chance, lane))
+            work.limit_first[lane] = chance_of_fewer(chances, limits.stop_after, scratch)
+    return load(work.limit_first, work.lanes)
+
+
+@formula
+def _store_observed(
+    trial: Arms, alpha: Lanes, coupling: Lanes, work: _Work, rows: Ints, s: int, fits: ArmFits
+) -> None:
+    """The MLE, with the observed information that is left for the means once σ is estimated.
+
+    That is the Schur complement α²·(diag(d) − cross·crossᵀ/curvature).
     """
-    low, high = max(deaths - 0.5, 0.0) * (1.0 - 1e-9), (deaths + 0.5) * (1.0 + 1e-9)
-    x = max(deaths, 0.25)
-    for _ in range(80):
-        w, _w_squared, w1, w2 = _mean_weights(follow, alpha, log_exposure - math.log(x))
-        ratio = bias_weight(w, w1) / w
-        score = x - deaths + 0.5 * ratio
-        step = score / (1.0 - 0.5 * (bias_weight(w1, w2) - ratio * w1) / (w * x))
-        if abs(step) < 1e-7 * x:
-            return log_exposure - math.log(x - step)
-        low, high = (low, x) if score > 0.0 else (x, high)
-        x = x - step if low < x - step < high else 0.5 * (low + high)
-    return np.nan
+    with_events = spread(0.0)
+    for j in range(len(trial.deaths)):
+        with_events += min(trial.deaths[j], 1.0)
+    cause = where(with_events > 1.0, Cause.NONE.value, Cause.NO_FINITE_ESTIMATE.value)
+    cause = where(alpha > 0.0, cause, Cause.NO_SIGMA.value)
+    analysed = cause == Cause.NONE.value
+    store(fits.cause, rows, s, cause)
+    store(fits.sigma, rows, s, 1.0 / alpha)
+    for j in range(len(trial.deaths)):
+        store(fits.mean, rows, s, j, where(analysed, work.mle[j], np.nan))
+        for other in range(len(trial.deaths)):
+            information = -coupling * (work.cross[j] * work.cross[other])
+            if other == j:
+                information += trial.deaths[j]
+            precision = where(analysed, alpha * alpha * information, 0.0)
+            store(fits.precision, rows, s, j, other, precision)
+
+
+@formula
+def _store_corrected(
+    mle_shape: Lanes, alpha: Lanes, work: _Work, rows: Ints, s: int, fits: ArmFits
+) -> None:
+    cause = where(alpha > 0.0, work.cause[s], Cause.JACKKNIFE.value)
+    cause = where(mle_shape > 0.0, cause, Cause.NO_SIGMA.value)
+    analysed = cause == Cause.NONE.value
+    store(fits.cause, rows, s, cause)
+    store(fits.sigma, rows, s, 1.0 / alpha)
+    for j in range(len(work.mle)):
+        store(fits.mean, rows, s, j, where(analysed, work.mean[s, j], np.nan))
+        store(fits.precision, rows, s, j, j, where(analysed, work.precision[s, j], 0.0))

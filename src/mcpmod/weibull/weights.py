@@ -7,7 +7,8 @@ w is the chance that a subject's event is seen. w1 and w2 are its first two deri
 import math
 
 from mcpmod.arrays import Floats
-from mcpmod.compiled import formula, kernel
+from mcpmod.compiled import exp_and_expm1, formula, kernel
+from mcpmod.compiled.lanes import Lanes
 
 
 @formula
@@ -21,6 +22,19 @@ def limit_weights(log_hazard: float) -> tuple[float, float, float]:
     h = math.exp(log_hazard)
     survival = math.exp(-h)
     w = 1.0 - survival if h > 0.1 else -math.expm1(-h)
+    return _with_derivatives(w, h, survival)
+
+
+@formula
+def lane_weights(hazard: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """`limit_weights` for Lanes, from h itself."""
+    h = min(hazard, 665.0)  # here too exp(-h) is below 1e-288
+    survival, less_one = exp_and_expm1(-h)
+    return _with_derivatives(-less_one, h, survival)
+
+
+@formula
+def _with_derivatives(w: float, h: float, survival: float) -> tuple[float, float, float]:
     w1 = -h * survival
     return w, w1, w1 * (h - 1.0)  # the paper's main text misprints the sign of w″
 
