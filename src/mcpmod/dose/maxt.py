@@ -6,33 +6,33 @@ averaged over fixed Sobol' points for V. A singular correlation only makes V sho
 """
 
 import math
-from functools import cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.compiled import dot, entry, fill, formula, kernel, total, vector_exp
-from mcpmod.dose.contrasts import Centred, inner
+from mcpmod.compiled import entry, formula, kernel
+from mcpmod.compiled.lanes import LaneArray, Lanes, in_lane, lane_array, spread
+from mcpmod.dose.contrasts import Centred
+from mcpmod.dose.normal import LEADING, SCRAMBLES, lane_tail, normal_points, upper_tail
+from mcpmod.dose.roots import crossing
 
-_SCRAMBLES = 8  # independent point sets, whose spread measures the error
-_POINTS = 2**18
-_TILE = 256  # points at a time, to stay in the first-level cache
-_RUN = _TILE // _SCRAMBLES  # points of one scramble in a tile
+_TILE = 32  # points of each scramble at a time, and before the first look at the error
 _SURE = 5.0  # standard errors between p and α that settle a decision
-_WIDENING = 1.4  # of the first three coordinates of V, towards where the tail gets its mass
 _RESOLUTION = 1e-6  # a Bonferroni bound below this is reported as it is
 
 
 class _Work(NamedTuple):
     """The points, and scratch space."""
 
-    nodes: Floats  # (tiles, dimensions + 1, _TILE): V and its weight
+    points: LaneArray  # (points, 1 + dimensions): a weight and V
+    contrast: Floats  # (doses,)
     residual: Floats  # (candidates, candidates)
-    loading: Floats  # (dimensions + 1, candidates): b, then e
-    tile: Floats  # (3, _TILE)
-    sums: Floats  # (2, _SCRAMBLES)
+    loading: Floats  # (rank, candidates): b, then e
+    scales: Floats  # (candidates,): 1/|b|; here and in `planes`, those with b ≥ 0 come first
+    planes: Floats  # (candidates, 1 + dimensions): t/|b| and e/|b|
+    limits: LaneArray  # (2, _TILE): how far U may go up, and down, before some Zₘ exceeds t
 
 
 def significant(centred: Centred, effects: Floats, alpha: float) -> Flags:
@@ -47,47 +47,38 @@ def adjusted_p(projection: Floats, effects: Floats, t: Floats) -> Floats:
     """The chance under a flat curve that the largest statistic exceeds each t."""
     p = np.empty(len(t))
     _integrate(projection, effects, np.clip(t, -40.0, 40.0), _work(effects), p)
-    bonferroni = np.minimum(len(effects) * ndtr(-t), 1)
-    return np.where(bonferroni < _RESOLUTION, bonferroni, np.clip(p, ndtr(-t), bonferroni))
+    single = np.array([upper_tail(value) for value in t])
+    bonferroni = np.minimum(len(effects) * single, 1)
+    return np.where(bonferroni < _RESOLUTION, bonferroni, np.clip(p, single, bonferroni))
 
 
 def critical_value(projection: Floats, effects: Floats, alpha: float) -> float:
     """The t at which the adjusted p-value is α."""
-    from scipy.optimize import brentq
-
     single, bonferroni = _bracket(alpha, len(effects))
 
-    def excess(t: float) -> float:
-        return float(adjusted_p(projection, effects, np.array([t]))[0]) - alpha
+    def is_past(t: float) -> bool:
+        return bool(adjusted_p(projection, effects, np.array([t]))[0] < alpha)
 
-    return float(brentq(excess, single - 1e-6, bonferroni + 1e-6, xtol=1e-10))
+    return crossing(is_past, single, bonferroni, width=1e-10)
 
 
 def _bracket(alpha: float, candidates: int) -> tuple[float, float]:
     """The critical values of one test and of Bonferroni's method, which enclose the true one."""
-    return float(-ndtri(alpha)), float(-ndtri(alpha / candidates))
+    return -NormalDist().inv_cdf(alpha), -NormalDist().inv_cdf(alpha / candidates)
 
 
 def _work(effects: Floats) -> _Work:
     candidates, doses = effects.shape
     rank = min(candidates, doses - 1)
-    shapes = (candidates, candidates), (rank, candidates), (3, _TILE), (2, _SCRAMBLES)
-    return _Work(_nodes(rank - 1), *map(np.empty, shapes))
-
-
-@cache
-def _nodes(dimensions: int) -> Floats:
-    from scipy.stats import qmc
-
-    points = np.empty((_POINTS // _SCRAMBLES, _SCRAMBLES, dimensions + 1))
-    for scramble in range(_SCRAMBLES):
-        sobol = qmc.Sobol(dimensions + 1, seed=scramble).random(len(points))
-        points[:, scramble] = ndtri(sobol + 2.0**-31)
-    widened = points[..., : min(dimensions, 3)]
-    points[..., -1] = np.exp(0.5 * (1 - _WIDENING**2) * np.sum(widened**2, axis=-1))
-    widened *= _WIDENING
-    tiles = points.reshape(-1, _RUN, _SCRAMBLES, dimensions + 1).transpose(0, 3, 2, 1)
-    return np.ascontiguousarray(tiles.reshape(-1, dimensions + 1, _TILE))
+    return _Work(
+        points=normal_points(rank - 1),
+        contrast=np.empty(doses),
+        residual=np.empty((candidates, candidates)),
+        loading=np.empty((rank, candidates)),
+        scales=np.empty(candidates),
+        planes=np.zeros((candidates, max(rank, 1 + LEADING))),
+        limits=lane_array(2, _TILE),
+    )
 
 
 @entry
@@ -102,13 +93,13 @@ def _decide(
     out: Flags,
 ) -> None:
     for row in range(len(t)):
-        below, above, factored = single, bonferroni, False  # the critical value lies between
+        below, above = single, bonferroni  # the critical value lies between
+        rising = -1  # until the row is factored
         for m in range(len(effects)):
             if below < t[row, m] < above:
-                if not factored:
-                    _factor(projection[row], effects, work.residual, work.loading)
-                    factored = True
-                if _tail(t[row, m], alpha, work) < alpha:
+                if rising < 0:
+                    rising = _factor(projection[row], effects, work)
+                if _tail(t[row, m], alpha, rising, work) < alpha:
                     above = t[row, m]
                 else:
                     below = t[row, m]
@@ -117,30 +108,67 @@ def _decide(
 
 @entry
 def _integrate(projection: Floats, effects: Floats, t: Floats, work: _Work, out: Floats) -> None:
-    _factor(projection, effects, work.residual, work.loading)
+    rising = _factor(projection, effects, work)
     for m in range(len(t)):
-        out[m] = _tail(t[m], np.nan, work)
+        out[m] = _tail(t[m], np.nan, rising, work)
 
 
 @kernel
-def _factor(projection: Floats, effects: Floats, residual: Floats, loading: Floats) -> None:
+def _factor(projection: Floats, effects: Floats, work: _Work) -> int:
+    """Fill `work.scales` and the slopes of `work.planes`. Returns how many Zₘ rise with U."""
+    _correlate(projection, effects, work)
+    _split(work.residual, work.loading)
+    rising, falling = 0, 0
+    for m in range(len(effects)):
+        if work.loading[0, m] < 0.0:
+            falling += 1
+            place = len(effects) - falling
+        else:
+            place = rising
+            rising += 1
+        scale = 1.0 / max(abs(work.loading[0, m]), 1e-12)
+        work.scales[place] = scale
+        for rank in range(1, len(work.loading)):
+            work.planes[place, rank] = work.loading[rank, m] * scale
+    return rising
+
+
+@formula
+def _correlate(projection: Floats, effects: Floats, work: _Work) -> None:
+    """Put the correlations fᵀPg/√(fᵀPf·gᵀPg) of the statistics into `work.residual`."""
+    contrast, scale = work.contrast, work.loading[0]
+    for m in range(len(effects)):
+        for i in range(1, len(contrast)):  # every curve is zero at the control
+            value = 0.0
+            for j in range(1, len(contrast)):
+                value += projection[i, j] * effects[m, j]
+            contrast[i] = value
+        for other in range(m, -1, -1):
+            value = 0.0
+            for i in range(1, len(contrast)):
+                value += contrast[i] * effects[other, i]
+            if other == m:
+                scale[m] = 1.0 / math.sqrt(value) if value > 0.0 else 0.0
+            work.residual[m, other] = work.residual[other, m] = value * scale[m] * scale[other]
+
+
+@formula
+def _split(residual: Floats, loading: Floats) -> None:
     """Split the correlation into the mean direction and a pivoted Cholesky factor of the rest."""
-    size, row = len(effects), loading[0]
-    for m in range(size):
-        variance = inner(projection, effects[m], effects[m])
-        row[m] = 1.0 / math.sqrt(variance) if variance > 0.0 else 0.0
-        for other in range(m + 1):
-            correlation = inner(projection, effects[m], effects[other]) * row[m] * row[other]
-            residual[m, other] = residual[other, m] = correlation
+    size = len(residual)
     for rank in range(len(loading)):
-        row, pivot, variance = loading[rank], 0, 0.0
-        for m in range(size):
-            pivot = m if residual[m, m] > residual[pivot, pivot] else pivot
-            row[m] = 0.0
-            for other in range(size):
-                row[m] += residual[m, other]
-            variance += row[m]
-        if rank > 0 or variance < 0.1:  # contrasts that cancel have no mean direction
+        row, variance = loading[rank], 0.0
+        if rank == 0:
+            for m in range(size):
+                row[m] = 0.0
+                for other in range(size):
+                    row[m] += residual[m, other]
+                variance += row[m]
+        if variance < 0.1:  # past the first rank, or contrasts that cancel and so have no mean
+            pivot = 0
+            for m in range(size):
+                if residual[m, m] > residual[pivot, pivot]:
+                    pivot = m
             variance = residual[pivot, pivot]
             for m in range(size):
                 row[m] = residual[pivot, m]
@@ -152,61 +180,52 @@ def _factor(projection: Floats, effects: Floats, residual: Floats, loading: Floa
 
 
 @kernel
-def _tail(t: float, alpha: float, work: _Work) -> float:
+def _tail(t: float, alpha: float, rising: int, work: _Work) -> float:
     """P(max Z > t). Stops once it is surely on one side of `alpha`, and never if that is NaN."""
-    mass, weight = work.sums[0], work.sums[1]
-    fill(mass, 0.0)
-    fill(weight, 0.0)
-    estimate, checkpoint = 0.0, 1
-    for tile in range(len(work.nodes)):
-        nodes, chance = work.nodes[tile], work.tile[0]
-        _conditional_tail(t, nodes, work.loading, work.tile)
-        for s in range(_SCRAMBLES):
-            importance = nodes[len(nodes) - 1][s * _RUN : (s + 1) * _RUN]
-            mass[s] += dot(importance, chance[s * _RUN :])
-            weight[s] += total(importance)
-        if tile + 1 == checkpoint:
+    upward, downward = work.limits[0], work.limits[1]
+    for m in range(len(work.scales)):
+        work.planes[m, 0] = t * work.scales[m]
+    mass = weight = spread(0.0)
+    estimate, checkpoint = 0.0, _TILE
+    for first in range(0, len(work.points), _TILE):
+        points = work.points[first : first + _TILE]
+        _nearest_limit(work.planes[:rising], points, upward)
+        if rising < len(work.planes):
+            _nearest_limit(work.planes[rising:], points, downward)
+            for i in range(_TILE):
+                mass += points[i, 0] * min(lane_tail(upward[i]) + lane_tail(downward[i]), 1.0)
+                weight += points[i, 0]
+        else:
+            for i in range(_TILE):
+                mass += points[i, 0] * lane_tail(upward[i])
+                weight += points[i, 0]
+        if first + _TILE == checkpoint:
             checkpoint *= 2
-            estimate = squares = 0.0
-            for s in range(_SCRAMBLES):
-                estimate += mass[s] / weight[s] / _SCRAMBLES
-            for s in range(_SCRAMBLES):
-                squares += (mass[s] / weight[s] - estimate) ** 2
-            if (estimate - alpha) ** 2 > _SURE**2 * squares / (_SCRAMBLES * (_SCRAMBLES - 1)):
+            estimate, variance = _mean_and_its_variance(mass / weight)
+            if (estimate - alpha) ** 2 > _SURE**2 * variance:
                 break
     return estimate
 
 
 @formula
-def _conditional_tail(t: float, nodes: Floats, loading: Floats, tile: Floats) -> None:
-    """Put into tile[0] the chance that U lies beyond some Zₘ's limit, above or below."""
-    upward, downward, limit = tile[0], tile[1], tile[2]
-    fill(upward, 40.0)
-    fill(downward, 40.0)
-    two_sided = False
-    for m in range(loading.shape[1]):
-        scale = 1.0 / max(abs(loading[0, m]), 1e-12)
-        fill(limit, t * scale)
-        for rank in range(1, len(loading)):
-            slope, node = loading[rank, m] * scale, nodes[rank - 1]
-            for i in range(_TILE):
-                limit[i] -= slope * node[i]
-        two_sided |= loading[0, m] < 0.0
-        nearest = downward if loading[0, m] < 0.0 else upward
-        for i in range(_TILE):
-            nearest[i] = limit[i] if limit[i] < nearest[i] else nearest[i]
+def _nearest_limit(planes: Floats, points: LaneArray, out: LaneArray) -> None:
+    """The least of (t − eₘᵀV)/|bₘ| at each point. The leading coordinates stay in registers."""
     for i in range(_TILE):
-        upward[i] = _normal_tail(upward[i])
-    if two_sided:
-        for i in range(_TILE):
-            upward[i] = min(upward[i] + _normal_tail(downward[i]), 1.0)
+        v1, v2, v3 = points[i, 1], points[i, 2], points[i, 3]
+        nearest = spread(40.0)
+        for m in range(len(planes)):
+            limit = planes[m, 0] - planes[m, 1] * v1 - planes[m, 2] * v2 - planes[m, 3] * v3
+            for rank in range(1 + LEADING, planes.shape[1]):
+                limit -= planes[m, rank] * points[i, rank]
+            nearest = min(nearest, limit)
+        out[i] = nearest
 
 
 @formula
-def _normal_tail(z: float) -> float:
-    """P(U > z) to within 7.5e-8, in a form that uses SIMD (Abramowitz and Stegun, 26.2.17)."""
-    k = 1.0 / (1.0 + 0.2316419 * abs(z))
-    series = 1.781477937 + k * (-1.821255978 + k * 1.330274429)
-    series = k * (0.319381530 + k * (-0.356563782 + k * series))
-    tail = 0.3989422804014327 * series * vector_exp(max(-0.5 * z * z, -200.0))
-    return tail if z > 0.0 else 1.0 - tail
+def _mean_and_its_variance(estimates: Lanes) -> tuple[float, float]:
+    mean = squares = 0.0
+    for scramble in range(SCRAMBLES):
+        mean += in_lane(estimates, scramble) / SCRAMBLES
+    for scramble in range(SCRAMBLES):
+        squares += (in_lane(estimates, scramble) - mean) ** 2
+    return mean, squares / (SCRAMBLES * (SCRAMBLES - 1))

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mcpmod.compiled import formula
+from mcpmod.dose.roots import crossing
 from mcpmod.errors import InputError
 
 Number = Any  # a float in kernels, a float or an array in Python
@@ -185,8 +186,6 @@ class Exponential(Shape):
 
     @staticmethod
     def solve(points: Points, peak: float, constant: float, top: float) -> tuple[float, ...]:
-        from scipy.optimize import brentq
-
         ((dose, share),) = points
 
         def excess(rate: float) -> float:
@@ -197,7 +196,7 @@ class Exponential(Shape):
                 f"An exponential curve is convex, so the dose must be below the top dose {top:g} "
                 f"and the share below dose/top, here {min(dose / top, 1):.0%}."
             )
-        return (top / brentq(excess, 1e-9, 300, xtol=1e-14),)
+        return (top / crossing(lambda rate: excess(rate) < 0, 1e-9, 300),)
 
 
 class Logistic(Shape):
