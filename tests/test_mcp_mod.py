@@ -262,3 +262,14 @@ def test_each_row_may_have_its_own_delta():
     centred = centre(means, precisions, guessed_effects(line), 1.0)
     _, choice = select(model_set(line), centred, np.ones((3, 1), bool), np.arange(1.0, 4), "aic")
     assert_allclose(choice.med, [0.5, 1, 1.5])
+
+
+@pytest.mark.parametrize(
+    "shape", [{"shape": "emax", "ed50": 9}, {"shape": "quadratic", "delta": -0.01}]
+)
+def test_an_origin_shifts_the_curve_and_its_dose(shape):
+    doses, data = np.array([0, 5, 20, 40]), ([0, 0.5, 1.1, 1.2], np.eye(4) / 50)
+    plain = mcp_mod(doses, *data, [shape], delta=0.6)
+    shifted = mcp_mod(doses + 100, *data, [shape | {"origin": 100}], delta=0.6)
+    assert shifted.med == pytest.approx(plain.med + 100)
+    assert_allclose(shifted.predict([103, 130]), plain.predict([3, 30]))

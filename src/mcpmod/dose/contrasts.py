@@ -4,14 +4,23 @@ The contrast of equation (8) is Pf. Its statistic, the signed root of equation (
 t = fᵀPy/√(fᵀPf), because PSP = P for the covariance S.
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from mcpmod.arrays import Floats
+from mcpmod.arrays import Floats, Ints
 from mcpmod.compiled import entry, formula
+from mcpmod.compiled.lanes import (
+    LaneArray,
+    Lanes,
+    lane_array,
+    load,
+    row_blocks,
+    spread,
+    store,
+    where,
+)
 from mcpmod.dose.candidates import Candidate
 
 
@@ -25,6 +34,15 @@ class Centred(NamedTuple):
     variation: Floats  # (rows,): yᵀPy
     distortion: Floats  # (rows,): a bound on the square root of the condition number of W
     t: Floats  # (rows, candidates): −inf where the doses with weight cannot show the shape
+
+
+class _Work(NamedTuple):
+    """Scratch space: the fields of `Centred`, with a row in each lane."""
+
+    projection: LaneArray
+    average: LaneArray
+    y: LaneArray
+    score: LaneArray
 
 
 def guessed_effects(candidates: Sequence[Candidate]) -> Floats:
@@ -47,65 +65,81 @@ def centre(mean: Floats, precision: Floats, effects: Floats, sign: float) -> Cen
         distortion=np.empty(rows),
         t=np.empty((rows, len(effects))),
     )
-    _centre(mean, precision, effects, sign, out)
+    work = _Work(lane_array(doses, doses), lane_array(doses), lane_array(doses), lane_array(doses))
+    _centre(mean, precision, effects, float(sign), row_blocks(rows), work, out)
     return out
 
 
-@formula
-def inner(projection: Floats, f: Floats, g: Floats) -> float:
-    """fᵀPg for two curves that are zero at the control."""
-    result = 0.0
-    for i in range(1, len(f)):
-        row = 0.0
-        for j in range(1, len(f)):
-            row += projection[i, j] * g[j]
-        result += f[i] * row
-    return result
-
-
 @entry
-def _centre(mean: Floats, precision: Floats, effects: Floats, sign: float, out: Centred) -> None:
-    for row in range(len(mean)):
-        y, projection, score = out.y[row], out.projection[row], out.score[row]
-        out.distortion[row] = _project(precision[row], out.average[row], projection)
-        level = 0.0
+def _centre(
+    mean: Floats,
+    precision: Floats,
+    effects: Floats,
+    sign: float,
+    blocks: Ints,
+    work: _Work,
+    out: Centred,
+) -> None:
+    projection, average, y, score = work
+    for block in range(len(blocks)):
+        rows = blocks[block]
         for i in range(len(y)):
-            y[i] = sign * mean[row, i] if precision[row, i, i] > 0.0 else 0.0
-            level += out.average[row, i] * y[i]
-        variation = trace = 0.0
+            for j in range(len(y)):
+                projection[i, j] = load(precision, rows, i, j)
+            y[i] = where(projection[i, i] > 0.0, sign * load(mean, rows, i), 0.0)
+        store(out.distortion, rows, _project(projection, average))
+        level = variation = trace = spread(0.0)
         for i in range(len(y)):
-            value = 0.0
+            level += average[i] * y[i]
+        for i in range(len(y)):
+            value = spread(0.0)
             for j in range(len(y)):
                 value += projection[i, j] * (y[j] - level)
+                store(out.projection, rows, i, j, projection[i, j])
             score[i] = value
             variation += value * (y[i] - level)
             trace += projection[i, i]
-        out.variation[row] = variation
+            store(out.y, rows, i, y[i])
+            store(out.score, rows, i, value)
+            store(out.average, rows, i, average[i])
+        store(out.variation, rows, variation)
         for m in range(len(effects)):
-            numerator = 0.0
-            for i in range(1, len(y)):
-                numerator += effects[m, i] * score[i]
-            variance = inner(projection, effects[m], effects[m])
-            out.t[row, m] = numerator / math.sqrt(variance) if variance > 1e-14 * trace else -np.inf
+            store(out.t, rows, m, _statistic(effects[m], projection, score, trace))
 
 
 @formula
-def _project(precision: Floats, average: Floats, projection: Floats) -> float:
-    """Fill P and the weights of the mean. Returns the distortion, from Gershgorin's discs."""
-    weight, smallest, largest = 0.0, np.inf, 0.0
+def _project(matrix: LaneArray, average: LaneArray) -> Lanes:
+    """Turn W into P, and fill the weights of the mean. Returns the distortion.
+
+    Gershgorin's discs bound the eigenvalues of W from both sides.
+    """
+    weight, smallest, largest = spread(0.0), spread(np.inf), spread(0.0)
     for i in range(len(average)):
-        row_sum = absolute_sum = 0.0
+        row_sum = absolute_sum = spread(0.0)
         for j in range(len(average)):
-            row_sum += precision[i, j]
-            absolute_sum += abs(precision[i, j])
+            row_sum += matrix[i, j]
+            absolute_sum += abs(matrix[i, j])
         average[i] = row_sum
         weight += row_sum
-        smallest = min(smallest, 2.0 * precision[i, i] - absolute_sum)
+        smallest = min(smallest, 2.0 * matrix[i, i] - absolute_sum)
         largest = max(largest, absolute_sum)
-    scale = 1.0 / weight if weight > 0.0 else 0.0
+    scale = where(weight > 0.0, 1.0 / weight, 0.0)
     for i in range(len(average)):
         for j in range(len(average)):
-            projection[i, j] = precision[i, j] - average[i] * scale * average[j]
+            matrix[i, j] -= average[i] * scale * average[j]
     for i in range(len(average)):
         average[i] *= scale
-    return math.sqrt(largest / smallest) if smallest > 0.0 else np.inf
+    return where(smallest > 0.0, np.sqrt(largest / smallest), np.inf)
+
+
+@formula
+def _statistic(f: Floats, projection: LaneArray, score: LaneArray, trace: Lanes) -> Lanes:
+    """fᵀPy/√(fᵀPf), for a curve that is zero at the control."""
+    numerator = variance = spread(0.0)
+    for i in range(1, len(f)):
+        contrast = spread(0.0)
+        for j in range(1, len(f)):
+            contrast += projection[i, j] * f[j]
+        numerator += f[i] * score[i]
+        variance += f[i] * contrast
+    return where(variance > 1e-14 * trace, numerator / np.sqrt(variance), -np.inf)

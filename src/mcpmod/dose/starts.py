@@ -19,6 +19,7 @@ from mcpmod.errors import InputError
 _SPACING = {1: 0.02, 2: 0.06}  # radians, by the number of parameters searched
 _MARGIN = 1.25  # for the curves that lie between the points of the fine grid
 _NEIGHBOURHOOD = 1.8  # in spacings
+GROUP = 4  # starts that are scanned together
 FLAT = 1e-8  # a curve that varies less, relative to its level, is lost in rounding error
 
 
@@ -26,7 +27,7 @@ class Starts(NamedTuple):
     """The starts of one shape."""
 
     theta: Floats  # (starts, 2)
-    table: Floats  # (rows, starts): the effects fᵢ, then the products fᵢfⱼ for j ≤ i
+    table: Floats  # (groups, features, GROUP): the effects fᵢ, then the products fᵢfⱼ for j ≤ i
     neighbours: Ints  # (starts, most), padded with the start itself
     reach: float
 
@@ -40,7 +41,7 @@ def starting_points(candidate: Candidate) -> Starts:
 def _starting_points(candidate: Candidate) -> Starts:
     rows, columns = np.tril_indices(len(candidate.doses) - 1)
     if not candidate.bounds:
-        table = np.empty((len(candidate.doses) - 1 + len(rows), 0))
+        table = np.empty((0, len(candidate.doses) - 1 + len(rows), GROUP))
         return Starts(np.empty((0, 2)), table, np.empty((0, 0), dtype=np.int64), 0.0)
     theta, effects = _fine_grid(candidate)
     directions = effects - effects.mean(axis=0)
@@ -49,8 +50,10 @@ def _starting_points(candidate: Candidate) -> Starts:
     chosen = _thin(directions, spacing)
     active = effects[1:, chosen]
     table = np.vstack([active, active[rows] * active[columns]])
+    table = np.pad(table, ((0, 0), (0, -len(chosen) % GROUP)))
+    groups = np.stack(np.hsplit(table, table.shape[1] // GROUP))
     neighbours = _neighbours(directions[:, chosen], _NEIGHBOURHOOD * spacing)
-    return Starts(theta[chosen], np.ascontiguousarray(table), neighbours, _MARGIN * spacing)
+    return Starts(theta[chosen], np.ascontiguousarray(groups), neighbours, _MARGIN * spacing)
 
 
 def _fine_grid(candidate: Candidate) -> tuple[Floats, Floats]:
