@@ -17,7 +17,7 @@ INTERNALS = """
     main_snakefile config_settings.configfiles config_settings.config dag_settings.targets
     dag.forcefiles.add dag.needrun_jobs dag.jobs local_exec remote_exec cores
     resource_settings.local_cores group_settings.group_components execution_settings.use_threads
-    scheduler.job_rate_limiter
+    scheduling_settings.max_jobs_per_timespan scheduling_settings.subsample
 """
 PROBE = f"""
 from operator import attrgetter

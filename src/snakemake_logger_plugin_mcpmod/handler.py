@@ -4,7 +4,6 @@ import logging
 import sys
 import threading
 from collections import deque
-from collections.abc import Iterator
 from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
@@ -15,7 +14,7 @@ from snakemake_logger_plugin_mcpmod.screen import open_screen
 
 _NOTICES = "Nothing to be done", "Trying to restart", "Terminating", "Will exit", "Complete log"
 _LOG_LINES = 15
-_MOST_JOBS_LISTED = 3
+_LINE_LENGTH = 200
 
 
 class LogHandler(LogHandlerBase):
@@ -34,6 +33,7 @@ class LogHandler(LogHandlerBase):
         self._brief = False
         self._progress: Progress | None = None
         self._last_error = ""
+        self._failed_in_batches: set[int] = set()
         self._stopped = threading.Event()
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -57,8 +57,10 @@ class LogHandler(LogHandlerBase):
             self._brief = False
         if not self._brief:
             self._say(self.format(record))
-        elif event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
-            self._say("\n".join(self._failure(fields)))
+        elif event == LogEvent.GROUP_ERROR:
+            self._batch_failed(fields)
+        elif event == LogEvent.JOB_ERROR:
+            self._job_failed(fields)
         elif record.levelno >= logging.WARNING:
             self._last_error = self.format(record)
             self._say(self._last_error)
@@ -94,23 +96,26 @@ class LogHandler(LogHandlerBase):
             finally:
                 self.release()
 
-    def _failure(self, fields: dict[str, Any]) -> Iterator[str]:
-        """What failed, and how its logs end."""
-        if "job_error_info" in fields:
-            jobs = fields["job_error_info"]
-            yield f"A batch of {len(jobs)} jobs failed. {fields['msg']}"
-            logs = fields["aux_logs"]
-        else:
-            products = ", ".join(fields["output"][:_MOST_JOBS_LISTED]) or "its work"
-            yield f"The rule {fields['rule_name']} failed to make {products}."
-            if fields["rule_msg"]:
-                yield fields["rule_msg"]
-            logs = fields["log"]
+    def _batch_failed(self, fields: dict[str, Any]) -> None:
+        jobs = {job["jobid"] for job in fields["job_error_info"]}
+        self._failed_in_batches |= jobs
+        self._say(f"A batch of {len(jobs)} jobs failed on the cluster.")
+        self._show_logs(fields["aux_logs"])
+
+    def _job_failed(self, fields: dict[str, Any]) -> None:
+        if fields["jobid"] in self._failed_in_batches:  # Snakemake names each job again
+            return
+        self._say(" ".join([f"The rule {fields['rule_name']} failed.", *fields["output"]]))
+        self._say(fields["rule_msg"] or "")
+        self._show_logs(fields["log"])
+
+    def _show_logs(self, logs: list[str]) -> None:
+        """Their names and their last lines, without those that the error has shown."""
         for log in logs:
-            yield f"Log: {log}"
+            self._say(f"Log: {log}")
             for line in _tail(log):
                 if line.strip() not in self._last_error:
-                    yield f"    {line}"
+                    self._say(f"    {line[:_LINE_LENGTH]}")
 
 
 def _tail(log: str) -> list[str]:

@@ -92,8 +92,13 @@ def force_changed_record(_wildcards):
     return []
 
 
+def tune_scheduler(_wildcards):
+    """No input. The scheduler of a workflow that imports ours is left as it is."""
+    if MAIN:
+        engine.suit_short_jobs(workflow)
+    return []
+
+
 def cell_label(wildcards, output):
     """As it takes `output`, Snakemake does not track it: a new name simulates nothing."""
-    if MAIN and engine.on_node(workflow):
-        engine.keep_jobs_in_threads(workflow)
     return PLAN.jobs[wildcards.chunk].label

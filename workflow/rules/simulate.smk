@@ -2,11 +2,13 @@
 
 A cell's path is a digest of the simulating code and one of its settings. So a change to either
 asks for a new file, any other change asks for none, and no run overwrites another's cells. The
-rule has no input, so that a cell that exists is never out of date.
+rule has no input files, so that a cell that exists is never out of date.
 """
 
 
 rule simulate:
+    input:
+        tune_scheduler,
     output:
         "results/cells/{code}/{chunk}.npz",
     log:

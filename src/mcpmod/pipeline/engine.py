@@ -80,16 +80,16 @@ def join_groups(workflow: Workflow, sizes: Mapping[str, int]) -> None:
     settings.group_components = {**settings.group_components, **sizes}
 
 
-def keep_jobs_in_threads(workflow: Workflow) -> None:
-    """Do as --force-use-threads, which Snakemake does not pass on to a group on a node."""
-    workflow.execution_settings.use_threads = True
+def suit_short_jobs(workflow: Workflow) -> None:
+    """Settings that no profile can make. For input functions, as the scheduler starts after them.
 
-
-def drop_rate_limit(workflow: Workflow) -> None:
-    """Start local jobs without a limit on their rate. No option turns the limit off.
-
-    While it holds, Snakemake 9.27 re-arms a one-second timer for every job that it has ever
-    started. With 900 jobs that comes to cost half a core.
+    No option turns off the limit on the rate of local jobs. While it holds, Snakemake 9.27 re-arms
+    a one-second timer for every job that it has ever started, which comes to cost half a core.
+    And a batch on a node does not get the settings of profiles/default.
     """
-    if not submits_jobs(workflow):
-        workflow.scheduler.job_rate_limiter = None
+    if submits_jobs(workflow):
+        return
+    workflow.scheduling_settings.max_jobs_per_timespan = None
+    if on_node(workflow):
+        workflow.execution_settings.use_threads = True
+        workflow.scheduling_settings.subsample = 1

@@ -35,7 +35,6 @@ def say(text: str) -> None:
 
 def start(workflow: engine.Workflow, plan: Plan, log: list[str]) -> None:
     """Compile the kernels that the jobs need, and announce the work to the progress display."""
-    engine.drop_rate_limit(workflow)
     pending = engine.pending_jobs(workflow)
     chunks = [plan.jobs[key] for _, _, key in pending if key in plan.jobs]
     say(f"{len(pending)} jobs to run. Details go to logs/ and {', '.join(map(_near, log))}")
