@@ -33,6 +33,7 @@ class LogHandler(LogHandlerBase):
         self._brief = False
         self._progress: Progress | None = None
         self._last_error = ""
+        self._batch_of: dict[int, list[int]] = {}
         self._failed_in_batches: set[int] = set()
         self._stopped = threading.Event()
 
@@ -70,6 +71,9 @@ class LogHandler(LogHandlerBase):
             self._progress = Progress(fields["jobs"], record.created)
             self._screen.show(self._progress, milestone=True)
             threading.Thread(target=self._tick, args=[self._progress], daemon=True).start()
+        elif event == LogEvent.GROUP_INFO:
+            batch = [job.jobid for job in fields["jobs"]]
+            self._batch_of |= dict.fromkeys(batch, batch)
         elif event == LogEvent.JOB_FINISHED and self._progress:
             self._finish(self._progress, fields["job_id"], record.created)
 
@@ -80,7 +84,9 @@ class LogHandler(LogHandlerBase):
     def _finish(self, progress: Progress, job: int, now: float) -> None:
         if self._stopped.is_set():
             return
-        self._screen.show(progress, milestone=progress.finish(job, now))
+        # A batch ends as a whole, though Snakemake takes its time to name the jobs.
+        stages_ended = [progress.finish(each, now) for each in self._batch_of.get(job, [job])]
+        self._screen.show(progress, milestone=any(stages_ended))
         if progress.share == 1:
             self._stopped.set()
 

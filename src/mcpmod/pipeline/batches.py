@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from mcpmod.pipeline import engine
 from mcpmod.pipeline.plan import Plan
 
-BATCH_SECONDS = 150  # the least work in a batch, unless the whole run has less
+BATCH_SECONDS = 200  # the least work in a batch, unless the whole run has less
 
 _MOST_CHUNKS = 1000  # in a batch: all their names must fit into one command line
 _MARGIN = 10  # the time limit of a batch, as a multiple of its expected time
