@@ -4,7 +4,6 @@ import os
 import pty
 import resource
 import shutil
-import signal
 import subprocess
 import time
 from contextlib import suppress
@@ -42,11 +41,23 @@ def same_table(one, other):
     return (one / TABLE).read_bytes() == (other / TABLE).read_bytes()
 
 
-def wait_for_cells(run, folder, count):
-    """Until that many have begun."""
-    while len([log for log in folder.glob("logs/simulate/*/*") if log.stat().st_size]) < count:
-        assert run.poll() is None
+def worker_stopped_in_a_cell(run, folder, finished):
+    """The worker of a run on one core, suspended inside a cell after that many others."""
+
+    def inside():
+        logs = [log.read_text() for log in folder.glob("logs/simulate/*/*")]
+        begun = [log for log in logs if log]
+        return len(begun) > finished and any(" of 10100 " not in log for log in begun)
+
+    while run.poll() is None:
+        if inside():
+            (worker,) = psutil.Process(run.pid).children()
+            worker.suspend()
+            if inside():
+                return worker
+            worker.resume()
         time.sleep(0.005)
+    raise AssertionError("The run ended before a cell was caught.")
 
 
 def test_cores_and_chunks_do_not_change_a_byte_and_a_terminal_gets_a_bar(tiny, tmp_path_factory):
@@ -139,13 +150,12 @@ def test_a_plot_or_a_comment_simulates_nothing_and_an_estimator_does(tiny, again
 def test_a_run_finishes_after_kill_9_and_leaves_no_worker(tiny, tmp_path_factory):
     folder = make_folder(tmp_path_factory, TINY)
     with subprocess.Popen(command(folder, TABLE), stderr=subprocess.DEVNULL) as run:
-        wait_for_cells(run, folder, 2)
-        workers = psutil.Process(run.pid).children()
+        worker = worker_stopped_in_a_cell(run, folder, finished=1)
         run.kill()
-    assert workers and not (folder / TABLE).exists()
+    worker.resume()
+    assert not (folder / TABLE).exists()
     snakemake(folder, "--unlock")
-    for worker in workers:
-        assert not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE
+    assert not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE
     assert 0 < snakemake(folder, TABLE).jobs() < 4
     assert same_table(folder, tiny)
 
@@ -154,9 +164,7 @@ def test_a_worker_that_dies_fails_its_own_job_and_no_other(tiny, tmp_path_factor
     folder = make_folder(tmp_path_factory, TINY)
     words = command(folder, TABLE, "--retries", 1)
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as run:
-        wait_for_cells(run, folder, 1)
-        (worker,) = psutil.Process(run.pid).children()
-        worker.send_signal(signal.SIGKILL)
+        worker_stopped_in_a_cell(run, folder, finished=0).kill()
         output = run.communicate()[1]
     assert run.returncode == 0, output
     assert output.count("ended by signal 9") == 1 and "Log: logs/" in output
