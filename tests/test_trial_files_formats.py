@@ -95,7 +95,7 @@ def test_a_workbook_says_what_it_hides(suffix, tmp_path):
     subjects = read(path)
     assert (subjects.dose.tolist(), subjects.dose_unit) == ([0, 1.5, 5], "%")
     assert subjects.time.tolist() == [2, 3, 4]
-    for words in "'new' was read, and not 'old' (hidden)", "(3). To leave rows out", "1.5% is 1.5":
+    for words in "'new' was read, and not 'old' (hidden)", "rows (3). Hidden rows", "1.5% is 1.5":
         assert words in notes(subjects)
     digest = hashlib.sha256(path.read_bytes()).hexdigest()
     assert vars(subjects.source) == {"name": path.name, "sha256": digest, "sheet": "new"}
@@ -124,6 +124,8 @@ def test_stored_results_are_read_but_placeholders_are_not(tmp_path):
 def test_the_reported_workbooks():
     assert sorted(set(read(CASES / "percent.xlsx").dose)) == [0, 0.15, 0.5, 1.5, 5]
     assert read(CASES / "hidden_sheet.xlsx").source.sheet == "final"
+    with pytest.raises(InputError, match=r"no column 'time' among .* on the sheet 'final'"):
+        read(CASES / "hidden_sheet.xlsx", "--time-column time")
     with pytest.raises(InputError, match="8 rows: 34, 35, 36, 37, 38, 39, 40, 41"):
         read(CASES / "formulas.xlsx")
 

@@ -127,7 +127,7 @@ LIKE = [
     ("tidy.sas7bdat", "", "tidy.csv", ""),
     ("float32.dta", "", "float_tidy.csv", ""),
     ("hidden_sheet.xlsx", "--time-column 'day of death'", "tidy.csv", "'final' was read"),
-    ("filtered.xlsx", "--where sex=f", "tidy.csv", "40 rows that a filter"),
+    ("filtered.xlsx", "--where sex=f", "tidy.csv", "filter or the user hides 40"),
 ]
 
 

@@ -57,12 +57,18 @@ class Table:
     def _claim(self, given: str, role: str, mend: str) -> int:
         found = named(self.headings, given)
         if not found:
-            raise InputError(f"There is no column '{given}' among {quote(self.headings)}. {mend}")
+            raise self._lacking(given, mend)
         position = self.only(found, role)
         if position in self.used:
             raise InputError(f"The same column is named for two purposes: '{given}'.")
         self.used.add(position)
         return position
+
+    def _lacking(self, name: str, mend: str) -> InputError:
+        sheet = getattr(self.attrs.get("source"), "sheet", None)
+        place = f" on the sheet '{sheet}' (--sheet reads another)" if sheet else ""
+        headings = quote(self.headings)
+        return InputError(f"There is no column '{name}' among {headings}{place}. {mend}")
 
     def only(self, found: list[int], role: str) -> int:
         """The one position that was found for a role."""
@@ -122,8 +128,5 @@ class Table:
         """The column of a role that no trial can do without."""
         column = self.take(role)
         if column is None:
-            raise InputError(
-                f"There is no column '{role}' among {quote(self.headings)}. "
-                f"Name it with {OPTIONS[role]}. {hint}".strip()
-            )
+            raise self._lacking(role, f"Name it with {OPTIONS[role]}. {hint}".strip())
         return column

@@ -56,8 +56,8 @@ def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
     notes = [f"{note}.", *frame.attrs["notes"]]
     if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
         notes.append(
-            f"{len(hidden):,} rows that a filter or the user has hidden were read with the others "
-            f"({list_some(hidden, 5)}). To leave rows out, use --where COLUMN=VALUE."
+            f"A filter or the user hides {len(hidden):,} of the rows ({list_some(hidden, 5)}). "
+            "Hidden rows count like the others: only --where COLUMN=VALUE leaves rows out."
         )
     frame.attrs |= {"notes": notes, "sheet": sheet.title}
     return frame
