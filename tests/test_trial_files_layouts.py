@@ -155,6 +155,7 @@ def table(tmp_path):
 # At dose 0, two deaths on day 2 and a survivor; at dose 5, a death on day 4 and two survivors.
 SIX = Counter({(0, 2, True): 2, (0, 4, False): 1, (5, 4, True): 1, (5, 4, False): 2})
 SAME = [
+    ("dose,day,dead,censored|-,-,-,-|0,2,2,0|0,4,0,1|5,4,1,2", ""),
     ("dose,time,status,freq|mg/kg,(days),0=dead,|0,2,0,2|0,4,1,1|5,4,0,1|5,4,1,2", ""),
     ("Dose （mg）,time,event,freq|０,2,1,2|0,4,0,1|５,4,1,1|5,4,0,2", ""),
     ("dose,time,event,n|0,2,1,2|0,4,0,1|5,4,1,1|5,4,0,2|5,3,1,0|5,1,1,0", ""),

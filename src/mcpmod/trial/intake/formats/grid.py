@@ -91,7 +91,10 @@ def _gives_units(cells: list[Any]) -> bool:
     texts = [cell.strip("()[]").casefold() for cell in cells]
     if any(re.search(r"\d", text) and "=" not in text and "m2" not in text for text in texts):
         return False
-    return any(text in TIME_UNITS or has_dose_unit(text) for text in texts if len(text) > 1)
+    if not "".join(texts).strip("-–"):  # no column has a unit
+        return True
+    longer = [text for text in texts if len(text) > 1 or text == "%"]  # "d" may be a fate
+    return any(text in TIME_UNITS or has_dose_unit(text) for text in longer)
 
 
 def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
