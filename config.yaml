@@ -89,3 +89,5 @@ regression:
   power_n: [20]
   power_sigma_methods: [known]
   covariance_average: mean # of the estimated covariances; or median_of_means, over 20 batches
+  # The audit repeats the study at these sizes, with the middle sigma and censoring. [] skips that.
+  other_n: [50, 100]

@@ -19,9 +19,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from mcpmod import EstimationError, fit_weibull, mcp_mod, replay_trial
 from mcpmod.dose.maxt import adjusted_p, significant
+from mcpmod.study.calibration import BIN_EDGES, calibrate
 from mcpmod.study.chunks import split
-from mcpmod.study.dose_cell import BIN_EDGES
-from mcpmod.study.dose_measures import calibrate
 from mcpmod.study.regression_measures import regression_measures
 from mcpmod.study.tally import load, pool, save
 from mcpmod.study.trials import draw_errors, pooled_limit

@@ -29,6 +29,7 @@ class RegressionStudy:
     power_n: tuple[int, ...]
     power_sigma_methods: tuple[SigmaMethod, ...]
     covariance_average: str
+    other_n: tuple[int, ...]
 
     def tested_counts(self, p: int) -> list[int]:
         """The values of q in a model with p coefficients."""
@@ -46,7 +47,8 @@ class RegressionStudy:
         models = len(self.p) * len(self.sigma) * len(self.censoring)
         estimation = len(self.n) * len(self.sigma_methods)
         power = len(self.power_n) * len(self.power_sigma_methods) * len(self.q) * len(self.psi)
-        return models * (estimation + power)
+        others = len(self.p) * len(self.other_n) * (1 + len(self.q) * len(self.psi))
+        return models * (estimation + power) + others
 
 
 def read_regression(written: Settings, problems: list[str]) -> RegressionStudy:
@@ -65,4 +67,10 @@ def read_regression(written: Settings, problems: list[str]) -> RegressionStudy:
                 f"regression.{key} has {min(sizes)}, which leaves too few events for {p} "
                 f"coefficients. Give at least {fewest}."
             )
+    # A config that was written before this setting inherits it, so it asks for less.
+    if study.other_n and min(study.other_n) < p + 2:
+        problems.append(
+            f"regression.other_n has {min(study.other_n)}, which is too few for {p} "
+            f"coefficients. Give at least {p + 2}, or [] to leave this experiment out."
+        )
     return study

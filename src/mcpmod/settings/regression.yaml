@@ -23,3 +23,4 @@ regression:
     power_n: { <<: *sizes, default: [20] }
     power_sigma_methods: { <<: *sigma_methods, default: [known] }
     covariance_average: { enum: [mean, median_of_means], default: mean }
+    other_n: { <<: *sizes, minItems: 0, default: [] }

@@ -6,19 +6,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mcpmod.arrays import Floats, Ints
 from mcpmod.procedure.permutation import permutation_p
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.trials import Trials
 from mcpmod.streams import stream
+from mcpmod.study.calibration import count_statistics
+from mcpmod.study.dose_experiments import chance_in_r, joint_tallies
 from mcpmod.study.population import Population
 from mcpmod.study.tally import Tally, count_codes, power_sums
 from mcpmod.study.trials import draw_trials
 from mcpmod.weibull.strategies import Cause
-
-# The largest t is kept as a histogram, even in asinh(t): at t = 2 a bin is 0.002 wide.
-_LOWEST, _WIDTH, _BINS = -3.0, 0.001, 8000
-BIN_EDGES = np.sinh(_LOWEST + _WIDTH * np.arange(_BINS + 1))
 
 
 @dataclass(frozen=True)
@@ -78,6 +75,8 @@ class DoseCell:
             return outcome
         decisions = self.procedure.decide(centred)
         outcome |= {"selected": decisions.selected, "med": decisions.med, "events": fits.events}
+        strategies = self.procedure.strategies
+        outcome["in_r"] = chance_in_r(strategies, fits, trials.log_time, trials.sizes)
         outcome["ends"] = fits.mean[:, :, [0, -1]]
         if self.permutations:
             outcome["p"], _ = permutation_p(
@@ -87,30 +86,25 @@ class DoseCell:
 
     def _tally(self, outcome: dict[str, Any]) -> Tally:
         analysed = outcome["cause"] == Cause.NONE
-        tally = {
+        tally: Tally = {
             "causes": count_codes(outcome["cause"], len(Cause)),
-            "histogram": count_codes(
-                np.where(analysed, _bin(outcome["largest"]), _BINS), _BINS + 1
-            )[:, :-1],
+            "histogram": count_statistics(outcome["largest"], analysed),
         }
         if self.calibration:
             return tally
-        events, med = outcome["events"], outcome["med"]
+        events, candidates = outcome["events"], len(self.procedure.candidates)
+        med_error = outcome["med"] - (self.true_med or 0.0)
         censored = 1 - events.sum(axis=1) / sum(self.population.sizes)
         errors = outcome["ends"] - np.array(self.population.means)[[0, -1]]
         tally |= {
             "empty_arm": np.array(np.sum((events == 0).any(axis=1))),
             "censored": power_sums(censored, np.isfinite(censored)),
-            "selected": count_codes(outcome["selected"] + 1, len(self.procedure.candidates) + 1)[
-                :, 1:
-            ],
-            "med_error": power_sums(med - (self.true_med or 0.0), np.isfinite(med)),
+            "selected": count_codes(outcome["selected"] + 1, candidates + 1)[:, 1:],
+            "med_error": power_sums(med_error, np.isfinite(med_error)),
             "end_errors": power_sums(errors, np.isfinite(errors)),
         }
+        tally |= joint_tallies(analysed, outcome["selected"], med_error, candidates)
+        tally["analysed_in_r"] = power_sums(outcome["in_r"], np.ones_like(analysed))
         if self.permutations:
             tally["permuted"] = np.sum(analysed & (outcome["p"] <= self.procedure.alpha), axis=0)
         return tally
-
-
-def _bin(t: Floats) -> Ints:
-    return np.clip((np.arcsinh(t) - _LOWEST) / _WIDTH, 0, _BINS - 1).astype(np.int64)

@@ -1,12 +1,9 @@
 """The measures of a dose-finding cell. docs/results.md defines each one."""
 
-import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from mcpmod.arrays import Ints
-from mcpmod.study.dose_cell import BIN_EDGES, DoseCell
+from mcpmod.study.calibration import calibrate
+from mcpmod.study.dose_cell import DoseCell
 from mcpmod.study.estimates import Estimate, Measures, failures, mean, rate, root_mean_square
 from mcpmod.study.tally import Tally
 from mcpmod.weibull.strategies import Cause
@@ -58,22 +55,3 @@ def calibrated_measures(
         critical, rejection = calibrate(own["histogram"][s], null["histogram"][s], alpha)
         yield {"strategy": strategy}, "calibrated_critical_value", critical
         yield {"strategy": strategy}, "calibrated_rejection", rejection
-
-
-def calibrate(histogram: Ints, null_histogram: Ints, alpha: float) -> tuple[Estimate, Estimate]:
-    """The critical value, and the share of `histogram` above it.
-
-    The error of the critical value is that of a quantile. It is carried into the share by moving
-    the level two binomial standard errors either way (Woodruff's method).
-    """
-    n, n_null = int(histogram.sum()), int(null_histogram.sum())
-    if n_null == 0:
-        return rate(0, 0), rate(0, 0)
-    levels = alpha + np.array([0, -2, 2]) * math.sqrt(alpha * (1 - alpha) / n_null)
-    # The k-th largest null statistic is exceeded with chance k/(n + 1), and has rank n − k + ½.
-    ranks = np.clip(n_null - levels * (n_null + 1) + 0.5, 0.5, n_null - 0.5)
-    critical = np.interp(ranks, np.cumsum(np.append(0, null_histogram)), BIN_EDGES)
-    above = n - np.interp(critical, BIN_EDGES, np.cumsum(np.append(0, histogram)))
-    share = rate(above[0], n)
-    mcse = math.hypot(share.mcse, (above[2] - above[1]) / (4 * max(n, 1)))
-    return Estimate(critical[0], (critical[1] - critical[2]) / 4, n_null), share._replace(mcse=mcse)

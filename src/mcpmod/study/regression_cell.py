@@ -7,8 +7,10 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from mcpmod.arrays import Flags, Floats
+from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.streams import batch_sizes, stream
+from mcpmod.study.calibration import count_statistics
+from mcpmod.study.paired import count_pairs
 from mcpmod.study.tally import Tally, count_codes, power_sums
 from mcpmod.study.trials import draw_errors, pooled_limit
 from mcpmod.weibull.regression import RegressionFits, fit_regressions
@@ -16,6 +18,7 @@ from mcpmod.weibull.strategies import STRATEGIES, Cause
 from mcpmod.weibull.wald import wald_statistic
 
 BATCHES = 20  # replicate i is in batch i mod 20; their spread gives the error of a distance
+FAILED, ACCEPTED, REJECTED = range(3)  # the outcome of a test
 
 
 class Samples(NamedTuple):
@@ -77,35 +80,45 @@ class RegressionCell:
 
     def simulate(self, segment: int, count: int) -> Tally:
         """Generate, fit and tally the first `count` data sets of a segment."""
-        causes, rejections, errors, done = [], [], [], 0
+        causes, statistics, errors, done = [], [], [], 0
         moments: list[Floats] = []
         for samples in self.samples(segment, count):
             fits = self.fit(samples)
             causes.append(fits.cause)
-            rejections.append(self._rejections(fits))
+            statistics.append(self._statistics(fits))
             if self.with_moments:
                 errors.append(fits.coef - self.beta)
                 moments = _add_batches(moments, errors[-1], fits.cov, done)
             done += len(fits.cause)
-        tally = {
-            "causes": count_codes(np.concatenate(causes), len(Cause)),
-            "rejections": np.sum(rejections, axis=0),
-        }
+        tally = self._tally_tests(np.concatenate(causes), np.concatenate(statistics, axis=1))
         if self.with_moments:
             error = np.concatenate(errors)
             tally["errors"] = power_sums(error, np.isfinite(error))
             tally |= {name: array[None] for name, array in zip(MOMENTS, moments, strict=True)}
         return tally
 
-    def _rejections(self, fits: RegressionFits) -> Any:
-        """How many data sets each test rejects, as (tests, strategies)."""
+    def _statistics(self, fits: RegressionFits) -> Floats:
+        """The Wald statistics, as (tests, sets, strategies); 0 where a strategy failed."""
         analysed = fits.cause == Cause.NONE
-        rejected = np.zeros((len(self.nulls), *analysed.shape), dtype=bool)
+        statistics = np.zeros((len(self.nulls), *analysed.shape))
         for test, null in enumerate(self.nulls):
             q = len(null)
-            statistic = wald_statistic(fits.coef[analysed, :q] - null, fits.cov[analysed, :q, :q])
-            rejected[test, analysed] = statistic > chdtri(q, self.alpha)
-        return rejected.sum(axis=1)
+            distance = fits.coef[analysed, :q] - null
+            statistics[test, analysed] = wald_statistic(distance, fits.cov[analysed, :q, :q])
+        return statistics
+
+    def _tally_tests(self, cause: Ints, statistics: Floats) -> Tally:
+        """The rejections by test and strategy. A cell of tests alone keeps more for the audit."""
+        analysed = cause == Cause.NONE
+        critical = chdtri([len(null) for null in self.nulls], self.alpha)
+        rejected = statistics > critical[:, None, None]
+        tally = {"causes": count_codes(cause, len(Cause)), "rejections": rejected.sum(axis=1)}
+        if not self.with_moments:
+            codes = np.select([rejected, analysed], [REJECTED, ACCEPTED], FAILED)
+            roots = np.sqrt(np.fmax(statistics, 0))
+            tally["pairs"] = np.array([count_pairs(own, REJECTED + 1) for own in codes])
+            tally["histogram"] = np.array([count_statistics(own, analysed) for own in roots])
+        return tally
 
     def _population_limit(self, design: Floats) -> float:
         """The log time that the censored share of the population outlives."""

@@ -10,19 +10,14 @@ from mcpmod.study.parts import Part
 from mcpmod.study.tally import Tally
 
 _VALUES = "strategy", "measure", *Estimate._fields
+_DOSE = "study", "scenario", "censoring", "n_per_dose", *_VALUES, "censoring_rule"
+_REGRESSION = "p", "sigma", "sigma_method", "censoring", "n", "q", "psi", "coefficient", *_VALUES
 COLUMNS = {
-    "mcpmod": ("study", "scenario", "censoring", "n_per_dose", *_VALUES, "censoring_rule"),
-    "regression": (
-        "p",
-        "sigma",
-        "sigma_method",
-        "censoring",
-        "n",
-        "q",
-        "psi",
-        "coefficient",
-        *_VALUES,
-    ),
+    "mcpmod": _DOSE,
+    "regression": _REGRESSION,
+    "mcpmod_audit": (*_DOSE, "experiment", "versus"),
+    "regression_audit": (*_REGRESSION, "experiment", "versus"),
+    "validation": _DOSE,
 }
 
 
