@@ -7,25 +7,50 @@
 #let listed(items) = items.map(str).join(", ", last: " and ")
 #let words(key) = key.replace("_", " ")
 
-// "<lead> ranges from ... to ...", or nothing if the run has no such estimate.
-#let span(name, lead) = {
-  let found = facts.ranges.at(name, default: none)
-  if found != none [#lead ranges from #found.low to #found.high.]
+// So many decimals, with a true minus sign.
+#let decimals(x, digits) = {
+  let units = int(calc.round(calc.abs(x) * calc.pow(10, digits)))
+  let figures = str(units)
+  figures = "0" * calc.max(digits + 1 - figures.len(), 0) + figures
+  if x < 0 and units > 0 { "−" }
+  figures.slice(0, figures.len() - digits)
+  if digits > 0 { "." + figures.slice(figures.len() - digits) }
 }
 
-#let spans(..leads) = list(..leads.named().pairs().map(pair => span(..pair)).filter(line => line != none))
+// A sentence that states a finding stands inside an `if` on its checks: rules of findings.yaml,
+// which also give its numbers, or verdicts of the audit.
+#let holds(..names) = names.pos().all(name => facts.findings.at(name) != none)
+#let low(name, digits: 2) = decimals(facts.findings.at(name).low, digits)
+#let high(name, digits: 2) = decimals(facts.findings.at(name).high, digits)
+#let between(name, digits: 2) = [#low(name, digits: digits) to #high(name, digits: digits)]
+
+#let claim(name) = facts.claims.find(claim => claim.id == name)
+#let reproduced(..names) = names.pos().all(name => claim(name).verdict == "reproduced")
+#let differs(..names) = names.pos().all(name => claim(name).verdict == "differs")
+#let caused(cause, ..names) = names.pos().all(name => claim(name).cause == cause)
+#let worst(name) = decimals(calc.abs(float(claim(name).ours)), 2)
+#let minus-signs(line) = line.replace(regex("-(\d)"), found => "−" + found.captures.first())
 
 #let caption(label, body) = block(sticky: true, text(size: 9pt)[*#label.* #body])
 
+// Short tables float, so that text fills the page around them.
+#let floating(body) = place(auto, float: true, clearance: 1.3em, block(width: 100%, align(left, body)))
+
 #let show-figure(name) = if name in facts.figures {
   let entry = facts.figures.at(name)
-  block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, {
+  block(breakable: false, width: 100%, above: 1em, below: 1em, {
     layout(size => {
       let picture = image(name + ".pdf", width: size.width)
-      align(center, if measure(picture).height > 21cm { image(name + ".pdf", height: 21cm) } else { picture })
+      align(center, if measure(picture).height > 19cm { image(name + ".pdf", height: 19cm) } else { picture })
     })
+    v(-0.8em)
     text(size: 9pt)[*#entry.label.* #entry.caption]
   })
+}
+
+// A figure on one page with what is said about it; nothing if the run has no such figure.
+#let with-figure(name, body) = if name in facts.figures {
+  block(breakable: false, width: 100%, above: 1.4em, { body; show-figure(name) })
 }
 
 // A table with three rules, whose header repeats on every page.
@@ -78,6 +103,9 @@
     ])
   }
   body
+}
+
+#let back-matter() = {
   heading(numbering: none)[Provenance]
   [
     Seed #facts.seed, on #facts.platform, with

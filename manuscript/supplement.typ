@@ -49,23 +49,66 @@ the paper's statements, but not with its tables.
 
 = Results
 
-Each line gives the extremes over all cells and strategies. The file `results/regression.csv`
-holds every estimate with its Monte Carlo error and denominator, and the failures by cause.
+The file `results/regression.csv` holds every estimate with its Monte Carlo error and denominator,
+and the failures by cause. Unless a table says otherwise, $sigma$ in the fit is the first of the
+settings above.
+#if holds("regression-analysed") [MLE, BCE and Firth analyse over 99% of the replicates in every cell.]
 
-#spans(
-  regression_convergence: [The share of replicates analysed],
-  regression_bias: [The bias of a coefficient],
-  regression_rmse: [The RMSE of a coefficient],
-  regression_size: [The type I error],
-)
+*Bias and RMSE* (the figures).
+#if reproduced("regression-bias", "regression-rmse") [
+  The corrections do what the paper says. BCE and Firth each have less bias than MLE in at least
+  #claim("regression-bias").ours comparisons, and a lower RMSE in #claim("regression-rmse").ours.
+] else [The figures compare BCE and Firth with MLE, coefficient by coefficient.]
 
+*Covariance* (Table S1).
+#if reproduced("regression-covariance-mle", "regression-covariance-bce") [
+  $"Cov"_2$ is nearer than $K^(-1)$ to the empirical covariance, in
+  #claim("regression-covariance-mle").ours comparisons for the MLE and
+  #claim("regression-covariance-bce").ours for BCE.
+] else [The table compares $"Cov"_2$ and $K^(-1)$ with the empirical covariance.]
 A covariance that is not positive definite gives no test, and counts as a failure. It still enters
-the average in Table S1, which trims nothing.
+the average in that table, which trims nothing.
 
-#for name in facts.figures.keys().filter(name => name.starts-with("figureS")) { show-figure(name) }
+*Type I error* (Table S2).
+#if holds("regression-mle-liberal", "regression-bce2-size") and reproduced("regression-size") [
+  The usual Wald test rejects too often, with a size of #between("regression-mle-liberal", digits: 3).
+  BCE2 is nearer to the level in #claim("regression-size").ours comparisons, with a size of
+  #between("regression-bce2-size", digits: 3).
+] else [The table gives the size of each strategy's Wald test.]
+
+*Power* (Table S3).
+#if differs("regression-no-loss") [
+  The paper finds no loss of power. At the nominal critical value we find that BCE2 loses up to
+  #worst("regression-no-loss") against MLE.
+  #if caused("tests of unequal size", "regression-no-loss") and holds("regression-equal-size") [
+    That lead of MLE comes from rejecting too often. When each test takes its critical value from
+    the cell with $psi = 0$, BCE2's power less MLE's ranges from #between("regression-equal-size").
+    Read as a statement about tests of equal size, the paper's is right.
+  ]
+] else [The table gives the power of each strategy's Wald test.]
+
+#if facts.by_sample_size != none {
+  let sizes = facts.by_sample_size
+  block(breakable: false, above: 1.4em, below: 1.4em, {
+    caption("Table SA")[
+      Our addition: BCE2 against MLE at other sample sizes, with $sigma = #sizes.sigma$ and a
+      censored share of #sizes.censoring. Each value is the largest over $p$, $q$ and $psi$, so
+      noise pushes it up. A power at equal size has a Monte Carlo error of up to
+      #decimals(sizes.error, 3). A dash marks a size at which power was not simulated.
+    ]
+    ruled(
+      ("n", "MLE", "BCE2", "at the nominal value", "at equal size"), sizes.rows,
+      groups: (("", 1), ("Type I error", 2), ("Power lost by BCE2", 2)),
+    )
+  })
+}
+
+#back-matter()
+
+#pagebreak(weak: true)
+#for name in facts.figures.keys() { show-figure(name) }
 
 #for name in ("tableS1", "tableS2", "tableS3") {
-  pagebreak(weak: true)
   let count = facts.tables.at(name).headings.len()
   let keys = facts.tables.at(name).groups.first().last()
   show-table(name, size: 7.5pt, pad: 1.7pt, columns: (auto,) * keys + (1fr,) * (count - keys))

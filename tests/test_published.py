@@ -6,10 +6,11 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CONFIG, PUBLISHED, ROOT, find_entry
+from helpers import CONFIG, ROOT, find_entry
+from published import RESULTS, edited, paper
 
 from mcpmod import InputError, McpModError, replay_trial
-from mcpmod.report.claims import audit, judge, read_claims
+from mcpmod.report.judgement import critical_z
 from mcpmod.report.results import VALUES, Results, read_results
 from mcpmod.report.tables import build_table
 from mcpmod.report.verify import verify_results
@@ -17,22 +18,6 @@ from mcpmod.settings.config import load_config
 from mcpmod.study.chunks import Chunk
 from mcpmod.study.parts import Part
 from mcpmod.study.tidy import tidy_csv
-
-RESULTS = read_results(
-    [PUBLISHED / name for name in ("provenance.json", "mcpmod.csv", "regression.csv")]
-)
-CLAIMS = {claim["id"]: claim for claim in read_claims()}
-
-
-def paper(**wanted):
-    return RESULTS.rows("mcpmod", study="paper", **wanted)
-
-
-def edited(table, rows, **values):
-    frame = RESULTS.tables[table].copy()
-    for column, value in values.items():
-        frame.loc[rows.index, column] = value
-    return Results(RESULTS.provenance, RESULTS.tables | {table: frame})
 
 
 def simulate(entry, table):
@@ -95,11 +80,39 @@ def test_they_meet_the_papers_headline_figures():
     assert rates[list(printed)].to_dict() == pytest.approx(printed, abs=0.025)
 
 
+def beside_the_package(name):
+    """The rows of one file of the package's results, with how far ours are from them."""
+    theirs = pd.read_csv(ROOT / f"src/mcpmod/report/mcpmodbc/{name}.csv")
+    both = theirs.merge(paper(), on=[column for column in theirs if column not in VALUES])
+    assert len(both) == len(theirs)
+    return both.assign(z=(both.estimate_x - both.estimate_y) / np.hypot(both.mcse_x, both.mcse_y))
+
+
 def test_they_agree_with_the_authors_package():
-    peer = pd.read_csv(ROOT / "tests/reference/peer_cells.csv")
-    both = peer.merge(paper(), on=[column for column in peer if column not in VALUES])
-    z = (both.estimate_x - both.estimate_y) / np.hypot(both.mcse_x, both.mcse_y)
-    assert len(both) == len(peer) and z.abs().max() < 3
+    assert beside_the_package("peer_cells").z.abs().max() < 3
+
+
+def test_they_agree_with_it_in_the_disputed_cells_unless_an_empty_arm_matters():
+    both = beside_the_package("disputed_cells")
+    sparse = (both.n_per_dose == 5) & (both.censoring == 0.5)
+    compared = both[~sparse & (both.measure != "convergence")]
+    assert len(compared.drop_duplicates(["scenario", "censoring", "n_per_dose"])) == 7
+    assert compared.z.abs().max() < critical_z(len(compared))
+    # MLE gives an empty arm no weight on both sides, and BCE2 leaves such a trial out.
+    alike = both[sparse & both.strategy.isin(["MLE", "BCE2"]) & (both.measure != "convergence")]
+    assert alike.z.abs().max() < critical_z(len(alike))
+    # The package's BCE returns numbers for an empty arm, and so rejects a flat curve too often.
+    bce = both[sparse & (both.scenario == "constant") & (both.strategy == "BCE")]
+    assert (bce.z > 10).all() and len(bce) == 2
+
+
+def test_the_model_of_r_gives_the_packages_convergence():
+    """It was built from single fits, and not fitted to these rates. BCE is not modelled."""
+    theirs = beside_the_package("disputed_cells").query("strategy != 'BCE'")
+    model = RESULTS.rows("mcpmod_audit", experiment="r_empty_arm")
+    both = theirs.merge(model, on=["scenario", "censoring", "n_per_dose", "strategy", "measure"])
+    assert len(both) == 40 and (both.estimate - both.estimate_x).abs().max() < 0.015
+    assert (both.estimate_y - both.estimate_x).abs().max() > 0.15
 
 
 def test_calibrated_firth_has_its_size_and_power():
@@ -131,7 +144,7 @@ def test_the_hardest_regressions_have_estimates():
 
 
 def test_every_replicate_is_accounted_for():
-    for table in RESULTS.tables.values():
+    for table in RESULTS.tables["mcpmod"], RESULTS.tables["regression"]:
         failed, analysed = (
             table[table.measure.str.startswith("failed_")],
             table[table.measure == "convergence"],
@@ -141,40 +154,6 @@ def test_every_replicate_is_accounted_for():
         )
         assert table[table.n_used > 1][VALUES].notna().all(axis=None)
         assert not table.duplicated([column for column in table if column not in VALUES]).any()
-
-
-def test_the_audit_and_the_readme_are_current():
-    fresh = audit(RESULTS)
-    assert fresh.to_csv(index=False) == (PUBLISHED / "claims.csv").read_text(encoding="utf-8")
-    tally = fresh.verdict.value_counts()
-    assert f"{tally['reproduced']} are reproduced and {tally['differs']} differ" in " ".join(
-        (ROOT / "README.md").read_text(encoding="utf-8").split()
-    )
-    assert all("why" in CLAIMS[name] for name in fresh.id[fresh.verdict == "differs"])
-
-
-@pytest.mark.parametrize("name", CLAIMS)
-def test_every_rule_fails_on_a_table_that_contradicts_it(name):
-    claim = CLAIMS[name]
-    table, first = claim.get("table", "mcpmod"), (claim.get("order") or claim["strategies"])[0]
-    rows = RESULTS.rows(table, strategy=first, **claim["where"])
-    wrong = claim.get("distance_from", -1) if "at_least" in claim else 1000.0
-    assert judge(claim, edited(table, rows, estimate=wrong))[1] == "differs"
-
-
-def test_noise_and_missing_cells_are_inconclusive():
-    claim = CLAIMS["size-10-mle"]
-    rows = paper(strategy="MLE", **claim["where"])
-    verdicts = [
-        judge(claim, edited("mcpmod", rows, **change))[1]
-        for change in (
-            {"estimate": 0.087},
-            {"estimate": 0.07, "mcse": 0.02},
-            {"n_per_dose": 6},
-            {"estimate": np.nan},
-        )
-    ]
-    assert verdicts == ["reproduced", "inconclusive", "inconclusive", "inconclusive"]
 
 
 def test_verify_allows_for_another_seed_and_lists_a_wrong_cell():

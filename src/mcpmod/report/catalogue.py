@@ -156,7 +156,7 @@ def tables(provenance: Provenance) -> dict[str, Exhibit]:
                 [{"study": study, "flat": False, "calibrated": False}],
                 {"study": study},
                 study,
-                "Table A" if study == "paper" else "",
+                "Table F" if study == "paper" else "",
             )
     if "regression" in provenance["config"]:
         found["tableS1"] = Exhibit(

@@ -1,17 +1,24 @@
-# The checkable statements of Diniz, Gallardo and Magalhães (2023), in our words.
+# The checkable statements of Diniz, Gallardo and Magalhães (2023), in our words. Those of its
+# abstract and concluding remarks have `weight: conclusion`, and the others are details.
 #
 # A rule picks rows by `where` and `strategies`, and bounds them by `equals`, `at_least` or
 # `at_most`, widened by the `rounding` of the paper's figure. Before that it may
+#   experiment: name     read that experiment's rows of the audit's tables,
+#   holding_size: true   keep only the tests whose size is at most 0.05, as the paper does for power,
 #   distance_from: x     take each estimate's distance from x,
 #   minus: [...]         subtract each of these strategies in the same cell,
-#   order: [...]         or subtract from each strategy the next in this list,
+#   order: [...]         or subtract from each strategy, or list of them, the next in this list,
 #   relative, absolute   and divide the difference by what was subtracted, or drop its sign.
 # The bound must hold in every comparison, or with `over: most` in more than half of each
 # strategy's. A result within Monte Carlo error of its bound is reproduced only if that error is
-# under `resolution`. `why` gives background, and is shown only if the claim differs.
+# under `resolution`.
 #
-# Where the paper has a word and no number, we read "no difference" as 0.01, "negligible" as 0.02
-# for a rate and 0.05 for a relative bias or a ratio of RMSEs, and "minor" as 0.05.
+# If a claim differs, each of its `explanations` is tested by judging the rule with a `change`.
+# `variations` are judged in that way whatever the verdict, and decide nothing.
+#
+# Where the paper has a `word` and no number, the bound is our reading. "No difference" is 0.01.
+# "Negligible" is 0.02 for a rate, since the paper calls 0.03 a slight lead, and 0.05 for a relative
+# bias or a ratio of RMSEs. "Minor" is 0.05.
 words:
   - &all [MLE, MLE2, BCE, BCE2, Firth]
   - &corrected [MLE2, BCE, BCE2, Firth]
@@ -27,16 +34,23 @@ words:
   - &bias { scenario: *curves, measure: med_relative_bias }
   - &rmse { scenario: *curves, measure: med_rmse }
   - &spread { strategies: *all, minus: *all, absolute: true }
-  - &supplement { table: regression, over: most, at_most: 0 }
-  - &empty_arm >-
-    In R, an arm without events gives a result that depends on where survreg stops. Here the case
-    is defined: MLE and Firth analyse such a trial, and MLE2, BCE and BCE2 do not.
-  - &unequal_size >-
-    The tests have different sizes, so their power at the nominal critical value is not like for
-    like. The measure calibrated_rejection is.
-  - &conditional >-
-    The measure is taken among the trials that a strategy rejects, and strategies of different
-    power reject different trials.
+  - &tiers [[BCE, Firth], [MLE, BCE2], MLE2]
+  - &other_n
+    as: At other sample sizes
+    change: { experiment: other_n }
+  - &supplement { table: regression, weight: conclusion, over: most, at_most: 0, variations: [*other_n] }
+  - &in_r
+    cause: our definition of an empty arm
+    as: With an empty arm treated as in R
+    change: { experiment: r_empty_arm }
+  - &equal_size
+    cause: tests of unequal size
+    as: At equal size
+    change: { holding_size: false, where: { measure: calibrated_rejection } }
+  - &same_trials
+    cause: different trials
+    as: Among the trials that all strategies reject
+    change: { experiment: all_reject }
 
 claims:
   - id: convergence-10
@@ -46,7 +60,7 @@ claims:
     where: { scenario: [constant, emax, exponential, logistic, beta], censoring: 0.1, n_per_dose: *sizes, measure: convergence }
     at_most: 0.01
     resolution: 0.01
-    why: *empty_arm
+    word: no difference
   - id: convergence-25-bce
     claim: BCE and BCE2 converge in 94% of trials for the exponential curve at n = 5 and 25% censoring.
     paper: "0.94"
@@ -55,9 +69,7 @@ claims:
     equals: 0.94
     rounding: 0.005
     resolution: 0.01
-    why: >-
-      Here BCE fails only for a stated cause, such as an arm without events. The authors' package
-      also loses a few trials in other ways (tests/reference/peer_cells.csv).
+    explanations: [*in_r]
   - id: convergence-25-firth
     claim: Firth and MLE2 converge in 97% of trials for the exponential curve at n = 5 and 25% censoring.
     paper: "0.97"
@@ -66,7 +78,7 @@ claims:
     equals: 0.97
     rounding: 0.005
     resolution: 0.01
-    why: *empty_arm
+    explanations: [*in_r]
   - id: convergence-50-steep
     claim: At n = 5 and 50% censoring, BCE and BCE2 converge in 69% of trials for the logistic and exponential curves.
     paper: "0.69"
@@ -75,9 +87,7 @@ claims:
     equals: 0.69
     rounding: 0.005
     resolution: 0.01
-    why: &one_figure >-
-      The paper gives one rounded figure for two curves. Here BCE fails only for a stated cause,
-      such as an arm without events.
+    explanations: [*in_r]
   - id: convergence-50-concave
     claim: At n = 5 and 50% censoring, BCE and BCE2 converge in 76% of trials for the beta and Emax curves.
     paper: "0.76"
@@ -86,7 +96,7 @@ claims:
     equals: 0.76
     rounding: 0.005
     resolution: 0.01
-    why: *one_figure
+    explanations: [*in_r]
   - id: convergence-50-corrected
     claim: At n = 5 and 50% censoring, every corrected strategy converges less often than MLE when there is an effect.
     paper: lower (by over 0.01)
@@ -95,7 +105,8 @@ claims:
     where: { scenario: *curves, censoring: 0.5, n_per_dose: 5, measure: convergence }
     at_most: -0.01
     resolution: 0.005
-    why: *empty_arm
+    weight: conclusion
+    explanations: [*in_r]
 
   - id: size-10-mle
     claim: MLE has a type I error of 0.086 at n = 5 and 10% censoring.
@@ -112,6 +123,7 @@ claims:
     where: { <<: *size, censoring: 0.1, n_per_dose: 25 }
     at_least: 0.05
     resolution: 0
+    weight: conclusion
   - id: size-10-mle-100
     claim: At 10% censoring, MLE reaches the nominal level by n = 100.
     paper: "0.05"
@@ -137,19 +149,19 @@ claims:
     at_most: 0
     resolution: 0.005
   - id: size-25-conservative
-    claim: At 25% censoring, the corrected strategies reject a flat curve less often than MLE.
+    claim: At 25% censoring and up to n = 25, the corrected strategies reject a flat curve less often than MLE.
     paper: difference at most 0
     strategies: *corrected
     minus: [MLE]
-    where: { <<: *size, censoring: 0.25, n_per_dose: *sizes }
+    where: { <<: *size, censoring: 0.25, n_per_dose: *small }
     at_most: 0
     resolution: 0.005
   - id: size-25-order
-    claim: At 25% censoring, the order of nearness to 0.05 is Firth, BCE, BCE2, MLE2.
+    claim: At 25% censoring and up to n = 25, the order of nearness to 0.05 is Firth, BCE, BCE2, MLE2.
     paper: each step at most 0
     order: [Firth, BCE, BCE2, MLE2]
     distance_from: 0.05
-    where: { <<: *size, censoring: 0.25, n_per_dose: *sizes }
+    where: { <<: *size, censoring: 0.25, n_per_dose: *small }
     at_most: 0
     resolution: 0.005
   - id: size-25-meet
@@ -159,9 +171,9 @@ claims:
     minus: [MLE]
     absolute: true
     where: { <<: *size, censoring: 0.25, n_per_dose: [50, 100] }
-    at_most: 0
-    rounding: 0.005
+    at_most: 0.005
     resolution: 0.005
+    word: the same
   - id: size-50-conservative
     claim: At 50% censoring, every strategy is conservative, MLE included.
     paper: at most 0.05
@@ -177,9 +189,10 @@ claims:
     where: { <<: *size, censoring: 0.5, n_per_dose: *sizes }
     at_most: 0
     resolution: 0.005
-    why: >-
-      A rate is taken among the trials that a strategy analyses, and only MLE and Firth analyse
-      those with an arm without events.
+    explanations:
+      - cause: our definition of an empty arm
+        as: Among the trials that all strategies analyse
+        change: { experiment: all_analyse }
   - id: size-100
     claim: At n = 100, every strategy has the nominal type I error at every censoring rate.
     paper: "0.05"
@@ -195,6 +208,7 @@ claims:
     where: { <<: *size, censoring: *rates, n_per_dose: *small }
     at_most: 0.05
     resolution: 0.005
+    weight: conclusion
   - id: size-nearer
     claim: Up to 25% censoring and n = 25, correction brings the type I error nearer to 0.05 than MLE's.
     paper: difference in distance at most 0
@@ -204,9 +218,10 @@ claims:
     where: { <<: *size, censoring: [0.1, 0.25], n_per_dose: *small }
     at_most: 0
     resolution: 0.005
-    why: >-
-      Censoring makes every Wald test more conservative, which can offset MLE's inflation. The
-      corrections then lower a rate that was near 0.05 already.
+    weight: conclusion
+    variations:
+      - as: For Firth at 10% censoring, where MLE is inflated
+        change: { strategies: [Firth], where: { censoring: 0.1 } }
 
   - id: power-10-small
     claim: At n = 5 and 10% censoring, no corrected strategy reaches a power of 0.8.
@@ -225,22 +240,23 @@ claims:
     rounding: 0.005
     resolution: 0.02
   - id: power-10-target
-    claim: At 10% censoring, power is above 0.8 from n = 10 for every strategy and curve.
+    claim: At 10% censoring, power is above 0.8 from n = 10 for every curve and every test that holds its size.
     paper: above 0.8
     strategies: *all
     where: { <<: *power, censoring: 0.1, n_per_dose: *from10 }
     at_least: 0.8
     resolution: 0.02
+    holding_size: true
   - id: power-10-alike
-    claim: At 10% censoring, the corrected strategies differ negligibly in power from n = 10.
+    claim: At 10% censoring, the tests that hold their size differ negligibly in power from n = 10.
     paper: negligible (0.02)
-    strategies: *corrected
-    minus: *corrected
-    absolute: true
+    <<: *spread
     where: { <<: *power, censoring: 0.1, n_per_dose: *from10 }
     at_most: 0.02
     resolution: 0.02
-    why: *unequal_size
+    holding_size: true
+    word: negligible
+    explanations: [*equal_size]
   - id: power-25-firth
     claim: At n = 5 and 25% censoring, Firth has at least 0.06 more power than the other corrected strategies.
     paper: at least 0.06
@@ -264,7 +280,8 @@ claims:
     where: { <<: *power, censoring: 0.25, n_per_dose: *from10 }
     at_most: 0.02
     resolution: 0.02
-    why: *unequal_size
+    word: negligible
+    explanations: [*equal_size]
   - id: power-25-target
     claim: At n = 10 and 25% censoring, power is above 0.8 for the Emax, logistic and beta curves.
     paper: above 0.8
@@ -272,13 +289,11 @@ claims:
     where: { <<: *power, scenario: [emax, logistic, beta], censoring: 0.25, n_per_dose: 10 }
     at_least: 0.8
     resolution: 0.02
-    why: >-
-      The authors' own package also gives under 0.8 for the beta curve in the paper's design
-      (tests/reference/peer_cells.csv).
+    explanations: [*equal_size]
   - id: power-25-exponential
-    claim: At n = 10 and 25% censoring, the corrected strategies stay under a power of 0.8 for the exponential curve.
+    claim: At n = 10 and 25% censoring, all strategies stay under a power of 0.8 for the exponential curve.
     paper: under 0.8
-    strategies: *corrected
+    strategies: *all
     where: { <<: *power, scenario: exponential, censoring: 0.25, n_per_dose: 10 }
     at_most: 0.8
     resolution: 0.02
@@ -307,15 +322,27 @@ claims:
     where: { <<: *power, scenario: [emax, logistic, beta], censoring: 0.5, n_per_dose: [15, 20, 25, 50, 100] }
     at_most: 0.05
     resolution: 0.02
+    word: minor
+    variations:
+      - as: If only MLE2 on the exponential curve is left aside
+        change: { where: { scenario: *curves } }
   - id: power-no-loss
-    claim: Up to 25% censoring and n = 25, the recommended strategy, Firth, loses no power against MLE.
+    claim: Up to 25% censoring and n = 25, the bias-corrected strategies lose no power against MLE where it holds its size.
     paper: no loss (0.02)
-    strategies: [Firth]
+    strategies: [BCE, BCE2, Firth]
     minus: [MLE]
     where: { <<: *power, censoring: [0.1, 0.25], n_per_dose: *small }
     at_least: -0.02
     resolution: 0.02
-    why: *unequal_size
+    holding_size: true
+    weight: conclusion
+    word: no loss
+    explanations: [*equal_size]
+    variations:
+      - as: For Firth alone, which the paper recommends
+        change: { strategies: [Firth] }
+      - as: Against MLE at any size
+        change: { holding_size: false }
 
   - id: selection-10
     claim: At 10% censoring, the strategies differ negligibly in selecting the true shape.
@@ -324,29 +351,38 @@ claims:
     where: { <<: *selection, censoring: 0.1, n_per_dose: *sizes }
     at_most: 0.02
     resolution: 0.02
-    why: &penalty >-
-      A larger covariance shrinks the GLS criterion against the fixed penalty of gAIC, which
-      favours shapes with fewer parameters.
+    weight: conclusion
+    word: negligible
+    explanations:
+      - *same_trials
+      - cause: our reading of a word
+        as: With 0.05 as negligible
+        change: { at_most: 0.05 }
   - id: selection-25
-    claim: At 25% censoring and n = 10 to 20, MLE selects the true shape at most 0.03 more often than the others.
-    paper: at most 0.03
+    claim: At 25% censoring and n = 10 to 20, MLE selects the true shape more often than the others, by up to 0.03.
+    paper: 0 to 0.03
     strategies: [MLE]
     minus: *corrected
     where: { <<: *selection, censoring: 0.25, n_per_dose: [10, 15, 20] }
+    at_least: 0
     at_most: 0.03
     rounding: 0.005
     resolution: 0.02
-    why: *penalty
+    explanations: [*same_trials]
   - id: selection-50
-    claim: At 50% censoring and n = 15 to 25, MLE's lead in selection is at most 0.02.
-    paper: at most 0.02
+    claim: At 50% censoring and n = 15 to 25, MLE leads in selection, by 0.02 at most.
+    paper: 0 to 0.02
     strategies: [MLE]
     minus: *corrected
     where: { <<: *selection, censoring: 0.5, n_per_dose: [15, 20, 25] }
+    at_least: 0
     at_most: 0.02
     rounding: 0.005
     resolution: 0.02
-    why: *penalty
+    explanations: [*same_trials]
+    variations:
+      - as: Leaving MLE2 aside
+        change: { minus: [BCE, BCE2, Firth] }
 
   - id: med-bias-alike
     claim: Up to 25% censoring, the strategies differ negligibly in the relative bias of the MED.
@@ -355,7 +391,12 @@ claims:
     where: { <<: *bias, censoring: [0.1, 0.25], n_per_dose: *sizes }
     at_most: 0.05
     resolution: 0.05
-    why: *conditional
+    weight: conclusion
+    word: negligible
+    explanations: [*same_trials]
+    variations:
+      - as: From n = 10
+        change: { where: { n_per_dose: *from10 } }
   - id: med-rmse-alike
     claim: Up to 25% censoring, the strategies differ negligibly in the RMSE of the MED.
     paper: negligible (0.05 of the RMSE)
@@ -364,7 +405,12 @@ claims:
     where: { <<: *rmse, censoring: [0.1, 0.25], n_per_dose: *sizes }
     at_most: 0.05
     resolution: 0.05
-    why: *conditional
+    weight: conclusion
+    word: negligible
+    explanations: [*same_trials]
+    variations:
+      - as: From n = 10
+        change: { where: { n_per_dose: *from10 } }
   - id: med-bias-50-best
     claim: At 50% censoring and n = 5 to 15, BCE and Firth have less MED bias than MLE and BCE2.
     paper: difference in size at most 0
@@ -374,7 +420,7 @@ claims:
     where: { <<: *bias, censoring: 0.5, n_per_dose: [5, 10, 15] }
     at_most: 0
     resolution: 0.05
-    why: *conditional
+    explanations: [*same_trials]
   - id: med-bias-50-worst
     claim: At 50% censoring and n = 5 to 15, MLE2 has the largest MED bias.
     paper: difference in size at least 0
@@ -384,27 +430,25 @@ claims:
     where: { <<: *bias, censoring: 0.5, n_per_dose: [5, 10, 15] }
     at_least: 0
     resolution: 0.05
-    why: *conditional
+    explanations: [*same_trials]
   - id: med-rmse-50-exponential
-    claim: For the exponential curve at 50% censoring and n = 5 to 15, MLE2 has the largest RMSE.
-    paper: relative difference at least 0
-    strategies: [MLE2]
-    minus: *all
+    claim: For the exponential curve at 50% censoring and n = 5 to 15, BCE and Firth have the lowest RMSE, then MLE and BCE2, then MLE2.
+    paper: each relative step at most 0
+    order: *tiers
     relative: true
     where: { <<: *rmse, scenario: exponential, censoring: 0.5, n_per_dose: [5, 10, 15] }
-    at_least: 0
+    at_most: 0
     resolution: 0.05
-    why: *conditional
+    explanations: [*same_trials]
   - id: med-rmse-50-logistic
-    claim: For the logistic curve at 50% censoring and n = 5, MLE2 has the largest RMSE.
-    paper: relative difference at least 0
-    strategies: [MLE2]
-    minus: *all
+    claim: For the logistic curve at 50% censoring and n = 5, BCE and Firth have the lowest RMSE, then MLE and BCE2, then MLE2.
+    paper: each relative step at most 0
+    order: *tiers
     relative: true
     where: { <<: *rmse, scenario: logistic, censoring: 0.5, n_per_dose: 5 }
-    at_least: 0
+    at_most: 0
     resolution: 0.05
-    why: *conditional
+    explanations: [*same_trials]
   - id: large-samples
     claim: At n = 100, the strategies perform alike in power and selection.
     paper: comparable (0.02)
@@ -412,6 +456,11 @@ claims:
     where: { scenario: *curves, measure: [rejection, selection], censoring: *rates, n_per_dose: 100 }
     at_most: 0.02
     resolution: 0.02
+    weight: conclusion
+    word: comparable
+    variations:
+      - as: For the relative bias of the MED
+        change: { where: { measure: med_relative_bias } }
 
   - id: regression-bias
     claim: In regression, BCE and Firth are less biased than MLE.
@@ -434,14 +483,12 @@ claims:
     <<: *supplement
     order: [MLE2, MLE]
     where: { measure: [d1, d2, d3] }
-    why: &wild The distances compare means, which a few wild replicates can dominate; see the daggers of Table S1.
   - id: regression-covariance-bce
     claim: For BCE, Cov₂ is nearer to the empirical covariance than K⁻¹ is.
     paper: in most cells
     <<: *supplement
     order: [BCE2, BCE]
     where: { measure: [d1, d2, d3] }
-    why: *wild
   - id: regression-size
     claim: BCE with Cov₂ gives Wald tests nearer to the nominal level than MLE does.
     paper: in most cells
@@ -457,6 +504,10 @@ claims:
     where: { measure: power, psi: [0.05, 0.1, 0.25, 0.5, 1, 2] }
     at_least: -0.02
     resolution: 0.03
-    why: >-
-      A test that rejects too often under the null hypothesis keeps that lead under small effects,
-      so lowering its size costs power. The sample size here is our assumption.
+    weight: conclusion
+    word: no loss
+    explanations:
+      - cause: tests of unequal size
+        as: At equal size
+        change: { experiment: equal_size, where: { measure: calibrated_power } }
+      - { <<: *other_n, cause: our assumption about the supplement, whole: true }

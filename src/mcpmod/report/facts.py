@@ -5,26 +5,16 @@ from typing import Any
 import pandas as pd
 
 from mcpmod.report.catalogue import figures, tables
-from mcpmod.report.claims import judge, read_claims
+from mcpmod.report.causes import CAUSES, UNEXPLAINED
+from mcpmod.report.claims import read_claims
+from mcpmod.report.findings import advice, findings, power_by_sample_size
+from mcpmod.report.judgement import judge
 from mcpmod.report.results import Results, rule_title
 from mcpmod.report.tables import build_table
+from mcpmod.report.validation import summarise_validation
 
 # The claims that tell the two readings of Table 1 apart.
 _DECISIVE = "convergence-25-bce", "convergence-50-steep", "convergence-50-concave", "power-10-small"
-
-# The ranges that the prose gives, as (study, measure, whether the scenarios are flat).
-_DOSE_RANGES = {
-    "convergence": ("paper", "convergence", None),
-    "size": ("paper", "rejection", True),
-    "rejection": ("paper", "rejection", False),
-    "selection": ("paper", "selection", False),
-    "med_relative_bias": ("paper", "med_relative_bias", False),
-    "med_rmse": ("paper", "med_rmse", False),
-    "calibrated_size": ("paper", "calibrated_rejection", True),
-    "permutation_size": ("permutation", "permutation_rejection", True),
-    "permutation_nominal": ("permutation", "rejection", True),
-}
-_REGRESSION_RANGES = "convergence", "bias", "rmse", "size"
 
 
 def gather_facts(document: str, results: Results, audit: pd.DataFrame) -> dict[str, Any]:
@@ -48,16 +38,34 @@ def gather_facts(document: str, results: Results, audit: pd.DataFrame) -> dict[s
             for name, table in tables(provenance).items()
             if table.document == document
         },
+        "claims": audit.to_dict("records"),
     }
     if document == "supplement":
-        return facts | {"ranges": _regression_ranges(results)}
+        return facts | {
+            "findings": findings(results, "regression"),
+            "by_sample_size": power_by_sample_size(results),
+        }
+    validation = results.tables.get("validation")
     return facts | {
+        "findings": findings(results, "mcpmod"),
         "rules": [rule_title(rule) for rule in provenance["studies"]["paper"]["rules"]],
-        "claims": audit.to_dict("records"),
+        "causes": CAUSES,
+        "unexplained_gap": _largest_gap(results, list(audit.id[audit.cause == UNEXPLAINED])),
         "readings": _readings(results) if "table1" in studies else [],
-        "ranges": _dose_ranges(results),
         "hardest": _hardest_cell(results),
+        "advice": advice(results),
+        "validation": None if validation is None else summarise_validation(validation),
     }
+
+
+def _largest_gap(results: Results, names: list[str]) -> float:
+    """How far, at most, our estimates lie from the paper's figures in these claims."""
+    gaps = [
+        claim.get("rounding", 0) - judge(claim, results).rows.slack.min()
+        for claim in read_claims()
+        if claim["id"] in names
+    ]
+    return float(max(gaps, default=0))
 
 
 def _readings(results: Results) -> list[list[str]]:
@@ -65,48 +73,9 @@ def _readings(results: Results) -> list[list[str]]:
     rows = []
     for claim in read_claims():
         if claim["id"] in _DECISIVE:
-            ours = [judge(claim, results, study)[0] for study in ("paper", "table1")]
+            ours = [judge(claim, results, study).ours for study in ("paper", "table1")]
             rows.append([claim["claim"], claim["paper"], *ours])
     return rows
-
-
-def _dose_ranges(results: Results) -> dict[str, Any]:
-    ranges = {}
-    for name, (study, measure, flat) in _DOSE_RANGES.items():
-        if study in results.config["studies"]:
-            scenarios = results.scenarios(study, flat)
-            rows = results.rows("mcpmod", study=study, measure=measure, scenario=scenarios)
-            rows = rows.assign(rule=rows.censoring_rule.map(rule_title))
-            ranges[name] = _range(rows, "{strategy}; {scenario}, n = {n_per_dose}, {rule}")
-    return ranges
-
-
-def _regression_ranges(results: Results) -> dict[str, Any]:
-    ranges = {}
-    for measure in _REGRESSION_RANGES:
-        where = (
-            "{strategy}; p = {p}, n = {n}, σ = {sigma:g} ({sigma_method}), censoring {censoring}"
-        )
-        if measure == "size":
-            where += ", q = {q:g}"
-        ranges[f"regression_{measure}"] = _range(results.rows("regression", measure=measure), where)
-    return ranges
-
-
-def _range(rows: pd.DataFrame, where: str) -> dict[str, str] | None:
-    """The least and the greatest estimate, each with its cell unless several share it."""
-    rows, where = rows.dropna(subset="estimate"), where.replace(" = ", "\u00a0=\u00a0")
-    if rows.empty:
-        return None
-
-    def describe(value: float) -> str:
-        tied = rows[rows.estimate == value]
-        place = where.format(**tied.iloc[0]) if len(tied) == 1 else f"in {len(tied):,} cases"
-        number = f"{value:.{3 if abs(value) < 10 else 1}f}".replace("-", "−")
-        return f"{number} ({place})"
-
-    low, high = describe(rows.estimate.min()), describe(rows.estimate.max())
-    return {"low": low, "high": high, "mcse": f"{rows.mcse.max():.2g}"}
 
 
 def _hardest_cell(results: Results) -> dict[str, Any] | None:

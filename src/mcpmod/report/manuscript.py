@@ -6,11 +6,11 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
 import typst
 
 from mcpmod.errors import McpModError
 from mcpmod.files import replacing
+from mcpmod.report.claims import read_audit
 from mcpmod.report.facts import gather_facts
 from mcpmod.report.results import Results
 
@@ -18,8 +18,7 @@ from mcpmod.report.results import Results
 def typeset(results: Results, audit: str, sources: Sequence[str], output: str) -> None:
     """Compile the source that has the output's name, with the other sources beside it."""
     document = Path(output).stem
-    claims = pd.read_csv(audit, dtype=str, keep_default_na=False)
-    facts = gather_facts(document, results, claims)
+    facts = gather_facts(document, results, read_audit(audit))
     with tempfile.TemporaryDirectory() as folder:
         for source in sources:
             shutil.copyfile(source, Path(folder, Path(source).name))

@@ -10,7 +10,7 @@ import pandas as pd
 from mcpmod.report.catalogue import full_size, read_provenance, scenarios
 
 VALUES = ["estimate", "mcse", "n_used"]
-_TEXT = dict.fromkeys(["study", "scenario", "censoring_rule"], str)
+_TEXT = dict.fromkeys(["study", "scenario", "censoring_rule", "versus"], str)
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Results:
     """What the report stage knows."""
 
     provenance: dict[str, Any]
-    tables: dict[str, pd.DataFrame]  # "mcpmod" and "regression", as far as they were read
+    tables: dict[str, pd.DataFrame]  # by the stem of their file, as far as they were read
 
     @property
     def config(self) -> dict[str, Any]:
@@ -27,10 +27,7 @@ class Results:
 
     def rows(self, table: str, **wanted: Any) -> pd.DataFrame:
         """The rows whose columns have the wanted value, or one of a list of them."""
-        frame = self.tables[table]
-        for column, value in wanted.items():
-            frame = frame[frame[column].isin(value if isinstance(value, list) else [value])]
-        return frame
+        return matching(self.tables[table], **wanted)
 
     def scenarios(self, study: str, flat: bool | None = None) -> list[str]:
         """A study's scenarios: all, or those without an effect, or those with one."""
@@ -53,10 +50,27 @@ def read_results(files: Sequence[str | Path]) -> Results:
     pieces: dict[str, list[pd.DataFrame]] = {}
     for file in files[1:]:
         frame = pd.read_csv(file, dtype=_TEXT, keep_default_na=False, na_values=[""])
-        pieces.setdefault("mcpmod" if "study" in frame else "regression", []).append(frame)
+        pieces.setdefault(_table_name(frame), []).append(frame)
     return Results(
         provenance, {name: pd.concat(own, ignore_index=True) for name, own in pieces.items()}
     )
+
+
+def _table_name(frame: pd.DataFrame) -> str:
+    """A part's file may have any name, so its table is told from its content."""
+    name = "mcpmod" if "study" in frame else "regression"
+    if "versus" in frame:
+        return f"{name}_audit"
+    if name == "mcpmod" and frame.measure.isin(["size", "power"]).any():
+        return "validation"
+    return name
+
+
+def matching(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The rows whose columns have the wanted value, or one of a list of them."""
+    for column, value in wanted.items():
+        frame = frame[frame[column].isin(value if isinstance(value, list) else [value])]
+    return frame
 
 
 def rule_title(label: str) -> str:

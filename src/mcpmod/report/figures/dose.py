@@ -154,11 +154,11 @@ def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tu
     elif block.one_row and len(cells) <= 5:
         columns, sides = [f"{scenario}, {rule_title(rule)}" for scenario, rule in cells], [""]
     if not alone:
-        height = 1.02
+        height = 0.85
     elif len(sides) == 1:
-        height = 2.0
+        height = 1.5
     else:
-        height = 1.25
+        height = 0.9
     labels = "Subjects per dose (evenly spaced)", block.y_label, block.heading
     return Grid(columns, sides, *labels, height, own_y=block.by_scenario), cells
 

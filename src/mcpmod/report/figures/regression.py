@@ -24,7 +24,7 @@ def coefficients(results: Results, sigma: float, sigma_method: str, measure: str
         rows=[f"p = {p}" for p in study["p"]],
         x_label=f"Coefficient, each at n = {', '.join(map(str, sizes))} from left to right",
         y_label=f"{'Bias' if measure == 'bias' else 'RMSE'} at σ = {sigma:g}",
-        panel_height=1.85,
+        panel_height=1.05,
         own_y=True,
         own_x=True,
     )

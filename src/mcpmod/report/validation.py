@@ -1,0 +1,59 @@
+"""The targets for the answers of `mcpmod analyze`, and how validation.csv meets them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+SIZE_BAND = 0.035, 0.06
+INTERVALS = {
+    "time_ratio": "Time ratio",
+    "hazard_ratio": "Hazard ratio",
+    "median": "Median",
+    "band": "Curve",
+    "med": "MED",
+}
+
+
+def coverage_target(interval: str, n_per_dose: int) -> float:
+    """The least coverage that a 95% interval should have."""
+    if interval == "med":
+        return 0.90
+    return 0.92 if n_per_dose < 10 else 0.935
+
+
+def against_targets(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have a target. One is `missed` by more than two Monte Carlo errors, or not."""
+    measures = ["size", *(f"coverage_{interval}" for interval in INTERVALS)]
+    rows = table[table.measure.isin(measures)].dropna(subset="estimate")
+    is_size = rows.measure == "size"
+    intervals = rows.measure.str.removeprefix("coverage_")
+    least = list(map(coverage_target, intervals, rows.n_per_dose))
+    low = np.where(is_size, SIZE_BAND[0], least)
+    high = np.where(is_size, SIZE_BAND[1], 1.0)
+    error = 2 * rows.mcse.fillna(0)
+    missed = (rows.estimate < low - error) | (rows.estimate > high + error)
+    return rows.assign(low=low, missed=missed)
+
+
+def summarise_validation(table: pd.DataFrame) -> dict[str, Any]:
+    """For the report: each measure's range, and the studies in which it misses its target."""
+    judged = against_targets(table)
+    titles = {"size": "Size of the test"}
+    titles |= {f"coverage_{name}": f"Coverage: {title}" for name, title in INTERVALS.items()}
+    measures = {}
+    for measure, title in titles.items():
+        own = judged[judged.measure == measure]
+        if own.empty:
+            continue
+        targets = " or ".join(f"{target:g}" for target in sorted(own.low.unique()))
+        measures[measure] = {
+            "title": title,
+            "target": f"{targets} to {SIZE_BAND[1]}" if measure == "size" else targets,
+            "cells": len(own),
+            "low": float(own.estimate.min()),
+            "high": float(own.estimate.max()),
+            "missed": int(own.missed.sum()),
+            "missed_in": list(own.study[own.missed].unique()),
+        }
+    return {"studies": list(table.study.unique()), "measures": measures}

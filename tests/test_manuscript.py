@@ -1,0 +1,59 @@
+"""The manuscript states a finding only while its check is met."""
+
+import re
+
+import pytest
+from helpers import PUBLISHED, ROOT
+from matplotlib.figure import Figure
+from published import RESULTS, edited, paper
+from pypdf import PdfReader
+
+from mcpmod.report.catalogue import figures
+from mcpmod.report.claims import read_rules
+from mcpmod.report.findings import findings
+from mcpmod.report.manuscript import typeset
+from mcpmod.report.results import Results
+
+SOURCES = sorted((ROOT / "manuscript").glob("*.typ"))
+
+
+@pytest.fixture(scope="module")
+def report_text(tmp_path_factory):
+    """The report's text for some results, with blank figures."""
+    folder = tmp_path_factory.mktemp("manuscript")
+    blanks = [folder / f"{n}.pdf" for n, f in figures(RESULTS.provenance).items() if f.label]
+    for blank in blanks:
+        Figure(figsize=(7, 1)).savefig(blank)
+
+    def text(results):
+        sources = [*SOURCES, ROOT / "manuscript/references.bib", *blanks]
+        typeset(results, PUBLISHED / "claims.csv", sources, folder / "report.pdf")
+        pages = PdfReader(folder / "report.pdf").pages[:5]
+        return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+    return text
+
+
+def test_every_check_is_met_by_the_published_run_and_used_by_a_sentence():
+    found = findings(RESULTS, "mcpmod") | findings(RESULTS, "regression")
+    assert [name for name, values in found.items() if values is None] == []
+    text = "".join(source.read_text(encoding="utf-8") for source in SOURCES)
+    used = re.findall(r'"([\w-]+)"', " ".join(re.findall(r"holds\(([^)]*)\)", text)))
+    assert set(used) == {rule["id"] for rule in read_rules("findings")}
+
+
+def test_a_sentence_gives_way_when_the_tables_no_longer_bear_it_out(report_text):
+    finding, neutral = "MLE rejects a flat curve too often", "shows the type I error of each"
+    summary = "the usual test has a type I error of 0.086"
+    usual = report_text(RESULTS)
+    assert finding in usual and summary in usual and neutral not in usual
+    size = paper(scenario="constant", censoring=0.1, strategy="MLE", measure="rejection")
+    changed = report_text(edited("mcpmod", size, estimate=0.05))
+    assert finding not in changed and summary not in changed
+    assert neutral in changed
+
+
+def test_a_noisy_run_supports_no_finding_that_rests_on_a_small_margin():
+    tables = {name: t.assign(mcse=t.mcse * 20) for name, t in RESULTS.tables.items()}
+    found = findings(Results(RESULTS.provenance, tables), "mcpmod")
+    assert found["mle-liberal-at-25"] is None and found["firth-no-loss-at-equal-size"] is None
