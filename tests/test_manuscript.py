@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 from helpers import PUBLISHED, ROOT
 from matplotlib.figure import Figure
@@ -10,9 +11,11 @@ from pypdf import PdfReader
 
 from mcpmod.report.catalogue import figures
 from mcpmod.report.claims import read_rules
+from mcpmod.report.figures import save_figure
 from mcpmod.report.findings import findings
 from mcpmod.report.manuscript import typeset
-from mcpmod.report.results import Results
+from mcpmod.report.results import Results, read_results, rule_title
+from mcpmod.report.validation import summarise_validation
 
 SOURCES = sorted((ROOT / "manuscript").glob("*.typ"))
 
@@ -28,7 +31,7 @@ def report_text(tmp_path_factory):
     def text(results):
         sources = [*SOURCES, ROOT / "manuscript/references.bib", *blanks]
         typeset(results, PUBLISHED / "claims.csv", sources, folder / "report.pdf")
-        pages = PdfReader(folder / "report.pdf").pages[:5]
+        pages = PdfReader(folder / "report.pdf").pages
         return " ".join(" ".join(page.extract_text() for page in pages).split())
 
     return text
@@ -47,6 +50,7 @@ def test_a_sentence_gives_way_when_the_tables_no_longer_bear_it_out(report_text)
     summary = "the usual test has a type I error of 0.086"
     usual = report_text(RESULTS)
     assert finding in usual and summary in usual and neutral not in usual
+    assert "we say nothing of its results" in usual  # of the validation, which RESULTS lacks
     size = paper(scenario="constant", censoring=0.1, strategy="MLE", measure="rejection")
     changed = report_text(edited("mcpmod", size, estimate=0.05))
     assert finding not in changed and summary not in changed
@@ -57,3 +61,38 @@ def test_a_noisy_run_supports_no_finding_that_rests_on_a_small_margin():
     tables = {name: t.assign(mcse=t.mcse * 20) for name, t in RESULTS.tables.items()}
     found = findings(Results(RESULTS.provenance, tables), "mcpmod")
     assert found["mle-liberal-at-25"] is None and found["firth-no-loss-at-equal-size"] is None
+
+
+def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
+    rows = [
+        ("sound", 5, "size", 0.063, 0.002),  # over the target, but within two errors of it
+        ("odd $x$", 5, "size", 0.08, 0.002),
+        ("sound", 5, "coverage_median", 0.925, 0.001),
+        ("sound", 10, "coverage_median", 0.925, 0.001),
+        ("sound", 10, "coverage_med", 0.905, 0.001),
+        ("sound", 10, "width_med", 2.0, 0.1),
+    ]
+    table = pd.DataFrame(rows, columns=["study", "n_per_dose", "measure", "estimate", "mcse"])
+    table.to_csv(tmp_path / "part.csv", index=False)
+    alone = read_results([PUBLISHED / "provenance.json", tmp_path / "part.csv"])
+    measures = summarise_validation(alone.tables["validation"])["measures"]
+    assert {name: (own["missed"], own["missed_in"]) for name, own in measures.items()} == {
+        "size": (1, ["odd $x$"]),
+        "coverage_median": (1, ["sound"]),
+        "coverage_med": (0, []),
+    }
+    text = report_text(Results(RESULTS.provenance, RESULTS.tables | alone.tables))
+    assert "its published table" in text and "from 0.063 to 0.080" in text and "odd $x$" in text
+    save_figure("validation", alone, [tmp_path / "validation.pdf"])
+    assert "odd $x$" in PdfReader(tmp_path / "validation.pdf").pages[0].extract_text()
+
+
+@pytest.mark.parametrize(
+    ("label", "title"),
+    [
+        ("accrual=2 time=4", "entry over 2, to time 4"),
+        ("dropout=0.02/0.2 time=1.5/0.5", "2/20% dropout, to time 1.5/0.5"),
+    ],
+)
+def test_censoring_rules_have_titles(label, title):
+    assert rule_title(label) == title

@@ -39,7 +39,9 @@ class Exhibit:
     @property
     def full_caption(self) -> str:
         """The caption with the number or the study before it."""
-        return f"{self.label or f'Study {self.study}'}. {self.caption}"
+        if self.label:
+            return f"{self.label}. {self.caption}"
+        return f"Study {self.study}. {self.caption}" if self.study else self.caption
 
 
 def read_provenance(path: str | Path) -> dict[str, Any]:
@@ -84,6 +86,14 @@ def figures(provenance: Provenance) -> dict[str, Exhibit]:
                 {"sigma": sigma, "sigma_method": method, "measure": measure},
                 label=f"Figure S{number}",
             )
+    found["validation"] = Exhibit(
+        "validation.overview",
+        "What `mcpmod analyze` concludes from simulated trials. A dot is one cell of a study, with "
+        "n subjects per dose. Shading marks the target, a dotted line the lower target for n under "
+        "10, and a solid line the nominal level. Ratios and the median are those of the top dose. "
+        f"{_BARS}",
+        [{"table": "validation"}],
+    )
     return found
 
 

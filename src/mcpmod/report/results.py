@@ -77,10 +77,15 @@ def rule_title(label: str) -> str:
     """A censoring rule in words, from its name in the tables."""
     words = {
         "quantile": "{percent} censored",
+        "accrual": "entry over {value}",
         "time": "to time {value}",
         "events": "to event {value}",
         "event_share": "to {percent} events",
         "dropout": "{percent} dropout",
     }
-    pairs = (item.split("=") for item in label.split())
-    return ", ".join(words[key].format(value=v, percent=f"{float(v) * 100:g}%") for key, v in pairs)
+    phrases = []
+    for item in label.split():
+        key, value = item.split("=")
+        percent = "/".join(f"{float(share) * 100:g}" for share in value.split("/"))  # by arm
+        phrases.append(words[key].format(value=value, percent=f"{percent}%"))
+    return ", ".join(phrases)

@@ -10,6 +10,7 @@ INTERVALS = {
     "time_ratio": "Time ratio",
     "hazard_ratio": "Hazard ratio",
     "median": "Median",
+    "control_median": "Control median",
     "band": "Curve",
     "med": "MED",
 }

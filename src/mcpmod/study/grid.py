@@ -6,6 +6,7 @@ from mcpmod.settings.config import Config
 from mcpmod.study.dose_grid import dose_parts
 from mcpmod.study.parts import Part
 from mcpmod.study.regression_grid import regression_parts
+from mcpmod.study.validation_grid import validation_parts
 
 
 def parts(config: Config) -> Iterator[Part]:
@@ -14,3 +15,5 @@ def parts(config: Config) -> Iterator[Part]:
         yield from dose_parts(study, config.seed)
     if config.regression is not None:
         yield from regression_parts(config.regression, config.seed)
+    for study in config.validation.values():
+        yield from validation_parts(study, config.seed)

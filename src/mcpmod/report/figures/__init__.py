@@ -15,7 +15,9 @@ def save_figure(name: str, results: Results, paths: Sequence[str]) -> None:
     with house_style():
         draw = getattr(import_module(f"{__name__}.{module}"), function)
         figure = draw(results, **exhibit.options)
-        if warning := results.warning(exhibit.study or None):
+        # The validation studies have sizes of their own, and no full size to fall short of.
+        warning = "" if name == "validation" else results.warning(exhibit.study or None)
+        if warning:
             figure.text(0.005, 0.003, warning, color="#B2182B", weight="bold", va="bottom")
         for path in paths:
             save(figure, path)
