@@ -7,6 +7,7 @@ from typing import Any
 
 from mcpmod.cli.reading import add_reading_options, read_table
 from mcpmod.cli.terminal import compilation_notice, print_text
+from mcpmod.trial.present.names import check_name
 
 
 def add_command(commands: Any) -> None:
@@ -69,7 +70,9 @@ def _design_options(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def run(options: argparse.Namespace) -> None:
-    """Read the file first, so that a bad one is refused before the numerical code is loaded."""
+    """Check the files first, so that a bad one is refused before the numerical code is loaded."""
+    if options.plot is not None:
+        check_name("plot", options.plot)
     frame, reading = read_table(options.trial, options)
 
     from mcpmod.settings.design import merge_design
@@ -93,6 +96,8 @@ def run(options: argparse.Namespace) -> None:
             seed=options.seed,
             **reading,
         )
-    if options.plot:
-        analysis.plot(options.plot)
-    print_text(json.dumps(analysis.to_dict(), indent=1) if options.json else str(analysis))
+    try:
+        if options.plot is not None:
+            analysis.plot(options.plot)
+    finally:  # a file that cannot be written must not cost the result
+        print_text(json.dumps(analysis.to_dict(), indent=1) if options.json else str(analysis))

@@ -2,59 +2,68 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any
 
 import pandas as pd
 
+from mcpmod.trial.present.content.conclusion import assumption
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
 _FORMAT = 1
-ASSUMPTION = (
-    "The permutation p-value is exact for any distribution of survival times, provided that "
-    "doses were assigned at random and censoring does not depend on dose."
-)
 
 
-def as_plain(analysis: TrialResult) -> dict[str, Any]:
+def as_plain(result: TrialResult) -> dict[str, Any]:
     """docs/analyze.md describes the keys. What does not exist or is infinite is None."""
+    subjects = result.trial.subjects
     return _finite(
         {
             "format": _FORMAT,
-            "columns": analysis.trial.subjects.columns,
-            "censoring": analysis.trial.censoring,
-            "design": analysis.describe_design(),
-            "defaults": analysis.design.defaults,
-            "arms": _records(analysis.arms),
-            "strategies": {name: _plain_fit(fit) for name, fit in analysis.fits.items()},
-            "failures": analysis.failures,
-            "notes": analysis.notes,
-            "warnings": analysis.warnings,
+            "source": None if subjects.source is None else asdict(subjects.source),
+            "columns": subjects.columns,
+            "units": {"dose": subjects.dose_unit or None, "time": subjects.time_unit or None},
+            "censoring": result.trial.censoring,
+            "design": result.describe_design(),
+            "defaults": result.design.defaults,
+            "arms": _records(result.arms),
+            "lead_strategy": result.lead,
+            "covariates": _covariates(result, result.fits[result.lead]),
+            "strategies": {name: _plain_fit(result, fit) for name, fit in result.fits.items()},
+            "failures": result.failures,
+            "notes": result.notes,
+            "warnings": result.warnings,
         }
     )
 
 
-def _plain_fit(fit: StrategyFit) -> dict[str, Any]:
-    result = fit.mcp_mod
+def _plain_fit(result: TrialResult, fit: StrategyFit) -> dict[str, Any]:
+    paper = fit.mcp_mod
     conclusion = {field.name: getattr(fit.conclusion, field.name) for field in fields(Conclusion)}
     return {
         "conclusion": conclusion | {"candidates": _records(fit.conclusion.candidates)},
-        "covariates": fit.covariates.to_dict("records"),
         "sigma": fit.sigma,
         "estimates": _records(fit.estimates),
-        "candidates": _records(result.table.assign(parameters=list(result.parameters.values()))),
-        "critical_value": result.critical_value,
-        "selected": result.selected,
+        "covariates": _covariates(result, fit),
+        "design_effect": fit.design_effect,
+        "degrees_of_freedom": fit.degrees_of_freedom,
+        "candidates": _records(paper.table.assign(parameters=list(paper.parameters.values()))),
+        "critical_value": paper.critical_value,
+        "selected": paper.selected,
         "delta_log_time": fit.delta,
-        "med": result.med,
+        "med": paper.med,
         "med_interval": fit.med_interval,
         "med_past_top_dose": fit.past_top_dose,
         "permutation": {
             "p": fit.permutation_p,
             "used": fit.permutations_used,
-            "assumption": ASSUMPTION,
+            "assumption": assumption(result, fit),
         },
     }
+
+
+def _covariates(result: TrialResult, fit: StrategyFit) -> list[dict[str, Any]]:
+    effects = zip(fit.covariates.to_dict("records"), result.trial.terms, strict=True)
+    return [effect | {"medians_at": term.medians_at} for effect, term in effects]
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:

@@ -1,0 +1,103 @@
+"""Numbers, limits and units as people read them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from decimal import ROUND_CEILING, Context
+from typing import Any
+
+SPACE = "\N{NO-BREAK SPACE}"
+AT_MOST = f"≤{SPACE}"
+_LEAST_NOMINAL_P = 1e-4
+
+
+def fixed(value: float | None, decimals: int) -> str:
+    """With so many decimals, or a dash for what does not exist."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return f"{value:.{decimals}f}"
+
+
+def rounded(value: float) -> str:
+    """Three significant digits, or all that stand before the point."""
+    if 99.95 <= value < 1e7:
+        return f"{value:.0f}"
+    return f"{value:#.3g}"
+
+
+def with_limits(value: float, lower: float, upper: float) -> str:
+    """A positive estimate with its interval. If that is open at one end, only the other shows."""
+    has_lower, has_upper = lower > 0, upper < math.inf
+    if not has_lower and not has_upper:
+        return "not bounded"
+    if not has_upper:
+        return f">{SPACE}{rounded(lower)}"
+    if not has_lower:
+        return f"<{SPACE}{rounded(upper)}"
+    values = [value, lower, upper]
+    shown = [rounded(each) for each in values]
+    if len(set(shown)) < 3:  # such as the ratio for one gram of body weight
+        digits = next((n for n in range(4, 12) if len({f"{v:.{n}g}" for v in values}) == 3), 3)
+        shown = [f"{each:#.{digits}g}".rstrip(".") for each in values]
+    interval = f"[{shown[1]},{SPACE}{shown[2]}]"
+    return interval if math.isnan(value) else f"{shown[0]} {interval}"
+
+
+def p_value(p: float, alpha: float) -> str:
+    """Two digits, or as many as it takes to stay on its side of α."""
+    for digits in range(2, 12):
+        shown = f"{p:.{digits}g}"
+        if p == alpha or (float(shown) - alpha) * (p - alpha) > 0:
+            break
+    return shown
+
+
+def nominal_p(p: float, alpha: float) -> str:
+    """A p-value by the normal approximation, whose far tail means little."""
+    least = min(_LEAST_NOMINAL_P, alpha)
+    return f"<{SPACE}{least:g}" if p < least else p_value(p, alpha)
+
+
+def permutation_p(p: float, alpha: float, used: int) -> str:
+    """If no permutation was as extreme as the trial, the p-value is only a bound."""
+    if not is_at_floor(p, used):
+        return p_value(p, alpha)
+    bound = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{p:.12g}")
+    return f"{AT_MOST}{float(bound):g}"
+
+
+def is_at_floor(p: float, used: int) -> bool:
+    """Whether p is the least that so many permutations can give."""
+    return p * (1 + used) < 1 + 1e-9
+
+
+def with_unit(number: str, unit: str) -> str:
+    """Such as "2.5 mg/kg". The unit may be empty."""
+    return f"{number}{SPACE}{unit}" if unit else number
+
+
+def labelled(name: str, unit: str) -> str:
+    """Such as "dose (mg/kg)". The unit may be empty."""
+    return f"{name} ({unit})" if unit else name
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 event" or "1,200 events"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    if len(items) == 1:
+        return items[0]
+    return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def parameters(values: Mapping[str, Any]) -> str:
+    """Such as "e0 1.57, ed50 50"."""
+    return ", ".join(f"{name}{SPACE}{_parameter(value)}" for name, value in values.items())
+
+
+def _parameter(value: Any) -> str:
+    if isinstance(value, list):
+        return " ".join(map(_parameter, value))
+    return f"{value:.5g}" if isinstance(value, float) else str(value)

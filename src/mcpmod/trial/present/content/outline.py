@@ -1,0 +1,27 @@
+"""The order in which things are told, after the conclusion and its warnings."""
+
+from collections.abc import Iterable
+
+from mcpmod.trial.present.content.candidates import papers_procedure, permutation_test, side_by_side
+from mcpmod.trial.present.content.conclusion import assumption
+from mcpmod.trial.present.content.estimates import estimates
+from mcpmod.trial.present.content.parts import Section
+from mcpmod.trial.present.content.setting import setting
+from mcpmod.trial.result import TrialResult
+
+
+def sections(result: TrialResult, others: Iterable[str] = ()) -> list[Section]:
+    """The data, the lead strategy and any `others` in full, a comparison, and the notes."""
+    found = [setting(result)]
+    for name in dict.fromkeys([result.lead, *others]):
+        found.append(estimates(result, name))
+        if result.resampling.permutations:
+            found.append(permutation_test(result, name))
+        found.append(papers_procedure(result, name))
+    if len(result.design.strategies) > 1:
+        found.append(side_by_side(result))
+    notes = [f"{name} cannot analyse this trial: {why}." for name, why in result.failures.items()]
+    notes += result.notes
+    notes.append(assumption(result, result.fits[result.lead]))
+    found.append(Section("Notes", list(notes)))
+    return found
