@@ -1,4 +1,5 @@
 #import "common.typ": *
+#place.flush()
 #counter(heading).update(0)
 #set heading(numbering: "A.1", supplement: [Appendix])
 
@@ -36,7 +37,7 @@ exact moments for one arm, and to the values of the R packages survival, DoseFin
   set table.cell(breakable: false)
   let row(claim) = (
     {
-      claim.claim + if claim.weight == "conclusion" { " *" }
+      claim.claim + if claim.weight == "conclusion" { "\u{a0}*" }
       linebreak()
       set text(size: 7.5pt, fill: luma(70))
       if claim.cause != "" [*Cause: #claim.cause.* ]

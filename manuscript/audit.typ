@@ -12,19 +12,19 @@ share of comparisons in which it holds. We call the statements of the abstract a
 remarks _conclusions_ (Table~C), and the others _details_. @claims lists them all.
 
 #let conclusions = facts.claims.filter(claim => claim.weight == "conclusion")
-#let share(claim) = if claim.holds_in == "" { "–" } else { decimals(float(claim.holds_in), 2) }
+#let share(claim) = if claim.holds_in == "" { "–" } else { decimals(float(claim.holds_in), 3) }
 #floating({
   caption("Table C")[The paper's conclusions, in our words.]
   ruled(
-    ("Conclusion", "Holds in", "Verdict", "Cause"), flush: 4, columns: (1fr, auto, auto, auto), size: 8pt,
+    ("Conclusion", "Holds in", "Verdict", "Cause"), flush: 4, columns: (1fr, auto, auto, 3.1cm), size: 8pt,
     conclusions.map(claim => (claim.claim, share(claim), claim.verdict, claim.cause)),
   )
 })
 
 We put each explanation of a difference to an experiment: power at equal size; selection and the MED
 among the trials that all strategies reject; convergence under a model of how R treats an empty arm;
-and the regression study at other sample sizes. An explanation stands if at least half of the
-estimates that broke the bound no longer do. We also ran the authors' package, MCPModBC 1.1, in some
+and the regression study at other sample sizes. An explanation stands if it at least halves the
+share of estimates that break the bound. We also ran the authors' package, MCPModBC 1.1, in some
 of the disputed cells. That version is later than the paper, and may not be the code behind its
 figures. Where a choice of ours accounts for a difference, we name that as the cause before any other.
 
@@ -42,14 +42,14 @@ figures. Where a choice of ours accounts for a difference, we name that as the c
   [Table~D sorts the differences by cause.]
 } else [No claim differs in this run.]
 #if caused("our definition of an empty arm", "convergence-25-firth", "convergence-50-corrected") [
-  Two on convergence come from our treatment of an empty arm: our Firth solves trials in which R's
-  gives up.
+  Those on Firth's convergence come from our treatment of an empty arm: our Firth solves trials in
+  which R's gives up.
 ]
 #if caused("our reading of a word", "selection-10") [
-  One turns on a word. At 10% censoring, rates of selection differ by up to #worst("selection-10"),
+  One on selection turns on a word. At 10% censoring, rates of selection differ by up to #worst("selection-10"),
   which a reader may well call negligible.
 ]
-#if caused("the authors' own code", "selection-50", "power-25-alike") [
+#if caused("contradicted by the authors' own code", "selection-50", "power-25-alike") [
   Where the package contradicts the text, our code and the authors' agree with each other, and it is
   the wording that goes too far. For example, the paper finds negligible differences in power from 10
   per dose at 25% censoring, and a lead in selection of 0.02 at most for 15 to 25 per dose at 50%. The

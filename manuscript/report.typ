@@ -23,12 +23,12 @@ checked #facts.claims.len() statements of the paper against the results.
 #point(
   [What holds.], [This run confirms none of the paper's main conclusions beyond its noise.],
   if holds("mle-liberal") and reproduced("size-controlled") [
-    The paper's central finding does. With 5 subjects per dose and 10% censoring, the usual test
+    The paper's central finding holds. With 5 subjects per dose and 10% censoring, the usual test
     has a type I error of #low("mle-liberal", digits: 3), and the corrected tests keep theirs at or
     under 0.05.
   ],
   if holds("firth-most-powerful-correction", "firth-near-sound-mle") [
-    So does its recommendation of Firth's estimator, which has the most power of the corrections,
+    Its recommendation of Firth's estimator is sound: it has the most power of the corrections,
     and loses at most 0.02 against the usual test wherever that holds its size.
   ],
   if reproduced("regression-bias", "regression-rmse", "regression-covariance-mle", "regression-covariance-bce", "regression-size") [
@@ -50,10 +50,10 @@ checked #facts.claims.len() statements of the paper against the results.
     At 25% censoring the corrections move the type I error away from 0.05, to the safe side.
   ],
   if differs("med-bias-alike") [
-    The strategies are not always alike in the minimum effective dose: its relative bias differs by
-    up to #worst("med-bias-alike").
+    Even up to 25% censoring, the strategies can differ in the minimum effective dose, whose relative
+    bias varies by up to #worst("med-bias-alike").
   ],
-  if caused("the authors' own code", "power-no-loss", "size-nearer", "med-bias-alike") [
+  if caused("contradicted by the authors' own code", "power-no-loss", "size-nearer", "med-bias-alike") [
     The authors' own R package shows these three differences of the dose-finding study too.
   ],
 )
@@ -61,17 +61,17 @@ checked #facts.claims.len() statements of the paper against the results.
 #point(
   [What we add.], none,
   [We compare the strategies at equal size, which the paper left aside for its cost.],
-  if holds("firth-no-loss-at-equal-size") [Firth then loses no power worth the name anywhere.],
+  if holds("firth-no-loss-at-equal-size") [Firth is then about as powerful as the usual test in every cell, or more so.],
   if holds("all-conservative", "firth-nominal-power", "firth-calibrated-power") [
-    Under heavy censoring all the paper's tests are far too cautious, and a test of exact size raises
-    Firth's power from #low("firth-nominal-power") to #low("firth-calibrated-power") (logistic
-    curve, 5 per dose, half of them censored).
+    With 5 per dose and 50% censoring all five tests are far too cautious, and a test of exact size
+    raises Firth's power from #low("firth-nominal-power") to #low("firth-calibrated-power")
+    for the logistic curve.
   ],
   [We also correct several misprints, which matter to anyone who programs the methods (@misprints).],
 )
 
-In all, #verdicts("reproduced") statements are reproduced, #verdicts("differs") differ and
-#verdicts("inconclusive") are inconclusive; @audit weighs the differences and traces their causes.
+The tally is #verdicts("reproduced") reproduced, #verdicts("differs") different and
+#verdicts("inconclusive") inconclusive; @audit weighs the differences and traces their causes.
 Figures and tables with a number keep the paper's. Those with a letter are our additions.
 
 = Introduction
@@ -101,11 +101,11 @@ description, why any cannot, and which test a small trial should use.
 Times are generated with $sigma = #study.sigma$ and a control median of #study.control_median
 (distribution: #raw(study.distribution)). The true curves are #listed(scenarios) (Table~1). On log
 time the largest effect is #fixed(derived.max_effect), with survival #study.direction in dose. The
-censoring settings are: #facts.rules.join("; "). The paper does not say how it censors. As in the
-authors' R package, MCPModBC, a censored share $c$ means that follow-up ends at the $1 - c$ quantile
+censoring settings are: #facts.rules.join("; "). The paper does not say how it reaches a censoring
+rate. As in the authors' R package, MCPModBC, a censored share $c$ means that follow-up ends at the $1 - c$ quantile
 of that trial's pooled times, and the corrections treat this time as fixed.
 
-#floating(show-table("table1", columns: (auto, auto, 1.15fr, 1.3fr, auto)))
+#floating(side: top, show-table("table1", columns: (auto, auto, 1.15fr, 1.3fr, auto)))
 
 The paper gives the size of the effect twice, and the two disagree: as a hazard ratio of 4 in its
 text, and as a time ratio of 4 in its Table 1. Our default follows the text#if facts.readings.len() > 0 [, and
@@ -136,10 +136,11 @@ and no trial is drawn again.
 *Measures.* Convergence is the share of trials analysed. Type I error and power are taken among
 those, selection of the true shape among the trials with a signal, and the relative bias and RMSE of
 the MED among those that have one. The file `results/mcpmod.csv` gives each with its Monte Carlo
-error and denominator. Differences between strategies have paired errors, since the trials are shared.
+error and denominator. Differences between strategies have paired errors, since the trials are
+shared. Only at calibrated critical values do we take them as independent, which overstates the error.
 
 #include "results.typ"
 #include "audit.typ"
 #include "discussion.typ"
-#back-matter()
 #include "appendix.typ"
+#back-matter()

@@ -10,12 +10,12 @@
   #if holds("always-analysed", "lost-when-sparse", "analysed-from-20") [
     MLE and Firth analyse practically every trial (Figure~1). The other three need an event in every
     arm. With 5 subjects per dose, 50% censoring and a real effect, they analyse a share of only
-    #between("lost-when-sparse"). From 20 per dose, every strategy analyses over 99%.
+    #between("lost-when-sparse"). From 20 per dose they analyse over 99%.
   ] else [Figure~1 shows the share of trials that each strategy can analyse.]
   #if holds("always-analysed", "firth-lost-in-r") [
-    The paper reports that Firth fails there too. Under our model of the R code it analyses
-    #between("firth-lost-in-r") of those trials, because the search for its root starts far away. The
-    root itself exists, so the estimator is more robust than the paper says.
+    The paper reports failures of Firth too. Under our model of the R code it analyses
+    #between("firth-lost-in-r") of the same sparse trials, because the search for its root starts far
+    away. The root exists, so those failures belong to the program and not to the estimator.
   ]
 ]
 
@@ -54,8 +54,8 @@
     a signal.
   ] else [Figure~3B shows how often the true shape is selected.]
   #if holds("mle2-misses-exponential", "mle2-ahead-in-same-trials") [
-    The strategies differ most for the exponential curve under heavy censoring. At 15 per dose and
-    50%, MLE selects it more often than MLE2 by #low("mle2-misses-exponential"). Among the trials
+    The strategies can differ widely. At 15 per dose and 50% censoring, MLE selects a true
+    exponential curve more often than MLE2 by #low("mle2-misses-exponential"). Among the trials
     that all strategies reject, MLE2 leads by #low("mle2-ahead-in-same-trials"). So the gap reflects
     which trials MLE2 rejects, and not a poorer choice in a given trial.
   ]
@@ -109,13 +109,13 @@ command `mcpmod analyze` then permutes survival times while it keeps each arm's 
     per dose and 50% censoring it is #between("firth-gains-at-equal-size").
   ]
   #if holds("firth-nominal-power", "firth-calibrated-power") [
-    There the critical value matters even more than the strategy (Table~B).
+    In those trials, calibration is a large gain (Table~B).
   ] else if facts.hardest != none [Table~B gives power before and after calibration.]
 ]
 
 #if facts.hardest != none {
   let hardest = facts.hardest
-  floating({
+  floating(side: top, {
     caption("Table B")[Power at the nominal → at the calibrated critical value, among analysed trials (#hardest.where).]
     ruled(hardest.headings, hardest.rows)
   })

@@ -103,9 +103,6 @@ the average in that table, which trims nothing.
   })
 }
 
-#back-matter()
-
-#pagebreak(weak: true)
 #for name in facts.figures.keys() { show-figure(name) }
 
 #for name in ("tableS1", "tableS2", "tableS3") {
@@ -113,3 +110,5 @@ the average in that table, which trims nothing.
   let keys = facts.tables.at(name).groups.first().last()
   show-table(name, size: 7.5pt, pad: 1.7pt, columns: (auto,) * keys + (1fr,) * (count - keys))
 }
+
+#back-matter()

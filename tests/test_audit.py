@@ -92,6 +92,9 @@ def test_power_is_compared_only_among_tests_that_hold_their_size():
     assert set(compare(claim, RESULTS).censoring) == {0.25}
     sound = edited("mcpmod", paper(scenario="constant", measure="rejection"), estimate=0.05)
     assert set(compare(claim, sound).censoring) == {0.1, 0.25}
+    sizes = paper(scenario="constant", measure="rejection")
+    lucky = edited("mcpmod", sizes, estimate=0.045, n_used=200)
+    assert judge(claim, lucky).verdict == "inconclusive"
 
 
 @pytest.mark.parametrize(

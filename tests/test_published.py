@@ -22,7 +22,8 @@ from mcpmod.study.tidy import tidy_csv
 
 def simulate(entry, table):
     tallies = [Chunk(cell, 0, cell.replicates).simulate() for cell in entry.cells]
-    return pd.read_csv(io.StringIO(tidy_csv(Part("", {"table": table}, [entry]), [tallies])))
+    text = tidy_csv(Part("", {"table": table}, [entry]), [tallies])
+    return pd.read_csv(io.StringIO(text), dtype={"versus": str, "sigma": float})
 
 
 def test_a_later_format_is_refused(tmp_path):
@@ -47,11 +48,14 @@ def test_they_were_made_with_the_default_config():
         ({"study": "permutation"}, {"scenario": "lognormal", "censoring": None, "n_per_dose": 5}),
         ({"kind": "estimation"}, {"p": 7, "n": 20, "censoring": 0.5, "sigma_method": "jackknife"}),
         ({"kind": "power"}, {"p": 5, "q": 4, "psi": 0.5}),
+        ({"table": "mcpmod_audit"}, {"scenario": "exponential", "censoring": 0.5, "n_per_dose": 5}),
+        ({"table": "regression_audit"}, {"experiment": "equal_size", "p": 5, "psi": 0.25}),
+        ({"table": "regression_audit"}, {"experiment": "other_n", "n": 50}),
     ],
 )
 def test_cells_recomputed_at_full_size_equal_them(tags, labels):
     """The streams are the same, so only another platform's rounding may show."""
-    table = "regression" if "kind" in tags else "mcpmod"
+    table = tags.get("table", "regression" if "kind" in tags else "mcpmod")
     fresh = simulate(find_entry(None, tags, **labels), table)
     both = fresh.merge(
         RESULTS.tables[table], on=[column for column in fresh if column not in VALUES]
@@ -167,6 +171,17 @@ def test_verify_allows_for_another_seed_and_lists_a_wrong_cell():
         McpModError, match=r"scenario emax, censoring 0.5, n_per_dose 5.*BCE rejection"
     ):
         verify_results(fresh, wrong)
+
+
+def test_verify_compares_paired_differences_too():
+    tags, cell = {"table": "mcpmod_audit"}, {"scenario": "emax", "censoring": 0.5, "n_per_dose": 5}
+    entry = find_entry({"seed": 5, "replicates": 3000}, tags, **cell)
+    tables = {"mcpmod_audit": simulate(entry, "mcpmod_audit")}
+    fresh = Results(RESULTS.provenance | {"seed": 5}, tables)
+    assert "agrees" in verify_results(fresh, RESULTS)
+    rows = RESULTS.rows("mcpmod_audit", strategy="MLE2", versus="MLE", measure="rejection")
+    with pytest.raises(McpModError, match=r"MLE2 − MLE rejection is -0\.1"):
+        verify_results(fresh, edited("mcpmod_audit", rows, estimate=0.0))
 
 
 def test_verify_is_strict_for_the_same_run():

@@ -11,14 +11,15 @@ from mcpmod.report.comparisons import Rule, quantities, selection
 from mcpmod.report.judgement import DIFFERS, Judgement, critical_z, judge, number, slack
 from mcpmod.report.results import Results, matching
 
-AUTHORS_CODE, UNEXPLAINED = "the authors' own code", "unexplained"
+AUTHORS_CODE = "contradicted by the authors' own code"
+UNEXPLAINED = "unexplained"
 
 # A claim is put down to the first of these that its tests support. Our own choices come first.
 CAUSES = {
     "our definition of an empty arm": "It shrinks or goes if that arm is treated as R treats it.",
     "our reading of a word": "It goes under a laxer reading that is still reasonable.",
     "our assumption about the supplement": "It goes at other sample sizes.",
-    AUTHORS_CODE: "Their R package contradicts the statement too, and agrees with us.",
+    AUTHORS_CODE: "Their R package shows it too, and agrees with us.",
     "tests of unequal size": "It shrinks or goes when the tests have the same size.",
     "different trials": "It shrinks or goes among the trials that all strategies reject.",
     UNEXPLAINED: "No explanation that we tested accounts for it.",

@@ -36,7 +36,7 @@ def compare(rule: Rule, results: Results, study: str = "paper") -> pd.DataFrame 
     if any(levels[key].nunique() < np.size(values) for key, values in wanted.items()):
         return None
     if rule.get("holding_size"):
-        levels = levels.merge(_holding_size(results, wanted["study"]))
+        levels = _holding_size(levels, results, wanted["study"])
     found = quantities(rule, levels, audited[~is_level])
     return None if found.empty else found
 
@@ -66,11 +66,19 @@ def quantities(rule: Rule, levels: pd.DataFrame, paired: pd.DataFrame) -> pd.Dat
     return rows.assign(cell=_names(rows, [*keys, "strategy"]))
 
 
-def _holding_size(results: Results, study: str) -> pd.DataFrame:
-    """The designs and strategies whose estimated type I error is at most the nominal one."""
+def _holding_size(levels: pd.DataFrame, results: Results, study: str) -> pd.DataFrame:
+    """The rows of the tests whose estimated type I error is at most the nominal one.
+
+    A short run may not place a size on either side, even to within a tenth of the level. Such a
+    test stays, but without an error, so that it can neither break a rule nor confirm it.
+    """
+    alpha = results.config["studies"][study]["alpha"]
     sizes = results.rows("mcpmod", study=study, scenario="constant", measure="rejection")
-    held = sizes[sizes.estimate <= results.config["studies"][study]["alpha"]]
-    return held[["censoring_rule", "n_per_dose", "strategy"]]
+    noise = 3 * np.sqrt(alpha * (1 - alpha) / sizes.n_used.clip(lower=1))
+    placed = (sizes.estimate - alpha).abs() + alpha / 10 >= noise
+    tests = sizes[["censoring_rule", "n_per_dose", "strategy"]].assign(placed=placed)
+    rows = levels.merge(tests[(sizes.estimate <= alpha) | ~placed])
+    return rows.assign(mcse=rows.mcse.where(rows.placed)).drop(columns="placed")
 
 
 def _pairs(rule: Rule) -> list[tuple[str, str]]:

@@ -20,7 +20,7 @@ def findings(results: Results, table: str) -> dict[str, dict[str, float] | None]
             continue
         judgement = judge(rule, results)
         found[rule["id"]] = None
-        if judgement.verdict == REPRODUCED:
+        if judgement.verdict == REPRODUCED and not judgement.outside:
             values = judgement.rows.value
             found[rule["id"]] = {"low": float(values.min()), "high": float(values.max())}
     return found

@@ -1,7 +1,7 @@
 # The check behind each sentence of the manuscript that states a finding of ours. The rules are
 # written as in claims.yaml. A sentence is shown only if its rule is met, and takes its numbers from
-# the least and the greatest of the rule's quantities. Without a `resolution`, every quantity must
-# lie inside the bounds by more than its Monte Carlo error.
+# the least and the greatest of the rule's quantities. Every one must lie inside the bounds, and by
+# more than its Monte Carlo error unless that is under `resolution`.
 words:
   - &all [MLE, MLE2, BCE, BCE2, Firth]
   - &rivals [MLE2, BCE, BCE2]
@@ -69,7 +69,7 @@ findings:
     strategies: [Firth]
     minus: *rivals
     where: *power
-    at_least: 0
+    at_least: -0.001 # a tie
     resolution: 0.01
   - id: firth-behind-liberal-mle
     strategies: [MLE]
@@ -162,7 +162,7 @@ findings:
     strategies: [MLE]
     where: { measure: size }
     at_least: 0.05
-    resolution: 0.02
+    resolution: 0.015
   - id: regression-bce2-size
     table: regression
     strategies: [BCE2]

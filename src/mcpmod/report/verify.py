@@ -63,11 +63,14 @@ def discrepancy(both: pd.DataFrame) -> pd.Series:
         .where(np.minimum(n, m) >= _FEWEST)
     )
     z = z.where(~both.measure.str.match(_HEAVY_TAILED) | (gap == 0))
-    rates = both[both.measure.str.match(_RATES) & (n > 0) & (m > 0)]
+    # These are near 0 or 1 as often as rates are, but no binomial counts stand behind them.
+    derived = both.measure.str.startswith(("calibrated_rejection", "calibrated_power"))
+    if "experiment" in both:
+        derived |= both.versus.notna() | (both.experiment == "r_empty_arm")
+    rates = both[both.measure.str.match(_RATES) & ~derived & (n > 0) & (m > 0)]
     z.loc[rates.index] = _exact_z(rates)
-    calibrated = both.measure == "calibrated_rejection"
     floor = np.hypot(both.mcse + 2 / n, both.mcse_published + 2 / m)
-    return z.mask(calibrated, np.fmin(z, gap / floor).where(z.notna()))
+    return z.mask(derived, np.fmin(z, gap / floor).where(z.notna()))
 
 
 def _exact_z(rates: pd.DataFrame) -> np.ndarray:
@@ -85,7 +88,9 @@ def _exact_z(rates: pd.DataFrame) -> np.ndarray:
 
 def _by_cell(rows: pd.DataFrame, keys: list[str]) -> list[str]:
     """One line per cell, with its worst row."""
-    cell = [key for key in keys if key not in ("strategy", "measure", "coefficient")]
+    cell = [key for key in keys if key not in ("strategy", "versus", "measure", "coefficient")]
+    if "versus" in rows:
+        rows = rows.assign(strategy=rows.strategy + (" − " + rows.versus).fillna(""))
     return [
         f"  {', '.join(f'{key} {row[key]}' for key in cell if pd.notna(row[key]))}: "
         f"{row['strategy']} {row['measure']} is {row['estimate']:.5g}, "

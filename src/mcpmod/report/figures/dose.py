@@ -153,12 +153,7 @@ def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tu
         columns, sides = sides, scenarios
     elif block.one_row and len(cells) <= 5:
         columns, sides = [f"{scenario}, {rule_title(rule)}" for scenario, rule in cells], [""]
-    if not alone:
-        height = 0.85
-    elif len(sides) == 1:
-        height = 1.5
-    else:
-        height = 0.9
+    height = 1.5 if alone and len(sides) == 1 else 0.85
     labels = "Subjects per dose (evenly spaced)", block.y_label, block.heading
     return Grid(columns, sides, *labels, height, own_y=block.by_scenario), cells
 
