@@ -65,3 +65,28 @@ def jackknife(estimate, *columns):
     n = len(columns[0])
     others = [estimate(*(np.delete(c, i, axis=0) for c in columns)) for i in range(n)]
     return n * estimate(*columns) - (n - 1) * np.mean(others)
+
+
+def regression_sigma(x, time, event):
+    """σ̂ for any model matrix, by Newton's method in (β/σ, 1/σ) with a general solver."""
+    y = np.log(time)
+    columns = np.column_stack([x, x @ np.linalg.lstsq(x, y)[0] - y])
+    theta, events = np.append(np.zeros(x.shape[1]), 1 / np.abs(columns[:, -1]).max()), event.sum()
+
+    def likelihood(theta):
+        z = -columns @ theta
+        with np.errstate(all="ignore"):
+            return events * np.log(theta[-1]) + z[event].sum() - np.exp(z).sum()
+
+    for _ in range(200):
+        hazard = np.exp(-columns @ theta)
+        score, information = columns.T @ (hazard - event), columns.T @ (hazard[:, None] * columns)
+        score[-1] += events / theta[-1]
+        information[-1, -1] += events / theta[-1] ** 2
+        step = np.linalg.lstsq(information, score)[0]
+        while not likelihood(theta + step) > likelihood(theta) - 1e-9:
+            step /= 2
+        theta += step
+        if step @ score < 1e-11:
+            return 1 / theta[-1]
+    raise AssertionError("The oracle did not converge.")

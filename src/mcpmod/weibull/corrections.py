@@ -30,6 +30,8 @@ from mcpmod.weibull.weights import (
     limit_weights,
 )
 
+_MOST_FOR_EXACT_JACOBIAN = 25  # coefficients; the exact Jacobian of Firth's equation costs p⁴
+
 
 class Sample(NamedTuple):
     """One data set, with log times and log limits measured from the least-squares trend."""
@@ -50,16 +52,17 @@ class Local(NamedTuple):
     leverage: Floats  # (n,): uᵢᵀuᵢ
     whitened: Floats  # (p, n)
     factor: Floats  # (p, p): L
-    moments: Floats  # (2, p, p·p): third moments under w and under w1
+    moments: Floats  # (2, p, p·p): third moments under w and under w1, if they are needed
     subjects: Floats  # (2, n)
     vector: Floats  # (p,)
     matrix: Floats  # (p, p)
     reduced: Floats  # (p, p + 1)
 
 
-def local_space(n: int, p: int) -> Local:
+def local_space(n: int, p: int, second_order: bool) -> Local:
     """Space for n subjects and p coefficients."""
-    shapes = [n, (3, n), n, (p, n), (p, p), (2, p, p * p), (2, n), p, (p, p), (p, p + 1)]
+    moments = (2, p, p * p) if second_order or p <= _MOST_FOR_EXACT_JACOBIAN else (2, 0, 0)
+    shapes = [n, (3, n), n, (p, n), (p, p), moments, (2, n), p, (p, p), (p, p + 1)]
     return Local(*(np.zeros(shape) for shape in shapes))
 
 
@@ -169,24 +172,36 @@ def covariance(at: Local, strategy: Ints, alpha: float, out: Floats) -> bool:
 
 @kernel
 def _linearise_firth(sample: Sample, at: Local) -> None:
-    """Put U − K·B into `at.vector` and minus its Jacobian into `at.matrix`, both whitened."""
+    """Put U − K·B into `at.vector` and minus its Jacobian into `at.matrix`, both whitened.
+
+    The leverages move with γ, which adds ½·Σᵢⱼ uᵢ·(wᵢ + 2·w1ᵢ)·(uᵢᵀuⱼ)²·w1ⱼ·uⱼᵀ. With many
+    coefficients, each j that matters is taken to be like i, as within a litter. The sum over j is
+    then leverageᵢ·w1ᵢ/wᵢ·uᵢᵀ. That changes the steps, and not the root.
+    """
     p, n = at.whitened.shape
-    _third_moments(at)
+    exact = p <= _MOST_FOR_EXACT_JACOBIAN
+    if exact:
+        _third_moments(at)
     _adjustment(at)
     residual, diagonal = at.subjects[0], at.subjects[1]
     for i in range(n):
+        w, w1, w2 = at.weights[0, i], at.weights[1, i], at.weights[2, i]
         hazard = vector_exp(-sample.alpha * sample.columns[p, i] - at.eta[i])
         residual[i] = hazard - sample.event[i]
-        slope = bias_weight(at.weights[1, i], at.weights[2, i])
+        slope = bias_weight(w1, w2)
+        if not exact and w > 0.0:
+            slope -= bias_weight(w, w1) * w1 / w
         diagonal[i] = hazard - 0.5 * at.leverage[i] * slope
+    weighted_gram(at.whitened, diagonal, p, at.matrix)
     under_w, under_w1 = at.moments[0], at.moments[1]
     for a in range(p):
         at.vector[a] += dot(at.whitened[a], residual)
         for b in range(a + 1):
-            single = dot3(at.whitened[a], at.whitened[b], diagonal)
-            both = dot(under_w1[a], under_w1[b])
-            at.matrix[a, b] = single + 0.5 * bias_weight(dot(under_w[a], under_w1[b]), both)
-            at.matrix[b, a] = single + 0.5 * bias_weight(dot(under_w[b], under_w1[a]), both)
+            single = at.matrix[b, a] = at.matrix[a, b]
+            if exact:
+                both = dot(under_w1[a], under_w1[b])
+                at.matrix[a, b] = single + 0.5 * bias_weight(dot(under_w[a], under_w1[b]), both)
+                at.matrix[b, a] = single + 0.5 * bias_weight(dot(under_w[b], under_w1[a]), both)
 
 
 @kernel
@@ -217,6 +232,7 @@ def solve_firth(sample: Sample, gamma: Floats, at: Local, step: Floats) -> bool:
         solve_upper(at.factor, step)
         for a in range(len(gamma)):
             gamma[a] += step[a] * min(1.0, 3.0 / longest)
-        if max(size, longest) < (1e-6 if shift < 1e-3 else 1e-10):
+        quadratic = shift < 1e-3 and len(gamma) <= _MOST_FOR_EXACT_JACOBIAN
+        if max(size, longest) < (1e-6 if quadratic else 1e-10):
             return True
     return False

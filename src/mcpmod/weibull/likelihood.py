@@ -3,6 +3,9 @@
 The log-likelihood of equations (3) and (4) is Σδ(z + log α) − Σexp(z), with z = αy − xᵀγ. It is
 concave in θ = (γ, α) = (β/σ, 1/σ), so Newton's method with step halving is safe. `columns` holds
 the rows of Xᵀ and then −y, which makes z = −θᵀ·columns.
+
+Groups of subjects may each have a coefficient that is not in θ. It is profiled out: at its
+maximum, the group's exp(z) sum to its number of events.
 """
 
 import math
@@ -10,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcpmod.arrays import Floats
-from mcpmod.compiled import copy, dot, fill, kernel, total, vector_exp
+from mcpmod.arrays import Floats, Ints
+from mcpmod.compiled import copy, dot, fill, formula, kernel, total, vector_exp
 from mcpmod.weibull.linalg import cholesky, combine, solve_lower, solve_upper, weighted_gram
 from mcpmod.weibull.strategies import Cause
 from mcpmod.weibull.weights import jackknife_estimate
@@ -27,13 +30,24 @@ class Newton(NamedTuple):
     information: Floats  # (p + 1, p + 1)
     step: Floats  # (p + 1,)
     refit: Floats  # (p + 1,)
+    starts: Ints  # group g holds the subjects from starts[g] to starts[g + 1]
+    group_sums: Floats  # (p + 1, groups)
 
 
-def newton_space(n: int, p: int) -> Newton:
-    """Scratch space for n subjects and p coefficients."""
+def newton_space(n: int, p: int, starts: Ints | None = None) -> Newton:
+    """Scratch space for n subjects and p coefficients, besides those of any groups."""
+    if starts is None:
+        starts = np.zeros(1, dtype=np.int64)
     present, predictor, hazard, residual = np.ones((4, n))
     step, refit = np.zeros((2, p + 1))
-    return Newton(present, predictor, hazard, residual, np.zeros((p + 1, p + 1)), step, refit)
+    information, sums = np.zeros((p + 1, p + 1)), np.zeros((p + 1, len(starts) - 1))
+    return Newton(present, predictor, hazard, residual, information, step, refit, starts, sums)
+
+
+@formula
+def has_sigma(cause: int) -> bool:
+    """Whether a maximisation that ended with this `Cause` found a σ."""
+    return cause in (Cause.NONE.value, Cause.NO_FINITE_ESTIMATE.value)
 
 
 @kernel
@@ -55,11 +69,52 @@ def remove_trend(columns: Floats, trend: Floats, work: Newton) -> None:
 def log_likelihood(columns: Floats, event: Floats, theta: Floats, work: Newton) -> float:
     """The log-likelihood. Leaves exp(z) in `work.hazard` and exp(z) − δ in `work.residual`."""
     combine(columns, theta, work.predictor)
+    for g in range(len(work.starts) - 1):  # a group's largest z is set to 0, against overflow
+        least = np.inf
+        for i in range(work.starts[g], work.starts[g + 1]):
+            if work.present[i] > 0.0:
+                least = min(least, work.predictor[i])
+        for i in range(work.starts[g], work.starts[g + 1]):
+            work.predictor[i] = work.predictor[i] - least if work.present[i] > 0.0 else 0.0
     for i in range(len(event)):
         work.hazard[i] = work.present[i] * vector_exp(-work.predictor[i])
+    for g in range(len(work.starts) - 1):
+        _profile_group(work.starts[g], work.starts[g + 1], event, work)
+    for i in range(len(event)):
         work.residual[i] = work.hazard[i] - event[i]
     log_alpha = math.log(theta[len(theta) - 1])
     return total(event) * log_alpha - dot(event, work.predictor) - total(work.hazard)
+
+
+@formula
+def _profile_group(first: int, last: int, event: Floats, work: Newton) -> None:
+    """Move a group's coefficient to its maximum. Without events, its hazards vanish."""
+    deaths = exposure = scale = shift = 0.0
+    for i in range(first, last):
+        deaths += event[i]
+        exposure += work.hazard[i]
+    if deaths > 0.0:
+        scale = deaths / exposure
+        shift = math.log(scale)
+    for i in range(first, last):
+        work.hazard[i] *= scale
+        work.predictor[i] -= shift
+
+
+@formula
+def _discount_groups(columns: Floats, free: int, work: Newton) -> None:
+    """Take from the information what the groups' coefficients use up: a Schur complement."""
+    sums = work.group_sums
+    for g in range(sums.shape[1]):
+        own = slice(work.starts[g], work.starts[g + 1])
+        hazard = work.hazard[own]
+        deaths = total(hazard)
+        scale = 1.0 / math.sqrt(deaths) if deaths > 0.0 else 0.0
+        for a in range(free):
+            sums[a, g] = scale * dot(hazard, columns[a][own])
+    for a in range(free):
+        for b in range(a + 1):
+            work.information[a, b] -= dot(sums[a], sums[b])
 
 
 @kernel
@@ -69,6 +124,8 @@ def factor_information(
     """Factor the observed information of θ[:free], at the point last given to `log_likelihood`."""
     p = len(theta) - 1
     weighted_gram(columns, work.hazard, free, work.information)
+    if len(work.starts) > 1:
+        _discount_groups(columns, free, work)
     if free > p:
         work.information[p, p] += total(event) / theta[p] ** 2
     return cholesky(work.information, free)
@@ -140,18 +197,23 @@ def maximise_afresh(
 
 
 @kernel
+def refit_shape(columns: Floats, event: Floats, theta: Floats, i: int, work: Newton) -> float:
+    """α without subject i, or NaN. It starts from the joint MLE `theta`."""
+    p, seen = len(theta) - 1, event[i]
+    event[i] = work.present[i] = 0.0
+    copy(theta, work.refit)
+    found = total(event) > 0.0 and has_sigma(maximise(columns, event, work.refit, p + 1, work))
+    event[i], work.present[i] = seen, 1.0
+    return work.refit[p] if found else np.nan
+
+
+@formula
 def jackknife_shape(columns: Floats, event: Floats, theta: Floats, work: Newton) -> float:
-    """1/σ_J from the joint MLE `theta`; NaN if σ_J is not positive or a refit has no σ."""
+    """1/σ_J by n refits; NaN if σ_J is not positive or a refit has no σ."""
     p, change = len(theta) - 1, 0.0
     for i in range(len(event)):
-        seen = event[i]
-        event[i] = work.present[i] = 0.0
-        copy(theta, work.refit)
-        cause = maximise(columns, event, work.refit, p + 1, work)
-        none_left = total(event) == 0.0
-        event[i], work.present[i] = seen, 1.0
-        if none_left or cause in (Cause.NO_SIGMA.value, Cause.NO_CONVERGENCE.value):
-            return np.nan
-        change += 1.0 / work.refit[p] - 1.0 / theta[p]
+        change += 1.0 / refit_shape(columns, event, theta, i, work) - 1.0 / theta[p]
+        if math.isnan(change):
+            break
     sigma = jackknife_estimate(len(event), 1.0 / theta[p], change)
     return 1.0 / sigma if sigma > 0.0 else np.nan

@@ -1,17 +1,33 @@
-"""Dense linear algebra on matrices so small that a call to LAPACK costs more than the work."""
+"""Dense linear algebra on matrices so small that a call to LAPACK costs more than the work.
+
+Each routine skips the runs of zeros that a model matrix has once `groups` has ordered it.
+"""
 
 import math
 
 from mcpmod.arrays import Floats
-from mcpmod.compiled import dot3, fill, kernel
+from mcpmod.compiled import dot3, fill, formula, kernel
+
+
+@formula
+def _support(row: Floats) -> tuple[int, int]:
+    """The shortest slice outside which a row is zero."""
+    first, last = 0, len(row)
+    while first < last and row[first] == 0.0:
+        first += 1
+    while first < last and row[last - 1] == 0.0:
+        last -= 1
+    return first, last
 
 
 @kernel
 def weighted_gram(columns: Floats, weight: Floats, size: int, out: Floats) -> None:
     """The lower triangle of XᵀWX, for the first `size` rows of Xᵀ."""
     for a in range(size):
+        first, last = _support(columns[a])
+        column, own_weight = columns[a][first:last], weight[first:last]
         for b in range(a + 1):
-            out[a, b] = dot3(columns[a], columns[b], weight)
+            out[a, b] = dot3(column, columns[b][first:last], own_weight)
 
 
 @kernel
@@ -20,8 +36,9 @@ def combine(columns: Floats, coefficients: Floats, out: Floats) -> None:
     fill(out, 0.0)
     for a in range(len(coefficients)):
         column, coefficient = columns[a], coefficients[a]
-        for i in range(len(out)):
-            out[i] += coefficient * column[i]
+        if coefficient != 0.0:
+            for i in range(len(out)):
+                out[i] += coefficient * column[i]
 
 
 @kernel
@@ -33,10 +50,11 @@ def cholesky(matrix: Floats, size: int) -> bool:
     """
     definite = True
     for a in range(size):
-        for b in range(a + 1):
-            value = matrix[a, b]
-            for c in range(b):
-                value -= matrix[a, c] * matrix[b, c]
+        first = _support(matrix[a][:a])[0]  # zeros at the start of a row stay zeros
+        for b in range(first, a + 1):
+            value, row, other = matrix[a, b], matrix[a][first:b], matrix[b][first:b]
+            for c in range(len(row)):
+                value -= row[c] * other[c]
             if b < a:
                 matrix[a, b] = value * matrix[b, b]
             elif value > 1e-14 * abs(matrix[a, a]):
@@ -60,10 +78,10 @@ def solve_lower(factor: Floats, vector: Floats) -> None:
 def solve_upper(factor: Floats, vector: Floats) -> None:
     """Replace v by L⁻ᵀv."""
     for a in range(len(vector) - 1, -1, -1):
-        value = vector[a]
-        for b in range(a + 1, len(vector)):
-            value -= factor[b, a] * vector[b]
-        vector[a] = value * factor[a, a]
+        value, row = vector[a] * factor[a, a], factor[a]
+        vector[a] = value
+        for b in range(a):
+            vector[b] -= row[b] * value
 
 
 @kernel
@@ -83,15 +101,17 @@ def solve_shifted(matrix: Floats, shift: float, vector: Floats, reduced: Floats)
     size = len(vector)
     for a in range(size):
         for b in range(size):
-            reduced[a, b] = matrix[a, b] + (shift if a == b else 0.0)
+            reduced[a, b] = matrix[a, b]
+        reduced[a, a] += shift
         reduced[a, size] = vector[a]
     for a in range(size):
         if not reduced[a, a] > 0.0:
             return False
         for row in range(a + 1, size):
             multiple = reduced[row, a] / reduced[a, a]
-            for b in range(a + 1, size + 1):
-                reduced[row, b] -= multiple * reduced[a, b]
+            if multiple != 0.0:
+                for b in range(a + 1, size + 1):
+                    reduced[row, b] -= multiple * reduced[a, b]
     for a in range(size - 1, -1, -1):
         value = reduced[a, size]
         for b in range(a + 1, size):

@@ -17,9 +17,12 @@ from mcpmod.weibull.corrections import (
     solve_firth,
     subtract_bias,
 )
+from mcpmod.weibull.groups import find_groups
+from mcpmod.weibull.jackknife import large_jackknife_shape
 from mcpmod.weibull.likelihood import (
     Newton,
     factor_information,
+    has_sigma,
     jackknife_shape,
     log_likelihood,
     maximise_afresh,
@@ -31,6 +34,7 @@ from mcpmod.weibull.strategies import (
     COX_SNELL,
     FIRTH,
     OBSERVED,
+    SECOND_ORDER,
     SIGMA_JACKKNIFE,
     Cause,
     Sigma,
@@ -38,6 +42,10 @@ from mcpmod.weibull.strategies import (
     strategy_table,
 )
 from mcpmod.weibull.weights import chance_of_fewer, limit_weights
+
+# From either size on, plain refits cost more than `large_jackknife_shape`.
+_MANY_SUBJECTS = 200
+_MANY_COLUMNS = 10
 
 
 class RegressionFits(NamedTuple):
@@ -48,6 +56,14 @@ class RegressionFits(NamedTuple):
     cause: Ints  # (sets, strategies): a `Cause`
     sigma: Floats  # (sets,): the σ that the corrections use
     sigma_mle: Floats  # (sets,): the σ of the maximum likelihood fit
+
+
+class _SigmaRule(NamedTuple):
+    """How σ is found."""
+
+    known: float  # 1/σ, or NaN if it is to be estimated
+    jackknife: bool
+    shapes: Floats  # (sets,): 1/σ_J if it has been found already, or else empty
 
 
 class _Work(NamedTuple):
@@ -70,12 +86,30 @@ def fit_regressions(
     sigma: Sigma,
     information: str,
     stop_after: int = 0,
+    original: Floats | None = None,
 ) -> RegressionFits:
-    """Fit each data set. `x` is (sets, n, p); the other arrays broadcast to (sets, n)."""
+    """Fit each data set. `x` is (sets, n, p); the other arrays broadcast to (sets, n).
+
+    Many groups, such as litters, are fast if each is a column of 0 and 1. If `x` is another basis
+    of such a matrix, pass that as `original`, and at least the jackknife will be.
+    """
     sets, n, p = x.shape
+    log_time = np.broadcast_to(log_time, (sets, n))
+    event = np.broadcast_to(event, (sets, n))
+    method, known = sigma_rule(sigma)
+    jackknife, shapes = method == SIGMA_JACKKNIFE, np.empty(0)
+    if jackknife and (n >= _MANY_SUBJECTS or p >= _MANY_COLUMNS):
+        matrices = x if original is None else original
+        shapes = np.array(list(map(large_jackknife_shape, matrices, log_time, event)))
     columns = np.empty((sets, p + 1, n))
     columns[:, :p], columns[:, p] = x.transpose(0, 2, 1), -log_time
-    size = sets, len(strategies)
+    seen, headroom = event.astype(float, order="C"), np.ascontiguousarray(log_limit - log_time)
+    orders = [find_groups(matrix) for matrix in x] if p >= _MANY_COLUMNS else []
+    for row, order in enumerate(orders):
+        columns[row] = columns[row][np.ix_([*order.columns, p], order.rows)]
+        seen[row], headroom[row] = seen[row, order.rows], headroom[row, order.rows]
+
+    size, table = (sets, len(strategies)), strategy_table(strategies, information)
     fits = RegressionFits(
         coef=np.full((*size, p), np.nan),
         cov=np.full((*size, p, p), np.nan),
@@ -83,21 +117,17 @@ def fit_regressions(
         sigma=np.empty(sets),
         sigma_mle=np.empty(sets),
     )
+    at = local_space(n, p, second_order=SECOND_ORDER in table[:, 1])
     work = _Work(np.empty(p), np.empty(p + 1), np.empty(p + 1), np.empty(p), np.empty(n))
-    method, known = sigma_rule(sigma)
+    rule = _SigmaRule(known, jackknife, shapes)
     _fit_regressions(
-        columns,
-        event.astype(float),
-        log_limit - log_time,
-        stop_after,
-        strategy_table(strategies, information),
-        known,
-        method == SIGMA_JACKKNIFE,
-        newton_space(n, p),
-        local_space(n, p),
-        work,
-        fits,
+        columns, seen, headroom, stop_after, table, rule, newton_space(n, p), at, work, fits
     )
+
+    for row, order in enumerate(orders):
+        back = np.argsort(order.columns)
+        fits.coef[row] = fits.coef[row][:, back]
+        fits.cov[row] = fits.cov[row][:, back][:, :, back]
     return fits
 
 
@@ -108,8 +138,7 @@ def _fit_regressions(
     headroom: Floats,
     stop_after: int,
     strategies: Ints,
-    known: float,
-    jackknife: bool,
+    rule: _SigmaRule,
     newton: Newton,
     at: Local,
     work: _Work,
@@ -122,12 +151,14 @@ def _fit_regressions(
         remove_trend(columns, work.trend, newton)
         for i in range(n):
             log_limit[i] -= columns[p, i]
-        mle_cause = maximise_afresh(columns, event, work.theta, known, newton)
-        has_sigma = mle_cause in (Cause.NONE.value, Cause.NO_FINITE_ESTIMATE.value)
-        alpha = float(work.theta[p]) if has_sigma else np.nan
+        mle_cause = maximise_afresh(columns, event, work.theta, rule.known, newton)
+        alpha = float(work.theta[p]) if has_sigma(mle_cause) else np.nan
         fits.sigma_mle[row] = 1.0 / alpha
-        if jackknife and has_sigma:
-            alpha = jackknife_shape(columns, event, work.theta, newton)
+        if rule.jackknife and has_sigma(mle_cause):
+            if len(rule.shapes) > 0:
+                alpha = rule.shapes[row]
+            else:
+                alpha = jackknife_shape(columns, event, work.theta, newton)
         fits.sigma[row] = 1.0 / alpha
         limit_first = 1.0
         if stop_after > 0:
@@ -137,11 +168,11 @@ def _fit_regressions(
         located = Cause.NONE.value
         for s in range(len(strategies)):
             estimator, coef, cov = strategies[s, 0], fits.coef[row, s], fits.cov[row, s]
-            if mle_cause != Cause.NONE.value and not (has_sigma and estimator == FIRTH):
+            if mle_cause != Cause.NONE.value and not (has_sigma(mle_cause) and estimator == FIRTH):
                 cause = mle_cause
             elif strategies[s, 1] == OBSERVED:
-                free = p + 1 if math.isnan(known) else p
-                cause = _observed(columns, event, free, newton, work, coef, cov)
+                free = p + 1 if math.isnan(rule.known) else p
+                cause = _observed(sample, free, newton, at, work, coef, cov)
             elif not alpha > 0.0:
                 cause = Cause.JACKKNIFE.value
             else:
@@ -195,30 +226,18 @@ def _locate(
 
 @kernel
 def _observed(
-    columns: Floats,
-    event: Floats,
-    free: int,
-    newton: Newton,
-    work: _Work,
-    coef: Floats,
-    cov: Floats,
+    sample: Sample, free: int, newton: Newton, at: Local, work: _Work, coef: Floats, cov: Floats
 ) -> int:
     """The MLE with its block of the inverse observed information, by the chain rule for γ/α."""
-    p, theta = len(coef), work.theta
-    log_likelihood(columns, event, theta, newton)
-    definite = factor_information(columns, event, theta, free, newton)
+    p, theta, gradients = len(coef), work.theta, at.reduced
+    log_likelihood(sample.columns, sample.event, theta, newton)
+    definite = factor_information(sample.columns, sample.event, theta, free, newton)
     for a in range(p):
         coef[a] = work.trend[a] + theta[a] / theta[p]
-        _whitened_gradient(theta, a, newton.information, newton.refit, free)
+        fill(gradients[a], 0.0)
+        gradients[a, a] = 1.0 / theta[p]
+        gradients[a, p] = -theta[a] / theta[p] ** 2
+        solve_lower(newton.information, gradients[a][:free])
         for b in range(a + 1):
-            _whitened_gradient(theta, b, newton.information, newton.step, free)
-            cov[a, b] = cov[b, a] = dot(newton.refit[:free], newton.step[:free])
+            cov[a, b] = cov[b, a] = dot(gradients[a][:free], gradients[b][:free])
     return Cause.NONE.value if definite else Cause.COVARIANCE.value
-
-
-@formula
-def _whitened_gradient(theta: Floats, a: int, factor: Floats, out: Floats, free: int) -> None:
-    p = len(theta) - 1
-    fill(out, 0.0)
-    out[a], out[p] = 1.0 / theta[p], -theta[a] / theta[p] ** 2
-    solve_lower(factor, out[:free])
