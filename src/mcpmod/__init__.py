@@ -10,6 +10,7 @@ from mcpmod.errors import EstimationError, InputError, McpModError
 
 if TYPE_CHECKING:
     from mcpmod.dose.analysis import mcp_mod
+    from mcpmod.planning.plan import plan_trial
     from mcpmod.replay import replay_trial
     from mcpmod.trial.analysis import analyze_trial
     from mcpmod.weibull.fit import fit_weibull
@@ -22,6 +23,7 @@ __all__ = [
     "analyze_trial",
     "fit_weibull",
     "mcp_mod",
+    "plan_trial",
     "replay_trial",
 ]
 
@@ -29,6 +31,7 @@ _HOMES = {
     "analyze_trial": "trial.analysis",
     "fit_weibull": "weibull.fit",
     "mcp_mod": "dose.analysis",
+    "plan_trial": "planning.plan",
     "replay_trial": "replay",
 }
 

@@ -1,0 +1,14 @@
+# An invented study of a drug in tumour-bearing mice. docs/guide.md follows it to its report.
+#   mcpmod plan examples/plan.yaml
+doses: [0, 10, 30, 100] # mg/kg
+control_median: 24 # days
+sigma: 0.3 # 1 over the Weibull shape
+censoring: { time: 60 } # the study ends on day 60
+max_effect: { time_ratio: 1.6 } # the best dose lengthens survival by 60%
+delta: { time_ratio: 1.25 } # the minimum effective dose does so by 25%
+alpha: 0.05 # one-sided
+target_power: 0.8
+candidates: # each is also a scenario for the truth
+  - { shape: linear }
+  - { shape: emax, statements: [50% of the effect at dose 15] }
+  - { shape: sigmoid_emax, ed50: 30, hill: 3 }

@@ -1,0 +1,1 @@
+"""How many subjects a trial needs, for the conclusion that `analyze` will draw from it."""

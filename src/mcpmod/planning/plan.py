@@ -1,0 +1,185 @@
+"""`plan_trial`: the size of a trial, or the power of a given size."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from mcpmod.errors import InputError
+from mcpmod.planning.notes import list_notes
+from mcpmod.planning.pilot import Pilot, fit_pilot
+from mcpmod.planning.plain import as_plain
+from mcpmod.planning.planner import ROUGH, Planner
+from mcpmod.planning.power import Simulator
+from mcpmod.planning.protocol import protocol_paragraph
+from mcpmod.planning.result import Change, Plan
+from mcpmod.planning.text import as_text
+from mcpmod.progress import progress_bar
+from mcpmod.settings.design import load_design, merge_design
+from mcpmod.settings.planning import Assumptions, read_assumptions
+from mcpmod.settings.resampling import check_count
+from mcpmod.trial.intake.subjects import ReadingOptions
+
+_MOST_THREADS = 8  # each holds a batch of trials
+_PLOTTED = 0.3, 0.5, 0.75, 1.3, 1.7  # multiples of the planned size
+
+
+class TrialPlan:
+    """The plan of a trial. Printing it gives the output of `mcpmod plan`.
+
+    Attributes:
+        n_per_dose: The size; an arm has this many subjects times its `allocation`.
+        subjects: In all.
+        power: By scenario, leaving out the flat ones.
+        size: Of the test: the share of signals under a flat curve.
+        protocol: A paragraph for a protocol or an ethics application.
+        notes: What the reader should know about the plan.
+    """
+
+    def __init__(self, plan: Plan, cores: int) -> None:
+        self.n_per_dose = plan.planned.n_per_dose
+        self.subjects = sum(plan.arm_sizes)
+        self.power = {name: own.value for name, own in plan.planned.powers.items()}
+        self.size = plan.test_size.value
+        self.protocol = protocol_paragraph(plan)
+        self.notes = plan.notes
+        self._plan, self._cores = plan, cores
+
+    def __str__(self) -> str:
+        return as_text(self._plan)
+
+    def __repr__(self) -> str:
+        return f"<TrialPlan of {self.n_per_dose} per dose, {self.subjects} subjects>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as plain values that JSON can hold."""
+        return as_plain(self._plan)
+
+    def plot(self, path: str | Path) -> None:
+        """Save power against n, as PNG, PDF or SVG. This simulates five more sizes."""
+        from mcpmod.planning.plot import check_name, save_plot  # Matplotlib is slow to load
+
+        check_name(path)
+        plan, assumed, n = self._plan, self._plan.assumed, self.n_per_dose
+        others = {round(n * multiple) for multiple in _PLOTTED} - {n}
+        wanted = sorted(own for own in others if own in assumed.sizes)
+        batches = 2 * len(wanted) * len(assumed.rising)
+        with _planner("Plot", batches, assumed, plan.seed, self._cores) as planner:
+            sizes = [planner.measure(own, assumed.rising, "plot", ROUGH) for own in wanted]
+        save_plot(plan, sorted([*sizes, plan.planned], key=lambda own: own.n_per_dose), path)
+
+
+def plan_trial(
+    design: Mapping[str, Any] | str | Path,
+    *,
+    n_per_dose: int | None = None,
+    pilot: pd.DataFrame | None = None,
+    columns: Mapping[str, str] | None = None,
+    event_value: object | None = None,
+    decimal: Literal[".", ","] | None = None,
+    seed: int = 1,
+    cores: int | None = None,
+) -> TrialPlan:
+    """Find the least n per dose at which the conclusion of `analyze_trial` has the target power.
+
+    Args:
+        design: A YAML file or a mapping with doses, censoring, sigma, control_median and
+            max_effect, and any other key of docs/plan.md. The same design serves `analyze_trial`.
+        n_per_dose: A size that is already fixed, whose power is wanted.
+        pilot: An earlier trial, or control animals alone. Its σ and control median replace those
+            of the design.
+        columns: How to read the pilot, as in `analyze_trial`.
+        event_value: Likewise.
+        decimal: Likewise.
+        seed: Of the simulations.
+        cores: The threads to use; by default one per core. The answer does not depend on it.
+
+    Raises:
+        InputError: The design or the pilot is wrong, or no size up to the limit is enough.
+        EstimationError: The pilot has too few events to give σ.
+    """
+    check_count("seed", seed, 0, 2**63)
+    cores = _default_cores() if cores is None else cores
+    check_count("cores", cores, 1, 1024)
+    if not isinstance(design, Mapping | str | Path):
+        raise InputError(f"The design must be a file or a mapping, not {type(design).__name__}.")
+    raw, earlier, notes = merge_design(design, {}), None, []
+    if pilot is not None:
+        earlier = fit_pilot(pilot, ReadingOptions(columns or {}, event_value, decimal))
+        notes = _take_from_pilot(raw, earlier)
+    assumed = read_assumptions(raw)
+    if n_per_dose is not None:
+        check_count("n_per_dose", n_per_dose, assumed.sizes[0], assumed.sizes[-1])
+    searched, changes = n_per_dose is None, _changes(earlier)
+    batches = len(assumed.rising) * (16 if searched else 7) + 10 * (1 + len(changes))
+    with _planner("Planning", batches, assumed, int(seed), cores) as planner:
+        if n_per_dose is None:
+            planned, below = planner.least_size()
+        else:
+            planned, below = planner.confirm(int(n_per_dose)), None
+        flat, meds = planner.test_sizes(planned.n_per_dose), planner.meds(planned.n_per_dose)
+        variations = [planner.vary(planned, change, searched) for change in changes]
+    notes += list_notes(assumed, planned, flat)
+    plan = Plan(
+        assumed, searched, planned, below, flat, meds, variations, earlier, notes, int(seed)
+    )
+    return TrialPlan(plan, cores)
+
+
+def _default_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return min(len(os.sched_getaffinity(0)), _MOST_THREADS)
+    return min(os.cpu_count() or 1, _MOST_THREADS)
+
+
+def _take_from_pilot(raw: dict[str, Any], pilot: Pilot) -> list[str]:
+    """Put the pilot's estimates into the design, and say what became of the design's own."""
+    notes = [f"Pilot: {note}" for note in pilot.notes]
+    taken = {"sigma": pilot.sigma}
+    control = min(load_design(raw | taken, {}).doses or [0.0])
+    if pilot.control_median is None:
+        lack = "The pilot's lowest dose has no events that place its median"
+    elif pilot.control_dose is not None and not math.isclose(pilot.control_dose, control):
+        lack = f"The pilot's lowest dose is {pilot.control_dose:g}, but the control is {control:g}"
+    else:
+        lack, taken["control_median"] = "", pilot.control_median
+    if lack and "control_median" not in raw:
+        raise InputError(f"{lack}. Put control_median into the design.")
+    if lack:
+        notes.append(f"{lack}, so control_median is the design's.")
+    if replaced := [key for key in taken if key in raw]:
+        notes.append(f"The pilot replaces the design's {' and '.join(replaced)}.")
+    raw.update(taken)
+    return notes
+
+
+def _changes(pilot: Pilot | None) -> list[Change]:
+    changes = [Change("sigma_larger", sigma=1.2), Change("effect_smaller", effect=0.8)]
+    if pilot is not None:
+        lower, upper = pilot.sigma_interval
+        changes.append(Change("pilot_sigma_lower", sigma=lower / pilot.sigma))
+        changes.append(Change("pilot_sigma_upper", sigma=upper / pilot.sigma))
+    return changes
+
+
+@contextmanager
+def _planner(
+    title: str, batches: int, assumed: Assumptions, seed: int, cores: int
+) -> Iterator[Planner]:
+    """A planner with its threads and a bar. The bar slows if more than `batches` are needed."""
+    done, left = 0, 1.0
+    with ThreadPoolExecutor(cores) as threads, progress_bar(title, 1.0) as progress:
+
+        def tick() -> None:
+            nonlocal done, left
+            step = left / max(batches - done, batches / 8, 2)
+            done, left = done + 1, left - step
+            progress(step)
+
+        procedure, covariates = assumed.study.procedure, len(assumed.covariates)
+        yield Planner(assumed, Simulator(procedure, covariates, seed, threads, tick))

@@ -1,0 +1,157 @@
+"""From assumptions to a size: search, confirm on fresh trials, then vary the assumptions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+from mcpmod.errors import InputError
+from mcpmod.planning.power import Power, Simulator
+from mcpmod.planning.precision import MedPrecision, med_precision
+from mcpmod.planning.result import Change, Size, Variation
+from mcpmod.planning.search import Search
+from mcpmod.procedure.intervals import LOG_MEDIAN
+from mcpmod.settings.planning import Assumptions
+from mcpmod.settings.study import Scenario
+from mcpmod.study.population import Population, population_of
+
+# Monte Carlo standard errors.
+CONFIRMED = 0.005
+_OF_THE_SIZE = 0.003
+ROUGH = 0.01  # of the variations and the plot
+_OF_THE_SEARCH = 0.02
+
+_FIRST_GUESS = 10  # per dose
+_CONTENDS = 0.1  # a scenario whose power is this near the worst could become the worst
+_AS_ASSUMED = Change("assumed")
+
+
+class Planner:
+    """The steps of a plan."""
+
+    def __init__(self, assumed: Assumptions, simulator: Simulator) -> None:
+        self.assumed, self.simulator, study = assumed, simulator, assumed.study
+        self.search = Search(assumed.sizes, study.target_power, study.procedure.alpha)
+
+    def least_size(self) -> tuple[Size, Size | None]:
+        """The least size that reaches the target, and the one below it, both confirmed."""
+        confirm = cache(self.confirm)
+        n = self.search.least(lambda n: confirm(n).power, self._guess())
+        if n is None:
+            raise self._out_of_reach(confirm(self.assumed.sizes[-1]))
+        return confirm(n), confirm(n - 1) if n - 1 in self.assumed.sizes else None
+
+    def confirm(self, n: int) -> Size:
+        """The power of a size, from trials that took no part in the guess."""
+        return self.measure(n, self.assumed.rising, "confirm", CONFIRMED)
+
+    def measure(
+        self,
+        n: int,
+        scenarios: Sequence[Scenario],
+        purpose: str,
+        error: float,
+        change: Change = _AS_ASSUMED,
+    ) -> Size:
+        """The power of a size in some scenarios."""
+        populations = [self._population(scenario, n, change) for scenario in scenarios]
+        powers = self.simulator.powers(populations, purpose, error)
+        names = [scenario.name for scenario in scenarios]
+        return Size(n, dict(zip(names, powers, strict=True)), self.assumed.power_over)
+
+    def test_sizes(self, n: int) -> dict[str, Power]:
+        """The share of signals in each flat scenario."""
+        return self.measure(n, self.assumed.flat, "confirm", _OF_THE_SIZE).powers
+
+    def meds(self, n: int) -> dict[str, MedPrecision | None]:
+        """How precise the MED will be in each scenario."""
+        if not self.assumed.has_med:
+            return {}
+        scenarios, meds = self.assumed.rising, {}
+        populations = [self._population(scenario, n) for scenario in scenarios]
+        precision = partial(med_precision, self.assumed, seed=self.simulator.seed)
+        found = self.simulator.threads.map(precision, populations)
+        for scenario, own in zip(scenarios, found, strict=True):
+            meds[scenario.name] = own
+            self.simulator.tick()
+        return meds
+
+    def vary(self, planned: Size, change: Change, searched: bool) -> Variation:
+        """The power of the planned size under another truth, and the size that it would need."""
+        scenarios, error = self.assumed.rising, ROUGH
+        if self.assumed.power_over == "worst":
+            bar = planned.power + _CONTENDS
+            scenarios = [own for own in scenarios if planned.powers[own.name].value < bar]
+        else:
+            error *= math.sqrt(len(scenarios))
+
+        @cache
+        def power_at(n: int) -> float:
+            return self.measure(n, scenarios, "vary", error, change).power
+
+        n, needed = planned.n_per_dose, None
+        if searched:
+            start = round(n * (change.sigma / change.effect) ** 2)
+            if self.assumed.rule.events is not None:
+                start = n
+            needed = self.search.least(power_at, start, close=2 * ROUGH)
+        return Variation(change, power_at(n), needed)
+
+    def _guess(self) -> int:
+        """Near the answer: by the normal approximation first, and then by the test itself."""
+        assumed, scenarios = self.assumed, self.assumed.rising
+
+        @cache
+        def nominal(n: int) -> list[float]:
+            return self.simulator.nominal_powers([self._population(own, n) for own in scenarios])
+
+        def overall(n: int) -> float:
+            if assumed.power_over == "worst":
+                return min(nominal(n))
+            return sum(nominal(n)) / len(scenarios)
+
+        # With a fixed number of events, more subjects can lower the power. So begin with few.
+        start = assumed.sizes[0]
+        if assumed.rule.events is None:
+            start = self.search.least(overall, _FIRST_GUESS, close=ROUGH) or assumed.sizes[-1]
+        leading = scenarios
+        if assumed.power_over == "worst":
+            leading = [scenarios[nominal(start).index(min(nominal(start)))]]
+        tried: list[Size] = []
+
+        def power_at(n: int) -> float:
+            tried.append(self.measure(n, leading, "search", _OF_THE_SEARCH))
+            return tried[-1].power
+
+        guess = self.search.least(power_at, start, close=_OF_THE_SEARCH)
+        if guess is None:
+            raise self._out_of_reach(max(tried, key=lambda size: size.power))
+        return guess
+
+    def _population(self, scenario: Scenario, n: int, change: Change = _AS_ASSUMED) -> Population:
+        population = population_of(self.assumed.study, scenario, self.assumed.rule, n)
+        sigma, control = population.sigma * change.sigma, population.means[0]
+        moved = control + (population.sigma - sigma) * LOG_MEDIAN  # which keeps the median
+        means = tuple(moved + change.effect * (mean - control) for mean in population.means)
+        return replace(population, means=means, sigma=sigma)
+
+    def _out_of_reach(self, best: Size) -> InputError:
+        assumed, weakest = self.assumed, best.powers[best.weakest]
+        largest, target = assumed.sizes[-1], assumed.study.target_power
+        subjects = sum(assumed.study.arm_sizes(best.n_per_dose))
+        mends = ["assume a larger max_effect", "lower target_power"]
+        if assumed.power_over == "worst" and len(assumed.rising) > 1:
+            mends.append("leave that scenario out or set 'power_over: mean'")
+        if assumed.rule.events is not None:
+            mends.insert(0, "stop at more events, since it is they that give the power")
+        elif sum(weakest.events) < subjects / 2:
+            mends.insert(0, "follow the subjects for longer, in the unit of control_median")
+        text = (
+            f"No size up to the limit of {largest:,} per dose "
+            f"({sum(assumed.study.arm_sizes(largest)):,} subjects) reaches a power of {target:g}. "
+            f"At {best.n_per_dose:,} per dose it is about {best.power:.2f}, and the weakest "
+            f"scenario is {best.weakest}, with {sum(weakest.events):.0f} events."
+        )
+        if weakest.not_analysed > 0.05:
+            text += f" There, {weakest.not_analysed:.0%} of the trials cannot be analysed."
+        return InputError(f"{text} To mend it, {'; or '.join(mends)}.")

@@ -1,0 +1,143 @@
+"""The power of the conclusion in one population, to a stated Monte Carlo error.
+
+Fitting a trial is cheap, and its permutation test is not. So a batch of trials is sorted by the
+test statistic, and every 30th, from a random start, takes the test. Each trial has the same chance
+of that, so the share with a signal estimates the power without bias, and without any critical
+value. Neighbours in that order nearly always share their outcome, so one test does the work of
+about eight.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mcpmod.arrays import Floats, Ints
+from mcpmod.dose.maxt import significant
+from mcpmod.planning.signals import find_signals, pick
+from mcpmod.procedure.procedure import Procedure
+from mcpmod.procedure.trials import Trials
+from mcpmod.streams import stream
+from mcpmod.study.population import Population
+from mcpmod.study.trials import draw_trials
+from mcpmod.weibull.strategies import Cause
+
+_TESTED = 100  # trials of a batch
+_SPACING = 30
+_BATCH_ERROR = 0.02  # about the most that one batch has
+_NOMINAL_TRIALS = 1_000
+
+
+class Batch(NamedTuple):
+    """What one batch of trials shows."""
+
+    power: float
+    changes: int  # of the outcome, from one tested trial to the next
+    events: Floats  # the mean, by arm
+    arm_without_events: float
+    not_analysed: float
+
+
+@dataclass(frozen=True)
+class Power:
+    """The share of trials with a signal, and what else they show."""
+
+    value: float
+    error: float  # the Monte Carlo standard error
+    events: tuple[float, ...]  # expected in each arm
+    arm_without_events: float  # the share of trials that have one
+    not_analysed: float  # the share that the strategy cannot analyse
+    trials: int
+    tested: int  # those that took the permutation test
+
+
+def pool(batches: Sequence[Batch]) -> Power:
+    """The variance is that of the trials, and that of a systematic sample from them.
+
+    Successive differences estimate the second. They overstate it a little.
+    """
+    value = float(np.mean([batch.power for batch in batches]))
+    tested = _TESTED * len(batches)
+    changes = sum(max(batch.changes, 1) for batch in batches)
+    variance = value * (1 - value) / (tested * _SPACING) + changes / (2 * tested**2)
+    return Power(
+        value=round(value, 12),
+        error=math.sqrt(variance),
+        events=tuple(np.mean([batch.events for batch in batches], axis=0).tolist()),
+        arm_without_events=float(np.mean([batch.arm_without_events for batch in batches])),
+        not_analysed=float(np.mean([batch.not_analysed for batch in batches])),
+        trials=tested * _SPACING,
+        tested=tested,
+    )
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """Every batch has random numbers of its own, so no result depends on the number of threads."""
+
+    procedure: Procedure
+    covariates: int
+    seed: int
+    threads: Executor
+    tick: Callable[[], None]  # hears of each batch that is done
+
+    def powers(self, populations: Sequence[Population], purpose: str, error: float) -> list[Power]:
+        """Simulate until each standard error is at most `error`. Each purpose has fresh trials."""
+        batches: dict[Population, list[Batch]] = {population: [] for population in populations}
+        wanted = dict.fromkeys(populations, max(round(_BATCH_ERROR / error), 1))
+        while jobs := [(own, i) for own in wanted for i in range(len(batches[own]), wanted[own])]:
+            done = self.threads.map(partial(self._batch, purpose), *zip(*jobs, strict=True))
+            for (population, _), batch in zip(jobs, done, strict=True):
+                batches[population].append(batch)
+                self.tick()
+            for population, own in batches.items():
+                wanted[population] = math.ceil(len(own) * (pool(own).error / error) ** 2)
+        return [pool(batches[population]) for population in populations]
+
+    def nominal_powers(self, populations: Sequence[Population]) -> list[float]:
+        """Those of the normal approximation: a quick guide to where a search should start."""
+        return list(self.threads.map(self._nominal_power, populations))
+
+    def _nominal_power(self, population: Population) -> float:
+        procedure, signals = self.procedure, 0
+        for trials in draw_trials(population, self.seed, "nominal", 0, _NOMINAL_TRIALS):
+            centred = procedure.contrast(procedure.estimate(trials))
+            signals += significant(centred, procedure.effects, procedure.alpha).any(axis=1).sum()
+        return float(signals / _NOMINAL_TRIALS)
+
+    def _batch(self, purpose: str, population: Population, number: int) -> Batch:
+        procedure = self.procedure
+        rng = stream(self.seed, number, population.describe(), purpose, "tests")
+        parts = list(draw_trials(population, self.seed, purpose, number, _TESTED * _SPACING))
+        fits = [procedure.estimate(part) for part in parts]
+        t = np.concatenate([procedure.largest_t(procedure.contrast(own))[:, 0] for own in fits])
+        chosen = np.argsort(t, kind="stable")[rng.integers(_SPACING) :: _SPACING]
+        signal = find_signals(procedure, _gather(parts, np.sort(chosen)), self.covariates, rng)
+        signal = signal[np.argsort(np.argsort(chosen))]  # in the order of t again
+        events = np.concatenate([own.events for own in fits])
+        return Batch(
+            power=float(signal.mean()),
+            changes=int(np.sum(signal[1:] != signal[:-1])),
+            events=events.mean(axis=0),
+            arm_without_events=float((events == 0).any(axis=1).mean()),
+            not_analysed=float(np.concatenate([own.cause != Cause.NONE for own in fits]).mean()),
+        )
+
+
+def _gather(parts: Sequence[Trials], rows: Ints) -> Trials:
+    """One batch of these rows, which rise and count through all the parts."""
+    picked, start = [], 0
+    for part in parts:
+        end = start + len(part.log_time)
+        picked.append(pick(part, rows[(start <= rows) & (rows < end)] - start))
+        start = end
+    limits = picked[0].limits
+    limits = limits._replace(log_time=np.concatenate([own.limits.log_time for own in picked]))
+    if limits.random:
+        limits = limits._replace(mass=np.concatenate([own.limits.mass for own in picked]))
+    log_time = np.concatenate([own.log_time for own in picked])
+    return Trials(log_time, np.concatenate([own.event for own in picked]), parts[0].sizes, limits)

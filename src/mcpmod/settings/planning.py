@@ -1,0 +1,156 @@
+"""What a plan assumes of a trial that is still to be run."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from mcpmod.settings.censoring import CensoringRule, read_rule
+from mcpmod.settings.design import load_design
+from mcpmod.settings.doses import suited_candidates
+from mcpmod.settings.problems import Settings, noting, refuse, show
+from mcpmod.settings.study import Scenario, Study, read_study
+from mcpmod.settings.validation import validate
+
+MOST_PLANNED = 2_000  # subjects in one trial
+
+_OF_A_STUDY = "n_per_dose", "replicates", "calibrate", "permutations"  # allowed, and unused
+_NO_DELTA = {"log_time": 1e-9}  # which every curve reaches
+_MENDS = {
+    "censoring": "Give the rule by which follow-up ends, such as {time: 60}, or 0 for none.",
+    "sigma": "Give 1 over the Weibull shape, such as 0.5, or an earlier trial with --pilot.",
+    "control_median": "Give the control's median survival time, or an earlier trial with --pilot.",
+}
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """docs/plan.md describes each setting."""
+
+    study: Study  # with one strategy and one censoring rule
+    power_over: Literal["worst", "mean"]
+    covariates: tuple[str, ...]
+    sizes: range  # the n per dose that can be planned
+    has_med: bool  # False if some scenario never reaches the default Δ
+    notes: tuple[str, ...]
+    written: str  # the checked settings, as JSON
+
+    @property
+    def rule(self) -> CensoringRule:
+        """How follow-up ends."""
+        return self.study.censoring[0]
+
+    @property
+    def rising(self) -> list[Scenario]:
+        """The scenarios in which dose has an effect."""
+        return [own for own in self.study.scenarios if own.truth.curve is not None]
+
+    @property
+    def flat(self) -> list[Scenario]:
+        """Those in which it has none. There is always one."""
+        return [own for own in self.study.scenarios if own.truth.curve is None]
+
+    def describe(self) -> dict[str, Any]:
+        """The design in the user's words, with our defaults and the candidates in numbers."""
+        candidates = [candidate.describe() for candidate in self.study.procedure.candidates]
+        return json.loads(self.written) | {"candidates": candidates}
+
+
+def read_assumptions(raw: Settings) -> Assumptions:
+    """Check a design, both for planning and for the analysis that it is to serve later."""
+    written = _validated({key: value for key, value in raw.items() if key not in _OF_A_STUDY})
+    design, notes = load_design(raw, {}), _unused(raw)
+    lead = "Firth" if "Firth" in design.strategies else design.strategies[0]
+    if len(design.strategies) > 1:
+        notes.append(f"Of the strategies, the plan is for {lead}, which leads the analysis.")
+    written |= {"strategies": [lead], "delta": design.delta.stated()}
+    written["scenarios"] = _scenarios(written)
+    largest = _largest_size(written)
+    settings = written | {"n_per_dose": [largest], "replicates": 0, "permutations": 0}
+    problems: list[str] = []
+    study = read_study("plan", settings, "", problems, as_real=True)
+    has_med = study is not None
+    if not has_med and "delta" not in design.stated:
+        problems = []
+        study = read_study("plan", settings | {"delta": _NO_DELTA}, "", problems, as_real=True)
+        notes.append(
+            "A scenario never reaches the default delta, a hazard ratio of 2, so the plan says "
+            "nothing of the MED. Give a smaller delta."
+        )
+    refuse(problems, "design")
+    assert study is not None
+    if all(scenario.truth.curve is None for scenario in study.scenarios):
+        refuse(["scenarios are all flat. Add one with an effect, or leave the key out."], "design")
+    return Assumptions(
+        study=study,
+        power_over=written["power_over"],
+        covariates=design.covariates,
+        sizes=range(_smallest_size(study, len(design.covariates), largest), largest + 1),
+        has_med=has_med,
+        notes=tuple(notes),
+        written=json.dumps(written, default=lambda value: value.tolist()),
+    )
+
+
+def _validated(raw: Settings) -> dict[str, Any]:
+    written, problems = validate(raw, "plan")
+    for key, mend in _MENDS.items():
+        missing = f"{key} is missing."
+        problems = [f"{missing} {mend}" if own.startswith(missing) else own for own in problems]
+    if len(rules := written.get("censoring", [])) > 1:
+        problems.append(f"censoring is {show(rules)}. A trial has one rule, so keep one.")
+    refuse(problems, "design")
+    if written["target_power"] <= written["alpha"]:
+        target = written["target_power"]
+        refuse([f"target_power is {target}. Give a power that is larger than alpha."], "design")
+    return written
+
+
+def _unused(raw: Settings) -> list[str]:
+    keys = [key for key in _OF_A_STUDY if key in raw]
+    if not keys:
+        return []
+    note = f"A plan does not use the design's {', '.join(keys)}."
+    if "n_per_dose" in keys:
+        note += " For the power of a given size, use --n-per-dose."
+    return [note]
+
+
+def _scenarios(written: Settings) -> dict[str, Settings]:
+    """The stated scenarios, or else one for each candidate; and a flat one, for the size."""
+    scenarios = dict(written.get("scenarios", {}))
+    if not scenarios and written["doses"] == sorted(written["doses"]):
+        problems: list[str] = []
+        with noting(problems, "candidates"):
+            for candidate in suited_candidates(written.get("candidates"), written["doses"]):
+                scenarios[candidate.name] = {"candidate": candidate.name}
+        refuse(problems, "design")
+    if all(spec.get("shape") != "constant" for spec in scenarios.values()):
+        name = "flat"
+        while name in map(str.casefold, scenarios):
+            name += "+"
+        scenarios[name] = {"shape": "constant"}
+    return scenarios
+
+
+def _largest_size(written: Settings) -> int:
+    allocation = written.get("allocation", [1] * len(written["doses"]))
+    largest = math.floor(MOST_PLANNED / sum(allocation))
+    if not 2 <= largest <= MOST_PLANNED:
+        mend = "Give multiples of n_per_dose, such as 2 for an arm that is twice as large."
+        refuse([f"allocation is {show(allocation)}. {mend}"], "design")
+    events = read_rule(written["censoring"][0]).events or 0
+    if events > largest * sum(allocation):
+        mend = f"A plan has at most {MOST_PLANNED:,} subjects, so give fewer."
+        refuse([f"censoring stops at {events:,} events. {mend}"], "design")
+    return largest
+
+
+def _smallest_size(study: Study, covariates: int, largest: int) -> int:
+    """The least n per dose that fills every arm, leaves room for σ, and can have its events."""
+    fewest = max(len(study.doses) + covariates + 2, study.censoring[0].events or 0)
+    for n in range(2, largest):
+        sizes = study.arm_sizes(n)
+        if min(sizes) >= 1 and sum(sizes) >= fewest:
+            return n
+    return largest
