@@ -1,7 +1,7 @@
-# For two_nodes.sh: just enough work for a batch on each node, with cells of both studies.
-chunk_size: 50_000
+# For two_nodes.sh: just enough work for a batch on each node, with whole and with split cells.
+chunk_size: 100_000
 studies:
   table1: null
   permutation: null
-  paper: { n_per_dose: [5, 10, 25, 50, 100] }
+  paper: { replicates: 150_000, n_per_dose: [5, 10, 15, 25, 50, 100] }
 regression: { sigma: [1] }

@@ -21,10 +21,11 @@ class Kind(NamedTuple):
 
 
 def _trial_seconds(cell: DoseCell) -> float:
-    fit = 8e-6 + 6e-8 * sum(cell.population.sizes)
+    fit = 2e-6 + 6e-8 * sum(cell.population.sizes)
     if cell.calibration:
         return fit
-    return fit * (1 + cell.permutations) + 15e-6
+    curves = 3e-6 if cell.true_med is None else 12e-6  # fitted only after a signal
+    return fit * (1 + cell.permutations) + curves
 
 
 def _regression_seconds(cell: RegressionCell) -> float:
