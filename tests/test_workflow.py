@@ -5,6 +5,7 @@ import shutil
 
 import pandas as pd
 import pytest
+import yaml
 from helpers import PUBLISHED, ROOT
 from pypdf import PdfReader
 from workflows import TABLE, TINY, make_folder, record, snakemake, visible_files
@@ -17,6 +18,21 @@ studies:
   table1: {n_per_dose: [5], scenarios: {emax: {candidate: emax}}}
   permutation: {n_per_dose: [5], permutations: 19}
 regression: {p: [3], sigma: [1], censoring: [0.25], n: [20], psi: [0, 1]}
+"""
+VALIDATION = """
+plain:
+  replicates: 50
+  doses: [0, 5, 25, 50, 100]
+  n_per_dose: [5]
+  censoring: [0.25]
+  sigma: 0.5
+  control_median: 4
+  max_effect: {hazard_ratio: 4}
+  delta: {hazard_ratio: 2}
+  permutations: 19
+  draws: 100
+  candidates: [{shape: linear}]
+  scenarios: {constant: {shape: constant}, line: {shape: linear}}
 """
 
 
@@ -36,14 +52,10 @@ def small(first_run):
 
 
 def test_a_run_makes_every_product_and_says_that_it_is_small(small):
-    assert list(pd.read_csv(small / "results/claims.csv")) == [
-        "id",
-        "claim",
-        "paper",
-        "ours",
-        "verdict",
-        "note",
-    ]
+    columns = list(pd.read_csv(small / "results/claims.csv"))
+    assert columns[:6] == ["id", "claim", "paper", "ours", "verdict", "note"]
+    for name in ("mcpmod", "regression", "mcpmod_audit", "regression_audit"):
+        assert len(pd.read_csv(small / f"results/{name}.csv")) > 0
     for name in ("figure1", "figure2", "figure3", "figure4", "figureA", "figureS1", "figureS2"):
         assert "only 300 replicates" in pdf_pages(small / f"figures/{name}.pdf")[0]
         assert (small / f"figures/{name}.png").exists()
@@ -104,6 +116,27 @@ def test_publish_leaves_no_table_of_other_settings(small, tmp_path):
     assert not (published / "regression.csv").exists()
 
 
+def test_validation_runs_on_request_and_is_then_published_and_redrawn(small, tmp_path):
+    assert not [*small.glob("results/validation.*"), *small.glob("figures/validation.*")]
+    project = tmp_path / "my project"
+    for folder in ("workflow", "profiles", "src", "manuscript"):
+        shutil.copytree(ROOT / folder, project / folder)
+    shutil.copy(ROOT / "Snakefile", project)
+    settings = yaml.safe_load((ROOT / "config.yaml").read_text())
+    settings["validation"] = yaml.safe_load(VALIDATION)
+    (project / "config.yaml").write_text(yaml.dump(settings, sort_keys=False))
+    (project / "my config.yaml").write_text(TINY.replace("10_100", "50"))
+    snakemake(project, "validation", "publish", project=project)
+    assert (project / "figures/validation.pdf").exists()
+    published = project / "results/published/validation.csv"
+    assert set(pd.read_csv(published).study) == {"plain"}
+    published.unlink()
+    assert snakemake(project, "publish", project=project).jobs() == 0
+    assert published.exists()
+    output = snakemake(project, "redraw", "--dry-run", project=project).output
+    assert "Drawing redraw/figures/validation.pdf" in output
+
+
 def test_redraw_simulates_nothing(tmp_path_factory):
     folder = make_folder(tmp_path_factory)
     assert snakemake(folder, "redraw", cores=2).jobs() == 0
@@ -152,7 +185,7 @@ def test_the_examples_run(example, study, tmp_path_factory):
 
 def test_a_study_of_one_cell_and_two_trials_still_gets_its_report(tmp_path_factory):
     config = (
-        TINY.replace("20_000", "2").replace("[5, 6]", "[3]").replace("{exp", "{constant: null, exp")
+        TINY.replace("10_100", "2").replace("[5, 6]", "[3]").replace("{exp", "{constant: null, exp")
     )
     folder = make_folder(tmp_path_factory, config.replace("[0.25]", "[0.9]"))
     snakemake(folder)

@@ -78,10 +78,13 @@ def exhibit(catalogue, wildcards):
 def exhibit_data(catalogue, wildcards):
     """Only the parts that an exhibit shows, so that asking for it simulates no more."""
     own = exhibit(catalogue, wildcards)
-    if not wildcards.root:
-        return PLAN.part_files(own.needs)
-    requested = [str(PUBLISHED / f"{name}.csv") for name in sorted(requested_tables(own))]
-    return whole_tables(wildcards) + requested
+    requested = sorted(requested_tables(own))
+    if wildcards.root:
+        return whole_tables(wildcards) + [str(PUBLISHED / f"{name}.csv") for name in requested]
+    for name in requested:
+        if name not in PLAN.tables_on_request:
+            raise WorkflowError(f"The config has no section {name}. See docs/config.md.")
+    return PLAN.part_files(own.needs)
 
 
 def force_changed_record(_wildcards):
