@@ -6,7 +6,7 @@ Each test is at a level so low that fewer than one sound trial in five fails any
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, ndtri
+from scipy.special import chdtrc, fdtrc, stdtr
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.procedure.conclusion import Finding
@@ -54,8 +54,8 @@ def _check_pattern(procedure: Procedure, finding: Finding) -> list[Doubt]:
         return [Doubt("poor_curve_fit", p)] if p < _LEVEL else []
     t = finding.centred.t[0]
     against = float(-t[np.isfinite(t)].min(initial=0.0))
-    if against > -ndtri(_LEVEL / 2):
-        return [Doubt("other_direction", float(chdtrc(1, against**2)) / 2)]
+    if (p := len(t) * float(stdtr(df, -against))) < _LEVEL:  # Bonferroni's bound
+        return [Doubt("other_direction", p)]
     p = float(fdtrc(arms - 1, df, finding.centred.variation[0] / (arms - 1)))
     return [Doubt("other_pattern", p)] if p < _LEVEL else []
 

@@ -92,8 +92,11 @@ def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:
     data = sample.log_time, sample.event, sample.sizes
     limits = completed_follow_up(*data, sample.follow_up, medians)
     observed = STRATEGIES[strategy].covariance == OBSERVED
+    indicators, to_coef = _blocks_as_indicators(
+        x, int(kept.sum()), int(kept[: len(sample.sizes)].sum())
+    )
     fits = fit_regressions(
-        x[None],
+        indicators[None],
         sample.log_time[None, used],
         sample.event[None, used],
         limits[:, used],
@@ -104,7 +107,21 @@ def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:
     )
     if fits.cause[0, 0] != Cause.NONE:
         return Cause(fits.cause[0, 0])
-    return Estimate(strategy, float(fits.sigma[0]), used, kept, x, fits.coef[0, 0], fits.cov[0, 0])
+    coef, cov = to_coef @ fits.coef[0, 0], to_coef @ fits.cov[0, 0] @ to_coef.T
+    return Estimate(strategy, float(fits.sigma[0]), used, kept, x, coef, cov)
+
+
+def _blocks_as_indicators(x: Floats, first: int, arms: int) -> tuple[Floats, Floats]:
+    """The same model with 0 and 1 for the blocks, which is much faster to fit, and the map back.
+
+    The blocks' columns start at `first`. Their mean effect moves into the arms.
+    """
+    indicators, to_coef = x.copy(), np.eye(x.shape[1])
+    indicators[:, first:] = x[:, first:] > 0
+    share = 1 / (x.shape[1] - first + 1)
+    to_coef[:arms, first:] += share
+    to_coef[first:, first:] -= share
+    return indicators, to_coef
 
 
 def _between_inspections(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:

@@ -70,7 +70,12 @@ def permutation_test(
         as_large += np.sum((t >= observed - TIE) & (t > -np.inf), axis=0)
         used += np.sum(t[..., 0] > -np.inf, axis=0)
         progress(rows)
-    p = np.maximum((1 + as_large) / (1 + used[:, None]), least_p(sample))
+    p, ways = (1 + as_large) / (1 + used[:, None]), round(1 / least_p(sample))
+    if sample.follow_up_is_alike and used.min() == permutations >= 25 * ways**2:
+        # The p-value over all assignments is a multiple of 1/ways, and the error is under a tenth
+        # of that step. Rounding finds it, so that chance does not decide a p-value of exactly α.
+        p = np.round(p * ways) / ways
+    p = np.maximum(p, 1 / ways)
     exact = sample.follow_up_is_alike and not inspections_differ(sample)
     return PermutationTest(observed, p, used, exact)
 

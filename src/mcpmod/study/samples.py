@@ -84,9 +84,9 @@ def _as_recorded(
             np.broadcast_to(population.censoring.time or 0, len(trial.sizes)), trial.sizes
         )
         passed = np.floor(time / step)
-        time = np.where(event, np.minimum((passed + 1) * step, end), end)
+        time = np.where(event, np.minimum(_day(passed + 1, step), end), end)
         with np.errstate(divide="ignore"):
-            log_last_seen = np.log(np.where(event, passed * step, end))
+            log_last_seen = np.log(np.where(event, _day(passed, step), end))
     planned = None
     if population.censoring.accrual is not None and trial.limits.by_subject:
         planned = np.exp(trial.limits.log_time[0])
@@ -94,3 +94,9 @@ def _as_recorded(
         planned = np.full(len(time), np.exp(trial.limits.log_time[0, 0]))
     follow_up = settle_follow_up(time, event, planned, trial.limits.stop_after)
     return Sample(np.log(time), event, trial.sizes, follow_up, log_last_seen, covariates, *groups)
+
+
+def _day(inspection: Floats, step: float) -> Floats:
+    """Its time as it would be written down: 3 × 0.4 must be 1.2, where an arm may end."""
+    days, position = np.unique(inspection * step, return_inverse=True)
+    return np.array([float(f"{day:.12g}") for day in days])[position]

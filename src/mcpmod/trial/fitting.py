@@ -111,6 +111,8 @@ def _fit(trial: Trial, analysis: Analysis, found: Finding, rng: np.random.Genera
         med_interval = resampled.med_interval
         if conclusion.med_place == "below" and conclusion.med is None:
             med_interval = conclusion.med_interval
+    log_scales = np.where(trial.sample.event, -np.inf, np.inf)
+    log_scales[found.fit.used] = found.fit.x @ found.fit.coef
     return StrategyFit(
         conclusion=conclusion,
         sigma=found.fit.sigma,
@@ -125,6 +127,7 @@ def _fit(trial: Trial, analysis: Analysis, found: Finding, rng: np.random.Genera
         permutations_used=found.test.used,
         degrees_of_freedom=found.law.df,
         design_effect=found.law.design_effect,
+        log_scales=log_scales,
     )
 
 

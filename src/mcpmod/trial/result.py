@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from mcpmod.arrays import Floats
 from mcpmod.dose.analysis import McpModResult
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.design import Design
@@ -78,6 +79,7 @@ class StrategyFit:
     permutations_used: int
     degrees_of_freedom: float  # of the t quantile in the intervals; inf for the normal one
     design_effect: float  # by which clusters multiply the variances
+    log_scales: Floats  # of each subject of `Trial.sample`; infinite if it has no weight
 
 
 class TrialWarning(dict[str, str]):
