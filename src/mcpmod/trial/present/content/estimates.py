@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from mcpmod.arrays import Flags
 from mcpmod.trial.data import Trial
 from mcpmod.trial.present.content.numbers import fixed, labelled, listed, with_limits
 from mcpmod.trial.present.content.parts import Section, Table
@@ -18,6 +19,12 @@ def estimates(result: TrialResult, name: str) -> Section:
         parts.append("The effects of the covariates, at any one dose:")
         parts.append(_covariates(trial, fit))
     return Section(f"{name}: estimates", parts)
+
+
+def one_sided_arms(trial: Trial) -> Flags:
+    """The arms in which nobody died, or all died before the first inspection."""
+    open_above, open_below = trial.sample.one_sided(trial.sample.arm)
+    return open_above | open_below
 
 
 def where_medians_stand(trial: Trial) -> str:
@@ -40,7 +47,7 @@ def _legend(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
     yield "Ratios are to the control, and 95% intervals stand in brackets."
     if trial.sample.log_last_seen is not None:
         yield "The fit uses the interval-censored likelihood."
-    if any(flags.any() for flags in trial.sample.one_sided(trial.sample.arm)):
+    if one_sided_arms(trial).any():
         yield "Where the data bound a value from one side only, that limit alone is shown."
     if place := where_medians_stand(trial):
         yield f"The medians stand {place}."
@@ -53,11 +60,10 @@ def _legend(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
 
 def _arms(result: TrialResult, fit: StrategyFit) -> Table:
     subjects, sample = result.trial.subjects, result.trial.sample
-    open_above, open_below = sample.one_sided(sample.arm)
-    rows = []
+    one_sided, rows = one_sided_arms(result.trial), []
     for arm, (dose, row) in enumerate(fit.estimates.iterrows()):
         events = f"{sample.events[arm]} of {sample.sizes[arm]}"
-        log_scale = None if open_above[arm] or open_below[arm] else row.log_scale
+        log_scale = None if one_sided[arm] else row.log_scale
         ratios = _ratios(row) if arm else ["control", "control"]
         rows.append([f"{dose:g}", events, fixed(log_scale, 6), _cell(row, "median"), *ratios])
     dose, median = labelled("dose", subjects.dose_unit), labelled("median", subjects.time_unit)

@@ -61,7 +61,7 @@ def of_the_paper(result: TrialResult, fit: StrategyFit) -> str:
         return "none, as the curve never reaches the effect."
     if _is_unseen(result, fit):
         return f"below {_lowest(result)}, where the data cannot place it."
-    value = with_unit(f"{med:.5g}", unit)
+    value = with_unit(_number(result, med, digits=5), unit)
     if fit.past_top_dose:
         return f"{value}, past {_top(result)}: an extrapolation, and no estimate to rely on."
     if fit.conclusion.med is None:
@@ -83,7 +83,8 @@ def of_the_paper_in_brief(result: TrialResult, fit: StrategyFit) -> str:
         return f"below {result.trial.doses[1]:g}"
     if fit.past_top_dose:
         return "past the top dose"
-    return f"{med:.5g}" if fit.conclusion.med is not None else f"{med:.5g} (not to rely on)"
+    value = _number(result, med, digits=5)
+    return value if fit.conclusion.med is not None else f"{value} (not to rely on)"
 
 
 def _is_unseen(result: TrialResult, fit: StrategyFit) -> bool:
@@ -121,13 +122,15 @@ def _span(result: TrialResult, low: float, high: float) -> str:
     return f"{_number(result, low)} to {_dose(result, high)}"
 
 
-def _number(result: TrialResult, dose: float) -> str:
-    """Three digits, and more where the doses lie close together, far from zero."""
+def _number(result: TrialResult, dose: float, digits: int = 3) -> str:
+    """So many digits, and more if the doses lie far from zero or it would read as one of them."""
     doses = result.trial.doses
     if dose in doses:
         return f"{dose:g}"
-    digits = 3 + int(math.log10(doses[-1] / (doses[-1] - doses[0])))
-    return f"{float(f'{dose:.{digits}g}'):.12g}"
+    digits += int(math.log10(doses[-1] / (doses[-1] - doses[0])))
+    while (shown := float(f"{dose:.{digits}g}")) in doses:
+        digits += 1
+    return f"{shown:.12g}"
 
 
 def _dose(result: TrialResult, dose: float) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from mcpmod.trial.present.content.candidates import papers_procedure, permutation_test, side_by_side
 from mcpmod.trial.present.content.conclusion import assumption
 from mcpmod.trial.present.content.estimates import estimates
+from mcpmod.trial.present.content.numbers import listed
 from mcpmod.trial.present.content.parts import Section
 from mcpmod.trial.present.content.setting import setting
 from mcpmod.trial.result import TrialResult
@@ -20,8 +21,17 @@ def sections(result: TrialResult, others: Iterable[str] = ()) -> list[Section]:
         found.append(papers_procedure(result, name))
     if len(result.design.strategies) > 1:
         found.append(side_by_side(result))
-    notes = [f"{name} cannot analyse this trial: {why}." for name, why in result.failures.items()]
-    notes += result.notes
+    notes = [*_failures(result), *result.notes]
     notes.append(assumption(result, result.fits[result.lead]))
     found.append(Section("Notes", list(notes)))
     return found
+
+
+def _failures(result: TrialResult) -> list[str]:
+    """One note for all the strategies that fail for one reason."""
+    by_reason: dict[str, list[str]] = {}
+    for name, why in result.failures.items():
+        by_reason.setdefault(why, []).append(name)
+    return [
+        f"{listed(names)} cannot analyse this trial: {why}." for why, names in by_reason.items()
+    ]
