@@ -3,10 +3,12 @@
 import argparse
 import csv
 import json
+from pathlib import Path
 from typing import Any
 
 from mcpmod.cli.reading import add_reading_options, read_table
 from mcpmod.cli.terminal import compilation_notice, print_text
+from mcpmod.errors import InputError
 from mcpmod.trial.present.names import check_name
 
 
@@ -24,6 +26,7 @@ def add_command(commands: Any) -> None:
     choice("--all-strategies", action="store_true", help="all five, side by side")
     add("--json", action="store_true", help="print JSON for programs")
     add("--plot", metavar="FILE", help="save a plot as .png, .pdf or .svg")
+    add("--report", metavar="FILE", help="save a report, with plot and methods, as .pdf")
     add = parser.add_argument_group("design", "Each replaces that of a design file.").add_argument
     add(
         "--direction",
@@ -69,10 +72,18 @@ def _design_options(options: argparse.Namespace) -> dict[str, Any]:
     return design
 
 
+def _check_names(plot: str | None, report: str | None) -> None:
+    if plot is not None:
+        check_name("plot", plot)
+    if report is not None:
+        check_name("report", report)
+    if plot and report and Path(plot).resolve() == Path(report).resolve():
+        raise InputError(f"The plot and the report are both to be '{plot}'. Rename one.")
+
+
 def run(options: argparse.Namespace) -> None:
     """Check the files first, so that a bad one is refused before the numerical code is loaded."""
-    if options.plot is not None:
-        check_name("plot", options.plot)
+    _check_names(options.plot, options.report)
     frame, reading = read_table(options.trial, options)
 
     from mcpmod.settings.design import merge_design
@@ -99,5 +110,7 @@ def run(options: argparse.Namespace) -> None:
     try:
         if options.plot is not None:
             analysis.plot(options.plot)
+        if options.report is not None:
+            analysis.report(options.report)
     finally:  # a file that cannot be written must not cost the result
         print_text(json.dumps(analysis.to_dict(), indent=1) if options.json else str(analysis))

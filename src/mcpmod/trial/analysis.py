@@ -11,6 +11,7 @@ from mcpmod.settings.resampling import Resampling
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
 from mcpmod.trial.intake.subjects import ReadingOptions, read_subjects
+from mcpmod.trial.present.names import check_name
 from mcpmod.trial.present.plain import as_plain
 from mcpmod.trial.present.text import as_text
 from mcpmod.trial.result import TrialResult
@@ -48,10 +49,18 @@ class TrialAnalysis:
         return as_plain(self._result)
 
     def plot(self, path: str | Path) -> None:
-        """Save the survival curves and the dose-response curve, as PNG, PDF or SVG."""
-        from mcpmod.trial.present.plot import save_plot  # Matplotlib is slow to load
+        """Save the survival curves, a check of the fit and the dose response: PNG, PDF or SVG."""
+        from mcpmod.trial.present.plot.figure import save_plot  # Matplotlib is slow to load
 
+        check_name("plot", path)
         save_plot(self._result, path)
+
+    def report(self, path: str | Path) -> None:
+        """Save a PDF to file or hand on: conclusion, warnings, plot, tables, methods, versions."""
+        from mcpmod.trial.present.report import save_report  # slow to load too
+
+        check_name("report", path)
+        save_report(self._result, path)
 
 
 def analyze_trial(

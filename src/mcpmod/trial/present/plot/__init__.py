@@ -1,0 +1,1 @@
+"""The plot of a real trial. Importing its modules loads Matplotlib, which is slow."""

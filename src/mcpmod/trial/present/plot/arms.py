@@ -1,0 +1,76 @@
+"""Each arm's survival, as seen and as fitted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mcpmod.arrays import Flags, Floats
+from mcpmod.style import look
+from mcpmod.trial.present.content.estimates import one_sided_arms
+from mcpmod.trial.result import TrialResult
+
+_MOST_SCALES = 500  # quantiles that stand for the fitted scales of a large arm
+
+
+@dataclass(frozen=True, eq=False)
+class Arm:
+    """The subjects at one dose, sorted by time."""
+
+    dose: float
+    time: Floats
+    event: Flags
+    log_scales: Floats | None  # fitted, by subject; None if the data bound them from one side
+    sigma: float
+    style: dict[str, Any]
+
+    def at_risk(self, times: Floats) -> Floats:
+        """The subjects whose death or censoring was not recorded before these times."""
+        return len(self.time) - np.searchsorted(self.time, times)
+
+    @cached_property
+    def steps(self) -> tuple[Floats, Floats]:
+        """The times of death, and the Kaplan–Meier estimate just after each."""
+        times, deaths = np.unique(self.time[self.event], return_counts=True)
+        return times, np.cumprod(1 - deaths / self.at_risk(times))
+
+    def seen(self, times: Floats) -> Floats:
+        """The Kaplan–Meier estimate at any times."""
+        deaths, share = self.steps
+        return np.append(1.0, share)[np.searchsorted(deaths, times, side="right")]
+
+    def fitted(self, times: Floats) -> Floats:
+        """The fitted curves of the arm's own subjects, averaged: what Kaplan–Meier estimates."""
+        assert self.log_scales is not None
+        scales = self.log_scales
+        if len(scales) > _MOST_SCALES:
+            levels = (np.arange(_MOST_SCALES) + 0.5) / _MOST_SCALES
+            scales = np.quantile(scales, levels, method="inverted_cdf")
+        log_hazard = (np.log(times)[:, None] - scales) / self.sigma
+        return np.exp(-np.exp(np.minimum(log_hazard, 50))).mean(axis=1)
+
+
+def split_arms(result: TrialResult) -> list[Arm]:
+    """The arms, as the lead strategy fits them."""
+    trial, fit = result.trial, result.fits[result.lead]
+    one_sided = one_sided_arms(trial)
+    arms = []
+    for index, dose in enumerate(trial.doses):
+        own = trial.sample.arm == index
+        scales = None if one_sided[index] else fit.log_scales[own]
+        time, event = trial.time[own], trial.sample.event[own]
+        arms.append(Arm(dose, time, event, scales, fit.sigma, look(index)))
+    return arms
+
+
+def pooled(arms: Sequence[Arm]) -> Arm:
+    """All arms as one, each time replaced by its arm's fitted cumulative hazard.
+
+    Under the model those are standard exponential, and censored where the times are.
+    """
+    alive = np.concatenate([arm.fitted(arm.time) for arm in arms])
+    hazard = -np.log(np.clip(alive, 1e-30, 1 - 1e-12))
+    event, order = np.concatenate([arm.event for arm in arms]), np.argsort(hazard)
+    return Arm(np.nan, hazard[order], event[order], np.zeros(1), 1.0, {})

@@ -1,0 +1,145 @@
+"""The arms' medians, and the conclusion's curve with its band and its MED."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.transforms import offset_copy
+
+from mcpmod.arrays import Floats
+from mcpmod.dose.candidates import SIGNS
+from mcpmod.settings.doses import is_wide
+from mcpmod.style import GREY, look
+from mcpmod.trial.present.content import med
+from mcpmod.trial.present.content.conclusion import p_statement
+from mcpmod.trial.present.plot.ticks import even_ticks, log_ticks, set_ticks
+from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
+
+_CURVE, _MED = look(4)["color"], look(5)["color"]
+_ARROW = 16  # its length in points
+_MED_HEIGHT = 0.04  # of the MED's bar, as a share of the panel
+
+
+@dataclass(frozen=True, eq=False)
+class _DoseAxis:
+    """On a log axis, a dose of zero stands left of a break, and curves start right of it."""
+
+    start: float  # of the curves
+    control: float  # where the control's dose stands
+    top: float
+
+    def place(self, doses: Floats) -> Floats:
+        return np.clip(doses, self.control, self.top)
+
+
+def draw_dose_response(axes: Axes, result: TrialResult) -> None:
+    """Each part gets a label for the legend."""
+    fit = result.fits[result.lead]
+    axis = _set_dose_axis(axes, result.trial.doses)
+    axes.set_yscale("log")
+    shown = [_draw_arms(axes, axis, fit.estimates)]
+    if fit.curve is None:
+        axes.plot([], [], " ", label=f"No signal ({p_statement(result, fit)})")
+    else:
+        shown.append(_draw_curve(axes, axis, result, fit, fit.curve))
+        _draw_med(axes, axis, fit.conclusion, f"MED: {med.in_brief(result, fit.conclusion)}")
+    # A band can be far wider than all else, so it is left to run off the panel.
+    values = np.concatenate(shown)
+    values = values[np.isfinite(values) & (values > 0)]
+    margin = max(values.max() / values.min(), 1.1) ** 0.16
+    low, high = values.min() / margin, values.max() * margin
+    axes.set_ylim(low, high)
+    set_ticks(axes.yaxis, log_ticks(low, high, 7))
+
+
+def _set_dose_axis(axes: Axes, doses: Floats) -> _DoseAxis:
+    control, top = doses[0], doses[-1]
+    if not is_wide(doses.tolist()):
+        margin = 0.04 * (top - control)
+        axes.set_xlim(control - margin, top + margin)
+        set_ticks(axes.xaxis, doses if _are_apart(doses) else even_ticks(control, top, 7))
+        return _DoseAxis(control, control, top)
+    axes.set_xscale("log")
+    start = control or doses[1] / 10
+    ticks, step = log_ticks(start, top, 7), (top / start) ** 0.05
+    if control > 0:
+        axes.set_xlim(start / step, top * step)
+        set_ticks(axes.xaxis, ticks)
+        return _DoseAxis(start, start, top)
+    zero = start / step**2.4
+    axes.set_xlim(zero / step, top * step)
+    set_ticks(axes.xaxis, ticks)
+    axes.set_xticks([zero, *ticks], ["0", *(f"{tick:g}" for tick in ticks)])
+    gap = {"facecolor": "white", "linewidth": 0, "pad": 0}
+    on_axis = axes.get_xaxis_transform()
+    axes.text(start / step**1.2, 0, "//", ha="center", va="center", transform=on_axis, bbox=gap)
+    return _DoseAxis(start, zero, top)
+
+
+def _are_apart(doses: Floats) -> bool:
+    """Whether each dose has room for a label of its own."""
+    letters = max(len(f"{dose:g}") for dose in doses)
+    return bool(np.diff(doses).min() > 0.02 * (letters + 1) * np.ptp(doses))
+
+
+def _draw_arms(axes: Axes, axis: _DoseAxis, estimates: pd.DataFrame) -> Floats:
+    """Returns the values that the panel must show."""
+    x = axis.place(estimates.index.to_numpy())
+    median, lower, upper = estimates[["median", "median_lower", "median_upper"]].to_numpy().T
+    has_lower, has_upper = lower > 0, upper < np.inf
+    both = has_lower & has_upper
+    axes.vlines(x[both], lower[both], upper[both], color="black", zorder=3)
+    axes.plot(x[both], median[both], "o", color="black", zorder=3, label="Arm, with 95% interval")
+    for which, limit, length in ((~has_upper, lower, _ARROW), (~has_lower, upper, -_ARROW)):
+        which = which & (has_lower | has_upper)
+        if which.any():
+            _draw_arrows(axes, x[which], limit[which], length)
+    return np.concatenate([lower, upper])
+
+
+def _draw_arrows(axes: Axes, x: Floats, limit: Floats, length: float) -> None:
+    axes.plot(x, limit, "_", color="black", markersize=6, mew=1, zorder=3)
+    tip = offset_copy(axes.transData, axes.get_figure(root=True), y=length, units="points")
+    arrow = {"arrowstyle": "->", "linewidth": 0.8, "shrinkA": 0, "shrinkB": 0}
+    for point in zip(x, limit, strict=True):
+        axes.annotate("", point, point, xycoords=tip, textcoords="data", arrowprops=arrow)
+    label = "↑  Arm with a lower limit only" if length > 0 else "↓  Arm with an upper limit only"
+    axes.plot([], [], "_", color="black", markersize=6, mew=1, label=label)
+
+
+def _draw_curve(
+    axes: Axes, axis: _DoseAxis, result: TrialResult, fit: StrategyFit, curve: pd.DataFrame
+) -> Floats:
+    """Returns the values that the panel must show."""
+    needed = curve["median"].iloc[0] * np.exp(SIGNS[result.design.direction] * fit.delta)
+    curve = curve[curve.index >= axis.start]
+    dose, median = curve.index.to_numpy(), curve["median"].to_numpy()
+    # If the rise of the curve was not seen, its course up to the lowest dose is a guess.
+    sure_from = result.trial.doses[1] if fit.conclusion.med_place == "below" else axis.start
+    name = fit.conclusion.selected
+    label = f"Average, led by {name}" if result.design.selection == "average" else f"Curve: {name}"
+    sure, guessed = dose >= sure_from, dose <= sure_from
+    axes.plot(dose[sure], median[sure], color=_CURVE, linewidth=1.4, label=label)
+    axes.plot(dose[guessed], median[guessed], color=_CURVE, linewidth=1.4, dashes=(1, 1.2))
+    band = curve[["lower", "upper"]].clip(1e-300, 1e300)
+    axes.fill_between(
+        dose, band.lower, band.upper, color=_CURVE, alpha=0.18, linewidth=0, label="95% band"
+    )
+    axes.axhline(needed, color=GREY, linestyle="--", label="Effect that defines the MED")
+    return np.append(median, needed)
+
+
+def _draw_med(axes: Axes, axis: _DoseAxis, conclusion: Conclusion, label: str) -> None:
+    """The interval as a bar over the dose axis, with an arrowhead where it is open."""
+    assert conclusion.med_interval is not None
+    low, high = conclusion.med_interval
+    ends = axis.place(np.array([low, high]))
+    style = {"color": _MED, "transform": axes.get_xaxis_transform(), "mew": 1.2, "markersize": 5}
+    axes.plot(ends, [_MED_HEIGHT] * 2, linewidth=1.4, label=label, **style)
+    is_open_below = conclusion.med_place == "below" or low < axis.start
+    axes.plot(ends[0], _MED_HEIGHT, "<" if is_open_below else "|", **style)
+    axes.plot(ends[1], _MED_HEIGHT, ">" if high == np.inf else "|", **style)
+    if conclusion.med is not None and conclusion.med_place == "within":
+        axes.plot(conclusion.med, _MED_HEIGHT, "D", **style | {"markersize": 3.5})
+        axes.axvline(conclusion.med, _MED_HEIGHT, color=_MED, linestyle=":")

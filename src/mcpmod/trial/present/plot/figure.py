@@ -1,0 +1,107 @@
+"""The panels of the plot, put together."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
+
+from mcpmod.style import house_style, save
+from mcpmod.trial.present.content.caption import caption
+from mcpmod.trial.present.content.numbers import labelled
+from mcpmod.trial.present.fonts import Fonts, fonts_for
+from mcpmod.trial.present.plot.arms import Arm, split_arms
+from mcpmod.trial.present.plot.dose_response import draw_dose_response
+from mcpmod.trial.present.plot.survival import draw_at_risk, draw_survival, time_axis
+from mcpmod.trial.present.plot.weibull_check import draw_weibull_check
+from mcpmod.trial.result import TrialResult
+
+_LOOKS = 7  # the arms that one panel can tell apart
+_WIDTH, _LINE, _LOWER_HEIGHT = 7.0, 0.125, 2.7  # inches
+_TITLE = {"x": 0.005, "ha": "left", "family": "DejaVu Sans", "weight": "bold", "size": 8}
+
+
+def save_plot(result: TrialResult, path: str | Path, with_caption: bool = True) -> None:
+    """Plot the lead strategy's analysis. A report sets the caption itself."""
+    subjects, words = result.trial.subjects, caption(result)
+    selected = result.fits[result.lead].conclusion.selected or ""
+    fonts = fonts_for(words + selected + subjects.dose_unit + subjects.time_unit)
+    lines = textwrap.wrap(fonts.spell(words), 140) if with_caption else []
+    settings = {"font.family": fonts.families, "svg.hashsalt": "mcpmod"}
+    with house_style(), matplotlib.rc_context(settings):
+        save(_figure(result, fonts, lines), path)
+
+
+def _figure(result: TrialResult, fonts: Fonts, lines: list[str]) -> Figure:
+    count = len(result.arms)
+    panels = math.ceil(count / _LOOKS)
+    if panels == 5:  # three by two
+        panels = 6
+    size = math.ceil(count / panels)
+    arms = split_arms(result)
+    groups = [arms[first : first + size] for first in range(0, count, size)]
+    rows = 1 if len(groups) <= 3 else 2
+    curve_height = 2.0 if rows == 1 else 1.2
+    upper_height = rows * (curve_height + _LINE * (size + 4)) + 0.2
+    heights = [upper_height, _LOWER_HEIGHT, _LINE * len(lines) + 0.01]
+    figure = Figure(figsize=(_WIDTH, sum(heights)), layout="constrained")
+    grid = figure.add_gridspec(3, 2, height_ratios=heights, width_ratios=[2, 3])
+    _survival(figure.add_subfigure(grid[0, :]), result, groups, rows, curve_height, fonts)
+    _check(figure.add_subfigure(grid[1, 0]), result, arms)
+    _dose_response(figure.add_subfigure(grid[1, 1]), result, fonts)
+    figure.text(0.005, 0.005, "\n".join(lines), size=6.5, va="bottom", linespacing=1.2)
+    return figure
+
+
+def _survival(
+    part: SubFigure,
+    result: TrialResult,
+    groups: Sequence[Sequence[Arm]],
+    rows: int,
+    curve_height: float,
+    fonts: Fonts,
+) -> None:
+    subjects, size = result.trial.subjects, len(groups[0])
+    columns = math.ceil(len(groups) / rows)
+    axis = time_axis(result.trial, 10 if columns == 1 else 5)
+    heights = [curve_height, _LINE * size] * rows
+    grid = part.add_gridspec(2 * rows, columns, height_ratios=heights, wspace=0.07)
+    time = fonts.spell(labelled("Time", subjects.time_unit))
+    dose = fonts.spell(labelled("dose", subjects.dose_unit))
+    for index, arms in enumerate(groups):
+        row, column = divmod(index, columns)
+        curves = part.add_subplot(grid[2 * row, column])
+        table = part.add_subplot(grid[2 * row + 1, column], sharex=curves)
+        draw_survival(curves, arms, axis)
+        draw_at_risk(table, arms, axis, size)
+        curves.set_xlabel(f"{time}, log scale" if axis.is_log else time, labelpad=1)
+        table.set_title(f"At risk, by {dose}", loc="left", size=6.5)
+        if column == 0:
+            curves.set_ylabel("Share surviving")
+    part.suptitle("A  Survival", **_TITLE)
+    keys = {
+        "Kaplan–Meier": Line2D([], [], color="black", linewidth=1),
+        "Censored": Line2D([], [], color="black", linestyle="none", marker="|", markersize=6),
+        f"Weibull fit ({result.lead})": Line2D([], [], color="black", dashes=(3, 2)),
+    }
+    part.legend(keys.values(), keys, loc="upper right", ncols=3, borderaxespad=0, handlelength=2)
+
+
+def _check(part: SubFigure, result: TrialResult, arms: Sequence[Arm]) -> None:
+    part.suptitle("B  Check of the Weibull fit", **_TITLE)
+    draw_weibull_check(part.add_subplot(), arms, result.trial.sample.log_last_seen is not None)
+
+
+def _dose_response(part: SubFigure, result: TrialResult, fonts: Fonts) -> None:
+    subjects, axes = result.trial.subjects, part.add_subplot()
+    part.suptitle("C  Dose response", **_TITLE)
+    draw_dose_response(axes, result)
+    dose = fonts.spell(labelled("Dose", subjects.dose_unit))
+    axes.set_xlabel(f"{dose}, log scale" if axes.get_xscale() == "log" else dose, labelpad=1)
+    axes.set_ylabel(fonts.spell(labelled("Median time", subjects.time_unit)) + ", log scale")
+    handles, labels = axes.get_legend_handles_labels()
+    labels = [textwrap.fill(fonts.spell(label), 34) for label in labels]
+    part.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=2, fontsize=6.5)
