@@ -15,7 +15,7 @@ types, and no kernel needs more than the paragraphs above.
 import math
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -29,6 +29,7 @@ from numba.extending import (
     register_jitable,
     register_model,
     type_callable,
+    typeof_impl,
     unbox,
 )
 
@@ -40,6 +41,7 @@ Lanes = Any  # in annotations: a float in each lane
 Mask = Any  # a truth value in each lane
 LaneArray = Any  # an array whose elements are Lanes
 
+_ELEMENT = np.dtype(f"V{8 * LANES}")
 _INDEX = ir.IntType(32)
 
 
@@ -51,12 +53,16 @@ def row_blocks(rows: int) -> Ints:
 
 def lane_array(*shape: int) -> LaneArray:
     """Scratch space for a kernel, full of zeros."""
-    return _Space(shape)
+    width = _ELEMENT.itemsize
+    size = math.prod(shape) * width
+    memory = np.zeros(size + width, dtype=np.uint8)
+    offset = -memory.ctypes.data % width  # vector instructions need aligned elements
+    return _Space(np.ndarray(shape, _ELEMENT, memory, offset))
 
 
 def as_lane_array(values: Floats) -> LaneArray:
     """A copy of an array whose last axis runs over the lanes."""
-    space = _Space(values.shape[:-1])
+    space = lane_array(*values.shape[:-1])
     space.elements.view(float).reshape(values.shape)[:] = values
     return space
 
@@ -122,19 +128,16 @@ class _SpaceType(types.Array):
 register_model(_SpaceType)(models.ArrayModel)
 
 
-class _Space:
-    """An array of Lanes, to Python. Each element is aligned, as vector instructions need."""
+class _Space(NamedTuple):
+    """An array of Lanes, to Python. Numba recognises a named tuple much faster than a class."""
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        width = LANES * np.dtype(float).itemsize
-        size = math.prod(shape) * width
-        memory = np.zeros(size + width, dtype=np.uint8)
-        offset = -memory.ctypes.data % width
-        self.elements = memory[offset : offset + size].view(f"V{width}").reshape(shape)
-        self._numba_type_ = _SPACE_TYPES[len(shape)]
+    elements: np.ndarray
 
 
-_SPACE_TYPES = {ndim: _SpaceType(LANES_TYPE, ndim, "C", name=f"Lanes{ndim}d") for ndim in (1, 2, 3)}
+@typeof_impl.register(_Space)
+def _type_of_space(space: _Space, _context: Any) -> _SpaceType:
+    ndim = space.elements.ndim
+    return _SpaceType(LANES_TYPE, ndim, "C", name=f"Lanes{ndim}d")
 
 
 @unbox(_SpaceType)
