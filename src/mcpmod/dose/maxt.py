@@ -20,6 +20,7 @@ from mcpmod.dose.roots import crossing
 
 _TILE = 32  # points of each scramble at a time, and before the first look at the error
 _SURE = 5.0  # standard errors between p and α that settle a decision
+_CLOSE = 3e-5  # to the critical value
 _RESOLUTION = 1e-6  # a Bonferroni bound below this is reported as it is
 
 
@@ -45,21 +46,28 @@ def significant(centred: Centred, effects: Floats, alpha: float) -> Flags:
 
 def adjusted_p(projection: Floats, effects: Floats, t: Floats) -> Floats:
     """The chance under a flat curve that the largest statistic exceeds each t."""
-    p = np.empty(len(t))
-    _integrate(projection, effects, np.clip(t, -40.0, 40.0), _work(effects), p)
-    single = np.array([upper_tail(value) for value in t])
-    bonferroni = np.minimum(len(effects) * single, 1)
-    return np.where(bonferroni < _RESOLUTION, bonferroni, np.clip(p, single, bonferroni))
+    return _p_values(projection, effects, t, np.nan)
 
 
 def critical_value(projection: Floats, effects: Floats, alpha: float) -> float:
     """The t at which the adjusted p-value is α."""
-    single, bonferroni = _bracket(alpha, len(effects))
 
     def is_past(t: float) -> bool:
-        return bool(adjusted_p(projection, effects, np.array([t]))[0] < alpha)
+        return bool(_p_values(projection, effects, np.array([t]), alpha)[0] < alpha)
 
-    return crossing(is_past, single, bonferroni, width=1e-10)
+    # Decisions are cheap until they come close. From there a straight line is good to 1e-9.
+    near = crossing(is_past, *_bracket(alpha, len(effects)), width=_CLOSE)
+    ends = np.array([near + _CLOSE, near - _CLOSE])
+    return float(np.interp(alpha, adjusted_p(projection, effects, ends), ends))
+
+
+def _p_values(projection: Floats, effects: Floats, t: Floats, alpha: float) -> Floats:
+    """Adjusted p-values, each only exact enough to compare with `alpha` unless that is NaN."""
+    p = np.empty(len(t))
+    _integrate(projection, effects, np.clip(t, -40.0, 40.0), alpha, _work(effects), p)
+    single = np.array([upper_tail(value) for value in t])
+    bonferroni = np.minimum(len(effects) * single, 1)
+    return np.where(bonferroni < _RESOLUTION, bonferroni, np.clip(p, single, bonferroni))
 
 
 def _bracket(alpha: float, candidates: int) -> tuple[float, float]:
@@ -107,10 +115,12 @@ def _decide(
 
 
 @entry
-def _integrate(projection: Floats, effects: Floats, t: Floats, work: _Work, out: Floats) -> None:
+def _integrate(
+    projection: Floats, effects: Floats, t: Floats, alpha: float, work: _Work, out: Floats
+) -> None:
     rising = _factor(projection, effects, work)
     for m in range(len(t)):
-        out[m] = _tail(t[m], np.nan, rising, work)
+        out[m] = _tail(t[m], alpha, rising, work)
 
 
 @kernel
