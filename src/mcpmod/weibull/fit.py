@@ -106,6 +106,7 @@ def fit_weibull(
         sigma=sigma,
         information=information,
         stop_after=int(stop_after or 0),
+        original=matrix[None],
     )
     cause = Cause(fits.cause[0, 0])
     if cause == Cause.NONE and np.isnan(fits.sigma[0]):
