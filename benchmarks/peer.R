@@ -1,5 +1,5 @@
 # Times R on the benchmark's work, and prints "<peer>,<seconds per data set>".
-#   Rscript peer.R trial <scenario> <censoring> <n per dose> <trials>
+#   Rscript peer.R trial <n per dose> <trials of each cell> <scenario>:<censoring> ...
 #   Rscript peer.R regression <data.csv>
 # The peer is MCPModBC if it is installed. Otherwise it is a baseline that does less: survreg
 # with one jackknife, and for a trial DoseFinding's MCPMod once per strategy.
@@ -62,16 +62,23 @@ regression_runner <- function(sets) {
   }
 }
 
+seconds_each <- function(run, count) {
+  quietly <- function() capture.output(suppressMessages(suppressWarnings(run(count))))
+  system.time(quietly())[["elapsed"]] / count
+}
+
+# A first short run loads and byte-compiles, so that neither is timed.
 if (arguments[1] == "trial") {
-  run <- trial_runner(arguments[2], as.numeric(arguments[3]), as.integer(arguments[4]))
-  count <- as.integer(arguments[5])
+  invisible(seconds_each(trial_runner("emax", 0.1, 10), 2))
+  seconds <- mean(sapply(strsplit(arguments[-(1:3)], ":"), function(cell) {
+    run <- trial_runner(cell[1], as.numeric(cell[2]), as.integer(arguments[2]))
+    seconds_each(run, as.integer(arguments[3]))
+  }))
 } else {
   rows <- read.csv(arguments[2])
   sets <- split(rows, rows$set)
   run <- regression_runner(sets)
-  count <- length(sets)
+  invisible(seconds_each(run, 2))
+  seconds <- seconds_each(run, length(sets))
 }
-quietly <- function(count) invisible(capture.output(suppressMessages(suppressWarnings(run(count)))))
-quietly(2) # loads and byte-compiles, so that neither is timed
-seconds <- system.time(quietly(count))[["elapsed"]]
-cat(if (has_package) "MCPModBC" else "survreg+DoseFinding", seconds / count, sep = ",")
+cat(if (has_package) "MCPModBC" else "survreg+DoseFinding", seconds, sep = ",")

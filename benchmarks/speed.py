@@ -1,6 +1,4 @@
-"""Speed and memory of the simulations, per core, beside R in the same run.
-
-    python benchmarks/speed.py [trials] [regression] [stages] [scaling] [memory] [accuracy]
+"""Run the benchmarks: `python benchmarks/speed.py [SECTION ...]`.
 
 With no argument it runs all of them. Let nothing else run meanwhile.
 """
@@ -9,211 +7,37 @@ import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-import resource
-import shutil
-import subprocess
 import sys
-import tempfile
-import time
-from collections import Counter
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
-from dataclasses import replace
-from multiprocessing import get_context
-from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pandas as pd
+from commands import analyze, covariates, plan
+from large_fits import jackknife
+from simulation import accuracy, memory, regression, scaling, stages, trials
 
-from mcpmod.dose.maxt import adjusted_p, significant
-from mcpmod.dose.models import select
-from mcpmod.settings.config import load_config
-from mcpmod.study.chunks import Chunk
-from mcpmod.study.grid import parts
-from mcpmod.study.parts import Entry
-
-HERE = Path(__file__).parent
-CONFIG = HERE.parent / "config.yaml"
-TRIALS = 4_000  # of each cell that we time
-
-
-def entries(overrides: dict[str, Any] | None = None, **tags: Any) -> list[Entry]:
-    """The cells of the default config that have these tags."""
-    found = parts(load_config([CONFIG], overrides))
-    return [entry for part in found if tags.items() <= part.tags.items() for entry in part.entries]
-
-
-def main_grid(**settings: Any) -> list[Entry]:
-    """The cells of the paper's study, with some settings changed."""
-    return entries({"studies": {"paper": settings}}, study="paper", calibrated=False)
-
-
-def our_seconds(entry: Entry, count: int = TRIALS) -> float:
-    """Core-seconds per replicate, from the random numbers to the tally."""
-    cell = entry.cells[0]
-    cell.simulate(0, 2)
-    start = time.process_time()
-    cell.simulate(0, count)
-    return (time.process_time() - start) / count
-
-
-def peer_seconds(*arguments: object) -> tuple[str, float]:
-    """The name of the peer, and its seconds per replicate."""
-    if not shutil.which("Rscript"):
-        sys.exit("This comparison needs R with the packages survival and DoseFinding.")
-    command = ["Rscript", str(HERE / "peer.R"), *map(str, arguments)]
-    name, seconds = subprocess.run(
-        command, stdout=subprocess.PIPE, text=True, check=True
-    ).stdout.split(",")
-    return name, float(seconds)
-
-
-def trials() -> pd.DataFrame:
-    """Trials per core-second. We run all 15 cells of a size; R runs 5, one per scenario."""
-    rows, grid = {}, main_grid()
-    for n in sorted({entry.labels["n_per_dose"] for entry in grid}):
-        own = [entry for entry in grid if entry.labels["n_per_dose"] == n]
-        sampled = [own[3 * scenario + scenario % 3].labels for scenario in range(5)]
-        timed = [
-            peer_seconds("trial", c["scenario"], c["censoring"], n, max(3, 100 // n))
-            for c in sampled
-        ]
-        rows[n] = {
-            "mcpmod": np.mean([our_seconds(entry) for entry in own]),
-            timed[0][0]: np.mean([s for _, s in timed]),
-        }
-    return _rates(pd.DataFrame(rows).T.rename_axis("n per dose"))
-
-
-def regression() -> pd.DataFrame:
-    """Data sets per core-second with the jackknife, at σ = 1 and 25% censoring; R gets ours."""
-    rows = {}
-    for entry in entries(kind="estimation", sigma_method="jackknife", sigma=1):
-        if entry.labels["censoring"] == 0.25:
-            sets, n, p = (samples := next(entry.cells[0].samples(0, 10))).x.shape
-            data = (
-                pd.DataFrame(samples.x.reshape(-1, p))
-                .add_prefix("x")
-                .assign(
-                    set=np.repeat(range(sets), n),
-                    time=np.exp(samples.log_time).ravel(),
-                    event=samples.event.ravel() * 1,
-                    limit=np.repeat(np.exp(samples.log_limit), n),
-                )
-            )
-            with tempfile.TemporaryDirectory() as folder:
-                data.to_csv(Path(folder, "data.csv"), index=False)
-                name, seconds = peer_seconds("regression", Path(folder, "data.csv"))
-            rows[f"p = {p}, n = {n}"] = {"mcpmod": our_seconds(entry), name: seconds}
-    return _rates(pd.DataFrame(rows).T)
-
-
-def _rates(seconds: pd.DataFrame) -> pd.DataFrame:
-    seconds.loc["all"] = seconds.mean()
-    return (1 / seconds).assign(ratio=seconds.iloc[:, 1] / seconds.mcpmod)
-
-
-def stages() -> pd.DataFrame:
-    """Microseconds per trial over the main grid, by stage, and the floor."""
-    spent: Counter[str] = Counter()
-
-    @contextmanager
-    def timing(stage: str) -> Iterator[None]:
-        start = time.process_time()
-        yield
-        spent[stage] += time.process_time() - start
-
-    grid = main_grid()
-    for entry in grid:
-        cell, procedure = entry.cells[0], entry.cells[0].procedure
-        cell.simulate(0, 2)
-        batches = cell.trials(0, TRIALS)
-        while True:
-            with timing("generate and censor"):
-                batch = next(batches, None)
-            if batch is None:
-                break
-            with timing("Weibull fits and jackknife"):
-                fits = procedure.estimate(batch)
-            with timing("contrasts"):
-                centred = procedure.contrast(fits)
-            with timing("max-t decisions"):
-                flags = significant(centred, procedure.effects, procedure.alpha)
-            with timing("GLS fits and MED"):
-                select(procedure.models, centred, flags, procedure.delta, procedure.selection)
-            rng = np.random.default_rng(0)
-            with timing("floor: the random numbers alone"):
-                rng.standard_exponential(batch.log_time.shape)
-    cost = pd.Series(spent) / (len(grid) * TRIALS) * 1e6
-    return pd.DataFrame({"microseconds": cost, "percent": 100 * cost / cost.iloc[:-1].sum()})
-
-
-def scaling() -> pd.DataFrame:
-    """Microseconds per trial as n grows, for the logistic curve at 25% censoring."""
-    grid = main_grid(n_per_dose=[10, 30, 100, 300, 1000], censoring=[0.25])
-    cost = pd.Series(
-        {
-            e.labels["n_per_dose"]: our_seconds(e) * 1e6
-            for e in grid
-            if e.labels["scenario"] == "logistic"
-        }
-    )
-    return pd.DataFrame({"microseconds": cost, "per subject": cost / (5 * cost.index)})
-
-
-def _peak_megabytes(replicates: int) -> float:
-    cell = replace(main_grid()[-1].cells[0], replicates=replicates)
-    Chunk(cell, 0, replicates).simulate()
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
-
-
-def memory() -> pd.DataFrame:
-    """Peak memory of a process that simulates the largest cell."""
-    with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
-        peaks = {n: pool.submit(_peak_megabytes, n).result() for n in (100_000, 1_000_000)}
-    return pd.Series(peaks, name="MB").rename_axis("replicates").to_frame()
-
-
-def accuracy() -> pd.DataFrame:
-    """Trials in which any fast decision differs from that of the fully integrated p-value."""
-    counts: Counter[str] = Counter()
-    for entry in main_grid(n_per_dose=[5, 10]):
-        cell, procedure = entry.cells[0], entry.cells[0].procedure
-        for batch in cell.trials(0, 1_000):
-            centred = procedure.contrast(procedure.estimate(batch))
-            differs = np.zeros(len(centred.t), dtype=bool)
-            fast = significant(centred, procedure.effects, procedure.alpha)
-            near = np.abs(centred.t - 2.07) < 0.1  # farther from the critical value, none is close
-            for row in np.flatnonzero(near.any(axis=1)):
-                exact = adjusted_p(
-                    centred.projection[row], procedure.effects, centred.t[row, near[row]]
-                )
-                differs[row] = np.any((exact < procedure.alpha) != fast[row, near[row]])
-            counts.update(
-                trials=len(batch.event),
-                differ=differs.reshape(len(batch.event), -1).any(axis=1).sum(),
-            )
-    return pd.DataFrame([counts])
-
-
-if __name__ == "__main__":
-    sections: list[Callable[[], pd.DataFrame]] = [
+SECTIONS = {
+    section.__name__: section
+    for section in (
         trials,
-        regression,
         stages,
+        regression,
         scaling,
         memory,
         accuracy,
-    ]
-    if unknown := set(sys.argv[1:]) - {section.__name__ for section in sections}:
-        sys.exit(f"Unknown section: {', '.join(unknown)}\n\n{__doc__}")
-    for section in sections:
-        if section.__name__ in (sys.argv[1:] or [section.__name__]):
-            print(
-                f"\n{section.__doc__}\n{section().to_string(float_format='{:,.2f}'.format)}",
-                flush=True,
-            )
+        jackknife,
+        analyze,
+        covariates,
+        plan,
+    )
+}
+
+
+def main(names: list[str]) -> None:
+    """Print a table for each section."""
+    if unknown := set(names) - SECTIONS.keys():
+        sys.exit(f"Unknown section: {', '.join(unknown)}. Choose from {', '.join(SECTIONS)}.")
+    for name in names or SECTIONS:
+        table = SECTIONS[name]().to_string(float_format="{:,.2f}".format)
+        print(f"\n{SECTIONS[name].__doc__}\n{table}", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
