@@ -145,3 +145,13 @@ def test_the_digest_of_a_frame_follows_its_values_and_not_their_order():
 
     trial = simulated()
     assert digest(trial) == digest(trial[::-1]) != digest(trial.assign(time=trial.time + 1e-9))
+
+
+def test_a_fitted_curve_stops_where_its_arm_was_ended(monkeypatch):
+    trial = simulated(doses=[0, 10])
+    end = np.where(trial.dose == 0, 15, np.inf)
+    trial = trial.assign(time=np.minimum(trial.time, end), event=trial.time < end)
+    trial.loc[trial.time.eq(15).idxmax(), "event"] = True  # a death found at the end
+    survival, *_ = drawn(analyse(trial, permutations=0), monkeypatch)
+    ends = [line.get_xdata().max() for line in survival.lines if line.is_dashed()]
+    assert ends == [15, trial.time.max()]

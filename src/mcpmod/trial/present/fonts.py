@@ -29,7 +29,8 @@ class Fonts:
 
 def fonts_for(text: str) -> Fonts:
     """Search only until every character is found, which mostly takes the first font alone."""
-    families, folders, missing = [], [], set(printable(text))
+    families: list[str] = []
+    folders, missing = [], set(printable(text))
     for entry in _candidates():
         try:
             font = FT2Font(entry.fname)

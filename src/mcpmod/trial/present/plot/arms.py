@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mcpmod.arrays import Flags, Floats
+from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.style import look
 from mcpmod.trial.present.content.estimates import one_sided_arms
 from mcpmod.trial.result import TrialResult
@@ -24,9 +24,9 @@ class Arm:
     event: Flags
     log_scales: Floats | None  # fitted, by subject; None if the data bound them from one side
     sigma: float
-    style: dict[str, Any]
+    style: dict[str, Any]  # its colour and marker
 
-    def at_risk(self, times: Floats) -> Floats:
+    def at_risk(self, times: Floats) -> Ints:
         """The subjects whose death or censoring was not recorded before these times."""
         return len(self.time) - np.searchsorted(self.time, times)
 
@@ -34,7 +34,7 @@ class Arm:
     def steps(self) -> tuple[Floats, Floats]:
         """The times of death, and the Kaplan–Meier estimate just after each."""
         times, deaths = np.unique(self.time[self.event], return_counts=True)
-        return times, np.cumprod(1 - deaths / self.at_risk(times))
+        return times, np.cumprod(1 - deaths / self.at_risk(times), dtype=np.float64)
 
     def seen(self, times: Floats) -> Floats:
         """The Kaplan–Meier estimate at any times."""
@@ -48,8 +48,10 @@ class Arm:
         if len(scales) > _MOST_SCALES:
             levels = (np.arange(_MOST_SCALES) + 0.5) / _MOST_SCALES
             scales = np.quantile(scales, levels, method="inverted_cdf")
-        log_hazard = (np.log(times)[:, None] - scales) / self.sigma
-        return np.exp(-np.exp(np.minimum(log_hazard, 50))).mean(axis=1)
+        log_time, alive = np.log(times), np.zeros(len(times))
+        for scale, count in zip(*np.unique(scales, return_counts=True), strict=True):
+            alive += count * np.exp(-np.exp(np.minimum((log_time - scale) / self.sigma, 50)))
+        return alive / len(scales)
 
 
 def split_arms(result: TrialResult) -> list[Arm]:
@@ -61,7 +63,7 @@ def split_arms(result: TrialResult) -> list[Arm]:
         own = trial.sample.arm == index
         scales = None if one_sided[index] else fit.log_scales[own]
         time, event = trial.time[own], trial.sample.event[own]
-        arms.append(Arm(dose, time, event, scales, fit.sigma, look(index)))
+        arms.append(Arm(dose, time, event, scales, fit.sigma, look(index, linestyle="none")))
     return arms
 
 

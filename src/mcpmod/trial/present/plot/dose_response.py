@@ -1,6 +1,7 @@
 """The arms' medians, and the conclusion's curve with its band and its MED."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -135,11 +136,12 @@ def _draw_med(axes: Axes, axis: _DoseAxis, conclusion: Conclusion, label: str) -
     assert conclusion.med_interval is not None
     low, high = conclusion.med_interval
     ends = axis.place(np.array([low, high]))
-    style = {"color": _MED, "transform": axes.get_xaxis_transform(), "mew": 1.2, "markersize": 5}
+    style: dict[str, Any] = {"color": _MED, "mew": 1.2, "markersize": 4.5}
+    style["transform"] = axes.get_xaxis_transform()
     axes.plot(ends, [_MED_HEIGHT] * 2, linewidth=1.4, label=label, **style)
     is_open_below = conclusion.med_place == "below" or low < axis.start
     axes.plot(ends[0], _MED_HEIGHT, "<" if is_open_below else "|", **style)
     axes.plot(ends[1], _MED_HEIGHT, ">" if high == np.inf else "|", **style)
     if conclusion.med is not None and conclusion.med_place == "within":
-        axes.plot(conclusion.med, _MED_HEIGHT, "D", **style | {"markersize": 3.5})
+        axes.plot(conclusion.med, _MED_HEIGHT, "D", **style)
         axes.axvline(conclusion.med, _MED_HEIGHT, color=_MED, linestyle=":")

@@ -30,8 +30,9 @@ def save_plot(result: TrialResult, path: str | Path, with_caption: bool = True) 
     selected = result.fits[result.lead].conclusion.selected or ""
     fonts = fonts_for(words + selected + subjects.dose_unit + subjects.time_unit)
     lines = textwrap.wrap(fonts.spell(words), 140) if with_caption else []
-    settings = {"font.family": fonts.families, "svg.hashsalt": "mcpmod"}
-    with house_style(), matplotlib.rc_context(settings):
+    with house_style():
+        matplotlib.rcParams["font.family"] = fonts.families
+        matplotlib.rcParams["svg.hashsalt"] = "mcpmod"  # so that a rerun gives the same bytes
         save(_figure(result, fonts, lines), path)
 
 

@@ -41,12 +41,16 @@ def draw_survival(axes: Axes, arms: Sequence[Arm], axis: TimeAxis) -> None:
         times = np.concatenate([axis.grid[:1], arm.steps[0], arm.time[-1:]])
         axes.step(times, arm.seen(times), where="post", color=colour, linewidth=1)
         markers = _markers(arm, axis, (index + 0.5) / len(arms))
-        axes.plot(*markers, **arm.style | {"linestyle": "none"}, markersize=4)
+        axes.plot(*markers, **arm.style, markersize=4)
         censored = np.unique(arm.time[~arm.event])
+        if len(censored) > len(axis.grid):  # closer marks would only swell the file
+            _, first = np.unique(np.searchsorted(axis.grid, censored), return_index=True)
+            censored = censored[first]
         axes.plot(censored, arm.seen(censored), "|", color=colour, markersize=6, mew=0.9)
         if arm.log_scales is not None:
             # Past the end of an arm's follow-up, its curve would be an extrapolation.
-            times = axis.grid if arm.event[-1] else np.minimum(axis.grid, arm.time[-1])
+            has_survivors = arm.steps[1][-1] > 0
+            times = np.minimum(axis.grid, arm.time[-1]) if has_survivors else axis.grid
             axes.plot(times, arm.fitted(times), color=colour, dashes=(3, 2), linewidth=0.7)
     if axis.is_log:
         axes.set_xscale("log")

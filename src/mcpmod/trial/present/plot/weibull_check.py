@@ -23,7 +23,7 @@ def draw_weibull_check(axes: Axes, arms: Sequence[Arm], at_inspections: bool) ->
     drawn = [_scale(np.array([0.8, 0.1]))]
     for arm in arms:
         fitted, seen = _points(arm, at_inspections)
-        axes.plot(fitted, seen, **arm.style | {"linestyle": "none"}, markersize=2.6, alpha=0.7)
+        axes.plot(fitted, seen, **arm.style, markersize=2.6, alpha=0.7)
         drawn += [fitted, seen]
     if not at_inspections:  # pooling takes the times as exact
         fitted, seen = _points(pooled(arms), at_inspections)
