@@ -6,6 +6,7 @@ from typing import Any
 
 from mcpmod.cli.reading import add_reading_options, read_table
 from mcpmod.cli.terminal import compilation_notice, print_text
+from mcpmod.trial.present.names import check_name
 
 
 def add_command(commands: Any) -> None:
@@ -31,13 +32,12 @@ def add_command(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Print the plan before it is plotted, so that a plot that fails loses nothing."""
-    pilot, reading = None, {}
+    if options.plot is not None:
+        check_name("plot", options.plot)
+    pilot = None
+    reading: dict[str, Any] = {}
     if options.pilot is not None:
         pilot, reading = read_table(options.pilot, options)
-    if options.plot:
-        from mcpmod.planning.plot import check_name
-
-        check_name(options.plot)
 
     from mcpmod.planning.plan import plan_trial
 
@@ -51,5 +51,5 @@ def run(options: argparse.Namespace) -> None:
             **reading,
         )
     print_text(json.dumps(plan.to_dict(), indent=1) if options.json else str(plan))
-    if options.plot:
+    if options.plot is not None:
         plan.plot(options.plot)

@@ -29,7 +29,7 @@ def _recording(assumed: Assumptions, subjects: int) -> list[str]:
         event = rule.events or max(math.floor((rule.event_share or 0) * subjects + 0.5), 1)
         limit = "" if rule.time is None else f" --censor-time {rule.time:g}"
         return [f"Analyse the trial with --stop-after {event}{limit}."]
-    if rule.dropout is None and (rule.accrual is not None or rule.by_arm):
+    if rule.dropout is None and not assumed.has_common_end:
         return ["Record how long each subject could have been followed, in a column censor_time."]
     return []
 
@@ -58,7 +58,7 @@ def _doubts(assumed: Assumptions, planned: Size, flat: Mapping[str, Power]) -> l
             "follow-up would mend that."
         )
     for name, size in flat.items():
-        if size.value > alpha + 2.5 * size.error:
+        if not assumed.has_common_end and size.value > alpha + 2.5 * size.error:
             doubts.append(
                 f"In the flat scenario {name} the test finds a signal in {size.value:.3f} of the "
                 f"trials, which is more than alpha, {alpha:g}. It is exact only where all arms "

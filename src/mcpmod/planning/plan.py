@@ -24,6 +24,7 @@ from mcpmod.settings.design import load_design, merge_design
 from mcpmod.settings.planning import Assumptions, read_assumptions
 from mcpmod.settings.resampling import check_count
 from mcpmod.trial.intake.subjects import ReadingOptions
+from mcpmod.trial.present.names import check_name
 
 _MOST_THREADS = 8  # each holds a batch of trials
 _PLOTTED = 0.3, 0.5, 0.75, 1.3, 1.7  # multiples of the planned size
@@ -62,9 +63,9 @@ class TrialPlan:
 
     def plot(self, path: str | Path) -> None:
         """Save power against n, as PNG, PDF or SVG. This simulates five more sizes."""
-        from mcpmod.planning.plot import check_name, save_plot  # Matplotlib is slow to load
+        from mcpmod.planning.plot import save_plot  # Matplotlib is slow to load
 
-        check_name(path)
+        check_name("plot", path)
         plan, assumed, n = self._plan, self._plan.assumed, self.n_per_dose
         others = {round(n * multiple) for multiple in _PLOTTED} - {n}
         wanted = sorted(own for own in others if own in assumed.sizes)

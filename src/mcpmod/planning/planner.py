@@ -18,8 +18,7 @@ from mcpmod.study.population import Population, population_of
 # Monte Carlo standard errors.
 CONFIRMED = 0.005
 _OF_THE_SIZE = 0.003
-ROUGH = 0.01  # of the variations and the plot
-_OF_THE_SEARCH = 0.02
+ROUGH = 0.01  # of the search, the variations and the plot
 
 _FIRST_GUESS = 10  # per dose
 _CONTENDS = 0.1  # a scenario whose power is this near the worst could become the worst
@@ -114,16 +113,17 @@ class Planner:
         start = assumed.sizes[0]
         if assumed.rule.events is None:
             start = self.search.least(overall, _FIRST_GUESS, close=ROUGH) or assumed.sizes[-1]
-        leading = scenarios
+        leading, error = scenarios, ROUGH * math.sqrt(len(scenarios))
         if assumed.power_over == "worst":
             leading = [scenarios[nominal(start).index(min(nominal(start)))]]
+            error = ROUGH
         tried: list[Size] = []
 
         def power_at(n: int) -> float:
-            tried.append(self.measure(n, leading, "search", _OF_THE_SEARCH))
+            tried.append(self.measure(n, leading, "search", error))
             return tried[-1].power
 
-        guess = self.search.least(power_at, start, close=_OF_THE_SEARCH)
+        guess = self.search.least(power_at, start, close=2 * ROUGH)
         if guess is None:
             raise self._out_of_reach(max(tried, key=lambda size: size.power))
         return guess

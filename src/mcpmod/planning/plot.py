@@ -6,15 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mcpmod.errors import InputError
 from mcpmod.planning.result import Plan, Size
 from mcpmod.style import GREY, house_style, look, save
-
-
-def check_name(path: str | Path) -> None:
-    """Refuse a format that we do not write, before any time is spent."""
-    if Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"The name of the plot, {path}, must end in .png, .pdf or .svg.")
 
 
 def save_plot(plan: Plan, sizes: Sequence[Size], path: str | Path) -> None:

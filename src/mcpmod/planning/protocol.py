@@ -55,11 +55,12 @@ def _assumptions(plan: Plan) -> list[str]:
 
 
 def _power(plan: Plan) -> list[str]:
-    planned, target = plan.planned, percent(plan.assumed.study.target_power)
+    planned, size = plan.planned, plan.test_size
+    target = percent(plan.assumed.study.target_power)
     sentences = [
         f"In simulated trials (mcpmod {__version__}, seed {plan.seed}), the power is "
-        f"{planned.power:.1%} {scope(plan)}, with a Monte Carlo standard error of "
-        f"{planned.error:.1%}, and the type I error rate is {plan.test_size.value:.1%}.",
+        f"{planned.power:.1%} {scope(plan)}, and the type I error rate is {size.value:.1%} "
+        f"(Monte Carlo standard errors {planned.error:.1%} and {size.error:.1%}).",
         "Trials that could not be analysed counted as finding no effect.",
     ]
     if plan.below is not None:
@@ -73,8 +74,8 @@ def _power(plan: Plan) -> list[str]:
 
 
 def _variations(plan: Plan) -> str:
-    wider, weaker = plan.variations[:2]
+    wider, weaker = (round(own.power, 2) for own in plan.variations[:2])
     return (
-        f"The power would be about {wider.power:.0%} if sigma were a fifth larger at the same time "
-        f"ratio, and about {weaker.power:.0%} if the effect on log time were a fifth smaller."
+        f"The power would be about {wider:.0%} if sigma were a fifth larger at the same time "
+        f"ratio, and about {weaker:.0%} if the effect on log time were a fifth smaller."
     )

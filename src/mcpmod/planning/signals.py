@@ -5,6 +5,7 @@ lie on either side of α. The early stops are balanced, so that their errors can
 move a power by about 0.001 at most.
 """
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy.special import bdtr, bdtrc
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.procedure.estimates import estimate
 from mcpmod.procedure.follow_up import settle_follow_up
-from mcpmod.procedure.permutation import permutation_p
+from mcpmod.procedure.permutation import TIE, permutation_p
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.reassignment import least_p, permutation_test
 from mcpmod.procedure.sample import Sample
@@ -86,13 +87,16 @@ def find_signals(
     schedule = COARSE if least > alpha / 10 else SMOOTH
     # Trials whose subjects move with their follow-up are permuted as one batch, which is faster.
     together = np.zeros(len(samples), dtype=bool)
-    if schedule is SMOOTH and not covariates and not trials.limits.random:
+    if not covariates and not trials.limits.random:
         together = np.array([sample.follow_up_is_alike for sample in samples])
     observed = statistics(procedure, trials)
     pending = observed > -np.inf
     if covariates:
         pending = np.array([_can_be_fitted(procedure, sample) for sample in samples])
     p, used = np.ones(len(samples)), np.zeros(len(samples), dtype=np.int64)
+    if schedule is COARSE and len(rows := np.flatnonzero(pending & together)):
+        p[rows] = _enumerated_p(procedure, pick(trials, rows), observed[rows], rng)
+        pending[rows] = False
     for permutations in schedule.rounds(alpha):
         if len(rows := np.flatnonzero(pending & together)):
             own = pick(trials, rows), observed[rows, None]
@@ -103,6 +107,41 @@ def find_signals(
             p[row], used[row] = test.p.min(), test.used[0]
         pending &= ~schedule.settles(p, used, alpha)
     return p <= alpha
+
+
+def _enumerated_p(
+    procedure: Procedure, trials: Trials, observed: Floats, rng: np.random.Generator
+) -> Floats:
+    """The p-value over all assignments, with the error of the random ones that `analyze` draws.
+
+    With few enough assignments, `permutation_test` rounds that error away.
+    """
+    orders = np.array(_assignments(tuple(range(trials.sizes.sum())), trials.sizes.tolist()))
+    copies = pick(trials, np.repeat(np.arange(len(observed)), len(orders)))
+    order, limits = np.tile(orders, (len(observed), 1)), copies.limits
+    if limits.by_subject:
+        limits = limits._replace(log_time=np.take_along_axis(limits.log_time, order, axis=1))
+    log_time = np.take_along_axis(copies.log_time, order, axis=1)
+    event = np.take_along_axis(copies.event, order, axis=1)
+    t = statistics(procedure, Trials(log_time, event, trials.sizes, limits))
+    t = t.reshape(len(observed), len(orders))
+    analysed = np.sum(t > -np.inf, axis=1)
+    exact = np.sum(t >= observed[:, None] - TIE, axis=1) / analysed
+    if 25 * len(orders) ** 2 <= PERMUTATIONS:
+        return exact
+    used = rng.binomial(PERMUTATIONS, analysed / len(orders))
+    return (1 + rng.binomial(used, exact)) / (1 + used)
+
+
+def _assignments(subjects: tuple[int, ...], sizes: list[int]) -> list[tuple[int, ...]]:
+    """Every way to fill the arms, as the subjects in the order of the arms."""
+    if not sizes:
+        return [()]
+    return [
+        first + rest
+        for first in combinations(subjects, sizes[0])
+        for rest in _assignments(tuple(own for own in subjects if own not in first), sizes[1:])
+    ]
 
 
 def _can_be_fitted(procedure: Procedure, sample: Sample) -> bool:

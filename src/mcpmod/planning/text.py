@@ -62,9 +62,16 @@ def _answer(plan: Plan) -> list[str]:
         f"{planned.n_per_dose} per dose, {sum(plan.arm_sizes)} subjects in all: {arms(plan)}.",
         power,
         f"The size of the test is {size.value:.3f} ± {size.error:.3f}, at a one-sided alpha of "
-        f"{study.procedure.alpha:g}. Each ± is a Monte Carlo standard error.",
+        f"{study.procedure.alpha:g}. {_exactness(plan)}",
+        "Each ± is a Monte Carlo standard error.",
     ]
     return [line for sentence in sentences for line in _wrap(sentence)]
+
+
+def _exactness(plan: Plan) -> str:
+    if plan.assumed.has_common_end:
+        return "The test is exact, so its true size is at most alpha."
+    return "As follow-up differs by subject, the test can be approximate."
 
 
 def _assumed(plan: Plan) -> list[str]:
@@ -138,9 +145,9 @@ def _variations(plan: Plan) -> list[str]:
         rows.append(row + _needed(plan, own))
     remark = (
         "Another sigma keeps the control median and the time ratio, so more spread is a weaker "
-        "hazard ratio. The effect shrinks on log time. These powers are good to about 0.01"
+        "hazard ratio. The effect shrinks on log time. These powers have a standard error of 0.01"
     )
-    remark += ", and the sizes to about 3%." if plan.searched else "."
+    remark += ", and the sizes one of about 3%." if plan.searched else "."
     return [*_table(rows), *_wrap(remark)]
 
 

@@ -41,6 +41,11 @@ class Assumptions:
         return self.study.censoring[0]
 
     @property
+    def has_common_end(self) -> bool:
+        """Whether all follow-up ends together, which makes the permutation test exact."""
+        return self.rule.dropout is None and self.rule.accrual is None and not self.rule.by_arm
+
+    @property
     def rising(self) -> list[Scenario]:
         """The scenarios in which dose has an effect."""
         return [own for own in self.study.scenarios if own.truth.curve is not None]

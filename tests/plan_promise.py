@@ -1,0 +1,84 @@
+"""Is a plan's promise kept? Trials from a generator of our own go through `analyze_trial`.
+
+The tests run a few hundred trials. For the table of docs/plan.md, run
+
+    python tests/plan_promise.py 2000
+"""
+
+import sys
+
+import numpy as np
+import pandas as pd
+
+from mcpmod import EstimationError, InputError, analyze_trial, plan_trial
+
+DOSES, SIGMA, MEDIAN, ED50 = [0, 10, 30, 100], 0.5, 10, 20
+BASE = {
+    "doses": DOSES,
+    "sigma": SIGMA,
+    "control_median": MEDIAN,
+    "max_effect": {"time_ratio": 2.2},
+    "delta": {"time_ratio": 1.3},
+    "scenarios": {"truth": {"shape": "emax", "ed50": ED50}},
+}
+CASES = {
+    "fixed end": {"censoring": {"time": 16}},
+    "dropout": {"censoring": {"time": 30, "dropout": 0.2}},
+    "staggered entry": {"censoring": {"time": 30, "accrual": 20}},
+    "follow-up by arm": {"censoring": {"time": [30, 30, 20, 15]}},
+    "stop at an event": {"censoring": {"event_share": 0.6}},
+    "covariate": {"censoring": {"time": 30}, "covariates": ["weight"]},
+    "large effect": {"censoring": {"time": 14}, "max_effect": {"time_ratio": 8}},
+    "two small arms": {"censoring": 0, "doses": [0, 100], "max_effect": {"time_ratio": 5}},
+}
+
+
+def simulate(design, n, rng):
+    """One trial as a laboratory would record it, and the options that `analyze_trial` needs."""
+    dose = np.repeat(design["doses"], n)
+    share = dose / (ED50 + dose) / (100 / (ED50 + 100))
+    median = MEDIAN * design["max_effect"]["time_ratio"] ** share
+    death = median / np.log(2) ** SIGMA * rng.weibull(1 / SIGMA, len(dose))
+    rule, options = design["censoring"] or {}, {}
+    end = np.repeat(np.broadcast_to(rule.get("time", np.inf), len(design["doses"])), n)
+    end = end - rng.uniform(0, rule.get("accrual", 0), len(dose))
+    trial = pd.DataFrame({"dose": dose, "weight": rng.normal(20, 2, len(dose))})
+    if "event_share" in rule:
+        options["stop_after"] = round(rule["event_share"] * len(dose))
+        end = np.sort(death)[options["stop_after"] - 1]
+    elif "dropout" in rule:
+        end = np.minimum(end, rng.exponential(MEDIAN / -np.log(1 - rule["dropout"]), len(dose)))
+    elif "time" in rule:
+        trial["censor_time"] = end
+    return trial.assign(time=np.minimum(death, end), event=(death <= end).astype(int)), options
+
+
+def delivered(design, n, trials, permutations):
+    """The share of trials whose conclusion is a signal. One that cannot be analysed is a miss."""
+    rng, signals = np.random.default_rng(15), 0
+    for seed in range(trials):
+        trial, options = simulate(design, n, rng)
+        try:
+            analysis = analyze_trial(
+                trial, design, permutations=permutations, draws=100, seed=seed, **options
+            )
+        except EstimationError:
+            continue
+        except InputError:
+            assert not trial.event.any()
+            continue
+        signals += analysis.fits["Firth"].conclusion.signal
+    return signals / trials
+
+
+if __name__ == "__main__":
+    count = int(sys.argv[1])
+    for name in sys.argv[2:] or CASES:
+        design = BASE | CASES[name]
+        plan = plan_trial(design).to_dict()
+        n, promised, error = plan["n_per_dose"], plan["overall_power"], plan["overall_power_error"]
+        share = delivered(design, n, count, 999)
+        spread = np.sqrt(share * (1 - share) / count)
+        size = f"{plan['size']:.3f} ± {plan['size_error']:.3f}"
+        cells = name, n, f"{promised:.3f} ± {error:.3f}", f"{share:.3f} ± {spread:.3f}", size
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
