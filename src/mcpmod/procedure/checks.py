@@ -105,7 +105,8 @@ def _weibull_fit(residual: Floats, event: Flags, x: Floats, spread: float) -> fl
 
     The covariates are x, z and z², and a subject's exposure to z^m is ∫ u^m·eᵘ du up to its z.
     """
-    if event.sum() < 4 * x.shape[1]:  # the residuals are then too closely tied to the fit
+    # Each fitted mean biases the score, which would matter once their number nears √events.
+    if event.sum() < max(4 * x.shape[1], x.shape[1] ** 2 / 1.5):
         return 1.0
     z = np.minimum(residual, 20)
     exposure = [np.exp(z)]

@@ -80,6 +80,7 @@ def arm_intervals(law: Uncertainty) -> ArmIntervals:
     gradient = arms.copy()
     gradient[:, -1] = shift
     median = delta_method(law, arms @ law.centre + shift, gradient)
+    median = median._replace(lower=np.maximum(median.lower, law.least_median))
     return ArmIntervals(median, *ratio_intervals(law, arms - arms[0]))
 
 

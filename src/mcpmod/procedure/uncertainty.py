@@ -36,6 +36,7 @@ class Uncertainty:
     open_above: Flags  # by arm: nobody died, so survival could be any longer
     open_below: Flags  # by arm: all died before the first inspection
     design_effect: float  # by which clusters multiply the variances
+    least_median: Floats  # by arm, on the log scale: a lower limit that needs no model, or −inf
 
     @cached_property
     def quantile(self) -> float:
@@ -153,7 +154,17 @@ def _assemble(
         cov[arm], cov[:, arm] = 0.0, 0.0
         cov[arm, arm] = design_effect * (fit.sigma * (limit - middle) / stdtrit(df, 1 - TAIL)) ** 2
     cov += np.outer(slopes, slopes) * variance
-    return Uncertainty(centre, cov, df, open_above, open_below, design_effect)
+    least = _least_median(sample, open_above)
+    return Uncertainty(centre, cov, df, open_above, open_below, design_effect, least)
+
+
+def _least_median(sample: Sample, open_above: Flags) -> Floats:
+    """That six independent subjects all outlive the median has a chance of 1/64, under `TAIL`."""
+    least, needed = np.full(len(open_above), -np.inf), math.ceil(-math.log2(TAIL))
+    if sample.covariates is None and sample.block is None and sample.cluster is None:
+        for arm in np.flatnonzero(open_above & (sample.sizes >= needed)):
+            least[arm] = np.sort(sample.log_time[sample.arm == arm])[-needed]
+    return least
 
 
 def _offsets(sample: Sample, fit: Estimate) -> Floats:

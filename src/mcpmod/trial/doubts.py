@@ -21,9 +21,9 @@ _FOLLOWS_DOSE = 0.5  # the share of a covariate's variance that lies between the
 
 _ASSUMPTIONS = {
     "follow_up_differs": (
-        "Follow-up ends earlier in some arms than in others (p {p}). It is estimated in each arm, "
-        "and the permutations keep it, so their test is approximate. All results assume that the "
-        "censored subjects were no sicker or healthier than those who stayed: check why they left."
+        "Follow-up ends earlier in some arms than in others (p {p}). Each arm keeps its own in the "
+        "analysis, but then no test is exact. All results assume that the censored subjects were "
+        "no sicker or healthier than those who stayed: check why they left."
     ),
     "shape_differs": (
         "The spread of survival times differs between the arms (p {p}), but the model gives them "
@@ -177,8 +177,8 @@ def _on_the_curve(trial: Trial, analysis: Analysis, found: Finding) -> Warnings:
     if len(doses) == 2 or (len(doses) == 3 and curve is not None):
         text = (
             f"With {len(doses)} doses, the data say little about the shape of the curve, and an "
-            "MED between them rests on the candidates. The test is not affected. To find a dose, "
-            "try four or more."
+            "MED between them would rest on the candidates. The test is not affected. To find a "
+            "dose, try four or more."
         )
         yield "few_doses", text
     if curve is None:
@@ -188,21 +188,21 @@ def _on_the_curve(trial: Trial, analysis: Analysis, found: Finding) -> Warnings:
         values = " and ".join(f"{key} = {value:.4g}" for key, value in curve.on_bound.items())
         text = (
             f"The fit of {name} lies on a bound, at {values}. The data do not settle that "
-            "parameter, so between the doses the curve reflects the bound too. Rely on the MED's "
-            "interval, not on its estimate; the candidate's 'bounds' in a design file can widen it."
+            "parameter, so between the doses the curve reflects the bound too. For the MED, rely "
+            "on the interval. The candidate's 'bounds' in a design file can move the bound."
         )
         yield "at_bound", text
     if curve.place == "below":
         text = (
-            f"The curve reaches the effect before {doses[1]:g}, the lowest dose tried. No arm "
-            "shows how it rises there, so the data give the MED an upper limit only. To place it, "
-            "try lower doses."
+            f"The curve reaches the effect between the control and the next dose, {doses[1]:g}. "
+            "No arm shows how it rises there, so the data give the MED an upper limit only. To "
+            f"place it, try doses between {doses[0]:g} and {doses[1]:g}."
         )
         yield "med_below_lowest_dose", text
     if curve.place == "past":
         text = (
-            f"The curve does not reach the effect by {doses[-1]:g}, the top dose. The MED, if "
-            "there is one, lies past the top dose, and any figure for it is an extrapolation. To "
-            "place it, try higher doses."
+            f"The curve does not reach the effect by {doses[-1]:g}, the top dose. So the data "
+            "give the MED a lower limit only, and any figure for it is an extrapolation past the "
+            "top dose. To place it, try higher doses."
         )
         yield "med_past_top_dose", text

@@ -15,7 +15,7 @@ def estimate_table(doses: Floats, found: Finding) -> pd.DataFrame:
     """Each arm's estimate, and its ratios to the control."""
     sigma, kept = found.fit.sigma, np.isfinite(found.mean)
     mean, se = np.where(kept, found.mean, np.nan), np.full(len(doses), np.nan)
-    se[kept] = _standard_errors(found)[: kept.sum()]
+    se[kept] = np.sqrt(np.diag(found.fit.cov)[: kept.sum()] * found.law.design_effect)
     effect, intervals = mean - mean[0], arm_intervals(found.law)
     columns = {
         "log_scale": mean,
@@ -31,7 +31,7 @@ def covariate_table(terms: Sequence[Term], found: Finding) -> pd.DataFrame:
     """Each term's effect per unit. A level without events is bounded from one side."""
     arms, scale = len(found.mean), np.array([term.scale for term in terms])
     contrasts = np.eye(len(found.law.centre))[arms:-1] / scale[:, None]
-    coef, first = contrasts @ found.law.centre, int(np.isfinite(found.mean).sum())
+    coef = contrasts @ found.law.centre
     time_ratio, hazard_ratio = ratio_intervals(found.law, contrasts)
     unbounded = np.array([term.without_events for term in terms], dtype=bool)
     time_ratio.upper[unbounded], hazard_ratio.lower[unbounded] = np.inf, -np.inf
@@ -39,7 +39,7 @@ def covariate_table(terms: Sequence[Term], found: Finding) -> pd.DataFrame:
         "covariate": [term.covariate for term in terms],
         "level": pd.Series([term.level for term in terms], dtype=object),
         "coef": coef,
-        "se": _standard_errors(found)[first : first + len(terms)] / scale,
+        "se": np.sqrt(np.diag(found.law.cov)[arms:-1]) / scale,
         **_with_limits("time_ratio", coef, time_ratio),
         **_with_limits("hazard_ratio", -coef / found.fit.sigma, hazard_ratio),
     }
@@ -53,10 +53,6 @@ def curve_table(found: Finding) -> pd.DataFrame | None:
     band, index = found.resampled.band, pd.Index(found.resampled.grid, name="dose")
     logs = {"median": found.curve.log_median, "lower": band.lower, "upper": band.upper}
     return pd.DataFrame({name: _exp(values) for name, values in logs.items()}, index)
-
-
-def _standard_errors(found: Finding) -> Floats:
-    return np.sqrt(np.diag(found.fit.cov) * found.law.design_effect)
 
 
 def _with_limits(name: str, log_value: Floats, limits: Limits95) -> dict[str, Floats]:
