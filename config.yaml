@@ -91,3 +91,127 @@ regression:
   covariance_average: mean # of the estimated covariances; or median_of_means, over 20 batches
   # The audit repeats the study at these sizes, with the middle sigma and censoring. [] skips that.
   other_n: [50, 100]
+
+# The target `validation`, outside the default run, analyses these trials one by one with the code
+# of `mcpmod analyze`. docs/validation.md describes the keys and the results.
+validation:
+  # The paper's design, with its candidates.
+  paper:
+    replicates: 2_000
+    doses: [0, 5, 25, 50, 100]
+    n_per_dose: [5, 10, 25]
+    censoring: [0.10, 0.50]
+    sigma: 0.5
+    control_median: 4
+    max_effect: { hazard_ratio: 4 }
+    delta: { hazard_ratio: 2 }
+    candidates:
+      - shape: linear
+      - { shape: emax, statements: [50% of the effect at dose 50] }
+      - { shape: exponential, statements: [10% of the effect at dose 50] }
+      - { shape: logistic, statements: [10% of the effect at dose 25, 80% of the effect at dose 50] }
+      - { shape: beta, scale: 120, statements: [30% of the effect at dose 5, peak at dose 50] }
+    scenarios:
+      flat: { shape: constant }
+      emax: { candidate: emax }
+      exponential: { candidate: exponential }
+      logistic: { candidate: logistic }
+      beta: { candidate: beta }
+  # Its hardest cell, with enough permutations to cost no power.
+  power:
+    based_on: paper
+    replicates: 5_000
+    permutations: 999
+    n_per_dose: [5]
+    censoring: [0.50]
+    scenarios: { logistic: { candidate: logistic } }
+
+  # The others take the default candidates. Here λ = 1 in the control, and the arms are not
+  # followed alike: the top one or the control ends early, or the rate of dropout is 0.02 + dose/100.
+  follow_up:
+    replicates: 2_000
+    doses: [0, 25, 50, 100]
+    n_per_dose: [6, 20]
+    censoring:
+      - { time: [1.5, 1.5, 1.5, 0.5] }
+      - { time: [0.7, 1.5, 1.5, 1.5] }
+      - { time: 1.5, dropout: [0.0165, 0.201, 0.351, 0.572] }
+    sigma: 0.5
+    control_median: 0.8326
+    max_effect: { hazard_ratio: 4 }
+    delta: { hazard_ratio: 2 }
+    scenarios:
+      flat: { shape: constant }
+      flat log-normal: { shape: constant, distribution: lognormal }
+      flat log-logistic: { shape: constant, distribution: loglogistic }
+  follow_up_harm: { based_on: follow_up, direction: decreasing }
+  follow_up_effect:
+    based_on: follow_up
+    replicates: 1_500
+    scenarios: { emax: { candidate: emax } }
+  staggered_entry:
+    based_on: follow_up
+    replicates: 2_000
+    n_per_dose: [10]
+    censoring: [{ accrual: 1, time: 1.8 }]
+    scenarios: &flat_and_emax { flat: { shape: constant }, emax: { candidate: emax } }
+  common_end:
+    based_on: follow_up
+    replicates: 2_000
+    direction: decreasing
+    n_per_dose: [5, 50]
+    censoring: [{ time: 1.2 }]
+
+  large_effects:
+    based_on: follow_up
+    replicates: 1_500
+    n_per_dose: [5, 10, 50]
+    censoring: [0.25]
+    scenarios:
+      ratio 16: { candidate: emax, max_effect: { hazard_ratio: 16 } }
+      ratio 100: { candidate: linear, max_effect: { hazard_ratio: 100 } }
+  large_harm: { based_on: large_effects, direction: decreasing, censoring: [{ time: 1.2 }] }
+  log_doses:
+    based_on: follow_up
+    replicates: 1_500
+    doses: [0, 0.01, 0.1, 1, 10, 100, 1000]
+    n_per_dose: [5, 15]
+    censoring: [0.25]
+    scenarios:
+      flat: { shape: constant }
+      ed50 0.1: { shape: emax, ed50: 0.1 }
+      ed50 30: { shape: emax, ed50: 30 }
+  narrow_doses:
+    based_on: follow_up
+    replicates: 1_500
+    doses: [26, 29, 32, 35, 38]
+    n_per_dose: [10]
+    censoring: [0.25]
+    scenarios: { flat: { shape: constant }, sigmoid: { candidate: sigmoid_emax } }
+
+  # Trials as they are run. Each effect is as large as σ, or larger.
+  covariates:
+    <<: &as_run
+      based_on: follow_up
+      replicates: 1_500
+      n_per_dose: [5, 10, 25]
+      censoring: [{ time: 2.5 }, { time: [2.5, 2.5, 2.5, 1.2] }]
+      scenarios: *flat_and_emax
+    covariate_effect: 0.5
+  litters: { <<: *as_run, litter_sd: 0.6 }
+  cages:
+    <<: *as_run
+    n_per_dose: [10, 25]
+    cage_size: 5
+    cage_correlation: 0.4
+  inspections:
+    <<: *as_run
+    censoring: [{ time: 2 }, { time: [2, 2, 2, 1.2] }]
+    inspect_every: 0.4
+    strategies: [MLE]
+  combined:
+    based_on: inspections
+    n_per_dose: [15]
+    covariate_effect: 0.5
+    cage_size: 5
+    cage_correlation: 0.4
