@@ -34,7 +34,7 @@
 #let caption(label, body) = block(sticky: true, text(size: 9pt)[*#label.* #body])
 
 // Short tables float, so that text fills the page around them.
-#let floating(body, side: bottom) = place(side, float: true, clearance: 1.3em, block(width: 100%, align(left, body)))
+#let floating(body, side: bottom) = place(side, float: true, clearance: 1.3em, block(width: 100%, align(top + left, body)))
 
 #let show-figure(name) = if name in facts.figures {
   let entry = facts.figures.at(name)

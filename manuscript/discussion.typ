@@ -34,22 +34,28 @@
 #if "paper/sample_size" in facts.tables { floating(show-table("paper/sample_size", size: 8pt, pad: 2.2pt)) }
 
 *Analysing a real trial.* The study above varies only the curve, the size and the censoring. The
-workflow's target `validation` runs the code of `mcpmod analyze` on a wider range of simulated trials,
-and measures the size of its conclusion and the coverage of its 95% intervals.
+workflow's target `validation` runs the code of `mcpmod analyze` on a wider range of simulated trials, with
+unequal follow-up, large effects, covariates, litters, cages and inspection times. It measures the size of its conclusion and the coverage of its 95% intervals.
 #if facts.validation == none [
   Its published table was not at hand when this report was built, so we say nothing of its results.
 ] else [
   #let measures = facts.validation.measures
   #let missed = measures.values().filter(measure => measure.missed > 0)
   It is not part of this run: Table~G comes from its published table, `results/published/validation.csv`.
+  #if facts.validation.warning != "" [*#facts.validation.warning.*]
   #if "size" in measures [
     Over #measures.size.cells cells with a flat curve, the size ranges from
-    #decimals(measures.size.low, 3) to #decimals(measures.size.high, 3).
+    #decimals(measures.size.low, 3) to #decimals(measures.size.high, 3), and it is clearly over its
+    target in #if measures.size.too_high == 0 [none] else [#measures.size.too_high] of them.
+  ]
+  #if facts.validation.power != none [
+    In the study `power` (#facts.validation.power.cell), a signal is found in a share of
+    #decimals(facts.validation.power.estimate, 2).
   ]
   #if missed.len() == 0 [Every cell meets its target, within Monte Carlo error.] else [
-    Of #measures.values().map(measure => measure.cells).sum() estimates,
-    #missed.map(measure => measure.missed).sum() miss their target by more than two Monte Carlo
-    errors. In trials like those of the studies that the table names, the stated level should be
+    A target is missed by more than two Monte Carlo errors in
+    #missed.map(measure => measure.missed).sum() of
+    #measures.values().map(measure => measure.cells).sum() estimates. In trials like those of the studies that the table names, the stated level should be
     taken as approximate.
   ]
   #floating({

@@ -73,7 +73,7 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
         ("sound", 10, "width_med", 2.0, 0.1),
     ]
     table = pd.DataFrame(rows, columns=["study", "n_per_dose", "measure", "estimate", "mcse"])
-    table.to_csv(tmp_path / "part.csv", index=False)
+    table.assign(n_used=2000).to_csv(tmp_path / "part.csv", index=False)
     alone = read_results([PUBLISHED / "provenance.json", tmp_path / "part.csv"])
     measures = summarise_validation(alone.tables["validation"])["measures"]
     assert {name: (own["missed"], own["missed_in"]) for name, own in measures.items()} == {
@@ -83,6 +83,7 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
     }
     text = report_text(Results(RESULTS.provenance, RESULTS.tables | alone.tables))
     assert "its published table" in text and "from 0.063 to 0.080" in text and "odd $x$" in text
+    assert "clearly over its target in 1 of them" in text and "Quick run" not in text
     save_figure("validation", alone, [tmp_path / "validation.pdf"])
     assert "odd $x$" in PdfReader(tmp_path / "validation.pdf").pages[0].extract_text()
 

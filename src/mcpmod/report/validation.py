@@ -5,6 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcpmod.report.results import matching, rule_title
+
+_ENOUGH = 1000  # replicates, at which the error of a size is 0.007
+
 SIZE_BAND = 0.035, 0.06
 INTERVALS = {
     "time_ratio": "Time ratio",
@@ -33,8 +37,8 @@ def against_targets(table: pd.DataFrame) -> pd.DataFrame:
     low = np.where(is_size, SIZE_BAND[0], least)
     high = np.where(is_size, SIZE_BAND[1], 1.0)
     error = 2 * rows.mcse.fillna(0)
-    missed = (rows.estimate < low - error) | (rows.estimate > high + error)
-    return rows.assign(low=low, missed=missed)
+    too_high = rows.estimate > high + error
+    return rows.assign(low=low, too_high=too_high, missed=too_high | (rows.estimate < low - error))
 
 
 def summarise_validation(table: pd.DataFrame) -> dict[str, Any]:
@@ -55,6 +59,28 @@ def summarise_validation(table: pd.DataFrame) -> dict[str, Any]:
             "low": float(own.estimate.min()),
             "high": float(own.estimate.max()),
             "missed": int(own.missed.sum()),
+            "too_high": int(own.too_high.sum()),
             "missed_in": list(own.study[own.missed].unique()),
         }
-    return {"studies": list(table.study.unique()), "measures": measures}
+    return {
+        "studies": list(table.study.unique()),
+        "measures": measures,
+        "power": _power(table),
+        "warning": short_run_warning(table),
+    }
+
+
+def _power(table: pd.DataFrame) -> dict[str, Any] | None:
+    """The one cell of the study `power`, in words and figures."""
+    rows = matching(table, study="power", measure="power").dropna(subset="estimate")
+    if len(rows) != 1:
+        return None
+    (row,) = rows.itertuples()
+    cell = f"{row.scenario} curve, {row.n_per_dose} per dose, {rule_title(row.censoring_rule)}"
+    return {"cell": cell, "estimate": float(row.estimate)}
+
+
+def short_run_warning(table: pd.DataFrame) -> str:
+    """What a reader must be told if the validation ran at few replicates."""
+    most = int(table.n_used.max())
+    return f"Quick run with only {most:,} replicates per cell" if most < _ENOUGH else ""

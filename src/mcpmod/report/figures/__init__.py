@@ -5,6 +5,7 @@ from importlib import import_module
 
 from mcpmod.report.catalogue import figures
 from mcpmod.report.results import Results
+from mcpmod.report.validation import short_run_warning
 from mcpmod.style import house_style, save
 
 
@@ -15,8 +16,10 @@ def save_figure(name: str, results: Results, paths: Sequence[str]) -> None:
     with house_style():
         draw = getattr(import_module(f"{__name__}.{module}"), function)
         figure = draw(results, **exhibit.options)
-        # The validation studies have sizes of their own, and no full size to fall short of.
-        warning = "" if name == "validation" else results.warning(exhibit.study or None)
+        if name == "validation":
+            warning = short_run_warning(results.tables["validation"])
+        else:
+            warning = results.warning(exhibit.study or None)
         if warning:
             figure.text(0.005, 0.003, warning, color="#B2182B", weight="bold", va="bottom")
         for path in paths:

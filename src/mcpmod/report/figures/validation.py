@@ -24,10 +24,10 @@ def overview(results: Results) -> Figure:
     draw = {"size": _size, "coverage": _coverage, "width": _width}
     blocks = {kind: table[kinds == kind] for kind in draw if (kinds == kind).any()}
     heights = [0.75 + 0.19 * rows.study.nunique() for rows in blocks.values()]
-    figure = Figure(figsize=(7, 0.3 + sum(heights)), layout="constrained")
-    legend, *parts = figure.subfigures(
-        len(blocks) + 1, height_ratios=[0.3, *heights], squeeze=False
-    ).ravel()
+    heights = [0.3, *heights, 0.15]  # with the legend, and room for a warning
+    figure = Figure(figsize=(7, sum(heights)), layout="constrained")
+    stack = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)
+    legend, *parts, _ = stack.ravel()
     for letter, part, (kind, rows) in zip("ABC", parts, blocks.items(), strict=False):
         heading = draw[kind](part, rows, sizes)
         part.suptitle(f"{letter}  {heading}", x=0.01, ha="left", weight="bold", size=8.5)
