@@ -199,11 +199,23 @@ validation:
       scenarios: *flat_and_emax
     covariate_effect: 0.5
   litters: { <<: *as_run, litter_sd: 0.6 }
+  sparse_litters: # of three, and many of them without a death
+    <<: *as_run
+    replicates: 1_000
+    doses: [0, 50, 100]
+    n_per_dose: [30]
+    censoring: [0.40]
+    litter_sd: 1
   cages:
     <<: *as_run
-    n_per_dose: [10, 25]
+    n_per_dose: [12, 25] # 12 makes cages of 5, 5 and 2
     cage_size: 5
     cage_correlation: 0.4
+  uneven_cages: # that differ greatly, with one arm ended before most of its deaths
+    based_on: cages
+    n_per_dose: [12]
+    censoring: [{ time: [2.5, 2.5, 2.5, 0.7] }]
+    cage_correlation: 0.7
   inspections:
     <<: *as_run
     censoring: [{ time: 2 }, { time: [2, 2, 2, 1.2] }]

@@ -54,10 +54,13 @@ def _check_pattern(procedure: Procedure, finding: Finding) -> list[Doubt]:
         return [Doubt("poor_curve_fit", p)] if p < _LEVEL else []
     t = finding.centred.t[0]
     against = float(-t[np.isfinite(t)].min(initial=0.0))
+    doubts, unexplained, spare = [], float(finding.centred.variation[0]), arms - 1
     if (p := len(t) * float(stdtr(df, -against))) < _LEVEL:  # Bonferroni's bound
-        return [Doubt("other_direction", p)]
-    p = float(fdtrc(arms - 1, df, finding.centred.variation[0] / (arms - 1)))
-    return [Doubt("other_pattern", p)] if p < _LEVEL else []
+        doubts.append(Doubt("other_direction", p))
+        unexplained, spare = max(unexplained - against**2, 0.0), spare - 1
+    if spare and (p := float(fdtrc(spare, df, unexplained / spare))) < _LEVEL:
+        doubts.append(Doubt("other_pattern", p))
+    return doubts
 
 
 def residuals(sample: Sample, finding: Finding, rng: np.random.Generator) -> Floats:

@@ -136,7 +136,9 @@ class Analysis:
         on_bound = _on_bound(candidate, fits, selected)
         law = finding.law
         unseen = bool(on_bound) or bool((law.open_above | law.open_below)[1])
-        place, med, interval = _place(float(choice.med[0]), resampled, candidate.doses, unseen)
+        low, high = resampled.med_interval
+        low = min(low, _before_one_sided_arms(law, sign, candidate.doses))
+        place, med, interval = _place(float(choice.med[0]), low, high, candidate.doses, unseen)
         return Curve(
             selected=selected,
             coef=fits.coef[0, selected] * [sign, sign, 1, 1],
@@ -155,7 +157,7 @@ def _arm_estimates(fit: Estimate, law: Uncertainty) -> tuple[Floats, Floats]:
     kept = np.flatnonzero(fit.kept[:arms])
     mean, precision = np.where(law.open_below, -np.inf, np.inf), np.zeros((arms, arms))
     mean[kept] = fit.coef[: len(kept)]
-    inverse = np.linalg.inv(fit.cov[: len(kept), : len(kept)] * law.design_effect)
+    inverse = np.linalg.inv(law.fit_cov[: len(kept), : len(kept)])
     precision[np.ix_(kept, kept)] = (inverse + inverse.T) / 2
     return mean, precision
 
@@ -179,8 +181,19 @@ def _on_bound(candidate: Candidate, fits: ModelFits, position: int) -> dict[str,
     }
 
 
+def _before_one_sided_arms(law: Uncertainty, sign: float, doses: tuple[float, ...]) -> float:
+    """The dose before the first arm whose effect could be any larger; inf if there is none."""
+    larger, smaller = law.open_above, law.open_below
+    if sign < 0:
+        larger, smaller = smaller, larger
+    if smaller[0]:  # a control that is one-sided leaves every effect open
+        return doses[0]
+    open_arms = np.flatnonzero(larger[1:])
+    return doses[open_arms[0]] if len(open_arms) else np.inf
+
+
 def _place(
-    med: float, resampled: Bootstrap, doses: tuple[float, ...], unseen: bool
+    med: float, low: float, high: float, doses: tuple[float, ...], unseen: bool
 ) -> tuple[Place, float | None, tuple[float, float]]:
     """Say no more about the MED than the doses that were tried can show.
 
@@ -189,7 +202,6 @@ def _place(
     the rise of the curve is `unseen`, because the fit is on a bound or that arm is one-sided.
     """
     control, lowest, top = doses[0], doses[1], doses[-1]
-    low, high = resampled.med_interval
     if not med <= top:
         return "past", None, (min(low, top), np.inf)
     low, high = min(low, med), max(high, med)

@@ -14,9 +14,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from mcpmod.arrays import Flags, Floats
+from mcpmod.procedure.clusters import cluster_effects
 from mcpmod.procedure.estimates import Estimate
 from mcpmod.procedure.sample import Sample
-from mcpmod.weibull.bounded import Terms, information, terms
+from mcpmod.weibull.bounded import information, terms
 
 LEVEL = 0.95
 TAIL = (1 - LEVEL) / 2
@@ -35,7 +36,8 @@ class Uncertainty:
     df: float
     open_above: Flags  # by arm: nobody died, so survival could be any longer
     open_below: Flags  # by arm: all died before the first inspection
-    design_effect: float  # by which clusters multiply the variances
+    design_effect: float  # by which clusters multiply the variance of a typical arm
+    fit_cov: Floats  # the strategy's own covariance, with what clusters add
     least_median: Floats  # by arm, on the log scale: a lower limit that needs no model, or −inf
 
     @cached_property
@@ -76,13 +78,26 @@ def uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Uncertai
         df = max(1 / (2 * variance), 1.0)
         if fit.is_survreg:  # no jackknife has mended the downward bias of σ̂
             given_sigma = given_sigma * spent**1.5
-    design_effect = 1.0
+    design_effect, between = 1.0, np.zeros((p, p))
     if sample.cluster is not None:
-        design_effect, for_sigma, between = _design_effects(sample, fit, own, slope)
-        given_sigma = given_sigma * design_effect
-        variance *= for_sigma
-        df = min(df, between)
-    return _assemble(sample, fit, given_sigma, fit.sigma * slope, variance, df, design_effect)
+        groups = sample.arm[fit.used], sample.cluster[fit.used]
+        added = cluster_effects(fit.x, *groups, own, slope)
+        design_effect, df = added.design_effect, min(df, added.df)
+        between = fit.sigma**2 * inverse @ added.score_cov @ inverse
+        variance *= added.for_sigma
+    size, kept, count = sample.reported + 1, np.flatnonzero(fit.kept), int(fit.kept.sum())
+    centre, slopes, cov = np.zeros(size), np.zeros(size), np.zeros((size, size))
+    centre[kept], slopes[kept] = fit.coef[:count], fit.sigma * slope[:count]
+    centre[-1], slopes[-1] = math.log(fit.sigma), 1.0
+    cov[np.ix_(kept, kept)] = (given_sigma + between)[:count, :count]
+    above, below = sample.one_sided(sample.arm)
+    for arm in np.flatnonzero(above | below | ~fit.kept[: len(sample.sizes)]):
+        centre[arm], reach, slopes[arm] = _bound(sample, fit, arm, bool(below[arm]))
+        cov[arm], cov[:, arm] = 0.0, 0.0
+        cov[arm, arm] = design_effect * (reach / stdtrit(df, 1 - TAIL)) ** 2
+    cov += np.outer(slopes, slopes) * variance
+    least = _least_median(sample, above)
+    return Uncertainty(centre, cov, df, above, below, design_effect, fit.cov + between, least)
 
 
 def _without_events(sample: Sample, fit: Estimate) -> int:
@@ -96,66 +111,12 @@ def _is_textbook(sample: Sample) -> bool:
     return sample.log_last_seen is None and sample.block is None and sample.cluster is None
 
 
-def spare_clusters(x: Floats, cluster: np.ndarray) -> int:
-    """The clusters, less the coefficients that only differences between clusters can estimate."""
-    _, number, counts = np.unique(cluster, return_inverse=True, return_counts=True)
-    sums = np.zeros((len(counts), x.shape[1]))
-    np.add.at(sums, number, x)
-    within = np.linalg.matrix_rank(x - (sums / counts[:, None])[number], tol=1e-8)
-    return int(len(counts) - (x.shape[1] - within))
-
-
-def _design_effects(
-    sample: Sample, fit: Estimate, own: Terms, slope: Floats
-) -> tuple[float, float, int]:
-    """How far the clusters' scores for the mean and for σ vary beyond their information.
-
-    It is pooled over the arms, like the mean square between clusters in an analysis of variance,
-    because a few clusters in an arm say little alone. Also returns its degrees of freedom.
-    """
-    assert sample.cluster is not None
-    cluster = np.unique(sample.cluster[fit.used], return_inverse=True)[1]
-    df = max(spare_clusters(fit.x, cluster), 1)
-    weight = np.bincount(cluster, own.eta_eta)
-    # The information of a cluster is its observed one, averaged with that per subject in its arm.
-    arm = sample.arm[fit.used]
-    per_subject = np.bincount(arm, own.eta_eta) / np.maximum(np.bincount(arm), 1)
-    expected = np.bincount(cluster, per_subject[arm])
-    for_mean = np.sum(np.bincount(cluster, own.eta) ** 2 / ((weight + expected) / 2)) / df
-    moved = fit.x @ slope
-    score = np.bincount(cluster, own.a - moved * own.eta)
-    for_sigma = np.sum((score - score.mean()) ** 2) / np.sum(own.a_a - moved * own.eta_a)
-    return max(float(for_mean), 1.0), max(float(for_sigma) * len(score) / df, 1.0), df
-
-
-def _assemble(
-    sample: Sample,
-    fit: Estimate,
-    given_sigma: Floats,
-    slope: Floats,
-    variance: float,
-    df: float,
-    design_effect: float,
-) -> Uncertainty:
-    """Put the fit's values in their places, and bounds in those of the one-sided arms."""
-    size, kept, count = sample.reported, np.flatnonzero(fit.kept), int(fit.kept.sum())
-    centre, slopes, cov = np.zeros(size + 1), np.zeros(size + 1), np.zeros((size + 1, size + 1))
-    centre[kept], slopes[kept] = fit.coef[:count], slope[:count]
-    centre[-1], slopes[-1] = math.log(fit.sigma), 1.0
-    cov[np.ix_(kept, kept)] = given_sigma[:count, :count]
-    open_above, open_below = sample.one_sided(sample.arm)
-    for arm in np.flatnonzero(open_above | open_below | ~fit.kept[: len(sample.sizes)]):
-        own = sample.arm == arm
-        adjusted = (sample.log_time - _offsets(sample, fit))[own] / fit.sigma
-        middle, limit = (_eta_at_chance(adjusted, c, open_below[arm]) for c in (0.5, TAIL))
-        weight = np.exp(adjusted - adjusted.max())
-        centre[arm] = fit.sigma * middle
-        slopes[arm] = fit.sigma * (middle - np.average(adjusted, weights=weight))
-        cov[arm], cov[:, arm] = 0.0, 0.0
-        cov[arm, arm] = design_effect * (fit.sigma * (limit - middle) / stdtrit(df, 1 - TAIL)) ** 2
-    cov += np.outer(slopes, slopes) * variance
-    least = _least_median(sample, open_above)
-    return Uncertainty(centre, cov, df, open_above, open_below, design_effect, least)
+def _bound(sample: Sample, fit: Estimate, arm: int, all_dead: bool) -> tuple[float, float, float]:
+    """A one-sided arm's central mean, the distance to its limit, and its slope on log σ."""
+    scaled = (sample.log_time - _offsets(sample, fit))[sample.arm == arm] / fit.sigma
+    middle, limit = (_eta_at_chance(scaled, chance, all_dead) for chance in (0.5, TAIL))
+    typical = float(np.average(scaled, weights=np.exp(scaled - scaled.max())))
+    return fit.sigma * middle, fit.sigma * (limit - middle), fit.sigma * (middle - typical)
 
 
 def _least_median(sample: Sample, open_above: Flags) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 import numpy as np
+import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
@@ -50,7 +51,7 @@ def check_trial(
         with np.errstate(divide="ignore"):
             log_last_seen = np.log(subjects.last_seen[order])
     if subjects.block is not None:
-        block = np.unique(subjects.block.codes[order], return_inverse=True)[1]
+        block = pd.factorize(subjects.block.codes[order])[0]  # so that labels cannot matter
     if subjects.cluster is not None:
         heading = subjects.columns["cluster"]
         cluster, more = number_clusters(subjects.cluster[order], arm[order], heading)

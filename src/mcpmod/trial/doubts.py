@@ -17,6 +17,8 @@ from mcpmod.trial.result import TrialWarning
 Warnings = Iterator[tuple[str, str]]  # code and text
 
 _SMALL_FOR_MLE = 100  # events
+_FEW_DEGREES = 8  # of freedom between clusters
+_MANY_BLOCKS = 0.1  # the share of one-sided blocks from which the medians suffer
 _FOLLOWS_DOSE = 0.5  # the share of a covariate's variance that lies between the arms
 
 _ASSUMPTIONS = {
@@ -67,6 +69,7 @@ def list_warnings(
         *_on_assumptions(analysis, doubts),
         *_on_the_arms(trial, found),
         *_on_covariates(trial),
+        *_on_blocks(trial),
         *_on_the_curve(trial, analysis, found),
     ]
     return [TrialWarning(code=code, text=text) for code, text in pairs]
@@ -98,6 +101,13 @@ def _on_the_test(trial: Trial, analysis: Analysis, found: Finding) -> Warnings:
             "finds too many signals when they are few. Leave --permutations at its default."
         )
         yield "nominal_test_of_clusters", text
+    if sample.cluster is not None and found.law.df < _FEW_DEGREES:
+        text = (
+            f"The variation between clusters is known to only {found.law.df:.1f} degrees of "
+            "freedom. The intervals allow for that, but can still be somewhat too narrow if the "
+            "clusters differ in size or follow-up. More and smaller clusters would help."
+        )
+        yield "few_clusters", text
     if inspections_differ(sample):
         text = (
             "Not all subjects were inspected on the same days. The fit allows for that, but the "
@@ -170,6 +180,20 @@ def _on_covariates(trial: Trial) -> Warnings:
             "weakens the test. Leave it out if dose could have changed it."
         )
         yield "covariate_follows_dose", text
+
+
+def _on_blocks(trial: Trial) -> Warnings:
+    if trial.sample.block is None:
+        return
+    lost = np.logical_or(*trial.sample.one_sided(trial.sample.block))
+    if lost.mean() >= _MANY_BLOCKS:
+        text = (
+            f"In {lost.sum()} of the {len(lost)} blocks, nobody died or all died before the first "
+            "inspection. Their levels are unknown, so the medians of the average block may be "
+            "off by more than their intervals and the band show. Report the test and the ratios, "
+            "which compare subjects within blocks."
+        )
+        yield "blocks_without_events", text
 
 
 def _on_the_curve(trial: Trial, analysis: Analysis, found: Finding) -> Warnings:

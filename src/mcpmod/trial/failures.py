@@ -31,8 +31,11 @@ def explain(trial: Trial, cause: Cause) -> str:
             "into the file that you give with --design"
         )
     if cause == Cause.NO_SIGMA:
+        why = EXPLANATIONS[cause]
+        if trial.sample.log_last_seen is not None:
+            why = "sigma cannot be estimated, because the inspections are too far apart to show it"
         return (
-            f"{EXPLANATIONS[cause]}; if you know it from elsewhere, put 'sigma_estimator: known' "
+            f"{why}; if you know it from elsewhere, put 'sigma_estimator: known' "
             "and its value as 'sigma' into the file that you give with --design"
         )
     if cause != Cause.NO_FINITE_ESTIMATE:

@@ -78,7 +78,7 @@ class StrategyFit:
     permutation_p: float | None
     permutations_used: int
     degrees_of_freedom: float  # of the t quantile in the intervals; inf for the normal one
-    design_effect: float  # by which clusters multiply the variances
+    design_effect: float  # by which clusters multiply the variance of a typical arm
     log_scales: Floats  # of each subject of `Trial.sample`; infinite if it has no weight
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from mcpmod.arrays import Ints
 from mcpmod.errors import InputError, list_some
+from mcpmod.procedure.clusters import spare_clusters
 from mcpmod.procedure.reassignment import least_p
 from mcpmod.procedure.sample import Sample
-from mcpmod.procedure.uncertainty import spare_clusters
 from mcpmod.trial.covariates import Term, explained_share
 
 _MOST_BLOCKS = 500
@@ -21,7 +21,7 @@ def number_clusters(labels: pd.Categorical, arm: Ints, heading: str) -> tuple[In
     """Each subject's cluster, and notes. Labels may start again at each dose, as tanks often do."""
     cells = pd.crosstab(labels.codes, arm)
     shared = cells.index[(cells > 0).sum(axis=1) > 1]
-    numbers = np.unique(arm * len(labels.categories) + labels.codes, return_inverse=True)[1]
+    numbers = pd.factorize(arm * len(labels.categories) + labels.codes)[0]
     if shared.empty:
         return numbers, []
     in_every_arm = (cells > 0).all(axis=1).mean() >= 0.5

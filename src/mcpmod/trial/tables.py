@@ -15,7 +15,7 @@ def estimate_table(doses: Floats, found: Finding) -> pd.DataFrame:
     """Each arm's estimate, and its ratios to the control."""
     sigma, kept = found.fit.sigma, np.isfinite(found.mean)
     mean, se = np.where(kept, found.mean, np.nan), np.full(len(doses), np.nan)
-    se[kept] = np.sqrt(np.diag(found.fit.cov)[: kept.sum()] * found.law.design_effect)
+    se[kept] = np.sqrt(np.diag(found.law.fit_cov)[: kept.sum()])
     effect, intervals = mean - mean[0], arm_intervals(found.law)
     columns = {
         "log_scale": mean,

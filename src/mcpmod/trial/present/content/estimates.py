@@ -53,8 +53,8 @@ def _legend(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
         yield f"The medians stand {place}."
     if trial.sample.cluster is not None:
         yield (
-            f"Clusters multiply the variances by {fit.design_effect:.3g} (the design effect). "
-            "The ratios compare subjects from different clusters."
+            f"Clusters multiply a typical arm's variance by {fit.design_effect:.3g} (the design "
+            "effect). The ratios compare subjects from different clusters."
         )
 
 

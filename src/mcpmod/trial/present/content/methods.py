@@ -171,8 +171,8 @@ def _intervals(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
         yield "Because of the blocks, they rest on the observed information."
     if sample.cluster is not None:
         yield (
-            f"Variances were multiplied by a design effect of {fit.design_effect:.3g}, estimated "
-            "from the spread of the clusters' scores."
+            "Variances were widened for the variation between clusters, estimated from their "
+            f"scores (a design effect of {fit.design_effect:.3g} in a typical arm)."
         )
     if one_sided_arms(result.trial).any():
         yield (

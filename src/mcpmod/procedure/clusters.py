@@ -1,0 +1,58 @@
+"""What clusters add to the uncertainty of a fit that takes the subjects as independent.
+
+If the hazards of clusters vary with the variance τ, the summed score of a cluster with the
+information w has the variance w + τw². One τ is estimated from all arms, like the mean square
+between clusters in an analysis of variance, because the few clusters of one arm say little alone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mcpmod.arrays import Floats, Ints
+from mcpmod.weibull.bounded import Terms
+
+
+class ClusterEffects(NamedTuple):
+    """None of them narrows an interval."""
+
+    design_effect: float  # by which the variance of a typical arm's mean is multiplied
+    score_cov: Floats  # what is added to the covariance of the score of β/σ
+    for_sigma: float  # by which the variance of log σ̂ is multiplied
+    df: float
+
+
+def spare_clusters(x: Floats, cluster: Ints) -> int:
+    """The clusters, less the coefficients that only differences between clusters can estimate."""
+    _, number, counts = np.unique(cluster, return_inverse=True, return_counts=True)
+    means = _sums(x, number) / counts[:, None]
+    within = np.linalg.matrix_rank(x - means[number], tol=1e-8)
+    return int(len(counts) - (x.shape[1] - within))
+
+
+def cluster_effects(
+    x: Floats, arm: Ints, cluster: Ints, own: Terms, slope: Floats
+) -> ClusterEffects:
+    """From each subject's terms at the fit, and the `slope` of β/σ on log σ."""
+    number = np.unique(cluster, return_inverse=True)[1]
+    df = max(spare_clusters(x, number), 1)
+    # A cluster's own information rises with its score, so it is averaged with the usual one.
+    usual = (np.bincount(arm, own.eta_eta) / np.maximum(np.bincount(arm), 1))[arm]
+    weight = np.bincount(number, (own.eta_eta + usual) / 2)
+    design_effect = max(float(np.sum(np.bincount(number, own.eta) ** 2 / weight)) / df, 1.0)
+    tau = (design_effect - 1) / weight.mean()
+    loadings = _sums(x * usual[:, None], number)
+    moved = x @ slope
+    score = np.bincount(number, own.a - moved * own.eta)
+    ratio = np.sum((score - score.mean()) ** 2) / np.sum(own.a_a - moved * own.eta_a)
+    for_sigma = max(float(ratio) * len(score) / df, 1.0)
+    # Small clusters, and those with few events, say less about τ (Satterthwaite's approximation).
+    shares = 1 + tau * np.bincount(number, usual)
+    worth = max(df * shares.mean() ** 2 / np.mean(shares**2), 1.0)
+    return ClusterEffects(design_effect, tau * loadings.T @ loadings, for_sigma, float(worth))
+
+
+def _sums(x: Floats, number: Ints) -> Floats:
+    sums = np.zeros((number.max() + 1, x.shape[1]))
+    np.add.at(sums, number, x)
+    return sums
