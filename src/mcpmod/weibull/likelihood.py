@@ -197,22 +197,53 @@ def maximise_afresh(
 
 
 @kernel
-def refit_shape(columns: Floats, event: Floats, theta: Floats, i: int, work: Newton) -> float:
-    """α without subject i, or NaN. It starts from the joint MLE `theta`."""
-    p, seen = len(theta) - 1, event[i]
+def refit_shape(columns: Floats, event: Floats, start: Floats, i: int, work: Newton) -> float:
+    """α without subject i, or NaN. `start` is a θ near the joint MLE."""
+    p, seen = len(start) - 1, event[i]
     event[i] = work.present[i] = 0.0
-    copy(theta, work.refit)
+    copy(start, work.refit)
     found = total(event) > 0.0 and has_sigma(maximise(columns, event, work.refit, p + 1, work))
     event[i], work.present[i] = seen, 1.0
     return work.refit[p] if found else np.nan
 
 
 @formula
-def jackknife_shape(columns: Floats, event: Floats, theta: Floats, work: Newton) -> float:
-    """1/σ_J by n refits; NaN if σ_J is not positive or a refit has no σ."""
+def _start_without(columns: Floats, event: Floats, i: int, work: Newton, start: Floats) -> None:
+    """Move `start` from the MLE by Newton's step without subject i, unless that step is long.
+
+    `work` holds the information at the MLE, factored. Sherman and Morrison's formula takes the
+    subject out of it.
+    """
+    p, step = len(start) - 1, work.step
+    for a in range(p + 1):
+        step[a] = columns[a, i]
+    solve_lower(work.information, step)
+    squared_length = dot(step, step)
+    leverage = work.hazard[i] * squared_length
+    multiple = -work.residual[i] / (1.0 - leverage)
+    for a in range(p + 1):
+        step[a] *= multiple
+    step[p] -= event[i] / start[p] * work.information[p, p]
+    if leverage < 0.8 and dot(step, step) < 4.0:
+        solve_upper(work.information, step)
+        if step[p] > -0.5 * start[p]:
+            for a in range(p + 1):
+                start[a] += step[a]
+
+
+@formula
+def jackknife_shape(
+    columns: Floats, event: Floats, theta: Floats, work: Newton, starts: Floats
+) -> float:
+    """1/σ_J by n refits; NaN if σ_J is not positive or a refit has no σ. `starts` is scratch."""
     p, change = len(theta) - 1, 0.0
+    log_likelihood(columns, event, theta, work)
+    factor_information(columns, event, theta, p + 1, work)
     for i in range(len(event)):
-        change += 1.0 / refit_shape(columns, event, theta, i, work) - 1.0 / theta[p]
+        copy(theta, starts[i])
+        _start_without(columns, event, i, work, starts[i])
+    for i in range(len(event)):
+        change += 1.0 / refit_shape(columns, event, starts[i], i, work) - 1.0 / theta[p]
         if math.isnan(change):
             break
     sigma = jackknife_estimate(len(event), 1.0 / theta[p], change)

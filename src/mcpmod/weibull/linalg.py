@@ -50,11 +50,13 @@ def cholesky(matrix: Floats, size: int) -> bool:
     """
     definite = True
     for a in range(size):
-        first = _support(matrix[a][:a])[0]  # zeros at the start of a row stay zeros
+        first = 0
+        while first < a and matrix[a, first] == 0.0:  # zeros at the start of a row stay zeros
+            first += 1
         for b in range(first, a + 1):
-            value, row, other = matrix[a, b], matrix[a][first:b], matrix[b][first:b]
-            for c in range(len(row)):
-                value -= row[c] * other[c]
+            value = matrix[a, b]
+            for c in range(first, b):
+                value -= matrix[a, c] * matrix[b, c]
             if b < a:
                 matrix[a, b] = value * matrix[b, b]
             elif value > 1e-14 * abs(matrix[a, a]):

@@ -74,6 +74,7 @@ class _Work(NamedTuple):
     trial: Floats  # (p + 1,)
     step: Floats  # (p,)
     padded: Floats  # (n,)
+    starts: Floats  # (n, p + 1): of the refits
 
 
 def fit_regressions(
@@ -118,7 +119,7 @@ def fit_regressions(
         sigma_mle=np.empty(sets),
     )
     at = local_space(n, p, second_order=SECOND_ORDER in table[:, 1])
-    work = _Work(np.empty(p), np.empty(p + 1), np.empty(p + 1), np.empty(p), np.empty(n))
+    work = _Work(*(np.empty(shape) for shape in (p, p + 1, p + 1, p, n, (n, p + 1))))
     rule = _SigmaRule(known, jackknife, shapes)
     _fit_regressions(
         columns, seen, headroom, stop_after, table, rule, newton_space(n, p), at, work, fits
@@ -158,7 +159,7 @@ def _fit_regressions(
             if len(rule.shapes) > 0:
                 alpha = rule.shapes[row]
             else:
-                alpha = jackknife_shape(columns, event, work.theta, newton)
+                alpha = jackknife_shape(columns, event, work.theta, newton, work.starts)
         fits.sigma[row] = 1.0 / alpha
         limit_first = 1.0
         if stop_after > 0:
