@@ -89,3 +89,15 @@ def test_the_points_come_from_the_cache_unharmed(tmp_path, monkeypatch):
     (file,) = tmp_path.glob("mcpmod/*/*")
     file.write_bytes(file.read_bytes()[:4096])
     assert load_points(1).elements.tobytes() == made
+
+
+def test_an_empty_batch_gives_empty_results():
+    data = np.empty((0, 20)), np.empty((0, 20), dtype=bool), np.full(5, 4)
+    fits = fit_arms(*data, common_limit(1.0, 5), STRATEGIES, "jackknife")
+    candidates = read_candidates(CANDIDATES, DOSES)
+    effects = guessed_effects(candidates)
+    centred = centre(fits.mean, fits.precision, effects, 1.0)
+    _, choice = select(
+        model_set(candidates), centred, significant(centred, effects, 0.05), 1, "aic"
+    )
+    assert choice.med.shape == (0,)

@@ -3,7 +3,8 @@
 Kernels never allocate: their callers pass outputs and scratch space. That lets Numba drop
 reference counting, which otherwise costs more than the arithmetic on arrays of five numbers.
 Only `dot`, `dot3` and `total` may reorder a sum, and they store nothing, so a result never
-depends on where an array lies in memory.
+depends on where an array lies in memory. Kernels for batches of small problems put one problem in
+each lane of a vector register: see `lanes`.
 """
 
 import math

@@ -8,8 +8,9 @@ does not depend on its neighbours, as long as a loop leaves alone the lanes that
         value = load(x, rows, j)       # x[rows, j]
         store(out, rows, where(value > 0.0, np.sqrt(value), 0.0))
 
-A float counts as the same number in every lane. The rest of this file teaches Numba the two
-types, and no kernel needs more than the paragraphs above.
+A float counts as the same number in every lane, `spread` makes it so explicitly, and `in_lane`
+takes one out again. Lanes have arithmetic, `min`, `max`, `abs`, `np.sqrt`, `np.exp` and `np.log`.
+Past `any_lane`, this file only teaches Numba the two types.
 """
 
 import math
@@ -233,8 +234,9 @@ def _pointers(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
         for value, kind in zip(values[2:], kinds[2:], strict=True)
     ]
     numbers = [builder.load(builder.gep(rows.data, [_INDEX(k)])) for k in range(LANES)]
+    check = context.enable_boundscheck
     return [
-        cgutils.get_item_pointer(context, builder, kinds[0], array, [row, *index])
+        cgutils.get_item_pointer(context, builder, kinds[0], array, [row, *index], False, check)
         for row in numbers
     ]
 
