@@ -216,3 +216,17 @@ def test_direction_and_effect_need_no_design_file(tmp_path, capsys):
     printed = json.loads(capsys.readouterr().out)["strategies"]["Firth"]["conclusion"]
     design = {"direction": "decreasing", "delta": {"hazard_ratio": 3}}
     assert printed["med"] == pytest.approx(analyze(trial, design).fits["Firth"].conclusion.med)
+
+
+@pytest.mark.parametrize("doses", [[0, 1, 10, 100], [10, 20, 40, 80], [0.2, 1, 2, 5]])
+def test_ordinary_doses_keep_dosefindings_bounds(doses):
+    top = doses[-1]
+    _, emax, exponential, sigmoid = analyze(make_trial(doses=doses)).design["candidates"]
+    assert emax == {
+        "name": "emax",
+        "shape": "emax",
+        "ed50": top / 5,
+        "bounds": {"ed50": [0.001 * top, 1.5 * top]},
+    }
+    assert exponential["bounds"] == {"delta": [0.1 * top, 2 * top]}
+    assert sigmoid["bounds"]["hill"] == [0.5, 10]

@@ -15,7 +15,7 @@ from mcpmod.dose.shapes import Emax, Exponential, Logistic, SigmoidEmax
 from mcpmod.settings.problems import Settings
 
 _WIDE = 100  # the top dose over the lowest active one, past which doses are on a log scale
-_FAR = 0.1  # the control's dose over the top one, past which it is far from zero
+_FAR = 0.25  # the control's dose over the top one, past which it is far from zero
 
 
 def suited_candidates(specs: Sequence[Settings] | None, doses: Sequence[float]) -> list[Candidate]:
