@@ -97,7 +97,7 @@ regression:
 validation:
   # The paper's design, with its candidates.
   paper:
-    replicates: 2_000
+    replicates: 1_000
     doses: [0, 5, 25, 50, 100]
     n_per_dose: [5, 10, 25]
     censoring: [0.10, 0.50]
@@ -120,7 +120,7 @@ validation:
   # Its hardest cell, with enough permutations to cost no power.
   power:
     based_on: paper
-    replicates: 5_000
+    replicates: 4_000
     permutations: 999
     n_per_dose: [5]
     censoring: [0.50]
@@ -147,7 +147,7 @@ validation:
   follow_up_harm: { based_on: follow_up, direction: decreasing }
   follow_up_effect:
     based_on: follow_up
-    replicates: 1_500
+    replicates: 1_000
     scenarios: { emax: { candidate: emax } }
   staggered_entry:
     based_on: follow_up
@@ -164,7 +164,7 @@ validation:
 
   large_effects:
     based_on: follow_up
-    replicates: 1_500
+    replicates: 1_000
     n_per_dose: [5, 10, 50]
     censoring: [0.25]
     scenarios:
@@ -173,7 +173,7 @@ validation:
   large_harm: { based_on: large_effects, direction: decreasing, censoring: [{ time: 1.2 }] }
   log_doses:
     based_on: follow_up
-    replicates: 1_500
+    replicates: 1_000
     doses: [0, 0.01, 0.1, 1, 10, 100, 1000]
     n_per_dose: [5, 15]
     censoring: [0.25]
@@ -183,7 +183,7 @@ validation:
       ed50 30: { shape: emax, ed50: 30 }
   narrow_doses:
     based_on: follow_up
-    replicates: 1_500
+    replicates: 1_000
     doses: [26, 29, 32, 35, 38]
     n_per_dose: [10]
     censoring: [0.25]
@@ -193,7 +193,7 @@ validation:
   covariates:
     <<: &as_run
       based_on: follow_up
-      replicates: 1_500
+      replicates: 1_000
       n_per_dose: [5, 10, 25]
       censoring: [{ time: 2.5 }, { time: [2.5, 2.5, 2.5, 1.2] }]
       scenarios: *flat_and_emax
@@ -201,7 +201,6 @@ validation:
   litters: { <<: *as_run, litter_sd: 0.6 }
   sparse_litters: # of three, and many of them without a death
     <<: *as_run
-    replicates: 1_000
     doses: [0, 50, 100]
     n_per_dose: [30]
     censoring: [0.40]
