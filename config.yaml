@@ -171,6 +171,11 @@ validation:
       ratio 16: { candidate: emax, max_effect: { hazard_ratio: 16 } }
       ratio 100: { candidate: linear, max_effect: { hazard_ratio: 100 } }
   large_harm: { based_on: large_effects, direction: decreasing, censoring: [{ time: 1.2 }] }
+  plain_mle: # not the default: its intervals are those of R's survreg
+    based_on: large_effects
+    n_per_dose: [5, 35]
+    strategies: [MLE]
+    scenarios: { emax: { candidate: emax } }
   log_doses:
     based_on: follow_up
     replicates: 1_000

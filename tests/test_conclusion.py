@@ -230,3 +230,13 @@ def test_ordinary_doses_keep_dosefindings_bounds(doses):
     }
     assert exponential["bounds"] == {"delta": [0.1 * top, 2 * top]}
     assert sigmoid["bounds"]["hill"] == [0.5, 10]
+
+
+@pytest.mark.parametrize("options", [{"censor_time": np.inf}, {"stop_after": 80}])
+@pytest.mark.parametrize("design", [{}, {"covariates": ["weight"]}])
+def test_dropouts_from_a_trial_without_a_time_limit(options, design):
+    trial = make_trial([0, 0.2, 0.4, 0.8], n=21).assign(weight=np.sin(range(84)))
+    trial.loc[[3, 30, 50, 70], "event"] = False
+    stated, found = (analyze(trial, design, **own).fits["Firth"] for own in (options, {}))
+    assert stated.conclusion.signal and not stated.conclusion.exact
+    assert_allclose(stated.estimates.se, found.estimates.se, rtol=0.03)

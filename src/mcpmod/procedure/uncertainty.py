@@ -91,7 +91,7 @@ def uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Uncertai
     centre[-1], slopes[-1] = math.log(fit.sigma), 1.0
     cov[np.ix_(kept, kept)] = (given_sigma + between)[:count, :count]
     above, below = sample.one_sided(sample.arm)
-    for arm in np.flatnonzero(above | below | ~fit.kept[: len(sample.sizes)]):
+    for arm in np.flatnonzero(above | below | ~fit.kept[: len(sample.sizes)]).tolist():
         centre[arm], reach, slopes[arm] = _bound(sample, fit, arm, bool(below[arm]))
         cov[arm], cov[:, arm] = 0.0, 0.0
         cov[arm, arm] = design_effect * (reach / stdtrit(df, 1 - TAIL)) ** 2
