@@ -120,7 +120,8 @@ class Planner:
         tried: list[Size] = []
 
         def power_at(n: int) -> float:
-            tried.append(self.measure(n, leading, "search", error))
+            at_limit = n == assumed.sizes[-1]  # where trials are slow, and mostly far from enough
+            tried.append(self.measure(n, leading, "search", 2 * error if at_limit else error))
             return tried[-1].power
 
         guess = self.search.least(power_at, start, close=2 * ROUGH)

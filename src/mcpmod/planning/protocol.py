@@ -21,6 +21,7 @@ def protocol_paragraph(plan: Plan) -> str:
         _analysis(plan),
         *_assumptions(plan),
         *_power(plan),
+        _size(plan),
         _variations(plan),
     ]
     return " ".join(sentences)
@@ -55,12 +56,11 @@ def _assumptions(plan: Plan) -> list[str]:
 
 
 def _power(plan: Plan) -> list[str]:
-    planned, size = plan.planned, plan.test_size
-    target = percent(plan.assumed.study.target_power)
+    planned, target = plan.planned, percent(plan.assumed.study.target_power)
     sentences = [
         f"In simulated trials (mcpmod {__version__}, seed {plan.seed}), the power is "
-        f"{planned.power:.1%} {scope(plan)}, and the type I error rate is {size.value:.1%} "
-        f"(Monte Carlo standard errors {planned.error:.1%} and {size.error:.1%}).",
+        f"{planned.power:.1%} {scope(plan)}, with a Monte Carlo standard error of "
+        f"{planned.error:.1%}.",
         "Trials that could not be analysed counted as finding no effect.",
     ]
     if plan.below is not None:
@@ -71,6 +71,14 @@ def _power(plan: Plan) -> list[str]:
     elif planned.power < plan.assumed.study.target_power:
         sentences.append(f"The power is below the target of {target}.")
     return sentences
+
+
+def _size(plan: Plan) -> str:
+    if plan.assumed.has_common_end:
+        alpha = percent(plan.assumed.study.procedure.alpha)
+        return f"The test is exact, so its type I error rate is at most {alpha}."
+    size = plan.test_size
+    return f"The simulated type I error rate is {size.value:.1%} (standard error {size.error:.1%})."
 
 
 def _variations(plan: Plan) -> str:

@@ -22,7 +22,7 @@ class Search:
         A power that is `close` to the target ends the search early, at the size that it implies.
         """
         fails, passes = self.sizes[0] - 1, self.sizes[-1] + 1
-        n, reached, run = start, None, 0
+        n, reached, run, widths = start, None, 0, []
         while passes - fails > 1:
             n = min(max(n, fails + 1), passes - 1)
             power = power_at(n)
@@ -38,7 +38,9 @@ class Search:
             # Where the power is flatter than it should be, the steps double.
             step = self.implied(n, power) - n or -1
             n += step * 2 ** max(run - 1, 0)
-            if run > 1 and fails in self.sizes and passes in self.sizes:
+            if fails in self.sizes and passes in self.sizes:
+                widths.append(passes - fails)
+            if len(widths) > 2 and 2 * widths[-1] > widths[-3]:  # two looks did not halve it
                 n = (fails + passes) // 2
         return passes if passes in self.sizes else None
 

@@ -2,7 +2,7 @@
 
 `analyze` draws 10,000 permutations. Here a trial gets a few, and more only while its p-value could
 lie on either side of α. The early stops are balanced, so that their errors cancel: together they
-move a power by about 0.001 at most.
+move a power by less than 0.003.
 """
 
 from itertools import combinations
