@@ -77,7 +77,8 @@ if __name__ == "__main__":
         design = BASE | CASES[name]
         plan = plan_trial(design).to_dict()
         n, promised, error = plan["n_per_dose"], plan["overall_power"], plan["overall_power_error"]
-        share = delivered(design, n, count, 999)
+        # Three against three can reach p = α and no less, which takes the default to resolve.
+        share = delivered(design, n, count, 10_000 if name == "two small arms" else 999)
         spread = np.sqrt(share * (1 - share) / count)
         size = f"{plan['size']:.3f} ± {plan['size_error']:.3f}"
         cells = name, n, f"{promised:.3f} ± {error:.3f}", f"{share:.3f} ± {spread:.3f}", size
