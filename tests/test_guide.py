@@ -1,0 +1,43 @@
+"""The guide's commands run, and print what it quotes."""
+
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+from helpers import ROOT
+from pypdf import PdfReader
+
+from mcpmod.cli import main
+
+GUIDE = (ROOT / "docs/guide.md").read_text(encoding="utf-8")
+STEPS = re.findall(r"```sh\n(.*?)\n```\n\n```text\n(.*?)```", GUIDE, re.DOTALL)
+
+
+def test_the_guide_shows_its_design_and_the_output_of_every_command():
+    (design,) = re.findall(r"```yaml\n(.*?)```", GUIDE, re.DOTALL)
+    assert (ROOT / "examples/plan.yaml").read_text().endswith(design)
+    assert len(STEPS) == GUIDE.count("```sh") == 3
+
+
+@pytest.mark.parametrize(("command", "quoted"), STEPS, ids=["plan", "pilot", "analyze"])
+def test_a_command_prints_what_is_quoted(command, quoted, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("mcpmod.planning.precision._TRIALS", 30)  # none of which is quoted
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(command)[1:]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    for line in quoted.splitlines():
+        assert " ".join(line.split()) in printed
+    if "--plot" in command:
+        assert (tmp_path / "power.png").read_bytes().startswith(b"\x89PNG")
+    if "--report" in command:
+        assert "signal" in PdfReader(tmp_path / "mice.pdf").pages[0].extract_text()
+
+
+def test_the_data_are_those_that_the_script_simulates(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["simulate_mice.py", str(tmp_path)])
+    runpy.run_path(str(ROOT / "examples/simulate_mice.py"), run_name="__main__")
+    for name in ("simulated_controls.csv", "simulated_mice.csv"):
+        assert (tmp_path / name).read_text() == (ROOT / "examples" / name).read_text()
