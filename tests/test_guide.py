@@ -1,9 +1,12 @@
 """The guide's commands run, and print what it quotes."""
 
+import os
 import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 from helpers import ROOT
@@ -41,3 +44,12 @@ def test_the_data_are_those_that_the_script_simulates(tmp_path, monkeypatch):
     runpy.run_path(str(ROOT / "examples/simulate_mice.py"), run_name="__main__")
     for name in ("simulated_controls.csv", "simulated_mice.csv"):
         assert (tmp_path / name).read_text() == (ROOT / "examples" / name).read_text()
+
+
+def test_a_reader_that_stops_early_is_no_error():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "mcpmod", "analyze", ROOT / "examples/simulated_mice.csv"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert done.returncode == 0 and "pipe" not in done.stderr.lower()

@@ -1,6 +1,8 @@
 """The command line. Each command has a module."""
 
 import argparse
+import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -26,8 +28,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add_plan(commands)
     add_analyze(commands)
     options = parser.parse_args(words)
+    if arguments is not None:
+        return _run(options)
+    # The process is ours. Collecting the objects of the libraries, as they load and again at the
+    # exit, would take a third of a second.
+    gc.set_threshold(200_000)
+    status = _run(options)
+    gc.freeze()
+    return status
+
+
+def _run(options: argparse.Namespace) -> int:
     try:
         options.run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as head, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at the exit
     except (McpModError, OSError) as error:
         print(f"mcpmod: {error}", file=sys.stderr)
         return 2
