@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mcpmod.trial.analysis import analyze_trial
     from mcpmod.weibull.fit import fit_weibull
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "EstimationError",
     "InputError",
