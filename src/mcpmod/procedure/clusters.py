@@ -12,6 +12,8 @@ import numpy as np
 from mcpmod.arrays import Floats, Ints
 from mcpmod.weibull.bounded import Terms
 
+_MOST_SHARE = 0.5  # keeps a cluster that is nearly alone in its arm from ruling the estimate
+
 
 class ClusterEffects(NamedTuple):
     """None of them narrows an interval."""
@@ -36,10 +38,14 @@ def cluster_effects(
     """From each subject's terms at the fit, and the `slope` of β/σ on log σ."""
     number = np.unique(cluster, return_inverse=True)[1]
     df = max(spare_clusters(x, number), 1)
-    # A cluster's own information rises with its score, so it is averaged with the usual one.
+    # A cluster's own information rises with its score, so that of its arm's subjects is taken.
     usual = (np.bincount(arm, own.eta_eta) / np.maximum(np.bincount(arm), 1))[arm]
-    weight = np.bincount(number, (own.eta_eta + usual) / 2)
-    design_effect = max(float(np.sum(np.bincount(number, own.eta) ** 2 / weight)) / df, 1.0)
+    weight = np.bincount(number, usual)
+    # The fit draws an arm's mean towards each cluster, and most towards a long-lived one. As in a
+    # jackknife over clusters, each squared score is scaled up by the share that it has in its arm.
+    share = np.bincount(number, own.eta_eta / np.bincount(arm, own.eta_eta)[arm])
+    squares = np.bincount(number, own.eta) ** 2 / weight / (1 - np.minimum(share, _MOST_SHARE))
+    design_effect = max(float(squares.sum()) / df, 1.0)
     tau = (design_effect - 1) / weight.mean()
     loadings = _sums(x * usual[:, None], number)
     moved = x @ slope
@@ -47,8 +53,8 @@ def cluster_effects(
     ratio = np.sum((score - score.mean()) ** 2) / np.sum(own.a_a - moved * own.eta_a)
     for_sigma = max(float(ratio) * len(score) / df, 1.0)
     # Small clusters, and those with few events, say less about τ (Satterthwaite's approximation).
-    shares = 1 + tau * np.bincount(number, usual)
-    worth = max(df * shares.mean() ** 2 / np.mean(shares**2), 1.0)
+    spreads = 1 + tau * weight
+    worth = max(df * spreads.mean() ** 2 / np.mean(spreads**2), 1.0)
     return ClusterEffects(design_effect, tau * loadings.T @ loadings, for_sigma, float(worth))
 
 
