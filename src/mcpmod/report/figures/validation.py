@@ -14,12 +14,12 @@ from mcpmod.report.validation import INTERVALS, SIZE_BAND, coverage_target
 from mcpmod.style import GREY, look
 
 _TARGET = "#E3E3E3"
+_SIZES = {"n under 10": (0, 9), "n from 10 to 19": (10, 19), "n of 20 or more": (20, np.inf)}
 
 
 def overview(results: Results) -> Figure:
     """Size, coverage and width, one below the other."""
     table = results.tables["validation"].dropna(subset="estimate")
-    sizes = sorted(table.n_per_dose.unique())
     kinds = table.measure.str.partition("_")[0]
     draw = {"size": _size, "coverage": _coverage, "width": _width}
     blocks = {kind: table[kinds == kind] for kind in draw if (kinds == kind).any()}
@@ -29,24 +29,23 @@ def overview(results: Results) -> Figure:
     stack = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)
     legend, *parts, _ = stack.ravel()
     for letter, part, (kind, rows) in zip("ABC", parts, blocks.items(), strict=False):
-        heading = draw[kind](part, rows, sizes)
+        heading = draw[kind](part, rows)
         part.suptitle(f"{letter}  {heading}", x=0.01, ha="left", weight="bold", size=8.5)
-    handles = [Line2D([], [], **_dot(index), markersize=4) for index in range(len(sizes))]
-    labels = [f"n = {n}" for n in sizes]
-    legend.legend(handles, labels, loc="center", ncols=len(sizes), handlelength=1)
+    handles = [Line2D([], [], **_dot(index), markersize=4) for index in range(len(_SIZES))]
+    legend.legend(handles, list(_SIZES), loc="center", ncols=len(_SIZES), handlelength=1)
     return figure
 
 
-def _size(part: SubFigure, rows: pd.DataFrame, sizes: list[int]) -> str:
+def _size(part: SubFigure, rows: pd.DataFrame) -> str:
     axes = part.subplots()
     axes.axvspan(*SIZE_BAND, color=_TARGET, linewidth=0)
     axes.axvline(0.05, color=GREY, linewidth=0.6)
-    _dots(axes, rows, list(rows.study.unique()), sizes, bars=True)
+    _dots(axes, rows, list(rows.study.unique()), bars=True)
     axes.set_xlabel("Share of trials with a flat curve in which a signal is concluded")
     return "Size of the conclusion"
 
 
-def _coverage(part: SubFigure, rows: pd.DataFrame, sizes: list[int]) -> str:
+def _coverage(part: SubFigure, rows: pd.DataFrame) -> str:
     panels = part.subplots(1, len(INTERVALS), sharex=True, sharey=True)
     for axes, (interval, title) in zip(panels, INTERVALS.items(), strict=True):
         smallest, others = coverage_target(interval, 5), coverage_target(interval, 10)
@@ -55,31 +54,29 @@ def _coverage(part: SubFigure, rows: pd.DataFrame, sizes: list[int]) -> str:
             axes.axvline(smallest, color=GREY, linewidth=0.6, linestyle=":")
         axes.axvline(0.95, color=GREY, linewidth=0.6)
         own = rows[rows.measure == f"coverage_{interval}"]
-        _dots(axes, own, list(rows.study.unique()), sizes)
+        _dots(axes, own, list(rows.study.unique()))
         axes.set_title(title)
     return "Coverage of the 95% intervals"
 
 
-def _width(part: SubFigure, rows: pd.DataFrame, sizes: list[int]) -> str:
+def _width(part: SubFigure, rows: pd.DataFrame) -> str:
     panels = part.subplots(1, len(INTERVALS), sharey=True)
     for axes, (interval, title) in zip(panels, INTERVALS.items(), strict=True):
-        _dots(axes, rows[rows.measure == f"width_{interval}"], list(rows.study.unique()), sizes)
+        _dots(axes, rows[rows.measure == f"width_{interval}"], list(rows.study.unique()))
         axes.set_title(title)
         axes.set_xlim(left=0)
         axes.set_xlabel("dose steps" if interval == "med" else "log(upper/lower)")
     return "Mean width of the two-sided intervals"
 
 
-def _dots(
-    axes: Axes, rows: pd.DataFrame, studies: list[str], sizes: list[int], bars: bool = False
-) -> None:
+def _dots(axes: Axes, rows: pd.DataFrame, studies: list[str], bars: bool = False) -> None:
     """Within the row of a study, the cells are spread from the smallest n down to the largest."""
     rows = rows.sort_values("n_per_dose", kind="stable")
     by_study = rows.groupby("study").estimate
     spread = (by_study.cumcount() + 0.5) / by_study.transform("size") - 0.5
     rows = rows.assign(y=rows.study.map(studies.index) + 0.75 * spread)
-    for index, n in enumerate(sizes):
-        own = rows[rows.n_per_dose == n]
+    for index, bounds in enumerate(_SIZES.values()):
+        own = rows[rows.n_per_dose.between(*bounds)]
         if bars:
             ends = own.estimate - 2 * own.mcse, own.estimate + 2 * own.mcse
             axes.hlines(own.y, *ends, color=look(index)["color"], linewidth=0.3, alpha=0.6)
