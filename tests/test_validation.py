@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CONFIG, PUBLISHED, find_entry
+from helpers import CONFIG, PUBLISHED, ROOT, find_entry
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -114,3 +114,30 @@ def test_few_sound_trials_get_a_warning():
     rows = published("assumption_warning")
     sound = ~rows.censoring_rule.str.contains("/") & ~rows.scenario.str.contains("log-")
     assert rows[sound].estimate.max() < 0.2
+
+
+def manual_rows():
+    """The rows of both tables in docs/validation.md, without their descriptions."""
+    table = published(".*")
+    for study, own in table.groupby("study", sort=False):
+        size = own.estimate[own.measure == "size"]
+        cells = ["–" if size.empty else f"{size.min():.3f} to {size.max():.3f}"]
+        if len(size) == 1:
+            cells = [f"{size.item():.3f}"]
+        for interval in (".*_ratio", ".*median", "band", "med"):
+            covered = own.estimate[own.measure.str.fullmatch(f"coverage_{interval}")]
+            cells.append("–" if covered.empty else f"{covered.min():.3f}")
+        yield f"| `{study}` |", f"| {' | '.join(cells)} |"
+    emax = table.query("study == 'paper' and scenario == 'emax'")
+    for (n, censored), own in emax.groupby(["n_per_dose", "censoring"]):
+        value = own.set_index("measure").estimate
+        cells = [f"{np.exp(value[f'width_{name}']):.1f}" for name in ("median", "time_ratio")]
+        cells.append(f"{np.exp(value.width_hazard_ratio):.0f}")
+        cells += [f"{value.one_sided:.0%}", f"{value.width_med:.1f}", f"{value.med_placed:.0%}"]
+        yield f"| {n} | {censored:.0%} |", f"| {' | '.join(cells)} |"
+
+
+def test_the_manual_quotes_the_published_table():
+    lines = (ROOT / "docs/validation.md").read_text(encoding="utf-8").splitlines()
+    for start, end in manual_rows():
+        assert any(line.startswith(start) and line.endswith(end) for line in lines), (start, end)
