@@ -16,7 +16,7 @@ from mcpmod.study.samples import draw_samples
 
 STUDIES = load_config([CONFIG]).validation
 # Where a target is missed, the trial gets a warning and docs/validation.md gives the level.
-WARNED = ["plain_mle", "sparse_litters", "uneven_cages"]
+WARNED = ["plain_mle", "sparse_litters"]
 
 
 def cell_of(study, **labels):
