@@ -126,7 +126,7 @@ validation:
     censoring: [0.50]
     scenarios: { logistic: { candidate: logistic } }
 
-  # The others take the default candidates. Here λ = 1 in the control, and the arms are not
+  # The others take the default candidates. Here the control's scale is 1, and the arms are not
   # followed alike: the top one or the control ends early, or the rate of dropout is 0.02 + dose/100.
   follow_up:
     replicates: 2_000
@@ -194,7 +194,7 @@ validation:
     censoring: [0.25]
     scenarios: { flat: { shape: constant }, sigmoid: { candidate: sigmoid_emax } }
 
-  # Trials as they are run. Each effect is as large as σ, or larger.
+  # Trials as they are run. Each effect is as large as sigma, or larger.
   covariates:
     <<: &as_run
       based_on: follow_up

@@ -64,7 +64,7 @@ def test_full_protection_gives_bounds_only():
     assert fit.mcp_mod.med < 0.01
     assert f"{fit.mcp_mod.med:.6f}"[:-1] not in text
     top = fit.estimates.iloc[-1]
-    assert f"10 0 of 6 - > {top.median_lower:.3g} > {top.time_ratio_lower:#.3g} <" in text
+    assert f"10 0 of 6 - > {top.median_lower:#.3g} > {top.time_ratio_lower:#.3g} <" in text
     assert f"{top['median']:.3g}" not in text
 
 
@@ -114,7 +114,7 @@ def test_covariates_blocks_and_units_reach_the_text_and_the_json():
 def test_clusters_are_explained():
     analysis = analyse(cages(), columns={"cluster": "cage"})
     effect = analysis.fits["Firth"].design_effect
-    assert f"variances by {effect:.3g} (the design effect)" in flowing(analysis)
+    assert f"a typical arm's variance by {effect:.3g} (the design effect)" in flowing(analysis)
     assert "compare subjects from different clusters" in flowing(analysis)
 
 
