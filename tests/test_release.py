@@ -1,4 +1,4 @@
-"""The two promises: programs for release 0.1.0 keep working, and what it stored stays usable."""
+"""The two promises: programs for each release keep working, and what it stored stays usable."""
 
 import json
 import re
@@ -6,38 +6,43 @@ import runpy
 import shutil
 import subprocess
 import sys
+from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT
 
 from mcpmod.study.tally import load
 
-RELEASE = ROOT / "tests/release/0.1.0"
-RUN = RELEASE / "run"
-VALUES = json.loads((RELEASE / "values.json").read_text())
+RELEASES = ROOT / "tests/release"
+VALUES = {
+    file.parent.name: json.loads(file.read_text())
+    for file in sorted(RELEASES.glob("*/values.json"))
+}
 TARGETS = """all figure1 figure2 figure3 figure4 figureA figureS1 figureS2 notebook provenance
 publish redraw study_other study_paper table1 tableS1 tableS2 tableS3 verify""".split()
+LATER_TARGETS = {"0.1.0": [], "0.2.0": ["tidy", "validation"]}
 
-# What release 0.1.0 got wrong. The keys must still be there.
-CORRECTED = re.compile(
-    r"(median|ratio)_(lower|upper)|med_interval"  # its intervals took σ as known
-    r"|permutation/assumption"  # it called every permutation test exact
-    r"|/sheet/censoring/text"  # it did not see that this trial has one end of follow-up
-    r"|/notes$"  # prose, which now says more
-)
+# Sentences for people, which may be reworded. Their keys must still be there.
+PROSE = r"/(notes|text|assumption|protocol)$"
+# What a release got wrong. These keys must still be there too.
+CORRECTED = {
+    "0.1.0": r"(median|ratio)_(lower|upper)|med_interval",  # its intervals took σ as known
+    "0.2.0": r"(?!)",
+}
 
 
-def differences(old, new, path=""):
+def differences(old, new, release, path):
     """The places where `new` lacks or changes something of `old`. It may add keys."""
-    if CORRECTED.search(path) and type(old) is type(new):
+    if re.search(f"{PROSE}|{CORRECTED[release]}", path) and type(old) is type(new):
         return
     if isinstance(old, dict) and isinstance(new, dict):
         for key, value in old.items():
-            yield from differences(value, new.get(key, "<missing>"), f"{path}/{key}")
+            yield from differences(value, new.get(key, "<missing>"), release, f"{path}/{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, (before, after) in enumerate(zip(old, new, strict=True)):
-            yield from differences(before, after, f"{path}/{index}")
+            yield from differences(before, after, release, f"{path}/{index}")
     elif isinstance(old, float) and isinstance(new, float):
         # An optimum on a flat ridge moves with the rounding of another processor.
         tolerance = 1e-3 if re.search("parameters|med|predict", path) else 1e-6
@@ -48,37 +53,46 @@ def differences(old, new, path=""):
         yield path, old, new
 
 
-@pytest.fixture(scope="module")
-def today():
-    return json.loads(runpy.run_path(str(RELEASE / "program.py"))["run"]())
+@cache
+def today(release):
+    return json.loads(runpy.run_path(str(RELEASES / release / "program.py"))["run"]())
 
 
-@pytest.mark.parametrize("part", VALUES)
-def test_a_program_for_the_release_gives_its_values(part, today):
-    assert list(differences(VALUES[part], today[part], part)) == []
+@pytest.mark.parametrize(("release", "part"), [(r, part) for r in VALUES for part in VALUES[r]])
+def test_a_program_for_a_release_gives_its_values(release, part):
+    assert list(differences(VALUES[release][part], today(release)[part], release, part)) == []
 
 
-def test_a_stored_cell_opens_whole():
-    (file,) = RUN.glob("results/cells/*/*.npz")
+def test_a_stored_cell_gives_its_rows():
+    (file,) = RELEASES.glob("0.1.0/run/results/cells/*/*.npz")
     tally = load(file)
-    rows = pd.read_csv(RUN / "results/mcpmod.csv").query(
+    rows = pd.read_csv(RELEASES / "0.1.0/run/results/mcpmod.csv").query(
         "study == 'paper' and measure == 'rejection'"
     )
     rates = tally["selected"].sum(axis=1) / tally["causes"][:, 0]
-    stored = [own.estimate.tolist() for _, own in rows.groupby("scenario")]
+    stored = [scenario.estimate.tolist() for _, scenario in rows.groupby("scenario")]
     assert pytest.approx(rates.tolist()) in stored
-    assert tally.keys() >= {"histogram", "empty_arm", "censored", "med_error", "end_errors"}
 
 
-def test_a_stored_run_redraws_verifies_and_loses_no_cell(tmp_path):
+@pytest.mark.parametrize("file", sorted(RELEASES.glob("*/run/results/cells/*/*.npz")))
+def test_a_stored_cell_opens_whole(file):
+    tally = load(file)
+    with np.load(file) as stored:
+        assert set(stored) - set(tally) == {"format", "description"}
+        assert all(np.array_equal(tally[name], stored[name]) for name in tally)
+
+
+@pytest.mark.parametrize("release", VALUES)
+def test_a_stored_run_redraws_verifies_and_loses_no_cell(release, tmp_path):
     """The stored tables take the place of the published ones in a copy of the project."""
-    project, folder = tmp_path / "project", shutil.copytree(RUN, tmp_path / "run")
+    run = RELEASES / release / "run"
+    project, folder = tmp_path / "project", shutil.copytree(run, tmp_path / "run")
     for name in ("workflow", "manuscript", "profiles"):
         shutil.copytree(ROOT / name, project / name)
     for name in ("Snakefile", "config.yaml"):
         shutil.copy(ROOT / name, project)
     (project / "src").symlink_to(ROOT / "src")
-    shutil.copytree(RUN / "results", project / "results/published")
+    shutil.copytree(run / "results", project / "results/published")
 
     def snakemake(*words):
         where = ["--snakefile", project / "Snakefile", "--directory", folder, "--cores", "2"]
@@ -87,16 +101,17 @@ def test_a_stored_run_redraws_verifies_and_loses_no_cell(tmp_path):
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout + done.stderr
 
-    assert set(snakemake("--list-target-rules").split()) >= set(TARGETS)
-    assert "agrees with the published tables" in snakemake("redraw", "verify")
+    assert set(snakemake("--list-target-rules").split()) >= {*TARGETS, *LATER_TARGETS[release]}
+    output = snakemake("redraw", "verify", *LATER_TARGETS[release])
+    assert "agrees with the published tables" in output
     assert (folder / "redraw/manuscript/report.pdf").stat().st_size > 0
-    for name in ("mcpmod.csv", "regression.csv"):
-        stored, again = (pd.read_csv(run / "results" / name) for run in (RUN, folder))
-        pd.testing.assert_frame_equal(again, stored, rtol=1e-3, atol=1e-6)
+    for table in set(run.glob("results/*.csv")) - {run / "results/claims.csv"}:
+        again = pd.read_csv(folder / table.relative_to(run))
+        pd.testing.assert_frame_equal(again, pd.read_csv(table), rtol=1e-3, atol=1e-6)
     stored, again = (
-        json.loads((run / "results/provenance.json").read_text()) for run in (RUN, folder)
+        json.loads((place / "results/provenance.json").read_text()) for place in (run, folder)
     )
     for key in ("format", "seed", "config", "studies"):
-        assert list(differences(stored[key], again[key], key)) == []
-    (cell,) = RUN.glob("results/cells/*/*.npz")
-    assert (folder / cell.relative_to(RUN)).read_bytes() == cell.read_bytes()
+        assert list(differences(stored[key], again[key], release, key)) == []
+    for cell in run.glob("results/cells/*/*.npz"):
+        assert (folder / cell.relative_to(run)).read_bytes() == cell.read_bytes()
