@@ -3,7 +3,7 @@ CORES ?= all
 TEST_CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: all quick test lint
+.PHONY: all quick test test-quick lint
 
 all: .venv/ready
 	$(BIN)/snakemake --cores $(CORES)
@@ -13,6 +13,9 @@ quick: .venv/ready
 
 test: .venv/ready
 	$(BIN)/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile
+
+test-quick: .venv/ready
+	$(BIN)/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile -m "not slow"
 
 lint: .venv/ready
 	$(BIN)/ruff check .

@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 from places import HERE, ROOT, rscript
 
-from mcpmod.dose.maxt import adjusted_p, significant
-from mcpmod.dose.models import select
+from mcpmod.dose.mcp_step import adjusted_p, significant
+from mcpmod.dose.mod_step import select
 from mcpmod.settings.config import load_config
 from mcpmod.study.chunks import Chunk
 from mcpmod.study.grid import parts
@@ -117,13 +117,13 @@ def stages() -> pd.DataFrame:
             if batch is None:
                 break
             with timing("Weibull fits and jackknife"):
-                fits = procedure.estimate(batch)
+                fits = procedure.first_stage.fit(batch)
             with timing("contrasts"):
-                centred = procedure.contrast(fits)
+                contrasts = procedure.contrast(fits)
             with timing("max-t decisions"):
-                flags = significant(centred, procedure.effects, procedure.alpha)
+                flags = significant(contrasts, procedure.effects, procedure.alpha)
             with timing("GLS fits and MED"):
-                select(procedure.models, centred, flags, procedure.delta, procedure.selection)
+                select(procedure.models, contrasts, flags, procedure.delta, procedure.selection)
             rng = np.random.default_rng(0)
             with timing("floor: the random numbers alone"):
                 rng.standard_exponential(batch.log_time.shape)
@@ -165,13 +165,15 @@ def accuracy() -> pd.DataFrame:
     for entry in main_grid(n_per_dose=[5, 10]):
         cell, procedure = entry.cells[0], entry.cells[0].procedure
         for batch in cell.trials(0, 1_000):
-            centred = procedure.contrast(procedure.estimate(batch))
-            differs = np.zeros(len(centred.t), dtype=bool)
-            fast = significant(centred, procedure.effects, procedure.alpha)
-            near = np.abs(centred.t - 2.07) < 0.1  # farther from the critical value, none is close
+            contrasts = procedure.contrast(procedure.first_stage.fit(batch))
+            differs = np.zeros(len(contrasts.t), dtype=bool)
+            fast = significant(contrasts, procedure.effects, procedure.alpha)
+            near = (
+                np.abs(contrasts.t - 2.07) < 0.1
+            )  # farther from the critical value, none is close
             for row in np.flatnonzero(near.any(axis=1)):
                 exact = adjusted_p(
-                    centred.projection[row], procedure.effects, centred.t[row, near[row]]
+                    contrasts.projection[row], procedure.effects, contrasts.t[row, near[row]]
                 )
                 differs[row] = np.any((exact < procedure.alpha) != fast[row, near[row]])
             counts.update(

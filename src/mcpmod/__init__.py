@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from mcpmod.dose.analysis import mcp_mod
     from mcpmod.planning.plan import plan_trial
     from mcpmod.replay import replay_trial
+    from mcpmod.survival.fit import fit_weibull
     from mcpmod.trial.analysis import analyze_trial
-    from mcpmod.weibull.fit import fit_weibull
 
 __version__ = "0.2.0"
 __all__ = [
@@ -29,7 +29,7 @@ __all__ = [
 
 _HOMES = {
     "analyze_trial": "trial.analysis",
-    "fit_weibull": "weibull.fit",
+    "fit_weibull": "survival.fit",
     "mcp_mod": "dose.analysis",
     "plan_trial": "planning.plan",
     "replay_trial": "replay",

@@ -8,7 +8,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from mcpmod.files import replacing
-from mcpmod.weibull.strategies import STRATEGIES
+from mcpmod.strategies import STRATEGIES
 
 GREY = "#8C8C8C"
 

@@ -87,8 +87,8 @@ def run(options: argparse.Namespace) -> None:
     frame, reading = read_table(options.trial, options)
 
     from mcpmod.settings.design import merge_design
+    from mcpmod.strategies import STRATEGIES
     from mcpmod.trial.analysis import analyze_trial
-    from mcpmod.weibull.strategies import STRATEGIES
 
     strategies = None
     if options.all_strategies:

@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from mcpmod.trial.intake.columns import OPTIONS
+from mcpmod.reader.columns import OPTIONS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +45,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", dict[str, Any]]:
     """The table in a file, and the arguments of `analyze_trial` that say how to read it."""
-    from mcpmod.trial.intake.reading import read_trial
+    from mcpmod.reader.reading import read_trial
 
     columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
     frame = read_trial(path, columns, options.sheet, options.encoding, options.where or ())

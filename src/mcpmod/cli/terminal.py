@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 
 def compilation_notice() -> AbstractContextManager[None]:
     """A context that says so if the kernels have to be compiled."""
-    from mcpmod.compiled import on_first_compilation
+    from mcpmod.kernels import on_first_compilation
 
     notice = "Compiling the numerical code. This takes up to half a minute, on the first run only."
     return on_first_compilation(lambda: print(notice, file=sys.stderr, flush=True))

@@ -11,13 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcpmod.arrays import Floats, as_floats
+from mcpmod.curves.candidates import SIGNS, Candidate, read_candidates
+from mcpmod.curves.shapes import Beta, Interpolation
 from mcpmod.dose.arguments import align
-from mcpmod.dose.candidates import SIGNS, Candidate, read_candidates
-from mcpmod.dose.contrasts import Centred, centre, guessed_effects
-from mcpmod.dose.maxt import adjusted_p, critical_value
-from mcpmod.dose.models import ModelFits, Selection, fit_models, fitted_curves, model_set, select
-from mcpmod.dose.shapes import Beta, Interpolation
+from mcpmod.dose.mcp_step import adjusted_p, critical_value, guessed_effects
+from mcpmod.dose.mod_step import Selection, fitted_curves, select
 from mcpmod.errors import InputError, list_some, suggest
+from mcpmod.kernels.dose import Contrasts, ModelFits, contrast_statistics, fit_models, model_set
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,14 +112,14 @@ def analyse(
     """MCP-Mod on checked input. A dose may have no weight, which a covariance cannot express."""
     sign, names = SIGNS[direction], [candidate.name for candidate in candidates]
     effects, models = guessed_effects(candidates), model_set(candidates)
-    centred = centre(mean, precision, effects, sign)
-    projection, t = centred.projection[0], centred.t[0]
+    contrasts = contrast_statistics(mean, precision, effects, sign)
+    projection, t = contrasts.projection[0], contrasts.t[0]
     p = adjusted_p(projection, effects, t)
-    fits = fit_models(models, centred, np.ones((1, len(t)), dtype=bool), delta)
-    _, choice = select(models, centred, (p < alpha)[None], delta, selection)
+    fits = fit_models(models, contrasts, np.ones((1, len(t)), dtype=bool), delta)
+    _, choice = select(models, contrasts, (p < alpha)[None], delta, selection)
     columns = {"t": t, "p": p, "significant": p < alpha, "aic": fits.aic[0], "med": fits.med[0]}
-    contrasts = sign * projection @ effects.T
-    contrasts /= np.maximum(np.linalg.norm(contrasts, axis=0), 1e-300)
+    optimal = sign * projection @ effects.T
+    optimal /= np.maximum(np.linalg.norm(optimal, axis=0), 1e-300)
     return McpModResult(
         table=pd.DataFrame(
             columns | {"weight": choice.weight[0]}, pd.Index(names, name="candidate")
@@ -127,22 +127,26 @@ def analyse(
         critical_value=critical_value(projection, effects, alpha),
         selected=names[choice.selected[0]] if choice.selected[0] >= 0 else None,
         med=None if np.isnan(choice.med[0]) else float(choice.med[0]),
-        contrasts=pd.DataFrame(contrasts, pd.Index(models.doses, name="dose"), names),
+        contrasts=pd.DataFrame(optimal, pd.Index(models.doses, name="dose"), names),
         parameters={
             candidate.name: candidate.name_parameters(mean.tolist(), *coef.tolist())
             for candidate, coef in zip(candidates, fits.coef[0] * [sign, sign, 1, 1], strict=True)
         },
-        _curve=partial(_predict, candidates, centred, fits, sign * choice.weight),
+        _curve=partial(_predict, candidates, contrasts, fits, sign * choice.weight),
     )
 
 
 def _predict(
-    candidates: Sequence[Candidate], centred: Centred, fits: ModelFits, weight: Floats, at: Floats
+    candidates: Sequence[Candidate],
+    contrasts: Contrasts,
+    fits: ModelFits,
+    weight: Floats,
+    at: Floats,
 ) -> Floats:
     for candidate, share in zip(candidates, weight[0], strict=True):
         if share:
             _check_domain(candidate, at)
-    return fitted_curves(candidates, centred, fits, weight, at)[0]
+    return fitted_curves(candidates, contrasts, fits, weight, at)[0]
 
 
 def _check_domain(candidate: Candidate, at: Floats) -> None:

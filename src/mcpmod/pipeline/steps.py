@@ -9,8 +9,8 @@ import os
 import time
 from pathlib import Path
 
-from mcpmod.compiled import on_first_compilation
 from mcpmod.files import write_text
+from mcpmod.kernels import on_first_compilation
 from mcpmod.pipeline.products import tables_in
 from mcpmod.pipeline.record import holds, write_record
 from mcpmod.pipeline.warm_up import warm_up

@@ -7,11 +7,12 @@ import pandas as pd
 
 from mcpmod.errors import EstimationError
 from mcpmod.procedure.estimates import estimate
-from mcpmod.procedure.intervals import LOG_MEDIAN, arm_intervals
-from mcpmod.procedure.uncertainty import uncertainty
+from mcpmod.procedure.intervals import arm_intervals
+from mcpmod.procedure.uncertainty import joint_uncertainty
+from mcpmod.reader.subjects import ReadingOptions, read_subjects
+from mcpmod.strategies import EXPLANATIONS, Failure
+from mcpmod.survival.families import LOG_MEDIAN
 from mcpmod.trial.data import check_trial
-from mcpmod.trial.intake.subjects import ReadingOptions, read_subjects
-from mcpmod.weibull.strategies import EXPLANATIONS, Cause
 
 
 @dataclass(frozen=True)
@@ -36,18 +37,18 @@ def fit_pilot(frame: pd.DataFrame, reading: ReadingOptions) -> Pilot:
     sample = trial.sample
     strategy = "Firth" if sample.log_last_seen is None else "MLE"
     (fit,) = estimate(sample, [strategy], "jackknife")
-    if isinstance(fit, Cause):
+    if isinstance(fit, Failure):
         reason = EXPLANATIONS[fit].split(";")[0]
         raise EstimationError(
             f"The pilot gives no sigma: {reason}. Use a larger pilot, or plan without one and "
             "put sigma and control_median into the design."
         )
-    law = uncertainty(sample, fit, sigma_is_known=False)
-    reach = math.exp(min(law.quantile * math.sqrt(law.cov[-1, -1]), 30))
+    uncertainty = joint_uncertainty(sample, fit, sigma_is_known=False)
+    reach = math.exp(min(uncertainty.quantile * math.sqrt(uncertainty.cov[-1, -1]), 30))
     median = median_interval = None
-    if not (law.open_above[0] or law.open_below[0]):
-        median = math.exp(law.centre[0] + fit.sigma * LOG_MEDIAN)
-        lower, upper = arm_intervals(law).median
+    if not (uncertainty.open_above[0] or uncertainty.open_below[0]):
+        median = math.exp(uncertainty.estimate[0] + fit.sigma * LOG_MEDIAN)
+        lower, upper = arm_intervals(uncertainty).median
         median_interval = math.exp(lower[0]), math.exp(min(upper[0], 700))
     return Pilot(
         subjects=len(sample.event),

@@ -10,10 +10,10 @@ from mcpmod.planning.power import Power, Simulator
 from mcpmod.planning.precision import MedPrecision, med_precision
 from mcpmod.planning.result import Change, Size, Variation
 from mcpmod.planning.search import Search
-from mcpmod.procedure.intervals import LOG_MEDIAN
 from mcpmod.settings.planning import Assumptions
 from mcpmod.settings.study import Scenario
 from mcpmod.study.population import Population, population_of
+from mcpmod.survival.families import LOG_MEDIAN
 
 # Monte Carlo standard errors.
 CONFIRMED = 0.005

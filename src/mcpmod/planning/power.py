@@ -17,14 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.dose.maxt import significant
-from mcpmod.planning.signals import find_signals, pick
+from mcpmod.dose.mcp_step import significant
+from mcpmod.planning.signals import find_signals
 from mcpmod.procedure.procedure import Procedure
-from mcpmod.procedure.trials import Trials
+from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.study.population import Population
 from mcpmod.study.trials import draw_trials
-from mcpmod.weibull.strategies import Cause
+from mcpmod.survival.trials import Trials
 
 _TESTED = 100  # trials of a batch
 _SPACING = 30
@@ -105,15 +105,15 @@ class Simulator:
     def _nominal_power(self, population: Population) -> float:
         procedure, signals = self.procedure, 0
         for trials in draw_trials(population, self.seed, "nominal", 0, _NOMINAL_TRIALS):
-            centred = procedure.contrast(procedure.estimate(trials))
-            signals += significant(centred, procedure.effects, procedure.alpha).any(axis=1).sum()
+            contrasts = procedure.contrast(procedure.first_stage.fit(trials))
+            signals += significant(contrasts, procedure.effects, procedure.alpha).any(axis=1).sum()
         return float(signals / _NOMINAL_TRIALS)
 
     def _batch(self, purpose: str, population: Population, number: int) -> Batch:
         procedure = self.procedure
         rng = stream(self.seed, number, population.describe(), purpose, "tests")
         parts = list(draw_trials(population, self.seed, purpose, number, _TESTED * _SPACING))
-        fits = [procedure.estimate(part) for part in parts]
+        fits = [procedure.first_stage.fit(part) for part in parts]
         t = np.concatenate([procedure.largest_t(procedure.contrast(own))[:, 0] for own in fits])
         chosen = np.argsort(t, kind="stable")[rng.integers(_SPACING) :: _SPACING]
         signal = find_signals(procedure, _gather(parts, np.sort(chosen)), self.covariates, rng)
@@ -124,7 +124,9 @@ class Simulator:
             changes=int(np.sum(signal[1:] != signal[:-1])),
             events=events.mean(axis=0),
             arm_without_events=float((events == 0).any(axis=1).mean()),
-            not_analysed=float(np.concatenate([own.cause != Cause.NONE for own in fits]).mean()),
+            not_analysed=float(
+                np.concatenate([own.failure != Failure.NONE for own in fits]).mean()
+            ),
         )
 
 
@@ -133,7 +135,7 @@ def _gather(parts: Sequence[Trials], rows: Ints) -> Trials:
     picked, start = [], 0
     for part in parts:
         end = start + len(part.log_time)
-        picked.append(pick(part, rows[(start <= rows) & (rows < end)] - start))
+        picked.append(part.take(rows[(start <= rows) & (rows < end)] - start))
         start = end
     limits = picked[0].limits
     limits = limits._replace(log_time=np.concatenate([own.limits.log_time for own in picked]))

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcpmod.planning.signals import as_recorded
+from mcpmod.planning.signals import planned_samples
 from mcpmod.procedure.conclusion import Analysis
 from mcpmod.settings.planning import Assumptions
+from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.study.population import Population
 from mcpmod.study.trials import draw_trials
-from mcpmod.weibull.strategies import Cause
 
 _TRIALS = 200
 _DRAWS = 200  # of each trial's bootstrap
@@ -33,11 +33,11 @@ def med_precision(assumed: Assumptions, population: Population, seed: int) -> Me
     analysis = Analysis(procedure, delta.log_time, permutations, _DRAWS)
     rng, intervals = stream(seed, 0, population.describe(), "med"), []
     for trials in draw_trials(population, seed, "med", 0, _TRIALS):
-        for sample in as_recorded(trials, len(assumed.covariates), rng):
+        for sample in planned_samples(trials, len(assumed.covariates), rng):
             if not sample.event.any():
                 continue
             (found,) = analysis.conclude(sample, rng, lambda: rng, procedure.models.doses)
-            if not isinstance(found, Cause) and found.curve is not None:
+            if not isinstance(found, Failure) and found.curve is not None:
                 intervals.append(found.curve.med_interval)
     if len(intervals) < _FEWEST:
         return None

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from mcpmod.dose.candidates import SIGNS
+from mcpmod.curves.candidates import SIGNS
 from mcpmod.planning.result import Plan
 from mcpmod.settings.censoring import ByArm, CensoringRule
 from mcpmod.settings.study import Scenario

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.weibull.bounded import Terms
+from mcpmod.survival.likelihood import Terms
 
 _MOST_SHARE = 0.5  # keeps a cluster that is nearly alone in its arm from ruling the estimate
 
@@ -33,24 +33,24 @@ def spare_clusters(x: Floats, cluster: Ints) -> int:
 
 
 def cluster_effects(
-    x: Floats, arm: Ints, cluster: Ints, own: Terms, slope: Floats
+    x: Floats, arm: Ints, cluster: Ints, terms: Terms, slope: Floats
 ) -> ClusterEffects:
     """From each subject's terms at the fit, and the `slope` of β/σ on log σ."""
     number = np.unique(cluster, return_inverse=True)[1]
     df = max(spare_clusters(x, number), 1)
     # A cluster's own information rises with its score, so that of its arm's subjects is taken.
-    usual = (np.bincount(arm, own.eta_eta) / np.maximum(np.bincount(arm), 1))[arm]
+    usual = (np.bincount(arm, terms.eta_eta) / np.maximum(np.bincount(arm), 1))[arm]
     weight = np.bincount(number, usual)
     # The fit draws an arm's mean towards each cluster, and most towards a long-lived one. As in a
     # jackknife over clusters, each squared score is scaled up by the share that it has in its arm.
-    share = np.bincount(number, own.eta_eta / np.bincount(arm, own.eta_eta)[arm])
-    squares = np.bincount(number, own.eta) ** 2 / weight / (1 - np.minimum(share, _MOST_SHARE))
+    share = np.bincount(number, terms.eta_eta / np.bincount(arm, terms.eta_eta)[arm])
+    squares = np.bincount(number, terms.eta) ** 2 / weight / (1 - np.minimum(share, _MOST_SHARE))
     design_effect = max(float(squares.sum()) / df, 1.0)
     tau = (design_effect - 1) / weight.mean()
     loadings = _sums(x * usual[:, None], number)
     moved = x @ slope
-    score = np.bincount(number, own.a - moved * own.eta)
-    ratio = np.sum((score - score.mean()) ** 2) / np.sum(own.a_a - moved * own.eta_a)
+    score = np.bincount(number, terms.a - moved * terms.eta)
+    ratio = np.sum((score - score.mean()) ** 2) / np.sum(terms.a_a - moved * terms.eta_a)
     for_sigma = max(float(ratio) * len(score) / df, 1.0)
     # Small clusters, and those with few events, say less about τ (Satterthwaite's approximation).
     spreads = 1 + tau * weight

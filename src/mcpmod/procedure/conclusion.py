@@ -7,20 +7,21 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Floats
-from mcpmod.dose.candidates import SIGNS, Candidate
-from mcpmod.dose.contrasts import Centred, centre
-from mcpmod.dose.maxt import adjusted_p
-from mcpmod.dose.models import ModelFits, fitted_curves, select
+from mcpmod.curves.candidates import SIGNS, Candidate
+from mcpmod.dose.mcp_step import adjusted_p
+from mcpmod.dose.mod_step import fitted_curves, select
+from mcpmod.kernels.dose import Contrasts, ModelFits, contrast_statistics
 from mcpmod.procedure.estimates import Estimate, estimate
-from mcpmod.procedure.intervals import LOG_MEDIAN, Bootstrap, bootstrap
+from mcpmod.procedure.intervals import Bootstrap, bootstrap
+from mcpmod.procedure.permutation import permutation_test
 from mcpmod.procedure.procedure import Procedure
-from mcpmod.procedure.reassignment import permutation_test
 from mcpmod.procedure.sample import Sample
-from mcpmod.procedure.uncertainty import Uncertainty, uncertainty
+from mcpmod.procedure.uncertainty import Uncertainty, joint_uncertainty
 from mcpmod.progress import Progress, silent
-from mcpmod.weibull.strategies import Cause
+from mcpmod.strategies import Failure
+from mcpmod.survival.families import LOG_MEDIAN
 
-Place = Literal["within", "below", "past"]  # the active doses
+MedLocation = Literal["within", "below", "past"]  # the active doses
 
 
 class Test(NamedTuple):
@@ -42,20 +43,20 @@ class Curve(NamedTuple):
     criterion: float  # its GLS criterion
     on_bound: dict[str, float]  # its parameters that lie on a bound
     log_median: Floats  # at the doses of the bootstrap's grid
-    place: Place
+    place: MedLocation
     med: float | None  # None where the data cannot place it
     med_interval: tuple[float, float]  # from the control's dose; inf is past the top dose
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class Inference:
     """What one strategy finds."""
 
     fit: Estimate
-    law: Uncertainty
+    uncertainty: Uncertainty
     mean: Floats  # by arm; infinite where the strategy gives an arm no weight
     precision: Floats  # of `mean`, less what clusters take
-    centred: Centred  # of the means that the curve is fitted to
+    contrasts: Contrasts  # of the means that the curve is fitted to
     delta: float  # on log time
     test: Test
     resampled: Bootstrap | None  # made after a signal, or on request
@@ -78,95 +79,103 @@ class Analysis:
         new_draws: Callable[[], np.random.Generator],
         grid: Floats,
         progress: Progress = silent,
-    ) -> list[Finding | Cause]:
+    ) -> list[Inference | Failure]:
         """Each strategy's finding, or why it has none. The band stands at the doses `grid`."""
         procedure = self.procedure
-        fits = estimate(sample, procedure.strategies, procedure.sigma)
+        fits = estimate(sample, procedure.strategies, procedure.first_stage.sigma)
         permuted = None
         if self.permutations and any(isinstance(fit, Estimate) for fit in fits):
             permuted = permutation_test(sample, procedure, self.permutations, shuffles, progress)
-        findings: list[Finding | Cause] = []
+        inferences: list[Inference | Failure] = []
         for s, fit in enumerate(fits):
-            if isinstance(fit, Cause):
-                findings.append(fit)
+            if isinstance(fit, Failure):
+                inferences.append(fit)
                 continue
-            law = uncertainty(sample, fit, not isinstance(procedure.sigma, str))
-            mean, precision = _arm_estimates(fit, law)
+            uncertainty = joint_uncertainty(
+                sample, fit, not isinstance(procedure.first_stage.sigma, str)
+            )
+            mean, precision = _arm_estimates(fit, uncertainty)
             sign = SIGNS[procedure.direction]
             if permuted is None:
-                test = self._nominal(centre(mean, precision, procedure.effects, sign))
+                test = self._nominal(contrast_statistics(mean, precision, procedure.effects, sign))
             else:
                 p, used = permuted.p[s], int(permuted.used[s])
                 significant = p <= procedure.alpha
                 test = Test("permutation", permuted.exact, permuted.t[s], p, significant, used)
-            centred = centre(*_with_bounds(mean, precision, law), procedure.effects, sign)
+            contrasts = contrast_statistics(
+                *_with_bounds(mean, precision, uncertainty), procedure.effects, sign
+            )
             delta = float(np.asarray(self.delta_at(np.asarray(fit.sigma))))
-            finding = Finding(fit, law, mean, precision, centred, delta, test, None, None)
+            inference = Inference(
+                fit, uncertainty, mean, precision, contrasts, delta, test, None, None
+            )
             if test.significant.any():
-                resampled = self.resample(finding, grid, new_draws())
-                curve = self._curve(finding, resampled)
-                finding = replace(finding, resampled=resampled, curve=curve)
-            findings.append(finding)
-        return findings
+                resampled = self.resample(inference, grid, new_draws())
+                curve = self._curve(inference, resampled)
+                inference = replace(inference, resampled=resampled, curve=curve)
+            inferences.append(inference)
+        return inferences
 
-    def resample(self, finding: Finding, grid: Floats, rng: np.random.Generator) -> Bootstrap:
+    def resample(self, inference: Inference, grid: Floats, rng: np.random.Generator) -> Bootstrap:
         """The bootstrap of the Mod step."""
-        _, precision = _with_bounds(finding.mean, finding.precision, finding.law)
+        _, precision = _with_bounds(inference.mean, inference.precision, inference.uncertainty)
         return bootstrap(
-            self.procedure, finding.law, precision, self.delta_at, grid, self.draws, rng
+            self.procedure, inference.uncertainty, precision, self.delta_at, grid, self.draws, rng
         )
 
-    def _nominal(self, centred: Centred) -> Test:
-        t = centred.t[0]
-        p = adjusted_p(centred.projection[0], self.procedure.effects, t)
+    def _nominal(self, contrasts: Contrasts) -> Test:
+        t = contrasts.t[0]
+        p = adjusted_p(contrasts.projection[0], self.procedure.effects, t)
         return Test("nominal", False, t, p, p < self.procedure.alpha, 0)
 
-    def _curve(self, finding: Finding, resampled: Bootstrap) -> Curve:
+    def _curve(self, inference: Inference, resampled: Bootstrap) -> Curve:
         """Select among the significant candidates, by the statistics of the test itself."""
         procedure, sign = self.procedure, SIGNS[self.procedure.direction]
-        centred = finding.centred._replace(t=finding.test.t[None].copy())
-        eligible = finding.test.significant[None]
+        contrasts = inference.contrasts._replace(t=inference.test.t[None].copy())
+        eligible = inference.test.significant[None]
         fits, choice = select(
-            procedure.models, centred, eligible, finding.delta, procedure.selection
+            procedure.models, contrasts, eligible, inference.delta, procedure.selection
         )
         selected = int(choice.selected[0])
         candidate = procedure.candidates[selected]
         weight, grid = sign * choice.weight, resampled.grid
-        curve = fitted_curves(procedure.candidates, centred, fits, weight, grid)[0]
+        curve = fitted_curves(procedure.candidates, contrasts, fits, weight, grid)[0]
         on_bound = _on_bound(candidate, fits, selected)
-        law = finding.law
-        unseen = bool(on_bound) or bool((law.open_above | law.open_below)[1])
+        uncertainty = inference.uncertainty
+        unseen = bool(on_bound) or bool((uncertainty.open_above | uncertainty.open_below)[1])
         low, high = resampled.med_interval
-        low = min(low, _before_one_sided_arms(law, sign, candidate.doses))
+        low = min(low, _before_one_sided_arms(uncertainty, sign, candidate.doses))
         place, med, interval = _place(float(choice.med[0]), low, high, candidate.doses, unseen)
         return Curve(
             selected=selected,
             coef=fits.coef[0, selected] * [sign, sign, 1, 1],
             criterion=float(fits.aic[0, selected] - 2 * candidate.n_parameters),
             on_bound=on_bound,
-            log_median=curve + finding.fit.sigma * LOG_MEDIAN,
+            log_median=curve + inference.fit.sigma * LOG_MEDIAN,
             place=place,
             med=med,
             med_interval=interval,
         )
 
 
-def _arm_estimates(fit: Estimate, law: Uncertainty) -> tuple[Floats, Floats]:
+def _arm_estimates(fit: Estimate, uncertainty: Uncertainty) -> tuple[Floats, Floats]:
     """The means and their precision, adjusted for all else, as MCP-Mod takes them."""
-    arms = len(law.open_above)
+    arms = len(uncertainty.open_above)
     kept = np.flatnonzero(fit.kept[:arms])
-    mean, precision = np.where(law.open_below, -np.inf, np.inf), np.zeros((arms, arms))
+    mean, precision = np.where(uncertainty.open_below, -np.inf, np.inf), np.zeros((arms, arms))
     mean[kept] = fit.coef[: len(kept)]
-    inverse = np.linalg.inv(law.fit_cov[: len(kept), : len(kept)])
+    inverse = np.linalg.inv(uncertainty.fit_cov[: len(kept), : len(kept)])
     precision[np.ix_(kept, kept)] = (inverse + inverse.T) / 2
     return mean, precision
 
 
-def _with_bounds(mean: Floats, precision: Floats, law: Uncertainty) -> tuple[Floats, Floats]:
+def _with_bounds(
+    mean: Floats, precision: Floats, uncertainty: Uncertainty
+) -> tuple[Floats, Floats]:
     """An arm without a finite estimate still says much about the curve, so its bound stands in."""
     lost = np.flatnonzero(np.isinf(mean))
     mean, precision = mean.copy(), precision.copy()
-    mean[lost], precision[lost, lost] = law.centre[lost], 1 / law.cov[lost, lost]
+    mean[lost], precision[lost, lost] = uncertainty.estimate[lost], 1 / uncertainty.cov[lost, lost]
     return mean, precision
 
 
@@ -181,9 +190,11 @@ def _on_bound(candidate: Candidate, fits: ModelFits, position: int) -> dict[str,
     }
 
 
-def _before_one_sided_arms(law: Uncertainty, sign: float, doses: tuple[float, ...]) -> float:
+def _before_one_sided_arms(
+    uncertainty: Uncertainty, sign: float, doses: tuple[float, ...]
+) -> float:
     """The dose before the first arm whose effect could be any larger; inf if there is none."""
-    larger, smaller = law.open_above, law.open_below
+    larger, smaller = uncertainty.open_above, uncertainty.open_below
     if sign < 0:
         larger, smaller = smaller, larger
     if smaller[0]:  # a control that is one-sided leaves every effect open
@@ -194,7 +205,7 @@ def _before_one_sided_arms(law: Uncertainty, sign: float, doses: tuple[float, ..
 
 def _place(
     med: float, low: float, high: float, doses: tuple[float, ...], unseen: bool
-) -> tuple[Place, float | None, tuple[float, float]]:
+) -> tuple[MedLocation, float | None, tuple[float, float]]:
     """Say no more about the MED than the doses that were tried can show.
 
     Past the top dose nothing is known. Nor is the curve's shape below the lowest active dose: an

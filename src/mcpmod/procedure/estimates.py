@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.procedure.follow_up import completed_follow_up
+from mcpmod.kernels.weibull import fit_arms, fit_regressions
 from mcpmod.procedure.sample import Sample
-from mcpmod.weibull.arms import fit_arms
-from mcpmod.weibull.bounded import fit_bounded, information, terms
-from mcpmod.weibull.regression import fit_regressions
-from mcpmod.weibull.strategies import FIRTH, OBSERVED, STRATEGIES, Cause, Sigma
+from mcpmod.strategies import FIRTH, OBSERVED, STRATEGIES, Failure, Sigma
+from mcpmod.survival.families import WEIBULL
+from mcpmod.survival.follow_up import completed_follow_up
+from mcpmod.survival.likelihood import information, likelihood_terms, maximise_likelihood
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Estimate:
         return STRATEGIES[self.strategy].covariance == OBSERVED
 
 
-def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Cause]:
+def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
     """Each strategy's fit, or why it has none. Inspection times need the strategy MLE."""
     if sample.log_last_seen is not None:
         return [_between_inspections(sample, name, sigma) for name in strategies]
@@ -45,12 +45,12 @@ def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Es
     return [_adjusted(sample, name, sigma) for name in strategies]
 
 
-def _by_arm(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Cause]:
+def _by_arm(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
     fits = fit_arms(*sample.batch, strategies, sigma)
-    found: list[Estimate | Cause] = []
+    found: list[Estimate | Failure] = []
     for s, name in enumerate(strategies):
-        if fits.cause[0, s] != Cause.NONE:
-            found.append(Cause(fits.cause[0, s]))
+        if fits.failure[0, s] != Failure.NONE:
+            found.append(Failure(fits.failure[0, s]))
             continue
         kept = np.isfinite(fits.mean[0, s])
         used = kept[sample.arm]
@@ -78,7 +78,7 @@ def _usable(sample: Sample, strategy: str) -> tuple[Flags, Flags, Floats] | None
     return used, kept, x
 
 
-def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:
+def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure:
     """With covariates or blocks. The corrections then need one limit for each subject.
 
     Where follow-up is estimated, a subject who died takes the median of its arm's law, given that
@@ -86,7 +86,7 @@ def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:
     """
     usable = _usable(sample, strategy)
     if usable is None:
-        return Cause.NO_FINITE_ESTIMATE
+        return Failure.NO_FINITE_ESTIMATE
     used, kept, x = usable
     medians = np.full((1, len(used)), 0.5)
     data = sample.log_time, sample.event, sample.sizes
@@ -105,8 +105,8 @@ def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:
         information="observed",
         stop_after=sample.follow_up.stop_after,
     )
-    if fits.cause[0, 0] != Cause.NONE:
-        return Cause(fits.cause[0, 0])
+    if fits.failure[0, 0] != Failure.NONE:
+        return Failure(fits.failure[0, 0])
     coef, cov = to_coef @ fits.coef[0, 0], to_coef @ fits.cov[0, 0] @ to_coef.T
     return Estimate(strategy, float(fits.sigma[0]), used, kept, x, coef, cov)
 
@@ -124,21 +124,21 @@ def _blocks_as_indicators(x: Floats, first: int, arms: int) -> tuple[Floats, Flo
     return indicators, to_coef
 
 
-def _between_inspections(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Cause:
+def _between_inspections(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure:
     usable = _usable(sample, strategy)
     if usable is None:
-        return Cause.NO_FINITE_ESTIMATE
+        return Failure.NO_FINITE_ESTIMATE
     used, kept, x = usable
     lower, upper = sample.lower[used], sample.upper[used]
     known = None if isinstance(sigma, str) else sigma
-    fit = fit_bounded(x, lower, upper, known)
-    if fit.cause != Cause.NONE:
-        return fit.cause
+    fit = maximise_likelihood(WEIBULL, x, lower, upper, known)
+    if fit.failure != Failure.NONE:
+        return fit.failure
     mean, p = x @ fit.coef, x.shape[1]
-    own = terms((lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
+    terms = likelihood_terms(WEIBULL, (lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
     free = p if known else p + 1
-    curvature = information(x, own)[:free, :free]
+    curvature = information(x, terms)[:free, :free]
     if np.linalg.cond(curvature) > 1e10:  # a ridge: any σ fits as well as any other
-        return Cause.NO_SIGMA
+        return Failure.NO_SIGMA
     cov = fit.sigma**2 * np.linalg.inv(curvature)[:p, :p]
     return Estimate(strategy, fit.sigma, used, kept, x, fit.coef, cov)

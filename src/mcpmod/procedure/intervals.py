@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.dose.candidates import SIGNS
-from mcpmod.dose.contrasts import centre
-from mcpmod.dose.models import fitted_curves, select
+from mcpmod.curves.candidates import SIGNS
+from mcpmod.dose.mod_step import fitted_curves, select
+from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.uncertainty import TAIL, Uncertainty
+from mcpmod.survival.families import LOG_MEDIAN
 
-LOG_MEDIAN = math.log(math.log(2))  # of a standard exponential time
 _TAILS = [TAIL, 1 - TAIL]
 
 
-class Limits95(NamedTuple):
+class ConfidenceLimits(NamedTuple):
     """Lower and upper limits on the log scale. An end that the data do not bound is infinite."""
 
     lower: Floats
@@ -27,9 +27,9 @@ class Limits95(NamedTuple):
 class ArmIntervals(NamedTuple):
     """By arm. The ratios are to the control."""
 
-    median: Limits95
-    time_ratio: Limits95
-    hazard_ratio: Limits95
+    median: ConfidenceLimits
+    time_ratio: ConfidenceLimits
+    hazard_ratio: ConfidenceLimits
 
 
 class Bootstrap(NamedTuple):
@@ -38,55 +38,61 @@ class Bootstrap(NamedTuple):
     med_interval: tuple[float, float]  # an end is inf where too many curves never reach Δ
     without_med: float  # the share of those curves
     grid: Floats  # the doses of the band
-    band: Limits95  # of the median time
+    band: ConfidenceLimits  # of the median time
 
 
-def delta_method(law: Uncertainty, value: Floats, gradient: Floats) -> Limits95:
+def delta_method(uncertainty: Uncertainty, value: Floats, gradient: Floats) -> ConfidenceLimits:
     """Limits for functions of the parameters, given their gradients as rows."""
-    variance = np.einsum("ij,jk,ik->i", gradient, law.cov, gradient)
-    margin = law.quantile * np.sqrt(np.maximum(variance, 0))
-    on_arms = gradient[:, : len(law.open_above)]
+    variance = np.einsum("ij,jk,ik->i", gradient, uncertainty.cov, gradient)
+    margin = uncertainty.quantile * np.sqrt(np.maximum(variance, 0))
+    on_arms = gradient[:, : len(uncertainty.open_above)]
 
     def unbounded(rises_with: Flags, falls_with: Flags) -> Flags:
         return ((on_arms > 0) @ rises_with) | ((on_arms < 0) @ falls_with)
 
-    lower = np.where(unbounded(law.open_below, law.open_above), -np.inf, value - margin)
-    upper = np.where(unbounded(law.open_above, law.open_below), np.inf, value + margin)
-    return Limits95(lower, upper)
+    lower = np.where(
+        unbounded(uncertainty.open_below, uncertainty.open_above), -np.inf, value - margin
+    )
+    upper = np.where(
+        unbounded(uncertainty.open_above, uncertainty.open_below), np.inf, value + margin
+    )
+    return ConfidenceLimits(lower, upper)
 
 
-def ratio_intervals(law: Uncertainty, contrasts: Floats) -> tuple[Limits95, Limits95]:
+def ratio_intervals(
+    uncertainty: Uncertainty, contrasts: Floats
+) -> tuple[ConfidenceLimits, ConfidenceLimits]:
     """For the log time ratios d = contrasts·parameters, and the log hazard ratios −d/σ."""
-    effect, sigma = contrasts @ law.centre, math.exp(law.centre[-1])
+    effect, sigma = contrasts @ uncertainty.estimate, math.exp(uncertainty.estimate[-1])
     gradient = -contrasts / sigma
     gradient[:, -1] = effect / sigma
     time, hazard = (
-        delta_method(law, effect, contrasts),
-        delta_method(law, -effect / sigma, gradient),
+        delta_method(uncertainty, effect, contrasts),
+        delta_method(uncertainty, -effect / sigma, gradient),
     )
     # With very few events the linear approximation can pass what any d and σ within their own
     # limits would give, and even change sign. It is cut back to that.
-    reach = min(law.quantile * math.sqrt(law.cov[-1, -1]), 30)
+    reach = min(uncertainty.quantile * math.sqrt(uncertainty.cov[-1, -1]), 30)
     sigmas = sigma * np.exp([[-reach], [reach]])
     lower = np.maximum(hazard.lower, (-time.upper / sigmas).min(axis=0))
     upper = np.minimum(hazard.upper, (-time.lower / sigmas).max(axis=0))
-    return time, Limits95(lower, upper)
+    return time, ConfidenceLimits(lower, upper)
 
 
-def arm_intervals(law: Uncertainty) -> ArmIntervals:
+def arm_intervals(uncertainty: Uncertainty) -> ArmIntervals:
     """The log median is μ + σ·log log 2."""
-    arms = np.eye(len(law.centre))[: len(law.open_above)]
-    shift = math.exp(law.centre[-1]) * LOG_MEDIAN
+    arms = np.eye(len(uncertainty.estimate))[: len(uncertainty.open_above)]
+    shift = math.exp(uncertainty.estimate[-1]) * LOG_MEDIAN
     gradient = arms.copy()
     gradient[:, -1] = shift
-    median = delta_method(law, arms @ law.centre + shift, gradient)
-    median = median._replace(lower=np.maximum(median.lower, law.least_median))
-    return ArmIntervals(median, *ratio_intervals(law, arms - arms[0]))
+    median = delta_method(uncertainty, arms @ uncertainty.estimate + shift, gradient)
+    median = median._replace(lower=np.maximum(median.lower, uncertainty.median_floor))
+    return ArmIntervals(median, *ratio_intervals(uncertainty, arms - arms[0]))
 
 
 def bootstrap(
     procedure: Procedure,
-    law: Uncertainty,
+    uncertainty: Uncertainty,
     precision: Floats,
     delta_at: Callable[[Floats], Floats | float],
     grid: Floats,
@@ -98,15 +104,17 @@ def bootstrap(
     `delta_at` gives Δ on log time for each σ. A curve that never reaches it counts as an infinite
     dose, so no draw is dropped.
     """
-    values, sign = law.draw(draws, rng), SIGNS[procedure.direction]
+    values, sign = uncertainty.draw(draws, rng), SIGNS[procedure.direction]
     means = np.ascontiguousarray(values[:, : len(precision)])
     sigma = np.exp(np.clip(values[:, -1], -30, 30))
-    centred = centre(means, np.tile(precision, (draws, 1, 1)), procedure.effects, sign)
-    everything = np.ones(centred.t.shape, dtype=bool)
+    contrasts = contrast_statistics(
+        means, np.tile(precision, (draws, 1, 1)), procedure.effects, sign
+    )
+    everything = np.ones(contrasts.t.shape, dtype=bool)
     delta = delta_at(sigma)
-    fits, choice = select(procedure.models, centred, everything, delta, procedure.selection)
-    curves = fitted_curves(procedure.candidates, centred, fits, sign * choice.weight, grid)
-    band = Limits95(*np.quantile(curves + sigma[:, None] * LOG_MEDIAN, _TAILS, axis=0))
+    fits, choice = select(procedure.models, contrasts, everything, delta, procedure.selection)
+    curves = fitted_curves(procedure.candidates, contrasts, fits, sign * choice.weight, grid)
+    band = ConfidenceLimits(*np.quantile(curves + sigma[:, None] * LOG_MEDIAN, _TAILS, axis=0))
     doses = np.where(np.isnan(choice.med), np.inf, choice.med)
     low, high = np.quantile(doses, _TAILS, method="inverted_cdf")
     return Bootstrap((float(low), float(high)), float(np.isnan(choice.med).mean()), grid, band)

@@ -1,4 +1,4 @@
-"""The analysis of a batch of trials: Weibull estimates by arm, then both steps of MCP-Mod."""
+"""The analysis of a batch of trials: a first stage, then both steps of MCP-Mod."""
 
 import json
 from dataclasses import dataclass
@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.dose.candidates import SIGNS, Candidate
-from mcpmod.dose.contrasts import Centred, centre, guessed_effects
-from mcpmod.dose.maxt import significant
-from mcpmod.dose.models import ModelSet, Selection, model_set, select
-from mcpmod.procedure.trials import Trials
+from mcpmod.curves.candidates import SIGNS, Candidate
+from mcpmod.dose.mcp_step import guessed_effects, significant
+from mcpmod.dose.mod_step import Selection, select
+from mcpmod.kernels.dose import Contrasts, ModelSet, contrast_statistics, model_set
+from mcpmod.kernels.weibull import ArmFits
 from mcpmod.streams import identity
-from mcpmod.weibull.arms import ArmFits, fit_arms
-from mcpmod.weibull.strategies import Sigma
+from mcpmod.survival.first_stage import FirstStage
+from mcpmod.survival.trials import Trials
 
 
 class Decisions(NamedTuple):
@@ -31,12 +31,16 @@ class Procedure:
     """How trials are analysed."""
 
     candidates: tuple[Candidate, ...]
-    strategies: tuple[str, ...]
-    sigma: Sigma
+    first_stage: FirstStage
     direction: str
     alpha: float
     delta: float  # on log time
     selection: Selection
+
+    @property
+    def strategies(self) -> tuple[str, ...]:
+        """The names of the first stage's strategies."""
+        return self.first_stage.strategies
 
     @cached_property
     def guesses(self) -> str:
@@ -53,22 +57,22 @@ class Procedure:
         """The candidates, laid out for fitting."""
         return model_set(self.candidates)
 
-    def estimate(self, trials: Trials) -> ArmFits:
-        """Every strategy's estimates."""
-        return fit_arms(*trials, self.strategies, self.sigma)
-
-    def contrast(self, fits: ArmFits) -> Centred:
+    def contrast(self, fits: ArmFits) -> Contrasts:
         """The contrast statistics, with a row for each trial and strategy."""
-        return centre(fits.mean, fits.precision, self.effects, SIGNS[self.direction])
+        return contrast_statistics(fits.mean, fits.precision, self.effects, SIGNS[self.direction])
 
-    def largest_t(self, centred: Centred) -> Floats:
+    def largest_t(self, contrasts: Contrasts) -> Floats:
         """The test statistic, as (trials, strategies); −inf where a strategy failed."""
-        return np.maximum.reduce(centred.t.T.copy()).reshape(-1, len(self.strategies))
+        return np.maximum.reduce(contrasts.t.T.copy()).reshape(-1, len(self.strategies))
 
-    def decide(self, centred: Centred) -> Decisions:
+    def test_statistic(self, trials: Trials) -> Floats:
+        """The same from the data."""
+        return self.largest_t(self.contrast(self.first_stage.fit(trials)))
+
+    def decide(self, contrasts: Contrasts) -> Decisions:
         """Test the candidates, select among the significant ones and estimate the MED."""
-        flags = significant(centred, self.effects, self.alpha)
-        _, choice = select(self.models, centred, flags, self.delta, self.selection)
+        flags = significant(contrasts, self.effects, self.alpha)
+        _, choice = select(self.models, contrasts, flags, self.delta, self.selection)
         shape = -1, len(self.strategies)
         med = np.minimum(choice.med, self.models.doses[-1]).reshape(shape)
         return Decisions(flags.reshape(*shape, flags.shape[1]), choice.selected.reshape(shape), med)

@@ -1,14 +1,14 @@
 """One trial as it was run: its times, its follow-up, and how its subjects were grouped."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.procedure.follow_up import FollowUp, equal_follow_up
-from mcpmod.procedure.trials import Trials
-from mcpmod.weibull.limits import arm_limits, common_limit, subject_limits
+from mcpmod.survival.follow_up import FollowUp, equal_follow_up
+from mcpmod.survival.trials import Trials, arm_limits, common_limit, subject_limits
 
 _ALIKE = 0.2  # the p-value from which planned ends count as alike in all arms
 
@@ -59,7 +59,7 @@ class Sample:
 
     @property
     def follow_up_is_alike(self) -> bool:
-        """Whether subjects can be reassigned with their follow-up, as it has no tie to dose.
+        """Whether subjects can be permuted with their follow-up, as it is unrelated to dose.
 
         Planned ends are all known, so the data can show that. Estimated ones are mostly hidden by
         deaths, and are never trusted to be alike.
@@ -67,6 +67,25 @@ class Sample:
         if self.follow_up.kind == "planned":
             return self.follow_up_p >= _ALIKE
         return self.follow_up.kind == "common"
+
+    @cached_property
+    def inspections_differ(self) -> bool:
+        """Whether some subject was passed over at an inspection of others."""
+        between = self.event & (self.lower < self.log_time)
+        lower, upper = self.lower[between], self.log_time[between]
+        days = np.union1d(lower, upper)
+        return bool(np.any(np.searchsorted(days, upper) - np.searchsorted(days, lower) > 1))
+
+    @cached_property
+    def assignments(self) -> int:
+        """In how many ways the doses could have been assigned; at most e¹⁰⁰."""
+        unit = np.arange(len(self.arm)) if self.cluster is None else self.cluster
+        first = np.unique(unit, return_index=True)[1]
+        block = np.zeros(len(first), dtype=int) if self.block is None else self.block[first]
+        counts = np.bincount(block * len(self.sizes) + self.arm[first])
+        log_ways = sum(math.lgamma(size + 1) for size in np.bincount(block).tolist())
+        log_ways -= sum(math.lgamma(size + 1) for size in counts.tolist())
+        return round(math.exp(min(log_ways, 100)))
 
     @cached_property
     def batch(self) -> Trials:

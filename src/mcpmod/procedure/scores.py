@@ -2,7 +2,7 @@
 
 The model is fitted once, without the doses. A subject's score for its mean then says how much
 longer it lived than its covariates and its block predict. Those scores do not depend on the
-assignment, so reassigning them keeps the test exact, and no reassignment needs a fit or can fail.
+assignment, so permuting them keeps the test exact, and no permutation needs a fit or can fail.
 An arm's summed score over its information is a one-step estimate of its mean, and the contrasts
 are taken of those.
 """
@@ -10,26 +10,29 @@ are taken of those.
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.dose.candidates import SIGNS
-from mcpmod.dose.contrasts import centre
-from mcpmod.procedure.follow_up import completed_follow_up, survival_donors
+from mcpmod.curves.candidates import SIGNS
+from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.sample import Sample
-from mcpmod.weibull.bounded import fit_bounded, terms
-from mcpmod.weibull.strategies import Cause
+from mcpmod.strategies import Failure
+from mcpmod.survival.families import WEIBULL
+from mcpmod.survival.follow_up import completed_follow_up, survival_donors
+from mcpmod.survival.likelihood import likelihood_terms, maximise_likelihood
 
 # A normal prior of this precision on log hazard ratios keeps a block without events finite.
 _RIDGE = 0.25
 
 
 class ScoreTest:
-    """The contrast statistics of a trial, as assigned and as reassigned."""
+    """The contrast statistics of a trial, as observed and as permuted."""
 
     def __init__(self, sample: Sample, procedure: Procedure) -> None:
         self.sample, self.procedure = sample, procedure
         self.mean, self.sigma = _fit_without_doses(sample)
-        own = terms(self._residual(sample.lower), self._residual(sample.upper))
-        self.score, self.weight = own.eta, own.eta_eta
+        terms = likelihood_terms(
+            WEIBULL, self._residual(sample.lower), self._residual(sample.upper)
+        )
+        self.score, self.weight = terms.eta, terms.eta_eta
         # A unit is what was assigned a dose: a cluster, or else a subject.
         self.unit = np.arange(len(sample.arm)) if sample.cluster is None else sample.cluster
         self.members = np.argsort(self.unit, kind="stable")
@@ -42,8 +45,8 @@ class ScoreTest:
         """The statistics, as (1, candidates)."""
         return self._statistics(self.sample.arm[None], self.score[None], self.weight[None])
 
-    def reassigned(self, rows: int, rng: np.random.Generator) -> Floats:
-        """The statistics of random reassignments, as (rows, candidates)."""
+    def permuted(self, rows: int, rng: np.random.Generator) -> Floats:
+        """The statistics of random permutations, as (rows, candidates)."""
         sample, place = self.sample, self._places(rows, rng)
         if sample.follow_up_is_alike:
             score, weight = np.tile(self.score, (rows, 1)), np.tile(self.weight, (rows, 1))
@@ -82,7 +85,7 @@ class ScoreTest:
         weights = np.maximum(weights, 1e-9)
         precision = weights[:, :, None] * np.eye(arms)
         sign = SIGNS[self.procedure.direction]
-        return centre(sums / weights, precision, self.procedure.effects, sign).t
+        return contrast_statistics(sums / weights, precision, self.procedure.effects, sign).t
 
 
 def _fit_without_doses(sample: Sample) -> tuple[Floats, float]:
@@ -95,7 +98,7 @@ def _fit_without_doses(sample: Sample) -> tuple[Floats, float]:
     x = np.hstack(columns)
     ridge = np.full(x.shape[1], _RIDGE)
     ridge[0] = 0.0
-    fit = fit_bounded(x, sample.lower, sample.upper, None, ridge)
-    if fit.cause != Cause.NONE:
-        fit = fit_bounded(x, sample.lower, sample.upper, 1.0, ridge)
+    fit = maximise_likelihood(WEIBULL, x, sample.lower, sample.upper, None, ridge)
+    if fit.failure != Failure.NONE:
+        fit = maximise_likelihood(WEIBULL, x, sample.lower, sample.upper, 1.0, ridge)
     return x @ fit.coef, fit.sigma

@@ -17,7 +17,8 @@ from mcpmod.arrays import Flags, Floats
 from mcpmod.procedure.clusters import cluster_effects
 from mcpmod.procedure.estimates import Estimate
 from mcpmod.procedure.sample import Sample
-from mcpmod.weibull.bounded import information, terms
+from mcpmod.survival.families import WEIBULL
+from mcpmod.survival.likelihood import information, likelihood_terms
 
 LEVEL = 0.95
 TAIL = (1 - LEVEL) / 2
@@ -31,14 +32,14 @@ class Uncertainty:
     one half. Its standard error leads to the mean under which they have a chance of `TAIL`.
     """
 
-    centre: Floats
+    estimate: Floats
     cov: Floats
     df: float
     open_above: Flags  # by arm: nobody died, so survival could be any longer
     open_below: Flags  # by arm: all died before the first inspection
     design_effect: float  # by which clusters multiply the variance of a typical arm
     fit_cov: Floats  # the strategy's own covariance, with what clusters add
-    least_median: Floats  # by arm, on the log scale: a lower limit that needs no model, or −inf
+    median_floor: Floats  # by arm, on the log scale: a lower limit that needs no model, or −inf
 
     @cached_property
     def quantile(self) -> float:
@@ -49,21 +50,21 @@ class Uncertainty:
         """Values from the multivariate t law, as (draws, parameters)."""
         variances, axes = np.linalg.eigh(self.cov)
         root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
-        errors = rng.standard_normal((draws, len(self.centre))) @ root
+        errors = rng.standard_normal((draws, len(self.estimate))) @ root
         if math.isfinite(self.df):
             errors *= np.sqrt(self.df / rng.chisquare(self.df, (draws, 1)))
         # The exact law, that of −log E for an exponential E, has twice the reach on the open side.
         arms = errors[:, : len(self.open_above)]
         arms[np.where(arms > 0, self.open_above, self.open_below)] *= 2
-        return self.centre + errors
+        return self.estimate + errors
 
 
-def uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Uncertainty:
+def joint_uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Uncertainty:
     """Widen a strategy's covariance by what σ, small blocks and clusters add to it."""
     p, mean = len(fit.coef), fit.x @ fit.coef
     lower, upper = sample.lower[fit.used], sample.upper[fit.used]
-    own = terms((lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
-    observed = information(fit.x, own)
+    terms = likelihood_terms(WEIBULL, (lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
+    observed = information(fit.x, terms)
     inverse = np.linalg.inv(observed[:p, :p])
     slope = inverse @ observed[:p, p]
     variance = 0.0 if sigma_is_known else 1 / (observed[p, p] - observed[p, :p] @ slope)
@@ -81,23 +82,23 @@ def uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Uncertai
     design_effect, between = 1.0, np.zeros((p, p))
     if sample.cluster is not None:
         groups = sample.arm[fit.used], sample.cluster[fit.used]
-        added = cluster_effects(fit.x, *groups, own, slope)
+        added = cluster_effects(fit.x, *groups, terms, slope)
         design_effect, df = added.design_effect, min(df, added.df)
         between = fit.sigma**2 * inverse @ added.score_cov @ inverse
         variance *= added.for_sigma
     size, kept, count = sample.reported + 1, np.flatnonzero(fit.kept), int(fit.kept.sum())
-    centre, slopes, cov = np.zeros(size), np.zeros(size), np.zeros((size, size))
-    centre[kept], slopes[kept] = fit.coef[:count], fit.sigma * slope[:count]
-    centre[-1], slopes[-1] = math.log(fit.sigma), 1.0
+    estimate, slopes, cov = np.zeros(size), np.zeros(size), np.zeros((size, size))
+    estimate[kept], slopes[kept] = fit.coef[:count], fit.sigma * slope[:count]
+    estimate[-1], slopes[-1] = math.log(fit.sigma), 1.0
     cov[np.ix_(kept, kept)] = (given_sigma + between)[:count, :count]
     above, below = sample.one_sided(sample.arm)
     for arm in np.flatnonzero(above | below | ~fit.kept[: len(sample.sizes)]).tolist():
-        centre[arm], reach, slopes[arm] = _bound(sample, fit, arm, bool(below[arm]))
+        estimate[arm], reach, slopes[arm] = _bound(sample, fit, arm, bool(below[arm]))
         cov[arm], cov[:, arm] = 0.0, 0.0
         cov[arm, arm] = design_effect * (reach / stdtrit(df, 1 - TAIL)) ** 2
     cov += np.outer(slopes, slopes) * variance
-    least = _least_median(sample, above)
-    return Uncertainty(centre, cov, df, above, below, design_effect, fit.cov + between, least)
+    least = _median_floor(sample, above)
+    return Uncertainty(estimate, cov, df, above, below, design_effect, fit.cov + between, least)
 
 
 def _without_events(sample: Sample, fit: Estimate) -> int:
@@ -119,7 +120,7 @@ def _bound(sample: Sample, fit: Estimate, arm: int, all_dead: bool) -> tuple[flo
     return fit.sigma * middle, fit.sigma * (limit - middle), fit.sigma * (middle - typical)
 
 
-def _least_median(sample: Sample, open_above: Flags) -> Floats:
+def _median_floor(sample: Sample, open_above: Flags) -> Floats:
     """That six independent subjects all outlive the median has a chance of 1/64, under `TAIL`."""
     least, needed = np.full(len(open_above), -np.inf), math.ceil(-math.log2(TAIL))
     if sample.covariates is None and sample.block is None and sample.cluster is None:

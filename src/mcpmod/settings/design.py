@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mcpmod.dose.models import Selection
+from mcpmod.dose.mod_step import Selection
 from mcpmod.errors import InputError, suggest
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.doses import suited_candidates
@@ -16,7 +16,8 @@ from mcpmod.settings.effect import Effect, read_effect
 from mcpmod.settings.problems import Settings, noting, refuse, show
 from mcpmod.settings.reading import merge, read_yaml
 from mcpmod.settings.validation import definition, validate
-from mcpmod.weibull.strategies import STRATEGIES, Sigma
+from mcpmod.strategies import STRATEGIES, Sigma
+from mcpmod.survival.first_stage import WeibullStage
 
 _DEFAULT_DELTA = {"hazard_ratio": 2}
 _PLANNING_KEYS = ("power_over",)  # that only a plan has
@@ -45,8 +46,7 @@ class Design:
             raise InputError(f"The design has the doses {planned}, but the data have {doses}.")
         return Procedure(
             candidates=tuple(suited_candidates(self.candidates, doses)),
-            strategies=self.strategies,
-            sigma=self.sigma,
+            first_stage=WeibullStage(self.strategies, self.sigma),
             direction=self.direction,
             alpha=self.alpha,
             delta=np.nan,

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcpmod.dose.candidates import Candidate, read_candidates
-from mcpmod.dose.shapes import Emax, Exponential, Logistic, SigmoidEmax
+from mcpmod.curves.candidates import Candidate, read_candidates
+from mcpmod.curves.shapes import Emax, Exponential, Logistic, SigmoidEmax
 from mcpmod.settings.problems import Settings
 
 _WIDE = 100  # the top dose over the lowest active one, past which doses are on a log scale

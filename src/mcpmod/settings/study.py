@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 
-from mcpmod.dose.candidates import Candidate, read_candidates, read_curve
-from mcpmod.dose.starts import starting_points
+from mcpmod.curves.candidates import Candidate, read_candidates, read_curve
 from mcpmod.errors import InputError, suggest
+from mcpmod.kernels.dose import model_set
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.censoring import CensoringRule, check_rule, read_rule
 from mcpmod.settings.design import check_analysis, sigma_of_corrections
@@ -16,6 +16,7 @@ from mcpmod.settings.effect import read_effect
 from mcpmod.settings.features import Features, check_features, read_features
 from mcpmod.settings.problems import Settings, names_alike, noting, show
 from mcpmod.settings.truth import Survival, Truth
+from mcpmod.survival.first_stage import WeibullStage
 
 MOST_SUBJECTS = 100_000  # in one trial
 
@@ -95,8 +96,7 @@ def read_study(
     survival = _survival(written)
     procedure = Procedure(
         candidates=tuple(candidates.values()),
-        strategies=tuple(written["strategies"]),
-        sigma=sigma_of_corrections(written),
+        first_stage=WeibullStage(tuple(written["strategies"]), sigma_of_corrections(written)),
         direction=written["direction"],
         alpha=written["alpha"],
         delta=survival.delta.log_time(survival.sigma),
@@ -127,7 +127,7 @@ def _read_candidates(
     candidates = suited_candidates(specs, doses) if as_real else read_candidates(specs, doses)
     for spec, candidate in zip(specs, candidates, strict=True):
         if "bounds" in spec:
-            starting_points(candidate)  # refuses bounds within which the shape is flat
+            model_set([candidate])  # refuses bounds within which the shape is flat
     return {candidate.name: candidate for candidate in candidates}
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcpmod.dose.candidates import SIGNS, Candidate
+from mcpmod.curves.candidates import SIGNS, Candidate
 from mcpmod.errors import InputError
 from mcpmod.settings.effect import Effect
+from mcpmod.survival.families import LOG_MEDIAN
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Survival:
         """The curve whose largest effect within the doses is `max_effect`, with its MED."""
         from scipy.optimize import brentq
 
-        control = math.log(self.control_median) - self.sigma * math.log(math.log(2))
+        control = math.log(self.control_median) - self.sigma * LOG_MEDIAN
         if curve is None:
             return Truth(None, control, 0.0, None)
         largest, delta = self.max_effect.log_time(self.sigma), self.delta.log_time(self.sigma)

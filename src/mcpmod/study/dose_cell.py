@@ -6,16 +6,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mcpmod.procedure.permutation import permutation_p
+from mcpmod.procedure.permutation import permute_batch
 from mcpmod.procedure.procedure import Procedure
-from mcpmod.procedure.trials import Trials
+from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.study.calibration import count_statistics
 from mcpmod.study.dose_experiments import chance_in_r, joint_tallies
 from mcpmod.study.population import Population
 from mcpmod.study.tally import Tally, count_codes, power_sums
 from mcpmod.study.trials import draw_trials
-from mcpmod.weibull.strategies import Cause
+from mcpmod.survival.trials import Trials
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,10 @@ class DoseCell:
 
     def describe(self) -> dict[str, Any]:
         """All that the result of a replicate depends on. Names do not count."""
-        procedure = {
-            name: getattr(self.procedure, name) for name in ("strategies", "sigma", "direction")
+        procedure: dict[str, Any] = {
+            "strategies": self.procedure.strategies,
+            "sigma": self.procedure.first_stage.sigma,
+            "direction": self.procedure.direction,
         }
         if not self.calibration:
             procedure |= {n: getattr(self.procedure, n) for n in ("alpha", "delta", "selection")}
@@ -67,27 +69,26 @@ class DoseCell:
 
     def _analyse(self, trials: Trials, shuffles: np.random.Generator) -> dict[str, Any]:
         """What is kept of each trial until its segment is done."""
-        fits = self.procedure.estimate(trials)
-        centred = self.procedure.contrast(fits)
-        largest = self.procedure.largest_t(centred)
-        outcome: dict[str, Any] = {"cause": fits.cause, "largest": largest}
+        fits = self.procedure.first_stage.fit(trials)
+        contrasts = self.procedure.contrast(fits)
+        largest = self.procedure.largest_t(contrasts)
+        outcome: dict[str, Any] = {"cause": fits.failure, "largest": largest}
         if self.calibration:
             return outcome
-        decisions = self.procedure.decide(centred)
+        decisions = self.procedure.decide(contrasts)
         outcome |= {"selected": decisions.selected, "med": decisions.med, "events": fits.events}
         strategies = self.procedure.strategies
         outcome["in_r"] = chance_in_r(strategies, fits, trials.log_time, trials.sizes)
         outcome["ends"] = fits.mean[:, :, [0, -1]]
         if self.permutations:
-            outcome["p"], _ = permutation_p(
-                self.procedure, trials, largest, self.permutations, shuffles
-            )
+            counts = permute_batch(self.procedure, trials, largest, self.permutations, shuffles)
+            outcome["p"] = counts.p
         return outcome
 
     def _tally(self, outcome: dict[str, Any]) -> Tally:
-        analysed = outcome["cause"] == Cause.NONE
+        analysed = outcome["cause"] == Failure.NONE
         tally: Tally = {
-            "causes": count_codes(outcome["cause"], len(Cause)),
+            "causes": count_codes(outcome["cause"], len(Failure)),
             "histogram": count_statistics(outcome["largest"], analysed),
         }
         if self.calibration:

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.kernels.weibull import ArmFits
+from mcpmod.strategies import Failure
 from mcpmod.study.paired import count_pairs
 from mcpmod.study.tally import Tally, count_codes
-from mcpmod.weibull.arms import ArmFits
-from mcpmod.weibull.strategies import Cause
 
 # A trial's outcome under one strategy. SIGNAL + m means that candidate m is selected.
 FAILED, NO_SIGNAL, SIGNAL = range(3)
@@ -60,7 +60,7 @@ def chance_in_r(strategies: Sequence[str], fits: ArmFits, log_time: Floats, size
            search sets off towards the root with a chance of ½ in each such arm.
     BCE    The correction moves log λ by millions. We count that as a failure, for BCE2 too.
     """
-    chance = (fits.cause == Cause.NONE).astype(float)
+    chance = (fits.failure == Failure.NONE).astype(float)
     rows = np.flatnonzero((fits.events == 0).any(axis=1))
     if len(rows) == 0:
         return chance

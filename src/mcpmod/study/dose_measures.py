@@ -2,11 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
+from mcpmod.strategies import Failure
 from mcpmod.study.calibration import calibrate
 from mcpmod.study.dose_cell import DoseCell
-from mcpmod.study.estimates import Estimate, Measures, failures, mean, rate, root_mean_square
+from mcpmod.study.estimates import (
+    Estimate,
+    Measures,
+    failure_measures,
+    mean,
+    rate,
+    root_mean_square,
+)
 from mcpmod.study.tally import Tally
-from mcpmod.weibull.strategies import Cause
 
 
 def dose_measures(
@@ -22,10 +29,10 @@ def dose_measures(
 def _of_strategy(
     cell: DoseCell, tally: Tally, s: int, true_shape: str, names: list[str]
 ) -> Iterator[tuple[str, Estimate]]:
-    causes, selected = tally["causes"][s], tally["selected"][s]
-    analysed, rejections = causes[Cause.NONE], selected.sum()
-    yield from failures(causes)
-    yield "empty_arm", rate(int(tally["empty_arm"]), causes.sum())
+    failures, selected = tally["causes"][s], tally["selected"][s]
+    analysed, rejections = failures[Failure.NONE], selected.sum()
+    yield from failure_measures(failures)
+    yield "empty_arm", rate(int(tally["empty_arm"]), failures.sum())
     yield "censored_share", mean(tally["censored"].sum(axis=0))
     control, top = tally["end_errors"].sum(axis=0)[s]
     yield "control_bias", mean(control)

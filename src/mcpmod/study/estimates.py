@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.weibull.strategies import Cause
+from mcpmod.strategies import Failure
 
 
 class Estimate(NamedTuple):
@@ -43,9 +43,9 @@ def root_mean_square(sums: Floats) -> Estimate:
     return Estimate(root, square.mcse / (2 * root) if root else 0.0, square.n_used)
 
 
-def failures(causes: Ints) -> Iterator[tuple[str, Estimate]]:
+def failure_measures(failures: Ints) -> Iterator[tuple[str, Estimate]]:
     """The share of replicates analysed, and the number of the others by cause."""
-    n = int(causes.sum())
-    yield "convergence", rate(causes[Cause.NONE], n)
-    for cause in list(Cause)[1:]:
-        yield f"failed_{cause.name.lower()}", rate(causes[cause], n).scaled(n)
+    n = int(failures.sum())
+    yield "convergence", rate(failures[Failure.NONE], n)
+    for failure in list(Failure)[1:]:
+        yield f"failed_{failure.name.lower()}", rate(failures[failure], n).scaled(n)

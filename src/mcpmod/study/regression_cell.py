@@ -8,14 +8,14 @@ import numpy as np
 from scipy.special import chdtri
 
 from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.kernels.weibull import RegressionFits, fit_regressions
+from mcpmod.strategies import STRATEGIES, Failure
 from mcpmod.streams import batch_sizes, stream
 from mcpmod.study.calibration import count_statistics
 from mcpmod.study.paired import count_pairs
 from mcpmod.study.tally import Tally, count_codes, power_sums
 from mcpmod.study.trials import draw_errors, pooled_limit
-from mcpmod.weibull.regression import RegressionFits, fit_regressions
-from mcpmod.weibull.strategies import STRATEGIES, Cause
-from mcpmod.weibull.wald import wald_statistic
+from mcpmod.survival.wald import wald_statistic
 
 BATCHES = 20  # replicate i is in batch i mod 20; their spread gives the error of a distance
 FAILED, ACCEPTED, REJECTED = range(3)  # the outcome of a test
@@ -80,17 +80,17 @@ class RegressionCell:
 
     def simulate(self, segment: int, count: int) -> Tally:
         """Generate, fit and tally the first `count` data sets of a segment."""
-        causes, statistics, errors, done = [], [], [], 0
+        failures, statistics, errors, done = [], [], [], 0
         moments: list[Floats] = []
         for samples in self.samples(segment, count):
             fits = self.fit(samples)
-            causes.append(fits.cause)
+            failures.append(fits.failure)
             statistics.append(self._statistics(fits))
             if self.with_moments:
                 errors.append(fits.coef - self.beta)
                 moments = _add_batches(moments, errors[-1], fits.cov, done)
-            done += len(fits.cause)
-        tally = self._tally_tests(np.concatenate(causes), np.concatenate(statistics, axis=1))
+            done += len(fits.failure)
+        tally = self._tally_tests(np.concatenate(failures), np.concatenate(statistics, axis=1))
         if self.with_moments:
             error = np.concatenate(errors)
             tally["errors"] = power_sums(error, np.isfinite(error))
@@ -99,7 +99,7 @@ class RegressionCell:
 
     def _statistics(self, fits: RegressionFits) -> Floats:
         """The Wald statistics, as (tests, sets, strategies); 0 where a strategy failed."""
-        analysed = fits.cause == Cause.NONE
+        analysed = fits.failure == Failure.NONE
         statistics = np.zeros((len(self.nulls), *analysed.shape))
         for test, null in enumerate(self.nulls):
             q = len(null)
@@ -107,12 +107,12 @@ class RegressionCell:
             statistics[test, analysed] = wald_statistic(distance, fits.cov[analysed, :q, :q])
         return statistics
 
-    def _tally_tests(self, cause: Ints, statistics: Floats) -> Tally:
+    def _tally_tests(self, failure: Ints, statistics: Floats) -> Tally:
         """The rejections by test and strategy. A cell of tests alone keeps more for the audit."""
-        analysed = cause == Cause.NONE
+        analysed = failure == Failure.NONE
         critical = chdtri([len(null) for null in self.nulls], self.alpha)
         rejected = statistics > critical[:, None, None]
-        tally = {"causes": count_codes(cause, len(Cause)), "rejections": rejected.sum(axis=1)}
+        tally = {"causes": count_codes(failure, len(Failure)), "rejections": rejected.sum(axis=1)}
         if not self.with_moments:
             codes = np.select([rejected, analysed], [REJECTED, ACCEPTED], FAILED)
             roots = np.sqrt(np.fmax(statistics, 0))

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mcpmod.strategies import STRATEGIES
 from mcpmod.study.calibration import calibrate
 from mcpmod.study.estimates import Measures
 from mcpmod.study.paired import pairs, rate_difference
 from mcpmod.study.regression_cell import FAILED, REJECTED, RegressionCell
 from mcpmod.study.regression_measures import regression_measures
 from mcpmod.study.tally import Tally
-from mcpmod.weibull.strategies import STRATEGIES
 
 _AUDITED = "bias", "rmse", "d1", "d2", "d3", "size", "power"
 

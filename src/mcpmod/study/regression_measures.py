@@ -5,10 +5,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mcpmod.arrays import Floats
-from mcpmod.study.estimates import Estimate, Measures, failures, mean, rate, root_mean_square
+from mcpmod.strategies import SECOND_ORDER, STRATEGIES, Failure
+from mcpmod.study.estimates import (
+    Estimate,
+    Measures,
+    failure_measures,
+    mean,
+    rate,
+    root_mean_square,
+)
 from mcpmod.study.regression_cell import BATCHES, MOMENTS, RegressionCell
 from mcpmod.study.tally import Tally
-from mcpmod.weibull.strategies import SECOND_ORDER, STRATEGIES, Cause
 
 # Row 0 is every batch once; the others are bootstrap samples of the batches.
 _RESAMPLES = np.vstack(
@@ -23,10 +30,10 @@ def regression_measures(
     (cell,), (tally,) = cells, tallies
     for s, (name, strategy) in enumerate(STRATEGIES.items()):
         label: dict[str, object] = {"strategy": name}
-        for measure, value in failures(tally["causes"][s]):
+        for measure, value in failure_measures(tally["causes"][s]):
             yield label, measure, value
         for null, count in zip(cell.nulls, tally["rejections"][:, s], strict=True):
-            yield label | {"q": len(null)}, test, rate(count, tally["causes"][s, Cause.NONE])
+            yield label | {"q": len(null)}, test, rate(count, tally["causes"][s, Failure.NONE])
         if not cell.with_moments:
             continue
         if strategy.covariance != SECOND_ORDER:  # the others share an estimate with one of these

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.procedure.follow_up import settle_follow_up
 from mcpmod.procedure.sample import Sample
-from mcpmod.procedure.trials import Trials
+from mcpmod.settings.censoring import ByArm
 from mcpmod.settings.features import Features
 from mcpmod.streams import stream
 from mcpmod.study.population import Population
-from mcpmod.study.trials import censor, draw_errors, errors_from_normal
+from mcpmod.study.trials import censor, draw_errors, like_weibull
+from mcpmod.survival.families import FAMILIES
+from mcpmod.survival.follow_up import settle_follow_up
+from mcpmod.survival.trials import Trials
 
 
 class _Groups(NamedTuple):
@@ -27,7 +29,10 @@ class _Groups(NamedTuple):
 def draw_samples(
     population: Population, features: Features, seed: int, purpose: str, segment: int, count: int
 ) -> Iterator[Sample]:
-    """The first `count` trials of a segment, one by one."""
+    """The first `count` trials of a segment, one by one.
+
+    The planned ends are recorded only with staggered entry or a stop at an event.
+    """
     stated = {key: value for key, value in asdict(features).items() if value is not None}
     rng = stream(seed, segment, population.describe(), stated, purpose)
     sizes = np.array(population.sizes)
@@ -42,7 +47,11 @@ def draw_samples(
             effects = rng.normal(scale=features.litter_sd, size=sizes[0])
             log_time += (effects - effects.mean())[groups.litter]  # the truth is the mean litter's
         trial = censor(log_time[None], population, rng)
-        yield _as_recorded(trial, population, features, covariates, groups)
+        staggered = population.censoring.accrual is not None and trial.limits.by_subject
+        sample = as_recorded(trial, 0, with_planned_end=staggered or trial.limits.stop_after > 0)
+        if features.inspect_every is not None:
+            sample = _inspected(sample, features.inspect_every, population.censoring.time or 0)
+        yield replace(sample, covariates=covariates, block=groups.litter, cluster=groups.cage)
 
 
 def _groups(sizes: Ints, features: Features) -> _Groups:
@@ -56,12 +65,13 @@ def _groups(sizes: Ints, features: Features) -> _Groups:
 def _errors(
     population: Population, features: Features, cage: Ints | None, rng: np.random.Generator
 ) -> Floats:
-    """Cage mates share part of a normal score, so each subject's time keeps its stated law."""
+    """Cage mates share part of a normal score, so each time keeps its stated distribution."""
     if cage is None or features.cage_correlation is None:
         return draw_errors(rng, population.distribution, (1, sum(population.sizes)))[0]
     shared = math.sqrt(features.cage_correlation) * rng.standard_normal(cage[-1] + 1)
-    own = math.sqrt(1 - features.cage_correlation) * rng.standard_normal(len(cage))
-    return errors_from_normal(shared[cage] + own, population.distribution)
+    individual = math.sqrt(1 - features.cage_correlation) * rng.standard_normal(len(cage))
+    family = FAMILIES[population.distribution]
+    return like_weibull(family, family.from_normal(shared[cage] + individual))
 
 
 def _covariates(n: int, rng: np.random.Generator) -> Floats:
@@ -70,30 +80,25 @@ def _covariates(n: int, rng: np.random.Generator) -> Floats:
     return np.column_stack([weight - weight.mean(), rng.permutation(n) % 2])
 
 
-def _as_recorded(
-    trial: Trials,
-    population: Population,
-    features: Features,
-    covariates: Floats | None,
-    groups: _Groups,
-) -> Sample:
-    """Only staggered entry records each subject's planned end. Otherwise the data must show it."""
-    time, event, log_last_seen = np.exp(trial.log_time[0]), trial.event[0], None
-    if (step := features.inspect_every) is not None:
-        end = np.repeat(
-            np.broadcast_to(population.censoring.time or 0, len(trial.sizes)), trial.sizes
-        )
-        passed = np.floor(time / step)
-        time = np.where(event, np.minimum(_day(passed + 1, step), end), end)
-        with np.errstate(divide="ignore"):
-            log_last_seen = np.log(np.where(event, _day(passed, step), end))
+def as_recorded(trials: Trials, row: int, *, with_planned_end: bool) -> Sample:
+    """One trial of a batch. Without the planned ends, the data must show how follow-up ended."""
+    time, event, limits = np.exp(trials.log_time[row]), trials.event[row], trials.limits
     planned = None
-    if population.censoring.accrual is not None and trial.limits.by_subject:
-        planned = np.exp(trial.limits.log_time[0])
-    elif trial.limits.stop_after:
-        planned = np.full(len(time), np.exp(trial.limits.log_time[0, 0]))
-    follow_up = settle_follow_up(time, event, planned, trial.limits.stop_after)
-    return Sample(np.log(time), event, trial.sizes, follow_up, log_last_seen, covariates, *groups)
+    if with_planned_end:
+        planned = np.exp(np.broadcast_to(limits.log_time, trials.log_time.shape)[row])
+    follow_up = settle_follow_up(time, event, planned, limits.stop_after)
+    return Sample(np.log(time), event, trials.sizes, follow_up)
+
+
+def _inspected(sample: Sample, step: float, last_day: ByArm) -> Sample:
+    """The same trial with its deaths found at regular inspections, and on each arm's last day."""
+    end = np.broadcast_to(last_day, len(sample.sizes))[sample.arm]
+    passed = np.floor(np.exp(sample.log_time) / step)
+    time = np.where(sample.event, np.minimum(_day(passed + 1, step), end), end)
+    with np.errstate(divide="ignore"):
+        log_last_seen = np.log(np.where(sample.event, _day(passed, step), end))
+    follow_up = settle_follow_up(time, sample.event, None)
+    return Sample(np.log(time), sample.event, sample.sizes, follow_up, log_last_seen)
 
 
 def _day(inspection: Floats, step: float) -> Floats:

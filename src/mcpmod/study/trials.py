@@ -4,16 +4,13 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from mcpmod.arrays import Floats
-from mcpmod.procedure.trials import Trials
 from mcpmod.settings.censoring import ByArm, CensoringRule
 from mcpmod.streams import batch_sizes, stream
 from mcpmod.study.population import Population
-from mcpmod.weibull.limits import arm_limits, common_limit, dropout_limits, subject_limits
-
-_MEDIAN, _SPREAD = math.log(math.log(2)), math.pi / math.sqrt(6)  # of log E
+from mcpmod.survival.families import FAMILIES, LOG_MEDIAN, WEIBULL, Family
+from mcpmod.survival.trials import Trials, arm_limits, common_limit, dropout_limits, subject_limits
 
 
 def draw_trials(
@@ -32,22 +29,16 @@ def draw_trials(
 
 
 def draw_errors(rng: np.random.Generator, distribution: str, shape: tuple[int, int]) -> Floats:
-    """log E for Weibull times. The other laws are given its median and standard deviation."""
-    if distribution == "lognormal":
-        return rng.normal(_MEDIAN, _SPREAD, shape)
-    if distribution == "loglogistic":
-        return rng.logistic(_MEDIAN, _SPREAD * math.sqrt(3) / math.pi, shape)
-    draws = rng.standard_exponential(shape)
-    return np.log(draws, out=draws)
+    """The errors Z of log T = μ + σ·Z."""
+    family = FAMILIES[distribution]
+    return like_weibull(family, family.draw(rng, shape))
 
 
-def errors_from_normal(scores: Floats, distribution: str) -> Floats:
-    """The errors of `draw_errors` that have the same quantiles as standard normal scores."""
-    if distribution == "lognormal":
-        return _MEDIAN + _SPREAD * scores
-    if distribution == "loglogistic":
-        return _MEDIAN + _SPREAD * math.sqrt(3) / math.pi * (log_ndtr(scores) - log_ndtr(-scores))
-    return np.log(-log_ndtr(-scores))
+def like_weibull(family: Family, errors: Floats) -> Floats:
+    """Give a family's errors the median and the standard deviation of the Weibull's."""
+    if family is WEIBULL:
+        return errors
+    return WEIBULL.median + WEIBULL.sd / family.sd * (errors - family.median)
 
 
 def pooled_limit(log_time: Floats, censored_share: float) -> Floats:
@@ -111,7 +102,7 @@ def _planned_end(log_time: Floats, population: Population, chances: Floats) -> F
 
 def _log_mean_stay(population: Population) -> Floats:
     """Of the exponential time to dropout. The stated share has left by the control median."""
-    log_median = population.means[0] + population.sigma * _MEDIAN
+    log_median = population.means[0] + population.sigma * LOG_MEDIAN
     shares = _by_subject(population.censoring.dropout or 0.0, population)
     with np.errstate(divide="ignore"):
         return log_median - np.log(-np.log1p(-shares))

@@ -6,18 +6,19 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mcpmod.arrays import Floats
-from mcpmod.procedure.checks import check_assumptions
-from mcpmod.procedure.conclusion import Analysis, Finding
-from mcpmod.procedure.intervals import LOG_MEDIAN, Limits95, arm_intervals
+from mcpmod.procedure.conclusion import Analysis, Inference
+from mcpmod.procedure.diagnostics import check_assumptions
+from mcpmod.procedure.intervals import ConfidenceLimits, arm_intervals
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.sample import Sample
 from mcpmod.settings.effect import Effect
 from mcpmod.settings.features import Features
+from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.study.population import Population
 from mcpmod.study.samples import draw_samples
 from mcpmod.study.tally import Tally, count_codes, power_sums
-from mcpmod.weibull.strategies import Cause
+from mcpmod.survival.families import LOG_MEDIAN
 
 INTERVALS = "time_ratio", "hazard_ratio", "median", "control_median", "band", "med"
 # What is kept of a trial. Each is averaged over the trials in which it exists.
@@ -49,13 +50,14 @@ class ValidationCell:
 
     def describe(self) -> dict[str, Any]:
         """All that the result of a replicate depends on. Names do not count."""
-        names = "strategies", "sigma", "direction", "alpha", "selection"
+        names = "strategies", "direction", "alpha", "selection"
+        procedure = {name: getattr(self.procedure, name) for name in names}
         return self.population.describe() | {
             "seed": str(self.seed),
             "features": asdict(self.features),
             "doses": self.procedure.candidates[0].doses,
             "candidates": self.procedure.guesses,
-            "procedure": {name: getattr(self.procedure, name) for name in names},
+            "procedure": procedure | {"sigma": self.procedure.first_stage.sigma},
             "delta": self.delta.stated(),
             "resampling": [self.permutations, self.draws],
             "true_med": self.true_med,
@@ -66,26 +68,28 @@ class ValidationCell:
         analysis = Analysis(self.procedure, self.delta.log_time, self.permutations, self.draws)
         rng = stream(self.seed, segment, self.population.describe(), "resampling")
         size = count, len(self.procedure.strategies)
-        causes, values = np.zeros(size, dtype=np.int64), np.full((*size, len(OUTCOMES)), np.nan)
+        failures, values = np.zeros(size, dtype=np.int64), np.full((*size, len(OUTCOMES)), np.nan)
         doses = self.procedure.models.doses
         samples = draw_samples(
             self.population, self.features, self.seed, "validation", segment, count
         )
         for trial, sample in enumerate(samples):
             for s, found in enumerate(analysis.conclude(sample, rng, lambda: rng, doses)):
-                if isinstance(found, Cause):
-                    causes[trial, s] = found
+                if isinstance(found, Failure):
+                    failures[trial, s] = found
                 else:
                     outcome = self._outcome(sample, found, rng)
                     values[trial, s] = [outcome.get(name, np.nan) for name in OUTCOMES]
         sums = power_sums(values, np.isfinite(values))
-        return {"causes": count_codes(causes, len(Cause)), "outcomes": sums}
+        return {"causes": count_codes(failures, len(Failure)), "outcomes": sums}
 
-    def _outcome(self, sample: Sample, found: Finding, rng: np.random.Generator) -> dict[str, Any]:
+    def _outcome(
+        self, sample: Sample, found: Inference, rng: np.random.Generator
+    ) -> dict[str, Any]:
         """Ratios are those of the top dose. A width is on the log scale, and inf if one-sided."""
         means, sigma = np.array(self.population.means), self.population.sigma
         medians, effects = means + sigma * LOG_MEDIAN, means - means[0]
-        intervals = arm_intervals(found.law)
+        intervals = arm_intervals(found.uncertainty)
         outcome = {
             "signal": found.curve is not None,
             "assumption_warning": bool(check_assumptions(sample, self.procedure, found, rng)),
@@ -106,7 +110,7 @@ class ValidationCell:
         return outcome
 
 
-def _judge(name: str, limits: Limits95, truth: Floats, arms: list[int]) -> dict[str, Any]:
+def _judge(name: str, limits: ConfidenceLimits, truth: Floats, arms: list[int]) -> dict[str, Any]:
     lower, upper = limits.lower[arms], limits.upper[arms]
     covered = (lower <= truth[arms]) & (truth[arms] <= upper)
     return {f"coverage_{name}": covered.mean(), f"width_{name}": (upper - lower).mean()}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from mcpmod.settings.study import Study
-from mcpmod.study.estimates import Measures, failures, mean
+from mcpmod.study.estimates import Measures, failure_measures, mean
 from mcpmod.study.parts import Entry, Part
 from mcpmod.study.population import cell_labels, population_of
 from mcpmod.study.tally import Tally
@@ -39,7 +39,7 @@ def validation_measures(cells: Sequence[ValidationCell], tallies: Sequence[Tally
     flat = cell.true_med is None
     for s, strategy in enumerate(cell.procedure.strategies):
         label: dict[str, object] = {"strategy": strategy}
-        for measure, value in failures(tally["causes"][s]):
+        for measure, value in failure_measures(tally["causes"][s]):
             yield label, measure, value
         for name, sums in zip(OUTCOMES, tally["outcomes"].sum(axis=0)[s], strict=True):
             if name == "signal":

@@ -8,12 +8,17 @@ import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.procedure.follow_up import FollowUp, settle_follow_up
 from mcpmod.procedure.sample import Sample
+from mcpmod.reader.subjects import Subjects
+from mcpmod.survival.follow_up import (
+    FollowUp,
+    could_stop_at,
+    events_before_end,
+    is_later,
+    settle_follow_up,
+)
 from mcpmod.trial.covariates import Term, covariate_columns, levels_without_events
-from mcpmod.trial.intake.subjects import Subjects
 from mcpmod.trial.structure import check_structure, number_clusters
-from mcpmod.weibull.follow_up import could_stop_at, events_before_end, is_later
 
 
 @dataclass(frozen=True, eq=False)

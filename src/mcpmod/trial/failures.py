@@ -1,8 +1,8 @@
 """Why a strategy cannot analyse a trial, in the words of the design and the file."""
 
 from mcpmod.errors import list_some
+from mcpmod.strategies import EXPLANATIONS, OBSERVED, SECOND_ORDER, STRATEGIES, Failure
 from mcpmod.trial.data import Trial
-from mcpmod.weibull.strategies import EXPLANATIONS, OBSERVED, SECOND_ORDER, STRATEGIES, Cause
 
 _MOST_FOR_SECOND_ORDER = 100  # blocks; the work grows with their fourth power
 
@@ -21,25 +21,25 @@ def refusal(trial: Trial, strategy: str) -> str | None:
     return None
 
 
-def explain(trial: Trial, cause: Cause) -> str:
+def explain(trial: Trial, failure: Failure) -> str:
     """Why a fit failed."""
-    if cause == Cause.JACKKNIFE:
+    if failure == Failure.JACKKNIFE:
         return (
             "the jackknife estimate of sigma is not positive, or does not exist once one subject "
             "is left out, as happens when nearly all times in an arm are tied; if deaths were "
             "found at inspections, give --last-seen-column, or else put 'sigma_estimator: mle' "
             "into the file that you give with --design"
         )
-    if cause == Cause.NO_SIGMA:
-        why = EXPLANATIONS[cause]
+    if failure == Failure.NO_SIGMA:
+        why = EXPLANATIONS[failure]
         if trial.sample.log_last_seen is not None:
             why = "sigma cannot be estimated, because the inspections are too far apart to show it"
         return (
             f"{why}; if you know it from elsewhere, put 'sigma_estimator: known' "
             "and its value as 'sigma' into the file that you give with --design"
         )
-    if cause != Cause.NO_FINITE_ESTIMATE:
-        return EXPLANATIONS[cause]
+    if failure != Failure.NO_FINITE_ESTIMATE:
+        return EXPLANATIONS[failure]
     empty, places = trial.doses[trial.sample.events == 0], []
     if len(empty):
         places.append(f"at dose {list_some([f'{dose:g}' for dose in empty])}")
@@ -50,4 +50,4 @@ def explain(trial: Trial, cause: Cause) -> str:
             "no finite estimate exists, because the doses, covariates or blocks split the "
             "subjects into those who died and those who did not"
         )
-    return f"{EXPLANATIONS[cause]} (no events {' or '.join(places)})"
+    return f"{EXPLANATIONS[failure]} (no events {' or '.join(places)})"

@@ -9,20 +9,21 @@ import pandas as pd
 from mcpmod.arrays import Floats
 from mcpmod.dose.analysis import analyse
 from mcpmod.errors import EstimationError, list_some
-from mcpmod.procedure.checks import check_assumptions
-from mcpmod.procedure.conclusion import Analysis, Finding
+from mcpmod.procedure.conclusion import Analysis, Inference
+from mcpmod.procedure.diagnostics import check_assumptions
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.progress import progress_bar
 from mcpmod.settings.design import Design
 from mcpmod.settings.doses import is_wide
 from mcpmod.settings.resampling import Resampling
+from mcpmod.strategies import Failure
 from mcpmod.streams import stream
+from mcpmod.survival.first_stage import WeibullStage
 from mcpmod.trial.data import Trial
-from mcpmod.trial.doubts import list_warnings
 from mcpmod.trial.failures import explain, refusal
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 from mcpmod.trial.tables import covariate_table, curve_table, estimate_table
-from mcpmod.weibull.strategies import Cause
+from mcpmod.trial.warnings import list_warnings
 
 
 def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResult:
@@ -38,24 +39,26 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
     failures = {name: why for name in design.strategies if (why := refusal(trial, name))}
     tried = tuple(name for name in design.strategies if name not in failures)
     _require_some(bool(tried), failures)
-    own = replace(procedure, strategies=tried)
+    own = replace(procedure, first_stage=WeibullStage(tried, design.sigma))
     analysis = Analysis(own, design.delta.log_time, resampling.permutations, resampling.draws)
     shuffles = stream(resampling.seed, 0, "permutations")
     new_draws = partial(stream, resampling.seed, 0, "bootstrap")
     with progress_bar("Permutations", resampling.permutations) as progress:
         outcomes = analysis.conclude(sample, shuffles, new_draws, _grid(trial.doses), progress)
-    findings = {}
+    inferences = {}
     for name, outcome in zip(tried, outcomes, strict=True):
-        if isinstance(outcome, Cause):
+        if isinstance(outcome, Failure):
             failures[name] = explain(trial, outcome)
         else:
-            findings[name] = outcome
+            inferences[name] = outcome
             notes += _unweighted(trial, outcome)
-    _require_some(bool(findings), failures)
-    fits = {name: _fit(trial, analysis, found, new_draws()) for name, found in findings.items()}
-    lead = "Firth" if "Firth" in findings else next(iter(findings))
-    doubts = check_assumptions(sample, own, findings[lead], stream(resampling.seed, 0, "checks"))
-    warnings = list_warnings(trial, analysis, findings[lead], doubts)
+    _require_some(bool(inferences), failures)
+    fits = {name: _fit(trial, analysis, found, new_draws()) for name, found in inferences.items()}
+    lead = "Firth" if "Firth" in inferences else next(iter(inferences))
+    diagnostics = check_assumptions(
+        sample, own, inferences[lead], stream(resampling.seed, 0, "checks")
+    )
+    warnings = list_warnings(trial, analysis, inferences[lead], diagnostics)
     events = sample.events
     counts = {"subjects": sample.sizes, "events": events, "censored": sample.sizes - events}
     arms = pd.DataFrame(counts, pd.Index(trial.doses, name="dose"))
@@ -79,7 +82,7 @@ def _grid(doses: Floats) -> Floats:
     return grid
 
 
-def _unweighted(trial: Trial, found: Finding) -> list[str]:
+def _unweighted(trial: Trial, found: Inference) -> list[str]:
     """Notes on the subjects that a strategy's fit leaves out."""
     name, block, notes = found.fit.strategy, trial.sample.block, []
     kinds = {np.inf: "without events", -np.inf: "in which all died before the first inspection"}
@@ -94,7 +97,9 @@ def _unweighted(trial: Trial, found: Finding) -> list[str]:
     return notes
 
 
-def _fit(trial: Trial, analysis: Analysis, found: Finding, rng: np.random.Generator) -> StrategyFit:
+def _fit(
+    trial: Trial, analysis: Analysis, found: Inference, rng: np.random.Generator
+) -> StrategyFit:
     procedure, conclusion = analysis.procedure, _conclusion(analysis.procedure, found)
     nominal = analyse(
         procedure.candidates,
@@ -125,13 +130,13 @@ def _fit(trial: Trial, analysis: Analysis, found: Finding, rng: np.random.Genera
         med_interval=med_interval,
         permutation_p=conclusion.p if analysis.permutations else None,
         permutations_used=found.test.used,
-        degrees_of_freedom=found.law.df,
-        design_effect=found.law.design_effect,
+        degrees_of_freedom=found.uncertainty.df,
+        design_effect=found.uncertainty.design_effect,
         log_scales=log_scales,
     )
 
 
-def _conclusion(procedure: Procedure, found: Finding) -> Conclusion:
+def _conclusion(procedure: Procedure, found: Inference) -> Conclusion:
     test, curve = found.test, found.curve
     names = pd.Index([candidate.name for candidate in procedure.candidates], name="candidate")
     table = pd.DataFrame({"t": test.t, "p": test.p, "significant": test.significant}, names)

@@ -8,7 +8,6 @@ import pandas as pd
 from mcpmod.arrays import Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.procedure.clusters import spare_clusters
-from mcpmod.procedure.reassignment import least_p
 from mcpmod.procedure.sample import Sample
 from mcpmod.trial.covariates import Term, explained_share
 
@@ -86,6 +85,6 @@ def _check_clusters(
         raise InputError(
             f"There are too few clusters in '{name}': with {count} for {len(sample.sizes)} doses, "
             "nothing shows how much clusters differ at one dose, so no interval can be given "
-            f"(and no p-value can be under {least_p(sample):.2g}). The trial needs more clusters. "
-            "Without --cluster-column it is analysed as if they did not differ."
+            f"(and no p-value can be under {1 / sample.assignments:.2g}). The trial needs more "
+            "clusters. Without --cluster-column it is analysed as if they did not differ."
         )

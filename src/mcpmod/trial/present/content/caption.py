@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from mcpmod.procedure.reassignment import inspections_differ
 from mcpmod.trial.present.content.conclusion import adjustments
 from mcpmod.trial.present.content.estimates import one_sided_arms, where_medians_stand
 from mcpmod.trial.result import TrialResult
@@ -22,7 +21,7 @@ def _survival(result: TrialResult) -> Iterator[str]:
             f"The steps are not adjusted for {adjusted}, so each fitted curve is the average of "
             "those of the arm's own subjects."
         )
-    if inspections_differ(sample):
+    if sample.inspections_differ:
         yield "The steps fall when a death was found, so they lag behind the fit, in B too."
     elif sample.log_last_seen is not None:
         yield "The steps fall when a death was found, so the fit should meet their lower corners."

@@ -1,6 +1,5 @@
 """The conclusion, and the test that it follows."""
 
-from mcpmod.procedure.reassignment import least_p
 from mcpmod.trial.present.content import med
 from mcpmod.trial.present.content.numbers import (
     SPACE,
@@ -80,7 +79,7 @@ def evidence(result: TrialResult, fit: StrategyFit) -> str:
     sentences = [f"The {kind} permutation test gives {p}, {level}."]
     if is_at_floor(fit.conclusion.p, used):
         sentences.append(f"That is a bound: none of {used:,} permutations was as extreme.")
-    elif fit.conclusion.p <= least_p(sample):
+    elif fit.conclusion.p <= 1 / sample.assignments:
         units = "subjects" if sample.cluster is None else "clusters"
         sentences.append(f"So few {units} allow no smaller p.")
     if not sample.follow_up_is_alike:

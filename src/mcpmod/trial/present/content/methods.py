@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from mcpmod.procedure.reassignment import inspections_differ
 from mcpmod.trial.present.content.conclusion import adjustments
 from mcpmod.trial.present.content.estimates import one_sided_arms
 from mcpmod.trial.present.content.numbers import counted
@@ -135,7 +134,7 @@ def _test(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
             "were imputed, and only the survival times were reassigned (after Heinze et al. 2003), "
             "so the test is approximate."
         )
-    elif inspections_differ(sample):
+    elif sample.inspections_differ:
         yield "As inspection days differ between subjects, the test is approximate."
 
 

@@ -7,7 +7,7 @@ from importlib.metadata import version
 import pandas as pd
 
 from mcpmod import __version__
-from mcpmod.trial.intake.subjects import Subjects
+from mcpmod.reader.subjects import Subjects
 from mcpmod.trial.present.content.parts import Table
 from mcpmod.trial.result import TrialResult
 

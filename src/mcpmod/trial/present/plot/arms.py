@@ -9,6 +9,7 @@ import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.style import look
+from mcpmod.survival.nonparametric import events_first, kaplan_meier
 from mcpmod.trial.present.content.estimates import one_sided_arms
 from mcpmod.trial.result import TrialResult
 
@@ -33,8 +34,10 @@ class Arm:
     @cached_property
     def steps(self) -> tuple[Floats, Floats]:
         """The times of death, and the Kaplan–Meier estimate just after each."""
-        times, deaths = np.unique(self.time[self.event], return_counts=True)
-        return times, np.cumprod(1 - deaths / self.at_risk(times), dtype=np.float64)
+        order = events_first(self.time, self.event)
+        died = self.event[order]
+        times, deaths = np.unique(self.time[order][died], return_counts=True)
+        return times, kaplan_meier(died)[died][np.cumsum(deaths) - 1]
 
     def seen(self, times: Floats) -> Floats:
         """The Kaplan–Meier estimate at any times."""

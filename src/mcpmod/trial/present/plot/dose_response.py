@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
 from mcpmod.arrays import Floats
-from mcpmod.dose.candidates import SIGNS
+from mcpmod.curves.candidates import SIGNS
 from mcpmod.settings.doses import is_wide
 from mcpmod.style import GREY, look
 from mcpmod.trial.present.content import med

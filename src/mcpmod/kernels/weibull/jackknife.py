@@ -1,0 +1,78 @@
+"""The jackknife of σ for one large data set with any model matrix, in time linear in n.
+
+Most leave-one-out fits come from a power series of the score (see `leave_one_out`), each with an
+estimate of its error. Those with the largest errors are made from the data, until the errors that
+remain sum to less than a fixed budget. In those refits the groups of `groups` are profiled out.
+"""
+
+import numpy as np
+
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.kernels.jit import entry
+from mcpmod.kernels.weibull.groups import find_groups
+from mcpmod.kernels.weibull.leave_one_out import Fit, changes_by_series, hardest
+from mcpmod.kernels.weibull.likelihood import (
+    Newton,
+    has_sigma,
+    log_likelihood,
+    maximise_afresh,
+    newton_space,
+    refit_shape,
+    remove_trend,
+)
+from mcpmod.kernels.weibull.weights import jackknife_estimate
+
+_BUDGET = 2e-7  # for the error of σ_J, both absolute and relative
+
+
+def large_jackknife_shape(x: Floats, log_time: Floats, event: Flags) -> float:
+    """1/σ_J; NaN if σ_J is not positive, or if the fit or a refit has no σ."""
+    rows, columns, starts = find_groups(x)
+    groups, seen = len(starts) - 1, event[rows].astype(float)
+    others = _centre_in_groups(x[np.ix_(rows, columns[groups:])], starts)
+    y = _centre_in_groups(log_time[rows, None], starts)
+    n, p = others.shape
+    model = np.ascontiguousarray(np.vstack([np.linalg.qr(others).Q.T, -y.T]))
+    theta, work = np.empty(p + 1), newton_space(n, p, starts)
+    if not _fit(model, seen, theta, np.empty(p), work):
+        return np.nan
+    alpha = float(theta[p])
+
+    indicators = np.repeat(np.eye(groups + 1, groups), np.diff(starts, append=n), axis=0)
+    fit = Fit(np.hstack([indicators, others, model[p:].T]), -work.predictor, seen, alpha)
+    at_risk = work.hazard > 0  # false in a group without events, whose subjects change nothing
+    budget = _BUDGET * min(alpha, alpha**2)  # for α, as dσ = −dα/α²
+    refit_cost = n * (20 + p * p) + groups * 40 * (p + 1)
+    change, error = changes_by_series(fit, at_risk, budget, refit_cost)
+    shapes = alpha + change
+    _refit(model, seen, theta, hardest(error, budget), work, shapes)
+    sigma = jackknife_estimate(n, 1 / alpha, float(np.sum(1 / shapes - 1 / alpha)))
+    return 1 / sigma if sigma > 0 else np.nan
+
+
+def _centre_in_groups(columns: Floats, starts: Ints) -> Floats:
+    """Take each group's mean out of its rows. The model stays the same."""
+    grouped, sizes = starts[-1], np.diff(starts)
+    if grouped:
+        means = np.add.reduceat(columns[:grouped], starts[:-1]) / sizes[:, None]
+        columns[:grouped] -= np.repeat(means, sizes, axis=0)
+    return columns
+
+
+@entry
+def _fit(columns: Floats, event: Floats, theta: Floats, trend: Floats, work: Newton) -> bool:
+    """Find the MLE and leave `work` there. False if there is no σ."""
+    remove_trend(columns, trend, work)
+    failure = maximise_afresh(columns, event, theta, np.nan, work)
+    log_likelihood(columns, event, theta, work)
+    return has_sigma(failure)
+
+
+@entry
+def _refit(
+    columns: Floats, event: Floats, theta: Floats, subjects: Ints, work: Newton, shapes: Floats
+) -> None:
+    for i in subjects:
+        shapes[i] = refit_shape(columns, event, theta, i, work)
+        if not shapes[i] > 0.0:
+            break

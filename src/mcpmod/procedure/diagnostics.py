@@ -1,0 +1,133 @@
+"""Checks of what the analysis of one trial assumes.
+
+Each test is at a level so low that fewer than one sound trial in five fails any of them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc, stdtr
+
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.procedure.conclusion import Inference
+from mcpmod.procedure.procedure import Procedure
+from mcpmod.procedure.sample import Sample
+
+_LEVEL = 0.02
+_FOLLOW_UP_LEVEL = 0.05  # a sound trial with one end of follow-up never meets this test
+_HEAVY_TIES = 0.1  # the chance that two events share their time
+_SHAPE_GRID = np.exp(np.linspace(-3, 3, 121))  # an arm's Weibull shape over the common one
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """A check that failed. The codes are those of the warnings."""
+
+    code: str
+    value: float  # a p-value; for `heavy_ties`, the chance of a tie
+
+
+def check_assumptions(
+    sample: Sample, procedure: Procedure, inference: Inference, rng: np.random.Generator
+) -> list[Diagnostic]:
+    """All that speaks against the assumptions."""
+    fit, spread = inference.fit, inference.uncertainty.design_effect
+    residual, event = residuals(sample, inference, rng), sample.event[fit.used]
+    p_values = {
+        "shape_differs": _equal_shapes(residual, event, sample.arm[fit.used], spread),
+        "poor_weibull_fit": _weibull_fit(residual, event, fit.x, spread),
+    }
+    diagnostics = [Diagnostic(code, p) for code, p in p_values.items() if p < _LEVEL]
+    if sample.follow_up_p < _FOLLOW_UP_LEVEL:
+        diagnostics.insert(0, Diagnostic("follow_up_differs", sample.follow_up_p))
+    if (tied := _chance_of_a_tie(sample)) >= _HEAVY_TIES:
+        diagnostics.append(Diagnostic("heavy_ties", tied))
+    return diagnostics + _check_pattern(procedure, inference)
+
+
+def _check_pattern(procedure: Procedure, inference: Inference) -> list[Diagnostic]:
+    """Whether the arms depart from the selected curve, or without a signal from a flat one."""
+    arms, df = len(inference.mean), min(inference.uncertainty.df, 1e6)
+    if inference.curve is not None:
+        spare = arms - procedure.candidates[inference.curve.selected].n_parameters
+        p = float(fdtrc(spare, df, inference.curve.criterion / spare)) if spare else 1.0
+        return [Diagnostic("poor_curve_fit", p)] if p < _LEVEL else []
+    t = inference.contrasts.t[0]
+    against = float(-t[np.isfinite(t)].min(initial=0.0))
+    diagnostics, unexplained, spare = [], float(inference.contrasts.variation[0]), arms - 1
+    if (p := len(t) * float(stdtr(df, -against))) < _LEVEL:  # Bonferroni's bound
+        diagnostics.append(Diagnostic("other_direction", p))
+        unexplained, spare = max(unexplained - against**2, 0.0), spare - 1
+    if spare and (p := float(fdtrc(spare, df, unexplained / spare))) < _LEVEL:
+        diagnostics.append(Diagnostic("other_pattern", p))
+    return diagnostics
+
+
+def residuals(sample: Sample, inference: Inference, rng: np.random.Generator) -> Floats:
+    """(log time − μ)/σ of the subjects in the fit. A death between inspections is drawn there."""
+    fit = inference.fit
+    mean = fit.x @ fit.coef
+    upper = (sample.log_time[fit.used] - mean) / fit.sigma
+    if sample.log_last_seen is None:
+        return upper
+    lower = (sample.lower[fit.used] - mean) / fit.sigma
+    start, end = np.exp(np.minimum(lower, 50)), np.exp(np.minimum(upper, 50))
+    hazard = start - np.log1p(rng.random(len(mean)) * np.expm1(start - end))
+    return np.log(np.maximum(hazard, 1e-300))
+
+
+def _equal_shapes(residual: Floats, event: Flags, arm: Ints, spread: float) -> float:
+    """The likelihood ratio test of one σ for all arms with three or more distinct event times.
+
+    An arm's profile likelihood counts one event less for its mean, as Bartlett's test does.
+    """
+    profiles = []
+    for own in (arm == j for j in np.unique(arm)):
+        z, died = residual[own] - residual[own].max(), event[own]
+        if len(np.unique(z[died])) >= 3:
+            deaths, exposure = died.sum(), np.exp(np.outer(_SHAPE_GRID, z)).sum(axis=1)
+            rise = (deaths - 1) * np.log(_SHAPE_GRID) + _SHAPE_GRID * z[died].sum()
+            profiles.append(rise - deaths * np.log(exposure))
+    if len(profiles) < 2:
+        return 1.0
+    ratio = 2 * (sum(map(_peak, profiles)) - _peak(np.sum(profiles, axis=0)))
+    return float(chdtrc(len(profiles) - 1, max(ratio, 0) / spread))
+
+
+def _peak(values: Floats) -> float:
+    """The top of the parabola through the largest value on a grid and its neighbours."""
+    best = int(np.argmax(values))
+    if best in (0, len(values) - 1):
+        return float(values[best])
+    left, middle, right = values[best - 1 : best + 2]
+    return float(middle + (right - left) ** 2 / (8 * (2 * middle - left - right)))
+
+
+def _weibull_fit(residual: Floats, event: Flags, x: Floats, spread: float) -> float:
+    """The score test that the log hazard is straight in log time, against a parabola.
+
+    The covariates are x, z and z², and a subject's exposure to z^m is ∫ u^m·eᵘ du up to its z.
+    """
+    # Each fitted mean biases the score, which would matter once their number nears √events.
+    if event.sum() < max(4 * x.shape[1], x.shape[1] ** 2 / 1.5):
+        return 1.0
+    z = np.minimum(residual, 20)
+    exposure = [np.exp(z)]
+    for power in range(1, 5):
+        exposure.append(z**power * exposure[0] - power * exposure[-1])
+    scores = [event * z**power - exposure[power] for power in range(3)]
+    score = np.array([*(x.T @ scores[0]), scores[1].sum(), scores[2].sum()])
+    cross = x.T @ np.column_stack(exposure[1:3])
+    corner = np.array([[exposure[a + b].sum() for a in (1, 2)] for b in (1, 2)])
+    information = np.block([[x.T @ (x * exposure[0][:, None]), cross], [cross.T, corner]])
+    last_row = np.linalg.solve(information, np.eye(len(score))[-1])
+    return float(chdtrc(1, (last_row @ score) ** 2 / last_row[-1] / spread))
+
+
+def _chance_of_a_tie(sample: Sample) -> float:
+    """Among the events whose times are taken as exact."""
+    exact = sample.log_time[sample.event & (sample.lower == sample.log_time)]
+    if len(exact) < 8:
+        return 0.0
+    counts = np.unique(exact, return_counts=True)[1]
+    return float(counts @ (counts - 1) / (len(exact) * (len(exact) - 1)))

@@ -1,0 +1,139 @@
+"""From numbered rows of cells to a table under its header."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.errors import InputError, list_some
+from mcpmod.reader.cells import Percent, Unstored, quote
+from mcpmod.reader.columns import matches
+from mcpmod.reader.layouts.wide import is_time
+from mcpmod.reader.limits import HEADER_WITHIN, check_size
+from mcpmod.reader.units import TIME_UNITS, has_dose_unit
+from mcpmod.reader.values.doses import is_dose
+from mcpmod.reader.values.numbers import parse
+
+Row = tuple[int, list[Any]]  # its number in the file, and its cells
+Score = tuple[int, int]  # how many of dose, time and event a row names, and its cells
+
+
+@dataclass(frozen=True)
+class Request:
+    """A file, and what the user has said about it."""
+
+    path: Path
+    content: bytes
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+
+    @property
+    def name(self) -> str:
+        """The file as messages name it."""
+        return str(self.path)
+
+
+def filled(rows: Iterable[Row], name: str) -> Iterator[Row]:
+    """Rows with their text trimmed and without empty cells at the end; none that is empty."""
+    count, total = 0, 0
+    for number, row in rows:
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        while cells and (cells[-1] is None or cells[-1] == ""):
+            cells.pop()
+        total += max(len(row), 10)
+        if cells:
+            count += 1
+        check_size(name, rows=count, cells=total)
+        if cells:
+            yield number, ["" if cell is None else cell for cell in cells]
+
+
+def _score(cells: list[Any], columns: Mapping[str, str]) -> Score:
+    texts = list(dict.fromkeys(str(cell) for cell in cells[:500]))
+
+    def has(*roles: str) -> bool:
+        return any(matches(texts, role, columns.get(role)) for role in roles)
+
+    dose, time = has("dose", "group"), has("time")
+    by_group = time and not dose and sum(map(is_dose, texts)) > 1
+    by_time = dose and not time and sum(map(is_time, texts)) > 2
+    if by_group or by_time:
+        return 3, len(cells)
+    roles = sum([dose, time, has("event", "deaths", "alive")])
+    if roles < 2 and any(np.isfinite(parse(text, ".")) for text in texts):
+        return -1, len(cells)  # a row of data, even if it says "dead"
+    return roles, len(cells)
+
+
+def find_header(rows: Iterable[Row], columns: Mapping[str, str]) -> tuple[Score, int]:
+    """How well the best row serves as the header, and its position."""
+    scores = []
+    for position, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
+        scores.append(_score(cells, columns))
+        if scores[-1][0] == 3:
+            return scores[-1], position
+    best = max(scores, default=(-1, 0))
+    if best[0] < 1:  # nothing is known, so the first of the widest rows will do for a message
+        best = max(scores, key=lambda score: score[1], default=best)
+    return best, scores.index(best) if scores else 0
+
+
+def _gives_units(cells: list[Any]) -> bool:
+    """Whether the row under the header is a second line of it, such as 'mg/kg, days'."""
+    if not all(isinstance(cell, str) for cell in cells) or any(map(is_dose, cells)):
+        return False
+    texts = [cell.strip("()[]").casefold() for cell in cells]
+    if any(re.search(r"\d", text) and "=" not in text and "m2" not in text for text in texts):
+        return False
+    if not "".join(texts).strip("-–"):  # no column has a unit
+        return True
+    longer = [text for text in texts if len(text) > 1 or text == "%"]  # "d" may be a fate
+    return any(text in TIME_UNITS or has_dose_unit(text) for text in longer)
+
+
+def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
+    """Every row under the header, indexed by its number in the file."""
+    if not rows:
+        raise InputError(f"{request.name} is empty.")
+    position = find_header(rows, request.columns)[1]
+    above, (header_row, headings), body = rows[:position], rows[position], rows[position + 1 :]
+    width = len(headings)
+    check_size(request.name, cells=width * len(body))
+    if too_long := [number for number, cells in body if len(cells) > width]:
+        raise InputError(
+            f"Rows {list_some(too_long)} have more cells than the header in row {header_row}. Give "
+            "every column a heading, and quote numbers that hold the delimiter."
+        )
+    if any(isinstance(cell, Unstored) for cell in headings):
+        raise InputError(
+            f"The header in row {header_row} has formulas without stored values. Open the "
+            "workbook in Excel or LibreOffice, recalculate, and save it."
+        )
+    cells = [row + [""] * (width - len(row)) for _, row in body]
+    notes, labels = [], {}
+    if cells and _gives_units(cells[0]):
+        labels = {
+            str(name): f"({unit.strip('()[]')})"
+            for name, unit in zip(headings, cells[0], strict=True)
+        }
+        notes.append(f"Row {body[0][0]} was read as the units of the columns.")
+        cells, body = cells[1:], body[1:]
+    frame = pd.DataFrame(cells, [number for number, _ in body], list(map(str, headings)), object)
+    if above:
+        numbers = list_some([number for number, _ in above])
+        notes.append(f"Rows above the header were not read: {numbers}.")
+    percent = {i for row in cells for i, cell in enumerate(row) if type(cell) is Percent}
+    if percent:
+        notes.append(
+            f"The percent cells of {quote(headings[i] for i in sorted(percent))} were read as the "
+            "sheet shows them: 1.5% is 1.5 in the unit %, and not 0.015."
+        )
+    title = " ".join(str(cell) for _, row in above for cell in row)
+    frame.attrs = {"notes": notes, "title": title[:5000], "labels": labels}
+    return frame

@@ -1,0 +1,111 @@
+"""Data sets of Stata, SPSS and SAS, through pyreadstat."""
+
+import io
+import re
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import Labelled, quote
+from mcpmod.reader.formats.grid import Request
+from mcpmod.reader.limits import MOST_ROWS, check_size
+
+_SAS_FORMATS = re.compile(
+    r"\$?|\$?(BEST|F|Z|E|D|CHAR|COMMA|DOLLAR|PERCENT|DATE|TIME|YYMMDD|MMDDYY|DDMMYY|[EB]8601).*"
+)
+
+
+def read_stata(request: Request) -> pd.DataFrame:
+    """A .dta file."""
+    return _table(*_read("read_dta", request))
+
+
+def read_spss(request: Request) -> pd.DataFrame:
+    """A .sav or .zsav file. Values that it declares as missing are missing."""
+    return _table(*_read("read_sav", request))
+
+
+def read_transport(request: Request) -> pd.DataFrame:
+    """A .xpt file, which does not say how many rows it has."""
+    if len(request.content) % 80:
+        raise InputError(f"{request.name} is cut short. Copy or export it again.")
+    if len(re.findall(rb"HEADER RECORD\*{7}MEMB", request.content)) > 1:
+        raise InputError(f"{request.name} holds several data sets. Export the trial's alone.")
+    return _with_catalogue(*_read("read_xport", request), request)
+
+
+def read_sas(request: Request) -> pd.DataFrame:
+    """A .sas7bdat file."""
+    return _with_catalogue(*_read("read_sas7bdat", request), request)
+
+
+def _read(function: str, request: Request) -> tuple[pd.DataFrame, Any]:
+    """The header first, since compressed rows can be far larger than the file."""
+    import pyreadstat
+
+    read = getattr(pyreadstat, function)
+    with warnings.catch_warnings(action="ignore"):
+        _, about = read(io.BytesIO(request.content), metadataonly=True, encoding=request.encoding)
+        width = sum(max(size, 8) for size in about.variable_storage_width.values())
+        most = MOST_ROWS + 100
+        rows = about.number_rows or min(most, len(request.content) // max(width // 8, 1))
+        if about.number_rows or function != "read_xport":
+            cells = rows * about.number_columns
+            check_size(request.name, rows=rows, cells=cells, unpacked=rows * width)
+        frame, about = read(io.BytesIO(request.content), row_limit=most, encoding=request.encoding)
+    check_size(request.name, rows=len(frame))
+    return frame, about
+
+
+def _with_catalogue(frame: pd.DataFrame, about: Any, request: Request) -> pd.DataFrame:
+    """SAS keeps value labels in a catalogue, which we look for beside the file."""
+    import pyreadstat
+
+    formats = {name: _format_name(own) for name, own in about.original_variable_types.items()}
+    wanted = {name: own for name, own in formats.items() if not _SAS_FORMATS.fullmatch(own)}
+    paths = request.path.with_suffix(".sas7bcat"), request.path.with_name("formats.sas7bcat")
+    notes = []
+    for path in [path for path in paths if wanted and path.is_file()][:1]:
+        _, catalogue = pyreadstat.read_sas7bcat(str(path), encoding=request.encoding)
+        known = {_format_name(name): labels for name, labels in catalogue.value_labels.items()}
+        about.variable_value_labels = {
+            name: known[own] for name, own in wanted.items() if own in known
+        }
+        notes.append(f"Value labels were read from {path.name}.")
+    if lacking := [name for name in wanted if name not in about.variable_value_labels]:
+        notes.append(
+            f"The codes of {quote(lacking)} were read without their SAS formats. "
+            "To use value labels, put formats.sas7bcat beside the file."
+        )
+    table = _table(frame, about)
+    table.attrs["notes"] = notes
+    return table
+
+
+def _format_name(written: str | None) -> str:
+    """A SAS format without its width: FATE for FATE8.1."""
+    return (written or "").rstrip("0123456789.").upper()
+
+
+def _labelled(cell: Any, labels: Mapping[Any, str]) -> Any:
+    if cell not in labels:
+        return cell
+    return labels[cell] if isinstance(cell, str) else Labelled(cell, labels[cell])
+
+
+def _table(frame: pd.DataFrame, about: Any) -> pd.DataFrame:
+    """Rows count from 1, as these programs show them."""
+    for name, kind in about.readstat_variable_types.items():
+        if kind == "float" and frame[name].dtype == np.float64:
+            frame[name] = frame[name].to_numpy(np.float32).astype(str).astype(float)
+    for name, labels in about.variable_value_labels.items():
+        cells = [_labelled(cell, labels) for cell in frame[name]]
+        frame[name] = pd.Series(cells, frame.index, object)
+    frame.index = pd.RangeIndex(1, len(frame) + 1)
+    labels = {name: label for name, label in about.column_names_to_labels.items() if label}
+    frame.attrs = {"notes": [], "labels": labels}
+    return frame

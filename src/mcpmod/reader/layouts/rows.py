@@ -1,0 +1,168 @@
+"""A row for each subject, or for several with the same dose, time and fate."""
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import codes, missing, quote
+from mcpmod.reader.columns import NO_FATE, has_word, key, rank
+from mcpmod.reader.layouts.dose_column import take_dose
+from mcpmod.reader.layouts.identity import check_endpoints, check_ids
+from mcpmod.reader.layouts.records import Records
+from mcpmod.reader.layouts.series import sparse_counts
+from mcpmod.reader.table import Table
+from mcpmod.reader.values.legend import ANSWERS, FATE_WORDS, meaning
+from mcpmod.reader.values.measures import read_measures
+from mcpmod.reader.values.numbers import is_whole, peek, read_counts
+from mcpmod.reader.values.status import read_status
+from mcpmod.reader.values.times import is_date
+
+_STATUS_WORDS = FATE_WORDS | {"status", "fate", "outcome", "mortality", "survival", "delta"}
+_ALL_DIED = "If every subject died, add --event-column none."
+
+
+def read_rows(table: Table) -> Records:
+    """The layout of any table that has no other."""
+    check_ids(table)
+    check_endpoints(table)
+    take_dose(table)
+    table.need("time", _hint_at_dates(table))
+    adtte = [i for i in table.candidates("time") if key(table.headings[i]) == "aval"]
+    if adtte and "event" not in table.options.columns:
+        for position in [i for i in table.free() if key(table.headings[i]) == "cnsr"][:1]:
+            table.assign("event", position)
+    status = table.take("event")
+    measures = read_measures(table)
+    event = _all_died(table, measures) if status is None else read_status(table, status)
+    count = _counts(table, measures)
+    if status is not None and {"count", "id"}.isdisjoint([*table.roles, *table.options.columns]):
+        _check_single_subjects(table, measures, event)
+    return Records(np.arange(len(table)), count, event, measures)
+
+
+def _hint_at_dates(table: Table) -> str:
+    first = table.frame.iloc[0]
+    if dated := [table.headings[i] for i in table.free() if is_date(first.iloc[i])]:
+        return f"The calendar dates in {quote(dated)} are no durations: subtract start from end."
+    return ""
+
+
+def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Flags) -> None:
+    """A tally with at most one death a day has a column of 0 and 1 too."""
+    dose, time = measures["dose"], measures["time"]
+    if not pd.MultiIndex.from_arrays([dose, time]).has_duplicates:
+        last = time == pd.Series(time).groupby(dose).transform("max").to_numpy()
+        for position, numbers in sparse_counts(table, dose).items():
+            explains = not event.all() and (numbers[~event] > 0).all()
+            if numbers.max() > 1 and (explains or not numbers[~last].any()):
+                raise InputError(
+                    f"Column '{table.headings[position]}' seems to count the survivors of a tally. "
+                    "If so, call it 'censored'. If a row is one subject, add --count-column none."
+                )
+    if _same_times_in_each_dose(measures):
+        table.notes.append(
+            "Every dose has the same times, but each row was read as one subject. If the rows are "
+            "inspections, give the number alive under the heading 'alive'."
+        )
+
+
+def _same_times_in_each_dose(measures: dict[str, Floats]) -> bool:
+    """Whether there is a row for every dose and time, and equally many of each."""
+    rows = pd.MultiIndex.from_arrays([measures["dose"], measures["time"]])
+    doses, times = rows.levshape
+    _, sizes = np.unique(rows.codes[0].astype(int) * times + rows.codes[1], return_counts=True)
+    return doses > 1 and times > 2 and len(sizes) == doses * times and len(set(sizes)) == 1
+
+
+def _all_died(table: Table, measures: dict[str, Floats]) -> Flags:
+    """Without a column of events every subject died, unless the table shows otherwise."""
+    time = measures["time"]
+    if table.options.event_value is not None:
+        table.need("event")
+    if "event" not in table.options.columns:
+        if suspects := [i for i in table.free() if _may_be_status(table.column(i), measures)]:
+            names = quote(table.headings[i] for i in suspects)
+            hint = (
+                f"It may be {names}. If that counts subjects, call it 'alive' for the number "
+                f"alive, or 'deaths' beside a column 'censored'. {_ALL_DIED}"
+            )
+            table.need("event", hint)
+        if (time >= measures.get("censor_time", np.inf)).any():
+            table.need("event", f"Some times lie at the end of follow-up. {_ALL_DIED}")
+        alike = _same_times_in_each_dose(measures)
+        if "count" not in table.roles and table.free() and (alike or (time == 0).any()):
+            hint = (
+                "The rows look like inspections. Call the number alive 'alive', or name a column "
+                f"that counts deaths with --count-column. {_ALL_DIED}"
+            )
+            table.need("event", hint)
+    note = "There is no column of events, so it was assumed that every subject died."
+    if (last := int((time == time.max()).sum())) > 2:
+        note += f" That includes the {last} rows at the last time, {time.max():g}."
+    table.notes.append(note)
+    return np.ones(len(table), dtype=bool)
+
+
+def _may_be_status(column: pd.Series, measures: dict[str, Floats]) -> bool:
+    if has_word(column.name, _STATUS_WORDS):
+        return True
+    values = codes(column)
+    levels = set(values)
+    if len(levels) <= 20 and any(meaning(level) is not None for level in levels):
+        return True
+    if has_word(column.name, NO_FATE) or not 2 <= len(levels) <= 5:
+        return False
+    if (values.groupby(measures["dose"]).nunique() == 1).all():
+        return False
+    if levels <= {*ANSWERS, "2", "", "x", "*", "+"}:
+        return True
+    at_end = values[measures["time"] == measures["time"].max()]
+    share = len(at_end) / (values == at_end.iloc[0]).sum()
+    return len(at_end) > 1 and at_end.nunique() == 1 and share >= 0.5
+
+
+def _counts(table: Table, measures: dict[str, Floats]) -> Ints:
+    found = table.candidates("count")
+    if "count" not in table.roles:
+        found = [i for i in found if _is_count(table, i, measures)]
+    if not found:
+        return np.ones(len(table), dtype=np.int64)
+    column = table.assign("count", table.only(found, "count"))
+    count = read_counts(table, column)
+    table.notes.append(
+        f"Each row stands for as many subjects as '{column.name}' says: "
+        f"{len(table):,} rows hold {count.sum():,} subjects."
+    )
+    return count
+
+
+def _is_count(table: Table, position: int, measures: dict[str, Floats]) -> bool:
+    """Whether a heading such as 'n' counts subjects. It may also number them, or count cells."""
+    column = table.column(position)
+    numbers = peek(column)
+    if (is_whole(numbers) | missing(column)).mean() <= 0.5:
+        return False
+    if (numbers == 1).all():
+        return True
+    by_dose = pd.Series(numbers).groupby(measures["dose"])
+    vague = rank(column.name, "count") != 0
+    serial = len(table) >= 8 and _is_run(numbers)
+    group_size = (by_dose.transform("size") == numbers).all()
+    if vague and (serial or group_size or "id" in table.roles):
+        return False
+    others = [i for i in range(len(table.headings)) if i != position]
+    repeats = pd.MultiIndex.from_arrays([codes(table.column(i)) for i in others]).has_duplicates
+    alone = repeats and vague and len(others) <= len(table.roles)
+    distinct = len(table) >= 8 and len(set(numbers)) == len(table)
+    numbering = vague and (distinct or by_dose.agg(lambda own: _is_run(own.to_numpy())).all())
+    if "id" in table.roles or alone or numbering or (by_dose.nunique() == 1).all():
+        raise InputError(
+            f"Column '{column.name}' may or may not say how many subjects a row stands for. "
+            f'If it does, add --count-column "{column.name}"; if not, add --count-column none.'
+        )
+    return True
+
+
+def _is_run(numbers: Floats) -> bool:
+    return bool((np.diff(np.sort(numbers)) == 1).all())

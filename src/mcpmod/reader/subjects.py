@@ -1,0 +1,156 @@
+"""From a table to checked values, one per subject."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.errors import InputError, list_some
+from mcpmod.reader.cells import require
+from mcpmod.reader.layouts.records import Records
+from mcpmod.reader.layouts.rows import read_rows
+from mcpmod.reader.layouts.survivors import read_survivors
+from mcpmod.reader.layouts.tally import read_tallies
+from mcpmod.reader.layouts.wide import lengthen
+from mcpmod.reader.limits import MOST_DOSES, MOST_ROWS
+from mcpmod.reader.source import Source
+from mcpmod.reader.table import ReadingOptions, Table
+from mcpmod.reader.unused import note_unused
+from mcpmod.reader.values.covariates import read_covariate, read_groups
+
+__all__ = ["ReadingOptions", "Subjects", "read_subjects"]
+
+
+@dataclass(frozen=True, eq=False)
+class Subjects:
+    """The subjects of a trial, in the order of the table."""
+
+    dose: Floats
+    time: Floats
+    event: Flags
+    censor_time: Floats | None
+    columns: dict[str, str]  # the heading that was read for each role
+    notes: list[str]  # all that was assumed, converted, left out or not used
+    cells: dict[str, pd.Series]  # by role, each subject's cell and row, for messages
+    last_seen: Floats | None  # when last seen alive; `time` if censored or known exactly
+    block: pd.Categorical | None
+    cluster: pd.Categorical | None
+    covariates: pd.DataFrame  # by heading, float or categorical; the index counts from 0
+    dose_unit: str  # "" if unknown
+    time_unit: str
+    source: Source | None  # None for a DataFrame from Python
+    unused: tuple[str, ...]  # headings
+
+    def require(self, holds: Flags, role: str, problem: str, mend: str = "") -> None:
+        """Raise an error with the column and the rows of the subjects where `holds` is false."""
+        require(holds, self.cells[role], problem, mend)
+
+
+def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
+    """Check every row. Errors name rows by the frame's index."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"The trial must be a pandas DataFrame, not {type(frame).__name__}.")
+    if options.decimal not in (None, ".", ","):
+        raise InputError(f"decimal is {options.decimal!r}, but must be '.' or ','.")
+    if not 0 < len(frame) <= MOST_ROWS:
+        raise InputError(f"The trial has {len(frame):,} rows, but needs 1 to {MOST_ROWS:,}.")
+    table = lengthen(Table(_with_index(frame), options))
+    records = read_survivors(table) or read_tallies(table) or read_rows(table)
+    if not 0 < (total := records.count.sum()) <= MOST_ROWS:
+        raise InputError(f"The trial has {total:,} subjects, but needs 1 to {MOST_ROWS:,}.")
+    rows = np.repeat(records.rows, records.count)
+    event = np.repeat(records.event, records.count)
+    values = {role: numbers[rows] for role, numbers in records.measures.items()}
+    cells = {role: table.column(position).iloc[rows] for role, position in table.roles.items()}
+    _check_values(values, event, cells, options.fewest_doses)
+    last_seen = _last_seen(table, values, event, cells)
+    groups = {
+        role: read_groups(table, cells[role]) for role in ("block", "cluster") if role in cells
+    }
+    covariates = _covariates(table, rows)
+    unused = note_unused(table, records.measures, _event_by_row(table, records))
+    return Subjects(
+        dose=values["dose"],
+        time=values["time"],
+        event=event,
+        censor_time=values.get("censor_time"),
+        columns=_headings(table),
+        notes=table.notes,
+        cells=cells,
+        last_seen=last_seen,
+        block=groups.get("block"),
+        cluster=groups.get("cluster"),
+        covariates=covariates,
+        dose_unit=table.units["dose"],
+        time_unit=table.units["time"],
+        source=table.attrs.get("source"),
+        unused=unused,
+    )
+
+
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Named levels of the index, such as `groupby` leaves, are columns too."""
+    names = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if names:
+        frame = frame.copy()
+    for name in names:
+        frame.insert(frame.shape[1], name, frame.index.get_level_values(name))
+    return frame
+
+
+def _headings(table: Table) -> dict[str, str]:
+    first = [role for role in ("dose", "time", "event") if role in table.roles]
+    return {role: table.headings[table.roles[role]] for role in [*first, *table.roles]}
+
+
+def _event_by_row(table: Table, records: Records) -> Flags | None:
+    single = len(records.rows) == len(table) and (records.count == 1).all()
+    return records.event if single else None
+
+
+def _check_values(
+    values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series], fewest: int
+) -> None:
+    time, doses = values["time"], np.unique(values["dose"])
+    mend = "A Weibull time must be positive: correct those rows, or remove them and say so."
+    require((time > 0) & np.isfinite(time), cells["time"], "is zero, negative or infinite", mend)
+    if not fewest <= len(doses) <= MOST_DOSES:
+        count = "only one dose" if len(doses) == 1 else f"{len(doses)} doses"
+        listed = list_some([f"{dose:g}" for dose in doses], 5)
+        raise InputError(
+            f"Column '{cells['dose'].name}' has {count} ({listed}), "
+            f"but the analysis needs {fewest} to {MOST_DOSES}."
+        )
+    if not event.any():
+        raise InputError(f"Column '{cells['event'].name}' shows no events: every time is censored.")
+
+
+def _last_seen(
+    table: Table, values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series]
+) -> Floats | None:
+    if "last_seen" not in values:
+        return None
+    time, seen = values["time"], values["last_seen"]
+    seen = np.where(np.isclose(seen, time, rtol=1e-9, atol=0), time, seen)
+    if "last_seen" in cells:
+        column, given = cells["last_seen"], np.isfinite(seen)
+        mend = "Give 0 for a death before the first inspection, and its time if that is known."
+        require(given | ~event, column, "is missing for a death", mend)
+        mend = "It is the last time at which the subject was seen alive."
+        holds = (seen >= 0) & (seen <= time)
+        require(holds | ~given, column, f"is negative or later than '{cells['time'].name}'", mend)
+        if earlier := int((~event & (seen < time)).sum()):
+            table.notes.append(
+                f"{earlier} censored subjects have an earlier time in '{column.name}' than in "
+                f"'{cells['time'].name}'. They count as alive until the later one."
+            )
+    return np.where(event, seen, time)
+
+
+def _covariates(table: Table, rows: Ints) -> pd.DataFrame:
+    columns = {}
+    for position in table.covariates:
+        column = table.column(position).iloc[rows]
+        columns[column.name] = read_covariate(table, column, table.categories(position))
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(rows)))

@@ -1,0 +1,132 @@
+"""A table while it is being read: which column has which role, and what the user must be told."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import quote
+from mcpmod.reader.columns import ABSENT, OPTIONS, matches, named
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    """What the user has said about a table."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # the heading of each role
+    event_value: object | None = None  # or a list of them
+    decimal: str | None = None
+    use_censor_time: bool = True  # False if an option overrides that column
+    covariates: tuple[str, ...] = ()  # their headings
+    planned_doses: tuple[float, ...] | None = None  # doses within rounding of these become them
+    fewest_doses: int = 2  # with 1, a table without doses is one arm at dose 0
+
+
+class Table:
+    """The columns that the user named have their roles from the start; layouts give the others.
+
+    The reader of a file leaves these in the frame's `attrs`: `notes`, `source`, `delimiter`,
+    `title` (the text above the header), `labels` (of variables) and `picked_by` (headings).
+    """
+
+    def __init__(self, frame: pd.DataFrame, options: ReadingOptions) -> None:
+        self.options = options
+        self.attrs = frame.attrs
+        self.index = frame.index
+        self.headings = [str(heading).strip() for heading in frame.columns]
+        self.notes: list[str] = list(frame.attrs.get("notes", []))
+        self.decimal = options.decimal  # or the mark that the numbers read so far have proved
+        self.units = {"dose": "", "time": ""}
+        self.roles: dict[str, int] = {}
+        self.used: set[int] = set()
+        self.frame = frame
+        self._columns: dict[int, pd.Series] = {}
+        if unknown := options.columns.keys() - OPTIONS.keys():
+            raise InputError(f"columns can name {', '.join(OPTIONS)}, but not {quote(unknown)}.")
+        for role, given in options.columns.items():
+            if given != ABSENT or role in ("dose", "time") or named(self.headings, given):
+                self.roles[role] = self._claim(given, role, f"Name it with {OPTIONS[role]}.")
+        mend = "Correct the list of covariates."
+        self.covariates = [self._claim(name, "covariate", mend) for name in options.covariates]
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def _claim(self, given: str, role: str, mend: str) -> int:
+        found = named(self.headings, given)
+        if not found:
+            raise self._lacking(given, mend)
+        position = self.only(found, role)
+        if position in self.used:
+            raise InputError(f"The same column is named for two purposes: '{given}'.")
+        self.used.add(position)
+        return position
+
+    def _lacking(self, name: str, mend: str) -> InputError:
+        sheet = getattr(self.attrs.get("source"), "sheet", None)
+        place = f" on the sheet '{sheet}' (--sheet reads another)" if sheet else ""
+        headings = quote(self.headings)
+        return InputError(f"There is no column '{name}' among {headings}{place}. {mend}")
+
+    def only(self, found: list[int], role: str) -> int:
+        """The one position that was found for a role."""
+        if len(found) > 1:
+            names = " and ".join(f"'{self.headings[i]}' (column {i + 1})" for i in found)
+            choose = f", or choose with {OPTIONS[role]}" if role in OPTIONS else ""
+            raise InputError(f"The {role} could be {names}. Rename one{choose}.")
+        return found[0]
+
+    def column(self, position: int) -> pd.Series:
+        """A column's cells as Python objects, under its heading."""
+        if position not in self._columns:
+            column = self.frame.iloc[:, position]
+            if str(column.dtype).lower().startswith("float32"):  # 0.1, and not 0.10000000149
+                cells = column.to_numpy(np.float32, na_value=np.nan).astype(str).astype(float)
+            else:
+                cells = column.to_numpy(dtype=object)
+            values = [cell.decode("latin-1") if type(cell) is bytes else cell for cell in cells]
+            name = self.headings[position]
+            self._columns[position] = pd.Series(values, self.index, object, name)
+        return self._columns[position]
+
+    def categories(self, position: int) -> list[object] | None:
+        """The levels of a column that came as a pandas categorical."""
+        dtype = self.frame.dtypes.iloc[position]
+        return list(dtype.categories) if isinstance(dtype, pd.CategoricalDtype) else None
+
+    def label(self, column: pd.Series) -> str:
+        """What a file of Stata, SPSS or SAS says about a variable."""
+        return self.attrs.get("labels", {}).get(column.name, "")
+
+    def free(self) -> list[int]:
+        """The columns that have no role so far."""
+        return [i for i in range(len(self.headings)) if i not in self.used]
+
+    def candidates(self, role: str) -> list[int]:
+        """The column that has a role, or else the free ones whose headings fit it best."""
+        if role in self.roles:
+            return [self.roles[role]]
+        if role in self.options.columns:  # as absent
+            return []
+        free = self.free()
+        return [free[i] for i in matches([self.headings[i] for i in free], role)]
+
+    def assign(self, role: str, position: int) -> pd.Series:
+        """Give a column a role."""
+        self.roles[role] = position
+        self.used.add(position)
+        return self.column(position)
+
+    def take(self, role: str) -> pd.Series | None:
+        """The column of a role, if there is one."""
+        found = self.candidates(role)
+        return self.assign(role, self.only(found, role)) if found else None
+
+    def need(self, role: str, hint: str = "") -> pd.Series:
+        """The column of a role that no trial can do without."""
+        column = self.take(role)
+        if column is None:
+            raise self._lacking(role, f"Name it with {OPTIONS[role]}. {hint}".strip())
+        return column

@@ -1,0 +1,83 @@
+"""Telling the user about the columns that were not used."""
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Flags, Floats
+from mcpmod.reader.cells import codes, quote
+from mcpmod.reader.columns import BATCHES, HOUSING, has_word, key
+from mcpmod.reader.table import Table
+from mcpmod.reader.values.numbers import is_whole, peek
+
+_LAST_SEEN = "lastseen", "lastalive", "lastcheck", "lastinspect", "lastobserv", "lastknown"
+_EXAMINED = 100  # columns
+
+
+def note_unused(table: Table, measures: dict[str, Floats], event: Flags | None) -> tuple[str, ...]:
+    """Their headings. `event` is given if every row is one subject."""
+    picked_by = table.attrs.get("picked_by", [])
+    free = [i for i in table.free() if table.headings[i] not in picked_by]
+    free = [i for i in free if table.headings[i] or (codes(table.column(i)) != "").any()]
+    unused = tuple(table.headings[i] or f"column {i + 1}" for i in free)
+    if len(unused) == 1:
+        table.notes.append(f"The column {quote(unused)} was not used.")
+    elif unused:
+        table.notes.append(f"The columns {quote(unused, _EXAMINED)} were not used.")
+    for position, name in zip(free[:_EXAMINED], unused, strict=False):
+        if advice := _advice(table, table.column(position), measures, event):
+            table.notes.append(f"Column '{name}' {advice}")
+    return unused
+
+
+def _advice(
+    table: Table, column: pd.Series, measures: dict[str, Floats], event: Flags | None
+) -> str:
+    values = codes(column)
+    if values.nunique() < 2:
+        return ""
+    dose, time = measures["dose"], measures["time"]
+    if event is not None and "last_seen" not in measures and _is_last_seen(column, time, event):
+        return (
+            "looks like the last inspection at which a subject was alive. If deaths are known "
+            "only between inspections, name it with --last-seen-column."
+        )
+    doses_per_level = pd.Series(dose).groupby(values).nunique()
+    nested = (doses_per_level == 1).all() and len(set(dose)) < values.nunique() <= len(values) / 2
+    shared = values.value_counts().min() > 1
+    housing, batch = has_word(column.name, HOUSING), has_word(column.name, BATCHES)
+    is_cage = housing or (nested and (batch or shared))
+    if is_cage and "cluster" not in table.roles and not values.is_unique:
+        return (
+            "looks like a cage or a tank, but subjects count as independent. If those with one "
+            "label shared their dose, name it with --cluster-column; if a label spans the doses "
+            "as a litter does, with --block-column."
+        )
+    if batch and "block" not in table.roles and not values.is_unique:
+        return (
+            "looks like a litter, batch or site. If doses were assigned within each, name it with "
+            "--block-column; if each got one dose, with --cluster-column."
+        )
+    if event is not None and "id" not in table.roles and _may_count(column, dose, time, event):
+        return "may count subjects. If a row stands for several, name it with --count-column."
+    return ""
+
+
+def _is_last_seen(column: pd.Series, time: Floats, event: Flags) -> bool:
+    if any(word in key(column.name) for word in _LAST_SEEN):
+        return True
+    seen = peek(column)
+    if not event.any() or not (seen[event] <= time[event]).all():
+        return False
+    # The inspection before a death is the same for all who were found dead at one time.
+    fixed = pd.Series(seen[event]).groupby(time[event]).nunique().max() == 1
+    rises = (np.diff(seen[event][np.argsort(time[event])]) >= 0).all()
+    earlier = (seen[event] < time[event]).all() and len(set(seen[event])) > 2
+    return bool(fixed and rises and earlier and not (seen[~event] < time[~event]).any())
+
+
+def _may_count(column: pd.Series, dose: Floats, time: Floats, event: Flags) -> bool:
+    """A table of counts has each combination once, although its times repeat."""
+    numbers = peek(column)
+    once = not pd.MultiIndex.from_arrays([dose, time, event]).has_duplicates
+    varies = pd.Series(numbers).groupby(dose).nunique().max() > 1
+    return bool(is_whole(numbers).all() and once and varies and len(set(time)) <= len(time) / 2)

@@ -1,0 +1,157 @@
+"""Doses: with units, with words for the control, and with rounding errors."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Floats
+from mcpmod.errors import InputError, list_some
+from mcpmod.reader.cells import Labelled, Percent, each, quote, require, spelling
+from mcpmod.reader.table import Table
+from mcpmod.reader.units import TIME_UNITS, has_dose_unit, words
+from mcpmod.reader.values.numbers import DIGITS, like, parse, peek, split_unit
+
+_CONTROL = {"control", "controls", "ctrl", "ctl", "vehicle", "veh", "placebo", "untreated"}
+_CONTROL |= {"saline", "sham", "pbs", "dmso", "solvent"}
+_WITH_CONTROL = {"negative", "neg", "group", "only", "water", "0"}
+_RANK = re.compile(r"\b(group|arm|cohort) ?\w{1,3}\b|\b(low|mid|medium|middle|high|top|dose)\b")
+_GROUP_SIZE = re.compile(r"[ ,]*[(\[]?\bn ?= ?\d+[)\]]?", re.IGNORECASE)
+_NAMED_AMOUNT = re.compile(rf"(.*?[ (\[:=_])({DIGITS}) ?((?:[^\W\d_]|%)[^()\[\]]*)[)\]]?")
+_NAMED_NUMBER = re.compile(rf"(?:dose|conc\w*)[ _:=]*({DIGITS})", re.IGNORECASE)
+_BEFORE_REMARK = re.compile(r"(.*?) ?\((.*)\)")
+
+
+@dataclass(frozen=True)
+class Dose:
+    """A cell in its parts, as 'Drug A 2.5 mg' has them. The number may still be text."""
+
+    number: Any
+    unit: str = ""
+    name: str = ""  # of the treatment, or of the control
+
+
+def _is_control(text: str) -> bool:
+    name = set(words(text))
+    return bool(name & _CONTROL) and name <= _CONTROL | _WITH_CONTROL
+
+
+def _name(text: str) -> str:
+    return " ".join(words(_RANK.sub("", text.casefold())))
+
+
+def split_dose(cell: Any) -> Dose:
+    """The parts of a cell. One that is no dose becomes the `number`, and fails as such."""
+    if isinstance(cell, Percent):
+        return Dose(float(cell), "%")
+    if not isinstance(cell, str) or len(cell) > 80:
+        return Dose(cell)
+    text = _GROUP_SIZE.sub("", spelling(cell))
+    remark = _BEFORE_REMARK.fullmatch(text)
+    if _is_control(text):
+        return Dose(0.0, "", text)
+    if remark and _is_control(remark[1]) and not re.search("pos|[1-9]", remark[2].casefold()):
+        return Dose(0.0, "", text)
+    if remark and (_is_control(remark[2]) or not _name(remark[2])):
+        text = remark[1]
+    number, unit = split_unit(text)
+    if unit:
+        return Dose(number, unit)
+    if (found := _NAMED_AMOUNT.fullmatch(text)) and has_dose_unit(found[3]):
+        return Dose(found[2], found[3].strip(), _name(found[1]))
+    if found := _NAMED_NUMBER.fullmatch(text):
+        return Dose(found[1])
+    return Dose(text)
+
+
+def is_dose(cell: Any) -> bool:
+    """Whether a cell or a heading can be read as a dose."""
+    dose = split_dose(cell)
+    if dose.unit.casefold() in TIME_UNITS:
+        return False
+    return any(np.isfinite(parse(dose.number, mark)) for mark in ".,")
+
+
+def labels_if_doses(column: pd.Series) -> pd.Series:
+    """A column's value labels in place of its codes, if they all spell doses."""
+    if not all(isinstance(cell, Labelled) for cell in column):
+        return column
+    labels = like(column, [cell.label for cell in column])
+    return labels if all(each(labels, is_dose)) else column
+
+
+def peek_doses(column: pd.Series) -> Floats:
+    """The numbers of a column that may hold doses, or NaN."""
+    return peek(like(column, [dose.number for dose in each(labels_if_doses(column), split_dose)]))
+
+
+def looks_like_codes(doses: Floats) -> bool:
+    """Whether the values count up by one from 0 or 1, as the numbers of groups do."""
+    levels = np.unique(doses)
+    return len(levels) > 1 and levels[0] in (0, 1) and bool((np.diff(levels) == 1).all())
+
+
+def check_names(table: Table, column: pd.Series, parts: list[Dose], doses: Floats) -> None:
+    """Refuse doses of several treatments, and say which words were read as dose 0."""
+    active = sorted({part.name for part, dose in zip(parts, doses, strict=True) if dose != 0})
+    if len(active) > 1:
+        raise InputError(
+            f"Column '{column.name}' names more than one treatment: {quote(active)}. Keep the "
+            f'doses of one and its control; --where "{column.name}!=VALUE" leaves a group out.'
+        )
+    zero = sorted(set(each(column[doses == 0], spelling)))
+    if worded := [text for text in zero if np.isnan(parse(split_unit(text)[0], "."))]:
+        pooled = " All of dose 0 is one arm." if len({z.casefold() for z in zero}) > 1 else ""
+        table.notes.append(f"In '{column.name}', {quote(worded)} was read as dose 0.{pooled}")
+
+
+def _is_rounded(short: float, long: float) -> bool:
+    """Whether one dose is another but for the arithmetic, or cut to three digits or more."""
+    if abs(short - long) <= 1e-6 * long:
+        return True
+    whole, _, decimals = np.format_float_positional(short, trim="-").partition(".")
+    digits = len((whole + decimals).lstrip("0"))
+    return bool(decimals) and digits >= 3 and round(long, len(decimals)) == short
+
+
+def _alike(one: float, other: float) -> bool:
+    return _is_rounded(one, other) or _is_rounded(other, one)
+
+
+def settle_doses(table: Table, column: pd.Series, doses: Floats) -> Floats:
+    """Make one arm of doses that differ by rounding alone, at the planned dose if there is one."""
+    noise = 1e-14 * np.abs(doses[np.isfinite(doses)]).max(initial=0)
+    doses = np.where(np.abs(doses) <= noise, 0.0, doses)
+    require((doses >= 0) & np.isfinite(doses), column, "is negative or infinite")
+    levels, arm = np.unique(doses, return_inverse=True)
+    groups: list[list[float]] = []
+    for level in levels.tolist():
+        if groups and _alike(groups[-1][-1], level) and _alike(groups[-1][0], level):
+            groups[-1].append(level)
+        else:
+            groups.append([level])
+    settled: list[float] = []
+    for group in groups:
+        dose = _representative(group, table.options.planned_doses or ())
+        settled += [dose] * len(group)
+        if len(group) > 1 or abs(dose - group[0]) > 1e-6 * dose:
+            table.notes.append(
+                f"The dose {list_some(group, 5)} was read as {dose:.12g}, since they differ by "
+                "rounding alone."
+            )
+    for low, high in pairwise(sorted(set(settled))):
+        if high - low < 0.015 * high:
+            table.notes.append(f"The doses {low:.12g} and {high:.12g} are close, but two arms.")
+    return np.array(settled)[arm]
+
+
+def _representative(group: list[float], planned: tuple[float, ...]) -> float:
+    near = [dose for dose in planned if any(_alike(float(dose), level) for level in group)]
+    if near:
+        return float(min(near, key=lambda dose: abs(dose - group[0])))
+    dose = min(group, key=lambda level: len(repr(level)))
+    short = float(f"{dose:.5g}")
+    return short if abs(short - dose) <= 1e-7 * dose else dose  # the error of a float32

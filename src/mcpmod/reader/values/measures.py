@@ -1,0 +1,133 @@
+"""The dose and the times of every row, with one decimal mark and in one unit each."""
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Floats
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import each, missing, require, require_filled, spelling
+from mcpmod.reader.table import Table
+from mcpmod.reader.units import TIME_UNITS, dose_unit_in, factor, has_dose_unit, time_unit_in
+from mcpmod.reader.values.amounts import in_one_unit, scaled
+from mcpmod.reader.values.doses import (
+    check_names,
+    is_dose,
+    labels_if_doses,
+    settle_doses,
+    split_dose,
+)
+from mcpmod.reader.values.numbers import like, read_numbers
+from mcpmod.reader.values.times import (
+    is_duration,
+    refuse_date_numbers,
+    refuse_dates,
+    split_time,
+)
+
+_TIMES = "time", "censor_time", "last_seen"
+
+
+def read_measures(table: Table) -> dict[str, Floats]:
+    """By role, for the dose and for each column of times that has its role by now."""
+    if table.options.use_censor_time:
+        table.take("censor_time")
+    elif "censor_time" in table.roles:
+        table.used.remove(table.roles.pop("censor_time"))
+    columns = {role: table.column(table.roles[role]) for role in _TIMES if role in table.roles}
+    if "last_seen" in columns:  # a censored subject needs none, and `subjects` checks the others
+        columns["last_seen"] = columns["last_seen"].mask(missing(columns["last_seen"]), np.inf)
+    dose_cells = _dose_cells(table)
+    doses = each(dose_cells, split_dose)
+    bare = [like(dose_cells, [dose.number for dose in doses])]
+    units = {}
+    for role, column in columns.items():
+        require_filled(column)
+        refuse_dates(column)
+        parts = each(column, split_time)
+        bare.append(like(column, [number for number, _ in parts]))
+        units[role] = [unit for _, unit in parts]
+    dose, *times = read_numbers(table, bare)
+    check_names(table, dose_cells, doses, dose)
+    stated = dose_unit_in(str(dose_cells.name)) or dose_unit_in(table.label(dose_cells))
+    own = _with_unit_column(table, "dose", [dose.unit for dose in doses])
+    dose, table.units["dose"] = in_one_unit(table, dose_cells, dose, own, stated)
+    measures = {"dose": settle_doses(table, dose_cells, dose)}
+    units["time"] = _with_unit_column(table, "time", units["time"])
+    for role, numbers in zip(columns, times, strict=True):
+        measures[role] = _in_time_unit(table, role, columns[role], numbers, units[role])
+    return measures
+
+
+def _dose_cells(table: Table) -> pd.Series:
+    if "dose" not in table.roles:
+        return pd.Series(0.0, table.index, object, "dose")
+    column = table.column(table.roles["dose"])
+    require_filled(column)
+    cells = labels_if_doses(column)
+    if cells is not column:
+        table.notes.append(f"The doses were read from the value labels of '{column.name}'.")
+    mend = (
+        "Write amounts like 2.5 or 2.5 mg/kg, and 0 or control for no dose. "
+        f'--where "{column.name}!=VALUE" leaves a group out.'
+    )
+    infinite = np.array(each(cells, lambda cell: spelling(cell) in ("inf", "-inf")))
+    require(infinite | each(cells, is_dose), cells, "is not a number", mend)
+    return cells
+
+
+def _with_unit_column(table: Table, role: str, units: list[str]) -> list[str]:
+    """Fill in the units that the cells lack from a column of units, such as AVALU."""
+    for position in table.candidates(f"{role}_unit") or table.candidates("unit"):
+        given = each(table.column(position), spelling)
+        spelled = {unit.casefold() for unit in given} - {""}
+        if role == "time" and spelled and spelled <= TIME_UNITS.keys():
+            given = [TIME_UNITS.get(unit.casefold(), "") for unit in given]
+        elif role == "time" or not any(map(has_dose_unit, spelled)):
+            if len(spelled) > 1 and position in table.candidates(f"{role}_unit"):
+                raise InputError(
+                    f"Column '{table.headings[position]}' has several units that cannot be "
+                    f"converted. Write every {role} in one unit."
+                )
+            continue
+        table.assign(f"{role}_unit", position)
+        return [own or other for own, other in zip(units, given, strict=True)]
+    return units
+
+
+def _in_time_unit(
+    table: Table, role: str, column: pd.Series, numbers: Floats, units: list[str]
+) -> Floats:
+    """The column `time` comes first and sets the unit."""
+    stated = time_unit_in(str(column.name)) or time_unit_in(table.label(column))
+    numbers, unit = in_one_unit(table, column, numbers, units, stated)
+    refuse_date_numbers(column, numbers, unit, is_limit=role == "censor_time")
+    if any(map(is_duration, column)):
+        table.notes.append(f"The durations in '{column.name}' were read in {unit or 'days'}.")
+    if role == "time":
+        table.units["time"] = unit or _unit_of_endpoint(table)
+        return numbers
+    time, target = table.column(table.roles["time"]), table.units["time"]
+    if unit and target:
+        by = factor(unit, target)
+    elif np.isfinite(numbers).any() and any(map(is_duration, [*column, *time])):
+        by = None
+    else:
+        by = 1.0
+    if by is None:
+        raise InputError(
+            f"The columns '{time.name}' ({target or 'no unit'}) and '{column.name}' "
+            f"({unit or 'no unit'}) cannot be brought to one unit. Give both in the same."
+        )
+    if by != 1:
+        table.notes.append(f"Column '{column.name}' was converted from {unit} to {target}.")
+    return scaled(numbers, by)
+
+
+def _unit_of_endpoint(table: Table) -> str:
+    """CDISC gives the unit of AVAL in PARAM, as in 'Time to Death (days)'."""
+    headings = [heading.upper() for heading in table.headings]
+    if "PARAM" not in headings or headings[table.roles["time"]] != "AVAL":
+        return ""
+    names = set(each(table.column(headings.index("PARAM")), spelling))
+    units = {time_unit_in(name[name.find("(") :]) for name in names}
+    return units.pop() if len(units) == 1 else ""

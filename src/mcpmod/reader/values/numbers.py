@@ -1,0 +1,108 @@
+"""Numbers with either decimal mark, and counts."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Floats, Ints
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import each, is_number, require, require_filled, spelling
+from mcpmod.reader.limits import MOST_ROWS
+from mcpmod.reader.table import Table
+
+_PLAIN = r"[+-]?(?:\d+{0}?\d*|{0}\d+)(?:e[+-]?\d+)?|inf"
+_GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{1} '’]\d{{3}})+(?:{0}\d*)?"
+_NUMBER = {
+    mark: re.compile(f"{_PLAIN}|{_GROUPED}".format(re.escape(mark), other), re.ASCII)
+    for mark, other in (".,", ",.")
+}
+_SPACING = re.compile("[ '’]")
+DIGITS = r"[+-]?[.,]?\d(?:[\d.,'’]| (?=\d{3}\b))*(?:[eE][+-]?\d+)?"  # a number in either style
+_WITH_UNIT = re.compile(rf"({DIGITS}) ?((?:[^\W\d_]|[%°]).*)")
+
+
+def parse(cell: Any, mark: str) -> float:
+    """The number in a cell, or NaN."""
+    if is_number(cell) or isinstance(cell, Decimal):
+        return float(cell)
+    text = spelling(cell).lower()
+    if len(text) > 50 or not _NUMBER[mark].fullmatch(text):
+        return np.nan
+    thousands = "," if mark == "." else "."
+    return float(_SPACING.sub("", text).replace(thousands, "").replace(",", "."))
+
+
+def _parse_all(column: pd.Series, mark: str) -> Floats:
+    return np.array(each(column, partial(parse, mark=mark)), dtype=float)
+
+
+def peek(column: pd.Series) -> Floats:
+    """A column as numbers with any mark, or NaN. It serves to judge a column, not to read it."""
+    point = _parse_all(column, ".")
+    return np.where(np.isnan(point), _parse_all(column, ","), point)
+
+
+def is_whole(numbers: Floats) -> Any:
+    """Which numbers could be counts."""
+    return np.isfinite(numbers) & (numbers >= 0) & (numbers == np.round(numbers))
+
+
+def split_unit(cell: Any) -> tuple[Any, str]:
+    """'2.5 mg' as ('2.5', 'mg'). Any other cell stays as it is, with no unit."""
+    if isinstance(cell, str) and len(cell) <= 80:
+        found = _WITH_UNIT.fullmatch(spelling(cell))
+        if found and all(np.isnan(parse(cell, mark)) for mark in ".,"):  # as 1e5 is not
+            return found[1], found[2]
+    return cell, ""
+
+
+def like(column: pd.Series, cells: Sequence[Any]) -> pd.Series:
+    """Other cells under the heading and the rows of a column."""
+    return pd.Series(cells, column.index, object, column.name)
+
+
+def read_numbers(table: Table, columns: Sequence[pd.Series]) -> list[Floats]:
+    """The columns as numbers, all with one decimal mark."""
+    marks = table.decimal or ".,"
+    readings = {mark: [_parse_all(column, mark) for column in columns] for mark in marks}
+    failures = {mark: sum(np.isnan(own).sum() for own in readings[mark]) for mark in marks}
+    mark = min(failures, key=failures.__getitem__)
+    for column, numbers in zip(columns, readings[mark], strict=True):
+        if np.isnan(numbers).any():
+            require_filled(column)
+        require(~np.isnan(numbers), column, "is not a number", f"Write numbers like 12{mark}5.")
+    if len(marks) == 1 or any(failures.values()):
+        table.decimal = mark
+        return readings[mark]
+    # 1,234 and 1.234 can each be read two ways. Only the usual mark of the format is trusted.
+    mark, doubtful = (",", ".") if table.attrs.get("delimiter") == ";" else (".", ",")
+    mend = "Give the decimal mark with --decimal."
+    for column, point, comma in zip(columns, *readings.values(), strict=True):
+        if (point != comma).any():
+            sure = (point == comma) | np.array([doubtful not in str(cell) for cell in column])
+            require(sure, column, "could hold decimals or thousands", mend)
+    return readings[mark]
+
+
+def read_counts(table: Table, column: pd.Series, *, blank_is_zero: bool = False) -> Ints:
+    """A column of numbers of subjects."""
+    if blank_is_zero:
+        blank = [word in ("", "-", "–") for word in each(column, spelling)]
+        if any(blank):
+            table.notes.append(f"Empty cells of '{column.name}' were read as 0.")
+        column = column.mask(np.array(blank), 0)
+    (numbers,) = read_numbers(table, [column])
+    numbers = np.round(numbers, 9)
+    mend = "It must count subjects; shares and percentages do not say how many there were."
+    require(is_whole(numbers), column, "is not a whole number of 0 or more", mend)
+    if numbers.max() > MOST_ROWS:
+        raise InputError(
+            f"Column '{column.name}' counts {numbers.max():,.0f} subjects in one row, "
+            f"but the limit is {MOST_ROWS:,} in all."
+        )
+    return numbers.astype(np.int64)

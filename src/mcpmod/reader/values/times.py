@@ -1,0 +1,84 @@
+"""Durations, and the dates that must not pass for them."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Floats
+from mcpmod.reader.cells import each, is_number, require
+from mcpmod.reader.columns import has_word
+from mcpmod.reader.units import TIME_UNITS
+from mcpmod.reader.values.numbers import split_unit
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = re.compile(
+    rf"(\d{{4}}|\d\d?)([-/.])\d\d?\2\d{{1,4}}\b|\d\d?[-/. ]*{_MONTH}|{_MONTH}[-/. ]*\d", re.I
+)
+_SIGN = re.compile(r"^ ?[>≥]|\d ?[+*] ?$")
+_CLOCK = re.compile(r"\d+:\d\d")
+_PANDAS_DURATION = re.compile(r"\d{1,5} days?,? \d\d?:\d\d:\d\d(\.\d+)?")
+_DATE_WORDS = {"date", "datum", "fecha", "datetime", "timestamp", "adt", "adtm", "startdt", "dthdt"}
+_MEND = "Give the time since each subject's start: subtract the start date from the date."
+
+
+def is_duration(cell: Any) -> bool:
+    """Whether a cell is a timedelta."""
+    return isinstance(cell, datetime.timedelta | np.timedelta64)
+
+
+def is_date(cell: Any) -> bool:
+    """Whether a cell is a calendar date, as such or as text."""
+    if isinstance(cell, str):
+        return bool(_DATE.match(cell.strip()))
+    return isinstance(cell, datetime.date | np.datetime64 | pd.Period) and cell is not pd.NaT
+
+
+def _is_clock(cell: Any) -> bool:
+    return isinstance(cell, datetime.time) or (isinstance(cell, str) and bool(_CLOCK.match(cell)))
+
+
+def split_time(cell: Any) -> tuple[Any, str]:
+    """The number and the unit of a time. Timedeltas are in days."""
+    if is_number(cell) or (isinstance(cell, str) and cell.replace(".", "", 1).isdigit()):
+        return cell, ""
+    if is_duration(cell) or (isinstance(cell, str) and _PANDAS_DURATION.fullmatch(cell)):
+        return pd.Timedelta(cell) / pd.Timedelta(days=1), "days"
+    number, unit = split_unit(cell)
+    if unit.casefold().rstrip(".") in TIME_UNITS:
+        return number, TIME_UNITS[unit.casefold().rstrip(".")]
+    if isinstance(cell, str) and (found := re.fullmatch(r"([A-Za-z]+)[ _.]?(\d[\d.,]*)", cell)):
+        unit = TIME_UNITS.get(found[1].casefold(), "")  # as in "Day 3"
+        return (found[2], unit) if unit else (cell, "")
+    return cell, ""
+
+
+def refuse_dates(column: pd.Series) -> None:
+    """Refuse cells that are dates, times of day, or times with a mark of censoring."""
+    dates = np.array(each(column, is_date), dtype=bool)
+    require(~dates, column, "holds calendar dates, not durations,", _MEND)
+    clocks = np.array(each(column, _is_clock), dtype=bool)
+    mend = "Write the time since the start as one number, such as 1.5 for an hour and a half."
+    require(~clocks, column, "holds times of day", mend)
+    unmarked = each(column, lambda cell: not (isinstance(cell, str) and _SIGN.search(cell)))
+    mend = "Write the number alone, and add a column 'event' with 0 for these and 1 for deaths."
+    require(unmarked, column, "seems to mark censored times with a sign", mend)
+
+
+def refuse_date_numbers(column: pd.Series, times: Floats, unit: str, *, is_limit: bool) -> None:
+    """Refuse dates that have lost their format, as 20240131 and a spreadsheet's 45322 have.
+
+    They are large and close together, as durations are not. The ends of follow-up can be.
+    """
+    low, high = times.min(), times.max()
+    if has_word(column.name, _DATE_WORDS) and low > 10_000:
+        require(np.zeros(len(times)), column, "holds calendar dates, not durations,", _MEND)
+    if is_limit or unit not in ("", "days") or high > 1.1 * low:
+        return
+    # Days since 1900, 1960 or 1970; year, month and day in a row; seconds since 1970.
+    for first, last in (14_000, 60_000), (19_000_101, 21_001_231), (1e9, 3e9):
+        if first <= low and high <= last:
+            mend = f"{_MEND} If they are durations, put a unit in the heading: 'time (hours)'."
+            require(np.zeros(len(times)), column, "seems to hold calendar dates as numbers", mend)

@@ -1,0 +1,1 @@
+"""Survival regression with small-sample corrections. It knows nothing of doses."""

@@ -1,0 +1,86 @@
+"""The kernels for one mean per arm, against R and the plain formulas."""
+
+import numpy as np
+import oracle
+import pytest
+from helpers import STRATEGIES, dose_entry, measures, one_hot, reference
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from mcpmod import fit_weibull
+from mcpmod.kernels.weibull import fit_arms
+from mcpmod.survival.trials import common_limit, dropout_limits, subject_limits
+
+
+def fit_one(time, event, sizes, limits, sigma="jackknife"):
+    data = np.log([time]), np.array([event], dtype=bool), np.array(sizes)
+    return fit_arms(*data, limits, STRATEGIES, sigma)
+
+
+def test_dose_trials_agree_with_r():
+    for case in reference("dose_trials"):
+        limits = common_limit(np.log(case["censor_time"]), 5)
+        fits = fit_one(case["time"], case["event"], [len(case["time"]) // 5] * 5, limits)
+        for s, strategy in enumerate(STRATEGIES):
+            assert_allclose(fits.mean[0, s], case[strategy]["mu"], rtol=0, atol=1e-6)
+            assert_allclose(
+                np.linalg.inv(fits.precision[0, s]), case[strategy]["cov"], rtol=0, atol=1e-6
+            )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_series_jackknife_equals_refitting(seed):
+    """Arms of one, arms without events, ties and outliers all come up."""
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(1, 60 if seed % 5 == 0 else 9, size=rng.integers(4, 7))
+    arm = np.repeat(range(len(sizes)), sizes)
+    time = np.exp(rng.normal(size=len(sizes))[arm] + rng.standard_t(4, len(arm)))
+    time = np.ceil(time * 10) if seed % 2 else time
+    limit = np.quantile(time, rng.uniform(0.6, 1))
+    time, event = np.minimum(time, limit), time <= limit
+    fits = fit_one(time, event, sizes, common_limit(np.log(limit), len(sizes)))
+    assert fits.sigma[0, 0] == pytest.approx(oracle.arm_sigma(arm, time, event), rel=1e-10)
+    assert fits.sigma[0, -1] == pytest.approx(
+        oracle.jackknife(oracle.arm_sigma, arm, time, event), rel=1e-8
+    )
+
+
+def test_limits_by_subject_agree_with_the_general_fit():
+    rng, sizes = np.random.default_rng(1), np.array([7, 12, 9])
+    limit, time = rng.uniform(0.8, 3, 28), rng.exponential(size=28)
+    time, event = np.minimum(time, limit), time <= limit
+    fits = fit_one(time, event, sizes, subject_limits(np.log([limit]), sizes))
+    for s, strategy in enumerate(STRATEGIES):
+        x = one_hot(np.repeat(range(3), sizes))
+        fit = fit_weibull(x, time, event, censor_time=limit, strategy=strategy)
+        assert_allclose(fits.mean[0, s], fit.coef, atol=1e-8)
+        assert_allclose(np.linalg.inv(fits.precision[0, s]), fit.cov, atol=1e-8)
+
+
+def test_dropout_averages_the_weights_over_kaplan_meier():
+    rng, x = np.random.default_rng(2), one_hot(np.repeat(range(3), 10))
+    time, leaves = rng.exponential(size=(2, 30)) * [[1], [2]]
+    time, event = np.minimum(time, leaves), time <= leaves
+    followed = stats.ecdf(stats.CensoredData.right_censored(time, event)).sf
+    mass = -np.diff([1, *followed.probabilities[:-1], 0])
+
+    def averaged(mu):
+        return [w @ mass for w in oracle.weights(mu[:, None], 0.9, followed.quantiles)]
+
+    fits = fit_one(time, event, [10] * 3, dropout_limits(np.log([time]), event[None], 3), 0.9)
+    for s, strategy in list(enumerate(STRATEGIES))[1:]:
+        coef, cov = oracle.Dense(x, 0.9, averaged).strategy(strategy, fits.mean[0, 0], time, event)
+        assert_allclose(fits.mean[0, s], coef, atol=1e-8)
+        assert_allclose(np.linalg.inv(fits.precision[0, s]), cov, atol=1e-8)
+
+
+@pytest.mark.parametrize("estimator", ["known", "jackknife"])
+def test_the_bias_correction_works_under_dropout(estimator):
+    found = measures(
+        dose_entry("constant", 8, {"dropout": 0.15}, sigma_estimator=estimator), 10_000
+    )
+    plain = found["MLE", "control_bias"]
+    assert plain.estimate < -5 * plain.mcse
+    for strategy in ("BCE", "Firth"):
+        corrected = found[strategy, "control_bias"]
+        assert abs(corrected.estimate) < abs(plain.estimate) / 4 + 3 * corrected.mcse
