@@ -12,9 +12,8 @@ from mcpmod.errors import InputError, suggest
 from mcpmod.report.catalogue import read_provenance
 from mcpmod.settings.censoring import read_rule
 from mcpmod.settings.config import Config, load_config, read_config
-from mcpmod.streams import SEGMENT
 from mcpmod.study.population import population_of
-from mcpmod.study.trials import draw_trials
+from mcpmod.study.trials import one_trial
 
 Choice = TypeVar("Choice")
 
@@ -45,28 +44,26 @@ def replay_trial(
     settings = _read(config)
     if study not in settings.studies:
         raise InputError(f"There is no study {study!r}. {suggest(study, settings.studies)}")
-    own = settings.studies[study]
+    chosen = settings.studies[study]
     label = censoring if isinstance(censoring, str) else read_rule(censoring).label
     population = population_of(
-        own,
-        _pick("scenario", scenario, {each.name: each for each in own.scenarios}),
-        _pick("censoring_rule", label, {rule.label: rule for rule in own.censoring}),
-        _pick("n_per_dose", n_per_dose, {n: n for n in own.n_per_dose}),
+        chosen,
+        _pick("scenario", scenario, {each.name: each for each in chosen.scenarios}),
+        _pick("censoring_rule", label, {rule.label: rule for rule in chosen.censoring}),
+        _pick("n_per_dose", n_per_dose, {n: n for n in chosen.n_per_dose}),
     )
-    if not isinstance(trial, Integral) or not 0 <= trial < own.replicates:
-        raise InputError(f"trial is {trial!r}, but must be from 0 to {own.replicates - 1}.")
-    segment, position = divmod(trial, SEGMENT)
-    for batch in draw_trials(population, settings.seed, "study", segment, position + 1):
-        last = batch
-    frame = pd.DataFrame({"dose": np.repeat(own.doses, last.sizes)})
-    frame["time"] = np.exp(last.log_time[-1])
-    frame["event"] = last.event[-1].astype(int)
-    if last.limits.random:
+    if not isinstance(trial, Integral) or not 0 <= trial < chosen.replicates:
+        raise InputError(f"trial is {trial!r}, but must be from 0 to {chosen.replicates - 1}.")
+    drawn = one_trial(population, settings.seed, int(trial))
+    frame = pd.DataFrame({"dose": np.repeat(chosen.doses, drawn.sizes)})
+    frame["time"] = np.exp(drawn.log_time[0])
+    frame["event"] = drawn.event[0].astype(int)
+    if drawn.limits.random:
         frame.attrs["censor_time"] = "dropout"
         return frame
-    if last.limits.stop_after:
-        frame.attrs["stop_after"] = last.limits.stop_after
-    return frame.assign(censor_time=np.exp(np.broadcast_to(last.limits.log_time[-1], len(frame))))
+    if drawn.limits.stop_after:
+        frame.attrs["stop_after"] = drawn.limits.stop_after
+    return frame.assign(censor_time=np.exp(np.broadcast_to(drawn.limits.log_time[0], len(frame))))
 
 
 def _read(path: str | Path) -> Config:

@@ -3,20 +3,21 @@
 import re
 
 import numpy as np
-import oracle
 import pytest
-from helpers import ROOT, one_hot
+from helpers import ROOT, as_data, one_hot
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from mcpmod import fit_weibull, mcp_mod
 from mcpmod.kernels.weibull import fit_arms
+from mcpmod.reference import paper
 from mcpmod.survival.trials import common_limit
 
 PAGE = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
 DOSES = np.array([0.0, 10, 40])
 DAYS = np.array([[2.0, 3, 5], [4, 7, 10], [8, 10, 10]])
 ARM, TIME, EVENT = np.repeat(range(3), 3), DAYS.ravel(), DAYS.ravel() < 10
+DATA = as_data(one_hot(ARM), TIME, EVENT, 10)
 
 
 def test_the_table_names_code_that_exists():
@@ -33,7 +34,7 @@ def row(values):
 
 @pytest.fixture(scope="module")
 def sigma():
-    return oracle.jackknife(oracle.arm_sigma, ARM, TIME, EVENT)
+    return paper.jackknife_sigma(DATA)
 
 
 @pytest.fixture(scope="module")
@@ -50,10 +51,8 @@ def arms(sigma):
 
 
 def test_step_1_sigma(sigma):
-    refits = [
-        oracle.arm_sigma(*np.delete([ARM, TIME], i, 1), np.delete(EVENT, i)) for i in range(9)
-    ]
-    assert f"σ̂ = {oracle.arm_sigma(ARM, TIME, EVENT):.4f}" in PAGE
+    refits = [paper.maximum_likelihood(DATA.subset(np.arange(9) != i))[1] for i in range(9)]
+    assert f"σ̂ = {paper.maximum_likelihood(DATA)[1]:.4f}" in PAGE
     assert ", ".join(f"{refit:.4f}" for refit in refits) in PAGE
     assert f"mean is {np.mean(refits):.4f}, so σ_J = 9σ̂ − 8·mean = {sigma:.4f}" in PAGE
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CANDIDATES, DELTA, DOSES, STRATEGIES, reference
+from helpers import CANDIDATES, DELTA, DOSES, STRATEGIES, r_values
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
@@ -14,7 +14,7 @@ from mcpmod.dose.mcp_step import guessed_effects
 from mcpmod.dose.mod_step import select
 from mcpmod.kernels.dose import contrast_statistics, fit_models, model_set
 
-ALL_SHAPES = reference("all_shapes")
+ALL_SHAPES = r_values("all_shapes")
 NINE = [
     {"shape": "linear"},
     {"shape": "linlog"},
@@ -40,14 +40,14 @@ def same_dose(ours, theirs):
     return np.isnan(ours) if theirs is None else ours == pytest.approx(theirs, rel=0.005)
 
 
-@pytest.mark.parametrize("case", reference("dose_trials"))
+@pytest.mark.parametrize("case", r_values("dose_trials"))
 def test_the_papers_design_agrees_with_dosefinding(case):
     for r in (case[strategy] for strategy in STRATEGIES):
         result = mcp_mod(DOSES, r["mu"], r["cov"], CANDIDATES, delta=DELTA)
         assert result.selected == r["selected"]
         for name, row in result.table.iterrows():
             assert row.t == pytest.approx(r["t"][name], abs=1e-6)
-            if abs(row.p - r["p"][name]) > 2e-4:  # see reference/README.md
+            if abs(row.p - r["p"][name]) > 2e-4:  # see data/r/README.md
                 assert row.p == pytest.approx(scipy_p(result, np.array(r["cov"]), row.t), abs=2e-5)
             assert row.aic < r["aic"][name] + 1e-4
             if row.aic > r["aic"][name] - 1e-4 and (
@@ -170,7 +170,7 @@ def test_singular_correlations():
 
 
 def test_results_repeat_and_ignore_order_units_and_direction():
-    r = next(case["MLE"] for case in reference("dose_trials") if case["MLE"]["selected"] == "emax")
+    r = next(case["MLE"] for case in r_values("dose_trials") if case["MLE"]["selected"] == "emax")
     mu, cov, shapes = (
         np.array(r["mu"]),
         np.array(r["cov"]),

@@ -1,14 +1,14 @@
-"""The kernels for one mean per arm, against R and the plain formulas."""
+"""The kernels for one mean per arm, against R and the reference."""
 
 import numpy as np
-import oracle
 import pytest
-from helpers import STRATEGIES, dose_entry, measures, one_hot, reference
+from helpers import STRATEGIES, as_data, dose_entry, measures, one_hot, r_values
 from numpy.testing import assert_allclose
 from scipy import stats
 
 from mcpmod import fit_weibull
 from mcpmod.kernels.weibull import fit_arms
+from mcpmod.reference import paper
 from mcpmod.survival.trials import common_limit, dropout_limits, subject_limits
 
 
@@ -18,7 +18,7 @@ def fit_one(time, event, sizes, limits, sigma="jackknife"):
 
 
 def test_dose_trials_agree_with_r():
-    for case in reference("dose_trials"):
+    for case in r_values("dose_trials"):
         limits = common_limit(np.log(case["censor_time"]), 5)
         fits = fit_one(case["time"], case["event"], [len(case["time"]) // 5] * 5, limits)
         for s, strategy in enumerate(STRATEGIES):
@@ -39,10 +39,9 @@ def test_the_series_jackknife_equals_refitting(seed):
     limit = np.quantile(time, rng.uniform(0.6, 1))
     time, event = np.minimum(time, limit), time <= limit
     fits = fit_one(time, event, sizes, common_limit(np.log(limit), len(sizes)))
-    assert fits.sigma[0, 0] == pytest.approx(oracle.arm_sigma(arm, time, event), rel=1e-10)
-    assert fits.sigma[0, -1] == pytest.approx(
-        oracle.jackknife(oracle.arm_sigma, arm, time, event), rel=1e-8
-    )
+    data = as_data(one_hot(arm), time, event)
+    assert fits.sigma[0, 0] == pytest.approx(paper.maximum_likelihood(data)[1], rel=1e-10)
+    assert fits.sigma[0, -1] == pytest.approx(paper.jackknife_sigma(data), rel=1e-8)
 
 
 def test_limits_by_subject_agree_with_the_general_fit():
@@ -57,19 +56,24 @@ def test_limits_by_subject_agree_with_the_general_fit():
         assert_allclose(np.linalg.inv(fits.precision[0, s]), fit.cov, atol=1e-8)
 
 
-def test_dropout_averages_the_weights_over_kaplan_meier():
+def test_dropout_averages_the_weights_over_kaplan_meier(monkeypatch):
     rng, x = np.random.default_rng(2), one_hot(np.repeat(range(3), 10))
     time, leaves = rng.exponential(size=(2, 30)) * [[1], [2]]
     time, event = np.minimum(time, leaves), time <= leaves
     followed = stats.ecdf(stats.CensoredData.right_censored(time, event)).sf
     mass = -np.diff([1, *followed.probabilities[:-1], 0])
 
-    def averaged(mu):
-        return [w @ mass for w in oracle.weights(mu[:, None], 0.9, followed.quantiles)]
+    under_limit = paper.weights
 
+    def averaged(data, beta, sigma):
+        limits = np.log(followed.quantiles)
+        each = [under_limit(data._replace(log_limit=limit), beta, sigma) for limit in limits]
+        return np.average(each, axis=0, weights=mass)
+
+    monkeypatch.setattr(paper, "weights", averaged)
     fits = fit_one(time, event, [10] * 3, dropout_limits(np.log([time]), event[None], 3), 0.9)
     for s, strategy in list(enumerate(STRATEGIES))[1:]:
-        coef, cov = oracle.Dense(x, 0.9, averaged).strategy(strategy, fits.mean[0, 0], time, event)
+        coef, cov = paper.fit_strategy(strategy, as_data(x, time, event), fits.mean[0, 0], 0.9)
         assert_allclose(fits.mean[0, s], coef, atol=1e-8)
         assert_allclose(np.linalg.inv(fits.precision[0, s]), cov, atol=1e-8)
 

@@ -39,19 +39,17 @@ def compiles():
     ],
     ids=["empty", "half", "last byte", "hole", "zeros"],
 )
-def test_a_damaged_file_is_compiled_again(damage, tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+def test_a_damaged_file_is_compiled_again(damage, empty_kernel_cache):
     assert compiles()
     assert not compiles()
-    (file,) = tmp_path.glob("mcpmod/*/*")
+    (file,) = empty_kernel_cache.glob("mcpmod/*/*")
     file.write_bytes(damage(file.read_bytes()))
     assert compiles()
     assert not compiles()
 
 
-def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path, monkeypatch):
-    (tmp_path / "mcpmod").write_text("a file where the folder should be")
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+def test_a_cache_that_cannot_be_written_only_costs_time(empty_kernel_cache):
+    (empty_kernel_cache / "mcpmod").write_text("a file where the folder should be")
     assert compiles()
     assert compiles()
 

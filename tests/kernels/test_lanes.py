@@ -29,8 +29,7 @@ def functions(x, blocks, out):
 functions.__module__ = "mcpmod.kernels.dose.normal"  # the cache is keyed by a module of the package
 
 
-def test_exp_and_the_normal_tail_are_as_exact_as_they_say(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+def test_exp_and_the_normal_tail_are_as_exact_as_they_say(empty_kernel_cache):
     size = np.concatenate([np.geomspace(1e-20, 700, 5000), np.linspace(0, 8, 5001)])
     x = np.concatenate([size, -size])
     out = np.empty((len(x), 3))
@@ -81,12 +80,11 @@ def test_early_stopping_decides_as_the_whole_integral_does():
     assert_array_equal(flags, np.array(p) < 0.05)
 
 
-def test_the_points_come_from_the_cache_unharmed(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+def test_the_points_come_from_the_cache_unharmed(empty_kernel_cache):
     load_points = normal_points.__wrapped__
     made = load_points(1).elements.tobytes()
     assert load_points(1).elements.tobytes() == made
-    (file,) = tmp_path.glob("mcpmod/*/*")
+    (file,) = empty_kernel_cache.glob("mcpmod/*/*")
     file.write_bytes(file.read_bytes()[:4096])
     assert load_points(1).elements.tobytes() == made
 

@@ -1,13 +1,13 @@
-"""The paths for many subjects and for many groups, against plain refits and the dense formulas."""
+"""The paths for many subjects and for many groups, against plain refits and the reference."""
 
 import numpy as np
-import oracle
 import pytest
-from helpers import one_hot
+from helpers import as_data, one_hot
 from numpy.testing import assert_allclose
 
 from mcpmod import EstimationError, fit_weibull
 from mcpmod.kernels.weibull import fit_arms, fit_regressions, jackknife
+from mcpmod.reference import paper
 from mcpmod.survival.trials import common_limit
 
 
@@ -52,7 +52,7 @@ KINDS = ["plain", "outliers", "leverage", "rare levels", "small groups"]
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_jackknife_equals_a_general_solvers_refits(kind):
     x, time, event = awkward_sample(kind, 210)
-    expected = oracle.jackknife(oracle.regression_sigma, x, time, event)
+    expected = paper.jackknife_sigma(as_data(x, time, event))
     for basis in x, np.linalg.qr(x).Q:  # the second hides the groups
         assert fit(basis, time, event).sigma[0] == pytest.approx(expected, abs=2e-7)
 
@@ -95,11 +95,8 @@ def test_many_litters_follow_the_dense_formulas(litters, size):
     time, event = np.minimum(time, limit), time <= limit
     fits = fit(x, time, event)
     sigma, beta = fits.sigma[0], fits.coef[0, 0]
-    assert sigma == pytest.approx(
-        oracle.jackknife(oracle.regression_sigma, x, time, event), abs=1e-7
-    )
-    dense = oracle.Dense(x, sigma, lambda mu: oracle.weights(mu, sigma, limit))
-    coef, cov = dense.strategy("Firth", beta, time, event)
+    assert sigma == pytest.approx(paper.jackknife_sigma(as_data(x, time, event)), abs=1e-7)
+    coef, cov = paper.fit_strategy("Firth", as_data(x, time, event, limit), beta, sigma)
     assert_allclose(beta, coef, atol=1e-8)
     assert_allclose(fits.cov[0, 0], cov, atol=1e-8)
 
@@ -109,7 +106,6 @@ def test_the_second_order_covariance_holds_with_many_groups():
     x, time = np.column_stack([rng.normal(size=168), x]), rng.exponential(size=168)
     time, event = np.minimum(time, 2), time <= 2
     fits = fit(x, time, event, ["MLE", "BCE2"], sigma=1.0)
-    dense = oracle.Dense(x, 1, lambda mu: oracle.weights(mu, 1, 2))
-    coef, cov = dense.strategy("BCE2", fits.coef[0, 0], time, event)
+    coef, cov = paper.fit_strategy("BCE2", as_data(x, time, event, 2), fits.coef[0, 0], 1)
     assert_allclose(fits.coef[0, 1], coef, atol=1e-8)
     assert_allclose(fits.cov[0, 1], cov, atol=1e-8)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mcpmod.reference import paper
 from mcpmod.settings.config import load_config
 from mcpmod.study.grid import parts
 
@@ -17,12 +18,17 @@ CANDIDATES = load_config([CONFIG]).describe()["studies"]["paper"]["candidates"]
 DELTA = np.log(2) / 2
 
 
-def reference(name):
+def r_values(name):
     return json.loads((ROOT / "tests/data/r" / f"{name}.json").read_text())
 
 
 def one_hot(dose):
     return (np.asarray(dose)[:, None] == np.unique(dose)).astype(float)
+
+
+def as_data(x, time, event, limit=np.inf):
+    """A sample as the reference takes it."""
+    return paper.Data(x, np.log(time), event, np.log(limit))
 
 
 def weibull_sample(seed, n=40, p=3, sigma=0.7, censored=0.3):

@@ -3,18 +3,18 @@
 import tracemalloc
 
 import numpy as np
-import oracle
 import pandas as pd
 import pytest
-from helpers import STRATEGIES, one_hot, reference, weibull_sample
+from helpers import STRATEGIES, as_data, one_hot, r_values, weibull_sample
 from numpy.testing import assert_allclose
 from scipy import stats
 
 from mcpmod import EstimationError, InputError, fit_weibull
 from mcpmod.kernels.weibull.weights import limit_weights
+from mcpmod.reference import paper
 
 
-@pytest.mark.parametrize("case", reference("regressions"))
+@pytest.mark.parametrize("case", r_values("regressions"))
 def test_regressions_agree_with_r(case):
     data = case["x"], case["time"], case["event"]
     joint = fit_weibull(*data, strategy="MLE", sigma="mle")
@@ -29,7 +29,7 @@ def test_regressions_agree_with_r(case):
             assert_allclose(fit.cov, case[method][strategy]["cov"], rtol=0, atol=1e-6)
 
 
-@pytest.mark.parametrize("case", reference("dose_trials"))
+@pytest.mark.parametrize("case", r_values("dose_trials"))
 def test_dose_trials_agree_with_r(case):
     for strategy in STRATEGIES:
         fit = fit_weibull(
@@ -92,14 +92,14 @@ def test_every_censoring_scheme_follows_the_dense_formulas(scheme, seed):
     time, event = np.minimum(time, end), time <= end
     options = {"censor_time": limit, "stop_after": r, "information": "expected"}
     mle = fit_weibull(x, time, event, strategy="MLE", **options)
+    data = as_data(x, time, event, limit)
     q = 0.0 if scheme == "type II" else 1.0
     if scheme == "hybrid":
-        q = stats.poisson_binom(oracle.weights(x @ mle.coef, mle.sigma, limit)[0]).cdf(r - 1)
+        q = stats.poisson_binom(paper.weights(data, mle.coef, mle.sigma)[0]).cdf(r - 1)
         assert 0.1 < q < 0.9
-    dense = oracle.Dense(x, mle.sigma, lambda mu: oracle.weights(mu, mle.sigma, limit, q, 28 / 40))
     for strategy in STRATEGIES:
         fit = fit_weibull(x, time, event, strategy=strategy, **options)
-        coef, cov = dense.strategy(strategy, mle.coef, time, event)
+        coef, cov = paper.fit_strategy(strategy, data._replace(q=q, r=28), mle.coef, mle.sigma)
         assert_allclose(fit.coef, coef, atol=1e-8)
         assert_allclose(fit.cov, cov, atol=1e-8)
 

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CANDIDATES, DELTA, STRATEGIES, one_hot, reference
+from helpers import CANDIDATES, DELTA, STRATEGIES, one_hot, r_values
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -23,7 +23,7 @@ def make_trial(slope, limit=np.inf, n=15, seed=0):
 
 
 def test_it_gives_the_values_of_r():
-    case = next(case for case in reference("dose_trials") if case["Firth"]["selected"] == "emax")
+    case = next(case for case in r_values("dose_trials") if case["Firth"]["selected"] == "emax")
     frame = pd.DataFrame({key: case[key] for key in ("dose", "time", "event")}).astype(
         {"dose": str}
     )

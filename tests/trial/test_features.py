@@ -5,12 +5,12 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import STRATEGIES, one_hot, reference
+from helpers import STRATEGIES, one_hot, r_values
 from numpy.testing import assert_allclose
 
 from mcpmod import EstimationError, InputError, analyze_trial, fit_weibull
 
-R = reference("as_run")
+R = r_values("as_run")
 TRIAL = pd.DataFrame(R["data"])
 DESIGN = {"candidates": [{"shape": "linear"}, {"shape": "emax", "ed50": 2}]}
 ADJUSTED = DESIGN | {"covariates": ["weight", "sex"]}

@@ -53,10 +53,14 @@ class RegressionCell:
         """All that the result of a replicate depends on."""
         return asdict(self) | {"seed": str(self.seed), "replicates": None}
 
-    def samples(self, segment: int, count: int) -> Iterator[Samples]:
-        """The first `count` data sets of a segment, in batches. They ignore `sigma_method`."""
+    def stream(self, segment: int, use: str) -> np.random.Generator:
+        """Cells that differ only in their analysis get the same data."""
         model = self.n, self.beta, self.sigma, self.censoring, self.censoring_rule, self.covariates
-        covariates, errors = (stream(self.seed, segment, model, use) for use in ("x", "times"))
+        return stream(self.seed, segment, model, use)
+
+    def samples(self, segment: int, count: int) -> Iterator[Samples]:
+        """The first `count` data sets of a segment, in batches."""
+        covariates, errors = self.stream(segment, "x"), self.stream(segment, "times")
         shape = self.n, len(self.beta)
         design = stream(self.seed, 0, shape, "design").standard_normal(shape)
         limit = self._population_limit(design) if self.censoring_rule == "fixed" else None
@@ -85,7 +89,7 @@ class RegressionCell:
         for samples in self.samples(segment, count):
             fits = self.fit(samples)
             failures.append(fits.failure)
-            statistics.append(self._statistics(fits))
+            statistics.append(self.wald_statistics(fits))
             if self.with_moments:
                 errors.append(fits.coef - self.beta)
                 moments = _add_batches(moments, errors[-1], fits.cov, done)
@@ -97,7 +101,7 @@ class RegressionCell:
             tally |= {name: array[None] for name, array in zip(MOMENTS, moments, strict=True)}
         return tally
 
-    def _statistics(self, fits: RegressionFits) -> Floats:
+    def wald_statistics(self, fits: RegressionFits) -> Floats:
         """The Wald statistics, as (tests, sets, strategies); 0 where a strategy failed."""
         analysed = fits.failure == Failure.NONE
         statistics = np.zeros((len(self.nulls), *analysed.shape))
@@ -107,11 +111,15 @@ class RegressionCell:
             statistics[test, analysed] = wald_statistic(distance, fits.cov[analysed, :q, :q])
         return statistics
 
+    def rejects(self, statistics: Floats) -> Flags:
+        """Whether each of those exceeds its χ² critical value."""
+        critical = chdtri([len(null) for null in self.nulls], self.alpha)
+        return statistics > critical[:, None, None]
+
     def _tally_tests(self, failure: Ints, statistics: Floats) -> Tally:
         """The rejections by test and strategy. A cell of tests alone keeps more for the audit."""
         analysed = failure == Failure.NONE
-        critical = chdtri([len(null) for null in self.nulls], self.alpha)
-        rejected = statistics > critical[:, None, None]
+        rejected = self.rejects(statistics)
         tally = {"causes": count_codes(failure, len(Failure)), "rejections": rejected.sum(axis=1)}
         if not self.with_moments:
             codes = np.select([rejected, analysed], [REJECTED, ACCEPTED], FAILED)

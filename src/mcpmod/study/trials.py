@@ -7,7 +7,7 @@ import numpy as np
 
 from mcpmod.arrays import Floats
 from mcpmod.settings.censoring import ByArm, CensoringRule
-from mcpmod.streams import batch_sizes, stream
+from mcpmod.streams import SEGMENT, batch_sizes, stream
 from mcpmod.study.population import Population
 from mcpmod.survival.families import FAMILIES, LOG_MEDIAN, WEIBULL, Family
 from mcpmod.survival.trials import Trials, arm_limits, common_limit, dropout_limits, subject_limits
@@ -26,6 +26,14 @@ def draw_trials(
         log_time *= population.sigma
         log_time += means
         yield censor(log_time, population, dropouts)
+
+
+def one_trial(population: Population, seed: int, number: int) -> Trials:
+    """A study's trial with this number, counting from 0, as a batch of one."""
+    segment, position = divmod(number, SEGMENT)
+    for batch in draw_trials(population, seed, "study", segment, position + 1):
+        last = batch
+    return last.take(np.array([len(last.event) - 1]))
 
 
 def draw_errors(rng: np.random.Generator, distribution: str, shape: tuple[int, int]) -> Floats:

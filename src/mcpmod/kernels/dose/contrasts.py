@@ -72,6 +72,7 @@ def _contrast_statistics(
     work: _Work,
     out: Contrasts,
 ) -> None:
+    """Equals `paper.optimal_contrast` followed by `paper.contrast_statistics`."""
     projection, average, y, score = work
     for block in range(len(blocks)):
         rows = blocks[block]

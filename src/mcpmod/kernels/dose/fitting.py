@@ -111,7 +111,10 @@ def _fit_wanted(
     work: _Work,
     fits: ModelFits,
 ) -> None:
-    """Fit each row's most hopeful candidate and then the others. A good first fit prunes most."""
+    """Fit each row's most hopeful candidate and then the others. A good first fit prunes most.
+
+    Equals `paper.gls_fit`, `paper.gaic` and `paper.minimum_effective_dose`.
+    """
     for row in range(len(wanted)):
         work.hopeful[row] = _most_hopeful(wanted[row], contrasts.t[row], models.penalty)
     for turn in range(2 * len(order)):

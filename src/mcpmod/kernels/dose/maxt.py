@@ -73,6 +73,7 @@ def _decide(
     work: _Work,
     out: Flags,
 ) -> None:
+    """Compares `paper.max_t_p_value` with α."""
     for row in range(len(t)):
         below, above = single, bonferroni  # the critical value lies between
         rising = -1  # until the row is factored
@@ -91,6 +92,7 @@ def _decide(
 def _integrate(
     projection: Floats, effects: Floats, t: Floats, alpha: float, work: _Work, out: Floats
 ) -> None:
+    """Equals `paper.max_t_p_value`."""
     rising = _factor(projection, effects, work)
     for m in range(len(t)):
         out[m] = _tail(t[m], alpha, rising, work)

@@ -117,6 +117,7 @@ def evaluate(problem: Problem, a: Lanes, b: Lanes) -> Point:
 
     It leaves in `values` the curve and its derivatives at the control, and at the other doses
     their differences from that.
+    The gain is yᵀPy less `paper.gls_criterion`.
     """
     values, projection, score = problem.values, problem.projection, problem.score
     for i in range(len(score)):

@@ -29,6 +29,7 @@ def choose_model(models: ModelSet, fits: ModelFits, t: Floats, *, average: bool)
 
 @entry
 def _choose(fits: ModelFits, t: Floats, twin: Ints, average: bool, out: Choice) -> None:
+    """Equals `paper.select_model`, except that the larger t breaks a tie."""
     for row in range(len(t)):
         aic, weight, best, least = fits.aic[row], out.weight[row], -1, np.inf
         for m in range(len(aic)):

@@ -53,14 +53,17 @@ def mean_weights(follow: Follow, x: Lanes) -> Weights:
 
 @formula
 def arm_bias(weights: Weights, n: int) -> Lanes:
-    """The Cox–Snell bias of η, equation (11)."""
+    """The Cox–Snell bias of η, equation (11). Equals `paper.cox_snell_bias`."""
     w, _w_squared, w1, _w2 = weights
     return -0.5 * bias_weight(w, w1) / (n * w * w)
 
 
 @formula
 def arm_variance(weights: Weights, n: int, strategy: Ints) -> Lanes:
-    """K⁻¹, equation (5), or Cov₂, equation (13), of η."""
+    """K⁻¹, equation (5), or Cov₂, equation (13), of η.
+
+    See `paper.fisher_information` and `paper.second_order_covariance`.
+    """
     w, w_squared, w1, w2 = weights
     first_order = 1.0 / (n * w)
     if strategy[1] != SECOND_ORDER:
@@ -79,6 +82,7 @@ def firth_root(follow: Follow, deaths: Lanes, wanted: Mask) -> Lanes:
     The equation is x − d + ρ/2 = 0, where ρ = (w + 2·w1)/w lies in [−1, 1]. So the root is within
     ½ of d. With d = 0 it exists only if ρ turns negative, as it does under a time limit; halving x
     until the sign changes finds out.
+    Equals `paper.firth_estimate`.
     """
     low = max(deaths - 0.5, 0.0) * (1.0 - 1e-9)
     high = (deaths + 0.5) * (1.0 + 1e-9)

@@ -64,7 +64,10 @@ def series_space(starts: Ints) -> Series:
 
 @kernel
 def jackknife_shape(trial: Arms, alpha: Lanes, series: Series) -> Lanes:
-    """1/σ_J; NaN if σ_J is not positive or a refit has no σ. `trial.tilt` must stand at α̂."""
+    """1/σ_J; NaN if σ_J is not positive or a refit has no σ. `trial.tilt` must stand at α̂.
+
+    The reciprocal of `paper.jackknife_sigma`.
+    """
     radius = spread(1.0)
     for j in range(len(trial.deaths)):
         own_radius = _expand(trial, j, alpha, series)

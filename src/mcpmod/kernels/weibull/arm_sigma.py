@@ -81,6 +81,7 @@ def solve_shape(trial: Arms, guess: Lanes, wanted: Mask) -> Lanes:
 
     The score falls as α grows, and every mⱼ lies below the arm's largest y. So the root lies above
     D/Σ(−gap), summed over the events, and there is none if that sum is zero.
+    It is 1/σ̂ of `paper.maximum_likelihood`.
     """
     events = shortfall = spread(0.0)
     for i in range(len(trial.gap)):

@@ -159,7 +159,7 @@ def _fit_arms(
     work: _Work,
     fits: ArmFits,
 ) -> None:
-    """`known` is 1/σ, or NaN if σ is to be estimated."""
+    """`known` is 1/σ, or NaN if σ is to be estimated. Equals `paper.fit_arms`."""
     for block in range(len(blocks)):
         rows = blocks[block]
         for i in range(len(trial.gap)):
@@ -319,6 +319,7 @@ def _store_observed(
     """The MLE, with the observed information that is left for the means once σ is estimated.
 
     That is the Schur complement α²·(diag(d) − cross·crossᵀ/curvature).
+    It inverts `paper.observed_covariance`.
     """
     with_events = spread(0.0)
     for j in range(len(trial.deaths)):

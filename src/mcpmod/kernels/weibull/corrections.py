@@ -116,7 +116,10 @@ def _third_moments(at: Local) -> None:
 
 @kernel
 def subtract_bias(at: Local, gamma: Floats) -> None:
-    """Subtract from γ the Cox–Snell bias B, equation (11), at the point of `at`."""
+    """Subtract from γ the Cox–Snell bias B, equation (11), at the point of `at`.
+
+    B equals `paper.cox_snell_bias`.
+    """
     _adjustment(at)
     solve_upper(at.factor, at.vector)
     for a in range(len(gamma)):
@@ -155,6 +158,7 @@ def covariance(at: Local, strategy: Ints, alpha: float, out: Floats) -> bool:
 
     K is the identity when whitened, so Cov₂ = σ²·L⁻ᵀ(I + Δ + Δᵀ)L⁻¹. Returns whether that is
     positive definite.
+    See `paper.fisher_information` and `paper.second_order_covariance`.
     """
     p = len(out)
     for a in range(p):
@@ -211,6 +215,7 @@ def solve_firth(sample: Sample, gamma: Floats, at: Local, step: Floats) -> bool:
     The equation has no objective to search along. Each step is Newton's, shifted towards scoring
     in proportion to the residual, so it is damped far from the root and quadratic near it. If
     that circles, the damping grows.
+    Equals `paper.firth_estimate`.
     """
     for iteration in range(400):
         if not move_to(sample, gamma, at):

@@ -26,7 +26,10 @@ _BUDGET = 2e-7  # for the error of σ_J, both absolute and relative
 
 
 def large_jackknife_shape(x: Floats, log_time: Floats, event: Flags) -> float:
-    """1/σ_J; NaN if σ_J is not positive, or if the fit or a refit has no σ."""
+    """1/σ_J; NaN if σ_J is not positive, or if the fit or a refit has no σ.
+
+    The reciprocal of `paper.jackknife_sigma`.
+    """
     rows, columns, starts = find_groups(x)
     groups, seen = len(starts) - 1, event[rows].astype(float)
     others = _centre_in_groups(x[np.ix_(rows, columns[groups:])], starts)
@@ -61,7 +64,10 @@ def _centre_in_groups(columns: Floats, starts: Ints) -> Floats:
 
 @entry
 def _fit(columns: Floats, event: Floats, theta: Floats, trend: Floats, work: Newton) -> bool:
-    """Find the MLE and leave `work` there. False if there is no σ."""
+    """Find the MLE and leave `work` there. False if there is no σ.
+
+    Equals `paper.maximum_likelihood`.
+    """
     remove_trend(columns, trend, work)
     failure = maximise_afresh(columns, event, theta, np.nan, work)
     log_likelihood(columns, event, theta, work)
@@ -72,6 +78,7 @@ def _fit(columns: Floats, event: Floats, theta: Floats, trend: Floats, work: New
 def _refit(
     columns: Floats, event: Floats, theta: Floats, subjects: Ints, work: Newton, shapes: Floats
 ) -> None:
+    """`paper.maximum_likelihood` without each of these subjects."""
     for i in subjects:
         shapes[i] = refit_shape(columns, event, theta, i, work)
         if not shapes[i] > 0.0:

@@ -67,7 +67,10 @@ def remove_trend(columns: Floats, trend: Floats, work: Newton) -> None:
 
 @kernel
 def log_likelihood(columns: Floats, event: Floats, theta: Floats, work: Newton) -> float:
-    """The log-likelihood. Leaves exp(z) in `work.hazard` and exp(z) − δ in `work.residual`."""
+    """The log-likelihood. Leaves exp(z) in `work.hazard` and exp(z) − δ in `work.residual`.
+
+    Equals `paper.log_likelihood`.
+    """
     combine(columns, theta, work.predictor)
     for g in range(len(work.starts) - 1):  # a group's largest z is set to 0, against overflow
         least = np.inf
@@ -137,6 +140,7 @@ def maximise(columns: Floats, event: Floats, theta: Floats, free: int, work: New
 
     If no finite β exists, the likelihood levels off while the steps stay long. α still converges
     then, to the value that the remaining subjects give.
+    Equals `paper.maximum_likelihood`.
     """
     p, n, step = len(theta) - 1, len(event), work.step[:free]
     value = log_likelihood(columns, event, theta, work)
@@ -235,7 +239,10 @@ def _start_without(columns: Floats, event: Floats, i: int, work: Newton, start: 
 def jackknife_shape(
     columns: Floats, event: Floats, theta: Floats, work: Newton, starts: Floats
 ) -> float:
-    """1/σ_J by n refits; NaN if σ_J is not positive or a refit has no σ. `starts` is scratch."""
+    """1/σ_J by n refits; NaN if σ_J is not positive or a refit has no σ. `starts` is scratch.
+
+    The reciprocal of `paper.jackknife_sigma`.
+    """
     p, change = len(theta) - 1, 0.0
     log_likelihood(columns, event, theta, work)
     factor_information(columns, event, theta, p + 1, work)

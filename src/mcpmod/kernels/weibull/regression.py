@@ -145,7 +145,10 @@ def _fit_regressions(
     work: _Work,
     fits: RegressionFits,
 ) -> None:
-    """Overwrites its data. `headroom` is the log of each subject's limit over their time."""
+    """Overwrites its data. `headroom` is the log of each subject's limit over their time.
+
+    Equals `paper.fit_strategy`.
+    """
     p, n = at.whitened.shape
     for row in range(len(all_columns)):
         columns, event, log_limit = all_columns[row], all_events[row], headroom[row]
@@ -233,7 +236,10 @@ def _locate(
 def _observed(
     sample: Sample, free: int, newton: Newton, at: Local, work: _Work, coef: Floats, cov: Floats
 ) -> int:
-    """The MLE with its block of the inverse observed information, by the chain rule for γ/α."""
+    """The MLE with its block of the inverse observed information, by the chain rule for γ/α.
+
+    Equals `paper.observed_covariance`.
+    """
     p, theta, gradients = len(coef), work.theta, at.reduced
     log_likelihood(sample.columns, sample.event, theta, newton)
     definite = factor_information(sample.columns, sample.event, theta, free, newton)

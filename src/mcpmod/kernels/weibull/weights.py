@@ -16,6 +16,7 @@ def limit_weights(log_hazard: float) -> tuple[float, float, float]:
     """w = 1 − exp(−h), w1 and w2, where h = exp(log_hazard) is the cumulative hazard at the limit.
 
     The paper gives w above equation (5), w′ below (11) and w″ below (13).
+    Equals `paper.weights`.
     """
     if log_hazard > 6.5:  # exp(-h) is below 1e-288, and the limit may be infinite
         return 1.0, 0.0, 0.0

@@ -1,0 +1,82 @@
+"""The differences between the two programs, their tolerances, and the table that counts them."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+# docs/methods.md gives the unit of each quantity. A decision has no tolerance.
+TOLERANCES = {
+    "times": 1e-9,
+    "analysed": 0.0,
+    "sigma": 1e-6,
+    "estimate": 1e-6,
+    "covariance": 1e-6,
+    "statistic": 1e-5,
+    "p_value": 2e-3,
+    "significant": 0.0,
+    "gaic_of_same_curve": 1e-5,
+    "med_of_same_curve": 1e-6,
+    "gaic": 1e-3,
+    "selected": 0.0,
+    "med": 1e-3,
+}
+
+AGREES, DIFFERS = "agrees", "differs"
+# Where two correct programs may differ.
+AT_ALPHA = "p-value at alpha"
+LOCAL_OPTIMUM = "local optimum in the fast code"
+LOCAL_OPTIMUM_IN_REFERENCE = "local optimum in the reference"
+EQUAL_FITS = "equally good fits"
+OTHER_ROOT = "another root of Firth's equation"
+
+_MOST_EXPLAINED = 0.1  # of a quantity's comparisons, past which an explanation is not believed
+_FEW = 3
+
+
+class Difference(NamedTuple):
+    """One comparison."""
+
+    strategy: str
+    quantity: str
+    size: float
+    outcome: str
+
+
+def compare(
+    strategy: str, quantity: str, fast: ArrayLike, reference: ArrayLike, explanation: str = ""
+) -> Difference:
+    """The largest absolute difference. NaN agrees with NaN, and with nothing else."""
+    one, other = np.asarray(fast, dtype=float), np.asarray(reference, dtype=float)
+    with np.errstate(invalid="ignore"):
+        gap = np.where((one == other) | (np.isnan(one) & np.isnan(other)), 0, np.abs(one - other))
+    size = float(np.where(np.isnan(gap), np.inf, gap).max())
+    outcome = AGREES if size <= TOLERANCES[quantity] else explanation or DIFFERS
+    return Difference(strategy, quantity, size, outcome)
+
+
+def tabulate(cases: Iterable[tuple[str, str, list[Difference]]]) -> pd.DataFrame:
+    """From (study, trial, differences), a row for each study, quantity and outcome."""
+    rows = pd.DataFrame(
+        [(study, trial, *each) for study, trial, differences in cases for each in differences],
+        columns=["study", "trial", *Difference._fields],
+    )
+    rows["quantity"] = pd.Categorical(rows.quantity, list(TOLERANCES))
+    groups = rows.groupby(["study", "quantity", "outcome"], observed=True)["size"]
+    largest = rows.loc[groups.idxmax()]
+    return largest[["study", "quantity", "outcome"]].assign(
+        count=groups.count().to_numpy(),
+        largest_difference=largest["size"],
+        tolerance=largest.quantity.map(TOLERANCES).astype(float),
+        strategy=largest.strategy,
+        trial=largest.trial,
+    )
+
+
+def failing_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The differences without an explanation, and the explanations that are needed too often."""
+    compared = table.groupby(["study", "quantity"], observed=True)["count"].transform("sum")
+    often = table["count"] > np.maximum(_MOST_EXPLAINED * compared, _FEW)
+    return table[(table.outcome == DIFFERS) | (often & (table.outcome != AGREES))]

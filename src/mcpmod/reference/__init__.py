@@ -1,0 +1,1 @@
+"""The paper in plain NumPy and SciPy. `paper` is all of it, and imports nothing of mcpmod."""
