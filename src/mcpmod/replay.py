@@ -12,8 +12,7 @@ from mcpmod.errors import InputError, suggest
 from mcpmod.report.catalogue import read_provenance
 from mcpmod.settings.censoring import read_rule
 from mcpmod.settings.config import Config, load_config, read_config
-from mcpmod.study.population import population_of
-from mcpmod.study.trials import one_trial
+from mcpmod.study.trials import one_trial, population_of
 
 Choice = TypeVar("Choice")
 

@@ -102,8 +102,8 @@ def test_an_explanation_that_is_needed_often_is_not_believed():
             [("main", "", [compare("", "gaic", gap, 0, LOCAL_OPTIMUM) for gap in gaps])]
         )
 
-    assert failing_rows(table(4)).empty
-    assert failing_rows(table(20)).outcome.tolist() == [LOCAL_OPTIMUM]
+    assert failing_rows(table(3)).empty
+    assert failing_rows(table(5)).outcome.tolist() == [LOCAL_OPTIMUM]
 
 
 def test_a_missing_value_agrees_only_with_another():

@@ -15,8 +15,7 @@ from mcpmod.planning.signals import SMOOTH, find_signals, planned_samples
 from mcpmod.procedure.permutation import permutation_test
 from mcpmod.settings.planning import read_assumptions
 from mcpmod.settings.reading import read_yaml
-from mcpmod.study.population import population_of
-from mcpmod.study.trials import draw_trials
+from mcpmod.study.trials import draw_trials, population_of
 
 
 def powers(design, n, error, seed=1):

@@ -7,8 +7,7 @@ from helpers import CONFIG, dose_entry
 
 from mcpmod import InputError, analyze_trial, replay_trial
 from mcpmod.settings.censoring import read_rule
-from mcpmod.study.population import Population
-from mcpmod.study.trials import draw_trials
+from mcpmod.study.trials import Population, draw_trials
 
 HAZARDS = np.array([0.6, 0.3])
 

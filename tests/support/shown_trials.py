@@ -5,8 +5,7 @@ import pandas as pd
 
 from mcpmod import analyze_trial
 from mcpmod.reader.subjects import ReadingOptions, read_subjects
-from mcpmod.settings.design import load_design
-from mcpmod.settings.resampling import Resampling
+from mcpmod.settings.design import Resampling, load_design
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
 

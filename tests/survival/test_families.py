@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from mcpmod.settings.validation import definition
+from mcpmod.settings.schema import definition
 from mcpmod.strategies import Failure
 from mcpmod.survival.families import FAMILIES
 from mcpmod.survival.likelihood import likelihood_terms, maximise_likelihood

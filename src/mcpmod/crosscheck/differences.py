@@ -31,9 +31,11 @@ LOCAL_OPTIMUM = "local optimum in the fast code"
 LOCAL_OPTIMUM_IN_REFERENCE = "local optimum in the reference"
 EQUAL_FITS = "equally good fits"
 OTHER_ROOT = "another root of Firth's equation"
+NO_ROOT = "only one program finds Firth's root"
 
-_MOST_EXPLAINED = 0.1  # of a quantity's comparisons, past which an explanation is not believed
-_FEW = 3
+# An explanation is not believed if it is needed for more than this proportion of a quantity's
+# comparisons, and for more than a few.
+_MOST_EXPLAINED, _MOST_EQUAL_FITS, _FEW = 0.02, 0.1, 3
 
 
 class Difference(NamedTuple):
@@ -78,5 +80,6 @@ def tabulate(cases: Iterable[tuple[str, str, list[Difference]]]) -> pd.DataFrame
 def failing_rows(table: pd.DataFrame) -> pd.DataFrame:
     """The differences without an explanation, and the explanations that are needed too often."""
     compared = table.groupby(["study", "quantity"], observed=True)["count"].transform("sum")
-    often = table["count"] > np.maximum(_MOST_EXPLAINED * compared, _FEW)
+    most = np.where(table.outcome == EQUAL_FITS, _MOST_EQUAL_FITS, _MOST_EXPLAINED)
+    often = table["count"] > np.maximum(most * compared, _FEW)
     return table[(table.outcome == DIFFERS) | (often & (table.outcome != AGREES))]

@@ -11,6 +11,7 @@ from mcpmod.crosscheck.differences import (
     EQUAL_FITS,
     LOCAL_OPTIMUM,
     LOCAL_OPTIMUM_IN_REFERENCE,
+    NO_ROOT,
     OTHER_ROOT,
     TOLERANCES,
     Difference,
@@ -141,7 +142,10 @@ def regression_replicate(cell: RegressionCell, number: int) -> Differences:
                 fit = paper.fit_strategy(name, data, mle, sigma)
         analysed, coef = fits.failure[0, s] == Failure.NONE, fits.coef[0, s]
         is_root = name == "Firth" and analysed and _solves_firth(data, coef, sigma)
-        yield compare(name, "analysed", analysed, fit is not None, OTHER_ROOT if is_root else "")
+        gave_up = name == "Firth" and fits.failure[0, s] == Failure.NO_CONVERGENCE
+        yield compare(
+            name, "analysed", analysed, fit is not None, NO_ROOT if is_root or gave_up else ""
+        )
         if not analysed or fit is None:
             continue
         yield (estimate := compare(name, "estimate", coef, fit[0], OTHER_ROOT if is_root else ""))

@@ -7,8 +7,7 @@ from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.kernels.weibull import fit_regressions
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.censoring import CensoringRule
-from mcpmod.study.population import Population
-from mcpmod.study.trials import draw_trials
+from mcpmod.study.trials import Population, draw_trials
 from mcpmod.survival.first_stage import WeibullStage
 
 

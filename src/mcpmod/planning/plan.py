@@ -21,9 +21,8 @@ from mcpmod.planning.result import Change, Plan
 from mcpmod.planning.text import as_text
 from mcpmod.progress import progress_bar
 from mcpmod.reader.subjects import ReadingOptions
-from mcpmod.settings.design import load_design, merge_design
+from mcpmod.settings.design import check_count, load_design, merge_design
 from mcpmod.settings.planning import Assumptions, read_assumptions
-from mcpmod.settings.resampling import check_count
 from mcpmod.trial.present.names import check_name
 
 _MOST_THREADS = 8  # each holds a batch of trials

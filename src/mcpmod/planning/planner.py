@@ -12,7 +12,7 @@ from mcpmod.planning.result import Change, Size, Variation
 from mcpmod.planning.search import Search
 from mcpmod.settings.planning import Assumptions
 from mcpmod.settings.study import Scenario
-from mcpmod.study.population import Population, population_of
+from mcpmod.study.trials import Population, population_of
 from mcpmod.survival.families import LOG_MEDIAN
 
 # Monte Carlo standard errors.

@@ -22,8 +22,7 @@ from mcpmod.planning.signals import find_signals
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
-from mcpmod.study.population import Population
-from mcpmod.study.trials import draw_trials
+from mcpmod.study.trials import Population, draw_trials
 from mcpmod.survival.trials import Trials
 
 _TESTED = 100  # trials of a batch

@@ -9,8 +9,7 @@ from mcpmod.procedure.conclusion import Analysis
 from mcpmod.settings.planning import Assumptions
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
-from mcpmod.study.population import Population
-from mcpmod.study.trials import draw_trials
+from mcpmod.study.trials import Population, draw_trials
 
 _TRIALS = 200
 _DRAWS = 200  # of each trial's bootstrap

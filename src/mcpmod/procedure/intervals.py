@@ -36,7 +36,6 @@ class Bootstrap(NamedTuple):
     """Percentile intervals over refits of the Mod step."""
 
     med_interval: tuple[float, float]  # an end is inf where too many curves never reach Δ
-    without_med: float  # the share of those curves
     grid: Floats  # the doses of the band
     band: ConfidenceLimits  # of the median time
 
@@ -117,4 +116,4 @@ def bootstrap(
     band = ConfidenceLimits(*np.quantile(curves + sigma[:, None] * LOG_MEDIAN, _TAILS, axis=0))
     doses = np.where(np.isnan(choice.med), np.inf, choice.med)
     low, high = np.quantile(doses, _TAILS, method="inverted_cdf")
-    return Bootstrap((float(low), float(high)), float(np.isnan(choice.med).mean()), grid, band)
+    return Bootstrap((float(low), float(high)), grid, band)

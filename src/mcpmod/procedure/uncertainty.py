@@ -23,6 +23,13 @@ from mcpmod.survival.likelihood import information, likelihood_terms
 LEVEL = 0.95
 TAIL = (1 - LEVEL) / 2
 
+# Maximum likelihood underestimates σ². With D events and p means, a normal model would correct that
+# by the factor (D + 1)/(D + 1 − p). The Weibull needs about this power of it. The value is
+# empirical: simulated without censoring it is near 1.5 for three to five means, and censoring only
+# lowers it, so the intervals err on the wide side. tests/procedure/test_uncertainty.py has that
+# simulation, and the validation studies `inspections` and `combined` measure the coverage.
+BIAS_EXPONENT = 1.5
+
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
@@ -74,11 +81,11 @@ def joint_uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Un
     if not sigma_is_known and not (fit.is_survreg and _is_textbook(sample)):
         events = int(sample.event[fit.used].sum())
         means = p - _without_events(sample, fit)  # each uses up an event
-        spent = (events + 1) / max(events + 1 - means, events / 4)
-        variance *= spent
+        inflation = (events + 1) / max(events + 1 - means, events / 4)
+        variance *= inflation
         df = max(1 / (2 * variance), 1.0)
-        if fit.is_survreg:  # no jackknife has mended the downward bias of σ̂
-            given_sigma = given_sigma * spent**1.5
+        if fit.is_survreg:  # no jackknife has corrected the downward bias of σ̂
+            given_sigma = given_sigma * inflation**BIAS_EXPONENT
     design_effect, between = 1.0, np.zeros((p, p))
     if sample.cluster is not None:
         groups = sample.arm[fit.used], sample.cluster[fit.used]

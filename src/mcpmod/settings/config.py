@@ -11,8 +11,8 @@ from mcpmod.errors import suggest
 from mcpmod.settings.problems import Settings, names_alike, refuse, show
 from mcpmod.settings.reading import merge, read_yaml
 from mcpmod.settings.regression import RegressionStudy, read_regression
+from mcpmod.settings.schema import validate
 from mcpmod.settings.study import Study, read_study
-from mcpmod.settings.validation import validate
 from mcpmod.streams import job_ranges
 
 MOST_JOBS = 10_000

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,10 @@ from mcpmod.dose.mod_step import Selection
 from mcpmod.errors import InputError, suggest
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.doses import suited_candidates
-from mcpmod.settings.effect import Effect, read_effect
 from mcpmod.settings.problems import Settings, noting, refuse, show
 from mcpmod.settings.reading import merge, read_yaml
-from mcpmod.settings.validation import definition, validate
+from mcpmod.settings.schema import definition, validate
+from mcpmod.settings.truth import Effect, read_effect
 from mcpmod.strategies import STRATEGIES, Sigma
 from mcpmod.survival.first_stage import WeibullStage
 
@@ -114,3 +115,25 @@ def sigma_of_corrections(written: Settings) -> Sigma:
     """The estimator of σ, or its known value."""
     estimator = written["sigma_estimator"]
     return written["sigma"] if estimator == "known" else estimator
+
+
+@dataclass(frozen=True)
+class Resampling:
+    """The numbers of permutations and of bootstrap draws, and the seed of both."""
+
+    permutations: int
+    draws: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        check_count("permutations", self.permutations, 0, 10**7)
+        check_count("draws", self.draws, 100, 10**5)
+        check_count("seed", self.seed, 0, 2**63)
+
+
+def check_count(name: str, value: object, least: int, most: int) -> None:
+    """Refuse an argument that is no whole number within bounds."""
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(
+            f"{name} is {value!r}, but must be a whole number from {least} to {most:,}."
+        )

@@ -9,8 +9,8 @@ from mcpmod.settings.censoring import CensoringRule, read_rule
 from mcpmod.settings.design import load_design
 from mcpmod.settings.doses import suited_candidates
 from mcpmod.settings.problems import Settings, noting, refuse, show
+from mcpmod.settings.schema import validate
 from mcpmod.settings.study import Scenario, Study, read_study
-from mcpmod.settings.validation import validate
 
 MOST_PLANNED = 2_000  # subjects in one trial
 

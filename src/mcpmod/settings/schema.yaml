@@ -1,6 +1,5 @@
-# The named parts of the JSON Schema of config.yaml and of design files. The other YAML files in this
-# folder continue it, and may use its anchors. Every description completes "Give ...", the mend that
-# an error shows. Objects refuse unknown keys unless they say otherwise.
+# The named parts of the JSON Schema of config.yaml and of design files. Every description completes
+# the sentence "Give ...", which an error shows. Objects refuse unknown keys unless they say otherwise.
 share: &share
   type: number
   exclusiveMinimum: 0
@@ -135,6 +134,63 @@ study:
     calibrate: { type: boolean, default: true, description: true or false }
     permutations: &permutations { type: integer, minimum: 0, maximum: 100_000, default: 0, description: "a whole number from 0 to 100,000" }
     target_power: { <<: *share, default: 0.8 }
+
+validation_study:
+  type: object
+  description: the settings of a validation study, as in config.yaml
+  required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, scenarios]
+  properties:
+    <<: *simulation
+    replicates: { <<: *replicates, default: 2_000 }
+    strategies: { <<: *list, default: [Firth], items: *strategy }
+    permutations: { <<: *permutations, default: 199 }
+    draws: { type: integer, minimum: 100, maximum: 100_000, default: 400, description: "a whole number from 100 to 100,000" }
+    covariate_effect: &log_time_spread { type: number, minimum: 0, maximum: 5, description: a difference in log time from 0 to 5 }
+    litter_sd: *log_time_spread
+    cage_size: { type: integer, minimum: 2, description: a number of subjects from 2 up }
+    cage_correlation: { type: number, minimum: 0, maximum: 0.95, description: a correlation from 0 to 0.95 }
+    inspect_every: *positive
+
+regression:
+  type: object
+  description: the settings of the regression study, as in config.yaml, or null to leave it out
+  required: [beta, p, sigma, censoring, psi, n]
+  properties:
+    replicates: { <<: *replicates, default: 10_000 }
+    beta: { <<: *list, uniqueItems: false, items: &coefficient { type: number, minimum: -20, maximum: 20, description: a number from -20 to 20 } }
+    p: { <<: *list, items: { type: integer, minimum: 1, maximum: 20, description: a whole number from 1 to 20 } }
+    sigma: { <<: *list, items: *sigma }
+    censoring: { <<: *list, items: *censored }
+    psi: { <<: *list, items: *coefficient }
+    n: *sizes
+    covariates: { enum: [redrawn, fixed], default: redrawn }
+    censoring_rule: { enum: [pooled, fixed], default: pooled }
+    sigma_methods: { <<: *sigma_methods, default: [known] }
+    alpha: *alpha
+    q:
+      <<: *list
+      default: [1]
+      items: { type: [integer, string], minimum: 1, pattern: '^p( ?- ?\d+)?\Z', description: "a whole number from 1 up, p, or a form like p-1" }
+    size_null: { enum: [true_values, zero], default: true_values }
+    power_n: { <<: *sizes, default: [20] }
+    power_sigma_methods: { <<: *sigma_methods, default: [known] }
+    covariance_average: { enum: [mean, median_of_means], default: mean }
+    other_n: { <<: *sizes, minItems: 0, default: [] }
+
+# The design that `plan` reads.
+plan:
+  type: object
+  description: "settings such as 'sigma: 0.5', one to a line"
+  required: [doses, censoring, sigma, control_median, max_effect]
+  properties:
+    <<: *simulation
+    doses: { <<: *doses, description: "the doses in increasing order, such as [0, 10, 30, 100]" }
+    control_median: { <<: *positive, description: the median survival time of the control as a positive number }
+    strategies: { <<: *list, default: [Firth], items: *strategy }
+    covariates: { <<: *list, minItems: 0, items: { type: string, description: the heading of a column } }
+    target_power:
+      { type: number, minimum: 0.2, maximum: 0.99, default: 0.8, description: "a power from 0.2 to 0.99, such as 0.8 for 80%" }
+    power_over: { enum: [worst, mean], default: worst }
 
 config:
   type: object

@@ -12,10 +12,9 @@ from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.censoring import CensoringRule, check_rule, read_rule
 from mcpmod.settings.design import check_analysis, sigma_of_corrections
 from mcpmod.settings.doses import default_candidates, suited_candidates
-from mcpmod.settings.effect import read_effect
 from mcpmod.settings.features import Features, check_features, read_features
 from mcpmod.settings.problems import Settings, names_alike, noting, show
-from mcpmod.settings.truth import Survival, Truth
+from mcpmod.settings.truth import Survival, Truth, read_effect
 from mcpmod.survival.first_stage import WeibullStage
 
 MOST_SUBJECTS = 100_000  # in one trial

@@ -12,9 +12,8 @@ from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.study.calibration import count_statistics
 from mcpmod.study.dose_experiments import chance_in_r, joint_tallies
-from mcpmod.study.population import Population
 from mcpmod.study.tally import Tally, count_codes, power_sums
-from mcpmod.study.trials import draw_trials
+from mcpmod.study.trials import Population, draw_trials
 from mcpmod.survival.trials import Trials
 
 

@@ -7,8 +7,16 @@ import numpy as np
 from mcpmod.arrays import Flags, Floats
 from mcpmod.study.dose_cell import DoseCell
 from mcpmod.study.dose_experiments import FAILED, SIGNAL
-from mcpmod.study.estimates import Estimate, Measures, mean, rate, root_mean_square
-from mcpmod.study.paired import pairs, rate_difference, ratio_difference
+from mcpmod.study.estimates import (
+    Estimate,
+    Measures,
+    mean,
+    pairs,
+    rate,
+    rate_difference,
+    ratio_difference,
+    root_mean_square,
+)
 from mcpmod.study.tally import Tally
 
 Rates = dict[str, tuple[Flags, Flags]]  # by measure, the outcomes that are a hit and that count

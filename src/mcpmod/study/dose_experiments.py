@@ -10,7 +10,7 @@ import numpy as np
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.kernels.weibull import ArmFits
 from mcpmod.strategies import Failure
-from mcpmod.study.paired import count_pairs
+from mcpmod.study.estimates import count_pairs
 from mcpmod.study.tally import Tally, count_codes
 
 # A trial's outcome under one strategy. SIGNAL + m means that candidate m is selected.

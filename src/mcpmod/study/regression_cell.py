@@ -12,7 +12,7 @@ from mcpmod.kernels.weibull import RegressionFits, fit_regressions
 from mcpmod.strategies import STRATEGIES, Failure
 from mcpmod.streams import batch_sizes, stream
 from mcpmod.study.calibration import count_statistics
-from mcpmod.study.paired import count_pairs
+from mcpmod.study.estimates import count_pairs
 from mcpmod.study.tally import Tally, count_codes, power_sums
 from mcpmod.study.trials import draw_errors, pooled_limit
 from mcpmod.survival.wald import wald_statistic

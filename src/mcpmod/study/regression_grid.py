@@ -10,12 +10,12 @@ from mcpmod.settings.regression import RegressionStudy, SigmaMethod
 from mcpmod.study.estimates import Measures
 from mcpmod.study.parts import Entry, Part
 from mcpmod.study.regression_cell import RegressionCell
-from mcpmod.study.regression_comparisons import (
+from mcpmod.study.regression_measures import (
     audited_measures,
     power_against_mle,
     power_at_equal_size,
+    regression_measures,
 )
-from mcpmod.study.regression_measures import regression_measures
 
 Variants = Iterator[tuple[dict[str, Any], RegressionCell]]  # further labels, and the cell
 

@@ -1,4 +1,4 @@
-"""The measures of a regression cell. docs/results.md defines each one."""
+"""The measures of a regression cell, also those for the audit. docs/results.md defines each."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,17 +6,21 @@ import numpy as np
 
 from mcpmod.arrays import Floats
 from mcpmod.strategies import SECOND_ORDER, STRATEGIES, Failure
+from mcpmod.study.calibration import calibrate
 from mcpmod.study.estimates import (
     Estimate,
     Measures,
     failure_measures,
     mean,
+    pairs,
     rate,
+    rate_difference,
     root_mean_square,
 )
-from mcpmod.study.regression_cell import BATCHES, MOMENTS, RegressionCell
+from mcpmod.study.regression_cell import BATCHES, FAILED, MOMENTS, REJECTED, RegressionCell
 from mcpmod.study.tally import Tally
 
+_AUDITED = "bias", "rmse", "d1", "d2", "d3", "size", "power"
 # Row 0 is every batch once; the others are bootstrap samples of the batches.
 _RESAMPLES = np.vstack(
     [np.arange(BATCHES), np.random.default_rng(0).integers(BATCHES, size=(200, BATCHES))]
@@ -74,3 +78,30 @@ def _covariance_measures(tally: Tally, s: int, average: str) -> Iterator[tuple[s
 def _spread(resampled: Floats) -> float:
     finite = resampled[np.isfinite(resampled)]
     return float(finite.std(ddof=1)) if len(finite) > 1 else np.nan
+
+
+def power_against_mle(cells: Sequence[RegressionCell], tallies: Sequence[Tally]) -> Measures:
+    """Each corrected strategy's power less that of MLE, in a cell with one test."""
+    (tally,), names = tallies, list(STRATEGIES)
+    codes = np.arange(REJECTED + 1)
+    for (s, t), table in zip(pairs(len(names)), tally["pairs"][0], strict=True):
+        if names[t] == "MLE":
+            difference = rate_difference(table, codes == REJECTED, codes != FAILED)
+            yield {"strategy": names[s], "versus": "MLE"}, "power", difference
+
+
+def power_at_equal_size(cells: Sequence[RegressionCell], tallies: Sequence[Tally]) -> Measures:
+    """A cell's power at the critical values from a second cell, in which all effects are zero."""
+    own, null = (tally["histogram"][0] for tally in tallies)
+    for s, name in enumerate(STRATEGIES):
+        _, power = calibrate(own[s], null[s], cells[0].alpha)
+        yield {"strategy": name}, "calibrated_power", power
+
+
+def audited_measures(
+    cells: Sequence[RegressionCell], tallies: Sequence[Tally], test: str, average: str
+) -> Measures:
+    """Those measures of a cell about which the paper makes a claim, and the share analysed."""
+    for labels, measure, value in regression_measures(cells, tallies, test, average):
+        if measure == "convergence" or measure in _AUDITED:
+            yield labels, measure, value

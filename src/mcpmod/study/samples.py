@@ -12,8 +12,7 @@ from mcpmod.procedure.sample import Sample
 from mcpmod.settings.censoring import ByArm
 from mcpmod.settings.features import Features
 from mcpmod.streams import stream
-from mcpmod.study.population import Population
-from mcpmod.study.trials import censor, draw_errors, like_weibull
+from mcpmod.study.trials import Population, censor, draw_errors, like_weibull
 from mcpmod.survival.families import FAMILIES
 from mcpmod.survival.follow_up import settle_follow_up
 from mcpmod.survival.trials import Trials

@@ -11,13 +11,13 @@ from mcpmod.procedure.diagnostics import check_assumptions
 from mcpmod.procedure.intervals import ConfidenceLimits, arm_intervals
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.sample import Sample
-from mcpmod.settings.effect import Effect
 from mcpmod.settings.features import Features
+from mcpmod.settings.truth import Effect
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
-from mcpmod.study.population import Population
 from mcpmod.study.samples import draw_samples
 from mcpmod.study.tally import Tally, count_codes, power_sums
+from mcpmod.study.trials import Population
 from mcpmod.survival.families import LOG_MEDIAN
 
 INTERVALS = "time_ratio", "hazard_ratio", "median", "control_median", "band", "med"

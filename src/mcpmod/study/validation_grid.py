@@ -6,8 +6,8 @@ from itertools import product
 from mcpmod.settings.study import Study
 from mcpmod.study.estimates import Measures, failure_measures, mean
 from mcpmod.study.parts import Entry, Part
-from mcpmod.study.population import cell_labels, population_of
 from mcpmod.study.tally import Tally
+from mcpmod.study.trials import cell_labels, population_of
 from mcpmod.study.validation_cell import OUTCOMES, ValidationCell
 
 _OF_THE_CURVE = "_band", "_med", "med_placed"

@@ -7,8 +7,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from mcpmod.reader.subjects import ReadingOptions, read_subjects
-from mcpmod.settings.design import load_design
-from mcpmod.settings.resampling import Resampling
+from mcpmod.settings.design import Resampling, load_design
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
 from mcpmod.trial.present.names import check_name

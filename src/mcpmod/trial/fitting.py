@@ -13,9 +13,8 @@ from mcpmod.procedure.conclusion import Analysis, Inference
 from mcpmod.procedure.diagnostics import check_assumptions
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.progress import progress_bar
-from mcpmod.settings.design import Design
+from mcpmod.settings.design import Design, Resampling
 from mcpmod.settings.doses import is_wide
-from mcpmod.settings.resampling import Resampling
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.survival.first_stage import WeibullStage

@@ -8,8 +8,7 @@ import pandas as pd
 from mcpmod.arrays import Floats
 from mcpmod.dose.analysis import McpModResult
 from mcpmod.procedure.procedure import Procedure
-from mcpmod.settings.design import Design
-from mcpmod.settings.resampling import Resampling
+from mcpmod.settings.design import Design, Resampling
 from mcpmod.trial.data import Trial
 
 

@@ -18,9 +18,7 @@ _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False,
 
 @cache
 def _definitions() -> dict[str, Any]:
-    first = Path(__file__).with_name("schema.yaml")
-    others = sorted(set(first.parent.glob("*.yaml")) - {first})
-    text = "".join(file.read_text(encoding="utf-8") for file in [first, *others])
+    text = Path(__file__).with_name("schema.yaml").read_text(encoding="utf-8")
     return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
