@@ -16,7 +16,7 @@ studies:
     doses: [0, 5, 25, 50, 100] # the lowest is the control
     n_per_dose: [5, 10, 15, 20, 25, 50, 100]
     allocation: [1, 1, 1, 1, 1] # an arm has n_per_dose times this many subjects
-    # A number is the censored share: follow-up ends at that quantile of the trial's pooled times.
+    # A number is the proportion censored: follow-up ends at that quantile of the trial's pooled times.
     # Other rules: {time: 8}, {event_share: 0.6}, {time: 8, events: 20}, {dropout: 0.2, time: 12}.
     censoring: [0.10, 0.25, 0.50]
     distribution: weibull # or lognormal or loglogistic; the analysis always assumes Weibull
@@ -58,11 +58,11 @@ studies:
     max_effect: { time_ratio: 4 }
     delta: { time_ratio: 2 }
 
-  # Not in the paper: the size of the permutation test, also where the Weibull model is wrong.
+  # Not in the paper: the type I error rate of the permutation test, also under a wrong model.
   permutation:
     based_on: paper
     replicates: 10_000
-    permutations: 99 # the test has size alpha exactly if alpha * (permutations + 1) is whole
+    permutations: 99 # the type I error rate is alpha if alpha * (permutations + 1) is whole
     n_per_dose: [5, 10]
     censoring: [0.50, { time: 6 }]
     strategies: [MLE, Firth]
@@ -89,7 +89,8 @@ regression:
   power_n: [20]
   power_sigma_methods: [known]
   covariance_average: mean # of the estimated covariances; or median_of_means, over 20 batches
-  # The audit repeats the study at these sizes, with the middle sigma and censoring. [] skips that.
+  # The audit repeats the study at these sample sizes, with the middle sigma and censoring.
+  # An empty list skips that.
   other_n: [50, 100]
 
 # The target `validation`, outside the default run, analyses these trials one by one with the code
@@ -127,7 +128,8 @@ validation:
     scenarios: { logistic: { candidate: logistic } }
 
   # The others take the default candidates. Here the control's scale is 1, and the arms are not
-  # followed alike: the top one or the control ends early, or the rate of dropout is 0.02 + dose/100.
+  # followed alike: the highest dose or the control ends early, or the dropout rate is
+  # 0.02 + dose/100.
   follow_up:
     replicates: 2_000
     doses: [0, 25, 50, 100]
@@ -171,7 +173,7 @@ validation:
       ratio 16: { candidate: emax, max_effect: { hazard_ratio: 16 } }
       ratio 100: { candidate: linear, max_effect: { hazard_ratio: 100 } }
   large_harm: { based_on: large_effects, direction: decreasing, censoring: [{ time: 1.2 }] }
-  plain_mle: # not the default: its intervals are those of R's survreg
+  plain_mle: # not the default: its confidence intervals are those of R's survreg
     based_on: large_effects
     n_per_dose: [5, 35]
     strategies: [MLE]

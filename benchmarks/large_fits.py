@@ -29,7 +29,7 @@ def sample(model: str, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def milliseconds(model: str, n: int) -> float:
-    """The least CPU time of a few fits."""
+    """The shortest CPU time of a few fits."""
     data, times = sample(model, n), []
     for _ in range(2 if n == SIZES[-1] else 5):
         start = time.process_time()

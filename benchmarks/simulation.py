@@ -60,11 +60,11 @@ def trials() -> pd.DataFrame:
     """Trials per core-second. We run all 15 cells of a size; R runs 5, one per scenario."""
     rows, grid = {}, main_grid()
     for n in sorted({entry.labels["n_per_dose"] for entry in grid}):
-        own = [entry for entry in grid if entry.labels["n_per_dose"] == n]
-        sampled = [own[3 * scenario + scenario % 3].labels for scenario in range(5)]
+        cells = [entry for entry in grid if entry.labels["n_per_dose"] == n]
+        sampled = [cells[3 * scenario + scenario % 3].labels for scenario in range(5)]
         cells = [f"{labels['scenario']}:{labels['censoring']}" for labels in sampled]
         peer, seconds = peer_seconds("trial", n, max(3, 100 // n), *cells)
-        rows[n] = {"mcpmod": np.mean([our_seconds(entry) for entry in own]), peer: seconds}
+        rows[n] = {"mcpmod": np.mean([our_seconds(entry) for entry in cells]), peer: seconds}
     return _rates(pd.DataFrame(rows).T.rename_axis("n per dose"))
 
 

@@ -21,11 +21,11 @@ DATA = as_data(one_hot(ARM), TIME, EVENT, 10)
 
 
 def test_the_table_names_code_that_exists():
-    places = re.findall(r"`([\w/]+\.py): (\w+)`", PAGE)
-    assert len(places) > 20
-    for file, name in places:
-        source = (ROOT / "src/mcpmod" / file).read_text(encoding="utf-8")
-        assert re.search(rf"(def |class |\n){name}\b", source), (file, name)
+    table = PAGE.partition("## From the paper to the code")[2].partition("\n## ")[0]
+    functions, files = re.findall(r"`(\w+)`", table), re.findall(r"`([\w/]+\.py)`", table)
+    assert len(functions) > 15 and len(files) > 10
+    assert [name for name in functions if not hasattr(paper, name)] == []
+    assert [file for file in files if not (ROOT / "src/mcpmod/kernels" / file).exists()] == []
 
 
 def row(values):

@@ -30,10 +30,10 @@ NINE = [
 
 
 def scipy_p(result, cov, t):
-    spread = result.contrasts.to_numpy().T @ cov @ result.contrasts.to_numpy()
-    correlation = spread / np.sqrt(np.outer(np.diag(spread), np.diag(spread)))
-    law = stats.multivariate_normal(cov=correlation, allow_singular=True, abseps=5e-6, seed=0)
-    return 1 - law.cdf(np.full(len(spread), t))
+    joint = result.contrasts.to_numpy().T @ cov @ result.contrasts.to_numpy()
+    correlation = joint / np.sqrt(np.outer(np.diag(joint), np.diag(joint)))
+    normal = stats.multivariate_normal(cov=correlation, allow_singular=True, abseps=5e-6, seed=0)
+    return 1 - normal.cdf(np.full(len(joint), t))
 
 
 def same_dose(ours, theirs):
@@ -58,9 +58,9 @@ def test_the_papers_design_agrees_with_dosefinding(case):
 
 def is_identified(logistic):
     """Two parameters need two doses on the slope of the curve."""
-    share = stats.logistic.cdf(DOSES, *logistic[2:])
-    share = (share - share[0]) / (share[-1] - share[0])
-    return np.sum((share > 0.01) & (share < 0.99)) >= 2
+    fraction = stats.logistic.cdf(DOSES, *logistic[2:])
+    fraction = (fraction - fraction[0]) / (fraction[-1] - fraction[0])
+    return np.sum((fraction > 0.01) & (fraction < 0.99)) >= 2
 
 
 @pytest.mark.parametrize("r", ALL_SHAPES["cases"])
@@ -139,7 +139,7 @@ def test_derivatives_and_inverses_of_the_shapes(shape):
 
 @pytest.mark.parametrize("arms", [1, 2, 4, 8])
 def test_many_to_one_contrasts_have_their_exact_law(arms):
-    """With unit variances, these contrasts are equicorrelated, and the law is one integral."""
+    """With unit variances, these contrasts are equicorrelated, and the tail is one integral."""
     doses = np.arange(arms + 2.0)
     cov = np.eye(arms + 2)
     cov[0, 0] = 1e-9  # a control that is known, so each contrast rests on its own arms

@@ -15,12 +15,12 @@ HAZARDS = np.array([0.6, 0.3])
 def censored_by_arm(rule):
     means = tuple(-np.log(HAZARDS))
     population = Population((50, 50), means, 1.0, "weibull", read_rule(rule))
-    event = np.concatenate([own.event for own in draw_trials(population, 1, "test", 0, 2000)])
+    event = np.concatenate([batch.event for batch in draw_trials(population, 1, "test", 0, 2000)])
     return 1 - event.reshape(-1, 2, 50).mean(axis=(0, 2))
 
 
 def outliving(hazard, shortest, longest):
-    """The chance that an exponential time outlasts a uniform one."""
+    """The probability that an exponential time outlasts a uniform one."""
     return (np.exp(-hazard * shortest) - np.exp(-hazard * longest)) / (
         hazard * (longest - shortest)
     )

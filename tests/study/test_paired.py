@@ -43,9 +43,9 @@ def test_differences_and_their_errors_equal_a_bootstrap_of_the_trials():
             if experiment == "all_reject" and measure in ("convergence", "rejection"):
                 continue
             value = found[experiment, "Firth", "BCE", measure]
-            spread = np.std([own[measure][4] - own[measure][2] for own in resampled])
+            error = np.std([values[measure][4] - values[measure][2] for values in resampled])
             assert value.estimate == pytest.approx(direct[4] - direct[2])
-            assert value.mcse == pytest.approx(spread, rel=0.12)
+            assert value.mcse == pytest.approx(error, rel=0.12)
             if experiment == "all_reject":
                 assert found[experiment, "MLE2", measure].estimate == pytest.approx(direct[1])
             checked += 1
@@ -66,13 +66,13 @@ def test_regression_power_paired_and_at_equal_size():
             if name in ("MLE", "Firth")
         }
 
-    own, null = map(statistics, equal.cells)
+    values, null = map(statistics, equal.cells)
     assert not any(equal.cells[1].beta)
     calibrated = audit_rows(equal, 3999)
-    for name in own:
-        direct = np.mean(own[name] > np.sort(null[name])[-200])  # 200 of 4000 is 5%
+    for name in values:
+        direct = np.mean(values[name] > np.sort(null[name])[-200])  # 200 of 4000 is 5%
         assert calibrated[name, "calibrated_power"].estimate == pytest.approx(direct, abs=0.003)
-    gain = (own["Firth"] > 9.487729).astype(int) - (own["MLE"] > 9.487729)
+    gain = (values["Firth"] > 9.487729).astype(int) - (values["MLE"] > 9.487729)
     paired = audit_rows(find_entry(None, tags, experiment="all_trials", **labels), 3999)
     assert paired["Firth", "MLE", "power"][:2] == pytest.approx(
         (gain.mean(), gain.std() / np.sqrt(3999))

@@ -119,7 +119,7 @@ def test_the_model_of_r_gives_the_packages_convergence():
     assert (both.estimate_y - both.estimate_x).abs().max() > 0.15
 
 
-def test_calibrated_firth_has_its_size_and_power():
+def test_calibrated_firth_has_its_type_i_error_rate_and_power():
     null = paper(scenario="constant", strategy="Firth", measure="calibrated_rejection")
     assert len(null) == 21 and ((null.estimate - 0.05).abs() < 3 * null.mcse).all()
     assert paper(strategy="Firth", measure="convergence").estimate.min() >= 0.999

@@ -173,11 +173,12 @@ def test_any_trial_can_be_replayed():
     assert trial.event.sum() == 50
 
 
-@pytest.mark.parametrize("share", [0.1, 0.25, 0.5, 0.9])
-def test_the_pooled_limit_is_the_quantile_of_time(share):
+@pytest.mark.parametrize("censored", [0.1, 0.25, 0.5, 0.9])
+def test_the_pooled_limit_is_the_quantile_of_time(censored):
     log_time = np.random.default_rng(0).normal(size=(50, 25))
     assert_allclose(
-        np.exp(pooled_limit(log_time, share)), np.quantile(np.exp(log_time), 1 - share, axis=1)
+        np.exp(pooled_limit(log_time, censored)),
+        np.quantile(np.exp(log_time), 1 - censored, axis=1),
     )
 
 
@@ -190,19 +191,19 @@ def test_the_distributions_share_a_median_and_a_spread(distribution):
 
 
 @pytest.mark.parametrize(
-    ("rule", "share"),
+    ("rule", "censored"),
     [
         ({"time": 4}, 0.5),  # the control median
         ({"events": 20}, 1 - 20 / 60),
         ({"event_share": 0.75, "time": 100}, 0.25),
-        ({"dropout": 0.5}, 0.5),  # at σ = 1, dropout then has the law of death
+        ({"dropout": 0.5}, 0.5),  # at σ = 1, dropout then has the distribution of death
         (0, 0),
     ],
 )
-def test_censoring_rules_censor_what_they_say(rule, share):
+def test_censoring_rules_censor_what_they_say(rule, censored):
     entry = dose_entry("constant", 10, rule, sigma=1, allocation=[2, 1, 1, 1, 1])
     assert measures(entry, 1000)["Firth", "censored_share"].estimate == pytest.approx(
-        share, abs=0.008
+        censored, abs=0.008
     )
 
 

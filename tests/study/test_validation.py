@@ -68,7 +68,7 @@ def test_each_arm_is_followed_as_its_rule_says():
     assert_allclose(left.sum((0, 2)) / time.sum((0, 2)), [0.02, 0.27, 0.52, 1.02], atol=0.03)
 
 
-def test_cage_mates_are_alike_and_each_keeps_the_weibull_law():
+def test_cage_mates_are_alike_and_each_keeps_the_weibull_distribution():
     changed = {"validation": {"cages": {"censoring": [0]}}}
     cell = find_entry(changed, {"table": "validation"}, study="cages", scenario="flat").cells[0]
     time = np.exp([sample.log_time for sample in samples(cell, 1500)])
@@ -96,7 +96,7 @@ def test_the_published_table_has_every_study():
     assert set(published("convergence").study) == set(STUDIES)
 
 
-def test_the_conclusion_holds_its_size_and_reaches_its_power():
+def test_the_conclusion_holds_its_type_i_error_rate_and_reaches_its_power():
     size = published("size")
     assert size.estimate.between(0.035 - 3 * size.mcse, 0.06 + 3 * size.mcse).all()
     (power,) = published("power").query("study == 'power'").itertuples()
@@ -110,27 +110,27 @@ def test_the_intervals_cover():
     assert (rows.estimate >= target - 3 * rows.mcse).all()
 
 
-def test_few_sound_trials_get_a_warning():
+def test_few_trials_that_meet_the_assumptions_get_a_warning():
     rows = published("assumption_warning")
-    sound = ~rows.censoring_rule.str.contains("/") & ~rows.scenario.str.contains("log-")
-    assert rows[sound].estimate.max() < 0.2
+    assumed = ~rows.censoring_rule.str.contains("/") & ~rows.scenario.str.contains("log-")
+    assert rows[assumed].estimate.max() < 0.2
 
 
 def manual_rows():
     """The rows of both tables in docs/validation.md, without their descriptions."""
     table = published(".*")
-    for study, own in table.groupby("study", sort=False):
-        size = own.estimate[own.measure == "size"]
+    for study, rows in table.groupby("study", sort=False):
+        size = rows.estimate[rows.measure == "size"]
         cells = ["–" if size.empty else f"{size.min():.3f} to {size.max():.3f}"]
         if len(size) == 1:
             cells = [f"{size.item():.3f}"]
         for interval in (".*_ratio", ".*median", "band", "med"):
-            covered = own.estimate[own.measure.str.fullmatch(f"coverage_{interval}")]
+            covered = rows.estimate[rows.measure.str.fullmatch(f"coverage_{interval}")]
             cells.append("–" if covered.empty else f"{covered.min():.3f}")
         yield f"| `{study}` |", f"| {' | '.join(cells)} |"
     emax = table.query("study == 'paper' and scenario == 'emax'")
-    for (n, censored), own in emax.groupby(["n_per_dose", "censoring"]):
-        value = own.set_index("measure").estimate
+    for (n, censored), rows in emax.groupby(["n_per_dose", "censoring"]):
+        value = rows.set_index("measure").estimate
         cells = [f"{np.exp(value[f'width_{name}']):.1f}" for name in ("median", "time_ratio")]
         cells.append(f"{np.exp(value.width_hazard_ratio):.0f}")
         cells += [f"{value.one_sided:.0%}", f"{value.width_med:.1f}", f"{value.med_placed:.0%}"]

@@ -83,8 +83,8 @@ def test_weights_are_derivatives_of_one_another(log_hazard):
 @pytest.mark.parametrize("seed", range(3))
 def test_every_censoring_scheme_follows_the_dense_formulas(scheme, seed):
     x, time, _, _ = weibull_sample(seed, censored=0)
-    own = np.median(time) * np.random.default_rng(seed).uniform(1, 4, len(time))
-    limit = {"none": np.inf, "by subject": own, "type II": np.inf}.get(
+    ends = np.median(time) * np.random.default_rng(seed).uniform(1, 4, len(time))
+    limit = {"none": np.inf, "by subject": ends, "type II": np.inf}.get(
         scheme, np.quantile(time, 0.7)
     )
     r = 28 if scheme in ("type II", "hybrid") else None

@@ -16,7 +16,7 @@ SIGNS = {"increasing": 1.0, "decreasing": -1.0}
 _BY_NAME = {shape.name: shape for shape in SHAPES}
 _BY_ALIAS = {shape.alias: shape for shape in SHAPES if shape.alias}
 _NUMBER = r"(\d[\d_]*\.?\d*(?:e[+-]?\d+)?|\.\d+)"
-_SHARE = re.compile(rf"{_NUMBER} ?% (?:of (?:the |its )?[a-z ]+ )?at (?:dose )?{_NUMBER}")
+_POINT = re.compile(rf"{_NUMBER} ?% (?:of (?:the |its )?[a-z ]+ )?at (?:dose )?{_NUMBER}")
 _PEAK = re.compile(rf"peaks? at (?:dose )?{_NUMBER}")
 
 
@@ -121,27 +121,27 @@ def read_curve(spec: Mapping[str, Any], doses: Sequence[float], name: str) -> Ca
         raise InputError(f"origin is {origin:g}, but must be from 0 to the lowest dose.")
     if origin and "statements" in spec:
         raise InputError("With an origin, give the parameters in place of statements.")
-    top = float(doses[-1]) - origin
+    highest = float(doses[-1]) - origin
     keys = ["name", "shape", *shape.guesses]
     keys += [shape.constant] if shape.constant else []
     keys += ["statements"] if shape.guesses else []
-    keys += ["bounds"] if shape.bounds(top) else []
+    keys += ["bounds"] if shape.bounds(highest) else []
     keys += ["values"] if shape is Interpolation else ["origin"]
     for key in spec:
         if key not in keys:
             raise InputError(f"The shape {shape.name} has no key {key!r}. {suggest(key, keys)}")
-    constant = shape.constant_default * top
+    constant = shape.constant_default * highest
     if shape.constant in spec:
         constant = _number(spec[shape.constant], shape.constant)
-    if shape is Beta and constant <= top:
-        raise InputError(f"scale is {constant:g}, but must be above the top dose, {top:g}.")
+    if shape is Beta and constant <= highest:
+        raise InputError(f"scale is {constant:g}, but must be above the highest dose, {highest:g}.")
     candidate = Candidate(
         name=str(spec.get("name", name)),
         shape=shape,
         doses=tuple(map(float, doses)),
         guess=_guess(shape, spec, constant, doses),
         constant=constant,
-        bounds=_bounds(shape, spec.get("bounds", {}), top),
+        bounds=_bounds(shape, spec.get("bounds", {}), highest),
         origin=origin,
     )
     with np.errstate(all="ignore"):
@@ -186,14 +186,14 @@ def _read_statements(shape: type[Shape], statements: Any) -> tuple[Points, float
     points, peaks = [], []
     for statement in statements if isinstance(statements, list | tuple) else [statements]:
         text = " ".join(str(statement).lower().split())
-        if (share := _SHARE.fullmatch(text)) and 0 < float(share[1]) < 100:
-            points.append((_number(share[2], "The dose"), float(share[1]) / 100))
+        if (point := _POINT.fullmatch(text)) and 0 < float(point[1]) < 100:
+            points.append((_number(point[2], "The dose"), float(point[1]) / 100))
         elif peak := _PEAK.fullmatch(text):
             peaks.append(_number(peak[1], "The dose"))
         else:
             raise InputError(
                 f"Cannot read the statement {statement!r}. Write '50% of the effect at dose 25', "
-                "with a share between 0% and 100%, or 'peak at dose 50'."
+                "with a percentage between 0 and 100, or 'peak at dose 50'."
             )
     if len(points) != shape.points or len(peaks) != int(shape.has_peak):
         wanted = ["'P% of the effect at dose D'"] * shape.points
@@ -203,8 +203,8 @@ def _read_statements(shape: type[Shape], statements: Any) -> tuple[Points, float
     return points, peaks[0] if peaks else np.nan
 
 
-def _bounds(shape: type[Shape], given: Any, top: float) -> tuple[tuple[float, float], ...]:
-    bounds = dict(zip(shape.guesses, shape.bounds(top), strict=False))
+def _bounds(shape: type[Shape], given: Any, highest: float) -> tuple[tuple[float, float], ...]:
+    bounds = dict(zip(shape.guesses, shape.bounds(highest), strict=False))
     if not isinstance(given, Mapping):
         raise InputError(f"bounds must look like {{'{shape.guesses[0]}': [low, high]}}.")
     for key, pair in given.items():

@@ -15,7 +15,7 @@ from mcpmod.errors import InputError
 
 Number = Any  # a float in kernels, a float or an array in Python
 Curve = tuple[Number, Number, Number, Number, Number, Number]  # f, f_a, f_b, f_aa, f_ab, f_bb
-Points = list[tuple[float, float]]  # (dose, share of the effect)
+Points = list[tuple[float, float]]  # (dose, fraction of the effect)
 
 
 class Shape:
@@ -25,10 +25,10 @@ class Shape:
     alias: ClassVar[str] = ""  # its name in DoseFinding, where that differs
     guesses: ClassVar[tuple[str, ...]] = ()  # the names of a and b
     constant: ClassVar[str] = ""  # the name of a setting that is never fitted
-    constant_default: ClassVar[float] = 0.0  # as a multiple of the top dose
+    constant_default: ClassVar[float] = 0.0  # as a multiple of the highest dose
     slope_name: ClassVar[str] = "slope"
     n_parameters: ClassVar[int] = 2
-    points: ClassVar[int] = 0  # how many statements of a share fix a and b
+    points: ClassVar[int] = 0  # how many statements of a fraction fix a and b
     has_peak: ClassVar[bool] = False  # whether the dose of the peak must be stated too
 
     @staticmethod
@@ -47,12 +47,12 @@ class Shape:
         return level
 
     @staticmethod
-    def bounds(top: float) -> list[tuple[float, float]]:
+    def bounds(highest: float) -> list[tuple[float, float]]:
         """The default bounds of the parameters that are found by search."""
         return []
 
     @staticmethod
-    def solve(points: Points, peak: float, constant: float, top: float) -> tuple[float, ...]:
+    def solve(points: Points, peak: float, constant: float, highest: float) -> tuple[float, ...]:
         """The guesses that make the statements true."""
         return ()
 
@@ -102,12 +102,12 @@ class Quadratic(Shape):
         return 2.0 * level / (b + root) if b * root > 0.0 else (root - b) / (2.0 * a)
 
     @staticmethod
-    def solve(points: Points, peak: float, constant: float, top: float) -> tuple[float, ...]:
+    def solve(points: Points, peak: float, constant: float, highest: float) -> tuple[float, ...]:
         return (-0.5 / peak,)
 
 
 class Emax(Shape):
-    """dose/(ed50 + dose). A statement gives a share of the asymptote."""
+    """dose/(ed50 + dose). A statement gives a fraction of the asymptote."""
 
     name, guesses, slope_name, n_parameters = "emax", ("ed50",), "emax", 3
     points = 1
@@ -123,17 +123,17 @@ class Emax(Shape):
         return a * level / (1.0 - level) if 0.0 < level < 1.0 else np.nan
 
     @staticmethod
-    def bounds(top: float) -> list[tuple[float, float]]:
-        return [(0.001 * top, 1.5 * top)]
+    def bounds(highest: float) -> list[tuple[float, float]]:
+        return [(0.001 * highest, 1.5 * highest)]
 
     @staticmethod
-    def solve(points: Points, peak: float, constant: float, top: float) -> tuple[float, ...]:
-        ((dose, share),) = points
-        return (dose * (1 - share) / share,)
+    def solve(points: Points, peak: float, constant: float, highest: float) -> tuple[float, ...]:
+        ((dose, fraction),) = points
+        return (dose * (1 - fraction) / fraction,)
 
 
 class SigmoidEmax(Shape):
-    """dose^hill/(ed50^hill + dose^hill). Statements give shares of the asymptote."""
+    """dose^hill/(ed50^hill + dose^hill). Statements give fractions of the asymptote."""
 
     name, alias, slope_name, n_parameters = "sigmoid_emax", "sigEmax", "emax", 4
     guesses, points = ("ed50", "hill"), 2
@@ -152,17 +152,17 @@ class SigmoidEmax(Shape):
         return a * math.exp(_logit(level) / b)
 
     @staticmethod
-    def bounds(top: float) -> list[tuple[float, float]]:
-        return [(0.001 * top, 1.5 * top), (0.5, 10.0)]
+    def bounds(highest: float) -> list[tuple[float, float]]:
+        return [(0.001 * highest, 1.5 * highest), (0.5, 10.0)]
 
     @staticmethod
-    def solve(points: Points, peak: float, constant: float, top: float) -> tuple[float, ...]:
-        centre, width = _logit_line([(math.log(dose), share) for dose, share in points])
-        return math.exp(centre), 1 / width
+    def solve(points: Points, peak: float, constant: float, highest: float) -> tuple[float, ...]:
+        midpoint, width = _logit_line([(math.log(dose), fraction) for dose, fraction in points])
+        return math.exp(midpoint), 1 / width
 
 
 class Exponential(Shape):
-    """exp(dose/delta) − 1. A statement gives a share of the effect at the top dose."""
+    """exp(dose/delta) − 1. A statement gives a fraction of the effect at the highest dose."""
 
     name, guesses, slope_name, n_parameters = "exponential", ("delta",), "e1", 3
     points = 1
@@ -180,26 +180,27 @@ class Exponential(Shape):
         return a * math.log1p(level)
 
     @staticmethod
-    def bounds(top: float) -> list[tuple[float, float]]:
-        return [(0.1 * top, 2.0 * top)]
+    def bounds(highest: float) -> list[tuple[float, float]]:
+        return [(0.1 * highest, 2.0 * highest)]
 
     @staticmethod
-    def solve(points: Points, peak: float, constant: float, top: float) -> tuple[float, ...]:
-        ((dose, share),) = points
+    def solve(points: Points, peak: float, constant: float, highest: float) -> tuple[float, ...]:
+        ((dose, fraction),) = points
 
         def excess(rate: float) -> float:
-            return math.expm1(rate * dose / top) / math.expm1(rate) - share
+            return math.expm1(rate * dose / highest) / math.expm1(rate) - fraction
 
-        if dose >= top or not excess(1e-9) > 0 > excess(300):
+        if dose >= highest or not excess(1e-9) > 0 > excess(300):
             raise InputError(
-                f"An exponential curve is convex, so the dose must be below the top dose {top:g} "
-                f"and the share below dose/top, here {min(dose / top, 1):.0%}."
+                "An exponential curve is convex. The dose must be below the highest dose, "
+                f"{highest:g}, and the percentage below that of a straight line, here "
+                f"{min(dose / highest, 1):.0%}."
             )
-        return (top / crossing(lambda rate: excess(rate) < 0, 1e-9, 300),)
+        return (highest / crossing(lambda rate: excess(rate) < 0, 1e-9, 300),)
 
 
 class Logistic(Shape):
-    """1/(1 + exp((ed50 − dose)/delta)). Statements give shares of the asymptote."""
+    """1/(1 + exp((ed50 − dose)/delta)). Statements give fractions of the asymptote."""
 
     name, guesses, slope_name, n_parameters = "logistic", ("ed50", "delta"), "emax", 4
     points = 2
@@ -215,16 +216,16 @@ class Logistic(Shape):
         return a + b * _logit(level)
 
     @staticmethod
-    def bounds(top: float) -> list[tuple[float, float]]:
-        return [(0.001 * top, 1.5 * top), (0.01 * top, 0.5 * top)]
+    def bounds(highest: float) -> list[tuple[float, float]]:
+        return [(0.001 * highest, 1.5 * highest), (0.01 * highest, 0.5 * highest)]
 
     @staticmethod
-    def solve(points: Points, peak: float, constant: float, top: float) -> tuple[float, ...]:
+    def solve(points: Points, peak: float, constant: float, highest: float) -> tuple[float, ...]:
         return _logit_line(points)
 
 
 class Beta(Shape):
-    """(dose/scale)^delta1·(1 − dose/scale)^delta2. A statement gives a share of the peak."""
+    """(dose/scale)^delta1·(1 − dose/scale)^delta2. A statement gives a fraction of the peak."""
 
     name, alias, slope_name, n_parameters = "beta", "betaMod", "emax", 4
     guesses, constant, constant_default = ("delta1", "delta2"), "scale", 1.2
@@ -256,17 +257,17 @@ class Beta(Shape):
         return constant * (distance if rising else 1.0 - distance)
 
     @staticmethod
-    def bounds(top: float) -> list[tuple[float, float]]:
+    def bounds(highest: float) -> list[tuple[float, float]]:
         return [(0.05, 4.0), (0.05, 4.0)]
 
     @staticmethod
-    def solve(points: Points, peak: float, constant: float, top: float) -> tuple[float, ...]:
-        ((dose, share),) = points
+    def solve(points: Points, peak: float, constant: float, highest: float) -> tuple[float, ...]:
+        ((dose, fraction),) = points
         if dose == peak or max(dose, peak) >= constant:
             raise InputError(f"The two doses must differ and be below the scale, {constant:g}.")
         ratio = (constant - peak) / peak
         drop = math.log(dose / peak) + ratio * math.log((constant - dose) / (constant - peak))
-        return math.log(share) / drop, ratio * math.log(share) / drop
+        return math.log(fraction) / drop, ratio * math.log(fraction) / drop
 
     @staticmethod
     def height(a: float, b: float) -> float:
@@ -297,8 +298,8 @@ def _log(x: Number) -> Number:
     return np.where(x > 0, np.log(np.maximum(x, 1e-300)), -1e6)
 
 
-def _logit(share: float) -> float:
-    return math.log(share / (1.0 - share)) if 0.0 < share < 1.0 else np.nan
+def _logit(fraction: float) -> float:
+    return math.log(fraction / (1.0 - fraction)) if 0.0 < fraction < 1.0 else np.nan
 
 
 def _beta_peak(a: float, b: float) -> float:
@@ -324,12 +325,12 @@ def _sigmoid(
 
 
 def _logit_line(points: Points) -> tuple[float, float]:
-    """The centre and the width of the logistic curve through two points."""
-    (low, low_share), (high, high_share) = sorted(points)
-    if not (low < high and low_share < high_share):
-        raise InputError("The curve rises, so the higher of two doses needs the larger share.")
-    width = (high - low) / (_logit(high_share) - _logit(low_share))
-    return low - width * _logit(low_share), width
+    """The midpoint and the width of the logistic curve through two points."""
+    (low, low_fraction), (high, high_fraction) = sorted(points)
+    if not (low < high and low_fraction < high_fraction):
+        raise InputError("The curve rises, so the higher of two doses needs the larger percentage.")
+    width = (high - low) / (_logit(high_fraction) - _logit(low_fraction))
+    return low - width * _logit(low_fraction), width
 
 
 HELPERS = _logit, _beta_peak, _sigmoid  # what `curve` and `dose_at` call, to be compiled with them

@@ -30,7 +30,7 @@ class McpModResult:
             only significant ones get weight. `med` is NaN if the curve never reaches `delta`.
         critical_value: A candidate is significant when its t exceeds this.
         selected: The name of the selected candidate, or None without a signal.
-        med: The minimum effective dose, which may lie past the top dose. None without a signal,
+        med: The minimum effective dose, which may lie past the highest dose. None without a signal,
             without `delta`, or if the selected curve never reaches it.
         contrasts: The optimal contrasts, of unit length, with one row per dose.
         parameters: The fitted parameters of each candidate.
@@ -77,10 +77,10 @@ def mcp_mod(
         candidates: Curves as in config.yaml, such as {"shape": "emax", "ed50": 50} or
             {"shape": "emax", "statements": ["50% of the effect at dose 50"]}.
         alpha: The one-sided level of the test, over all candidates.
-        delta: The size of the least relevant effect over the control, on the scale of
+        delta: The size of the smallest relevant effect over the control, on the scale of
             `estimates`. It is positive in either direction.
         direction: The way in which dose is expected to move the response.
-        selection: "aic" takes the least gAIC and "max_t" the largest t. "average" weights the
+        selection: "aic" takes the lowest gAIC and "max_t" the largest t. "average" weights the
             significant fits, and their doses, by exp(−gAIC/2).
 
     Raises:
@@ -143,8 +143,8 @@ def _predict(
     weight: Floats,
     at: Floats,
 ) -> Floats:
-    for candidate, share in zip(candidates, weight[0], strict=True):
-        if share:
+    for candidate, part in zip(candidates, weight[0], strict=True):
+        if part:
             _check_domain(candidate, at)
     return fitted_curves(candidates, contrasts, fits, weight, at)[0]
 
@@ -166,7 +166,9 @@ def _check_domain(candidate: Candidate, at: Floats) -> None:
 
 def _check_options(alpha: object, delta: object, direction: str, selection: str) -> None:
     if not (isinstance(alpha, Real) and 0 < float(alpha) < 1):
-        raise InputError(f"alpha is {alpha!r}, but must be a share between 0 and 1, like 0.05.")
+        raise InputError(
+            f"alpha is {alpha!r}, but must be a proportion between 0 and 1, like 0.05."
+        )
     if delta is not None and not (isinstance(delta, Real) and 0 < float(delta) < np.inf):
         raise InputError(f"delta is {delta!r}, but must be positive; direction gives the sign.")
     if direction not in list(SIGNS):

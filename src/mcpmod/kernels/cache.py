@@ -65,7 +65,7 @@ def _checksum(content: bytes | memoryview) -> bytes:
 
 
 class KernelCache(NullCache):
-    """Stands in for Numba's cache of one function. tests/test_compiled.py checks that it fits.
+    """Stands in for Numba's cache of one function. tests/kernels/test_cache.py checks that it fits.
 
     Unlike Numba's, it loads machine code without first importing the whole compiler.
     """

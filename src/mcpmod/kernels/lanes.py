@@ -8,7 +8,7 @@ does not depend on its neighbours, as long as a loop leaves alone the lanes that
         value = load(x, rows, j)       # x[rows, j]
         store(out, rows, where(value > 0.0, np.sqrt(value), 0.0))
 
-A float counts as the same number in every lane, `spread` makes it so explicitly, and `in_lane`
+A float counts as the same number in every lane, `broadcast` makes it so explicitly, and `in_lane`
 takes one out again. Lanes have arithmetic, `min`, `max`, `abs`, `np.sqrt`, `np.exp` and `np.log`.
 Past `any_lane`, this file only teaches Numba the two types.
 """
@@ -153,7 +153,7 @@ def _define(function: Any, operands: list[_Vector], result: Any, emit: Callable[
     """Let `function` take these operands, or scalars for some of them, by emitting LLVM code."""
 
     def signature(*given: Any) -> Any:
-        fits = all(kind.takes(own) for kind, own in zip(operands, given, strict=True))
+        fits = all(kind.takes(operand) for kind, operand in zip(operands, given, strict=True))
         if fits and (function in (where, any_lane) or any(isinstance(g, _Vector) for g in given)):
             return result(*operands)
         return None
@@ -294,7 +294,7 @@ def _in_lane(_context: Any, _value: Any, _lane: Any) -> Any:
 
 
 @intrinsic
-def _spread(_context: Any, _value: Any) -> Any:
+def _as_lanes(_context: Any, _value: Any) -> Any:
     """A float as Lanes. It spares a function from being compiled for floats as well."""
     return LANES_TYPE(LANES_TYPE), lambda _context, _builder, _signature, values: values[0]
 
@@ -303,4 +303,4 @@ def _spread(_context: Any, _value: Any) -> Any:
 load: Callable[..., Lanes] = _load
 store: Callable[..., None] = _store
 in_lane: Callable[..., float] = _in_lane
-spread: Callable[..., Lanes] = _spread
+broadcast: Callable[..., Lanes] = _as_lanes

@@ -12,7 +12,7 @@ import numpy as np
 from mcpmod.arrays import Floats, Ints
 from mcpmod.survival.likelihood import Terms
 
-_MOST_SHARE = 0.5  # keeps a cluster that is nearly alone in its arm from ruling the estimate
+_MOST_LEVERAGE = 0.5  # keeps a cluster that is nearly alone in its arm from ruling the estimate
 
 
 class ClusterEffects(NamedTuple):
@@ -38,13 +38,15 @@ def cluster_effects(
     """From each subject's terms at the fit, and the `slope` of β/σ on log σ."""
     number = np.unique(cluster, return_inverse=True)[1]
     df = max(spare_clusters(x, number), 1)
-    # A cluster's own information rises with its score, so that of its arm's subjects is taken.
+    # A cluster's information rises with its score, so that of its arm's subjects is taken.
     usual = (np.bincount(arm, terms.eta_eta) / np.maximum(np.bincount(arm), 1))[arm]
     weight = np.bincount(number, usual)
     # The fit draws an arm's mean towards each cluster, and most towards a long-lived one. As in a
-    # jackknife over clusters, each squared score is scaled up by the share that it has in its arm.
-    share = np.bincount(number, terms.eta_eta / np.bincount(arm, terms.eta_eta)[arm])
-    squares = np.bincount(number, terms.eta) ** 2 / weight / (1 - np.minimum(share, _MOST_SHARE))
+    # jackknife over clusters, each squared score is scaled up by its leverage in its arm.
+    leverage = np.bincount(number, terms.eta_eta / np.bincount(arm, terms.eta_eta)[arm])
+    squares = (
+        np.bincount(number, terms.eta) ** 2 / weight / (1 - np.minimum(leverage, _MOST_LEVERAGE))
+    )
     design_effect = max(float(squares.sum()) / df, 1.0)
     tau = (design_effect - 1) / weight.mean()
     loadings = _sums(x * usual[:, None], number)
@@ -53,9 +55,11 @@ def cluster_effects(
     ratio = np.sum((score - score.mean()) ** 2) / np.sum(terms.a_a - moved * terms.eta_a)
     for_sigma = max(float(ratio) * len(score) / df, 1.0)
     # Small clusters, and those with few events, say less about τ (Satterthwaite's approximation).
-    spreads = 1 + tau * weight
-    worth = max(df * spreads.mean() ** 2 / np.mean(spreads**2), 1.0)
-    return ClusterEffects(design_effect, tau * loadings.T @ loadings, for_sigma, float(worth))
+    variances = 1 + tau * weight
+    effective_df = max(df * variances.mean() ** 2 / np.mean(variances**2), 1.0)
+    return ClusterEffects(
+        design_effect, tau * loadings.T @ loadings, for_sigma, float(effective_df)
+    )
 
 
 def _sums(x: Floats, number: Ints) -> Floats:

@@ -44,8 +44,8 @@ class Curve(NamedTuple):
     on_bound: dict[str, float]  # its parameters that lie on a bound
     log_median: Floats  # at the doses of the bootstrap's grid
     place: MedLocation
-    med: float | None  # None where the data cannot place it
-    med_interval: tuple[float, float]  # from the control's dose; inf is past the top dose
+    med: float | None  # None where it is not estimable
+    med_interval: tuple[float, float]  # from the control's dose; inf is past the highest dose
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Analysis:
                 significant = p <= procedure.alpha
                 test = Test("permutation", permuted.exact, permuted.t[s], p, significant, used)
             contrasts = contrast_statistics(
-                *_with_bounds(mean, precision, uncertainty), procedure.effects, sign
+                *_with_one_sided_arms(mean, precision, uncertainty), procedure.effects, sign
             )
             delta = float(np.asarray(self.delta_at(np.asarray(fit.sigma))))
             inference = Inference(
@@ -118,7 +118,9 @@ class Analysis:
 
     def resample(self, inference: Inference, grid: Floats, rng: np.random.Generator) -> Bootstrap:
         """The bootstrap of the Mod step."""
-        _, precision = _with_bounds(inference.mean, inference.precision, inference.uncertainty)
+        _, precision = _with_one_sided_arms(
+            inference.mean, inference.precision, inference.uncertainty
+        )
         return bootstrap(
             self.procedure, inference.uncertainty, precision, self.delta_at, grid, self.draws, rng
         )
@@ -145,7 +147,7 @@ class Analysis:
         unseen = bool(on_bound) or bool((uncertainty.open_above | uncertainty.open_below)[1])
         low, high = resampled.med_interval
         low = min(low, _before_one_sided_arms(uncertainty, sign, candidate.doses))
-        place, med, interval = _place(float(choice.med[0]), low, high, candidate.doses, unseen)
+        place, med, interval = _locate_med(float(choice.med[0]), low, high, candidate.doses, unseen)
         return Curve(
             selected=selected,
             coef=fits.coef[0, selected] * [sign, sign, 1, 1],
@@ -169,7 +171,7 @@ def _arm_estimates(fit: Estimate, uncertainty: Uncertainty) -> tuple[Floats, Flo
     return mean, precision
 
 
-def _with_bounds(
+def _with_one_sided_arms(
     mean: Floats, precision: Floats, uncertainty: Uncertainty
 ) -> tuple[Floats, Floats]:
     """An arm without a finite estimate still says much about the curve, so its bound stands in."""
@@ -203,20 +205,20 @@ def _before_one_sided_arms(
     return doses[open_arms[0]] if len(open_arms) else np.inf
 
 
-def _place(
+def _locate_med(
     med: float, low: float, high: float, doses: tuple[float, ...], unseen: bool
 ) -> tuple[MedLocation, float | None, tuple[float, float]]:
-    """Say no more about the MED than the doses that were tried can show.
+    """Say no more about the MED than the doses that were studied can show.
 
-    Past the top dose nothing is known. Nor is the curve's shape below the lowest active dose: an
-    MED there could lie anywhere between the control and that dose. It gets no number at all if
+    Nothing is known past the highest dose. Nor is the curve's shape below the lowest active dose:
+    an MED there could lie anywhere between the control and that dose. It is not estimable if
     the rise of the curve is `unseen`, because the fit is on a bound or that arm is one-sided.
     """
-    control, lowest, top = doses[0], doses[1], doses[-1]
-    if not med <= top:
-        return "past", None, (min(low, top), np.inf)
+    control, lowest, highest = doses[0], doses[1], doses[-1]
+    if not med <= highest:
+        return "past", None, (min(low, highest), np.inf)
     low, high = min(low, med), max(high, med)
-    if high > top:
+    if high > highest:
         high = np.inf
     if med < lowest:
         return "below", None if unseen else med, (control, max(high, lowest))

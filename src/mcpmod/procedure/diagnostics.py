@@ -1,6 +1,7 @@
 """Checks of what the analysis of one trial assumes.
 
-Each test is at a level so low that fewer than one sound trial in five fails any of them.
+Each test is at a level so low that fewer than one in five of the trials that meet the
+assumptions fails any of them.
 """
 
 from dataclasses import dataclass
@@ -14,8 +15,8 @@ from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.sample import Sample
 
 _LEVEL = 0.02
-_FOLLOW_UP_LEVEL = 0.05  # a sound trial with one end of follow-up never meets this test
-_HEAVY_TIES = 0.1  # the chance that two events share their time
+_FOLLOW_UP_LEVEL = 0.05  # a trial with one end of follow-up never meets this test
+_HEAVY_TIES = 0.1  # the probability that two events share their time
 _SHAPE_GRID = np.exp(np.linspace(-3, 3, 121))  # an arm's Weibull shape over the common one
 
 
@@ -24,23 +25,23 @@ class Diagnostic:
     """A check that failed. The codes are those of the warnings."""
 
     code: str
-    value: float  # a p-value; for `heavy_ties`, the chance of a tie
+    value: float  # a p-value; for `heavy_ties`, the probability of a tie
 
 
 def check_assumptions(
     sample: Sample, procedure: Procedure, inference: Inference, rng: np.random.Generator
 ) -> list[Diagnostic]:
     """All that speaks against the assumptions."""
-    fit, spread = inference.fit, inference.uncertainty.design_effect
+    fit, design_effect = inference.fit, inference.uncertainty.design_effect
     residual, event = residuals(sample, inference, rng), sample.event[fit.used]
     p_values = {
-        "shape_differs": _equal_shapes(residual, event, sample.arm[fit.used], spread),
-        "poor_weibull_fit": _weibull_fit(residual, event, fit.x, spread),
+        "shape_differs": _equal_shapes(residual, event, sample.arm[fit.used], design_effect),
+        "poor_weibull_fit": _weibull_fit(residual, event, fit.x, design_effect),
     }
     diagnostics = [Diagnostic(code, p) for code, p in p_values.items() if p < _LEVEL]
     if sample.follow_up_p < _FOLLOW_UP_LEVEL:
         diagnostics.insert(0, Diagnostic("follow_up_differs", sample.follow_up_p))
-    if (tied := _chance_of_a_tie(sample)) >= _HEAVY_TIES:
+    if (tied := _tie_probability(sample)) >= _HEAVY_TIES:
         diagnostics.append(Diagnostic("heavy_ties", tied))
     return diagnostics + _check_pattern(procedure, inference)
 
@@ -76,14 +77,14 @@ def residuals(sample: Sample, inference: Inference, rng: np.random.Generator) ->
     return np.log(np.maximum(hazard, 1e-300))
 
 
-def _equal_shapes(residual: Floats, event: Flags, arm: Ints, spread: float) -> float:
+def _equal_shapes(residual: Floats, event: Flags, arm: Ints, design_effect: float) -> float:
     """The likelihood ratio test of one σ for all arms with three or more distinct event times.
 
     An arm's profile likelihood counts one event less for its mean, as Bartlett's test does.
     """
     profiles = []
-    for own in (arm == j for j in np.unique(arm)):
-        z, died = residual[own] - residual[own].max(), event[own]
+    for members in (arm == j for j in np.unique(arm)):
+        z, died = residual[members] - residual[members].max(), event[members]
         if len(np.unique(z[died])) >= 3:
             deaths, exposure = died.sum(), np.exp(np.outer(_SHAPE_GRID, z)).sum(axis=1)
             rise = (deaths - 1) * np.log(_SHAPE_GRID) + _SHAPE_GRID * z[died].sum()
@@ -91,11 +92,11 @@ def _equal_shapes(residual: Floats, event: Flags, arm: Ints, spread: float) -> f
     if len(profiles) < 2:
         return 1.0
     ratio = 2 * (sum(map(_peak, profiles)) - _peak(np.sum(profiles, axis=0)))
-    return float(chdtrc(len(profiles) - 1, max(ratio, 0) / spread))
+    return float(chdtrc(len(profiles) - 1, max(ratio, 0) / design_effect))
 
 
 def _peak(values: Floats) -> float:
-    """The top of the parabola through the largest value on a grid and its neighbours."""
+    """The maximum of the parabola through the largest value on a grid and its neighbours."""
     best = int(np.argmax(values))
     if best in (0, len(values) - 1):
         return float(values[best])
@@ -103,7 +104,7 @@ def _peak(values: Floats) -> float:
     return float(middle + (right - left) ** 2 / (8 * (2 * middle - left - right)))
 
 
-def _weibull_fit(residual: Floats, event: Flags, x: Floats, spread: float) -> float:
+def _weibull_fit(residual: Floats, event: Flags, x: Floats, design_effect: float) -> float:
     """The score test that the log hazard is straight in log time, against a parabola.
 
     The covariates are x, z and z², and a subject's exposure to z^m is ∫ u^m·eᵘ du up to its z.
@@ -121,10 +122,10 @@ def _weibull_fit(residual: Floats, event: Flags, x: Floats, spread: float) -> fl
     corner = np.array([[exposure[a + b].sum() for a in (1, 2)] for b in (1, 2)])
     information = np.block([[x.T @ (x * exposure[0][:, None]), cross], [cross.T, corner]])
     last_row = np.linalg.solve(information, np.eye(len(score))[-1])
-    return float(chdtrc(1, (last_row @ score) ** 2 / last_row[-1] / spread))
+    return float(chdtrc(1, (last_row @ score) ** 2 / last_row[-1] / design_effect))
 
 
-def _chance_of_a_tie(sample: Sample) -> float:
+def _tie_probability(sample: Sample) -> float:
     """Among the events whose times are taken as exact."""
     exact = sample.log_time[sample.event & (sample.lower == sample.log_time)]
     if len(exact) < 8:

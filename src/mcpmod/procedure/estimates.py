@@ -47,18 +47,18 @@ def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Es
 
 def _by_arm(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
     fits = fit_arms(*sample.batch, strategies, sigma)
-    found: list[Estimate | Failure] = []
+    estimates: list[Estimate | Failure] = []
     for s, name in enumerate(strategies):
         if fits.failure[0, s] != Failure.NONE:
-            found.append(Failure(fits.failure[0, s]))
+            estimates.append(Failure(fits.failure[0, s]))
             continue
         kept = np.isfinite(fits.mean[0, s])
         used = kept[sample.arm]
         x = sample.matrix(used)[:, kept]
         cov = np.linalg.inv(fits.precision[0, s][np.ix_(kept, kept)])
-        own_sigma = float(fits.sigma[0, s])
-        found.append(Estimate(name, own_sigma, used, kept, x, fits.mean[0, s, kept], cov))
-    return found
+        fitted_sigma = float(fits.sigma[0, s])
+        estimates.append(Estimate(name, fitted_sigma, used, kept, x, fits.mean[0, s, kept], cov))
+    return estimates
 
 
 def _usable(sample: Sample, strategy: str) -> tuple[Flags, Flags, Floats] | None:
@@ -81,8 +81,8 @@ def _usable(sample: Sample, strategy: str) -> tuple[Flags, Flags, Floats] | None
 def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure:
     """With covariates or blocks. The corrections then need one limit for each subject.
 
-    Where follow-up is estimated, a subject who died takes the median of its arm's law, given that
-    it was followed for so long.
+    Where follow-up is estimated, a subject who died takes the median of its arm's censoring
+    distribution, given that it was followed for so long.
     """
     usable = _usable(sample, strategy)
     if usable is None:
@@ -118,9 +118,9 @@ def _blocks_as_indicators(x: Floats, first: int, arms: int) -> tuple[Floats, Flo
     """
     indicators, to_coef = x.copy(), np.eye(x.shape[1])
     indicators[:, first:] = x[:, first:] > 0
-    share = 1 / (x.shape[1] - first + 1)
-    to_coef[:arms, first:] += share
-    to_coef[first:, first:] -= share
+    fraction = 1 / (x.shape[1] - first + 1)
+    to_coef[:arms, first:] += fraction
+    to_coef[first:, first:] -= fraction
     return indicators, to_coef
 
 

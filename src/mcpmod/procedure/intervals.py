@@ -1,4 +1,4 @@
-"""The 95% intervals of one fit: for medians and ratios, the curve and the MED."""
+"""The 95% confidence intervals of one fit: for medians and ratios, the curve and the MED."""
 
 import math
 from collections.abc import Callable
@@ -18,7 +18,7 @@ _TAILS = [TAIL, 1 - TAIL]
 
 
 class ConfidenceLimits(NamedTuple):
-    """Lower and upper limits on the log scale. An end that the data do not bound is infinite."""
+    """Confidence limits on the log scale. The missing limit of a one-sided interval is infinite."""
 
     lower: Floats
     upper: Floats
@@ -69,10 +69,10 @@ def ratio_intervals(
         delta_method(uncertainty, effect, contrasts),
         delta_method(uncertainty, -effect / sigma, gradient),
     )
-    # With very few events the linear approximation can pass what any d and σ within their own
+    # With very few events the linear approximation can pass what any d and σ within their
     # limits would give, and even change sign. It is cut back to that.
-    reach = min(uncertainty.quantile * math.sqrt(uncertainty.cov[-1, -1]), 30)
-    sigmas = sigma * np.exp([[-reach], [reach]])
+    margin = min(uncertainty.quantile * math.sqrt(uncertainty.cov[-1, -1]), 30)
+    sigmas = sigma * np.exp([[-margin], [margin]])
     lower = np.maximum(hazard.lower, (-time.upper / sigmas).min(axis=0))
     upper = np.minimum(hazard.upper, (-time.lower / sigmas).max(axis=0))
     return time, ConfidenceLimits(lower, upper)
@@ -98,7 +98,7 @@ def bootstrap(
     draws: int,
     rng: np.random.Generator,
 ) -> Bootstrap:
-    """Draw the arm means and σ from their joint law, and select among all candidates each time.
+    """Draw the arm means and σ jointly, and select among all candidates each time.
 
     `delta_at` gives Δ on log time for each σ. A curve that never reaches it counts as an infinite
     dose, so no draw is dropped.

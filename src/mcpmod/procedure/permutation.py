@@ -137,10 +137,10 @@ def _permuted(sample: Sample, rows: int, rng: np.random.Generator) -> Trials:
     order = np.ascontiguousarray(_random_orders(rows, len(event), rng))
     if sample.follow_up_is_alike:
         return sample.batch.take(np.zeros(rows, dtype=np.int64), order)
-    chances = rng.random(order.shape)  # a subject lacks either its survival or its follow-up
-    survival = np.append(log_time, np.inf)[survival_donors(log_time, event, chances)]
+    uniforms = rng.random(order.shape)  # a subject lacks either its survival or its follow-up
+    survival = np.append(log_time, np.inf)[survival_donors(log_time, event, uniforms)]
     survival = np.take_along_axis(survival, order, axis=1)
-    end = completed_follow_up(log_time, event, sizes, sample.follow_up, chances)
+    end = completed_follow_up(log_time, event, sizes, sample.follow_up, uniforms)
     end = np.minimum(end, log_time.max())  # nothing is known of survival past the last time
     seen, died = np.minimum(survival, end), survival <= end
     if sample.follow_up.kind == "planned":

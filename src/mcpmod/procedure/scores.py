@@ -51,11 +51,11 @@ class ScoreTest:
         if sample.follow_up_is_alike:
             score, weight = np.tile(self.score, (rows, 1)), np.tile(self.weight, (rows, 1))
             return self._statistics(sample.arm[place], score, weight)
-        chances = rng.random(place.shape)
+        uniforms = rng.random(place.shape)
         residual = self._residual(sample.log_time)
-        donor = survival_donors(residual, sample.event, chances)
+        donor = survival_donors(residual, sample.event, uniforms)
         data = sample.log_time, sample.event, sample.sizes
-        ends = completed_follow_up(*data, sample.follow_up, chances)
+        ends = completed_follow_up(*data, sample.follow_up, uniforms)
         end = np.minimum(self._residual(np.take_along_axis(ends, place, axis=1)), residual.max())
         died = np.append(residual, np.inf)[donor] <= end
         hazard = np.exp(end)  # both the score and the information of a censored subject

@@ -35,8 +35,8 @@ BIAS_EXPONENT = 1.5
 class Uncertainty:
     """Of the arm means, then the coefficients of the covariates, and last log σ.
 
-    An arm that is bounded from one side stands at the mean under which its data have a chance of
-    one half. Its standard error leads to the mean under which they have a chance of `TAIL`.
+    An arm with a one-sided limit stands at the mean under which its data have a probability of
+    one half. Its standard error leads to the mean under which they have a probability of `TAIL`.
     """
 
     estimate: Floats
@@ -45,7 +45,7 @@ class Uncertainty:
     open_above: Flags  # by arm: nobody died, so survival could be any longer
     open_below: Flags  # by arm: all died before the first inspection
     design_effect: float  # by which clusters multiply the variance of a typical arm
-    fit_cov: Floats  # the strategy's own covariance, with what clusters add
+    fit_cov: Floats  # the strategy's covariance, with what clusters add
     median_floor: Floats  # by arm, on the log scale: a lower limit that needs no model, or −inf
 
     @cached_property
@@ -54,13 +54,13 @@ class Uncertainty:
         return float(stdtrit(self.df, 1 - TAIL))
 
     def draw(self, draws: int, rng: np.random.Generator) -> Floats:
-        """Values from the multivariate t law, as (draws, parameters)."""
+        """Values from the multivariate t distribution, as (draws, parameters)."""
         variances, axes = np.linalg.eigh(self.cov)
         root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
         errors = rng.standard_normal((draws, len(self.estimate))) @ root
         if math.isfinite(self.df):
             errors *= np.sqrt(self.df / rng.chisquare(self.df, (draws, 1)))
-        # The exact law, that of −log E for an exponential E, has twice the reach on the open side.
+        # The exact distribution, of −log E for an exponential E, is twice as long on the open side.
         arms = errors[:, : len(self.open_above)]
         arms[np.where(arms > 0, self.open_above, self.open_below)] *= 2
         return self.estimate + errors
@@ -100,12 +100,12 @@ def joint_uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Un
     cov[np.ix_(kept, kept)] = (given_sigma + between)[:count, :count]
     above, below = sample.one_sided(sample.arm)
     for arm in np.flatnonzero(above | below | ~fit.kept[: len(sample.sizes)]).tolist():
-        estimate[arm], reach, slopes[arm] = _bound(sample, fit, arm, bool(below[arm]))
+        estimate[arm], distance, slopes[arm] = _bound(sample, fit, arm, bool(below[arm]))
         cov[arm], cov[:, arm] = 0.0, 0.0
-        cov[arm, arm] = design_effect * (reach / stdtrit(df, 1 - TAIL)) ** 2
+        cov[arm, arm] = design_effect * (distance / stdtrit(df, 1 - TAIL)) ** 2
     cov += np.outer(slopes, slopes) * variance
-    least = _median_floor(sample, above)
-    return Uncertainty(estimate, cov, df, above, below, design_effect, fit.cov + between, least)
+    floor = _median_floor(sample, above)
+    return Uncertainty(estimate, cov, df, above, below, design_effect, fit.cov + between, floor)
 
 
 def _without_events(sample: Sample, fit: Estimate) -> int:
@@ -122,18 +122,20 @@ def _is_textbook(sample: Sample) -> bool:
 def _bound(sample: Sample, fit: Estimate, arm: int, all_dead: bool) -> tuple[float, float, float]:
     """A one-sided arm's central mean, the distance to its limit, and its slope on log σ."""
     scaled = (sample.log_time - _offsets(sample, fit))[sample.arm == arm] / fit.sigma
-    middle, limit = (_eta_at_chance(scaled, chance, all_dead) for chance in (0.5, TAIL))
+    middle, limit = (
+        _eta_at_probability(scaled, probability, all_dead) for probability in (0.5, TAIL)
+    )
     typical = float(np.average(scaled, weights=np.exp(scaled - scaled.max())))
     return fit.sigma * middle, fit.sigma * (limit - middle), fit.sigma * (middle - typical)
 
 
 def _median_floor(sample: Sample, open_above: Flags) -> Floats:
-    """That six independent subjects all outlive the median has a chance of 1/64, under `TAIL`."""
-    least, needed = np.full(len(open_above), -np.inf), math.ceil(-math.log2(TAIL))
+    """Six independent subjects all outlive the median with probability 1/64, under `TAIL`."""
+    floor, needed = np.full(len(open_above), -np.inf), math.ceil(-math.log2(TAIL))
     if sample.covariates is None and sample.block is None and sample.cluster is None:
         for arm in np.flatnonzero(open_above & (sample.sizes >= needed)):
-            least[arm] = np.sort(sample.log_time[sample.arm == arm])[-needed]
-    return least
+            floor[arm] = np.sort(sample.log_time[sample.arm == arm])[-needed]
+    return floor
 
 
 def _offsets(sample: Sample, fit: Estimate) -> Floats:
@@ -149,14 +151,14 @@ def _offsets(sample: Sample, fit: Estimate) -> Floats:
     return offsets
 
 
-def _eta_at_chance(scaled_time: Floats, chance: float, all_dead: bool) -> float:
+def _eta_at_probability(scaled_time: Floats, probability: float, all_dead: bool) -> float:
     """The μ/σ at which all of an arm would outlive their times, or all be dead by them."""
     if not all_dead:
-        return float(np.logaddexp.reduce(scaled_time) - math.log(-math.log(chance)))
+        return float(np.logaddexp.reduce(scaled_time) - math.log(-math.log(probability)))
     from scipy.optimize import brentq
 
     def excess(eta: float) -> float:
         hazard = np.exp(np.clip(scaled_time - eta, -600, 600))
-        return float(np.log(-np.expm1(-hazard)).sum() - math.log(chance))
+        return float(np.log(-np.expm1(-hazard)).sum() - math.log(probability))
 
     return float(brentq(excess, scaled_time.min() - 10, scaled_time.max() + 10))

@@ -36,7 +36,7 @@ class CensoringRule:
 
     @property
     def by_arm(self) -> bool:
-        """Whether the arms have values of their own."""
+        """Whether the values are given by arm."""
         return isinstance(self.time, tuple) or isinstance(self.dropout, tuple)
 
     @property
@@ -45,19 +45,19 @@ class CensoringRule:
         words = []
         for key, value in self.stated().items():
             values = value if isinstance(value, tuple) else (value,)
-            words.append(f"{key}={'/'.join(f'{own:.10g}' for own in values)}")
+            words.append(f"{key}={'/'.join(f'{each:.10g}' for each in values)}")
         return " ".join(words)
 
 
 def read_rule(item: float | Settings) -> CensoringRule:
-    """A number is the censored share."""
+    """A number is the censored proportion."""
     if not isinstance(item, Mapping):
         return CensoringRule(quantile=item)
     try:
         lists = {key: tuple(value) for key, value in item.items() if isinstance(value, list)}
         return CensoringRule(**{**item, **lists})
     except TypeError:
-        raise InputError(f"{dict(item)} is no censoring rule.") from None
+        raise InputError(f"{dict(item)} is not a censoring rule.") from None
 
 
 def check_rule(rule: CensoringRule, earlier: Sequence[CensoringRule], sizes: Sequence[int]) -> None:
@@ -67,15 +67,17 @@ def check_rule(rule: CensoringRule, earlier: Sequence[CensoringRule], sizes: Seq
         raise InputError(
             "Give one key, or time with one of events, event_share, dropout and accrual."
         )
-    if any(isinstance(own, tuple) and len(own) != len(sizes) for own in (rule.time, rule.dropout)):
-        raise InputError(f"Give a list one value for each of the {len(sizes)} doses.")
+    if any(
+        isinstance(each, tuple) and len(each) != len(sizes) for each in (rule.time, rule.dropout)
+    ):
+        raise InputError(f"A list needs one value for each of the {len(sizes)} doses.")
     if rule.by_arm and keys & {"events", "event_share"}:
         raise InputError("A trial that stops at an event needs one time for all arms.")
     if rule.accrual is not None and rule.accrual >= np.min(rule.time or 0):
-        raise InputError("Give a time, at which all follow-up ends, that is later than accrual.")
+        raise InputError("Give time, the end of all follow-up, as a value later than accrual.")
     if rule in earlier:
         raise InputError("Give each rule once.")
     if rule.events is not None and rule.events > subjects:
         raise InputError(
-            f"The smallest trial has {subjects} subjects. Lower it or use event_share."
+            f"The smallest trial has {subjects} subjects. Give fewer events, or use event_share."
         )

@@ -53,9 +53,9 @@ def read_config(raw: Settings) -> Config:
     written, problems = validate(raw, "config")
     refuse(_once(problems), "config")
     if "replicates" in written:
-        studies = [own for section in _SECTIONS for own in written.get(section, {}).values()]
-        for own in [*studies, written.get("regression", {})]:
-            own["replicates"] = written["replicates"]
+        studies = [study for section in _SECTIONS for study in written.get(section, {}).values()]
+        for study in [*studies, written.get("regression", {})]:
+            study["replicates"] = written["replicates"]
     simulated = _read_section("studies", written, problems)
     validation = _read_section("validation", written, problems)
     regression = None
@@ -69,26 +69,26 @@ def read_config(raw: Settings) -> Config:
 def _read_section(section: str, written: Settings, problems: list[str]) -> Mapping[str, Study]:
     named, as_real, studies = written.get(section, {}), section == "validation", {}
     problems += names_alike(section, list(named))
-    for name, own in named.items():
-        if study := read_study(name, own, f"{section}.{name}.", problems, as_real=as_real):
+    for name, settings in named.items():
+        if study := read_study(name, settings, f"{section}.{name}.", problems, as_real=as_real):
             studies[name] = study
     return MappingProxyType(studies)
 
 
 def _inherit(section: str, studies: Settings, chain: list[str]) -> Any:
     """A study's settings over those of the study that it is based on."""
-    own = studies[chain[-1]]
-    if not isinstance(own, dict) or "based_on" not in own:
-        return own
-    parent, others = str(own["based_on"]), [name for name in studies if name not in chain]
+    settings = studies[chain[-1]]
+    if not isinstance(settings, dict) or "based_on" not in settings:
+        return settings
+    parent, others = str(settings["based_on"]), [name for name in studies if name not in chain]
     if parent not in others:
-        mend = suggest(parent, others) if others else "Name another study."
-        refuse([f"{section}.{chain[-1]}.based_on is {show(parent)}. {mend}"], "config")
+        fix = suggest(parent, others) if others else "Name another study."
+        refuse([f"{section}.{chain[-1]}.based_on is {show(parent)}. {fix}"], "config")
     base = _inherit(section, studies, [*chain, parent])
     base = dict(base) if isinstance(base, dict) else {}
-    if "doses" in own:
+    if "doses" in settings:
         base.pop("allocation", None)
-    return base | {key: value for key, value in own.items() if key != "based_on"}
+    return base | {key: value for key, value in settings.items() if key != "based_on"}
 
 
 def _once(problems: list[str]) -> list[str]:

@@ -131,9 +131,9 @@ class Resampling:
         check_count("seed", self.seed, 0, 2**63)
 
 
-def check_count(name: str, value: object, least: int, most: int) -> None:
-    """Refuse an argument that is no whole number within bounds."""
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
+def check_count(name: str, value: object, lowest: int, highest: int) -> None:
+    """Refuse an argument that is not a whole number within bounds."""
+    if not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise InputError(
-            f"{name} is {value!r}, but must be a whole number from {least} to {most:,}."
+            f"{name} is {value!r}, but must be a whole number from {lowest} to {highest:,}."
         )

@@ -32,7 +32,9 @@ def check_features(
     """What is wrong with them, for trials with these arm sizes."""
     problems = []
     if features.litter_sd is not None and any(len(set(sizes)) > 1 for sizes in arms):
-        problems.append("litter_sd needs arms of one size, as a litter has one subject in each.")
+        problems.append(
+            "litter_sd needs arms of one size, because a litter has one subject in each."
+        )
     if (features.cage_size is None) != (features.cage_correlation is None):
         problems.append("cage_size and cage_correlation go together. Give both.")
     if features.cage_size is not None:

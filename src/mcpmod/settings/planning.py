@@ -16,9 +16,9 @@ MOST_PLANNED = 2_000  # subjects in one trial
 
 _OF_A_STUDY = "n_per_dose", "replicates", "calibrate", "permutations"  # allowed, and unused
 _NO_DELTA = {"log_time": 1e-9}  # which every curve reaches
-_MENDS = {
+_FIXES = {
     "censoring": "Give the rule by which follow-up ends, such as {time: 60}, or 0 for none.",
-    "sigma": "Give 1 over the Weibull shape, such as 0.5, or an earlier trial with --pilot.",
+    "sigma": "Give 1/shape of the Weibull, such as 0.5, or an earlier trial with --pilot.",
     "control_median": "Give the control's median survival time, or an earlier trial with --pilot.",
 }
 
@@ -48,12 +48,12 @@ class Assumptions:
     @property
     def rising(self) -> list[Scenario]:
         """The scenarios in which dose has an effect."""
-        return [own for own in self.study.scenarios if own.truth.curve is not None]
+        return [scenario for scenario in self.study.scenarios if scenario.truth.curve is not None]
 
     @property
     def flat(self) -> list[Scenario]:
         """Those in which it has none. There is always one."""
-        return [own for own in self.study.scenarios if own.truth.curve is None]
+        return [scenario for scenario in self.study.scenarios if scenario.truth.curve is None]
 
     def describe(self) -> dict[str, Any]:
         """The design in the user's words, with our defaults and the candidates in numbers."""
@@ -80,7 +80,7 @@ def read_assumptions(raw: Settings) -> Assumptions:
         study = read_study("plan", settings | {"delta": _NO_DELTA}, "", problems, as_real=True)
         notes.append(
             "A scenario never reaches the default delta, a hazard ratio of 2, so the plan says "
-            "nothing of the MED. Give a smaller delta."
+            "nothing about the MED. Give a smaller delta."
         )
     refuse(problems, "design")
     assert study is not None
@@ -99,9 +99,11 @@ def read_assumptions(raw: Settings) -> Assumptions:
 
 def _validated(raw: Settings) -> dict[str, Any]:
     written, problems = validate(raw, "plan")
-    for key, mend in _MENDS.items():
+    for key, fix in _FIXES.items():
         missing = f"{key} is missing."
-        problems = [f"{missing} {mend}" if own.startswith(missing) else own for own in problems]
+        problems = [
+            f"{missing} {fix}" if problem.startswith(missing) else problem for problem in problems
+        ]
     if len(rules := written.get("censoring", [])) > 1:
         problems.append(f"censoring is {show(rules)}. A trial has one rule, so keep one.")
     refuse(problems, "design")
@@ -117,12 +119,12 @@ def _unused(raw: Settings) -> list[str]:
         return []
     note = f"A plan does not use the design's {', '.join(keys)}."
     if "n_per_dose" in keys:
-        note += " For the power of a given size, use --n-per-dose."
+        note += " For the power of a given sample size, use --n-per-dose."
     return [note]
 
 
 def _scenarios(written: Settings) -> dict[str, Settings]:
-    """The stated scenarios, or else one for each candidate; and a flat one, for the size."""
+    """The stated scenarios, or else one for each candidate; and a flat one."""
     scenarios = dict(written.get("scenarios", {}))
     if not scenarios and written["doses"] == sorted(written["doses"]):
         problems: list[str] = []
@@ -142,17 +144,17 @@ def _largest_size(written: Settings) -> int:
     allocation = written.get("allocation", [1] * len(written["doses"]))
     largest = math.floor(MOST_PLANNED / sum(allocation))
     if not 2 <= largest <= MOST_PLANNED:
-        mend = "Give multiples of n_per_dose, such as 2 for an arm that is twice as large."
-        refuse([f"allocation is {show(allocation)}. {mend}"], "design")
+        fix = "Give multiples of n_per_dose, such as 2 for an arm that is twice as large."
+        refuse([f"allocation is {show(allocation)}. {fix}"], "design")
     events = read_rule(written["censoring"][0]).events or 0
     if events > largest * sum(allocation):
-        mend = f"A plan has at most {MOST_PLANNED:,} subjects, so give fewer."
-        refuse([f"censoring stops at {events:,} events. {mend}"], "design")
+        fix = f"A plan has at most {MOST_PLANNED:,} subjects, so give fewer."
+        refuse([f"censoring stops at {events:,} events. {fix}"], "design")
     return largest
 
 
 def _smallest_size(study: Study, covariates: int, largest: int) -> int:
-    """The least n per dose that fills every arm, leaves room for σ, and can have its events."""
+    """The smallest n per dose that fills every arm, leaves room for σ, and can have its events."""
     fewest = max(len(study.doses) + covariates + 2, study.censoring[0].events or 0)
     for n in range(2, largest):
         sizes = study.arm_sizes(n)

@@ -46,22 +46,22 @@ def _convert(node: yaml.Node, budget: list[int]) -> Any:
         return None if node.style is None and node.value in _NULLS else node.value
     if isinstance(node, yaml.SequenceNode):
         return [_convert(item, budget) for item in node.value]
-    own: dict[str, Any] = {}
+    mapping: dict[str, Any] = {}
     lines: dict[str, int] = {}
     for key, value in node.value:
         name, line = str(key.value), key.start_mark.line + 1
-        if name in own:
+        if name in mapping:
             raise InputError(
                 f"line {line}: the key '{name}' is a duplicate of line {lines[name]}. "
                 "Remove or rename one of them."
             )
-        own[name], lines[name] = _convert(value, budget), line
-    bases = own.pop("<<", [])
+        mapping[name], lines[name] = _convert(value, budget), line
+    bases = mapping.pop("<<", [])
     for base in bases if isinstance(bases, list) else [bases]:
         if not isinstance(base, dict):
             raise InputError(f"line {lines['<<']}: '<<' must refer to a mapping.")
-        own = base | own
-    return own
+        mapping = base | mapping
+    return mapping
 
 
 def merge(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:

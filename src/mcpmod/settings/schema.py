@@ -1,4 +1,4 @@
-"""Fitting raw settings to the schema: types, defaults, and errors that give the mend."""
+"""Fitting raw settings to the schema: types, defaults, and errors that say what to write."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -78,7 +78,7 @@ def _coerce_mapping(
             typed[key] = item
         else:
             problems.append(
-                f"{path}{key} (set to {show(item)}) is no setting. {suggest(key, known)}"
+                f"{path}{key} (set to {show(item)}) is not a known setting. {suggest(key, known)}"
             )
     return typed
 

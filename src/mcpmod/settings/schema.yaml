@@ -1,19 +1,19 @@
 # The named parts of the JSON Schema of config.yaml and of design files. Every description completes
 # the sentence "Give ...", which an error shows. Objects refuse unknown keys unless they say otherwise.
-share: &share
+proportion: &proportion
   type: number
   exclusiveMinimum: 0
   exclusiveMaximum: 1
-  description: a share between 0 and 1, such as 0.25 for 25%
+  description: a proportion between 0 and 1, such as 0.25 for 25%
 censored: &censored
   type: number
   minimum: 0
   maximum: 0.95
-  description: a censored share from 0 to 0.95, such as 0.25 for 25%
+  description: a censored proportion from 0 to 0.95, such as 0.25 for 25%
 positive: &positive
   { type: number, minimum: 1.0e-12, maximum: 1.0e+12, description: a positive number }
 sigma: &sigma
-  { type: number, minimum: 0.01, maximum: 10, description: "a number from 0.01 to 10, 1 over the Weibull shape" }
+  { type: number, minimum: 0.01, maximum: 10, description: "a number from 0.01 to 10, the reciprocal of the Weibull shape" }
 replicates: &replicates
   type: integer
   minimum: 2
@@ -90,7 +90,7 @@ simulation: &simulation
       <<: *censored
       type: [number, object]
       minProperties: 1
-      description: "a censored share from 0 to 0.95, such as 0.25 for 25%, or a rule such as {time: 8}"
+      description: "a censored proportion from 0 to 0.95, such as 0.25 for 25%, or a rule such as {time: 8}"
       properties:
         quantile: *censored
         time:
@@ -100,12 +100,12 @@ simulation: &simulation
           description: a time, or a list with a time for each arm
         accrual: *positive
         events: { type: integer, minimum: 2, description: a number of events from 2 up }
-        event_share: *share
+        event_share: *proportion
         dropout:
-          <<: *share
+          <<: *proportion
           type: [number, array]
           items: *censored
-          description: a share between 0 and 1, such as 0.25 for 25%, or a list with one for each arm
+          description: a proportion between 0 and 1, such as 0.25 for 25%, or a list with one for each arm
   distribution: { <<: *distribution, default: weibull }
   sigma: *sigma
   control_median: *positive
@@ -133,7 +133,7 @@ study:
     strategies: { <<: *list, default: [MLE, MLE2, BCE, BCE2, Firth], items: *strategy }
     calibrate: { type: boolean, default: true, description: true or false }
     permutations: &permutations { type: integer, minimum: 0, maximum: 100_000, default: 0, description: "a whole number from 0 to 100,000" }
-    target_power: { <<: *share, default: 0.8 }
+    target_power: { <<: *proportion, default: 0.8 }
 
 validation_study:
   type: object
@@ -145,8 +145,8 @@ validation_study:
     strategies: { <<: *list, default: [Firth], items: *strategy }
     permutations: { <<: *permutations, default: 199 }
     draws: { type: integer, minimum: 100, maximum: 100_000, default: 400, description: "a whole number from 100 to 100,000" }
-    covariate_effect: &log_time_spread { type: number, minimum: 0, maximum: 5, description: a difference in log time from 0 to 5 }
-    litter_sd: *log_time_spread
+    covariate_effect: &log_time_effect { type: number, minimum: 0, maximum: 5, description: a difference in log time from 0 to 5 }
+    litter_sd: *log_time_effect
     cage_size: { type: integer, minimum: 2, description: a number of subjects from 2 up }
     cage_correlation: { type: number, minimum: 0, maximum: 0.95, description: a correlation from 0 to 0.95 }
     inspect_every: *positive

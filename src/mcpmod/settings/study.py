@@ -22,7 +22,7 @@ MOST_SUBJECTS = 100_000  # in one trial
 
 @dataclass(frozen=True)
 class Scenario:
-    """A true curve, with the law of the times around it."""
+    """A true curve, with the distribution of the times around it."""
 
     name: str
     truth: Truth
@@ -63,34 +63,34 @@ def read_study(
 
     If its trials are analysed `as_real` ones, it takes the default candidates and bounds of those.
     """
-    found, doses = check_analysis(path, written), written["doses"]
+    errors, doses = check_analysis(path, written), written["doses"]
     if doses != sorted(doses):
-        problems += [*found, f"{path}doses is {show(doses)}. Give them in increasing order."]
+        problems += [*errors, f"{path}doses is {show(doses)}. Give them in increasing order."]
         return None
     specs = written.get("candidates") or default_candidates(doses)
     candidates: dict[str, Candidate] = {}
-    with noting(found, f"{path}candidates"):
+    with noting(errors, f"{path}candidates"):
         candidates = _read_candidates(specs, doses, as_real)
     statements = dict(zip(candidates, map(_statements, specs), strict=False))
     scenarios = []
-    if not found:
+    if not errors:
         for title, spec in written["scenarios"].items():
-            with noting(found, f"{path}scenarios.{title}", spec):
+            with noting(errors, f"{path}scenarios.{title}", spec):
                 scenarios.append(_read_scenario(title, spec, written, candidates, statements))
-    found += names_alike(f"{path}scenarios", list(written["scenarios"]))
+    errors += names_alike(f"{path}scenarios", list(written["scenarios"]))
     allocation = tuple(written.get("allocation", [1] * len(doses)))
     rules = tuple(map(read_rule, written["censoring"]))
-    found += _check_sizes(path, written, allocation, rules)
+    errors += _check_sizes(path, written, allocation, rules)
     features = read_features(written)
     arms = [_arm_sizes(allocation, n) for n in written["n_per_dose"]]
-    found += [path + text for text in check_features(features, arms, rules, written["strategies"])]
+    errors += [path + text for text in check_features(features, arms, rules, written["strategies"])]
     if not as_real and written["permutations"] and any(rule.by_arm for rule in rules):
-        found.append(
+        errors.append(
             f"{path}permutations needs follow-up that is alike in all arms. Move the study under "
             "validation, whose permutations keep each arm's follow-up."
         )
-    if found:
-        problems += found
+    if errors:
+        problems += errors
         return None
     survival = _survival(written)
     procedure = Procedure(
@@ -159,15 +159,15 @@ def _read_scenario(
     if source is None and spec.get("shape") != "constant":
         curve = read_curve(spec, study["doses"], "truth")
     elif len(spec) > 1:
-        raise InputError("Beside a candidate or a constant, give only max_effect or distribution.")
+        raise InputError("With a candidate or a constant, give only max_effect or distribution.")
     elif source is not None:
         if source not in candidates:
             raise InputError(f"There is no such candidate. {suggest(source, candidates)}")
         curve = candidates[source]
     survival = _survival(study)
     if curve is not None and "max_effect" in written:
-        own = read_effect(written["max_effect"], survival.direction)
-        survival = replace(survival, max_effect=own)
+        max_effect = read_effect(written["max_effect"], survival.direction)
+        survival = replace(survival, max_effect=max_effect)
     return Scenario(
         name=name,
         truth=survival.true_curve(curve),

@@ -39,7 +39,7 @@ def read_effect(written: Settings, direction: str) -> Effect:
     effect = Effect(scale, value)  # type: ignore[arg-type]
     none = 0 if scale == "log_time" else 1
     if value == none:
-        raise InputError("That is no effect. For a flat curve, use {shape: constant}.")
+        raise InputError("That means no effect. For a flat curve, use {shape: constant}.")
     if scale != "hazard_ratio" and value < none and direction == "increasing":
         raise InputError("That shortens survival, so set 'direction: decreasing'.")
     return effect

@@ -1,4 +1,4 @@
-"""Tests of equal size: the law of a statistic as a histogram, and critical values from it."""
+"""Calibrated tests: the distribution of a statistic as a histogram, and critical values from it."""
 
 import math
 
@@ -20,19 +20,21 @@ def count_statistics(t: Floats, analysed: Flags) -> Ints:
 
 
 def calibrate(histogram: Ints, null_histogram: Ints, alpha: float) -> tuple[Estimate, Estimate]:
-    """The critical value, and the share of `histogram` above it.
+    """The critical value, and the proportion of `histogram` above it.
 
-    The error of the critical value is that of a quantile. It is carried into the share by moving
-    the level two binomial standard errors either way (Woodruff's method).
+    The error of the critical value is that of a quantile. It is carried into the proportion by
+    moving the level two binomial standard errors either way (Woodruff's method).
     """
     n, n_null = int(histogram.sum()), int(null_histogram.sum())
     if n_null == 0:
         return rate(0, 0), rate(0, 0)
     levels = alpha + np.array([0, -2, 2]) * math.sqrt(alpha * (1 - alpha) / n_null)
-    # The k-th largest null statistic is exceeded with chance k/(n + 1), and has rank n − k + ½.
+    # The k-th largest null statistic has tail probability k/(n + 1), and rank n − k + ½.
     ranks = np.clip(n_null - levels * (n_null + 1) + 0.5, 0.5, n_null - 0.5)
     critical = np.interp(ranks, np.cumsum(np.append(0, null_histogram)), BIN_EDGES)
     above = n - np.interp(critical, BIN_EDGES, np.cumsum(np.append(0, histogram)))
-    share = rate(above[0], n)
-    mcse = math.hypot(share.mcse, (above[2] - above[1]) / (4 * max(n, 1)))
-    return Estimate(critical[0], (critical[1] - critical[2]) / 4, n_null), share._replace(mcse=mcse)
+    rejection = rate(above[0], n)
+    mcse = math.hypot(rejection.mcse, (above[2] - above[1]) / (4 * max(n, 1)))
+    return Estimate(critical[0], (critical[1] - critical[2]) / 4, n_null), rejection._replace(
+        mcse=mcse
+    )

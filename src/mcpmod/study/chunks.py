@@ -1,4 +1,4 @@
-"""Chunks: the share of a cell that one job simulates, named by all that its result depends on."""
+"""Chunks: the part of a cell that one job simulates, named by all that its result depends on."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -45,4 +45,4 @@ class Chunk:
 
 def split(cell: Cell, chunk_size: int) -> list[Chunk]:
     """One chunk for each of a cell's jobs."""
-    return [Chunk(cell, own.start, own.stop) for own in job_ranges(cell.replicates, chunk_size)]
+    return [Chunk(cell, part.start, part.stop) for part in job_ranges(cell.replicates, chunk_size)]

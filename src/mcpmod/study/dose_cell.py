@@ -11,7 +11,7 @@ from mcpmod.procedure.procedure import Procedure
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.study.calibration import count_statistics
-from mcpmod.study.dose_experiments import chance_in_r, joint_tallies
+from mcpmod.study.dose_experiments import analysed_in_r, joint_tallies
 from mcpmod.study.tally import Tally, count_codes, power_sums
 from mcpmod.study.trials import Population, draw_trials
 from mcpmod.survival.trials import Trials
@@ -21,7 +21,7 @@ from mcpmod.survival.trials import Trials
 class DoseCell:
     """Trials from one population, analysed in one way.
 
-    A calibration cell has streams of its own, and keeps only the law of the test statistic.
+    A calibration cell has separate streams, and keeps only a histogram of the test statistic.
     """
 
     kind: ClassVar[str] = "mcpmod"
@@ -71,13 +71,13 @@ class DoseCell:
         fits = self.procedure.first_stage.fit(trials)
         contrasts = self.procedure.contrast(fits)
         largest = self.procedure.largest_t(contrasts)
-        outcome: dict[str, Any] = {"cause": fits.failure, "largest": largest}
+        outcome: dict[str, Any] = {"failure": fits.failure, "largest": largest}
         if self.calibration:
             return outcome
         decisions = self.procedure.decide(contrasts)
         outcome |= {"selected": decisions.selected, "med": decisions.med, "events": fits.events}
         strategies = self.procedure.strategies
-        outcome["in_r"] = chance_in_r(strategies, fits, trials.log_time, trials.sizes)
+        outcome["in_r"] = analysed_in_r(strategies, fits, trials.log_time, trials.sizes)
         outcome["ends"] = fits.mean[:, :, [0, -1]]
         if self.permutations:
             counts = permute_batch(self.procedure, trials, largest, self.permutations, shuffles)
@@ -85,9 +85,9 @@ class DoseCell:
         return outcome
 
     def _tally(self, outcome: dict[str, Any]) -> Tally:
-        analysed = outcome["cause"] == Failure.NONE
+        analysed = outcome["failure"] == Failure.NONE
         tally: Tally = {
-            "causes": count_codes(outcome["cause"], len(Failure)),
+            "causes": count_codes(outcome["failure"], len(Failure)),
             "histogram": count_statistics(outcome["largest"], analysed),
         }
         if self.calibration:

@@ -33,12 +33,12 @@ def dose_comparisons(
         experiment, measure = "all_analyse", "rejection"
     else:
         experiment, measure = "all_reject", "selection"
-    own = {name: outcomes for name, outcomes in rates.items() if name == measure}
-    yield from _levels(cell, tally, experiment, own)
-    yield from _differences(cell, tally, experiment, own)
+    wanted = {name: outcomes for name, outcomes in rates.items() if name == measure}
+    yield from _levels(cell, tally, experiment, wanted)
+    yield from _differences(cell, tally, experiment, wanted)
     if cell.population.censoring.quantile is not None:  # R has no other rule
-        chances = tally["analysed_in_r"].sum(axis=0)
-        for strategy, sums in zip(cell.procedure.strategies, chances, strict=True):
+        probabilities = tally["analysed_in_r"].sum(axis=0)
+        for strategy, sums in zip(cell.procedure.strategies, probabilities, strict=True):
             yield {"experiment": "r_empty_arm", "strategy": strategy}, "convergence", mean(sums)
 
 

@@ -43,39 +43,41 @@ def joint_tallies(analysed: Flags, selected: Ints, med_error: Floats, candidates
 
 def _med_products(error: Floats) -> Floats:
     """One segment's Σ eₛⁱ·eₜʲ for i, j = 0, 1, 2 where both have an MED, as (1, s, i, t, j)."""
-    found = np.isfinite(error.T)
-    own = np.where(found, error.T, 0.0)
-    powers = np.ascontiguousarray(np.stack([found, own, own * own], axis=1))
+    has_med = np.isfinite(error.T)
+    errors = np.where(has_med, error.T, 0.0)
+    powers = np.ascontiguousarray(np.stack([has_med, errors, errors * errors], axis=1))
     return np.einsum("sir,tjr->sitj", powers, powers)[None]
 
 
-def chance_in_r(strategies: Sequence[str], fits: ArmFits, log_time: Floats, sizes: Ints) -> Floats:
-    """A model of the chance that the authors' R code analyses a trial, as (trials, strategies).
+def analysed_in_r(
+    strategies: Sequence[str], fits: ArmFits, log_time: Floats, sizes: Ints
+) -> Floats:
+    """The modelled probability that the authors' R code analyses a trial, as (trials, strategies).
 
     It is for one common end of follow-up, and differs from our code only in an arm without events.
     For it survreg reports the finite estimate at which it stalled, and the corrections start there.
 
     MLE2   Cov₂ is huge in that arm. R refuses to invert it if its condition number passes 1/ε.
     Firth  The equation is flat out there, so its numerical slope is rounding error, and the
-           search sets off towards the root with a chance of ½ in each such arm.
+           search sets off towards the root with a probability of ½ in each such arm.
     BCE    The correction moves log λ by millions. We count that as a failure, for BCE2 too.
     """
-    chance = (fits.failure == Failure.NONE).astype(float)
+    probability = (fits.failure == Failure.NONE).astype(float)
     rows = np.flatnonzero((fits.events == 0).any(axis=1))
     if len(rows) == 0:
-        return chance
+        return probability
     empty = fits.events[rows] == 0
     if "Firth" in strategies:
-        chance[rows, strategies.index("Firth")] *= 0.5 ** empty.sum(axis=1)
+        probability[rows, strategies.index("Firth")] *= 0.5 ** empty.sum(axis=1)
     if "MLE" in strategies and "MLE2" in strategies:
         mle, mle2 = strategies.index("MLE"), strategies.index("MLE2")
         gap = log_time[rows].max(axis=1, keepdims=True) - fits.mean[rows, mle]
         gap = np.where(empty, _STALLED_LOG_HAZARD * fits.sigma[rows, mle, None], gap)
-        with np.errstate(all="ignore"):  # a trial without σ gives NaN, and so a chance of 0
+        with np.errstate(all="ignore"):  # a trial without σ gives NaN, and so a probability of 0
             variance = _second_order_variance(np.exp(gap / fits.sigma[rows, mle2, None]), sizes)
             invertible = variance.min(axis=1) > np.finfo(float).eps * variance.max(axis=1)
-        chance[rows, mle2] = invertible
-    return chance
+        probability[rows, mle2] = invertible
+    return probability
 
 
 def _second_order_variance(h: Floats, n: Ints) -> Floats:

@@ -23,11 +23,11 @@ from mcpmod.study.trials import cell_labels, population_of
 
 
 def dose_parts(study: Study, seed: int) -> Iterator[Part]:
-    """For each scenario of a study: its own measures, calibrated ones, and any for the audit."""
+    """For each scenario of a study: its measures, calibrated ones, and any for the audit."""
     procedure = study.procedure
     names = [candidate.name for candidate in procedure.candidates]
     for scenario in study.scenarios:
-        truth, own, calibrated, audited = scenario.truth, [], [], []
+        truth, entries, calibrated, audited = scenario.truth, [], [], []
         for rule, n in product(study.censoring, study.n_per_dose):
             population = population_of(study, scenario, rule, n)
             flat = replace(population, means=(truth.control,) * len(study.doses))
@@ -36,13 +36,13 @@ def dose_parts(study: Study, seed: int) -> Iterator[Part]:
             null = DoseCell(*common, flat, procedure, calibration=True)
             labels = cell_labels(study, scenario, rule, n)
             options = {"true_shape": truth.shape, "names": names}
-            own.append(Entry(labels, (cell,), dose_measures, options))
+            entries.append(Entry(labels, (cell,), dose_measures, options))
             audited.append(Entry(labels, (cell,), dose_comparisons, {"true_shape": truth.shape}))
             level = {"alpha": procedure.alpha}
             calibrated.append(Entry(labels, (cell, null), calibrated_measures, level))
         tags = {"table": "mcpmod", "study": study.name, "flat": truth.curve is None}
         place = f"{study.name}/{scenario.name}"
-        yield Part(f"mcpmod/{place}", tags | {"calibrated": False}, own)
+        yield Part(f"mcpmod/{place}", tags | {"calibrated": False}, entries)
         if study.calibrate:
             yield Part(f"calibrated/{place}", tags | {"calibrated": True}, calibrated)
         if study.name == "paper":
@@ -67,9 +67,9 @@ def _of_strategy(
     yield from failure_measures(failures)
     yield "empty_arm", rate(int(tally["empty_arm"]), failures.sum())
     yield "censored_share", mean(tally["censored"].sum(axis=0))
-    control, top = tally["end_errors"].sum(axis=0)[s]
+    control, highest = tally["end_errors"].sum(axis=0)[s]
     yield "control_bias", mean(control)
-    yield "top_dose_bias", mean(top)
+    yield "top_dose_bias", mean(highest)
     yield "rejection", rate(rejections, analysed)
     if cell.permutations:
         yield "permutation_rejection", rate(tally["permuted"][s], analysed)
@@ -90,8 +90,8 @@ def calibrated_measures(
     cells: Sequence[DoseCell], tallies: Sequence[Tally], alpha: float
 ) -> Measures:
     """A cell's rejection rate at the critical value from a second cell, of separate null trials."""
-    own, null = tallies
+    tally, null = tallies
     for s, strategy in enumerate(cells[0].procedure.strategies):
-        critical, rejection = calibrate(own["histogram"][s], null["histogram"][s], alpha)
+        critical, rejection = calibrate(tally["histogram"][s], null["histogram"][s], alpha)
         yield {"strategy": strategy}, "calibrated_critical_value", critical
         yield {"strategy": strategy}, "calibrated_rejection", rejection

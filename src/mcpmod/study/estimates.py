@@ -27,9 +27,11 @@ Measures = Iterator[tuple[dict[str, object], str, Estimate]]  # further labels, 
 
 
 def rate(count: float, n: int) -> Estimate:
-    """A share, with its binomial error."""
-    share = count / n if n else math.nan
-    return Estimate(share, math.sqrt(share * (1 - share) / n) if n else math.nan, int(n))
+    """A proportion, with its binomial error."""
+    proportion = count / n if n else math.nan
+    return Estimate(
+        proportion, math.sqrt(proportion * (1 - proportion) / n) if n else math.nan, int(n)
+    )
 
 
 def mean(sums: Floats) -> Estimate:
@@ -47,7 +49,7 @@ def root_mean_square(sums: Floats) -> Estimate:
 
 
 def failure_measures(failures: Ints) -> Iterator[tuple[str, Estimate]]:
-    """The share of replicates analysed, and the number of the others by cause."""
+    """The proportion of replicates analysed, and the number of the others by cause."""
     n = int(failures.sum())
     yield "convergence", rate(failures[Failure.NONE], n)
     for failure in list(Failure)[1:]:
@@ -70,7 +72,7 @@ def count_pairs(codes: Ints, size: int) -> Ints:
 
 
 def rate_difference(table: Ints, hit: Flags, counted: Flags) -> Estimate:
-    """From a cross-table: the share of the `counted` codes that are a `hit`, rows less columns."""
+    """From a cross-table: the proportion of `counted` codes that are a `hit`, rows less columns."""
     row, column = np.indices(table.shape).reshape(2, -1)
     terms = np.array([hit[row], counted[row], hit[column], counted[column]], dtype=float)
     return ratio_difference((terms * table.ravel()) @ terms.T)

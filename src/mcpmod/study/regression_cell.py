@@ -17,7 +17,7 @@ from mcpmod.study.tally import Tally, count_codes, power_sums
 from mcpmod.study.trials import draw_errors, pooled_limit
 from mcpmod.survival.wald import wald_statistic
 
-BATCHES = 20  # replicate i is in batch i mod 20; their spread gives the error of a distance
+BATCHES = 20  # replicate i is in batch i mod 20; their variability gives the error of a distance
 FAILED, ACCEPTED, REJECTED = range(3)  # the outcome of a test
 
 
@@ -124,12 +124,12 @@ class RegressionCell:
         if not self.with_moments:
             codes = np.select([rejected, analysed], [REJECTED, ACCEPTED], FAILED)
             roots = np.sqrt(np.fmax(statistics, 0))
-            tally["pairs"] = np.array([count_pairs(own, REJECTED + 1) for own in codes])
-            tally["histogram"] = np.array([count_statistics(own, analysed) for own in roots])
+            tally["pairs"] = np.array([count_pairs(test, REJECTED + 1) for test in codes])
+            tally["histogram"] = np.array([count_statistics(test, analysed) for test in roots])
         return tally
 
     def _population_limit(self, design: Floats) -> float:
-        """The log time that the censored share of the population outlives."""
+        """The log time that the censored proportion of the population outlives."""
         from scipy.optimize import brentq
 
         if self.censoring == 0:

@@ -21,7 +21,7 @@ Variants = Iterator[tuple[dict[str, Any], RegressionCell]]  # further labels, an
 
 
 def regression_parts(study: RegressionStudy, seed: int) -> Iterator[Part]:
-    """The parts on estimation and size, those on power, and then those for the audit."""
+    """The parts on estimation and type I error, those on power, and then those for the audit."""
     on_power = []
     for kind, methods, sizes in (
         ("estimation", study.sigma_methods, study.n),
@@ -100,7 +100,7 @@ def _model(
 
 
 def _entries(study: RegressionStudy, kind: str, model: RegressionCell) -> list[Entry]:
-    """A model's entries on estimation and size, or on power."""
+    """A model's entries on estimation and type I error, or on power."""
     labels = {
         "p": len(model.beta),
         "sigma": model.sigma,

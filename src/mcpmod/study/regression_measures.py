@@ -72,10 +72,10 @@ def _covariance_measures(tally: Tally, s: int, average: str) -> Iterator[tuple[s
             ),
         }
     for measure, resampled in values.items():
-        yield measure, Estimate(resampled[0], _spread(resampled[1:]), int(count.sum()))
+        yield measure, Estimate(resampled[0], _standard_error(resampled[1:]), int(count.sum()))
 
 
-def _spread(resampled: Floats) -> float:
+def _standard_error(resampled: Floats) -> float:
     finite = resampled[np.isfinite(resampled)]
     return float(finite.std(ddof=1)) if len(finite) > 1 else np.nan
 
@@ -92,16 +92,16 @@ def power_against_mle(cells: Sequence[RegressionCell], tallies: Sequence[Tally])
 
 def power_at_equal_size(cells: Sequence[RegressionCell], tallies: Sequence[Tally]) -> Measures:
     """A cell's power at the critical values from a second cell, in which all effects are zero."""
-    own, null = (tally["histogram"][0] for tally in tallies)
+    alternative, null = (tally["histogram"][0] for tally in tallies)
     for s, name in enumerate(STRATEGIES):
-        _, power = calibrate(own[s], null[s], cells[0].alpha)
+        _, power = calibrate(alternative[s], null[s], cells[0].alpha)
         yield {"strategy": name}, "calibrated_power", power
 
 
 def audited_measures(
     cells: Sequence[RegressionCell], tallies: Sequence[Tally], test: str, average: str
 ) -> Measures:
-    """Those measures of a cell about which the paper makes a claim, and the share analysed."""
+    """Those measures of a cell about which the paper makes a claim, and the convergence."""
     for labels, measure, value in regression_measures(cells, tallies, test, average):
         if measure == "convergence" or measure in _AUDITED:
             yield labels, measure, value

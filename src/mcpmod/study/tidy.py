@@ -26,8 +26,8 @@ def tidy_csv(part: Part, tallies: Iterable[list[Tally]]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, COLUMNS[part.tags["table"]], lineterminator="\n")
     writer.writeheader()
-    for entry, own in zip(part.entries, tallies, strict=True):
-        for labels, measure, value in entry.measures(entry.cells, own, **entry.options):
+    for entry, of_cells in zip(part.entries, tallies, strict=True):
+        for labels, measure, value in entry.measures(entry.cells, of_cells, **entry.options):
             numbers = {"estimate": _number(value.estimate, 8), "mcse": _number(value.mcse, 4)}
             writer.writerow(
                 entry.labels | labels | numbers | {"measure": measure, "n_used": value.n_used}

@@ -17,7 +17,7 @@ from mcpmod.survival.trials import Trials, arm_limits, common_limit, dropout_lim
 
 @dataclass(frozen=True)
 class Population:
-    """All that the law of a trial depends on."""
+    """All that the distribution of a trial depends on."""
 
     sizes: tuple[int, ...]
     means: tuple[float, ...]  # log λ by arm
@@ -97,11 +97,11 @@ def like_weibull(family: Family, errors: Floats) -> Floats:
     return WEIBULL.median + WEIBULL.sd / family.sd * (errors - family.median)
 
 
-def pooled_limit(log_time: Floats, censored_share: float) -> Floats:
+def pooled_limit(log_time: Floats, censored: float) -> Floats:
     """The log of each row's quantile of time, interpolated linearly in time as R does."""
-    if censored_share == 0:
+    if censored == 0:
         return np.full(len(log_time), np.inf)
-    position = round((log_time.shape[1] - 1) * (1 - censored_share), 9)
+    position = round((log_time.shape[1] - 1) * (1 - censored), 9)
     rank = min(math.floor(position), log_time.shape[1] - 2)
     split = np.partition(log_time, rank, axis=1)
     below, above = split[:, rank], split[:, rank + 1 :].min(axis=1)
@@ -111,8 +111,8 @@ def pooled_limit(log_time: Floats, censored_share: float) -> Floats:
 def censor(log_time: Floats, population: Population, rng: np.random.Generator) -> Trials:
     """End the follow-up of (trials, subjects) by the population's rule, in place."""
     rule, sizes = population.censoring, np.array(population.sizes)
-    chances = _follow_up_chances(log_time.shape, rule, rng)
-    planned = _planned_end(log_time, population, chances)
+    exponentials = _follow_up_draws(log_time.shape, rule, rng)
+    planned = _planned_end(log_time, population, exponentials)
     stop_after = rule.events or 0
     if rule.event_share is not None:
         stop_after = max(math.floor(rule.event_share * log_time.shape[1] + 0.5), 1)
@@ -120,7 +120,7 @@ def censor(log_time: Floats, population: Population, rng: np.random.Generator) -
     if stop_after:
         end = np.minimum(end, np.partition(log_time, stop_after - 1)[:, [stop_after - 1]])
     if rule.dropout is not None:
-        end = np.minimum(end, _log_mean_stay(population) + np.log(chances[:, -1]))
+        end = np.minimum(end, _log_mean_stay(population) + np.log(exponentials[:, -1]))
     event = log_time <= end
     np.minimum(log_time, end, out=log_time)
     if rule.dropout is not None and rule.by_arm:
@@ -134,7 +134,7 @@ def censor(log_time: Floats, population: Population, rng: np.random.Generator) -
     return Trials(log_time, event, sizes, limits)
 
 
-def _follow_up_chances(
+def _follow_up_draws(
     shape: tuple[int, ...], rule: CensoringRule, rng: np.random.Generator
 ) -> Floats:
     """Standard exponentials as (trials, uses, subjects): for entry first, for dropout last.
@@ -145,27 +145,27 @@ def _follow_up_chances(
     return rng.standard_exponential((shape[0], len(uses), shape[1]))
 
 
-def _planned_end(log_time: Floats, population: Population, chances: Floats) -> Floats:
+def _planned_end(log_time: Floats, population: Population, exponentials: Floats) -> Floats:
     """The log time limit, with a row per trial and a column per subject where those differ."""
     rule = population.censoring
     if rule.quantile is not None:
         return pooled_limit(log_time, rule.quantile)[:, None]
     time = _by_subject(rule.time or np.inf, population)[None]
     if rule.accrual is not None:
-        time = time - rule.accrual * np.exp(-chances[:, 0])  # exp(−E) is uniform
+        time = time - rule.accrual * np.exp(-exponentials[:, 0])  # exp(−E) is uniform
     return np.log(time)
 
 
 def _log_mean_stay(population: Population) -> Floats:
-    """Of the exponential time to dropout. The stated share has left by the control median."""
+    """Of the exponential time to dropout. The stated proportion has left by the control median."""
     log_median = population.means[0] + population.sigma * LOG_MEDIAN
-    shares = _by_subject(population.censoring.dropout or 0.0, population)
+    proportions = _by_subject(population.censoring.dropout or 0.0, population)
     with np.errstate(divide="ignore"):
-        return log_median - np.log(-np.log1p(-shares))
+        return log_median - np.log(-np.log1p(-proportions))
 
 
 def _by_subject(value: ByArm, population: Population) -> Floats:
-    """One number for all the subjects, or each arm's for each of its own."""
+    """One number for all the subjects, or each arm's number for its subjects."""
     if isinstance(value, tuple):
         return np.repeat(np.array(value, dtype=float), population.sizes)
     return np.array([value], dtype=float)

@@ -74,43 +74,45 @@ class ValidationCell:
             self.population, self.features, self.seed, "validation", segment, count
         )
         for trial, sample in enumerate(samples):
-            for s, found in enumerate(analysis.conclude(sample, rng, lambda: rng, doses)):
-                if isinstance(found, Failure):
-                    failures[trial, s] = found
+            for s, inference in enumerate(analysis.conclude(sample, rng, lambda: rng, doses)):
+                if isinstance(inference, Failure):
+                    failures[trial, s] = inference
                 else:
-                    outcome = self._outcome(sample, found, rng)
+                    outcome = self._outcome(sample, inference, rng)
                     values[trial, s] = [outcome.get(name, np.nan) for name in OUTCOMES]
         sums = power_sums(values, np.isfinite(values))
         return {"causes": count_codes(failures, len(Failure)), "outcomes": sums}
 
     def _outcome(
-        self, sample: Sample, found: Inference, rng: np.random.Generator
+        self, sample: Sample, inference: Inference, rng: np.random.Generator
     ) -> dict[str, Any]:
-        """Ratios are those of the top dose. A width is on the log scale, and inf if one-sided."""
+        """Ratios are those of the highest dose. A width is a log ratio, and inf if one-sided."""
         means, sigma = np.array(self.population.means), self.population.sigma
         medians, effects = means + sigma * LOG_MEDIAN, means - means[0]
-        intervals = arm_intervals(found.uncertainty)
+        intervals = arm_intervals(inference.uncertainty)
         outcome = {
-            "signal": found.curve is not None,
-            "assumption_warning": bool(check_assumptions(sample, self.procedure, found, rng)),
-            **_judge("time_ratio", intervals.time_ratio, effects, [-1]),
-            **_judge("hazard_ratio", intervals.hazard_ratio, -effects / sigma, [-1]),
-            **_judge("median", intervals.median, medians, [-1]),
-            **_judge("control_median", intervals.median, medians, [0]),
+            "signal": inference.curve is not None,
+            "assumption_warning": bool(check_assumptions(sample, self.procedure, inference, rng)),
+            **_coverage("time_ratio", intervals.time_ratio, effects, [-1]),
+            **_coverage("hazard_ratio", intervals.hazard_ratio, -effects / sigma, [-1]),
+            **_coverage("median", intervals.median, medians, [-1]),
+            **_coverage("control_median", intervals.median, medians, [0]),
         }
         outcome["one_sided"] = outcome["width_time_ratio"] == np.inf
-        if self.true_med is not None and found.curve and found.resampled:
-            outcome |= _judge("band", found.resampled.band, medians, list(range(len(means))))
-            low, high = found.curve.med_interval
+        if self.true_med is not None and inference.curve and inference.resampled:
+            outcome |= _coverage("band", inference.resampled.band, medians, list(range(len(means))))
+            low, high = inference.curve.med_interval
             outcome["coverage_med"] = low <= self.true_med <= high
-            outcome["med_placed"] = found.curve.place == "within" and high < np.inf
+            outcome["med_placed"] = inference.curve.place == "within" and high < np.inf
             # In steps from one dose to the next, which also suits doses on a log scale.
             doses = self.procedure.models.doses
             outcome["width_med"] = np.ptp(np.interp([low, high], doses, range(len(doses))))
         return outcome
 
 
-def _judge(name: str, limits: ConfidenceLimits, truth: Floats, arms: list[int]) -> dict[str, Any]:
+def _coverage(
+    name: str, limits: ConfidenceLimits, truth: Floats, arms: list[int]
+) -> dict[str, Any]:
     lower, upper = limits.lower[arms], limits.upper[arms]
     covered = (lower <= truth[arms]) & (truth[arms] <= upper)
     return {f"coverage_{name}": covered.mean(), f"width_{name}": (upper - lower).mean()}

@@ -86,7 +86,7 @@ def in_days(time: Any, censor_time: Any) -> tuple[Any, Any, str]:
 
 def _days(values: Any, name: str) -> Any:
     array = np.asarray(values)
-    if array.dtype == object and not all(isinstance(own, _DURATIONS) for own in array.flat):
+    if array.dtype == object and not all(isinstance(value, _DURATIONS) for value in array.flat):
         raise InputError(f"{name} mixes timedeltas with other or missing values.")
     days = pd.to_timedelta(array.ravel()) / pd.Timedelta(days=1)
     return days.to_numpy().reshape(array.shape)

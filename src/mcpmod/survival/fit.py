@@ -39,9 +39,11 @@ class WeibullFit:
     time_unit: str = ""
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """One row per coefficient: coef, se, z, two-sided p, and the interval lower to upper."""
+        """One row per coefficient: coef, se, z, two-sided p, and the confidence limits."""
         if not 0 < level < 1:
-            raise InputError(f"level is {level}, but must be a share between 0 and 1, like 0.95.")
+            raise InputError(
+                f"level is {level}, but must be a proportion between 0 and 1, like 0.95."
+            )
         se = np.sqrt(np.diag(self.cov))
         z, margin = self.coef / se, ndtri(0.5 + level / 2) * se
         columns = {"coef": self.coef, "se": se, "z": z, "p": 2 * ndtr(-np.abs(z))}

@@ -56,38 +56,38 @@ def settle_follow_up(
     return FollowUp("estimated", np.full(len(time), np.log(planned.max())))
 
 
-def _later_donors(time: Floats, seen: Flags, order: Ints, chances: Floats) -> Ints:
+def _later_donors(time: Floats, seen: Flags, order: Ints, uniforms: Floats) -> Ints:
     """Complete censored values from their Kaplan–Meier estimate.
 
     A subject whose value was seen is its own donor. Any other gets the subject at whom the
-    estimate, given that it has passed this one, falls to `chances` (draws, subjects). Where it
+    estimate, given that it has passed this one, falls to `uniforms` (draws, subjects). Where it
     never falls so far, the donor is len(time). `order` sorts the times and settles their ties.
     """
     n = len(time)
     survival = kaplan_meier(seen[order])
     rank = np.argsort(order)[~seen]
-    donors = np.tile(np.arange(n), (len(chances), 1))
-    falls = np.searchsorted(-survival, -survival[rank] * chances[:, ~seen], side="right")
+    donors = np.tile(np.arange(n), (len(uniforms), 1))
+    falls = np.searchsorted(-survival, -survival[rank] * uniforms[:, ~seen], side="right")
     donors[:, ~seen] = np.append(order, n)[falls]
     return donors
 
 
-def survival_donors(time: Floats, event: Flags, chances: Floats) -> Ints:
+def survival_donors(time: Floats, event: Flags, uniforms: Floats) -> Ints:
     """For each censored subject, one who died later."""
-    return _later_donors(time, event, events_first(time, event), chances)
+    return _later_donors(time, event, events_first(time, event), uniforms)
 
 
 def completed_follow_up(
-    log_time: Floats, event: Flags, sizes: Ints, follow_up: FollowUp, chances: Floats
+    log_time: Floats, event: Flags, sizes: Ints, follow_up: FollowUp, uniforms: Floats
 ) -> Floats:
     """When each subject's follow-up would have ended, by its arm's censoring distribution."""
-    ends = np.tile(follow_up.log_end, (len(chances), 1))
+    ends = np.tile(follow_up.log_end, (len(uniforms), 1))
     if follow_up.kind != "estimated":
         return ends
     for last, size in zip(np.cumsum(sizes), sizes, strict=True):
         arm = slice(last - size, last)
         order = events_first(log_time[arm], event[arm])
-        donors = _later_donors(log_time[arm], ~event[arm], order, chances[:, arm])
+        donors = _later_donors(log_time[arm], ~event[arm], order, uniforms[:, arm])
         ends[:, arm] = np.append(log_time[arm], follow_up.log_end[0])[donors]
     return ends
 

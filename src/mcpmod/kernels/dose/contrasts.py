@@ -13,10 +13,10 @@ from mcpmod.kernels.jit import entry, formula
 from mcpmod.kernels.lanes import (
     LaneArray,
     Lanes,
+    broadcast,
     lane_array,
     load,
     row_blocks,
-    spread,
     store,
     where,
 )
@@ -81,11 +81,11 @@ def _contrast_statistics(
                 projection[i, j] = load(precision, rows, i, j)
             y[i] = where(projection[i, i] > 0.0, sign * load(mean, rows, i), 0.0)
         store(out.distortion, rows, _project(projection, average))
-        level = variation = trace = spread(0.0)
+        level = variation = trace = broadcast(0.0)
         for i in range(len(y)):
             level += average[i] * y[i]
         for i in range(len(y)):
-            value = spread(0.0)
+            value = broadcast(0.0)
             for j in range(len(y)):
                 value += projection[i, j] * (y[j] - level)
                 store(out.projection, rows, i, j, projection[i, j])
@@ -106,9 +106,9 @@ def _project(matrix: LaneArray, average: LaneArray) -> Lanes:
 
     Gershgorin's discs bound the eigenvalues of W from both sides.
     """
-    weight, smallest, largest = spread(0.0), spread(np.inf), spread(0.0)
+    weight, smallest, largest = broadcast(0.0), broadcast(np.inf), broadcast(0.0)
     for i in range(len(average)):
-        row_sum = absolute_sum = spread(0.0)
+        row_sum = absolute_sum = broadcast(0.0)
         for j in range(len(average)):
             row_sum += matrix[i, j]
             absolute_sum += abs(matrix[i, j])
@@ -128,9 +128,9 @@ def _project(matrix: LaneArray, average: LaneArray) -> Lanes:
 @formula
 def _statistic(f: Floats, projection: LaneArray, score: LaneArray, trace: Lanes) -> Lanes:
     """fᵀPy/√(fᵀPf), for a curve that is zero at the control."""
-    numerator = variance = spread(0.0)
+    numerator = variance = broadcast(0.0)
     for i in range(1, len(f)):
-        contrast = spread(0.0)
+        contrast = broadcast(0.0)
         for j in range(1, len(f)):
             contrast += projection[i, j] * f[j]
         numerator += f[i] * score[i]

@@ -11,7 +11,7 @@ import numpy as np
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.curves.shapes import SHAPES, Interpolation, Quadratic
 from mcpmod.kernels.dose.contrasts import Contrasts
-from mcpmod.kernels.dose.scan import Scan, best_starts, least_promising, propose, scan_gains
+from mcpmod.kernels.dose.scan import Scan, best_starts, gain_needed, propose, scan_gains
 from mcpmod.kernels.dose.search import (
     Problem,
     Searches,
@@ -27,11 +27,11 @@ from mcpmod.kernels.lanes import (
     LANES,
     LaneArray,
     Lanes,
+    broadcast,
     in_lane,
     lane_array,
     load,
     pad_block,
-    spread,
     store,
     where,
 )
@@ -53,7 +53,7 @@ class _Work(NamedTuple):
     """Scratch space."""
 
     rows: Ints  # those to which the present candidate is fitted, padded to whole blocks
-    needed: Floats  # (rows,): the least gain of a fit that matters
+    needed: Floats  # (rows,): the smallest gain of a fit that matters
     best: Floats  # (rows, 3): the gain, a and b of the best fit so far
     to_beat: Floats  # (rows,): a gAIC
     hopeful: Ints  # (rows,): the candidate that is fitted first
@@ -144,12 +144,12 @@ def _fit_wanted(
 
 @formula
 def _most_hopeful(wanted: Flags, t: Floats, penalty: Floats) -> int:
-    """The wanted candidate whose guess has the least gAIC, or −1."""
-    best, least = -1, np.inf
+    """The wanted candidate whose guess has the lowest gAIC, or −1."""
+    best, lowest = -1, np.inf
     for m in range(len(wanted)):
         value = penalty[m] - max(t[m], 0.0) ** 2
-        if wanted[m] and value < least:
-            best, least = m, value
+        if wanted[m] and value < lowest:
+            best, lowest = m, value
     return best
 
 
@@ -178,7 +178,7 @@ def _search(
         best = best_starts(scan, problem.box)
         target = max(load(work.needed, rows), max(best[0], best[1]))
         variation, distortion = load(contrasts.variation, rows), load(contrasts.distortion, rows)
-        floor = least_promising(target, variation, distortion, models.reach[m])
+        floor = gain_needed(target, variation, distortion, models.reach[m])
         queued = propose(scan, problem.box, best, floor, rows[: count - first], queue, queued)
         if queued >= _QUEUED or first + LANES >= count:
             climb(problem, contrasts.projection, contrasts.score, queue, queued)
@@ -199,7 +199,7 @@ def _keep_best(queue: Searches, count: int, best: Floats) -> None:
     for search in range(count):
         row = queue.row[search]
         merit = queue.gain[search]
-        if queue.is_top[search]:
+        if queue.is_best_start[search]:
             merit += 0.02 * TIE
         if merit > best[row, 0] + 0.01 * TIE:
             best[row, 0] = merit
@@ -223,7 +223,7 @@ def _record(
     for first in range(0, count, LANES):
         rows = work.rows[first : first + LANES]
         take_rows(problem, contrasts.projection, contrasts.score, rows)
-        a = b = spread(1.0)
+        a = b = broadcast(1.0)
         if models.first[m] < models.first[m + 1]:
             a, b = load(work.best, rows, 1), load(work.best, rows, 2)
         elif problem.code == _QUADRATIC:
@@ -253,7 +253,7 @@ def _record(
 def _fit_quadratic(problem: Problem) -> tuple[Lanes, Lanes]:
     """The GLS coefficients of dose² and dose; a straight line if only two doses have weight."""
     dose = problem.terms[0]
-    y_line = y_square = line_line = cross = square_square = spread(0.0)
+    y_line = y_square = line_line = cross = square_square = broadcast(0.0)
     for i in range(1, len(dose)):
         line = dose[i] - dose[0]
         y_line += problem.score[i] * line
@@ -278,7 +278,7 @@ def _interpolated_dose(doses: Floats, y: Floats, projection: Floats, delta: floa
             if previous < 0:
                 level = y[i] + delta
             elif y[i] >= level:
-                share = (level - y[previous]) / (y[i] - y[previous])
-                return doses[previous] + share * (doses[i] - doses[previous])
+                fraction = (level - y[previous]) / (y[i] - y[previous])
+                return doses[previous] + fraction * (doses[i] - doses[previous])
             previous = i
     return np.nan

@@ -1,8 +1,8 @@
 """The null distribution of the largest contrast statistic.
 
 Write the statistics as Zₘ = bₘU + eₘᵀV, with U the standard normal along their mean direction and
-V the independent rest. Given V, the chance that some Zₘ exceeds t is a normal tail in U. That is
-averaged over fixed Sobol' points for V. A singular correlation only makes V shorter.
+V the independent rest. Given V, the probability that some Zₘ exceeds t is a normal tail in U. That
+is averaged over fixed Sobol' points for V. A singular correlation only makes V shorter.
 """
 
 import math
@@ -14,7 +14,7 @@ from mcpmod.arrays import Flags, Floats
 from mcpmod.kernels.dose.contrasts import Contrasts
 from mcpmod.kernels.dose.normal import LEADING, SCRAMBLES, lane_tail, normal_points
 from mcpmod.kernels.jit import entry, formula, kernel
-from mcpmod.kernels.lanes import LaneArray, Lanes, in_lane, lane_array, spread
+from mcpmod.kernels.lanes import LaneArray, Lanes, broadcast, in_lane, lane_array
 
 _TILE = 32  # points of each scramble at a time, and before the first look at the error
 _SURE = 5.0  # standard errors between p and α that settle a decision
@@ -170,7 +170,7 @@ def _tail(t: float, alpha: float, rising: int, work: _Work) -> float:
     upward, downward = work.limits[0], work.limits[1]
     for m in range(len(work.scales)):
         work.planes[m, 0] = t * work.scales[m]
-    mass = weight = spread(0.0)
+    mass = weight = broadcast(0.0)
     estimate, checkpoint = 0.0, _TILE
     for first in range(0, len(work.points), _TILE):
         points = work.points[first : first + _TILE]
@@ -194,10 +194,10 @@ def _tail(t: float, alpha: float, rising: int, work: _Work) -> float:
 
 @formula
 def _nearest_limit(planes: Floats, points: LaneArray, out: LaneArray) -> None:
-    """The least of (t − eₘᵀV)/|bₘ| at each point. The leading coordinates stay in registers."""
+    """The minimum of (t − eₘᵀV)/|bₘ| at each point. The leading coordinates stay in registers."""
     for i in range(_TILE):
         v1, v2, v3 = points[i, 1], points[i, 2], points[i, 3]
-        nearest = spread(40.0)
+        nearest = broadcast(40.0)
         for m in range(len(planes)):
             limit = planes[m, 0] - planes[m, 1] * v1 - planes[m, 2] * v2 - planes[m, 3] * v3
             for rank in range(1 + LEADING, planes.shape[1]):

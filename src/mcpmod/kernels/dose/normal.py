@@ -1,4 +1,4 @@
-"""The normal law for the max-t integral: its tail, and fixed points at which to average."""
+"""The normal distribution in the max-t integral: its tail, and fixed points to average over."""
 
 import math
 from functools import cache
@@ -11,7 +11,7 @@ from mcpmod.kernels.cache import cache_file, read, write
 from mcpmod.kernels.jit import formula
 from mcpmod.kernels.lanes import LANES, LaneArray, Lanes, as_lane_array, where
 
-SCRAMBLES = LANES  # independent point sets, one in each lane, whose spread measures the error
+SCRAMBLES = LANES  # independent point sets, one in each lane, whose variability measures the error
 _POINTS = 2**18
 _WIDENING = 1.4  # of the first three coordinates, towards where the tail gets its mass
 LEADING = 3  # coordinates that every point has, padded with zeros if need be
@@ -55,7 +55,7 @@ def lane_tail(z: Lanes) -> Lanes:
 
 @cache
 def normal_points(dimensions: int) -> LaneArray:
-    """Points of a normal law, as (points of a scramble, 1 + coordinates), each weight first.
+    """Normal points, as (points of a scramble, 1 + coordinates), each weight first.
 
     They are kept on disk, as SciPy takes half a second to load its Sobol' sequence.
     """

@@ -19,8 +19,8 @@ from mcpmod.kernels.lanes import (
     LaneArray,
     Lanes,
     any_lane,
+    broadcast,
     in_lane,
-    spread,
     where,
 )
 
@@ -36,7 +36,7 @@ class Scan(NamedTuple):
 
 
 @kernel
-def least_promising(gain: Lanes, variation: Lanes, distortion: Lanes, reach: float) -> Lanes:
+def gain_needed(gain: Lanes, variation: Lanes, distortion: Lanes, reach: float) -> Lanes:
     """The gain that a start needs if a curve within its reach is to attain `gain`; or −1.
 
     The reach is an angle under equal weights. Other weights stretch the tangent of half an angle
@@ -71,7 +71,7 @@ def scan_gains(problem: Problem, scan: Scan) -> None:
 @formula
 def _four_sums(table: Floats, coefficients: LaneArray) -> tuple[Lanes, ...]:
     """The products of the coefficients with four columns. One by one would idle the processor."""
-    first = second = third = fourth = spread(0.0)
+    first = second = third = fourth = broadcast(0.0)
     for row in range(len(coefficients)):
         first += coefficients[row] * table[row, 0]
         second += coefficients[row] * table[row, 1]
@@ -84,7 +84,7 @@ def _four_sums(table: Floats, coefficients: LaneArray) -> tuple[Lanes, ...]:
 def best_starts(scan: Scan, box: Floats) -> tuple[Lanes, Lanes]:
     """The largest gains of the starts in the lower and the upper half of b's range."""
     middle = _middle(box)
-    lower = upper = spread(-np.inf)
+    lower = upper = broadcast(-np.inf)
     for start in range(len(scan.theta)):
         if scan.theta[start, 1] > middle:
             upper = max(upper, scan.gains[start])
@@ -127,7 +127,7 @@ def propose(
             a, b = scan.theta[start, 0], scan.theta[start, 1]
             for lane in range(len(rows)):
                 if in_lane(where(chosen, 1.0, 0.0), lane) > 0.0:
-                    is_top = in_lane(gain - max(lower, upper), lane) == 0.0
-                    enqueue(queue, count, rows[lane], a, b, is_top)
+                    is_best_start = in_lane(gain - max(lower, upper), lane) == 0.0
+                    enqueue(queue, count, rows[lane], a, b, is_best_start)
                     count += 1
     return count

@@ -1,6 +1,6 @@
 """The bounded GLS fit of one shape by Newton's method, with a search in each lane.
 
-The intercept and the slope are profiled out, so the least criterion of equation (10) is yᵀPy less
+The intercept and the slope are profiled out, so the minimum criterion of equation (10) is yᵀPy less
 the gain (fᵀPy)²/(fᵀPf). The search maximises the gain over at most two parameters.
 """
 
@@ -18,9 +18,9 @@ from mcpmod.kernels.lanes import (
     LaneArray,
     Lanes,
     Mask,
+    broadcast,
     load,
     pad_block,
-    spread,
     store,
     where,
 )
@@ -57,7 +57,7 @@ class Searches(NamedTuple):
     """Searches of one shape. Each stands at its best point so far, with a step to try."""
 
     row: Ints  # of the estimates
-    is_top: Flags  # whether it began at the row's best start
+    is_best_start: Flags  # whether it began at the row's best start
     a: Floats
     b: Floats
     gain: Floats
@@ -73,9 +73,9 @@ def search_queue(capacity: int) -> Searches:
     """An empty queue."""
     row, running = np.empty((2, capacity + LANES), dtype=np.int64)
     a, b, gain, step_a, step_b, promised, steps = np.empty((7, capacity))
-    is_top = np.empty(capacity, dtype=bool)
+    is_best_start = np.empty(capacity, dtype=bool)
     rows = np.empty(LANES, dtype=np.int64)
-    return Searches(row, is_top, a, b, gain, step_a, step_b, promised, steps, running, rows)
+    return Searches(row, is_best_start, a, b, gain, step_a, step_b, promised, steps, running, rows)
 
 
 def _switch(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
@@ -121,7 +121,7 @@ def evaluate(problem: Problem, a: Lanes, b: Lanes) -> Point:
     """
     values, projection, score = problem.values, problem.projection, problem.score
     for i in range(len(score)):
-        u, v = spread(problem.terms[0, i]), spread(problem.terms[1, i])
+        u, v = broadcast(problem.terms[0, i]), broadcast(problem.terms[1, i])
         six = curve(problem.code, (u, v, a, b))
         for d in range(6):
             values[i, d] = six[d]
@@ -129,10 +129,10 @@ def evaluate(problem: Problem, a: Lanes, b: Lanes) -> Point:
         for d in range(6):
             values[i, d] -= values[0, d]
     # y_d is the inner product of derivative d with Py, and f_d that with Pf.
-    y_f = y_a = y_b = y_aa = y_ab = y_bb = f_f = f_a = f_b = f_aa = f_ab = f_bb = spread(0.0)
-    a_a = a_b = b_b = size = spread(0.0)
+    y_f = y_a = y_b = y_aa = y_ab = y_bb = f_f = f_a = f_b = f_aa = f_ab = f_bb = broadcast(0.0)
+    a_a = a_b = b_b = size = broadcast(0.0)
     for i in range(1, len(score)):
-        p_f = p_a = p_b = spread(0.0)
+        p_f = p_a = p_b = broadcast(0.0)
         for j in range(1, len(score)):
             p_f += projection[i, j] * values[j, 0]
             p_a += projection[i, j] * values[j, 1]
@@ -198,10 +198,12 @@ def _newton_step(at: Point, box: Floats, near: Mask) -> tuple[Lanes, Lanes]:
 
 
 @formula
-def enqueue(queue: Searches, search: int, row: int, a: float, b: float, is_top: bool) -> None:
+def enqueue(
+    queue: Searches, search: int, row: int, a: float, b: float, is_best_start: bool
+) -> None:
     """Begin a search at (a, b). Its first step has length zero, and only finds the gain there."""
     queue.row[search], queue.running[search] = row, search
-    queue.is_top[search] = is_top
+    queue.is_best_start[search] = is_best_start
     queue.a[search], queue.b[search], queue.gain[search] = a, b, -np.inf
     queue.step_a[search] = queue.step_b[search] = 0.0
     queue.promised[search] = queue.steps[search] = 0.0

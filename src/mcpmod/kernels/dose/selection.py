@@ -31,27 +31,27 @@ def choose_model(models: ModelSet, fits: ModelFits, t: Floats, *, average: bool)
 def _choose(fits: ModelFits, t: Floats, twin: Ints, average: bool, out: Choice) -> None:
     """Equals `paper.select_model`, except that the larger t breaks a tie."""
     for row in range(len(t)):
-        aic, weight, best, least = fits.aic[row], out.weight[row], -1, np.inf
+        aic, weight, best, lowest = fits.aic[row], out.weight[row], -1, np.inf
         for m in range(len(aic)):
-            least = min(least, aic[m])
+            lowest = min(lowest, aic[m])
         for m in range(len(aic)):
-            if aic[m] < least + TIE and (best < 0 or t[row, m] > t[row, best]):
+            if aic[m] < lowest + TIE and (best < 0 or t[row, m] > t[row, best]):
                 best = m
         out.selected[row], out.med[row] = best, np.nan
         if best >= 0 and average:
-            out.med[row] = _average(aic, t[row], twin, fits.med[row], least, weight)
+            out.med[row] = _average(aic, t[row], twin, fits.med[row], lowest, weight)
         elif best >= 0:
             weight[best], out.med[row] = 1.0, fits.med[row, best]
 
 
 @formula
 def _average(
-    aic: Floats, t: Floats, twin: Ints, med: Floats, least: float, weight: Floats
+    aic: Floats, t: Floats, twin: Ints, med: Floats, lowest: float, weight: Floats
 ) -> float:
     """Fill the weights exp(−gAIC/2), counting each fit once. Returns the mean of their doses."""
     weight_sum = weight_with_dose = dose_sum = 0.0
     for m in range(len(aic)):
-        weight[m] = math.exp(0.5 * (least - aic[m]))
+        weight[m] = math.exp(0.5 * (lowest - aic[m]))
         for other in range(len(aic)):
             ahead = t[other] > t[m] or (t[other] == t[m] and other < m)
             if ahead and twin[other] == twin[m] and aic[other] < np.inf:

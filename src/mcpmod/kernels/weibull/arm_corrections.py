@@ -1,4 +1,4 @@
-"""The corrections for one arm with its own mean, where each matrix of the paper is a number.
+"""The corrections for the mean of one arm, where each matrix of the paper is a number.
 
 Within an arm of n subjects, K = n·w/σ² and every element of Z is σ²/(n·w), with w the mean weight.
 An estimate η = μ/σ is held as x = Σ exp(αy − η), the number of events that it expects. The
@@ -11,7 +11,7 @@ import numpy as np
 
 from mcpmod.arrays import Ints
 from mcpmod.kernels.jit import formula, kernel
-from mcpmod.kernels.lanes import LaneArray, Lanes, Mask, any_lane, spread, where
+from mcpmod.kernels.lanes import LaneArray, Lanes, Mask, any_lane, broadcast, where
 from mcpmod.kernels.weibull.weights import (
     bias_weight,
     combine_deltas,
@@ -26,27 +26,27 @@ Weights = tuple[Lanes, Lanes, Lanes, Lanes]  # the means of w, w², w1 and w2
 
 
 class Follow(NamedTuple):
-    """How one arm was followed up: a discrete law of limits, as in `Limits`."""
+    """How one arm was followed up: a discrete distribution of limits, as in `Limits`."""
 
     hazard: LaneArray  # (atoms,): the cumulative hazard at each limit when x = 1
     mass: LaneArray  # (atoms,)
     random: bool
     limit_first: Lanes
-    event_share: float
+    event_fraction: float
 
 
 @kernel
 def mean_weights(follow: Follow, x: Lanes) -> Weights:
     """The weights at x, averaged over an arm's subjects."""
-    w = w_squared = w1 = w2 = spread(0.0)
+    w = w_squared = w1 = w2 = broadcast(0.0)
     for m in range(len(follow.mass)):
         weights = lane_weights(follow.hazard[m] * x)
-        own, own1, own2 = hybrid_weights(weights, follow.limit_first, follow.event_share)
-        w += follow.mass[m] * own
-        w_squared += follow.mass[m] * own * own
-        w1 += follow.mass[m] * own1
-        w2 += follow.mass[m] * own2
-    if follow.random:  # every subject has the same weight, the mean over the law
+        at, at1, at2 = hybrid_weights(weights, follow.limit_first, follow.event_fraction)
+        w += follow.mass[m] * at
+        w_squared += follow.mass[m] * at * at
+        w1 += follow.mass[m] * at1
+        w2 += follow.mass[m] * at2
+    if follow.random:  # every subject has the same weight, the mean over the distribution
         w_squared = w * w
     return w, w_squared, w1, w2
 
@@ -86,7 +86,7 @@ def firth_root(follow: Follow, deaths: Lanes, wanted: Mask) -> Lanes:
     """
     low = max(deaths - 0.5, 0.0) * (1.0 - 1e-9)
     high = (deaths + 0.5) * (1.0 + 1e-9)
-    x, root, searching = max(deaths, 0.25), spread(np.nan), wanted
+    x, root, searching = max(deaths, 0.25), broadcast(np.nan), wanted
     for _ in range(80):
         if not any_lane(searching):
             break

@@ -1,7 +1,7 @@
-"""The jackknife of σ when each arm has its own mean, in time linear in n.
+"""The jackknife of σ with one mean per arm, in time linear in n.
 
 Write α = α̂·(1 + c), and r = α̂·(y − mⱼ) for a subject's residual. Arm j enters the profile score
-only through Sⱼ(c) = Σ share·exp(c·r), where the shares are the weights exp(α̂y) scaled to sum to 1:
+only through Sⱼ(c) = Σ weight·exp(c·r), where the weights are exp(α̂y) scaled to sum to 1:
 its mean residual is Sⱼ′/Sⱼ. Both Sⱼ and that ratio are expanded once as power series in c. To leave
 a subject out is then to take one term from one Sⱼ, and no other subject is visited.
 """
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mcpmod.arrays import Ints
 from mcpmod.kernels.jit import formula, kernel
-from mcpmod.kernels.lanes import LaneArray, Lanes, Mask, any_lane, lane_array, spread, where
+from mcpmod.kernels.lanes import LaneArray, Lanes, Mask, any_lane, broadcast, lane_array, where
 from mcpmod.kernels.weibull.arm_sigma import (
     LAST_STEP,
     Arms,
@@ -32,7 +32,7 @@ class Series(NamedTuple):
     """The expansion of a trial about α̂, and scratch space."""
 
     residual: LaneArray  # (n,)
-    share: LaneArray  # (n,)
+    weight: LaneArray  # (n,)
     sums: LaneArray  # (arms, _TERMS): the coefficients of Sⱼ
     means: LaneArray  # (arms, _TERMS − 1): those of Sⱼ′/Sⱼ
     others: LaneArray  # (_TERMS − 1,): those of Σ dₖ·Sₖ′/Sₖ over all arms but one, less Σ δ·r
@@ -49,7 +49,7 @@ def series_space(starts: Ints) -> Series:
     n, arms = starts[-1], len(starts) - 1
     return Series(
         residual=lane_array(n),
-        share=lane_array(n),
+        weight=lane_array(n),
         sums=lane_array(arms, _TERMS),
         means=lane_array(arms, _TERMS - 1),
         others=lane_array(_TERMS - 1),
@@ -68,18 +68,18 @@ def jackknife_shape(trial: Arms, alpha: Lanes, series: Series) -> Lanes:
 
     The reciprocal of `paper.jackknife_sigma`.
     """
-    radius = spread(1.0)
+    radius = broadcast(1.0)
     for j in range(len(trial.deaths)):
-        own_radius = _expand(trial, j, alpha, series)
-        radius = where(trial.deaths[j] > 0.0, min(radius, own_radius), radius)
-    events = residual_sum = spread(0.0)
+        arm_radius = _expand(trial, j, alpha, series)
+        radius = where(trial.deaths[j] > 0.0, min(radius, arm_radius), radius)
+    events = residual_sum = broadcast(0.0)
     for i in range(len(trial.event)):
         events += trial.event[i]
         residual_sum += trial.event[i] * series.residual[i]
     for j in range(len(trial.deaths)):
         _leave_out_by_series(trial, j, events, residual_sum, _REACH * radius, series)
     _leave_out_by_refitting(trial, alpha, series)
-    summed = spread(0.0)  # Σ(σ̂₍₋ᵢ₎/σ̂ − 1)
+    summed = broadcast(0.0)  # Σ(σ̂₍₋ᵢ₎/σ̂ − 1)
     for i in range(len(trial.event)):
         summed -= series.change[i] / (1.0 + series.change[i])
     sigma = jackknife_estimate(len(trial.event), 1.0, summed)
@@ -88,29 +88,29 @@ def jackknife_shape(trial: Arms, alpha: Lanes, series: Series) -> Lanes:
 
 @formula
 def _expand(trial: Arms, j: int, alpha: Lanes, series: Series) -> Lanes:
-    """Fill arm j's residuals, shares and series. Returns a radius within which |Sⱼ − 1| ≤ ¾.
+    """Fill arm j's residuals, weights and series. Returns a radius within which |Sⱼ − 1| ≤ ¾.
 
-    For complex |c| ≤ 1, |Sⱼ(c) − 1| ≤ |c|²·Σ share·(exp|r| − 1 − |r|). Where that is at most ¾,
+    For complex |c| ≤ 1, |Sⱼ(c) − 1| ≤ |c|²·Σ weight·(exp|r| − 1 − |r|). Where that is at most ¾,
     |log Sⱼ| ≤ log 4, and Cauchy's estimate bounds the coefficients of both series.
     """
     sums, means = series.sums[j], series.means[j]
-    exposure = first = spread(0.0)
+    exposure = first = broadcast(0.0)
     for i in range(trial.starts[j], trial.starts[j + 1]):
         exposure += trial.tilt[i]
         first += trial.tilt[i] * trial.gap[i]
     scale = 1.0 / exposure
-    centre = first * scale
-    at_centre = scale * np.exp(alpha * centre)  # share = at_centre·exp(r)
-    inverse = 1.0 / at_centre
+    mean = first * scale
+    at_mean = scale * np.exp(alpha * mean)  # weight = at_mean·exp(r)
+    inverse = 1.0 / at_mean
     for power in range(_TERMS):
         sums[power] = 0.0
-    bound = spread(0.0)
+    bound = broadcast(0.0)
     for i in range(trial.starts[j], trial.starts[j + 1]):
-        share = trial.tilt[i] * scale
-        residual = alpha * (trial.gap[i] - centre)
-        series.share[i], series.residual[i] = share, residual
-        bound += max(at_centre, share * share * inverse) - share * (1.0 + abs(residual))
-        square, term = residual * residual, share
+        weight = trial.tilt[i] * scale
+        residual = alpha * (trial.gap[i] - mean)
+        series.weight[i], series.residual[i] = weight, residual
+        bound += max(at_mean, weight * weight * inverse) - weight * (1.0 + abs(residual))
+        square, term = residual * residual, weight
         for power in range(2, _TERMS, 2):
             term *= square
             sums[power] += term
@@ -132,9 +132,9 @@ def _expand(trial: Arms, j: int, alpha: Lanes, series: Series) -> Lanes:
 def _leave_out_by_series(
     trial: Arms, j: int, events: Lanes, residual_sum: Lanes, reach: Lanes, series: Series
 ) -> None:
-    """Solve the profile score for c without each subject of arm j, and mark what is in doubt."""
+    """Solve the profile score for c without each subject of arm j, or mark it for a refit."""
     for power in range(_TERMS - 1):
-        value = spread(0.0)
+        value = broadcast(0.0)
         for arm in range(len(trial.deaths)):
             if arm != j:
                 value += trial.deaths[arm] * series.means[arm, power]
@@ -153,7 +153,7 @@ def _leave_out_by_series(
         if count == 0:
             break
         for i in series.pending[:count]:
-            series.removed[i] = series.share[i] * np.exp(series.change[i] * series.residual[i])
+            series.removed[i] = series.weight[i] * np.exp(series.change[i] * series.residual[i])
         for i in series.pending[:count]:
             series.step[i] = _newton_step(trial, j, i, events, series)
         for i in series.pending[:count]:
@@ -164,19 +164,19 @@ def _leave_out_by_series(
 
 @formula
 def _is_searching(series: Series, i: int, reach: Lanes) -> Mask:
-    """Whether the series can take c further. With a share near 1, the rest of Sⱼ has no digits."""
-    return (series.refit[i] > 0.0) & (abs(series.change[i]) < reach) & (series.share[i] < 0.99)
+    """Whether the series can take c further. With a weight near 1, the rest of Sⱼ has no digits."""
+    return (series.refit[i] > 0.0) & (abs(series.change[i]) < reach) & (series.weight[i] < 0.99)
 
 
 @formula
 def _first_guess(trial: Arms, j: int, i: int, events: Lanes, series: Series) -> Lanes:
     """Halley's step from c = 0, where the series need no summing."""
-    event, share, residual = trial.event[i], series.share[i], series.residual[i]
+    event, weight, residual = trial.event[i], series.weight[i], series.residual[i]
     deaths, left = trial.deaths[j] - event, events - event
-    scale = 1.0 / (1.0 - share)
-    first = -share * residual * scale  # the moments of the arm's other residuals
-    second = (2.0 * series.sums[j, 2] - share * residual * residual) * scale
-    third = (6.0 * series.sums[j, 3] - share * residual * residual * residual) * scale
+    scale = 1.0 / (1.0 - weight)
+    first = -weight * residual * scale  # the moments of the arm's other residuals
+    second = (2.0 * series.sums[j, 2] - weight * residual * residual) * scale
+    third = (6.0 * series.sums[j, 3] - weight * residual * residual * residual) * scale
     score = left - series.others[0] - event * residual - deaths * first
     slope = left + series.others[1] + deaths * (second - first * first)
     skew = third - first * (3.0 * second - 2.0 * first * first)
@@ -204,7 +204,7 @@ def _newton_step(trial: Arms, j: int, i: int, events: Lanes, series: Series) -> 
 def _horner(coefficients: LaneArray, terms: int, at: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """A power series and its first two derivatives."""
     value = coefficients[terms - 1]
-    slope = half_curvature = spread(0.0)
+    slope = half_curvature = broadcast(0.0)
     for done in range(1, terms):
         half_curvature = half_curvature * at + slope
         slope = slope * at + value
@@ -217,7 +217,7 @@ def _leave_out_by_refitting(trial: Arms, alpha: Lanes, series: Series) -> None:
     """Make the marked fits from the data. In each round, every lane takes one of its own."""
     rest, n = series.rest, len(trial.event)
     for _ in range(n):
-        subject, change = spread(-1.0), spread(0.0)
+        subject, change = broadcast(-1.0), broadcast(0.0)
         for i in range(n):
             subject = where(series.refit[i] > 0.0, i, subject)
             change = where(series.refit[i] > 0.0, series.change[i], change)

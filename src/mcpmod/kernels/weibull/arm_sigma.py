@@ -1,4 +1,4 @@
-"""The maximum likelihood estimate of σ when each arm has its own mean.
+"""The maximum likelihood estimate of σ with one mean per arm.
 
 Given α = 1/σ the means have a closed form. That leaves the profile score of equation (4),
 D/α + Σ yᵢ − Σ dⱼ·mⱼ(α), with the first sum over the D events, dⱼ the events in arm j, and mⱼ
@@ -11,7 +11,7 @@ import numpy as np
 
 from mcpmod.arrays import Ints
 from mcpmod.kernels.jit import formula, kernel
-from mcpmod.kernels.lanes import LaneArray, Lanes, Mask, any_lane, lane_array, spread, where
+from mcpmod.kernels.lanes import LaneArray, Lanes, Mask, any_lane, broadcast, lane_array, where
 
 LAST_STEP = 1e-7  # convergence is quadratic, so this step leaves an error near 1e-14
 
@@ -39,7 +39,7 @@ def arms_space(starts: Ints) -> Arms:
 def measure_from_largest(trial: Arms) -> None:
     """Turn the log times that `trial.gap` holds into gaps, and count each arm's events."""
     for j in range(len(trial.deaths)):
-        largest, deaths = spread(-np.inf), spread(0.0)
+        largest, deaths = broadcast(-np.inf), broadcast(0.0)
         for i in range(trial.starts[j], trial.starts[j + 1]):
             largest = max(largest, trial.gap[i])
             deaths += trial.event[i]
@@ -52,7 +52,7 @@ def measure_from_largest(trial: Arms) -> None:
 @kernel
 def tilted_moments(trial: Arms, j: int, alpha: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """Σ exp(α·gap) over arm j, and the mean and the variance of the gaps under those weights."""
-    exposure = first = second = spread(0.0)
+    exposure = first = second = broadcast(0.0)
     for i in range(trial.starts[j], trial.starts[j + 1]):
         gap = trial.gap[i]
         tilt = np.exp(alpha * gap)
@@ -83,18 +83,18 @@ def solve_shape(trial: Arms, guess: Lanes, wanted: Mask) -> Lanes:
     D/Σ(−gap), summed over the events, and there is none if that sum is zero.
     It is 1/σ̂ of `paper.maximum_likelihood`.
     """
-    events = shortfall = spread(0.0)
+    events = shortfall = broadcast(0.0)
     for i in range(len(trial.gap)):
         events += trial.event[i]
         shortfall -= trial.event[i] * trial.gap[i]
-    low, high = events / shortfall, spread(np.inf)
+    low, high = events / shortfall, broadcast(np.inf)
     alpha = where(guess > low, guess, 1.7 * low)
-    root = spread(np.nan)
+    root = broadcast(np.nan)
     searching = wanted & (shortfall > 1e-13)
     for _ in range(200):
         if not any_lane(searching):
             break
-        mean, variance = shortfall, spread(0.0)
+        mean, variance = shortfall, broadcast(0.0)
         for j in range(len(trial.deaths)):
             _exposure, arm_mean, arm_variance = tilted_moments(trial, j, alpha)
             mean += trial.deaths[j] * arm_mean

@@ -11,11 +11,11 @@ from mcpmod.kernels.lanes import (
     LANES,
     LaneArray,
     Lanes,
+    broadcast,
     in_lane,
     lane_array,
     load,
     row_blocks,
-    spread,
     store,
     where,
 )
@@ -34,7 +34,7 @@ from mcpmod.kernels.weibull.arm_sigma import (
     solve_shape,
     tilted_moments,
 )
-from mcpmod.kernels.weibull.weights import chance_of_fewer, lane_weights
+from mcpmod.kernels.weibull.weights import lane_weights, probability_of_fewer
 from mcpmod.strategies import (
     COX_SNELL,
     FIRTH,
@@ -48,7 +48,7 @@ from mcpmod.strategies import (
 
 
 class Limits(NamedTuple):
-    """A discrete law of log time limits, over which each arm's weights are averaged.
+    """A discrete distribution of log time limits, over which each arm's weights are averaged.
 
     Arm j uses the columns spans[j, 0] to spans[j, 1]. A single row serves every trial.
     """
@@ -56,7 +56,7 @@ class Limits(NamedTuple):
     log_time: Floats  # (trials or 1, atoms)
     mass: Floats  # (trials or 1, atoms); sums to 1 over each span
     spans: Ints  # (arms, 2)
-    random: bool  # a subject's limit is a draw from the law, and not a known constant
+    random: bool  # a subject's limit is a draw from the distribution, and not a known constant
     stop_after: int  # follow-up also ends at this event; 0 if it does not
 
     @property
@@ -92,7 +92,7 @@ class _Work(NamedTuple):
     # The rest serves the steps that take one lane at a time.
     lanes: Ints  # 0, 1, ...
     atoms: Floats  # (LANES, 2, atoms): the limits that have mass, and their masses
-    chances: Floats  # (2, n)
+    probabilities: Floats  # (2, n)
     limit_first: Floats  # (LANES,)
 
 
@@ -126,7 +126,7 @@ def fit_arms(
         mass=lane_array(atoms),
         lanes=np.arange(LANES),
         atoms=np.empty((LANES, 2, atoms)),
-        chances=np.empty((2, n)),
+        probabilities=np.empty((2, n)),
         limit_first=np.empty(LANES),
     )
     _fit_arms(
@@ -168,7 +168,7 @@ def _fit_arms(
         measure_from_largest(trial)
         for j in range(len(trial.deaths)):
             store(fits.events, rows, j, trial.deaths[j])
-        mle_shape = spread(known)
+        mle_shape = broadcast(known)
         if not known > 0.0:
             mle_shape = solve_shape(trial, mle_shape, ~(mle_shape > 0.0))
         curvature = _fit_means(trial, mle_shape, work)
@@ -187,7 +187,7 @@ def _fit_arms(
 @formula
 def _fit_means(trial: Arms, alpha: Lanes, work: _Work) -> Lanes:
     """Each arm's MLE, σ·log(Σ exp(y/σ)/d). Returns the observed information of log σ."""
-    curvature = spread(0.0)
+    curvature = broadcast(0.0)
     for j in range(len(trial.deaths)):
         deaths = trial.deaths[j]
         exposure, mean, variance = tilted_moments(trial, j, alpha)
@@ -204,10 +204,10 @@ def _correct(
     trial: Arms, alpha: Lanes, limits: Limits, rows: Ints, strategies: Ints, work: _Work
 ) -> None:
     """Fill `work` for the strategies that rest on the expected information, arm by arm."""
-    limit_first = spread(1.0)
+    limit_first = broadcast(1.0)
     if limits.stop_after > 0:
-        limit_first = _chance_limit_first(trial, alpha, limits, rows, work)
-    event_share = limits.stop_after / len(trial.gap)
+        limit_first = _probability_limit_first(trial, alpha, limits, rows, work)
+    event_fraction = limits.stop_after / len(trial.gap)
     for s in range(len(strategies)):
         work.failure[s] = Failure.NONE.value
     atoms, spans = 0, limits.spans
@@ -220,7 +220,7 @@ def _correct(
             work.hazard[m] = np.exp(alpha * (limit - trial.largest[j])) / exposure
             work.mass[m] = load(work.atoms, work.lanes, 1, m)
         hazard, mass = work.hazard[:atoms], work.mass[:atoms]
-        follow = Follow(hazard, mass, limits.random, limit_first, event_share)
+        follow = Follow(hazard, mass, limits.random, limit_first, event_fraction)
         _correct_arm(trial, j, alpha, exposure, follow, strategies, work)
 
 
@@ -265,14 +265,14 @@ def _correct_arm(
 
 @formula
 def _add_failure(failure: Lanes, mean: Lanes, variance: Lanes, deaths: Lanes) -> Lanes:
-    """The cause after one more arm. The first arm without an estimate outranks any variance."""
+    """The failure after one more arm. The first arm without an estimate outranks any variance."""
     no_estimate = where(
         deaths > 0.0, Failure.NO_CONVERGENCE.value, Failure.NO_FINITE_ESTIMATE.value
     )
-    own = where((variance > 0.0) & (variance < np.inf), failure, Failure.COVARIANCE.value)
-    own = where(abs(mean) < np.inf, own, no_estimate)
+    of_arm = where((variance > 0.0) & (variance < np.inf), failure, Failure.COVARIANCE.value)
+    of_arm = where(abs(mean) < np.inf, of_arm, no_estimate)
     return where(
-        (failure == Failure.NONE.value) | (failure == Failure.COVARIANCE.value), own, failure
+        (failure == Failure.NONE.value) | (failure == Failure.COVARIANCE.value), of_arm, failure
     )
 
 
@@ -296,19 +296,21 @@ def _pack_atoms(limits: Limits, rows: Ints, first: int, last: int, packed: Float
 
 
 @formula
-def _chance_limit_first(
+def _probability_limit_first(
     trial: Arms, alpha: Lanes, limits: Limits, rows: Ints, work: _Work
 ) -> Lanes:
-    """q: the chance, at the MLE, that a common time limit comes before the last event needed."""
-    chances, scratch = work.chances[0], work.chances[1]
+    """q: the probability, at the MLE, that a common time limit comes before the r-th event."""
+    probabilities, scratch = work.probabilities[0], work.probabilities[1]
     for lane in range(LANES):
         limit = limits.log_time[min(rows[lane], len(limits.log_time) - 1), 0]
         work.limit_first[lane] = 0.0
         if limit < np.inf:
             for j in range(len(trial.deaths)):
-                chance = lane_weights(np.exp(alpha * (limit - work.mle[j])))[0]
-                fill(chances[trial.starts[j] : trial.starts[j + 1]], in_lane(chance, lane))
-            work.limit_first[lane] = chance_of_fewer(chances, limits.stop_after, scratch)
+                probability = lane_weights(np.exp(alpha * (limit - work.mle[j])))[0]
+                fill(
+                    probabilities[trial.starts[j] : trial.starts[j + 1]], in_lane(probability, lane)
+                )
+            work.limit_first[lane] = probability_of_fewer(probabilities, limits.stop_after, scratch)
     return load(work.limit_first, work.lanes)
 
 
@@ -321,7 +323,7 @@ def _store_observed(
     That is the Schur complement α²·(diag(d) − cross·crossᵀ/curvature).
     It inverts `paper.observed_covariance`.
     """
-    with_events = spread(0.0)
+    with_events = broadcast(0.0)
     for j in range(len(trial.deaths)):
         with_events += min(trial.deaths[j], 1.0)
     failure = where(with_events > 1.0, Failure.NONE.value, Failure.NO_FINITE_ESTIMATE.value)

@@ -41,7 +41,7 @@ class Sample(NamedTuple):
     log_limit: Floats
     alpha: float
     limit_first: float
-    event_share: float
+    event_fraction: float
 
 
 class Local(NamedTuple):
@@ -73,7 +73,7 @@ def move_to(sample: Sample, gamma: Floats, at: Local) -> bool:
     combine(sample.columns, gamma, at.eta)
     for i in range(n):
         weights = limit_weights(sample.alpha * sample.log_limit[i] - at.eta[i])
-        w, w1, w2 = hybrid_weights(weights, sample.limit_first, sample.event_share)
+        w, w1, w2 = hybrid_weights(weights, sample.limit_first, sample.event_fraction)
         at.weights[0, i], at.weights[1, i], at.weights[2, i] = w, w1, w2
     weighted_gram(sample.columns, at.weights[0], p, at.factor)
     definite = cholesky(at.factor, p)

@@ -105,17 +105,17 @@ def _solve(at: _Whitened, budget: float, refit_cost: float) -> tuple[Floats, Flo
     # the information between the MLE and the refit. The iteration checks that factor.
     leverage = at.hazard * length**2
     gain = np.where(leverage < 0.5, 2 * np.linalg.norm(at.e) / (1 - leverage), np.inf)
-    shift = _step(at, everyone, _own_terms(at, everyone, np.zeros((n, rank))))
+    shift = _step(at, everyone, _left_out_terms(at, everyone, np.zeros((n, rank))))
 
     size = np.linalg.norm(shift, axis=1)
-    degree, hard, least_cost = 0, everyone, n * refit_cost
+    degree, hard, lowest_cost = 0, everyone, n * refit_cost
     for trial in range(1, _HIGHEST_DEGREE + 1):
         cost = n * _series_cost(rank, trial)
-        if cost > least_cost or math.comb(rank + trial, trial) > _MOST_MONOMIALS:
+        if cost > lowest_cost or math.comb(rank + trial, trial) > _MOST_MONOMIALS:
             break
         left = hardest(gain * _remainder(at, ~exact, trial, size), budget / 2)
-        if cost + len(left) * refit_cost < least_cost:
-            degree, hard, least_cost = trial, left, cost + len(left) * refit_cost
+        if cost + len(left) * refit_cost < lowest_cost:
+            degree, hard, lowest_cost = trial, left, cost + len(left) * refit_cost
     last_step = np.full(n, np.inf)
     if degree > 0:
         easy = np.setdiff1d(everyone, hard)
@@ -137,8 +137,8 @@ def _remainder(at: _Whitened, bulk: Flags, degree: int, size: Floats) -> Floats:
     return factor * size ** (degree + 1) * np.exp(length.max() * size)
 
 
-def _own_terms(at: _Whitened, subjects: Ints, shift: Floats) -> Floats:
-    """The second and third terms of the score, for each subject's own shift."""
+def _left_out_terms(at: _Whitened, subjects: Ints, shift: Floats) -> Floats:
+    """The second and third terms of the score, for each subject's shift."""
     u, event, rise = at.u[subjects], at.event[subjects], shift @ at.e
     hazard = np.exp(at.residual[subjects] - np.einsum("ij,ij->i", u, shift))
     of_alpha = -(at.event.sum() * rise / at.alpha + event) / (at.alpha + rise)
@@ -174,10 +174,10 @@ def _iterate(
     running = subjects
     for _ in range(30):
         for block in _blocks(running, rows):
-            own = shift[block]
-            score = _monomials(-own.T, degree, np.multiply).T @ coefficients
-            score += (np.exp(residual - own @ u.T) - hazard) @ u
-            step = _step(at, block, score + _own_terms(at, block, own))
+            shifts = shift[block]
+            score = _monomials(-shifts.T, degree, np.multiply).T @ coefficients
+            score += (np.exp(residual - shifts @ u.T) - hazard) @ u
+            step = _step(at, block, score + _left_out_terms(at, block, shifts))
             shift[block] += step
             size = np.linalg.norm(step, axis=1)
             last_step[block] = np.where(size <= last_step[block] / 2, size, np.inf)

@@ -73,12 +73,12 @@ def log_likelihood(columns: Floats, event: Floats, theta: Floats, work: Newton) 
     """
     combine(columns, theta, work.predictor)
     for g in range(len(work.starts) - 1):  # a group's largest z is set to 0, against overflow
-        least = np.inf
+        lowest = np.inf
         for i in range(work.starts[g], work.starts[g + 1]):
             if work.present[i] > 0.0:
-                least = min(least, work.predictor[i])
+                lowest = min(lowest, work.predictor[i])
         for i in range(work.starts[g], work.starts[g + 1]):
-            work.predictor[i] = work.predictor[i] - least if work.present[i] > 0.0 else 0.0
+            work.predictor[i] = work.predictor[i] - lowest if work.present[i] > 0.0 else 0.0
     for i in range(len(event)):
         work.hazard[i] = work.present[i] * vector_exp(-work.predictor[i])
     for g in range(len(work.starts) - 1):
@@ -109,12 +109,12 @@ def _discount_groups(columns: Floats, free: int, work: Newton) -> None:
     """Take from the information what the groups' coefficients use up: a Schur complement."""
     sums = work.group_sums
     for g in range(sums.shape[1]):
-        own = slice(work.starts[g], work.starts[g + 1])
-        hazard = work.hazard[own]
+        members = slice(work.starts[g], work.starts[g + 1])
+        hazard = work.hazard[members]
         deaths = total(hazard)
         scale = 1.0 / math.sqrt(deaths) if deaths > 0.0 else 0.0
         for a in range(free):
-            sums[a, g] = scale * dot(hazard, columns[a][own])
+            sums[a, g] = scale * dot(hazard, columns[a][members])
     for a in range(free):
         for b in range(a + 1):
             work.information[a, b] -= dot(sums[a], sums[b])
@@ -178,15 +178,15 @@ def maximise_afresh(
 ) -> int:
     """Maximise from the least-squares fit, with α fixed, or estimated if it is NaN."""
     p = len(theta) - 1
-    spread = math.sqrt(dot(columns[p], columns[p]) / len(event))
+    rms = math.sqrt(dot(columns[p], columns[p]) / len(event))
     largest = 0.0
     for i in range(len(event)):
         largest = max(largest, -columns[p, i])
     fill(theta, 0.0)
     if math.isnan(alpha):
-        if not (spread > 1e-12 and total(event) > 0.0):
+        if not (rms > 1e-12 and total(event) > 0.0):
             return Failure.NO_SIGMA.value
-        theta[p] = 1.0 / max(spread, largest / 5.0)
+        theta[p] = 1.0 / max(rms, largest / 5.0)
         return maximise(columns, event, theta, p + 1, work)
     # Newton's method sheds a huge exp(z) only slowly, so a sharp α is approached in stages.
     theta[p] = min(alpha, 10.0 / largest)

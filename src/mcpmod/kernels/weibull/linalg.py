@@ -25,9 +25,9 @@ def weighted_gram(columns: Floats, weight: Floats, size: int, out: Floats) -> No
     """The lower triangle of XᵀWX, for the first `size` rows of Xᵀ."""
     for a in range(size):
         first, last = _support(columns[a])
-        column, own_weight = columns[a][first:last], weight[first:last]
+        column, weights = columns[a][first:last], weight[first:last]
         for b in range(a + 1):
-            out[a, b] = dot3(column, columns[b][first:last], own_weight)
+            out[a, b] = dot3(column, columns[b][first:last], weights)
 
 
 @kernel

@@ -30,7 +30,7 @@ from mcpmod.kernels.weibull.likelihood import (
     remove_trend,
 )
 from mcpmod.kernels.weibull.linalg import combine, solve_lower
-from mcpmod.kernels.weibull.weights import chance_of_fewer, limit_weights
+from mcpmod.kernels.weibull.weights import limit_weights, probability_of_fewer
 from mcpmod.strategies import (
     COX_SNELL,
     FIRTH,
@@ -166,7 +166,7 @@ def _fit_regressions(
         fits.sigma[row] = 1.0 / alpha
         limit_first = 1.0
         if stop_after > 0:
-            limit_first = _chance_limit_first(columns, log_limit, alpha, stop_after, work, at)
+            limit_first = _probability_limit_first(columns, log_limit, alpha, stop_after, work, at)
         sample = Sample(columns, event, log_limit, alpha, limit_first, stop_after / n)
         current = -1  # the estimator at whose estimate `at` stands
         located = Failure.NONE.value
@@ -195,15 +195,15 @@ def _fit_regressions(
 
 
 @formula
-def _chance_limit_first(
+def _probability_limit_first(
     columns: Floats, log_limit: Floats, alpha: float, stop_after: int, work: _Work, at: Local
 ) -> float:
-    """The chance, at the MLE, that the time limits come before the last event needed."""
+    """The probability, at the MLE, that the time limits come before the last event needed."""
     p = len(work.trend)
     combine(columns, work.theta[:p], at.eta)
     for i in range(len(log_limit)):
         at.eta[i] = limit_weights(alpha * (log_limit[i] - at.eta[i] / work.theta[p]))[0]
-    return chance_of_fewer(at.eta, stop_after, work.padded)
+    return probability_of_fewer(at.eta, stop_after, work.padded)
 
 
 @formula

@@ -1,6 +1,6 @@
 """The censoring weights, and the combinations of them that the corrections use.
 
-w is the chance that a subject's event is seen. w1 and w2 are its first two derivatives in
+w is the probability that a subject's event is seen. w1 and w2 are its first two derivatives in
 η = μ/σ, that is σw′ and σ²w″ in the notation of Diniz, Gallardo and Magalhães (2023).
 """
 
@@ -42,29 +42,33 @@ def _with_derivatives(w: float, h: float, survival: float) -> tuple[float, float
 
 @formula
 def hybrid_weights(
-    weights: tuple[float, float, float], limit_first: float, event_share: float
+    weights: tuple[float, float, float], limit_first: float, event_fraction: float
 ) -> tuple[float, float, float]:
-    """Mix type I weights with the type II weight r/n, by the chance that the limit comes first."""
+    """Mix type I weights with the type II weight r/n, by q = P(the limit comes first)."""
     w, w1, w2 = weights
-    return limit_first * w + (1.0 - limit_first) * event_share, limit_first * w1, limit_first * w2
+    return (
+        limit_first * w + (1.0 - limit_first) * event_fraction,
+        limit_first * w1,
+        limit_first * w2,
+    )
 
 
 @kernel
-def chance_of_fewer(chances: Floats, events: int, mass: Floats) -> float:
-    """The chance of fewer than `events` events among independent subjects.
+def probability_of_fewer(probabilities: Floats, events: int, mass: Floats) -> float:
+    """The probability of fewer than `events` events among independent subjects.
 
-    The recursion for the Poisson-binomial law, kept to the counts that hold any probability.
+    The recursion for the Poisson-binomial distribution, over the counts that are not negligible.
     `mass` is scratch space for `events` numbers.
     """
     low, high = 0, 0
     mass[0] = 1.0
-    for i in range(len(chances)):
+    for i in range(len(probabilities)):
         if high < events - 1 and mass[high] > 1e-20:
             high += 1
             mass[high] = 0.0
         for count in range(high, low, -1):
-            mass[count] += chances[i] * (mass[count - 1] - mass[count])
-        mass[low] *= 1.0 - chances[i]
+            mass[count] += probabilities[i] * (mass[count - 1] - mass[count])
+        mass[low] *= 1.0 - probabilities[i]
         if low < high and mass[low] < 1e-20:
             low += 1
     result = 0.0
