@@ -43,9 +43,9 @@ def test_differences_and_their_errors_equal_a_bootstrap_of_the_trials():
             if experiment == "all_reject" and measure in ("convergence", "rejection"):
                 continue
             value = found[experiment, "Firth", "BCE", measure]
-            error = np.std([values[measure][4] - values[measure][2] for values in resampled])
+            bootstrap_error = np.std([values[measure][4] - values[measure][2] for values in resampled])
             assert value.estimate == pytest.approx(direct[4] - direct[2])
-            assert value.mcse == pytest.approx(error, rel=0.12)
+            assert value.mcse == pytest.approx(bootstrap_error, rel=0.12)
             if experiment == "all_reject":
                 assert found[experiment, "MLE2", measure].estimate == pytest.approx(direct[1])
             checked += 1
