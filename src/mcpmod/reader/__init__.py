@@ -1,5 +1,7 @@
-"""From a file to a table, and from a table to one record per subject.
+"""From a file or a DataFrame to one checked table of subjects. It knows no statistics.
 
-`reading` makes a table of a file with one of the `formats`. `subjects` finds the table's layout
-among the `layouts`, and these read its cells with `values`.
+1. `reading` turns a file into a DataFrame, with one of the `formats`.
+2. `subjects` wraps a DataFrame in a `table`, which records the role of each column.
+3. One of the `layouts` assigns those roles, and reads the cells with `values`.
+4. `subjects` expands the layout's records to one per subject, and checks them.
 """

@@ -8,16 +8,13 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import require
-from mcpmod.reader.layouts.records import Records
+from mcpmod.reader.layouts.counts import read_survivors, read_tallies
 from mcpmod.reader.layouts.rows import read_rows
-from mcpmod.reader.layouts.survivors import read_survivors
-from mcpmod.reader.layouts.tally import read_tallies
 from mcpmod.reader.layouts.wide import lengthen
 from mcpmod.reader.limits import MOST_DOSES, MOST_ROWS
-from mcpmod.reader.source import Source
-from mcpmod.reader.table import ReadingOptions, Table
+from mcpmod.reader.table import ReadingOptions, Records, Source, Table
 from mcpmod.reader.unused import note_unused
-from mcpmod.reader.values.covariates import read_covariate, read_groups
+from mcpmod.reader.values.variables import read_covariate, read_groups
 
 __all__ = ["ReadingOptions", "Subjects", "read_subjects"]
 

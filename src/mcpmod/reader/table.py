@@ -6,9 +6,29 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import quote
-from mcpmod.reader.columns import ABSENT, OPTIONS, matches, named
+from mcpmod.reader.cells import codes, each, quote, spelling
+from mcpmod.reader.columns import ABSENT, OPTIONS, matches, named, rank
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, by its name without the folder and the digest of its bytes."""
+
+    name: str
+    sha256: str
+    sheet: str | None = None  # of a workbook
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Groups of subjects that share a row of the table, and a fate."""
+
+    rows: Ints  # positions in the table, which give the dose, the time and all else
+    count: Ints
+    event: Flags
+    measures: dict[str, Floats]  # by role, for every row of the table
 
 
 @dataclass(frozen=True)
@@ -130,3 +150,26 @@ class Table:
         if column is None:
             raise self._lacking(role, f"Name it with {OPTIONS[role]}. {hint}".strip())
         return column
+
+
+def separating(table: Table, keys: list[np.ndarray], among: list[int]) -> list[int]:
+    """The columns that make rows with the same keys distinct, the likeliest first."""
+    found = []
+    for position in among[:200]:
+        values = codes(table.column(position))
+        if not pd.MultiIndex.from_arrays([*keys, values]).has_duplicates:
+            is_endpoint = rank(table.headings[position], "endpoint") is not None
+            found.append((not is_endpoint, values.nunique(), position))
+    return [position for _, _, position in sorted(found)]
+
+
+def how_to_pick(table: Table, position: int) -> str:
+    """Advice to keep the rows with one value of a column."""
+    values = list(dict.fromkeys(each(table.column(position), spelling)))
+    condition = f"{table.headings[position]}={values[0]}"
+    if " " in condition:
+        condition = f'"{condition}"'
+    return (
+        f"Column '{table.headings[position]}' tells these rows apart ({quote(values, 6)}): "
+        f"pick one value, as with --where {condition}."
+    )

@@ -13,11 +13,11 @@ import pandas as pd
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import Percent, Unstored, quote
 from mcpmod.reader.columns import matches
-from mcpmod.reader.layouts.wide import is_time
 from mcpmod.reader.limits import HEADER_WITHIN, check_size
 from mcpmod.reader.units import TIME_UNITS, has_dose_unit
 from mcpmod.reader.values.doses import is_dose
 from mcpmod.reader.values.numbers import parse
+from mcpmod.reader.values.times import is_time
 
 Row = tuple[int, list[Any]]  # its number in the file, and its cells
 Score = tuple[int, int]  # how many of dose, time and event a row names, and its cells

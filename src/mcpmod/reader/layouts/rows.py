@@ -1,22 +1,19 @@
-"""A row for each subject, or for several with the same dose, time and fate."""
+"""A row for each subject, or for several with the same dose, time and status."""
 
 import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import codes, missing, quote
-from mcpmod.reader.columns import NO_FATE, has_word, key, rank
-from mcpmod.reader.layouts.dose_column import take_dose
-from mcpmod.reader.layouts.identity import check_endpoints, check_ids
-from mcpmod.reader.layouts.records import Records
-from mcpmod.reader.layouts.series import sparse_counts
-from mcpmod.reader.table import Table
-from mcpmod.reader.values.legend import ANSWERS, FATE_WORDS, meaning
-from mcpmod.reader.values.measures import read_measures
+from mcpmod.reader.cells import codes, each, missing, quote, spelling
+from mcpmod.reader.columns import HOUSING, NO_FATE, has_word, key, rank
+from mcpmod.reader.layouts.counts import sparse_counts
+from mcpmod.reader.table import Records, Table, how_to_pick, separating
+from mcpmod.reader.values.doses import find_dose, take_dose
 from mcpmod.reader.values.numbers import is_whole, peek, read_counts
-from mcpmod.reader.values.status import read_status
+from mcpmod.reader.values.status import ANSWERS, FATE_WORDS, meaning, read_status
 from mcpmod.reader.values.times import is_date
+from mcpmod.reader.values.variables import read_measures
 
 _STATUS_WORDS = FATE_WORDS | {"status", "fate", "outcome", "mortality", "survival", "delta"}
 _ALL_DIED = "If every subject died, add --event-column none."
@@ -24,8 +21,8 @@ _ALL_DIED = "If every subject died, add --event-column none."
 
 def read_rows(table: Table) -> Records:
     """The layout of any table that has no other."""
-    check_ids(table)
-    check_endpoints(table)
+    _check_ids(table)
+    _check_endpoints(table)
     take_dose(table)
     table.need("time", _hint_at_dates(table))
     adtte = [i for i in table.candidates("time") if key(table.headings[i]) == "aval"]
@@ -166,3 +163,62 @@ def _is_count(table: Table, position: int, measures: dict[str, Floats]) -> bool:
 
 def _is_run(numbers: Floats) -> bool:
     return bool((np.diff(np.sort(numbers)) == 1).all())
+
+
+def _check_ids(table: Table) -> None:
+    """Refuse repeated ids, unless the numbers start again in each dose or cage."""
+    for position in table.candidates("id")[:1]:
+        column = table.column(position)
+        ids = np.array(each(column, spelling), dtype=object)
+        is_sure = "id" in table.options.columns or rank(column.name, "id") == 0
+        if not is_sure and len(set(ids)) == 1:
+            continue  # such as the species, under the heading "animal"
+        table.assign("id", position)
+        blank = missing(column)
+        ids[blank] = [f"row {row}" for row in np.flatnonzero(blank)]
+        repeated = pd.Series(ids).duplicated(keep=False).to_numpy()
+        if repeated.any() and (is_sure or not _start_again(table, ids, repeated)):
+            raise InputError(_repeats(table, column, ids, repeated))
+
+
+def _check_endpoints(table: Table) -> None:
+    """Refuse a mixture of endpoints, which need not repeat an id."""
+    for position in table.candidates("endpoint")[:1]:
+        heading = table.headings[position]
+        if heading.upper() in ("PARAM", "PARAMCD") and codes(table.column(position)).nunique() > 1:
+            raise InputError(f"The rows are of several endpoints. {how_to_pick(table, position)}")
+
+
+def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
+    if repeated.mean() < 0.5 or "1" not in ids or not all(own.isdigit() for own in ids):
+        return False
+    within = find_dose(table)[:1]
+    units = [table.roles[role] for role in ("cluster", "block") if role in table.roles]
+    units += [i for i in table.free() if has_word(table.headings[i], HOUSING | {"litter"})]
+    for groups in (within, within + units):
+        keys = [codes(table.column(position)) for position in groups]
+        if keys and not pd.MultiIndex.from_arrays([ids, *keys]).has_duplicates:
+            table.notes.append(
+                f"The ids in '{table.headings[table.roles['id']]}' start again for each value of "
+                f"{quote(table.headings[i] for i in groups)}, so every row was read as a subject "
+                "of its own. A subject that had several doses cannot be analysed this way."
+            )
+            return True
+    return False
+
+
+def _repeats(table: Table, column: pd.Series, ids: np.ndarray, repeated: np.ndarray) -> str:
+    twice = list(dict.fromkeys(ids[repeated]))
+    rows = ", ".join(map(str, column.index[ids == twice[0]][:5]))
+    outcomes = {*table.candidates("time"), *table.candidates("event"), table.roles["id"]}
+    others = [i for i in range(len(table.headings)) if i not in outcomes]
+    doses = [codes(table.column(i)).to_numpy() for i in find_dose(table)[:1]]
+    apart = separating(table, [ids], others) or separating(table, [ids, *doses], others)
+    mend = "Correct the ids, or keep one row of each."
+    if apart and (repeated.mean() >= 0.5 or apart[0] in table.candidates("endpoint")):
+        mend = how_to_pick(table, apart[0])
+    return (
+        f"Column '{column.name}' repeats the ids {quote(twice, 5)} (the first in rows {rows}), "
+        f"but a subject may count only once. {mend} If they are different subjects, add "
+        "--id-column none."
+    )

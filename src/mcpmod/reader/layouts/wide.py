@@ -7,22 +7,15 @@ import numpy as np
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import codes, quote, require_stored
 from mcpmod.reader.columns import rank
-from mcpmod.reader.layouts.dose_column import find_dose
-from mcpmod.reader.layouts.series import largest
+from mcpmod.reader.layouts.counts import largest
 from mcpmod.reader.limits import MOST_ROWS
 from mcpmod.reader.table import Table
-from mcpmod.reader.values.doses import is_dose
+from mcpmod.reader.values.doses import find_dose, is_dose
 from mcpmod.reader.values.numbers import parse, peek
-from mcpmod.reader.values.times import is_date, split_time
+from mcpmod.reader.values.times import is_date, is_time, split_time
 
 _DOSE, _TIME, _ROW = "dose in the headings", "time in the headings", "row of the table"
 _STATUS, _ALIVE = "status in the columns of the groups", "number alive"
-
-
-def is_time(heading: object) -> bool:
-    """Whether a heading is an inspection, as '24 h' and 'Day 3' are."""
-    number, _ = split_time(str(heading))
-    return any(np.isfinite(parse(number, mark)) for mark in ".,")
 
 
 def lengthen(table: Table) -> Table:

@@ -1,4 +1,4 @@
-"""Which subjects had the event."""
+"""Which subjects had the event: by the user's option, by a legend, or by convention."""
 
 import re
 
@@ -7,29 +7,26 @@ import pandas as pd
 
 from mcpmod.arrays import Flags
 from mcpmod.errors import InputError, list_some
-from mcpmod.reader.cells import (
-    Labelled,
-    code,
-    codes,
-    require,
-    require_filled,
-    spelling,
-)
+from mcpmod.reader.cells import Labelled, code, codes, require, require_filled, spelling
 from mcpmod.reader.columns import key
 from mcpmod.reader.table import Table
-from mcpmod.reader.values.legend import (
-    ANSWERS,
-    asks_for_survivors,
-    find_legend,
-    meaning,
-    mentions_event,
-)
+from mcpmod.reader.units import TIME_UNITS, plain, words
 
 _MEND = "Say which value marks an event with --event-value; repeat it if several do."
 _REVERSED = re.compile(
     r"\b0 ?[=:] ?(dead|died|death|event)|\b1 ?[=:] ?(alive|censor|surviv)"
     r"|\b(dead|died|death) ?= ?0\b|\b(alive|censored) ?= ?1\b"
 )
+_EVENT = {"dead", "died", "death", "deaths", "deceased", "event", "failed", "failure"}
+_NO_EVENT = {"alive", "living", "live", "survived", "survivor", "survivors", "surviving"}
+_NO_EVENT |= {"censored", "censor", "censoring", "cens", "cnsr", "lost", "withdrawn"}
+_NEGATIONS = {"no", "not", "non", "without"}
+_FILLERS = {"found", "still", "is", "if", "for", "means", "and", "or", "the", "at", "of", "to"}
+_FILLERS |= {"end", "study", "follow", "up", "observed", "occurred", "right", "has", "had", "did"}
+_FILLERS |= {"status", "animal", "subject", "patient", "was", "indicator", "flag", "coded", "as"}
+ANSWERS = dict.fromkeys(["1", "true", "t", "yes", "y"], True)
+ANSWERS |= dict.fromkeys(["0", "false", "f", "no", "n"], False)
+FATE_WORDS = _EVENT | _NO_EVENT
 
 
 def read_status(table: Table, column: pd.Series) -> Flags:
@@ -73,9 +70,9 @@ def _legend(table: Table, column: pd.Series, present: set[str]) -> tuple[str, di
     labels = {code(cell): cell.label for cell in column if isinstance(cell, Labelled)}
     if labels:
         return f"{heading} {label}", labels, "its value labels"
-    name, legend = find_legend(heading, present)
+    name, legend = _find_legend(heading, present)
     if not legend and label:
-        name, legend = find_legend(label, present)
+        name, legend = _find_legend(label, present)
         return name.strip() or heading, legend, "the legend in its label"
     return name, legend, "the legend in its heading"
 
@@ -110,7 +107,7 @@ def _by_legend(
         ((first, is_event),) = known.items()
         (second,) = unknown
         usual = {first: is_event, second: not is_event} == {"1": True, "0": False}
-        ends = "censor" in legend[first].casefold() or mentions_event(legend.get(second, ""))
+        ends = "censor" in legend[first].casefold() or _mentions_event(legend.get(second, ""))
         if usual or second not in legend or (ends and not is_event):
             known[second] = not is_event
     listed = list_some([f"{value} = {text}" for value, text in legend.items() if text])
@@ -121,7 +118,7 @@ def _by_legend(
 
 def _answer(question: str, yes: bool) -> bool | None:
     """Whether 'yes' or 'no' under a heading is an event."""
-    if not asks_for_survivors(question):
+    if not _asks_for_survivors(question):
         return yes
     sense = meaning(question)
     return None if sense is None else sense == yes
@@ -130,7 +127,7 @@ def _answer(question: str, yes: bool) -> bool | None:
 def _by_convention(table: Table, column: pd.Series, values: pd.Series) -> set[str]:
     present = set(values)
     known = {value: sense for value in present if (sense := meaning(value)) is not None}
-    if asks_for_survivors(f"{key(column.name)} {_outside_brackets(column)} {table.label(column)}"):
+    if _asks_for_survivors(f"{key(column.name)} {_outside_brackets(column)} {table.label(column)}"):
         problem = "does not say whether it marks events or survivors"
         require(values.isin(known), column, problem, _MEND)
     if present <= {"1", "2"}:
@@ -154,3 +151,70 @@ def _outside_brackets(column: pd.Series) -> str:
     if inside and meaning(inside[1]) is None:
         return heading.replace(inside[0], " ")
     return heading
+
+
+def meaning(text: str) -> bool | None:
+    """True for 'found dead', False for 'still alive', and None for 'accidental death'."""
+    name = set(words(text)) - _FILLERS
+    negated = bool(name & _NEGATIONS)
+    name -= _NEGATIONS
+    if name and name <= _EVENT:
+        return not negated
+    if name and name <= _NO_EVENT | {"survival"}:
+        return negated
+    return True if name == {"uncensored"} else None
+
+
+def _asks_for_survivors(heading: str) -> bool:
+    """Whether 'yes' under a heading could mean that there was no event."""
+    name = {word.removeprefix("is") for word in words(heading)}
+    return not name.isdisjoint(_NO_EVENT | _NEGATIONS)
+
+
+def _mentions_event(text: str) -> bool:
+    """Whether a text is some kind of event, as 'natural death' is."""
+    name = set(words(text))
+    return bool(name & _EVENT) and not name & (_NEGATIONS | _NO_EVENT)
+
+
+def _with_plain_codes(heading: str) -> str:
+    """'dead0', 'zero means dead' and '0/1 = dead/alive' in the more usual ways."""
+    text = plain(heading[:300]).casefold().replace("_", " ")
+    text = re.sub(r"\bzero\b", "0", text)
+    text = re.sub(r"\b(dead|died|alive|censored)(\d)\b", r"\1 \2", text)
+    text = re.sub(r"\b(\d)/(\d) ?[=:] ?([a-z]+)/([a-z]+)", r"\1=\3 \2=\4", text)
+    return re.sub(r"\b([a-z]+)/([a-z]+) ?[=:] ?(\d)/(\d)\b", r"\3=\1 \4=\2", text)
+
+
+def _find_legend(heading: str, present: set[str]) -> tuple[str, dict[str, str]]:
+    """A heading's own name, and the words that it gives to each code.
+
+    A code has the words '' if there is a legend, but it cannot be paired up.
+    """
+    text = _with_plain_codes(heading)
+    short = [own for own in sorted(present) if own.isalpha() and (len(own) < 3 or own in ANSWERS)]
+    numbers = [own for own in sorted(present) if own.lstrip("-").isdigit()]
+    any_code = "|".join([r"\d", *map(re.escape, [*short, *numbers][:50])])
+    pattern = re.compile(rf"(?<![\w.])({any_code})(?!\w|\.\d)")
+    name = ""
+    if (opening := re.search(r"[(\[]", text)) and pattern.search(text, opening.end()):
+        name, text = text[: opening.start()], text[opening.end() :]
+    elif (colon := re.match(r"([^:=\d]*):(?=.*=)", text)) is not None:
+        name, text = colon[1], text[colon.end() :]
+    pieces = pattern.split(text)
+    found = pieces[1::2]
+    between = [" ".join(words(piece)) for piece in pieces[::2]]
+    if not found:
+        return heading, {}
+    if between[-1] and (len(found) > 1 or not pieces[0].rstrip().endswith("=")):
+        name, texts = f"{name} {between[0]}", between[1:]
+    else:
+        texts = between[:-1]
+    has_fate = any(FATE_WORDS.intersection(words(own)) for own in texts)
+    if all(texts):
+        defines = found[0] in present and not between[0] and between[1] not in TIME_UNITS
+        explicit = "=" in text or len(found) > 1 or (bool(name.strip()) and (has_fate or defines))
+        return (name, dict(zip(found, texts, strict=True))) if explicit else (heading, {})
+    if "=" in text or (has_fate and name.strip()):
+        return name, dict.fromkeys(found, "")
+    return heading, {}

@@ -11,7 +11,7 @@ from mcpmod.arrays import Floats
 from mcpmod.reader.cells import each, is_number, require
 from mcpmod.reader.columns import has_word
 from mcpmod.reader.units import TIME_UNITS
-from mcpmod.reader.values.numbers import split_unit
+from mcpmod.reader.values.numbers import parse, split_unit
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
@@ -82,3 +82,9 @@ def refuse_date_numbers(column: pd.Series, times: Floats, unit: str, *, is_limit
         if first <= low and high <= last:
             mend = f"{_MEND} If they are durations, put a unit in the heading: 'time (hours)'."
             require(np.zeros(len(times)), column, "seems to hold calendar dates as numbers", mend)
+
+
+def is_time(heading: object) -> bool:
+    """Whether a heading is an inspection, as '24 h' and 'Day 3' are."""
+    number, _ = split_time(str(heading))
+    return any(np.isfinite(parse(number, mark)) for mark in ".,")

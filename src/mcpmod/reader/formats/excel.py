@@ -1,5 +1,6 @@
-"""Excel workbooks since 2007, through openpyxl."""
+"""Excel workbooks: xlsx through openpyxl, and the older xls through xlrd."""
 
+import datetime
 import io
 import re
 import warnings
@@ -11,6 +12,7 @@ from xml.etree.ElementTree import iterparse
 
 import pandas as pd
 
+from mcpmod.errors import InputError
 from mcpmod.reader.cells import Unstored, is_number
 from mcpmod.reader.formats.grid import Request, Row
 from mcpmod.reader.formats.workbook import Sheet, as_shown, open_archive, read_workbook
@@ -34,29 +36,31 @@ def read_xlsx(request: Request) -> pd.DataFrame:
         for page in reader.wb.worksheets:
             hidden_rows: set[int] = set()
             part = parts[page.title]
-            rows = partial(_all_rows, page, archive, part, bool(stale), hidden_rows, request.name)
+            rows = partial(
+                _checked_rows, page, archive, part, bool(stale), hidden_rows, request.name
+            )
             hidden = page.sheet_state != "visible"
-            sheets.append(Sheet(page.title, hidden, rows, hidden_rows, partial(_rows, page)))
+            sheets.append(Sheet(page.title, hidden, rows, hidden_rows, partial(_xlsx_rows, page)))
         return read_workbook(sheets, request)
 
 
-def _value(cell: Any) -> Any:
+def _xlsx_value(cell: Any) -> Any:
     return as_shown(cell.value, cell.number_format) if is_number(cell.value) else cell.value
 
 
-def _rows(page: Any) -> Iterator[Row]:
+def _xlsx_rows(page: Any) -> Iterator[Row]:
     page.reset_dimensions()  # some programs write them wrongly, which would hide rows
     for number, row in enumerate(page.iter_rows(), start=1):
-        yield number, [None if cell.value is None else _value(cell) for cell in row]
+        yield number, [None if cell.value is None else _xlsx_value(cell) for cell in row]
 
 
-def _all_rows(
+def _checked_rows(
     page: Any, archive: zipfile.ZipFile, part: str, stale: bool, hidden_rows: set[int], name: str
 ) -> Iterator[Row]:
     content = archive.read(part)
     check_size(name, rows=len(_ROW_WITH_VALUE.findall(content)))  # a quick lower bound
     unstored = _scan(content, stale, hidden_rows) if _FORMULA_OR_HIDDEN.search(content) else {}
-    for number, cells in _rows(page):
+    for number, cells in _xlsx_rows(page):
         for column in unstored.get(number, []):
             cells[column - 1] = Unstored()
         yield number, cells
@@ -97,3 +101,51 @@ def _scan(content: bytes, stale: bool, hidden_rows: set[int]) -> dict[int, list[
         for number, columns in zeros.items():
             lacking.setdefault(number, []).extend(columns)
     return lacking
+
+
+def read_xls(request: Request) -> pd.DataFrame:
+    """A workbook with a password comes in the same container, whatever its age."""
+    import xlrd
+
+    if "EncryptedPackage".encode("utf-16-le") in request.content:
+        raise InputError(f"{request.name} is encrypted. Save a copy without the password.")
+    book = xlrd.open_workbook(
+        file_contents=request.content,
+        formatting_info=True,
+        ragged_rows=True,
+        encoding_override=request.encoding,
+        logfile=io.StringIO(),
+    )
+    sheets = []
+    for page in book.sheets():
+        hidden_rows = {row + 1 for row, info in page.rowinfo_map.items() if info.hidden}
+        sheets.append(
+            Sheet(page.name, bool(page.visibility), partial(_xls_rows, page), hidden_rows)
+        )
+    return read_workbook(sheets, request)
+
+
+def _xls_rows(page: Any) -> Iterator[Row]:
+    for row in range(page.nrows):
+        yield row + 1, [_xls_value(page.book, cell) for cell in page.row(row)]
+
+
+def _xls_value(book: Any, cell: Any) -> Any:
+    import xlrd
+
+    if cell.ctype == xlrd.XL_CELL_TEXT and cell.value == "":  # only a formula gives empty text
+        return Unstored()
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return bool(cell.value)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code.get(cell.value, "#ERROR")
+    if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        return cell.value
+    style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    number_format = getattr(style, "format_str", None) or ""
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        return as_shown(cell.value, number_format)
+    if number_format.lower().startswith(("[h", "[m]", "[mm]", "[s")):
+        return datetime.timedelta(days=cell.value)
+    moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+    return moment.time() if cell.value < 1 else moment

@@ -1,0 +1,307 @@
+"""Tables of counts by time: the number alive, or the numbers that died and were censored.
+
+A series is the rows that follow one group of subjects through time.
+"""
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Floats, Ints
+from mcpmod.errors import InputError, list_some
+from mcpmod.reader.cells import codes, quote, require
+from mcpmod.reader.columns import BATCHES, HOUSING, NO_FATE, has_word, rank
+from mcpmod.reader.table import Records, Table, how_to_pick, separating
+from mcpmod.reader.units import words
+from mcpmod.reader.values.doses import find_dose, peek_doses, take_dose
+from mcpmod.reader.values.numbers import is_whole, like, peek, read_counts
+from mcpmod.reader.values.times import split_time
+from mcpmod.reader.values.variables import read_measures
+
+
+def read_survivors(table: Table) -> Records | None:
+    """Columns of deaths must agree with the number alive; those of removals explain a part."""
+    found, deaths, gone = (_count_columns(table, role) for role in ("alive", "deaths", "censored"))
+    if not found or not _is_number_alive(table, found, deaths, gone):
+        return None
+    if "last_seen" in table.roles:
+        raise InputError("A table of the number alive gives the inspections: name no last_seen.")
+    alive = _take_counts(table, "event", table.only(found, "number alive"), blank_is_zero=False)
+    column = table.column(found[0])
+    removed = _take_censored(table, gone)
+    take_dose(table)
+    times = table.need("time")
+    measures = read_measures(table)
+    time = measures["time"]
+    require((time >= 0) & np.isfinite(time), times, "is negative or infinite")
+    series = _series(table, measures["dose"], time)
+    before, last_seen = np.empty_like(alive), np.zeros(len(table))
+    staying = np.zeros_like(alive)
+    start = _start(table, series, time, alive)
+    for rows in series:
+        before[rows] = [start[rows[0]], *alive[rows[:-1]]]
+        last_seen[rows[1:]] = time[rows[:-1]]
+        staying[rows[-1]] = alive[rows[-1]]
+    mend = "The number alive cannot rise: correct the counts."
+    require(alive <= before, column, "is higher than at the inspection before", mend)
+    dead = before - alive - removed
+    mend = "It must be the number left after deaths and removals."
+    require(dead >= 0, column, "falls by less than the number removed", mend)
+    for position in deaths[:1]:
+        _check_deaths(table, position, series, dead)
+    table.notes.append(
+        f"Column '{column.name}' is the number alive at each inspection, in {len(series)} series: "
+        f"{(dead + removed + staying).sum():,} subjects, of which {dead.sum():,} died between two "
+        "inspections. Those alive at the last one are censored there."
+    )
+    rows = np.repeat(np.arange(len(table)), 2)
+    count = np.column_stack([dead, removed + staying]).ravel()
+    event = np.tile([True, False], len(table))
+    return Records(rows, count, event, measures | {"last_seen": last_seen})
+
+
+def _is_number_alive(table: Table, found: list[int], deaths: list[int], gone: list[int]) -> bool:
+    """Not so if it flags single subjects, or gives only the survivors of a tally."""
+    if table.options.event_value is not None and largest(table, found) <= 2:
+        return False
+    if [i for i in table.candidates("event") if i not in found + deaths + gone]:
+        return False
+    alive = np.nan_to_num(peek(table.column(found[0])))
+    times = [table.column(i) for i in table.candidates("time")[:1]]
+    if not times:
+        return bool(alive.max() > 1)
+    time = peek(like(times[0], [split_time(cell)[0] for cell in times[0]]))
+    if alive.max() <= 1 and not (alive[time == 0] == 1).any():
+        return False  # one subject in each vial would be alive at time 0
+    if not deaths:
+        return True
+    doses = [peek_doses(table.column(i)) for i in find_dose(table)[:1]] or [np.zeros(len(table))]
+    keys = _series_keys(table, np.nan_to_num(doses[0]), _series_columns(table))
+    series = _split_series(keys, time)
+    return any(alive[rows[:-1]].any() for rows in series) or len(series) == len(table)
+
+
+def _series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
+    """A replicate column is used, but stays free to be named as the cluster."""
+    columns = _series_columns(table)
+    keys = _series_keys(table, dose, columns)
+    repeated = pd.MultiIndex.from_arrays([*keys, time]).duplicated(keep=False)
+    if repeated.any():
+        apart = separating(table, [*keys, time], table.free())
+        mend = "Add a column 'replicate' that tells the series apart."
+        if apart:
+            mend = f"{how_to_pick(table, apart[0])} If it names replicates, give it as --id-column."
+        raise InputError(
+            f"Rows {list_some(list(dict.fromkeys(table.index[repeated])))} give the number alive "
+            f"more than once for a dose and a time. {mend}"
+        )
+    series = _split_series(keys, time)
+    housing = [i for i in columns if i not in table.used]
+    if housing and len(series) > len(set(dose)):
+        table.notes.append(
+            f"{quote(table.headings[i] for i in housing)} tells the series apart, but subjects "
+            "count as independent. If those of a series were housed together, name it with "
+            "--cluster-column."
+        )
+    table.used.update(housing)
+    return series
+
+
+def _start(table: Table, series: list[Ints], time: Floats, alive: Ints) -> Ints:
+    """In the first row of each series, the number that it began with."""
+    first = np.zeros(len(table), dtype=bool)
+    first[[rows[0] for rows in series]] = True
+    late = first & (time > 0)
+    given = _count_columns(table, "start")
+    if late.any() and len(given) == 1:
+        start = _take_counts(table, "count", given[0])
+        same = all(len(set(start[rows]) - {0}) == 1 for rows in series)
+        if same:
+            table.notes.append(f"Column '{table.headings[given[0]]}' is the number at time 0.")
+            return np.where(late, start, alive)
+    column = table.column(table.roles["time"])
+    mend = "Add a row at time 0 with the number that it began with, or correct its dose or label."
+    require(~late, column, "starts a series of the number alive later than 0", mend)
+    return alive
+
+
+def _check_deaths(table: Table, position: int, series: list[Ints], dead: Ints) -> None:
+    given = _take_counts(table, "deaths", position)
+    running = np.empty_like(dead)
+    for rows in series:
+        running[rows] = np.cumsum(dead[rows])
+    if (given != running).any():
+        mend = "Correct the counts, or count those that left alive in a column 'censored'."
+        problem = "does not match the fall in the number alive"
+        require(given == dead, table.column(position), problem, mend)
+
+
+def read_tallies(table: Table) -> Records | None:
+    """A column 'alive' belongs here if it gives only the survivors at the end."""
+    deaths = _count_columns(table, "deaths")
+    if not deaths and _count_columns(
+        table, "censored"
+    ):  # as under the headings "event" and "censored"
+        deaths = [i for i in table.candidates("event") if rank(table.headings[i], "event") == 0]
+    gone = _count_columns(table, "censored") + _count_columns(table, "alive")
+    if not deaths or not _is_tally(table, deaths, gone):
+        return None
+    dead = _take_counts(table, "event", table.only(deaths, "number of deaths"))
+    censored = _take_censored(table, gone)
+    table.roles.pop("count", None)
+    take_dose(table)
+    table.need("time")
+    measures = read_measures(table)
+    keys = _series_keys(table, measures["dose"], _series_columns(table))
+    series = _split_series(keys, measures["time"])
+    for position in sparse_counts(table, measures["dose"]):
+        if not has_word(table.headings[position], {"cum", "cumulative", "total"}):
+            raise InputError(
+                f"Column '{table.headings[position]}' seems to count subjects with another fate. "
+                "Add it to the deaths or to the censored, and remove it."
+            )
+    _refuse_running_totals(table, series, dead)
+    _check_totals(table, series, measures["time"], dead + censored)
+    table.notes.append(
+        f"The table is a tally: '{table.headings[deaths[0]]}' counts {dead.sum():,} deaths and "
+        f"{quote(table.headings[i] for i in gone)} {censored.sum():,} censored subjects, each at "
+        "the time of its row."
+    )
+    rows = np.repeat(np.arange(len(table)), 2)
+    count = np.column_stack([dead, censored]).ravel()
+    return Records(rows, count, np.tile([True, False], len(table)), measures)
+
+
+def _is_tally(table: Table, deaths: list[int], gone: list[int]) -> bool:
+    status = [i for i in table.candidates("event") if i not in deaths + gone]
+    if status or not gone or table.roles.get("count", deaths[0]) not in deaths + gone:
+        return False
+    if largest(table, deaths) > 1:
+        return table.options.event_value is None or largest(table, gone) > 1
+    return not _are_flags(table, deaths, gone)
+
+
+def _are_flags(table: Table, deaths: list[int], gone: list[int]) -> bool:
+    """Whether deaths of 0 and 1 are the status of single subjects."""
+    name = table.headings[deaths[0]]
+    where = [*find_dose(table), *table.candidates("time"), *_series_columns(table)]
+    keys = [codes(table.column(i)) for i in where]
+    repeats = bool(keys) and pd.MultiIndex.from_arrays(keys).has_duplicates
+    left = sum(np.nan_to_num(peek(table.column(i))) for i in gone)
+    fates = left + np.nan_to_num(peek(table.column(deaths[0])))
+    is_status = table.candidates("event") == deaths
+    if any(codes(table.column(i)).is_unique for i in table.candidates("id")):
+        return is_status
+    if not repeats and np.max(left) > 1 and np.mean(left > 1) <= 0.5:
+        return False
+    if "event" in table.options.columns or table.options.event_value is not None:
+        return True
+    if np.max(fates) <= 1 and table.candidates("count"):
+        return True
+    if np.all(fates == 1):  # both readings agree
+        return is_status
+    if rank(name, "deaths") == 0 or not (repeats or np.max(left) > 1):
+        return False
+    raise InputError(
+        f"The columns {quote(table.headings[i] for i in deaths + gone)} could be counts, or "
+        f"describe one subject a row. For counts, rename '{name}' to 'deaths'; for one subject a "
+        f'row, add --event-column "{name}".'
+    )
+
+
+def _refuse_running_totals(table: Table, series: list[Ints], dead: Ints) -> None:
+    column = table.column(table.roles["event"])
+    steps = np.concatenate([np.diff(dead[rows]) for rows in series])
+    if "new" not in words(column.name) and (steps >= 0).all() and (steps > 0).sum() >= 4:
+        raise InputError(
+            f"Column '{column.name}' never falls, so it may be a running total. Give the deaths "
+            "since the last time, or the number alive. If it has those, call it 'new deaths'."
+        )
+
+
+def _check_totals(table: Table, series: list[Ints], time: Floats, leaving: Ints) -> None:
+    """The number at risk and the size of a group must agree, or subjects are missing."""
+    mend = "Count those who were alive at the end as censored."
+    for position in _count_columns(table, "start")[:1]:
+        size = peek(table.column(position))
+        agrees = np.ones(len(table), dtype=bool)
+        for rows in series:
+            if len(set(size[rows])) == 1:
+                agrees[rows] = size[rows] <= leaving[rows].sum()
+        require(agrees, table.column(position), "is more than the tally of its group", mend)
+    for position in _count_columns(table, "at_risk")[:1]:
+        at_risk = _take_counts(table, "at_risk", position)
+        agrees = np.ones(len(table), dtype=bool)
+        for rows in series:
+            if len(set(time[rows])) == len(rows):
+                agrees[rows] = at_risk[rows] == np.cumsum(leaving[rows][::-1])[::-1]
+        problem = "is not the number that died or were censored from then on"
+        require(agrees, table.column(position), problem, mend)
+
+
+def _count_columns(table: Table, role: str) -> list[int]:
+    """The columns of numbers whose headings fit a role, even if named as the event or the count."""
+    named = [table.roles[own] for own in ("event", "count") if own in table.roles]
+    found = []
+    for position in sorted([*table.free(), *named]):
+        heading = table.headings[position]
+        if rank(heading, role) is None or "=" in heading:
+            continue
+        column = table.column(position)
+        numbers, blank = peek(column), codes(column).isin(["", "-", "–"])
+        if np.isnan(numbers[~blank]).sum() <= (~blank).sum() / 2:
+            found.append(position)
+    return found
+
+
+def largest(table: Table, positions: list[int]) -> float:
+    """The largest number in some columns."""
+    return max((np.nan_to_num(peek(table.column(i))).max() for i in positions), default=0)
+
+
+def sparse_counts(table: Table, dose: Floats) -> dict[int, Floats]:
+    """The free columns that could count further fates: whole numbers, and often none."""
+    found = {}
+    for position in table.free()[:100]:
+        column = table.column(position)
+        numbers = np.where(codes(column).isin(["", "-", "–"]), 0, peek(column))
+        if has_word(column.name, NO_FATE) or not is_whole(numbers).all():
+            continue
+        if np.mean(numbers == 0) >= 0.25 and pd.Series(numbers).groupby(dose).nunique().max() > 1:
+            found[position] = numbers
+    return found
+
+
+def _take_counts(table: Table, role: str, position: int, *, blank_is_zero: bool = True) -> Ints:
+    """A column of counts, which gets its role."""
+    column = table.assign(role, position)
+    shares = {"percent", "percentage", "pct", "proportion", "fraction"}
+    if "%" in str(column.name) or shares.intersection(words(column.name)):
+        raise InputError(f"Column '{column.name}' holds shares. Give the numbers of subjects.")
+    return read_counts(table, column, blank_is_zero=blank_is_zero)
+
+
+def _take_censored(table: Table, positions: list[int]) -> Ints:
+    """The sum of columns such as 'lost' and 'removed'."""
+    total = np.zeros(len(table), dtype=np.int64)
+    for position in reversed(positions):
+        total += _take_counts(table, "censored", position)
+    return total
+
+
+def _series_columns(table: Table) -> list[int]:
+    """The columns that tell groups of one dose apart."""
+    named = [table.roles[role] for role in ("id", "block", "cluster") if role in table.roles]
+    housing = [i for i in table.free() if has_word(table.headings[i], HOUSING | BATCHES)]
+    return [*named, *table.covariates, *housing]
+
+
+def _series_keys(table: Table, dose: Floats, positions: list[int]) -> list[np.ndarray]:
+    """What the rows of a series have in common."""
+    return [dose, *(codes(table.column(i)).to_numpy() for i in positions)]
+
+
+def _split_series(keys: list[np.ndarray], time: Floats) -> list[Ints]:
+    """The rows of each series, in the order of time."""
+    label, _ = pd.MultiIndex.from_arrays(keys).factorize()
+    order = np.lexsort((time, label))
+    return np.split(order, np.flatnonzero(np.diff(label[order])) + 1)
