@@ -13,8 +13,10 @@ from mcpmod.arrays import Flags
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.units import plain
 
-_MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "<na>", ".", "?", "missing"}
-_SHEET_ERROR = re.compile(r"#(n/a|div/0!|name\?|null!|num!|ref!|value!|error)")
+BLANK = {"", "-", "–"}  # in a column of counts, these mean 0
+RECALCULATE = "Open the workbook in Excel or LibreOffice, recalculate, and save it as .xlsx or CSV."
+_SHEET_ERROR = r"#(n/a|div/0!|name\?|null!|num!|ref!|value!|error)"
+_MISSING = re.compile(rf"|na|n/a|n\.a\.|nan|null|<na>|\.|\?|missing|{_SHEET_ERROR}")
 _WHOLE = re.compile(r"(\d+)(?:\.0*|,0{0,2})")
 _SIMPLE = {str, int, float, bool}
 T = TypeVar("T")
@@ -78,19 +80,29 @@ def each(column: pd.Series, read: Callable[[Any], T]) -> list[T]:
     return [remembered(cell) if type(cell) in _SIMPLE else read(cell) for cell in column.tolist()]
 
 
+def flag(column: pd.Series, test: Callable[[Any], object]) -> Flags:
+    """Which cells pass a test."""
+    return np.array(each(column, test), dtype=bool)
+
+
 def codes(column: pd.Series) -> pd.Series:
     """The `code` of every cell, under an index that counts from 0."""
     return pd.Series(each(column, code), dtype=object)
 
 
-def _is_missing(cell: Any) -> bool:
-    word = spelling(cell.label if isinstance(cell, Labelled) else cell).casefold()
-    return word in _MISSING or bool(_SHEET_ERROR.fullmatch(word))
+def label_of(cell: Any) -> str:
+    """A cell's value label, or else its spelling."""
+    return spelling(cell.label if isinstance(cell, Labelled) else cell)
 
 
 def missing(column: pd.Series) -> Flags:
     """Where a column is empty, or has a mark such as NA."""
-    return np.array(each(column, _is_missing), dtype=bool)
+    return flag(column, lambda cell: _MISSING.fullmatch(label_of(cell).casefold()))
+
+
+def has_repeats(*keys: Any) -> bool:
+    """Whether two rows agree in all of these columns."""
+    return pd.MultiIndex.from_arrays(keys).has_duplicates
 
 
 def quote(items: Iterable[object], most: int = 20) -> str:
@@ -111,9 +123,8 @@ def require(holds: Any, column: pd.Series, problem: str, mend: str = "") -> None
 
 def require_stored(column: pd.Series) -> None:
     """Refuse formulas without results."""
-    mend = "Open the workbook in Excel or LibreOffice, recalculate, and save it as .xlsx or CSV."
     stored = [not isinstance(cell, Unstored) for cell in column]
-    require(stored, column, "has formulas without stored values", mend)
+    require(stored, column, "has formulas without stored values", RECALCULATE)
 
 
 def require_filled(column: pd.Series) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +12,13 @@ import pandas as pd
 
 from mcpmod.arrays import Flags
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import Labelled, code, each, quote, require_stored, spelling
+from mcpmod.reader.cells import Labelled, code, each, flag, quote, require_stored, spelling
 from mcpmod.reader.columns import named
 from mcpmod.reader.formats.delimited import read_text
 from mcpmod.reader.formats.excel import read_xls, read_xlsx
 from mcpmod.reader.formats.grid import Request
 from mcpmod.reader.formats.ods import read_ods
-from mcpmod.reader.formats.statistical import read_sas, read_spss, read_stata, read_transport
+from mcpmod.reader.formats.statistical import read_data_set
 from mcpmod.reader.limits import MOST_BYTES
 from mcpmod.reader.table import Source
 from mcpmod.reader.values.numbers import parse
@@ -28,10 +29,10 @@ _FORMATS = (
     (rb"PK\x03\x04.*PK\x01\x02.{42}content\.xml", ".ods workbook", read_ods),
     (rb"PK\x03\x04", ".xlsx workbook", read_xlsx),
     (rb"\xd0\xcf\x11\xe0", ".xls workbook", read_xls),
-    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "Stata file", read_stata),
-    (rb"\$FL[23]", "SPSS file", read_spss),
-    (rb"HEADER RECORD\*{7}LIB", "SAS transport file", read_transport),
-    (rb"\x00{12}\xc2\xea\x81\x60", "SAS data set", read_sas),
+    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "Stata file", partial(read_data_set, "dta")),
+    (rb"\$FL[23]", "SPSS file", partial(read_data_set, "sav")),
+    (rb"HEADER RECORD\*{7}LIB", "SAS transport file", partial(read_data_set, "xport")),
+    (rb"\x00{12}\xc2\xea\x81\x60", "SAS data set", partial(read_data_set, "sas7bdat")),
 )
 
 
@@ -53,7 +54,7 @@ def read_trial(
         frame.attrs["notes"].append("The file has no sheets, so --sheet was not used.")
     digest = hashlib.sha256(request.content).hexdigest()
     frame.attrs["source"] = Source(request.path.name, digest, read_sheet)
-    return _pick_rows(frame, where)
+    return _pick_rows(frame, where) if where else frame
 
 
 def _read(request: Request) -> pd.DataFrame:
@@ -65,7 +66,7 @@ def _read(request: Request) -> pd.DataFrame:
                 raise
             except Exception as error:  # a damaged file can fail anywhere in a library
                 raise InputError(
-                    f"{request.name} is not a readable {kind}: {str(error).rstrip('.')}. "
+                    f"{request.path} is not a readable {kind}: {str(error).rstrip('.')}. "
                     "Save it again, or as CSV."
                 ) from None
     return read_text(request)
@@ -73,8 +74,6 @@ def _read(request: Request) -> pd.DataFrame:
 
 def _pick_rows(frame: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame:
     """Values of one column are alternatives. Conditions on different columns must all hold."""
-    if not conditions:
-        return frame
     wanted: dict[int, Flags] = {}
     keep = np.ones(len(frame), dtype=bool)
     headings = []
@@ -87,16 +86,14 @@ def _pick_rows(frame: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame:
             keep &= ~holds
         else:
             wanted[position] = wanted.get(position, holds) | holds
-    for holds in wanted.values():
-        keep &= holds
+    keep &= np.all(list(wanted.values()), axis=0)
     described = " ".join(f"--where {condition}" for condition in conditions)
     if not keep.any():
         raise InputError(f"No row meets all of {described}.")
     note = f"{described} kept {keep.sum():,} of {len(frame):,} rows and left out {(~keep).sum():,}."
-    picked = frame[keep]
-    notes = [*frame.attrs.get("notes", []), f"The option {note}"]
-    picked.attrs = {**frame.attrs, "notes": notes, "picked_by": headings}
-    return picked
+    frame.attrs["notes"].append(f"The option {note}")
+    frame.attrs["picked_by"] = headings
+    return frame[keep]
 
 
 def _split_condition(condition: str, headings: list[str]) -> tuple[int, bool, str]:
@@ -123,7 +120,7 @@ def _holds(column: pd.Series, value: str) -> Flags:
         return code(cell) == code(value) or parse(cell, ".") == parse(value, ".")
 
     require_stored(column)
-    holds = np.array(each(column, is_alike), dtype=bool)
+    holds = flag(column, is_alike)
     if not holds.any():
         values = quote(dict.fromkeys(each(column, spelling)))
         raise InputError(f"--where finds no '{value}' in column '{column.name}', only {values}.")

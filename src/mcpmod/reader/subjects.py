@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.arrays import Flags, Floats
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import require
 from mcpmod.reader.layouts.counts import read_survivors, read_tallies
 from mcpmod.reader.layouts.rows import read_rows
 from mcpmod.reader.layouts.wide import lengthen
 from mcpmod.reader.limits import MOST_DOSES, MOST_ROWS
-from mcpmod.reader.table import ReadingOptions, Records, Source, Table
+from mcpmod.reader.table import ReadingOptions, Source, Table
 from mcpmod.reader.unused import note_unused
 from mcpmod.reader.values.variables import read_covariate, read_groups
 
@@ -65,20 +65,21 @@ def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
     groups = {
         role: read_groups(table, cells[role]) for role in ("block", "cluster") if role in cells
     }
-    covariates = _covariates(table, rows)
-    unused = note_unused(table, records.measures, _event_by_row(table, records))
+    covariates = {table.headings[i]: read_covariate(table, i, rows) for i in table.covariates}
+    unused = note_unused(table, records)
+    order = [role for role in ("dose", "time", "event", *cells) if role in cells]
     return Subjects(
         dose=values["dose"],
         time=values["time"],
         event=event,
         censor_time=values.get("censor_time"),
-        columns=_headings(table),
+        columns={role: str(cells[role].name) for role in order},
         notes=table.notes,
         cells=cells,
         last_seen=last_seen,
         block=groups.get("block"),
         cluster=groups.get("cluster"),
-        covariates=covariates,
+        covariates=pd.DataFrame(covariates, index=pd.RangeIndex(len(rows))),
         dose_unit=table.units["dose"],
         time_unit=table.units["time"],
         source=table.attrs.get("source"),
@@ -94,16 +95,6 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     for name in names:
         frame.insert(frame.shape[1], name, frame.index.get_level_values(name))
     return frame
-
-
-def _headings(table: Table) -> dict[str, str]:
-    first = [role for role in ("dose", "time", "event") if role in table.roles]
-    return {role: table.headings[table.roles[role]] for role in [*first, *table.roles]}
-
-
-def _event_by_row(table: Table, records: Records) -> Flags | None:
-    single = len(records.rows) == len(table) and (records.count == 1).all()
-    return records.event if single else None
 
 
 def _check_values(
@@ -143,11 +134,3 @@ def _last_seen(
                 f"'{cells['time'].name}'. They count as alive until the later one."
             )
     return np.where(event, seen, time)
-
-
-def _covariates(table: Table, rows: Ints) -> pd.DataFrame:
-    columns = {}
-    for position in table.covariates:
-        column = table.column(position).iloc[rows]
-        columns[column.name] = read_covariate(table, column, table.categories(position))
-    return pd.DataFrame(columns, index=pd.RangeIndex(len(rows)))

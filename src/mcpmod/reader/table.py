@@ -1,6 +1,6 @@
 """A table while it is being read: which column has which role, and what the user must be told."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import codes, each, quote, spelling
+from mcpmod.reader.cells import codes, each, has_repeats, quote, spelling
 from mcpmod.reader.columns import ABSENT, OPTIONS, matches, named, rank
 
 
@@ -54,6 +54,7 @@ class Table:
     def __init__(self, frame: pd.DataFrame, options: ReadingOptions) -> None:
         self.options = options
         self.attrs = frame.attrs
+        self.frame = frame
         self.index = frame.index
         self.headings = [str(heading).strip() for heading in frame.columns]
         self.notes: list[str] = list(frame.attrs.get("notes", []))
@@ -61,7 +62,6 @@ class Table:
         self.units = {"dose": "", "time": ""}
         self.roles: dict[str, int] = {}
         self.used: set[int] = set()
-        self.frame = frame
         self._columns: dict[int, pd.Series] = {}
         if unknown := options.columns.keys() - OPTIONS.keys():
             raise InputError(f"columns can name {', '.join(OPTIONS)}, but not {quote(unknown)}.")
@@ -72,7 +72,7 @@ class Table:
         self.covariates = [self._claim(name, "covariate", mend) for name in options.covariates]
 
     def __len__(self) -> int:
-        return len(self.index)
+        return len(self.frame)
 
     def _claim(self, given: str, role: str, mend: str) -> int:
         found = named(self.headings, given)
@@ -111,10 +111,13 @@ class Table:
             self._columns[position] = pd.Series(values, self.index, object, name)
         return self._columns[position]
 
-    def categories(self, position: int) -> list[object] | None:
-        """The levels of a column that came as a pandas categorical."""
-        dtype = self.frame.dtypes.iloc[position]
-        return list(dtype.categories) if isinstance(dtype, pd.CategoricalDtype) else None
+    def codes(self, position: int) -> pd.Series:
+        """A column's cells as words to compare."""
+        return codes(self.column(position))
+
+    def names(self, positions: Iterable[int]) -> str:
+        """Some headings, quoted for a message."""
+        return quote(self.headings[i] for i in positions)
 
     def label(self, column: pd.Series) -> str:
         """What a file of Stata, SPSS or SAS says about a variable."""
@@ -128,7 +131,7 @@ class Table:
         """The column that has a role, or else the free ones whose headings fit it best."""
         if role in self.roles:
             return [self.roles[role]]
-        if role in self.options.columns:  # as absent
+        if role in self.options.columns:  # the user has said that there is none
             return []
         free = self.free()
         return [free[i] for i in matches([self.headings[i] for i in free], role)]
@@ -156,8 +159,8 @@ def separating(table: Table, keys: list[np.ndarray], among: list[int]) -> list[i
     """The columns that make rows with the same keys distinct, the likeliest first."""
     found = []
     for position in among[:200]:
-        values = codes(table.column(position))
-        if not pd.MultiIndex.from_arrays([*keys, values]).has_duplicates:
+        values = table.codes(position)
+        if not has_repeats(*keys, values):
             is_endpoint = rank(table.headings[position], "endpoint") is not None
             found.append((not is_endpoint, values.nunique(), position))
     return [position for _, _, position in sorted(found)]

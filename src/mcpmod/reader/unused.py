@@ -4,39 +4,38 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.reader.cells import codes, quote
+from mcpmod.reader.cells import codes, has_repeats, quote
 from mcpmod.reader.columns import BATCHES, HOUSING, has_word, key
-from mcpmod.reader.table import Table
+from mcpmod.reader.table import Records, Table
 from mcpmod.reader.values.numbers import is_whole, peek
 
 _LAST_SEEN = "lastseen", "lastalive", "lastcheck", "lastinspect", "lastobserv", "lastknown"
 _EXAMINED = 100  # columns
 
 
-def note_unused(table: Table, measures: dict[str, Floats], event: Flags | None) -> tuple[str, ...]:
-    """Their headings. `event` is given if every row is one subject."""
+def note_unused(table: Table, records: Records) -> tuple[str, ...]:
+    """Add the notes, and return the headings."""
     picked_by = table.attrs.get("picked_by", [])
     free = [i for i in table.free() if table.headings[i] not in picked_by]
-    free = [i for i in free if table.headings[i] or (codes(table.column(i)) != "").any()]
+    free = [i for i in free if table.headings[i] or (table.codes(i) != "").any()]
     unused = tuple(table.headings[i] or f"column {i + 1}" for i in free)
     if len(unused) == 1:
         table.notes.append(f"The column {quote(unused)} was not used.")
     elif unused:
         table.notes.append(f"The columns {quote(unused, _EXAMINED)} were not used.")
     for position, name in zip(free[:_EXAMINED], unused, strict=False):
-        if advice := _advice(table, table.column(position), measures, event):
+        if advice := _advice(table, table.column(position), records):
             table.notes.append(f"Column '{name}' {advice}")
     return unused
 
 
-def _advice(
-    table: Table, column: pd.Series, measures: dict[str, Floats], event: Flags | None
-) -> str:
+def _advice(table: Table, column: pd.Series, records: Records) -> str:
     values = codes(column)
     if values.nunique() < 2:
         return ""
-    dose, time = measures["dose"], measures["time"]
-    if event is not None and "last_seen" not in measures and _is_last_seen(column, time, event):
+    dose, time, event = records.measures["dose"], records.measures["time"], records.event
+    single = len(records.rows) == len(table) and (records.count == 1).all()
+    if single and "last_seen" not in records.measures and _is_last_seen(column, time, event):
         return (
             "looks like the last inspection at which a subject was alive. If deaths are known "
             "only between inspections, name it with --last-seen-column."
@@ -57,7 +56,7 @@ def _advice(
             "looks like a litter, batch or site. If doses were assigned within each, name it with "
             "--block-column; if each got one dose, with --cluster-column."
         )
-    if event is not None and "id" not in table.roles and _may_count(column, dose, time, event):
+    if single and "id" not in table.roles and _may_count(column, dose, time, event):
         return "may count subjects. If a row stands for several, name it with --count-column."
     return ""
 
@@ -78,6 +77,6 @@ def _is_last_seen(column: pd.Series, time: Floats, event: Flags) -> bool:
 def _may_count(column: pd.Series, dose: Floats, time: Floats, event: Flags) -> bool:
     """A table of counts has each combination once, although its times repeat."""
     numbers = peek(column)
-    once = not pd.MultiIndex.from_arrays([dose, time, event]).has_duplicates
+    once = not has_repeats(dose, time, event)
     varies = pd.Series(numbers).groupby(dose).nunique().max() > 1
     return bool(is_whole(numbers).all() and once and varies and len(set(time)) <= len(time) / 2)

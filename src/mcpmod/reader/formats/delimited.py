@@ -15,19 +15,19 @@ _KNOWN = "CSV, TSV, xlsx, xls, ods, Stata, SPSS or SAS"
 
 def read_text(request: Request) -> pd.DataFrame:
     """The delimiter is the one that gives the best header."""
-    text = decode(request.content, request.name, request.encoding)
+    text = decode(request.content, str(request.path), request.encoding)
     if "\0" in text:
-        raise InputError(f"{request.name} is not a text file, nor any of {_KNOWN}. Save it as one.")
+        raise InputError(f"{request.path} is not a text file, nor any of {_KNOWN}. Save it as one.")
     if text.lstrip()[:9].lower().startswith(("<html", "<!doctype", "<?xml", "<table")):
-        raise InputError(f"{request.name} is a web page or XML. Save it as {_KNOWN}.")
+        raise InputError(f"{request.path} is a web page or XML. Save it as {_KNOWN}.")
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = filled(_rows(text, delimiter, strict=False), request.name)
+        rows = filled(_rows(text, delimiter, strict=False), request.path)
         roles, cells = find_header(rows, request.columns)[0]
         return max(roles, 0) if cells > 1 else 0, cells
 
     delimiter = max(",;\t|", key=score)
-    frame = under_header(list(filled(_rows(text, delimiter, strict=True), request.name)), request)
+    frame = under_header(list(filled(_rows(text, delimiter, strict=True), request.path)), request)
     frame.attrs["delimiter"] = delimiter
     return frame
 

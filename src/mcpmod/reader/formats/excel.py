@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
@@ -14,8 +15,7 @@ import pandas as pd
 
 from mcpmod.errors import InputError
 from mcpmod.reader.cells import Unstored, is_number
-from mcpmod.reader.formats.grid import Request, Row
-from mcpmod.reader.formats.workbook import Sheet, as_shown, open_archive, read_workbook
+from mcpmod.reader.formats.grid import Request, Row, Sheet, as_shown, open_archive, read_workbook
 from mcpmod.reader.limits import check_size
 
 _FORMULA_OR_HIDDEN = re.compile(rb"[<:]f[ >/]|hidden=.[1t]")
@@ -37,7 +37,7 @@ def read_xlsx(request: Request) -> pd.DataFrame:
             hidden_rows: set[int] = set()
             part = parts[page.title]
             rows = partial(
-                _checked_rows, page, archive, part, bool(stale), hidden_rows, request.name
+                _checked_rows, page, archive, part, bool(stale), hidden_rows, request.path
             )
             hidden = page.sheet_state != "visible"
             sheets.append(Sheet(page.title, hidden, rows, hidden_rows, partial(_xlsx_rows, page)))
@@ -55,10 +55,10 @@ def _xlsx_rows(page: Any) -> Iterator[Row]:
 
 
 def _checked_rows(
-    page: Any, archive: zipfile.ZipFile, part: str, stale: bool, hidden_rows: set[int], name: str
+    page: Any, archive: zipfile.ZipFile, part: str, stale: bool, hidden_rows: set[int], path: Path
 ) -> Iterator[Row]:
     content = archive.read(part)
-    check_size(name, rows=len(_ROW_WITH_VALUE.findall(content)))  # a quick lower bound
+    check_size(path, rows=len(_ROW_WITH_VALUE.findall(content)))  # a quick lower bound
     unstored = _scan(content, stale, hidden_rows) if _FORMULA_OR_HIDDEN.search(content) else {}
     for number, cells in _xlsx_rows(page):
         for column in unstored.get(number, []):
@@ -108,7 +108,7 @@ def read_xls(request: Request) -> pd.DataFrame:
     import xlrd
 
     if "EncryptedPackage".encode("utf-16-le") in request.content:
-        raise InputError(f"{request.name} is encrypted. Save a copy without the password.")
+        raise InputError(f"{request.path} is encrypted. Save a copy without the password.")
     book = xlrd.open_workbook(
         file_contents=request.content,
         formatting_info=True,

@@ -1,7 +1,9 @@
-"""From numbered rows of cells to a table under its header."""
+"""Finding the table among rows of cells: its header, and in a workbook its sheet."""
 
+import io
 import re
-from collections.abc import Iterable, Iterator, Mapping
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcpmod.errors import InputError, list_some
+from mcpmod.errors import InputError, list_some, suggest
 from mcpmod.reader.cells import Percent, Unstored, quote
 from mcpmod.reader.columns import matches
 from mcpmod.reader.limits import HEADER_WITHIN, check_size
@@ -29,17 +31,12 @@ class Request:
 
     path: Path
     content: bytes
-    columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    encoding: str | None = None
-
-    @property
-    def name(self) -> str:
-        """The file as messages name it."""
-        return str(self.path)
+    columns: Mapping[str, str]
+    sheet: str | None
+    encoding: str | None
 
 
-def filled(rows: Iterable[Row], name: str) -> Iterator[Row]:
+def filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
     """Rows with their text trimmed and without empty cells at the end; none that is empty."""
     count, total = 0, 0
     for number, row in rows:
@@ -49,7 +46,7 @@ def filled(rows: Iterable[Row], name: str) -> Iterator[Row]:
         total += max(len(row), 10)
         if cells:
             count += 1
-        check_size(name, rows=count, cells=total)
+        check_size(path, rows=count, cells=total)
         if cells:
             yield number, ["" if cell is None else cell for cell in cells]
 
@@ -100,11 +97,11 @@ def _gives_units(cells: list[Any]) -> bool:
 def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
     """Every row under the header, indexed by its number in the file."""
     if not rows:
-        raise InputError(f"{request.name} is empty.")
+        raise InputError(f"{request.path} is empty.")
     position = find_header(rows, request.columns)[1]
     above, (header_row, headings), body = rows[:position], rows[position], rows[position + 1 :]
     width = len(headings)
-    check_size(request.name, cells=width * len(body))
+    check_size(request.path, cells=width * len(body))
     if too_long := [number for number, cells in body if len(cells) > width]:
         raise InputError(
             f"Rows {list_some(too_long)} have more cells than the header in row {header_row}. Give "
@@ -137,3 +134,71 @@ def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
     title = " ".join(str(cell) for _, row in above for cell in row)
     frame.attrs = {"notes": notes, "title": title[:5000], "labels": labels}
     return frame
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One sheet. Its rows are read when they are asked for."""
+
+    title: str
+    hidden: bool
+    rows: Callable[[], Iterable[Row]]
+    hidden_rows: set[int] = field(default_factory=set)  # complete once the rows have been read
+    peek: Callable[[], Iterable[Row]] | None = None  # a quicker way to the first rows
+
+
+def open_archive(request: Request) -> zipfile.ZipFile:
+    """The parts of an xlsx or ods file. `zipfile` unpacks no more than the size that they state."""
+    archive = zipfile.ZipFile(io.BytesIO(request.content))
+    check_size(request.path, unpacked=sum(part.file_size for part in archive.infolist()))
+    return archive
+
+
+def as_shown(number: float, number_format: str) -> float:
+    """A number, or its percentage if the format multiplies it by 100."""
+    if "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", number_format):
+        return Percent(f"{number * 100:.13g}")  # without the rounding error of the product
+    return number
+
+
+def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
+    """The table on the sheet that was asked for, or else on the one visible sheet with a trial."""
+    sheet = _choose(sheets, request)
+    frame = under_header(list(filled(sheet.rows(), request.path)), request)
+    note = f"The sheet '{sheet.title}' was read"
+    others = [own for own in sheets if own is not sheet]
+    if others:
+        titles = [f"'{own.title}' (hidden)" if own.hidden else f"'{own.title}'" for own in others]
+        note += f", and not {list_some(titles)}"
+    notes = [f"{note}.", *frame.attrs["notes"]]
+    if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
+        notes.append(
+            f"A filter or the user hides {len(hidden):,} of the rows ({list_some(hidden, 5)}). "
+            "Hidden rows count like the others: only --where COLUMN=VALUE leaves rows out."
+        )
+    frame.attrs |= {"notes": notes, "sheet": sheet.title}
+    return frame
+
+
+def _choose(sheets: list[Sheet], request: Request) -> Sheet:
+    if request.sheet is not None:
+        for sheet in sheets:
+            if sheet.title == request.sheet:
+                return sheet
+        advice = suggest(request.sheet, [sheet.title for sheet in sheets])
+        raise InputError(f"{request.path} has no sheet '{request.sheet}'. {advice}")
+    visible = [sheet for sheet in sheets if not sheet.hidden]
+    previews = (filled((sheet.peek or sheet.rows)(), request.path) for sheet in visible)
+    scores = [find_header(rows, request.columns)[0] for rows in previews]
+    best = max(scores, default=(-1, 0))
+    hidden = [sheet.title for sheet in sheets if sheet.hidden]
+    if not visible or (hidden and best[0] < 1):
+        raise InputError(
+            f"No visible sheet of {request.path} has the columns of a trial. Name them with "
+            f"--dose-column and --time-column, or ask for a hidden sheet with --sheet: "
+            f"{quote(hidden)}."
+        )
+    rivals = [own.title for own, score in zip(visible, scores, strict=True) if score[0] == best[0]]
+    if len(rivals) > 1 and best[0] >= 2:
+        raise InputError(f"The sheets {list_some(rivals)} each hold a trial. Choose with --sheet.")
+    return visible[scores.index(best)]

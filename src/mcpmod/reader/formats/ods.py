@@ -8,20 +8,21 @@ repeated rows included, before a size limit could refuse it.
 import datetime
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 import pandas as pd
 
 from mcpmod.reader.cells import Unstored
-from mcpmod.reader.formats.grid import Request, Row
-from mcpmod.reader.formats.workbook import Sheet, open_archive, percent, read_workbook
+from mcpmod.reader.formats.grid import Request, Row, Sheet, as_shown, open_archive, read_workbook
 from mcpmod.reader.limits import check_size
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("table", "office", "text", "style")
 )
+_NOT_DISPLAYED = f"*[@{_TABLE}display='false']"
 
 
 def read_ods(request: Request) -> pd.DataFrame:
@@ -34,9 +35,9 @@ def read_ods(request: Request) -> pd.DataFrame:
     for _, element in iterparse(open_archive(request).open("content.xml")):
         if element.tag == f"{_TABLE}table-row":
             repeat = _repeat(element, "rows")
-            if row := _cells(element, request.name):
+            if row := _cells(element, request.path):
                 cells += repeat * len(row)
-                check_size(request.name, rows=len(rows) + repeat, cells=cells)
+                check_size(request.path, rows=len(rows) + repeat, cells=cells)
                 rows += [(own, row) for own in range(number, number + repeat)]
                 if element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
                     hidden_rows.update(range(number, number + repeat))
@@ -48,20 +49,16 @@ def read_ods(request: Request) -> pd.DataFrame:
             sheets.append(Sheet(title, hidden, partial(list, rows), hidden_rows))
             rows, hidden_rows, number = [], set(), 1
             element.clear()
-        elif element.tag == f"{_STYLE}style" and _hides(element):
+        elif element.tag == f"{_STYLE}style" and element.findall(_NOT_DISPLAYED):
             hiding.add(element.get(f"{_STYLE}name"))
     return read_workbook(sheets, request)
-
-
-def _hides(style: Element) -> bool:
-    return any(part.get(f"{_TABLE}display") == "false" for part in style)
 
 
 def _repeat(element: Element, what: str) -> int:
     return max(int(element.get(f"{_TABLE}number-{what}-repeated", 1)), 1)
 
 
-def _cells(row: Element, name: str) -> list[Any]:
+def _cells(row: Element, path: Path) -> list[Any]:
     """Empty cells at the end, which may repeat to the edge of the sheet, are left off."""
     cells: list[Any] = []
     empty = 0
@@ -70,7 +67,7 @@ def _cells(row: Element, name: str) -> list[Any]:
         if value == "":
             empty += repeat
         else:
-            check_size(name, cells=len(cells) + empty + repeat)
+            check_size(path, cells=len(cells) + empty + repeat)
             cells += [""] * empty + [value] * repeat
             empty = 0
     return cells
@@ -94,7 +91,7 @@ def _value(cell: Element) -> Any:
     if number is not None and kind in ("float", "currency"):
         return float(number)
     if number is not None and kind == "percentage":
-        return percent(float(number))
+        return as_shown(float(number), "%")
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value", "").lower() == "true"
     if kind == "date":

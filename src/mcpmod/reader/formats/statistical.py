@@ -19,50 +19,55 @@ _SAS_FORMATS = re.compile(
 )
 
 
-def read_stata(request: Request) -> pd.DataFrame:
-    """A .dta file."""
-    return _table(*_read("read_dta", request))
+def read_data_set(kind: str, request: Request) -> pd.DataFrame:
+    """`kind` is pyreadstat's name for the format. Rows count from 1, as these programs show them.
+
+    Values that an SPSS file declares as missing are missing.
+    """
+    if kind == "xport":
+        _check_transport(request)
+    frame, about = _read(kind, request)
+    notes = _add_catalogue(about, request) if kind in ("xport", "sas7bdat") else []
+    for name, storage in about.readstat_variable_types.items():
+        if storage == "float" and frame[name].dtype == np.float64:
+            frame[name] = frame[name].to_numpy(np.float32).astype(str).astype(float)
+    for name, labels in about.variable_value_labels.items():
+        cells = [_labelled(cell, labels) for cell in frame[name]]
+        frame[name] = pd.Series(cells, frame.index, object)
+    frame.index = pd.RangeIndex(1, len(frame) + 1)
+    labels = {name: label for name, label in about.column_names_to_labels.items() if label}
+    frame.attrs = {"notes": notes, "labels": labels}
+    return frame
 
 
-def read_spss(request: Request) -> pd.DataFrame:
-    """A .sav or .zsav file. Values that it declares as missing are missing."""
-    return _table(*_read("read_sav", request))
-
-
-def read_transport(request: Request) -> pd.DataFrame:
-    """A .xpt file, which does not say how many rows it has."""
+def _check_transport(request: Request) -> None:
+    """A .xpt file does not say how many rows it has."""
     if len(request.content) % 80:
-        raise InputError(f"{request.name} is cut short. Copy or export it again.")
+        raise InputError(f"{request.path} is cut short. Copy or export it again.")
     if len(re.findall(rb"HEADER RECORD\*{7}MEMB", request.content)) > 1:
-        raise InputError(f"{request.name} holds several data sets. Export the trial's alone.")
-    return _with_catalogue(*_read("read_xport", request), request)
+        raise InputError(f"{request.path} holds several data sets. Export the trial's alone.")
 
 
-def read_sas(request: Request) -> pd.DataFrame:
-    """A .sas7bdat file."""
-    return _with_catalogue(*_read("read_sas7bdat", request), request)
-
-
-def _read(function: str, request: Request) -> tuple[pd.DataFrame, Any]:
+def _read(kind: str, request: Request) -> tuple[pd.DataFrame, Any]:
     """The header first, since compressed rows can be far larger than the file."""
     import pyreadstat
 
-    read = getattr(pyreadstat, function)
+    read = getattr(pyreadstat, f"read_{kind}")
     with warnings.catch_warnings(action="ignore"):
         _, about = read(io.BytesIO(request.content), metadataonly=True, encoding=request.encoding)
         width = sum(max(size, 8) for size in about.variable_storage_width.values())
         most = MOST_ROWS + 100
         rows = about.number_rows or min(most, len(request.content) // max(width // 8, 1))
-        if about.number_rows or function != "read_xport":
+        if about.number_rows or kind != "xport":
             cells = rows * about.number_columns
-            check_size(request.name, rows=rows, cells=cells, unpacked=rows * width)
+            check_size(request.path, rows=rows, cells=cells, unpacked=rows * width)
         frame, about = read(io.BytesIO(request.content), row_limit=most, encoding=request.encoding)
-    check_size(request.name, rows=len(frame))
+    check_size(request.path, rows=len(frame))
     return frame, about
 
 
-def _with_catalogue(frame: pd.DataFrame, about: Any, request: Request) -> pd.DataFrame:
-    """SAS keeps value labels in a catalogue, which we look for beside the file."""
+def _add_catalogue(about: Any, request: Request) -> list[str]:
+    """Add the value labels of a SAS catalogue beside the file to `about`, and return notes."""
     import pyreadstat
 
     formats = {name: _format_name(own) for name, own in about.original_variable_types.items()}
@@ -81,9 +86,7 @@ def _with_catalogue(frame: pd.DataFrame, about: Any, request: Request) -> pd.Dat
             f"The codes of {quote(lacking)} were read without their SAS formats. "
             "To use value labels, put formats.sas7bcat beside the file."
         )
-    table = _table(frame, about)
-    table.attrs["notes"] = notes
-    return table
+    return notes
 
 
 def _format_name(written: str | None) -> str:
@@ -95,17 +98,3 @@ def _labelled(cell: Any, labels: Mapping[Any, str]) -> Any:
     if cell not in labels:
         return cell
     return labels[cell] if isinstance(cell, str) else Labelled(cell, labels[cell])
-
-
-def _table(frame: pd.DataFrame, about: Any) -> pd.DataFrame:
-    """Rows count from 1, as these programs show them."""
-    for name, kind in about.readstat_variable_types.items():
-        if kind == "float" and frame[name].dtype == np.float64:
-            frame[name] = frame[name].to_numpy(np.float32).astype(str).astype(float)
-    for name, labels in about.variable_value_labels.items():
-        cells = [_labelled(cell, labels) for cell in frame[name]]
-        frame[name] = pd.Series(cells, frame.index, object)
-    frame.index = pd.RangeIndex(1, len(frame) + 1)
-    labels = {name: label for name, label in about.column_names_to_labels.items() if label}
-    frame.attrs = {"notes": [], "labels": labels}
-    return frame

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError, list_some
-from mcpmod.reader.cells import codes, quote, require
+from mcpmod.reader.cells import BLANK, codes, flag, has_repeats, require, spelling
 from mcpmod.reader.columns import BATCHES, HOUSING, NO_FATE, has_word, rank
 from mcpmod.reader.table import Records, Table, how_to_pick, separating
 from mcpmod.reader.units import words
@@ -53,10 +53,7 @@ def read_survivors(table: Table) -> Records | None:
         f"{(dead + removed + staying).sum():,} subjects, of which {dead.sum():,} died between two "
         "inspections. Those alive at the last one are censored there."
     )
-    rows = np.repeat(np.arange(len(table)), 2)
-    count = np.column_stack([dead, removed + staying]).ravel()
-    event = np.tile([True, False], len(table))
-    return Records(rows, count, event, measures | {"last_seen": last_seen})
+    return _records(dead, removed + staying, measures | {"last_seen": last_seen})
 
 
 def _is_number_alive(table: Table, found: list[int], deaths: list[int], gone: list[int]) -> bool:
@@ -75,18 +72,17 @@ def _is_number_alive(table: Table, found: list[int], deaths: list[int], gone: li
     if not deaths:
         return True
     doses = [peek_doses(table.column(i)) for i in find_dose(table)[:1]] or [np.zeros(len(table))]
-    keys = _series_keys(table, np.nan_to_num(doses[0]), _series_columns(table))
-    series = _split_series(keys, time)
+    series = _split_series(table, np.nan_to_num(doses[0]), time)
     return any(alive[rows[:-1]].any() for rows in series) or len(series) == len(table)
 
 
 def _series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
     """A replicate column is used, but stays free to be named as the cluster."""
     columns = _series_columns(table)
-    keys = _series_keys(table, dose, columns)
-    repeated = pd.MultiIndex.from_arrays([*keys, time]).duplicated(keep=False)
+    keys = [dose, *map(table.codes, columns), time]
+    repeated = pd.MultiIndex.from_arrays(keys).duplicated(keep=False)
     if repeated.any():
-        apart = separating(table, [*keys, time], table.free())
+        apart = separating(table, keys, table.free())
         mend = "Add a column 'replicate' that tells the series apart."
         if apart:
             mend = f"{how_to_pick(table, apart[0])} If it names replicates, give it as --id-column."
@@ -94,11 +90,11 @@ def _series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
             f"Rows {list_some(list(dict.fromkeys(table.index[repeated])))} give the number alive "
             f"more than once for a dose and a time. {mend}"
         )
-    series = _split_series(keys, time)
+    series = _split_series(table, dose, time)
     housing = [i for i in columns if i not in table.used]
     if housing and len(series) > len(set(dose)):
         table.notes.append(
-            f"{quote(table.headings[i] for i in housing)} tells the series apart, but subjects "
+            f"{table.names(housing)} tells the series apart, but subjects "
             "count as independent. If those of a series were housed together, name it with "
             "--cluster-column."
         )
@@ -114,8 +110,7 @@ def _start(table: Table, series: list[Ints], time: Floats, alive: Ints) -> Ints:
     given = _count_columns(table, "start")
     if late.any() and len(given) == 1:
         start = _take_counts(table, "count", given[0])
-        same = all(len(set(start[rows]) - {0}) == 1 for rows in series)
-        if same:
+        if all(len(set(start[rows]) - {0}) == 1 for rows in series):
             table.notes.append(f"Column '{table.headings[given[0]]}' is the number at time 0.")
             return np.where(late, start, alive)
     column = table.column(table.roles["time"])
@@ -137,12 +132,10 @@ def _check_deaths(table: Table, position: int, series: list[Ints], dead: Ints) -
 
 def read_tallies(table: Table) -> Records | None:
     """A column 'alive' belongs here if it gives only the survivors at the end."""
-    deaths = _count_columns(table, "deaths")
-    if not deaths and _count_columns(
-        table, "censored"
-    ):  # as under the headings "event" and "censored"
+    deaths, gone = _count_columns(table, "deaths"), _count_columns(table, "censored")
+    if not deaths and gone:  # as under the headings "event" and "censored"
         deaths = [i for i in table.candidates("event") if rank(table.headings[i], "event") == 0]
-    gone = _count_columns(table, "censored") + _count_columns(table, "alive")
+    gone += _count_columns(table, "alive")
     if not deaths or not _is_tally(table, deaths, gone):
         return None
     dead = _take_counts(table, "event", table.only(deaths, "number of deaths"))
@@ -151,8 +144,7 @@ def read_tallies(table: Table) -> Records | None:
     take_dose(table)
     table.need("time")
     measures = read_measures(table)
-    keys = _series_keys(table, measures["dose"], _series_columns(table))
-    series = _split_series(keys, measures["time"])
+    series = _split_series(table, measures["dose"], measures["time"])
     for position in sparse_counts(table, measures["dose"]):
         if not has_word(table.headings[position], {"cum", "cumulative", "total"}):
             raise InputError(
@@ -163,12 +155,10 @@ def read_tallies(table: Table) -> Records | None:
     _check_totals(table, series, measures["time"], dead + censored)
     table.notes.append(
         f"The table is a tally: '{table.headings[deaths[0]]}' counts {dead.sum():,} deaths and "
-        f"{quote(table.headings[i] for i in gone)} {censored.sum():,} censored subjects, each at "
+        f"{table.names(gone)} {censored.sum():,} censored subjects, each at "
         "the time of its row."
     )
-    rows = np.repeat(np.arange(len(table)), 2)
-    count = np.column_stack([dead, censored]).ravel()
-    return Records(rows, count, np.tile([True, False], len(table)), measures)
+    return _records(dead, censored, measures)
 
 
 def _is_tally(table: Table, deaths: list[int], gone: list[int]) -> bool:
@@ -183,13 +173,12 @@ def _is_tally(table: Table, deaths: list[int], gone: list[int]) -> bool:
 def _are_flags(table: Table, deaths: list[int], gone: list[int]) -> bool:
     """Whether deaths of 0 and 1 are the status of single subjects."""
     name = table.headings[deaths[0]]
-    where = [*find_dose(table), *table.candidates("time"), *_series_columns(table)]
-    keys = [codes(table.column(i)) for i in where]
-    repeats = bool(keys) and pd.MultiIndex.from_arrays(keys).has_duplicates
+    keys = [*find_dose(table), *table.candidates("time"), *_series_columns(table)]
+    repeats = bool(keys) and has_repeats(*map(table.codes, keys))
     left = sum(np.nan_to_num(peek(table.column(i))) for i in gone)
     fates = left + np.nan_to_num(peek(table.column(deaths[0])))
     is_status = table.candidates("event") == deaths
-    if any(codes(table.column(i)).is_unique for i in table.candidates("id")):
+    if any(table.codes(i).is_unique for i in table.candidates("id")):
         return is_status
     if not repeats and np.max(left) > 1 and np.mean(left > 1) <= 0.5:
         return False
@@ -202,7 +191,7 @@ def _are_flags(table: Table, deaths: list[int], gone: list[int]) -> bool:
     if rank(name, "deaths") == 0 or not (repeats or np.max(left) > 1):
         return False
     raise InputError(
-        f"The columns {quote(table.headings[i] for i in deaths + gone)} could be counts, or "
+        f"The columns {table.names(deaths + gone)} could be counts, or "
         f"describe one subject a row. For counts, rename '{name}' to 'deaths'; for one subject a "
         f'row, add --event-column "{name}".'
     )
@@ -244,12 +233,10 @@ def _count_columns(table: Table, role: str) -> list[int]:
     found = []
     for position in sorted([*table.free(), *named]):
         heading = table.headings[position]
-        if rank(heading, role) is None or "=" in heading:
-            continue
-        column = table.column(position)
-        numbers, blank = peek(column), codes(column).isin(["", "-", "–"])
-        if np.isnan(numbers[~blank]).sum() <= (~blank).sum() / 2:
-            found.append(position)
+        if rank(heading, role) is not None and "=" not in heading:
+            numbers = peek(table.column(position))[~table.codes(position).isin(BLANK)]
+            if np.isnan(numbers).sum() <= len(numbers) / 2:
+                found.append(position)
     return found
 
 
@@ -263,7 +250,7 @@ def sparse_counts(table: Table, dose: Floats) -> dict[int, Floats]:
     found = {}
     for position in table.free()[:100]:
         column = table.column(position)
-        numbers = np.where(codes(column).isin(["", "-", "–"]), 0, peek(column))
+        numbers = np.where(codes(column).isin(BLANK), 0, peek(column))
         if has_word(column.name, NO_FATE) or not is_whole(numbers).all():
             continue
         if np.mean(numbers == 0) >= 0.25 and pd.Series(numbers).groupby(dose).nunique().max() > 1:
@@ -277,15 +264,16 @@ def _take_counts(table: Table, role: str, position: int, *, blank_is_zero: bool 
     shares = {"percent", "percentage", "pct", "proportion", "fraction"}
     if "%" in str(column.name) or shares.intersection(words(column.name)):
         raise InputError(f"Column '{column.name}' holds shares. Give the numbers of subjects.")
-    return read_counts(table, column, blank_is_zero=blank_is_zero)
+    if blank_is_zero and (blank := flag(column, lambda cell: spelling(cell) in BLANK)).any():
+        table.notes.append(f"Empty cells of '{column.name}' were read as 0.")
+        column = column.mask(blank, 0)
+    return read_counts(table, column)
 
 
 def _take_censored(table: Table, positions: list[int]) -> Ints:
     """The sum of columns such as 'lost' and 'removed'."""
-    total = np.zeros(len(table), dtype=np.int64)
-    for position in reversed(positions):
-        total += _take_counts(table, "censored", position)
-    return total
+    columns = (_take_counts(table, "censored", i) for i in reversed(positions))
+    return sum(columns, np.zeros(len(table), dtype=np.int64))
 
 
 def _series_columns(table: Table) -> list[int]:
@@ -295,13 +283,16 @@ def _series_columns(table: Table) -> list[int]:
     return [*named, *table.covariates, *housing]
 
 
-def _series_keys(table: Table, dose: Floats, positions: list[int]) -> list[np.ndarray]:
-    """What the rows of a series have in common."""
-    return [dose, *(codes(table.column(i)).to_numpy() for i in positions)]
-
-
-def _split_series(keys: list[np.ndarray], time: Floats) -> list[Ints]:
+def _split_series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
     """The rows of each series, in the order of time."""
+    keys = [dose, *map(table.codes, _series_columns(table))]
     label, _ = pd.MultiIndex.from_arrays(keys).factorize()
     order = np.lexsort((time, label))
     return np.split(order, np.flatnonzero(np.diff(label[order])) + 1)
+
+
+def _records(dead: Ints, censored: Ints, measures: dict[str, Floats]) -> Records:
+    """Two records for each row: its deaths, and its censored subjects."""
+    rows = np.repeat(np.arange(len(dead)), 2)
+    count = np.column_stack([dead, censored]).ravel()
+    return Records(rows, count, np.tile([True, False], len(dead)), measures)

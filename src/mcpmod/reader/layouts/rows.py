@@ -1,11 +1,13 @@
 """A row for each subject, or for several with the same dose, time and status."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import codes, each, missing, quote, spelling
+from mcpmod.reader.cells import codes, each, has_repeats, missing, quote, spelling
 from mcpmod.reader.columns import HOUSING, NO_FATE, has_word, key, rank
 from mcpmod.reader.layouts.counts import sparse_counts
 from mcpmod.reader.table import Records, Table, how_to_pick, separating
@@ -48,7 +50,7 @@ def _hint_at_dates(table: Table) -> str:
 def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Flags) -> None:
     """A tally with at most one death a day has a column of 0 and 1 too."""
     dose, time = measures["dose"], measures["time"]
-    if not pd.MultiIndex.from_arrays([dose, time]).has_duplicates:
+    if not has_repeats(dose, time):
         last = time == pd.Series(time).groupby(dose).transform("max").to_numpy()
         for position, numbers in sparse_counts(table, dose).items():
             explains = not event.all() and (numbers[~event] > 0).all()
@@ -66,9 +68,8 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
 
 def _same_times_in_each_dose(measures: dict[str, Floats]) -> bool:
     """Whether there is a row for every dose and time, and equally many of each."""
-    rows = pd.MultiIndex.from_arrays([measures["dose"], measures["time"]])
-    doses, times = rows.levshape
-    _, sizes = np.unique(rows.codes[0].astype(int) * times + rows.codes[1], return_counts=True)
+    sizes = Counter(zip(measures["dose"], measures["time"], strict=True)).values()
+    doses, times = len(set(measures["dose"])), len(set(measures["time"]))
     return doses > 1 and times > 2 and len(sizes) == doses * times and len(set(sizes)) == 1
 
 
@@ -79,7 +80,7 @@ def _all_died(table: Table, measures: dict[str, Floats]) -> Flags:
         table.need("event")
     if "event" not in table.options.columns:
         if suspects := [i for i in table.free() if _may_be_status(table.column(i), measures)]:
-            names = quote(table.headings[i] for i in suspects)
+            names = table.names(suspects)
             hint = (
                 f"It may be {names}. If that counts subjects, call it 'alive' for the number "
                 f"alive, or 'deaths' beside a column 'censored'. {_ALL_DIED}"
@@ -149,7 +150,7 @@ def _is_count(table: Table, position: int, measures: dict[str, Floats]) -> bool:
     if vague and (serial or group_size or "id" in table.roles):
         return False
     others = [i for i in range(len(table.headings)) if i != position]
-    repeats = pd.MultiIndex.from_arrays([codes(table.column(i)) for i in others]).has_duplicates
+    repeats = has_repeats(*map(table.codes, others))
     alone = repeats and vague and len(others) <= len(table.roles)
     distinct = len(table) >= 8 and len(set(numbers)) == len(table)
     numbering = vague and (distinct or by_dose.agg(lambda own: _is_run(own.to_numpy())).all())
@@ -185,7 +186,7 @@ def _check_endpoints(table: Table) -> None:
     """Refuse a mixture of endpoints, which need not repeat an id."""
     for position in table.candidates("endpoint")[:1]:
         heading = table.headings[position]
-        if heading.upper() in ("PARAM", "PARAMCD") and codes(table.column(position)).nunique() > 1:
+        if heading.upper() in ("PARAM", "PARAMCD") and table.codes(position).nunique() > 1:
             raise InputError(f"The rows are of several endpoints. {how_to_pick(table, position)}")
 
 
@@ -196,11 +197,10 @@ def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
     units = [table.roles[role] for role in ("cluster", "block") if role in table.roles]
     units += [i for i in table.free() if has_word(table.headings[i], HOUSING | {"litter"})]
     for groups in (within, within + units):
-        keys = [codes(table.column(position)) for position in groups]
-        if keys and not pd.MultiIndex.from_arrays([ids, *keys]).has_duplicates:
+        if groups and not has_repeats(ids, *map(table.codes, groups)):
             table.notes.append(
                 f"The ids in '{table.headings[table.roles['id']]}' start again for each value of "
-                f"{quote(table.headings[i] for i in groups)}, so every row was read as a subject "
+                f"{table.names(groups)}, so every row was read as a subject "
                 "of its own. A subject that had several doses cannot be analysed this way."
             )
             return True
@@ -212,7 +212,7 @@ def _repeats(table: Table, column: pd.Series, ids: np.ndarray, repeated: np.ndar
     rows = ", ".join(map(str, column.index[ids == twice[0]][:5]))
     outcomes = {*table.candidates("time"), *table.candidates("event"), table.roles["id"]}
     others = [i for i in range(len(table.headings)) if i not in outcomes]
-    doses = [codes(table.column(i)).to_numpy() for i in find_dose(table)[:1]]
+    doses = [table.codes(i).to_numpy() for i in find_dose(table)[:1]]
     apart = separating(table, [ids], others) or separating(table, [ids, *doses], others)
     mend = "Correct the ids, or keep one row of each."
     if apart and (repeated.mean() >= 0.5 or apart[0] in table.candidates("endpoint")):

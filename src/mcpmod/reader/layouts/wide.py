@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mcpmod.errors import InputError, list_some
-from mcpmod.reader.cells import codes, quote, require_stored
+from mcpmod.reader.cells import require_stored
 from mcpmod.reader.columns import rank
 from mcpmod.reader.layouts.counts import largest
 from mcpmod.reader.limits import MOST_ROWS
@@ -36,12 +36,12 @@ def lengthen(table: Table) -> Table:
 def _filled(table: Table, positions: list[int]) -> np.ndarray:
     for position in positions:
         require_stored(table.column(position))
-    return np.column_stack([~codes(table.column(i)).isin(["", "na"]) for i in positions])
+    return np.column_stack([~table.codes(i).isin(["", "na"]) for i in positions])
 
 
 def _by_group(table: Table, groups: list[int]) -> Table:
     """As in Prism: the time, then a status under the heading of the subject's group."""
-    names = quote(table.headings[i] for i in groups)
+    names = table.names(groups)
     if "event" in table.roles:
         raise InputError(f"The status stands in the columns {names}, so name no event column.")
     times = table.need(
@@ -52,7 +52,7 @@ def _by_group(table: Table, groups: list[int]) -> Table:
     filled = _filled(table, groups)
     others = [i for i in table.free() if i not in groups]
     for position in others:
-        values = codes(table.column(position))
+        values = table.codes(position)
         if "" in set(values) and set(values) - {""} and set(values) <= {"", "0", "1"}:
             raise InputError(
                 f"Column '{table.headings[position]}' looks like a group, but its heading is no "
@@ -80,7 +80,7 @@ def _require_start(table: Table, groups: list[int], times: np.ndarray) -> None:
     at_start = [peek(table.column(i))[times == 0] for i in groups]
     if not np.isnan(times).any() and not all((own > 0).any() for own in at_start):
         raise InputError(
-            f"The columns {quote(table.headings[i] for i in groups)} hold counts, but no number "
+            f"The columns {table.names(groups)} hold counts, but no number "
             "alive at time 0. Add that row. Counts of deaths need the columns dose, time, deaths "
             "and censored."
         )
@@ -88,7 +88,7 @@ def _require_start(table: Table, groups: list[int], times: np.ndarray) -> None:
 
 def _by_inspection(table: Table, inspections: list[int]) -> Table:
     """A row for each vessel, with the number alive under each time."""
-    names = quote(table.headings[i] for i in inspections)
+    names = table.names(inspections)
     filled = _filled(table, inspections)
     times = [parse(split_time(table.headings[i])[0], ".") for i in inspections]
     first = peek(table.column(inspections[int(np.argmin(np.nan_to_num(times, nan=np.inf)))]))

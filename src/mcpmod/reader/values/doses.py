@@ -10,7 +10,7 @@ import pandas as pd
 
 from mcpmod.arrays import Floats
 from mcpmod.errors import InputError, list_some
-from mcpmod.reader.cells import Labelled, Percent, codes, each, quote, require, spelling
+from mcpmod.reader.cells import Labelled, Percent, each, quote, require, spelling
 from mcpmod.reader.columns import has_word, rank
 from mcpmod.reader.limits import MOST_DOSES
 from mcpmod.reader.table import Table
@@ -91,7 +91,7 @@ def peek_doses(column: pd.Series) -> Floats:
     return peek(like(column, [dose.number for dose in each(labels_if_doses(column), split_dose)]))
 
 
-def looks_like_codes(doses: Floats) -> bool:
+def _looks_like_codes(doses: Floats) -> bool:
     """Whether the values count up by one from 0 or 1, as the numbers of groups do."""
     levels = np.unique(doses)
     return len(levels) > 1 and levels[0] in (0, 1) and bool((np.diff(levels) == 1).all())
@@ -111,17 +111,14 @@ def check_names(table: Table, column: pd.Series, parts: list[Dose], doses: Float
         table.notes.append(f"In '{column.name}', {quote(worded)} was read as dose 0.{pooled}")
 
 
-def _is_rounded(short: float, long: float) -> bool:
-    """Whether one dose is another but for the arithmetic, or cut to three digits or more."""
-    if abs(short - long) <= 1e-6 * long:
-        return True
-    whole, _, decimals = np.format_float_positional(short, trim="-").partition(".")
-    digits = len((whole + decimals).lstrip("0"))
-    return bool(decimals) and digits >= 3 and round(long, len(decimals)) == short
-
-
 def _alike(one: float, other: float) -> bool:
-    return _is_rounded(one, other) or _is_rounded(other, one)
+    """Whether two doses differ by floating-point error, or by rounding to three digits or more."""
+    for short, long in (one, other), (other, one):
+        whole, _, decimals = np.format_float_positional(short, trim="-").partition(".")
+        digits = len((whole + decimals).lstrip("0"))
+        if decimals and digits >= 3 and round(long, len(decimals)) == short:
+            return True
+    return abs(one - other) <= 1e-6 * max(one, other)
 
 
 def settle_doses(table: Table, column: pd.Series, doses: Floats) -> Floats:
@@ -182,7 +179,7 @@ def take_dose(table: Table) -> None:
     doses = peek_doses(column)
     if np.isnan(doses).any():
         return  # reading them will say what is wrong
-    coded = looks_like_codes(doses) and not _has_unit(column)
+    coded = _looks_like_codes(doses) and not _has_unit(column)
     if "dose" not in table.options.columns:
         _refuse_rivals(table, column, doses, coded)
         labels = {cell.label: cell for cell in column if isinstance(cell, Labelled) and cell}
@@ -199,8 +196,7 @@ def take_dose(table: Table) -> None:
 
 
 def _has_unit(column: pd.Series) -> bool:
-    parts = each(labels_if_doses(column), split_dose)
-    units = {part.unit for part in parts}
+    units = {dose.unit for dose in each(labels_if_doses(column), split_dose)}
     return bool(dose_unit_in(str(column.name))) or any(map(has_dose_unit, units))
 
 
@@ -215,7 +211,7 @@ def _refuse_rivals(table: Table, column: pd.Series, doses: np.ndarray, coded: bo
         if not by_name and not (coded and _has_unit(other)):
             continue
         amounts = peek_doses(other)
-        if np.isnan(amounts).any() or looks_like_codes(amounts) or (amounts == doses).all():
+        if np.isnan(amounts).any() or _looks_like_codes(amounts) or (amounts == doses).all():
             continue
         pairs = len(set(zip(doses, amounts, strict=True)))
         if 1 < len(set(amounts)) <= MOST_DOSES and pairs == len(set(doses)):
@@ -231,7 +227,7 @@ def _hint_at_doses(table: Table) -> str:
         column = table.column(position)
         if any(rank(column.name, role) is not None for role in ("time", "event", "censor_time")):
             continue
-        levels = codes(column).nunique()
+        levels = table.codes(position).nunique()
         if 2 < levels <= min(MOST_DOSES, len(table) / 3) and np.isfinite(peek_doses(column)).all():
             likely.append(column.name)
     hint = f"Columns with few numbers: {quote(likely)}. " if likely else ""

@@ -90,13 +90,8 @@ def read_numbers(table: Table, columns: Sequence[pd.Series]) -> list[Floats]:
     return readings[mark]
 
 
-def read_counts(table: Table, column: pd.Series, *, blank_is_zero: bool = False) -> Ints:
+def read_counts(table: Table, column: pd.Series) -> Ints:
     """A column of numbers of subjects."""
-    if blank_is_zero:
-        blank = [word in ("", "-", "–") for word in each(column, spelling)]
-        if any(blank):
-            table.notes.append(f"Empty cells of '{column.name}' were read as 0.")
-        column = column.mask(np.array(blank), 0)
     (numbers,) = read_numbers(table, [column])
     numbers = np.round(numbers, 9)
     mend = "It must count subjects; shares and percentages do not say how many there were."

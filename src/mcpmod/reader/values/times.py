@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats
-from mcpmod.reader.cells import each, is_number, require
+from mcpmod.reader.cells import each, flag, is_number, require
 from mcpmod.reader.columns import has_word
 from mcpmod.reader.units import TIME_UNITS
 from mcpmod.reader.values.numbers import parse, split_unit
@@ -57,11 +57,9 @@ def split_time(cell: Any) -> tuple[Any, str]:
 
 def refuse_dates(column: pd.Series) -> None:
     """Refuse cells that are dates, times of day, or times with a mark of censoring."""
-    dates = np.array(each(column, is_date), dtype=bool)
-    require(~dates, column, "holds calendar dates, not durations,", _MEND)
-    clocks = np.array(each(column, _is_clock), dtype=bool)
+    require(~flag(column, is_date), column, "holds calendar dates, not durations,", _MEND)
     mend = "Write the time since the start as one number, such as 1.5 for an hour and a half."
-    require(~clocks, column, "holds times of day", mend)
+    require(~flag(column, _is_clock), column, "holds times of day", mend)
     unmarked = each(column, lambda cell: not (isinstance(cell, str) and _SIGN.search(cell)))
     mend = "Write the number alone, and add a column 'event' with 0 for these and 1 for deaths."
     require(unmarked, column, "seems to mark censored times with a sign", mend)

@@ -6,9 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Floats
+from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import Labelled, each, missing, quote, require, require_filled, spelling
+from mcpmod.reader.cells import (
+    Labelled,
+    each,
+    flag,
+    label_of,
+    missing,
+    quote,
+    require,
+    require_filled,
+    spelling,
+)
 from mcpmod.reader.table import Table
 from mcpmod.reader.units import TIME_UNITS, dose_unit_in, factor, has_dose_unit, time_unit_in
 from mcpmod.reader.values.doses import (
@@ -73,8 +83,8 @@ def _dose_cells(table: Table) -> pd.Series:
         "Write amounts like 2.5 or 2.5 mg/kg, and 0 or control for no dose. "
         f'--where "{column.name}!=VALUE" leaves a group out.'
     )
-    infinite = np.array(each(cells, lambda cell: spelling(cell) in ("inf", "-inf")))
-    require(infinite | each(cells, is_dose), cells, "is not a number", mend)
+    infinite = flag(cells, lambda cell: spelling(cell) in ("inf", "-inf"))
+    require(infinite | flag(cells, is_dose), cells, "is not a number", mend)
     return cells
 
 
@@ -136,14 +146,10 @@ def _unit_of_endpoint(table: Table) -> str:
     return units.pop() if len(units) == 1 else ""
 
 
-def _label(cell: Any) -> str:
-    return spelling(cell.label if isinstance(cell, Labelled) else cell)
-
-
 def read_groups(table: Table, column: pd.Series) -> pd.Categorical:
     """Labels as text, with sorted categories."""
     require_filled(column)
-    labels = each(column, _label)
+    labels = each(column, label_of)
     levels = sorted(set(labels))
     spellings = Counter(level.casefold() for level in levels)
     if twins := [level for level in levels if spellings[level.casefold()] > 1]:
@@ -161,20 +167,18 @@ def _split_covariate(cell: Any) -> tuple[Any, str]:
     return (number, unit) if has_dose_unit(unit) or unit in TIME_UNITS else (cell, "")
 
 
-def read_covariate(
-    table: Table, column: pd.Series, levels: list[object] | None
-) -> Floats | pd.Categorical:
-    """Numbers, or else categories: in the order of `levels`, of the file's codes, or sorted."""
+def read_covariate(table: Table, position: int, rows: Ints) -> Floats | pd.Categorical:
+    """Numbers, or else categories: in the order of a categorical or of codes, or else sorted."""
+    column, dtype = table.column(position).iloc[rows], table.frame.dtypes.iloc[position]
     require_filled(column)
-    if levels is None and all(isinstance(cell, Labelled) for cell in column):
-        levels = sorted(set(column))
-    if levels is not None:
+    is_categorical = isinstance(dtype, pd.CategoricalDtype)
+    if is_categorical or all(isinstance(cell, Labelled) for cell in column):
+        levels = dtype.categories if is_categorical else sorted(set(column))
         groups = read_groups(table, column)
-        order = dict.fromkeys(map(_label, levels))
+        order = dict.fromkeys(map(label_of, levels))
         return groups.reorder_categories([name for name in order if name in groups.categories])
-    dates = np.array(each(column, is_date), dtype=bool)
     mend = "Turn them into numbers, or name the column with --block-column."
-    require(~dates, column, "holds calendar dates", mend)
+    require(~flag(column, is_date), column, "holds calendar dates", mend)
     parts = each(column, _split_covariate)
     bare = like(column, [number for number, _ in parts])
     numeric = ~np.isnan(peek(bare))
