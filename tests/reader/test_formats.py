@@ -154,7 +154,7 @@ LABELS = {
 
 
 @pytest.mark.parametrize("write", [pyreadstat.write_dta, pyreadstat.write_sav])
-def test_value_labels_give_doses_fates_and_levels(write, tmp_path):
+def test_value_labels_give_doses_statuses_and_levels(write, tmp_path):
     path = str(tmp_path / "t")
     write(CODED, path, variable_value_labels=LABELS, column_labels={"time": "Survival (weeks)"})
     subjects = read(path, covariates=("size",))
@@ -187,7 +187,7 @@ def test_a_variable_label_can_hold_the_legend(tmp_path):
 @pytest.mark.parametrize("suffix", WRITERS)
 def test_the_limit_of_rows_holds_in_every_format(suffix, tmp_path, monkeypatch):
     WRITERS[suffix](pd.concat([TIDY] * 2, ignore_index=True), tmp_path / f"t.{suffix}")
-    monkeypatch.setattr(limits, "MOST_ROWS", 10)
+    monkeypatch.setattr(limits, "MAX_ROWS", 10)
     with pytest.raises(InputError, match="more rows than the limit of 10"):
         read(tmp_path / f"t.{suffix}")
 
@@ -195,7 +195,7 @@ def test_the_limit_of_rows_holds_in_every_format(suffix, tmp_path, monkeypatch):
 @pytest.mark.parametrize("suffix", ["xlsx", "ods", "zsav"])
 def test_the_limit_of_size_holds_after_decompression(suffix, tmp_path, monkeypatch):
     WRITERS[suffix](TIDY, tmp_path / f"t.{suffix}")
-    monkeypatch.setattr(limits, "MOST_UNPACKED", 900)
+    monkeypatch.setattr(limits, "MAX_UNPACKED", 900)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read(tmp_path / f"t.{suffix}")
 

@@ -1,4 +1,4 @@
-"""Every layout gives the subjects of the tidy table, or a message with the cause and the mend."""
+"""Every layout gives the subjects of the tidy table, or a message with the cause and the fix."""
 
 import io
 import re
@@ -59,8 +59,8 @@ def prism(trial):
 
 def number_alive(trial):
     rows = [
-        (dose, cage, day, int(((own.time > day) | (own.event == 0)).sum()))
-        for (dose, cage), own in trial.groupby(["dose", "cage"])
+        (dose, cage, day, int(((group.time > day) | (group.event == 0)).sum()))
+        for (dose, cage), group in trial.groupby(["dose", "cage"])
         for day in range(END + 1)
     ]
     return pd.DataFrame(rows, columns=["conc", "cage", "day", "Nsurv"])

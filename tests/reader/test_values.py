@@ -16,7 +16,7 @@ PLAIN = {"dose": [0, 0.3, 1, 3], "time": [7, 14, 21, 28], "event": [1, 1, 0, 1]}
 
 
 def subjects(role, heading, cells, **options):
-    columns = {name: own for name, own in PLAIN.items() if name != role}
+    columns = {name: values for name, values in PLAIN.items() if name != role}
     return read_subjects(pd.DataFrame(columns | {heading: cells}), ReadingOptions(**options))
 
 
@@ -76,12 +76,12 @@ def test_a_legend_decides_the_coding(heading, dead, alive):
         "Zustand 0=tot",
     ],
 )
-def test_a_coding_in_doubt_is_refused(heading):
+def test_an_ambiguous_coding_is_refused(heading):
     with pytest.raises(InputError, match="--event-value"):
         status(heading, 0, 1, columns={"event": heading})
 
 
-def test_several_fates_can_be_events_and_a_missing_one_is_not_censored():
+def test_several_outcomes_can_be_events_and_a_missing_one_is_not_censored():
     fates = ["Found dead", "moribund", "Accident", "found  dead"]
     found = subjects("event", "fate", fates, event_value=["found dead", "Moribund"])
     assert found.event.tolist() == [True, True, False, True]

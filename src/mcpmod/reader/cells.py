@@ -105,12 +105,12 @@ def has_repeats(*keys: Any) -> bool:
     return pd.MultiIndex.from_arrays(keys).has_duplicates
 
 
-def quote(items: Iterable[object], most: int = 20) -> str:
+def quote(items: Iterable[object], limit: int = 20) -> str:
     """Some headings or values in quotes."""
-    return list_some([repr(str(item)[:40]) for item in items], most)
+    return list_some([repr(str(item)[:40]) for item in items], limit)
 
 
-def require(holds: Any, column: pd.Series, problem: str, mend: str = "") -> None:
+def require(holds: Any, column: pd.Series, problem: str, fix: str = "") -> None:
     """Raise an error with the column, the rows and the values where `holds` is false."""
     bad = column[~np.asarray(holds, dtype=bool)]
     if len(bad) == 0:
@@ -118,7 +118,7 @@ def require(holds: Any, column: pd.Series, problem: str, mend: str = "") -> None
     found = quote(dict.fromkeys(map(str, bad)), 5)
     rows = list(dict.fromkeys(bad.index))
     where = f"row {rows[0]}" if len(rows) == 1 else f"{len(rows)} rows: {list_some(rows)}"
-    raise InputError(f"Column '{column.name}' {problem} in {where} (found {found}). {mend}".strip())
+    raise InputError(f"Column '{column.name}' {problem} in {where} (found {found}). {fix}".strip())
 
 
 def require_stored(column: pd.Series) -> None:

@@ -13,7 +13,7 @@ _UNITS = "days day weeks months years hours"
 _SUBJECTS = "subject animal patient mouse rat fish fly worm individual participant"
 _PLURALS = "subjects animals patients mice rats flies worms individuals"
 _DEAD = "dead death deaths died events event failures failed"
-_GONE = "censored censor cens censorings lost removed withdrawn escaped losttofollowup"
+_CENSORED = "censored censor cens censorings lost removed withdrawn escaped losttofollowup"
 _ENDED = "aliveatend survivorsatend survivedtoend terminalsacrifice terminalkill"
 _ALIVE = "alive surv survivors surviving survived live living remaining"
 
@@ -56,7 +56,7 @@ _TIERS = {
         f"{_counts(_DEAD)} deaths events failures newdeaths",
         "dead death died failed founddead",
     ),
-    "censored": (f"{_counts(_GONE)} {_GONE} {_ENDED}",),
+    "censored": (f"{_counts(_CENSORED)} {_CENSORED} {_ENDED}",),
     "alive": (f"{_counts(_ALIVE)} {_ALIVE}",),
     "at_risk": ("atrisk nrisk natrisk numberatrisk",),
     "start": (f"n n0 ninitial initial initialnumber nstart total ntotal {_counts(_PLURALS)}",),
@@ -70,7 +70,7 @@ _NAMES = {role: [set(tier.split()) for tier in tiers] for role, tiers in _TIERS.
 _HOUSING = "cage tank vial pen beaker vessel jar aquarium plate dish well chamber replicate rep"
 _BATCHES = "litter dam block batch site siteid centre center cohort experiment clutch"
 HOUSING, BATCHES = set(_HOUSING.split()), set(_BATCHES.split())
-NO_FATE = HOUSING | BATCHES | {"sex", "gender", "male", "female", "strain", "genotype"}
+NOT_STATUS = HOUSING | BATCHES | {"sex", "gender", "male", "female", "strain", "genotype"}
 
 
 def name_words(heading: object) -> list[str]:
@@ -88,7 +88,9 @@ def named(headings: Sequence[object], given: str) -> list[int]:
     if exact := [i for i, heading in enumerate(headings) if str(heading).strip() == str(given)]:
         return exact
     for form in (words, name_words, key):
-        if found := [i for i, own in enumerate(headings) if form(own) and form(own) == form(given)]:
+        if found := [
+            i for i, text in enumerate(headings) if form(text) and form(text) == form(given)
+        ]:
             return found
     return []
 
@@ -118,8 +120,8 @@ def matches(headings: Sequence[object], role: str, given: str | None = None) -> 
     if given is not None:
         return named(headings, given)
     ranks = [rank(heading, role) for heading in headings]
-    best = min((own for own in ranks if own is not None), default=None)
-    return [i for i, own in enumerate(ranks) if own is not None and own == best]
+    best = min((tier for tier in ranks if tier is not None), default=None)
+    return [i for i, tier in enumerate(ranks) if tier is not None and tier == best]
 
 
 def has_word(heading: object, among: set[str]) -> bool:

@@ -19,7 +19,7 @@ from mcpmod.reader.formats.excel import read_xls, read_xlsx
 from mcpmod.reader.formats.grid import Request
 from mcpmod.reader.formats.ods import read_ods
 from mcpmod.reader.formats.statistical import read_data_set
-from mcpmod.reader.limits import MOST_BYTES
+from mcpmod.reader.limits import MAX_BYTES
 from mcpmod.reader.table import Source
 from mcpmod.reader.values.numbers import parse
 from mcpmod.text import read_bytes
@@ -47,7 +47,7 @@ def read_trial(
 
     All else that is known about the file is in `attrs`, as `Table` describes.
     """
-    request = Request(Path(path), read_bytes(path, MOST_BYTES), columns, sheet, encoding)
+    request = Request(Path(path), read_bytes(path, MAX_BYTES), columns, sheet, encoding)
     frame = _read(request)
     read_sheet = frame.attrs.pop("sheet", None)
     if sheet is not None and read_sheet is None:

@@ -8,10 +8,10 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import require
-from mcpmod.reader.layouts.counts import read_survivors, read_tallies
+from mcpmod.reader.layouts.counts import read_death_counts, read_survivors
 from mcpmod.reader.layouts.rows import read_rows
 from mcpmod.reader.layouts.wide import lengthen
-from mcpmod.reader.limits import MOST_DOSES, MOST_ROWS
+from mcpmod.reader.limits import MAX_DOSES, MAX_ROWS
 from mcpmod.reader.table import ReadingOptions, Source, Table
 from mcpmod.reader.unused import note_unused
 from mcpmod.reader.values.variables import read_covariate, read_groups
@@ -39,9 +39,9 @@ class Subjects:
     source: Source | None  # None for a DataFrame from Python
     unused: tuple[str, ...]  # headings
 
-    def require(self, holds: Flags, role: str, problem: str, mend: str = "") -> None:
+    def require(self, holds: Flags, role: str, problem: str, fix: str = "") -> None:
         """Raise an error with the column and the rows of the subjects where `holds` is false."""
-        require(holds, self.cells[role], problem, mend)
+        require(holds, self.cells[role], problem, fix)
 
 
 def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
@@ -50,12 +50,12 @@ def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         raise InputError(f"The trial must be a pandas DataFrame, not {type(frame).__name__}.")
     if options.decimal not in (None, ".", ","):
         raise InputError(f"decimal is {options.decimal!r}, but must be '.' or ','.")
-    if not 0 < len(frame) <= MOST_ROWS:
-        raise InputError(f"The trial has {len(frame):,} rows, but needs 1 to {MOST_ROWS:,}.")
+    if not 0 < len(frame) <= MAX_ROWS:
+        raise InputError(f"The trial has {len(frame):,} rows, but needs 1 to {MAX_ROWS:,}.")
     table = lengthen(Table(_with_index(frame), options))
-    records = read_survivors(table) or read_tallies(table) or read_rows(table)
-    if not 0 < (total := records.count.sum()) <= MOST_ROWS:
-        raise InputError(f"The trial has {total:,} subjects, but needs 1 to {MOST_ROWS:,}.")
+    records = read_survivors(table) or read_death_counts(table) or read_rows(table)
+    if not 0 < (total := records.count.sum()) <= MAX_ROWS:
+        raise InputError(f"The trial has {total:,} subjects, but needs 1 to {MAX_ROWS:,}.")
     rows = np.repeat(records.rows, records.count)
     event = np.repeat(records.event, records.count)
     values = {role: numbers[rows] for role, numbers in records.measures.items()}
@@ -98,17 +98,17 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _check_values(
-    values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series], fewest: int
+    values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series], min_doses: int
 ) -> None:
     time, doses = values["time"], np.unique(values["dose"])
-    mend = "A Weibull time must be positive: correct those rows, or remove them and say so."
-    require((time > 0) & np.isfinite(time), cells["time"], "is zero, negative or infinite", mend)
-    if not fewest <= len(doses) <= MOST_DOSES:
+    fix = "A Weibull time must be positive: correct those rows, or remove them and say so."
+    require((time > 0) & np.isfinite(time), cells["time"], "is zero, negative or infinite", fix)
+    if not min_doses <= len(doses) <= MAX_DOSES:
         count = "only one dose" if len(doses) == 1 else f"{len(doses)} doses"
         listed = list_some([f"{dose:g}" for dose in doses], 5)
         raise InputError(
             f"Column '{cells['dose'].name}' has {count} ({listed}), "
-            f"but the analysis needs {fewest} to {MOST_DOSES}."
+            f"but the analysis needs {min_doses} to {MAX_DOSES}."
         )
     if not event.any():
         raise InputError(f"Column '{cells['event'].name}' shows no events: every time is censored.")
@@ -123,11 +123,11 @@ def _last_seen(
     seen = np.where(np.isclose(seen, time, rtol=1e-9, atol=0), time, seen)
     if "last_seen" in cells:
         column, given = cells["last_seen"], np.isfinite(seen)
-        mend = "Give 0 for a death before the first inspection, and its time if that is known."
-        require(given | ~event, column, "is missing for a death", mend)
-        mend = "It is the last time at which the subject was seen alive."
+        fix = "Give 0 for a death before the first inspection, and its time if that is known."
+        require(given | ~event, column, "is missing for a death", fix)
+        fix = "It is the last time at which the subject was seen alive."
         holds = (seen >= 0) & (seen <= time)
-        require(holds | ~given, column, f"is negative or later than '{cells['time'].name}'", mend)
+        require(holds | ~given, column, f"is negative or later than '{cells['time'].name}'", fix)
         if earlier := int((~event & (seen < time)).sum()):
             table.notes.append(
                 f"{earlier} censored subjects have an earlier time in '{column.name}' than in "

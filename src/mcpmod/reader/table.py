@@ -23,7 +23,7 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """Groups of subjects that share a row of the table, and a fate."""
+    """Groups of subjects that have the same row of the table and the same status."""
 
     rows: Ints  # positions in the table, which give the dose, the time and all else
     count: Ints
@@ -68,27 +68,27 @@ class Table:
         for role, given in options.columns.items():
             if given != ABSENT or role in ("dose", "time") or named(self.headings, given):
                 self.roles[role] = self._claim(given, role, f"Name it with {OPTIONS[role]}.")
-        mend = "Correct the list of covariates."
-        self.covariates = [self._claim(name, "covariate", mend) for name in options.covariates]
+        fix = "Correct the list of covariates."
+        self.covariates = [self._claim(name, "covariate", fix) for name in options.covariates]
 
     def __len__(self) -> int:
         return len(self.frame)
 
-    def _claim(self, given: str, role: str, mend: str) -> int:
+    def _claim(self, given: str, role: str, fix: str) -> int:
         found = named(self.headings, given)
         if not found:
-            raise self._lacking(given, mend)
+            raise self._no_column(given, fix)
         position = self.only(found, role)
         if position in self.used:
             raise InputError(f"The same column is named for two purposes: '{given}'.")
         self.used.add(position)
         return position
 
-    def _lacking(self, name: str, mend: str) -> InputError:
+    def _no_column(self, name: str, fix: str) -> InputError:
         sheet = getattr(self.attrs.get("source"), "sheet", None)
         place = f" on the sheet '{sheet}' (--sheet reads another)" if sheet else ""
         headings = quote(self.headings)
-        return InputError(f"There is no column '{name}' among {headings}{place}. {mend}")
+        return InputError(f"There is no column '{name}' among {headings}{place}. {fix}")
 
     def only(self, found: list[int], role: str) -> int:
         """The one position that was found for a role."""
@@ -151,7 +151,7 @@ class Table:
         """The column of a role that no trial can do without."""
         column = self.take(role)
         if column is None:
-            raise self._lacking(role, f"Name it with {OPTIONS[role]}. {hint}".strip())
+            raise self._no_column(role, f"Name it with {OPTIONS[role]}. {hint}".strip())
         return column
 
 

@@ -12,8 +12,10 @@ _TIME_SPELLINGS = {
     "months": "mo mos month",
     "years": "y yr yrs year",
 }
-TIME_UNITS = {word: unit for unit, own in _TIME_SPELLINGS.items() for word in (unit, *own.split())}
-# A month has no fixed number of days, so months and years are a kind of their own.
+TIME_UNITS = {
+    word: unit for unit, forms in _TIME_SPELLINGS.items() for word in (unit, *forms.split())
+}
+# A month has no fixed number of days, so months and years convert only to each other.
 _SIZES = {
     "seconds": ("clock", 1.0),
     "minutes": ("clock", 60.0),
@@ -85,8 +87,8 @@ def time_unit_in(heading: str) -> str:
             if word in TIME_UNITS or word == "cycles":
                 return TIME_UNITS.get(word, word)
     name = words(heading)
-    sure = [word for word in name if len(word) > 2 and word != "second"]
-    found = {TIME_UNITS[word] for word in sure if word in TIME_UNITS}
+    unambiguous = [word for word in name if len(word) > 2 and word != "second"]
+    found = {TIME_UNITS[word] for word in unambiguous if word in TIME_UNITS}
     if len(name) > 1 and name[-1] in TIME_UNITS:
         found.add(TIME_UNITS[name[-1]])
     return found.pop() if len(found) == 1 else ""

@@ -90,7 +90,7 @@ def _gives_units(cells: list[Any]) -> bool:
         return False
     if not "".join(texts).strip("-–"):  # no column has a unit
         return True
-    longer = [text for text in texts if len(text) > 1 or text == "%"]  # "d" may be a fate
+    longer = [text for text in texts if len(text) > 1 or text == "%"]  # "d" may mean dead
     return any(text in TIME_UNITS or has_dose_unit(text) for text in longer)
 
 
@@ -166,9 +166,11 @@ def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
     sheet = _choose(sheets, request)
     frame = under_header(list(filled(sheet.rows(), request.path)), request)
     note = f"The sheet '{sheet.title}' was read"
-    others = [own for own in sheets if own is not sheet]
+    others = [other for other in sheets if other is not sheet]
     if others:
-        titles = [f"'{own.title}' (hidden)" if own.hidden else f"'{own.title}'" for own in others]
+        titles = [
+            f"'{other.title}' (hidden)" if other.hidden else f"'{other.title}'" for other in others
+        ]
         note += f", and not {list_some(titles)}"
     notes = [f"{note}.", *frame.attrs["notes"]]
     if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
@@ -198,7 +200,9 @@ def _choose(sheets: list[Sheet], request: Request) -> Sheet:
             f"--dose-column and --time-column, or ask for a hidden sheet with --sheet: "
             f"{quote(hidden)}."
         )
-    rivals = [own.title for own, score in zip(visible, scores, strict=True) if score[0] == best[0]]
-    if len(rivals) > 1 and best[0] >= 2:
-        raise InputError(f"The sheets {list_some(rivals)} each hold a trial. Choose with --sheet.")
+    tied = [
+        sheet.title for sheet, score in zip(visible, scores, strict=True) if score[0] == best[0]
+    ]
+    if len(tied) > 1 and best[0] >= 2:
+        raise InputError(f"The sheets {list_some(tied)} each hold a trial. Choose with --sheet.")
     return visible[scores.index(best)]

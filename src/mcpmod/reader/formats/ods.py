@@ -38,7 +38,7 @@ def read_ods(request: Request) -> pd.DataFrame:
             if row := _cells(element, request.path):
                 cells += repeat * len(row)
                 check_size(request.path, rows=len(rows) + repeat, cells=cells)
-                rows += [(own, row) for own in range(number, number + repeat)]
+                rows += [(copy, row) for copy in range(number, number + repeat)]
                 if element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
                     hidden_rows.update(range(number, number + repeat))
             number += repeat
@@ -84,7 +84,7 @@ def _text(element: Element) -> Iterator[str]:
 
 def _value(cell: Element) -> Any:
     kind, number = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_OFFICE}value")
-    paragraphs = cell.findall(f"{_TEXT}p")  # a comment has its own, deeper down
+    paragraphs = cell.findall(f"{_TEXT}p")  # not those of a comment, which lie deeper
     text = " ".join("".join(_text(paragraph)) for paragraph in paragraphs)
     if text.startswith(("#", "Err:")) and cell.get(f"{_TABLE}formula"):
         return "#ERROR"

@@ -12,7 +12,7 @@ import pandas as pd
 from mcpmod.errors import InputError
 from mcpmod.reader.cells import Labelled, quote
 from mcpmod.reader.formats.grid import Request
-from mcpmod.reader.limits import MOST_ROWS, check_size
+from mcpmod.reader.limits import MAX_ROWS, check_size
 
 _SAS_FORMATS = re.compile(
     r"\$?|\$?(BEST|F|Z|E|D|CHAR|COMMA|DOLLAR|PERCENT|DATE|TIME|YYMMDD|MMDDYY|DDMMYY|[EB]8601).*"
@@ -56,12 +56,12 @@ def _read(kind: str, request: Request) -> tuple[pd.DataFrame, Any]:
     with warnings.catch_warnings(action="ignore"):
         _, about = read(io.BytesIO(request.content), metadataonly=True, encoding=request.encoding)
         width = sum(max(size, 8) for size in about.variable_storage_width.values())
-        most = MOST_ROWS + 100
-        rows = about.number_rows or min(most, len(request.content) // max(width // 8, 1))
+        limit = MAX_ROWS + 100
+        rows = about.number_rows or min(limit, len(request.content) // max(width // 8, 1))
         if about.number_rows or kind != "xport":
             cells = rows * about.number_columns
             check_size(request.path, rows=rows, cells=cells, unpacked=rows * width)
-        frame, about = read(io.BytesIO(request.content), row_limit=most, encoding=request.encoding)
+        frame, about = read(io.BytesIO(request.content), row_limit=limit, encoding=request.encoding)
     check_size(request.path, rows=len(frame))
     return frame, about
 
@@ -70,15 +70,15 @@ def _add_catalogue(about: Any, request: Request) -> list[str]:
     """Add the value labels of a SAS catalogue beside the file to `about`, and return notes."""
     import pyreadstat
 
-    formats = {name: _format_name(own) for name, own in about.original_variable_types.items()}
-    wanted = {name: own for name, own in formats.items() if not _SAS_FORMATS.fullmatch(own)}
+    formats = {name: _format_name(form) for name, form in about.original_variable_types.items()}
+    wanted = {name: form for name, form in formats.items() if not _SAS_FORMATS.fullmatch(form)}
     paths = request.path.with_suffix(".sas7bcat"), request.path.with_name("formats.sas7bcat")
     notes = []
     for path in [path for path in paths if wanted and path.is_file()][:1]:
         _, catalogue = pyreadstat.read_sas7bcat(str(path), encoding=request.encoding)
         known = {_format_name(name): labels for name, labels in catalogue.value_labels.items()}
         about.variable_value_labels = {
-            name: known[own] for name, own in wanted.items() if own in known
+            name: known[form] for name, form in wanted.items() if form in known
         }
         notes.append(f"Value labels were read from {path.name}.")
     if lacking := [name for name in wanted if name not in about.variable_value_labels]:

@@ -9,7 +9,7 @@ import pandas as pd
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import BLANK, codes, flag, has_repeats, require, spelling
-from mcpmod.reader.columns import BATCHES, HOUSING, NO_FATE, has_word, rank
+from mcpmod.reader.columns import BATCHES, HOUSING, NOT_STATUS, has_word, rank
 from mcpmod.reader.table import Records, Table, how_to_pick, separating
 from mcpmod.reader.units import words
 from mcpmod.reader.values.doses import find_dose, peek_doses, take_dose
@@ -20,14 +20,16 @@ from mcpmod.reader.values.variables import read_measures
 
 def read_survivors(table: Table) -> Records | None:
     """Columns of deaths must agree with the number alive; those of removals explain a part."""
-    found, deaths, gone = (_count_columns(table, role) for role in ("alive", "deaths", "censored"))
-    if not found or not _is_number_alive(table, found, deaths, gone):
+    found, deaths, censoring = (
+        _count_columns(table, role) for role in ("alive", "deaths", "censored")
+    )
+    if not found or not _is_number_alive(table, found, deaths, censoring):
         return None
     if "last_seen" in table.roles:
         raise InputError("A table of the number alive gives the inspections: name no last_seen.")
     alive = _take_counts(table, "event", table.only(found, "number alive"), blank_is_zero=False)
     column = table.column(found[0])
-    removed = _take_censored(table, gone)
+    removed = _take_censored(table, censoring)
     take_dose(table)
     times = table.need("time")
     measures = read_measures(table)
@@ -41,11 +43,11 @@ def read_survivors(table: Table) -> Records | None:
         before[rows] = [start[rows[0]], *alive[rows[:-1]]]
         last_seen[rows[1:]] = time[rows[:-1]]
         staying[rows[-1]] = alive[rows[-1]]
-    mend = "The number alive cannot rise: correct the counts."
-    require(alive <= before, column, "is higher than at the inspection before", mend)
+    fix = "The number alive cannot rise: correct the counts."
+    require(alive <= before, column, "is higher than at the inspection before", fix)
     dead = before - alive - removed
-    mend = "It must be the number left after deaths and removals."
-    require(dead >= 0, column, "falls by less than the number removed", mend)
+    fix = "It must be the number left after deaths and removals."
+    require(dead >= 0, column, "falls by less than the number removed", fix)
     for position in deaths[:1]:
         _check_deaths(table, position, series, dead)
     table.notes.append(
@@ -56,11 +58,13 @@ def read_survivors(table: Table) -> Records | None:
     return _records(dead, removed + staying, measures | {"last_seen": last_seen})
 
 
-def _is_number_alive(table: Table, found: list[int], deaths: list[int], gone: list[int]) -> bool:
-    """Not so if it flags single subjects, or gives only the survivors of a tally."""
+def _is_number_alive(
+    table: Table, found: list[int], deaths: list[int], censoring: list[int]
+) -> bool:
+    """Not so if it flags single subjects, or gives only the survivors beside counts of deaths."""
     if table.options.event_value is not None and largest(table, found) <= 2:
         return False
-    if [i for i in table.candidates("event") if i not in found + deaths + gone]:
+    if [i for i in table.candidates("event") if i not in found + deaths + censoring]:
         return False
     alive = np.nan_to_num(peek(table.column(found[0])))
     times = [table.column(i) for i in table.candidates("time")[:1]]
@@ -83,12 +87,12 @@ def _series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
     repeated = pd.MultiIndex.from_arrays(keys).duplicated(keep=False)
     if repeated.any():
         apart = separating(table, keys, table.free())
-        mend = "Add a column 'replicate' that tells the series apart."
+        fix = "Add a column 'replicate' that tells the series apart."
         if apart:
-            mend = f"{how_to_pick(table, apart[0])} If it names replicates, give it as --id-column."
+            fix = f"{how_to_pick(table, apart[0])} If it names replicates, give it as --id-column."
         raise InputError(
             f"Rows {list_some(list(dict.fromkeys(table.index[repeated])))} give the number alive "
-            f"more than once for a dose and a time. {mend}"
+            f"more than once for a dose and a time. {fix}"
         )
     series = _split_series(table, dose, time)
     housing = [i for i in columns if i not in table.used]
@@ -114,8 +118,8 @@ def _start(table: Table, series: list[Ints], time: Floats, alive: Ints) -> Ints:
             table.notes.append(f"Column '{table.headings[given[0]]}' is the number at time 0.")
             return np.where(late, start, alive)
     column = table.column(table.roles["time"])
-    mend = "Add a row at time 0 with the number that it began with, or correct its dose or label."
-    require(~late, column, "starts a series of the number alive later than 0", mend)
+    fix = "Add a row at time 0 with the number that it began with, or correct its dose or label."
+    require(~late, column, "starts a series of the number alive later than 0", fix)
     return alive
 
 
@@ -125,21 +129,21 @@ def _check_deaths(table: Table, position: int, series: list[Ints], dead: Ints) -
     for rows in series:
         running[rows] = np.cumsum(dead[rows])
     if (given != running).any():
-        mend = "Correct the counts, or count those that left alive in a column 'censored'."
+        fix = "Correct the counts, or count those that left alive in a column 'censored'."
         problem = "does not match the fall in the number alive"
-        require(given == dead, table.column(position), problem, mend)
+        require(given == dead, table.column(position), problem, fix)
 
 
-def read_tallies(table: Table) -> Records | None:
+def read_death_counts(table: Table) -> Records | None:
     """A column 'alive' belongs here if it gives only the survivors at the end."""
-    deaths, gone = _count_columns(table, "deaths"), _count_columns(table, "censored")
-    if not deaths and gone:  # as under the headings "event" and "censored"
+    deaths, censoring = _count_columns(table, "deaths"), _count_columns(table, "censored")
+    if not deaths and censoring:  # as under the headings "event" and "censored"
         deaths = [i for i in table.candidates("event") if rank(table.headings[i], "event") == 0]
-    gone += _count_columns(table, "alive")
-    if not deaths or not _is_tally(table, deaths, gone):
+    censoring += _count_columns(table, "alive")
+    if not deaths or not _counts_deaths(table, deaths, censoring):
         return None
     dead = _take_counts(table, "event", table.only(deaths, "number of deaths"))
-    censored = _take_censored(table, gone)
+    censored = _take_censored(table, censoring)
     table.roles.pop("count", None)
     take_dose(table)
     table.need("time")
@@ -155,28 +159,28 @@ def read_tallies(table: Table) -> Records | None:
     _check_totals(table, series, measures["time"], dead + censored)
     table.notes.append(
         f"The table is a tally: '{table.headings[deaths[0]]}' counts {dead.sum():,} deaths and "
-        f"{table.names(gone)} {censored.sum():,} censored subjects, each at "
+        f"{table.names(censoring)} {censored.sum():,} censored subjects, each at "
         "the time of its row."
     )
     return _records(dead, censored, measures)
 
 
-def _is_tally(table: Table, deaths: list[int], gone: list[int]) -> bool:
-    status = [i for i in table.candidates("event") if i not in deaths + gone]
-    if status or not gone or table.roles.get("count", deaths[0]) not in deaths + gone:
+def _counts_deaths(table: Table, deaths: list[int], censoring: list[int]) -> bool:
+    status = [i for i in table.candidates("event") if i not in deaths + censoring]
+    if status or not censoring or table.roles.get("count", deaths[0]) not in deaths + censoring:
         return False
     if largest(table, deaths) > 1:
-        return table.options.event_value is None or largest(table, gone) > 1
-    return not _are_flags(table, deaths, gone)
+        return table.options.event_value is None or largest(table, censoring) > 1
+    return not _are_flags(table, deaths, censoring)
 
 
-def _are_flags(table: Table, deaths: list[int], gone: list[int]) -> bool:
+def _are_flags(table: Table, deaths: list[int], censoring: list[int]) -> bool:
     """Whether deaths of 0 and 1 are the status of single subjects."""
     name = table.headings[deaths[0]]
     keys = [*find_dose(table), *table.candidates("time"), *_series_columns(table)]
     repeats = bool(keys) and has_repeats(*map(table.codes, keys))
-    left = sum(np.nan_to_num(peek(table.column(i))) for i in gone)
-    fates = left + np.nan_to_num(peek(table.column(deaths[0])))
+    left = sum(np.nan_to_num(peek(table.column(i))) for i in censoring)
+    outcomes = left + np.nan_to_num(peek(table.column(deaths[0])))
     is_status = table.candidates("event") == deaths
     if any(table.codes(i).is_unique for i in table.candidates("id")):
         return is_status
@@ -184,14 +188,14 @@ def _are_flags(table: Table, deaths: list[int], gone: list[int]) -> bool:
         return False
     if "event" in table.options.columns or table.options.event_value is not None:
         return True
-    if np.max(fates) <= 1 and table.candidates("count"):
+    if np.max(outcomes) <= 1 and table.candidates("count"):
         return True
-    if np.all(fates == 1):  # both readings agree
+    if np.all(outcomes == 1):  # both readings agree
         return is_status
     if rank(name, "deaths") == 0 or not (repeats or np.max(left) > 1):
         return False
     raise InputError(
-        f"The columns {table.names(deaths + gone)} could be counts, or "
+        f"The columns {table.names(deaths + censoring)} could be counts, or "
         f"describe one subject a row. For counts, rename '{name}' to 'deaths'; for one subject a "
         f'row, add --event-column "{name}".'
     )
@@ -208,15 +212,15 @@ def _refuse_running_totals(table: Table, series: list[Ints], dead: Ints) -> None
 
 
 def _check_totals(table: Table, series: list[Ints], time: Floats, leaving: Ints) -> None:
-    """The number at risk and the size of a group must agree, or subjects are missing."""
-    mend = "Count those who were alive at the end as censored."
+    """The number at risk and the size of a group must agree, or else subjects are missing."""
+    fix = "Count those who were alive at the end as censored."
     for position in _count_columns(table, "start")[:1]:
         size = peek(table.column(position))
         agrees = np.ones(len(table), dtype=bool)
         for rows in series:
             if len(set(size[rows])) == 1:
                 agrees[rows] = size[rows] <= leaving[rows].sum()
-        require(agrees, table.column(position), "is more than the tally of its group", mend)
+        require(agrees, table.column(position), "is more than the tally of its group", fix)
     for position in _count_columns(table, "at_risk")[:1]:
         at_risk = _take_counts(table, "at_risk", position)
         agrees = np.ones(len(table), dtype=bool)
@@ -224,12 +228,12 @@ def _check_totals(table: Table, series: list[Ints], time: Floats, leaving: Ints)
             if len(set(time[rows])) == len(rows):
                 agrees[rows] = at_risk[rows] == np.cumsum(leaving[rows][::-1])[::-1]
         problem = "is not the number that died or were censored from then on"
-        require(agrees, table.column(position), problem, mend)
+        require(agrees, table.column(position), problem, fix)
 
 
 def _count_columns(table: Table, role: str) -> list[int]:
     """The columns of numbers whose headings fit a role, even if named as the event or the count."""
-    named = [table.roles[own] for own in ("event", "count") if own in table.roles]
+    named = [table.roles[name] for name in ("event", "count") if name in table.roles]
     found = []
     for position in sorted([*table.free(), *named]):
         heading = table.headings[position]
@@ -246,12 +250,12 @@ def largest(table: Table, positions: list[int]) -> float:
 
 
 def sparse_counts(table: Table, dose: Floats) -> dict[int, Floats]:
-    """The free columns that could count further fates: whole numbers, and often none."""
+    """The free columns that could count further outcomes: whole numbers that are often 0."""
     found = {}
     for position in table.free()[:100]:
         column = table.column(position)
         numbers = np.where(codes(column).isin(BLANK), 0, peek(column))
-        if has_word(column.name, NO_FATE) or not is_whole(numbers).all():
+        if has_word(column.name, NOT_STATUS) or not is_whole(numbers).all():
             continue
         if np.mean(numbers == 0) >= 0.25 and pd.Series(numbers).groupby(dose).nunique().max() > 1:
             found[position] = numbers
@@ -261,8 +265,8 @@ def sparse_counts(table: Table, dose: Floats) -> dict[int, Floats]:
 def _take_counts(table: Table, role: str, position: int, *, blank_is_zero: bool = True) -> Ints:
     """A column of counts, which gets its role."""
     column = table.assign(role, position)
-    shares = {"percent", "percentage", "pct", "proportion", "fraction"}
-    if "%" in str(column.name) or shares.intersection(words(column.name)):
+    relative = {"percent", "percentage", "pct", "proportion", "fraction"}
+    if "%" in str(column.name) or relative.intersection(words(column.name)):
         raise InputError(f"Column '{column.name}' holds shares. Give the numbers of subjects.")
     if blank_is_zero and (blank := flag(column, lambda cell: spelling(cell) in BLANK)).any():
         table.notes.append(f"Empty cells of '{column.name}' were read as 0.")

@@ -8,16 +8,16 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
 from mcpmod.reader.cells import codes, each, has_repeats, missing, quote, spelling
-from mcpmod.reader.columns import HOUSING, NO_FATE, has_word, key, rank
+from mcpmod.reader.columns import HOUSING, NOT_STATUS, has_word, key, rank
 from mcpmod.reader.layouts.counts import sparse_counts
 from mcpmod.reader.table import Records, Table, how_to_pick, separating
 from mcpmod.reader.values.doses import find_dose, take_dose
 from mcpmod.reader.values.numbers import is_whole, peek, read_counts
-from mcpmod.reader.values.status import ANSWERS, FATE_WORDS, meaning, read_status
+from mcpmod.reader.values.status import ANSWERS, OUTCOME_WORDS, meaning, read_status
 from mcpmod.reader.values.times import is_date
 from mcpmod.reader.values.variables import read_measures
 
-_STATUS_WORDS = FATE_WORDS | {"status", "fate", "outcome", "mortality", "survival", "delta"}
+_STATUS_WORDS = OUTCOME_WORDS | {"status", "fate", "outcome", "mortality", "survival", "delta"}
 _ALL_DIED = "If every subject died, add --event-column none."
 
 
@@ -48,7 +48,7 @@ def _hint_at_dates(table: Table) -> str:
 
 
 def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Flags) -> None:
-    """A tally with at most one death a day has a column of 0 and 1 too."""
+    """Counts of deaths look like a status if no row has more than one death."""
     dose, time = measures["dose"], measures["time"]
     if not has_repeats(dose, time):
         last = time == pd.Series(time).groupby(dose).transform("max").to_numpy()
@@ -109,15 +109,15 @@ def _may_be_status(column: pd.Series, measures: dict[str, Floats]) -> bool:
     levels = set(values)
     if len(levels) <= 20 and any(meaning(level) is not None for level in levels):
         return True
-    if has_word(column.name, NO_FATE) or not 2 <= len(levels) <= 5:
+    if has_word(column.name, NOT_STATUS) or not 2 <= len(levels) <= 5:
         return False
     if (values.groupby(measures["dose"]).nunique() == 1).all():
         return False
     if levels <= {*ANSWERS, "2", "", "x", "*", "+"}:
         return True
     at_end = values[measures["time"] == measures["time"].max()]
-    share = len(at_end) / (values == at_end.iloc[0]).sum()
-    return len(at_end) > 1 and at_end.nunique() == 1 and share >= 0.5
+    proportion = len(at_end) / (values == at_end.iloc[0]).sum()
+    return len(at_end) > 1 and at_end.nunique() == 1 and proportion >= 0.5
 
 
 def _counts(table: Table, measures: dict[str, Floats]) -> Ints:
@@ -153,7 +153,7 @@ def _is_count(table: Table, position: int, measures: dict[str, Floats]) -> bool:
     repeats = has_repeats(*map(table.codes, others))
     alone = repeats and vague and len(others) <= len(table.roles)
     distinct = len(table) >= 8 and len(set(numbers)) == len(table)
-    numbering = vague and (distinct or by_dose.agg(lambda own: _is_run(own.to_numpy())).all())
+    numbering = vague and (distinct or by_dose.agg(lambda arm: _is_run(arm.to_numpy())).all())
     if "id" in table.roles or alone or numbering or (by_dose.nunique() == 1).all():
         raise InputError(
             f"Column '{column.name}' may or may not say how many subjects a row stands for. "
@@ -191,7 +191,7 @@ def _check_endpoints(table: Table) -> None:
 
 
 def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
-    if repeated.mean() < 0.5 or "1" not in ids or not all(own.isdigit() for own in ids):
+    if repeated.mean() < 0.5 or "1" not in ids or not all(text.isdigit() for text in ids):
         return False
     within = find_dose(table)[:1]
     units = [table.roles[role] for role in ("cluster", "block") if role in table.roles]
@@ -214,11 +214,11 @@ def _repeats(table: Table, column: pd.Series, ids: np.ndarray, repeated: np.ndar
     others = [i for i in range(len(table.headings)) if i not in outcomes]
     doses = [table.codes(i).to_numpy() for i in find_dose(table)[:1]]
     apart = separating(table, [ids], others) or separating(table, [ids, *doses], others)
-    mend = "Correct the ids, or keep one row of each."
+    fix = "Correct the ids, or keep one row of each."
     if apart and (repeated.mean() >= 0.5 or apart[0] in table.candidates("endpoint")):
-        mend = how_to_pick(table, apart[0])
+        fix = how_to_pick(table, apart[0])
     return (
         f"Column '{column.name}' repeats the ids {quote(twice, 5)} (the first in rows {rows}), "
-        f"but a subject may count only once. {mend} If they are different subjects, add "
+        f"but a subject may count only once. {fix} If they are different subjects, add "
         "--id-column none."
     )

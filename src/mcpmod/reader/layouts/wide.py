@@ -8,7 +8,7 @@ from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import require_stored
 from mcpmod.reader.columns import rank
 from mcpmod.reader.layouts.counts import largest
-from mcpmod.reader.limits import MOST_ROWS
+from mcpmod.reader.limits import MAX_ROWS
 from mcpmod.reader.table import Table
 from mcpmod.reader.values.doses import find_dose, is_dose
 from mcpmod.reader.values.numbers import parse, peek
@@ -78,7 +78,7 @@ def _by_group(table: Table, groups: list[int]) -> Table:
 
 def _require_start(table: Table, groups: list[int], times: np.ndarray) -> None:
     at_start = [peek(table.column(i))[times == 0] for i in groups]
-    if not np.isnan(times).any() and not all((own > 0).any() for own in at_start):
+    if not np.isnan(times).any() and not all((alive > 0).any() for alive in at_start):
         raise InputError(
             f"The columns {table.names(groups)} hold counts, but no number "
             "alive at time 0. Add that row. Counts of deaths need the columns dose, time, deaths "
@@ -105,8 +105,8 @@ def _by_inspection(table: Table, inspections: list[int]) -> Table:
 def _stack(table: Table, wide: list[int], filled: np.ndarray, roles: dict[str, str]) -> Table:
     """A row for each filled cell. `roles` names the columns for its heading and for its value."""
     rows, which = np.nonzero(filled)
-    if len(rows) > MOST_ROWS:
-        raise InputError(f"The table has {len(rows):,} entries, but the limit is {MOST_ROWS:,}.")
+    if len(rows) > MAX_ROWS:
+        raise InputError(f"The table has {len(rows):,} entries, but the limit is {MAX_ROWS:,}.")
     cells = np.column_stack([table.column(i).to_numpy() for i in wide])
     headings = np.array([table.headings[i] for i in wide], dtype=object)
     heading_name, value_name = roles.values()

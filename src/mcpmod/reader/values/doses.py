@@ -12,7 +12,7 @@ from mcpmod.arrays import Floats
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import Labelled, Percent, each, quote, require, spelling
 from mcpmod.reader.columns import has_word, rank
-from mcpmod.reader.limits import MOST_DOSES
+from mcpmod.reader.limits import MAX_DOSES
 from mcpmod.reader.table import Table
 from mcpmod.reader.units import TIME_UNITS, dose_unit_in, has_dose_unit, without_unit, words
 from mcpmod.reader.values.numbers import DIGITS, like, parse, peek, split_unit
@@ -121,7 +121,7 @@ def _alike(one: float, other: float) -> bool:
     return abs(one - other) <= 1e-6 * max(one, other)
 
 
-def settle_doses(table: Table, column: pd.Series, doses: Floats) -> Floats:
+def merge_rounded_doses(table: Table, column: pd.Series, doses: Floats) -> Floats:
     """Make one arm of doses that differ by rounding alone, at the planned dose if there is one."""
     noise = 1e-14 * np.abs(doses[np.isfinite(doses)]).max(initial=0)
     doses = np.where(np.abs(doses) <= noise, 0.0, doses)
@@ -133,19 +133,19 @@ def settle_doses(table: Table, column: pd.Series, doses: Floats) -> Floats:
             groups[-1].append(level)
         else:
             groups.append([level])
-    settled: list[float] = []
+    merged: list[float] = []
     for group in groups:
         dose = _representative(group, table.options.planned_doses or ())
-        settled += [dose] * len(group)
+        merged += [dose] * len(group)
         if len(group) > 1 or abs(dose - group[0]) > 1e-6 * dose:
             table.notes.append(
                 f"The dose {list_some(group, 5)} was read as {dose:.12g}, since they differ by "
                 "rounding alone."
             )
-    for low, high in pairwise(sorted(set(settled))):
+    for low, high in pairwise(sorted(set(merged))):
         if high - low < 0.015 * high:
             table.notes.append(f"The doses {low:.12g} and {high:.12g} are close, but two arms.")
-    return np.array(settled)[arm]
+    return np.array(merged)[arm]
 
 
 def _representative(group: list[float], planned: tuple[float, ...]) -> float:
@@ -181,7 +181,7 @@ def take_dose(table: Table) -> None:
         return  # reading them will say what is wrong
     coded = _looks_like_codes(doses) and not _has_unit(column)
     if "dose" not in table.options.columns:
-        _refuse_rivals(table, column, doses, coded)
+        _refuse_second_dose_column(table, column, doses, coded)
         labels = {cell.label: cell for cell in column if isinstance(cell, Labelled) and cell}
         if coded and labels and labels_if_doses(column) is column:
             raise InputError(
@@ -200,8 +200,10 @@ def _has_unit(column: pd.Series) -> bool:
     return bool(dose_unit_in(str(column.name))) or any(map(has_dose_unit, units))
 
 
-def _refuse_rivals(table: Table, column: pd.Series, doses: np.ndarray, coded: bool) -> None:
-    """Another column with an amount for each group is a rival to codes or to a vague heading."""
+def _refuse_second_dose_column(
+    table: Table, column: pd.Series, doses: np.ndarray, coded: bool
+) -> None:
+    """Codes or a vague heading are ambiguous if another column gives each group an amount."""
     called_dose = without_unit(words(column.name)) in (["dose"], ["dosage"])
     if (called_dose or rank(column.name, "dose") == 0) and not coded:
         return
@@ -214,7 +216,7 @@ def _refuse_rivals(table: Table, column: pd.Series, doses: np.ndarray, coded: bo
         if np.isnan(amounts).any() or _looks_like_codes(amounts) or (amounts == doses).all():
             continue
         pairs = len(set(zip(doses, amounts, strict=True)))
-        if 1 < len(set(amounts)) <= MOST_DOSES and pairs == len(set(doses)):
+        if 1 < len(set(amounts)) <= MAX_DOSES and pairs == len(set(doses)):
             raise InputError(
                 f"The dose could be '{column.name}' or '{other.name}'. "
                 "Name the one that holds the amounts with --dose-column."
@@ -228,7 +230,7 @@ def _hint_at_doses(table: Table) -> str:
         if any(rank(column.name, role) is not None for role in ("time", "event", "censor_time")):
             continue
         levels = table.codes(position).nunique()
-        if 2 < levels <= min(MOST_DOSES, len(table) / 3) and np.isfinite(peek_doses(column)).all():
+        if 2 < levels <= min(MAX_DOSES, len(table) / 3) and np.isfinite(peek_doses(column)).all():
             likely.append(column.name)
     hint = f"Columns with few numbers: {quote(likely)}. " if likely else ""
     return f"{hint}With a column per group, the headings must be doses, like '3 mg/kg'."

@@ -12,7 +12,7 @@ import pandas as pd
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
 from mcpmod.reader.cells import Percent, each, is_number, quote, require, require_filled, spelling
-from mcpmod.reader.limits import MOST_ROWS
+from mcpmod.reader.limits import MAX_ROWS
 from mcpmod.reader.table import Table
 from mcpmod.reader.units import factor
 
@@ -71,7 +71,7 @@ def read_numbers(table: Table, columns: Sequence[pd.Series]) -> list[Floats]:
     """The columns as numbers, all with one decimal mark."""
     marks = table.decimal or ".,"
     readings = {mark: [_parse_all(column, mark) for column in columns] for mark in marks}
-    failures = {mark: sum(np.isnan(own).sum() for own in readings[mark]) for mark in marks}
+    failures = {mark: sum(np.isnan(values).sum() for values in readings[mark]) for mark in marks}
     mark = min(failures, key=failures.__getitem__)
     for column, numbers in zip(columns, readings[mark], strict=True):
         if np.isnan(numbers).any():
@@ -81,12 +81,12 @@ def read_numbers(table: Table, columns: Sequence[pd.Series]) -> list[Floats]:
         table.decimal = mark
         return readings[mark]
     # 1,234 and 1.234 can each be read two ways. Only the usual mark of the format is trusted.
-    mark, doubtful = (",", ".") if table.attrs.get("delimiter") == ";" else (".", ",")
-    mend = "Give the decimal mark with --decimal."
+    mark, ambiguous = (",", ".") if table.attrs.get("delimiter") == ";" else (".", ",")
+    fix = "Give the decimal mark with --decimal."
     for column, point, comma in zip(columns, *readings.values(), strict=True):
         if (point != comma).any():
-            sure = (point == comma) | np.array([doubtful not in str(cell) for cell in column])
-            require(sure, column, "could hold decimals or thousands", mend)
+            clear = (point == comma) | np.array([ambiguous not in str(cell) for cell in column])
+            require(clear, column, "could hold decimals or thousands", fix)
     return readings[mark]
 
 
@@ -94,12 +94,12 @@ def read_counts(table: Table, column: pd.Series) -> Ints:
     """A column of numbers of subjects."""
     (numbers,) = read_numbers(table, [column])
     numbers = np.round(numbers, 9)
-    mend = "It must count subjects; shares and percentages do not say how many there were."
-    require(is_whole(numbers), column, "is not a whole number of 0 or more", mend)
-    if numbers.max() > MOST_ROWS:
+    fix = "It must count subjects; shares and percentages do not say how many there were."
+    require(is_whole(numbers), column, "is not a whole number of 0 or more", fix)
+    if numbers.max() > MAX_ROWS:
         raise InputError(
             f"Column '{column.name}' counts {numbers.max():,.0f} subjects in one row, "
-            f"but the limit is {MOST_ROWS:,} in all."
+            f"but the limit is {MAX_ROWS:,} in all."
         )
     return numbers.astype(np.int64)
 
@@ -115,25 +115,27 @@ def in_one_unit(
     table: Table, column: pd.Series, numbers: Floats, units: list[str], stated: str
 ) -> tuple[Floats, str]:
     """The numbers in the unit `stated` for the column, or else in that of most distinct cells."""
-    own = np.array(units, dtype=object)
+    cell_units = np.array(units, dtype=object)
     matters = np.isfinite(numbers) & (numbers != 0)
     if any(isinstance(cell, Percent) for cell in column):
         plain = np.array([is_number(cell) and not isinstance(cell, Percent) for cell in column])
-        mend = "Such a cell may be a share or a percentage. Format the whole column alike."
-        require(~(plain & matters), column, "has plain numbers among percent cells", mend)
-    present = sorted(set(own[matters]) - {""})
+        fix = "Such a cell may be a share or a percentage. Format the whole column alike."
+        require(~(plain & matters), column, "has plain numbers among percent cells", fix)
+    present = sorted(set(cell_units[matters]) - {""})
     if not present:
         return numbers, stated
     if not stated:
-        mend = "Give every row its unit, or put the unit of the others in the heading."
-        bare = matters & (own == "")
+        fix = "Give every row its unit, or put the unit of the others in the heading."
+        bare = matters & (cell_units == "")
         odd = bare if bare.sum() <= matters.sum() / 2 else matters & ~bare
-        require(~odd | ~bare.any(), column, "mixes numbers with and without a unit", mend)
-    target = stated or max(present, key=lambda unit: len(set(numbers[matters & (own == unit)])))
+        require(~odd | ~bare.any(), column, "mixes numbers with and without a unit", fix)
+    target = stated or max(
+        present, key=lambda unit: len(set(numbers[matters & (cell_units == unit)]))
+    )
     result = numbers.copy()
     converted = []
     for unit in present:
-        rows = matters & (own == unit)
+        rows = matters & (cell_units == unit)
         by = factor(unit, target)
         if by is None and target.startswith(f"{unit} "):  # as % is in "% in diet"
             by = 1.0

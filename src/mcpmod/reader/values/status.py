@@ -12,7 +12,7 @@ from mcpmod.reader.columns import key
 from mcpmod.reader.table import Table
 from mcpmod.reader.units import TIME_UNITS, plain, words
 
-_MEND = "Say which value marks an event with --event-value; repeat it if several do."
+_FIX = "Say which value marks an event with --event-value; repeat it if several do."
 _REVERSED = re.compile(
     r"\b0 ?[=:] ?(dead|died|death|event)|\b1 ?[=:] ?(alive|censor|surviv)"
     r"|\b(dead|died|death) ?= ?0\b|\b(alive|censored) ?= ?1\b"
@@ -26,7 +26,7 @@ _FILLERS |= {"end", "study", "follow", "up", "observed", "occurred", "right", "h
 _FILLERS |= {"status", "animal", "subject", "patient", "was", "indicator", "flag", "coded", "as"}
 ANSWERS = dict.fromkeys(["1", "true", "t", "yes", "y"], True)
 ANSWERS |= dict.fromkeys(["0", "false", "f", "no", "n"], False)
-FATE_WORDS = _EVENT | _NO_EVENT
+OUTCOME_WORDS = _EVENT | _NO_EVENT
 
 
 def read_status(table: Table, column: pd.Series) -> Flags:
@@ -83,7 +83,9 @@ def _chosen(
     events = set()
     for wanted in given if isinstance(given, list | tuple | set) else [given]:
         found = present & {code(wanted)}
-        found = found or {own for own in present if code(legend.get(own, own)) == code(wanted)}
+        found = found or {
+            value for value in present if code(legend.get(value, value)) == code(wanted)
+        }
         if not found:
             raise InputError(
                 f"Column '{column.name}' never holds '{wanted}', only {list_some(sorted(present))}."
@@ -112,7 +114,7 @@ def _by_legend(
             known[second] = not is_event
     listed = list_some([f"{value} = {text}" for value, text in legend.items() if text])
     problem = f"has a code whose meaning does not follow from {origin} ({listed or 'unpaired'})"
-    require(values.isin(known), column, problem, _MEND)
+    require(values.isin(known), column, problem, _FIX)
     return {value for value, is_event in known.items() if is_event}
 
 
@@ -129,23 +131,23 @@ def _by_convention(table: Table, column: pd.Series, values: pd.Series) -> set[st
     known = {value: sense for value in present if (sense := meaning(value)) is not None}
     if _asks_for_survivors(f"{key(column.name)} {_outside_brackets(column)} {table.label(column)}"):
         problem = "does not say whether it marks events or survivors"
-        require(values.isin(known), column, problem, _MEND)
+        require(values.isin(known), column, problem, _FIX)
     if present <= {"1", "2"}:
         problem = "is coded 1/2, and either could mark the event; 2 stands"
-        require(values != "2", column, problem, _MEND)
+        require(values != "2", column, problem, _FIX)
     if present & {"0", "1"} and (found := _REVERSED.search(table.attrs.get("title", "").lower())):
         problem = f"may be coded as the text above the header says, '{found[0]}',"
-        require(np.zeros(len(column)), column, problem, _MEND)
+        require(np.zeros(len(column)), column, problem, _FIX)
     known |= ANSWERS
-    mend = _MEND
+    fix = _FIX
     if all(value.isdigit() for value in present):
-        mend += " If it counts deaths, call it 'deaths', and put a column 'censored' beside it."
-    require(values.isin(known), column, "is not 1/0, TRUE/FALSE, yes/no or dead/alive", mend)
+        fix += " If it counts deaths, call it 'deaths', and put a column 'censored' beside it."
+    require(values.isin(known), column, "is not 1/0, TRUE/FALSE, yes/no or dead/alive", fix)
     return {value for value, is_event in known.items() if is_event}
 
 
 def _outside_brackets(column: pd.Series) -> str:
-    """The heading, less a list of both fates such as '(dead/alive)'."""
+    """The heading, without a list of both outcomes such as '(dead/alive)'."""
     heading = str(column.name)
     inside = re.search(r"[(\[](.*?)[)\]]", heading[:200])
     if inside and meaning(inside[1]) is None:
@@ -187,13 +189,17 @@ def _with_plain_codes(heading: str) -> str:
 
 
 def _find_legend(heading: str, present: set[str]) -> tuple[str, dict[str, str]]:
-    """A heading's own name, and the words that it gives to each code.
+    """The name in a heading, and the words that its legend gives to each code.
 
     A code has the words '' if there is a legend, but it cannot be paired up.
     """
     text = _with_plain_codes(heading)
-    short = [own for own in sorted(present) if own.isalpha() and (len(own) < 3 or own in ANSWERS)]
-    numbers = [own for own in sorted(present) if own.lstrip("-").isdigit()]
+    short = [
+        value
+        for value in sorted(present)
+        if value.isalpha() and (len(value) < 3 or value in ANSWERS)
+    ]
+    numbers = [value for value in sorted(present) if value.lstrip("-").isdigit()]
     any_code = "|".join([r"\d", *map(re.escape, [*short, *numbers][:50])])
     pattern = re.compile(rf"(?<![\w.])({any_code})(?!\w|\.\d)")
     name = ""
@@ -210,11 +216,13 @@ def _find_legend(heading: str, present: set[str]) -> tuple[str, dict[str, str]]:
         name, texts = f"{name} {between[0]}", between[1:]
     else:
         texts = between[:-1]
-    has_fate = any(FATE_WORDS.intersection(words(own)) for own in texts)
+    has_outcome = any(OUTCOME_WORDS.intersection(words(phrase)) for phrase in texts)
     if all(texts):
         defines = found[0] in present and not between[0] and between[1] not in TIME_UNITS
-        explicit = "=" in text or len(found) > 1 or (bool(name.strip()) and (has_fate or defines))
+        explicit = (
+            "=" in text or len(found) > 1 or (bool(name.strip()) and (has_outcome or defines))
+        )
         return (name, dict(zip(found, texts, strict=True))) if explicit else (heading, {})
-    if "=" in text or (has_fate and name.strip()):
+    if "=" in text or (has_outcome and name.strip()):
         return name, dict.fromkeys(found, "")
     return heading, {}

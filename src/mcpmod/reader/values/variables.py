@@ -25,7 +25,7 @@ from mcpmod.reader.values.doses import (
     check_names,
     is_dose,
     labels_if_doses,
-    settle_doses,
+    merge_rounded_doses,
     split_dose,
 )
 from mcpmod.reader.values.numbers import in_one_unit, like, peek, read_numbers, scaled, split_unit
@@ -62,9 +62,9 @@ def read_measures(table: Table) -> dict[str, Floats]:
     dose, *times = read_numbers(table, bare)
     check_names(table, dose_cells, doses, dose)
     stated = dose_unit_in(str(dose_cells.name)) or dose_unit_in(table.label(dose_cells))
-    own = _with_unit_column(table, "dose", [dose.unit for dose in doses])
-    dose, table.units["dose"] = in_one_unit(table, dose_cells, dose, own, stated)
-    measures = {"dose": settle_doses(table, dose_cells, dose)}
+    dose_units = _with_unit_column(table, "dose", [dose.unit for dose in doses])
+    dose, table.units["dose"] = in_one_unit(table, dose_cells, dose, dose_units, stated)
+    measures = {"dose": merge_rounded_doses(table, dose_cells, dose)}
     units["time"] = _with_unit_column(table, "time", units["time"])
     for role, numbers in zip(columns, times, strict=True):
         measures[role] = _in_time_unit(table, role, columns[role], numbers, units[role])
@@ -79,12 +79,12 @@ def _dose_cells(table: Table) -> pd.Series:
     cells = labels_if_doses(column)
     if cells is not column:
         table.notes.append(f"The doses were read from the value labels of '{column.name}'.")
-    mend = (
+    fix = (
         "Write amounts like 2.5 or 2.5 mg/kg, and 0 or control for no dose. "
         f'--where "{column.name}!=VALUE" leaves a group out.'
     )
     infinite = flag(cells, lambda cell: spelling(cell) in ("inf", "-inf"))
-    require(infinite | flag(cells, is_dose), cells, "is not a number", mend)
+    require(infinite | flag(cells, is_dose), cells, "is not a number", fix)
     return cells
 
 
@@ -103,7 +103,7 @@ def _with_unit_column(table: Table, role: str, units: list[str]) -> list[str]:
                 )
             continue
         table.assign(f"{role}_unit", position)
-        return [own or other for own, other in zip(units, given, strict=True)]
+        return [unit or other for unit, other in zip(units, given, strict=True)]
     return units
 
 
@@ -177,15 +177,15 @@ def read_covariate(table: Table, position: int, rows: Ints) -> Floats | pd.Categ
         groups = read_groups(table, column)
         order = dict.fromkeys(map(label_of, levels))
         return groups.reorder_categories([name for name in order if name in groups.categories])
-    mend = "Turn them into numbers, or name the column with --block-column."
-    require(~flag(column, is_date), column, "holds calendar dates", mend)
+    fix = "Turn them into numbers, or name the column with --block-column."
+    require(~flag(column, is_date), column, "holds calendar dates", fix)
     parts = each(column, _split_covariate)
     bare = like(column, [number for number, _ in parts])
     numeric = ~np.isnan(peek(bare))
     if numeric.mean() < 0.5:
         return read_groups(table, column)
-    mend = "Correct those rows. If the values are categories, write them all as words."
-    require(numeric, column, "is not a number", mend)
+    fix = "Correct those rows. If the values are categories, write them all as words."
+    require(numeric, column, "is not a number", fix)
     (numbers,) = read_numbers(table, [bare])
     require(np.isfinite(numbers), column, "is infinite", "Correct or remove those rows.")
     stated = time_unit_in(str(column.name)) or dose_unit_in(str(column.name))
