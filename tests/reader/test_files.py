@@ -80,7 +80,7 @@ def test_workbooks(run, tmp_path):
     assert run(tmp_path / "t.xlsx") == run(EXAMPLE)
     with pd.ExcelWriter(tmp_path / "t.xlsx", mode="a") as book:
         CLEAN.to_excel(book, sheet_name="B", index=False)
-    assert "Choose with --sheet" in run(tmp_path / "t.xlsx")[1]
+    assert "Choose one with --sheet" in run(tmp_path / "t.xlsx")[1]
     assert run(tmp_path / "t.xlsx", "--sheet", "B") == run(EXAMPLE)
 
 
@@ -92,7 +92,7 @@ def changed(column, value, rows=(3, 8)):
 
 REFUSED = {
     "is coded 1/2": text(with_status(2, 1)),
-    "Column 'censored' does not say": text(with_status(0, 1, "censored")),
+    "Column 'censored' could mark either events or survivors": text(with_status(0, 1, "censored")),
     "Column 'time' is missing in 2 rows: 5, 10": changed("time", ""),
     "Column 'time' is zero, negative or infinite in 2 rows: 5, 10": changed("time", 0),
     "Column 'time' is zero, negative or infinite in row 2": changed("time", -1, [0]),
@@ -103,11 +103,11 @@ REFUSED = {
     "Column 'event' is missing": changed("event", ""),
     "only one dose": text(CLEAN.assign(dose=5)),
     "no events": text(CLEAN.assign(event=0)),
-    "decimals or thousands": 'dose,time,event\n0,"1,234",1\n5,900,1\n',
-    "Rows 3 have more cells": "dose,time,event\n0,1,1\n5,2,5,1\n",
-    "Check its quotes": 'dose,time,event,note\n0,1,1,"open\n5,2,1,x\n5,3,1,y\n',
+    "a decimal mark or a thousands separator": 'dose,time,event\n0,"1,234",1\n5,900,1\n',
+    "beyond the header (row 1) in row 3": "dose,time,event\n0,1,1\n5,2,5,1\n",
+    "Check its quotation marks": 'dose,time,event,note\n0,1,1,"open\n5,2,1,x\n5,3,1,y\n',
     "no column 'time'": text(CLEAN.rename(columns={"time": "t"})),
-    "could be 'time' (column 2) and 'Time'": text(CLEAN.assign(Time=1)),
+    "could be 'time' (column 2) or 'Time'": text(CLEAN.assign(Time=1)),
     "has 0 rows": "dose,time,event\n",
     "is empty": "",
     "more rows than the limit": "dose,time,event\n" + "0,1,1\n" * 100_100,

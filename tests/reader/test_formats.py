@@ -95,7 +95,11 @@ def test_a_workbook_says_what_it_hides(suffix, tmp_path):
     subjects = read(path)
     assert (subjects.dose.tolist(), subjects.dose_unit) == ([0, 1.5, 5], "%")
     assert subjects.time.tolist() == [2, 3, 4]
-    for words in "'new' was read, and not 'old' (hidden)", "rows (3). Hidden rows", "1.5% is 1.5":
+    for words in (
+        "'new' was read, and not 'old' (hidden)",
+        "included in the analysis (row 3)",
+        "1.5% is 1.5",
+    ):
         assert words in notes(subjects)
     digest = hashlib.sha256(path.read_bytes()).hexdigest()
     assert vars(subjects.source) == {"name": path.name, "sha256": digest, "sheet": "new"}
@@ -163,7 +167,7 @@ def test_value_labels_give_doses_statuses_and_levels(write, tmp_path):
     assert list(subjects.covariates["size"].cat.categories) == ["small", "large"]
     assert len(read(path, "--where size=large").dose) == 20
     write(CODED, path, variable_value_labels=LABELS | {"dose": dict(enumerate("ABCDE", 1))})
-    with pytest.raises(InputError, match="holds codes for 'A'"):
+    with pytest.raises(InputError, match="contains codes for 'A'"):
         read(path)
 
 
@@ -211,7 +215,7 @@ def test_a_file_that_was_cut_short_is_refused(suffix, tmp_path):
     path = tmp_path / f"t.{suffix}"
     WRITERS[suffix](TIDY, path)
     path.write_bytes(path.read_bytes()[: int(path.stat().st_size * 0.7)])
-    with pytest.raises(InputError, match=r"not a readable|cut short"):
+    with pytest.raises(InputError, match=r"not a readable|truncated"):
         read(path)
 
 

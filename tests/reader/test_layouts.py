@@ -109,9 +109,9 @@ def test_every_layout_carries_blocks_and_covariates(layout):
 
 
 LIKE = [
-    ("counts.csv", "", "counts_tidy.csv", "42 rows hold 200 subjects"),
+    ("counts.csv", "", "counts_tidy.csv", "42 rows represent 200 subjects"),
     ("tally.csv", "", "tally_tidy.csv", "16 deaths"),
-    ("tally.csv", "--event-column dead --event-value 1", "tally_tidy.csv", "tally"),
+    ("tally.csv", "--event-column dead --event-value 1", "tally_tidy.csv", "counts at each time"),
     ("prism.csv", "", "tidy.csv", "'Vehicle' was read as dose 0"),
     ("cdisc_reasons.csv", "--dose-column TRTPN", "reasons_tidy.csv", "'3' (1 row) as censored"),
     ("fates.csv", "--event-value 'Found dead'", "reasons_tidy.csv", "'Accidental' (3 rows)"),
@@ -119,15 +119,15 @@ LIKE = [
         "cdisc_two_endpoints.csv",
         "--dose-column TRTPN --where PARAMCD=OS",
         "cdisc_os_tidy.csv",
-        "left out 40",
+        "excluded 40",
     ),
-    ("legend.csv", "", "legend_tidy.csv", "'0 = dead' (37 rows) counted as an event"),
+    ("legend.csv", "", "legend_tidy.csv", "'0 = dead' (37 rows) was read as an event"),
     ("group_code.csv", "", "tidy.csv", "'Dose group' was not used"),
     ("split_arm.csv", "", "float_tidy.csv", "rounding"),
     ("tidy.sas7bdat", "", "tidy.csv", ""),
     ("float32.dta", "", "float_tidy.csv", ""),
     ("hidden_sheet.xlsx", "--time-column 'day of death'", "tidy.csv", "'final' was read"),
-    ("filtered.xlsx", "--where sex=f", "tidy.csv", "filter or the user hides 40"),
+    ("filtered.xlsx", "--where sex=f", "tidy.csv", "in the analysis (40 rows"),
 ]
 
 
@@ -139,7 +139,7 @@ def test_a_reported_case_gives_its_tidy_file(name, flags, tidy, said):
 
 
 def test_two_endpoints_are_refused():
-    with pytest.raises(InputError, match=r"repeats the ids 'S-000'.*--where PARAMCD=OS"):
+    with pytest.raises(InputError, match=r"repeats the IDs 'S-000'.*--where PARAMCD=OS"):
         read(CASES / "cdisc_two_endpoints.csv", "--dose-column TRTPN")
 
 
@@ -198,37 +198,37 @@ REFUSED = {
     "It may be 'Ende'": "dose,time,Ende|0,2,tot|0,4,lebt|5,3,tot|5,4,lebt",
     "It may be 'cumulative dead'": "dose,time,cumulative dead|0,2,1|0,4,3|5,2,0|5,4,1",
     "look like inspections": "dose,day,k|0,1,9|0,2,8|0,3,8|5,1,9|5,2,4|5,3,2",
-    "lie at the end of follow-up": "dose,time,censor_time|0,2,4|0,4,4|5,3,4",
-    "put a column 'censored' beside it": "dose,day,dead|0,2,3|5,4,1",
-    "running total": "dose,day,dead,censored|0,1,1,0|0,2,2,0|0,3,4,5|5,1,0,0|5,2,1,0|5,3,3,6",
+    "reach the end of follow-up": "dose,time,censor_time|0,2,4|0,4,4|5,3,4",
+    "If the column counts deaths": "dose,day,dead|0,2,3|5,4,1",
+    "may be cumulative": "dose,day,dead,censored|0,1,1,0|0,2,2,0|0,3,4,5|5,1,0,0|5,2,1,0|5,3,3,6",
     "alive at the end as censored": "dose,day,at risk,deaths,lost|0,2,9,2,0|5,4,9,1,2",
-    "could be counts, or describe": "dose,day,dead,lost|0,2,1,0|0,4,0,0|0,4,0,0|5,3,0,1",
+    "could be counts, or the status": "dose,day,dead,lost|0,2,1,0|0,4,0,0|0,4,0,0|5,3,0,1",
     "could be counts": "dose,day,dead,removed|0,2,1,3|0,4,0,5|5,3,1,4",
-    "more than the tally": "dose,day,n,deaths,lost|0,2,9,2,0|0,3,9,1,0|5,4,9,2,1",
-    "survivors of a tally": "dose,day,dead,Lebende|0,2,1,0|0,4,0,3|5,3,1,0|5,4,1,2",
-    "another fate": "dose,day,dead,moribund,censored|0,2,2,0,0|0,4,0,3,1|5,4,1,2,1",
-    "are no durations": "dose,start,end,event|0,2024-01-01,2024-01-09,1",
-    "cannot rise": "dose,day,alive|0,0,5|0,1,6|5,0,5|5,1,2",
+    "exceeds the deaths and censored": "dose,day,n,deaths,lost|0,2,9,2,0|0,3,9,1,0|5,4,9,2,1",
+    "seems to count survivors": "dose,day,dead,Lebende|0,2,1,0|0,4,0,3|5,3,1,0|5,4,1,2",
+    "another outcome": "dose,day,dead,moribund,censored|0,2,2,0,0|0,4,0,3,1|5,4,1,2,1",
+    "Calendar dates were found": "dose,start,end,event|0,2024-01-01,2024-01-09,1",
+    "cannot increase": "dose,day,alive|0,0,5|0,1,6|5,0,5|5,1,2",
     "Add a row at time 0": "dose,day,alive|0,1,5|0,2,4|5,1,5|5,2,2",
-    "holds shares": "dose,day,alive (%)|0,0,100|0,2,80|5,0,100|5,2,20",
-    "does not match the fall": "dose,day,dead,alive|0,0,0,5|0,1,1,3|5,0,0,5|5,1,1,4",
-    "Column 'sex' tells these": "dose,sex,day,alive|0,F,0,5|0,M,0,5|0,F,1,4|0,M,1,2",
+    "contains percentages": "dose,day,alive (%)|0,0,100|0,2,80|5,0,100|5,2,20",
+    "does not match the decrease": "dose,day,dead,alive|0,0,0,5|0,1,1,3|5,0,0,5|5,1,1,4",
+    "Column 'sex' distinguishes these": "dose,sex,day,alive|0,F,0,5|0,M,0,5|0,F,1,4|0,M,1,2",
     "is not a whole number": "dose,time,event,count|0,2,1,2|0,3,1,1|5,4,1,1.5",
-    "120,000 subjects, but needs 1 to 100,000": "dose,time,event,count|0,2,1,60000|0,3,1,1|"
+    "120,000 subjects, but must have 1 to 100,000": "dose,time,event,count|0,2,1,60000|0,3,1,1|"
     "5,4,1,59999",
-    "the limit is 100,000 in all": "dose,time,event,count|0,2,1,1e30|0,3,1,1|5,4,1,2",
+    "the limit is 100,000 in total": "dose,time,event,count|0,2,1,1e30|0,3,1,1|5,4,1,2",
     "--count-column none": "id,dose,time,event,count|a,0,2,1,7|b,0,3,1,2|c,5,4,1,3",
-    "repeats the ids 'b' (the first in rows 3, 6)": "id,dose,time,event|a,0,2,1|b,0,3,1|c,5,4,1|"
+    "repeats the IDs 'b' (the first in rows 3, 6)": "id,dose,time,event|a,0,2,1|b,0,3,1|c,5,4,1|"
     "d,5,4,1|b,5,1,1",
-    "Column 'period' tells": "id,period,dose,time,event|a,1,0,2,1|a,2,5,3,1|b,2,0,4,1|b,1,5,1,1",
+    "Column 'period' distinguishes": "id,period,dose,time,event|a,1,0,2,1|a,2,5,3,1|b,2,0,4,1|b,1,5,1,1",
     "several endpoints": "PARAMCD,dose,AVAL,CNSR|OS,0,2,0|PFS,5,3,0",
     "could be 'dose' or 'Amount (mg/kg)'": "dose,Amount (mg/kg),time,event|1,0,2,1|2,5,3,1",
     "could be 'dose' or 'arm'": "dose,arm,time,event|1,vehicle,2,1|2,5 mg,3,1",
-    "'Cisplatin' looks like a group": "day,control,5 mg,Cisplatin|2,1,,|3,,1,|4,,,1",
+    "'Cisplatin' looks like a dose group": "day,control,5 mg,Cisplatin|2,1,,|3,,1,|4,,,1",
     "more than one treatment": "day,control,A 5 mg,B 9 mg|2,1,,|3,,1,|4,,,1",
     "0 may mean a censored subject or no death": "day,control,5 mg|1,0,1|2,1,0|3,1,1",
     "no number alive at time 0": "day,control,5 mg|1,0,2|2,3,0|3,1,1",
-    "Put the times in a column of their own": "control,5 mg,10 mg|3,4,5|6,7,8",
+    "Put the times in a separate column": "control,5 mg,10 mg|3,4,5|6,7,8",
 }
 
 
@@ -240,7 +240,7 @@ def test_a_table_that_could_be_misread_is_refused(message, table):
 
 @pytest.mark.parametrize(
     ("condition", "message"),
-    [("sex", "must be COLUMN=VALUE"), ("age=3", "no column 'age'"), ("sex=X", "only 'F', 'M'")],
+    [("sex", "must be COLUMN=VALUE"), ("age=3", "no column 'age'"), ("sex=X", "one of 'F', 'M'")],
 )
 def test_a_condition_that_picks_nothing_is_refused(condition, message):
     with pytest.raises(InputError, match=message):
@@ -262,7 +262,7 @@ def test_an_unused_column_gets_the_flag_that_would_use_it():
     trial = random_trial(3)
     unused = {
         "--cluster-column.": {"Box": trial.cage + trial.dose.astype(str)},
-        "--block-column; if": {"Litter no.": trial.index % 7},
+        "--block-column. If each received": {"Litter no.": trial.index % 7},
         "--last-seen-column": {"before": trial.time - trial.event},
     }
     for flag, column in unused.items():

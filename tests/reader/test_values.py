@@ -147,7 +147,7 @@ def test_the_end_of_follow_up_takes_the_unit_of_the_times():
     frame = pd.DataFrame(PLAIN | {"censor_time (weeks)": 4}).rename(columns={"time": "days"})
     assert read_subjects(frame, ReadingOptions()).censor_time.tolist() == [28] * 4
     assert subjects("", "censor_time", 17520).censor_time[0] == 17520  # no date, though as large
-    with pytest.raises(InputError, match="cannot be brought to one unit"):
+    with pytest.raises(InputError, match="cannot be converted to a common unit"):
         subjects("", "censor_time", pd.Timedelta(days=28))
 
 
@@ -181,7 +181,11 @@ def test_dates_are_never_durations(cells):
         ("dose", [0, "1 mg + 2 mg", "3 mg", "4 mg"], "cannot be converted"),
         ("dose", [0, "5 x 10 mg", "5 x 20 mg", "5 x 30 mg"], "cannot be converted"),
         ("dose", [0, "10⁶", 3, 4], "in row 1"),
-        ("dose", pd.Series([0, Percent(1.5), 0.03, Percent(5)], dtype=object), "cells in row 2"),
+        (
+            "dose",
+            pd.Series([0, Percent(1.5), 0.03, Percent(5)], dtype=object),
+            "among percentages in row 2",
+        ),
         ("dose", [0, -1, 3, 4], "is negative"),
         ("time", ["1 month", "14 days", "21 days", "28 days"], "cannot be converted"),
         ("time", [7, 14, "21+", 28], "mark censored times with a sign in row 2"),

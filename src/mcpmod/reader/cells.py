@@ -110,15 +110,20 @@ def quote(items: Iterable[object], limit: int = 20) -> str:
     return list_some([repr(str(item)[:40]) for item in items], limit)
 
 
+def list_rows(numbers: Iterable[object]) -> str:
+    """'row 5', or '2 rows: 5, 10'."""
+    rows = list(dict.fromkeys(numbers))
+    return f"row {rows[0]}" if len(rows) == 1 else f"{len(rows)} rows: {list_some(rows)}"
+
+
 def require(holds: Any, column: pd.Series, problem: str, fix: str = "") -> None:
     """Raise an error with the column, the rows and the values where `holds` is false."""
     bad = column[~np.asarray(holds, dtype=bool)]
     if len(bad) == 0:
         return
     found = quote(dict.fromkeys(map(str, bad)), 5)
-    rows = list(dict.fromkeys(bad.index))
-    where = f"row {rows[0]}" if len(rows) == 1 else f"{len(rows)} rows: {list_some(rows)}"
-    raise InputError(f"Column '{column.name}' {problem} in {where} (found {found}). {fix}".strip())
+    rows = list_rows(bad.index)
+    raise InputError(f"Column '{column.name}' {problem} in {rows} (found {found}). {fix}".strip())
 
 
 def require_stored(column: pd.Series) -> None:
@@ -130,4 +135,5 @@ def require_stored(column: pd.Series) -> None:
 def require_filled(column: pd.Series) -> None:
     """Refuse cells without a value."""
     require_stored(column)
-    require(~missing(column), column, "is missing", "Fill in or remove those rows.")
+    fix = "Enter the missing values. Remove a row only if it is not part of the trial."
+    require(~missing(column), column, "is missing", fix)

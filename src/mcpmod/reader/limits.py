@@ -14,7 +14,7 @@ HEADER_WITHIN = 50  # rows that are not empty
 
 def check_size(path: Path, *, rows: int = 0, cells: int = 0, unpacked: int = 0) -> None:
     """Refuse a file that is past a limit. `rows` may include a title and the header."""
-    fix = "Save the trial's own rows and columns in a new file."
+    fix = "Save only the rows and columns of the trial in a new file."
     if rows > MAX_ROWS + HEADER_WITHIN:
         raise InputError(f"{path} has more rows than the limit of {MAX_ROWS:,}. {fix}")
     if cells > MAX_CELLS:

@@ -51,7 +51,9 @@ def read_trial(
     frame = _read(request)
     read_sheet = frame.attrs.pop("sheet", None)
     if sheet is not None and read_sheet is None:
-        frame.attrs["notes"].append("The file has no sheets, so --sheet was not used.")
+        frame.attrs["notes"].append(
+            "The option --sheet was ignored, because the file is not a workbook."
+        )
     digest = hashlib.sha256(request.content).hexdigest()
     frame.attrs["source"] = Source(request.path.name, digest, read_sheet)
     return _pick_rows(frame, where) if where else frame
@@ -66,8 +68,8 @@ def _read(request: Request) -> pd.DataFrame:
                 raise
             except Exception as error:  # a damaged file can fail anywhere in a library
                 raise InputError(
-                    f"{request.path} is not a readable {kind}: {str(error).rstrip('.')}. "
-                    "Save it again, or as CSV."
+                    f"{request.path} is not a readable {kind}: {str(error).rstrip('.')}. Save it "
+                    "again, or export it as CSV."
                 ) from None
     return read_text(request)
 
@@ -89,9 +91,11 @@ def _pick_rows(frame: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame:
     keep &= np.all(list(wanted.values()), axis=0)
     described = " ".join(f"--where {condition}" for condition in conditions)
     if not keep.any():
-        raise InputError(f"No row meets all of {described}.")
-    note = f"{described} kept {keep.sum():,} of {len(frame):,} rows and left out {(~keep).sum():,}."
-    frame.attrs["notes"].append(f"The option {note}")
+        raise InputError(
+            f"The selection {described} leaves no rows. Correct or remove a condition."
+        )
+    note = f"kept {keep.sum():,} of {len(frame):,} rows and excluded {(~keep).sum():,}"
+    frame.attrs["notes"].append(f"The selection {described} {note}.")
     frame.attrs["picked_by"] = headings
     return frame[keep]
 
@@ -100,14 +104,18 @@ def _split_condition(condition: str, headings: list[str]) -> tuple[int, bool, st
     """The column, whether the sign is !=, and the value. Both may themselves hold a '='."""
     signs = [i for i, character in enumerate(condition) if character == "="]
     if not signs or condition[: signs[0]].endswith(("<", ">")):
-        raise InputError(f"--where is '{condition}', but must be COLUMN=VALUE or COLUMN!=VALUE.")
+        raise InputError(
+            f"Cannot read --where '{condition}'. It must be COLUMN=VALUE or COLUMN!=VALUE."
+        )
     exact = [i for i in signs if condition[:i].removesuffix("!").strip() in headings]
     sign = (exact or signs)[0]
     name = condition[:sign].removesuffix("!").strip()
     found = named(headings, name)
     if len(found) != 1:
         count = "several columns" if found else "no column"
-        raise InputError(f"--where finds {count} '{name}' among {quote(headings)}.")
+        raise InputError(
+            f"The option --where finds {count} '{name}'. Name one of {quote(headings)}."
+        )
     return found[0], condition[:sign].endswith("!"), condition[sign + 1 :].removeprefix("=").strip()
 
 
@@ -123,5 +131,7 @@ def _holds(column: pd.Series, value: str) -> Flags:
     holds = flag(column, is_alike)
     if not holds.any():
         values = quote(dict.fromkeys(each(column, spelling)))
-        raise InputError(f"--where finds no '{value}' in column '{column.name}', only {values}.")
+        raise InputError(
+            f"Column '{column.name}' never has the value '{value}'. Give --where one of {values}."
+        )
     return holds

@@ -51,11 +51,15 @@ def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
     if options.decimal not in (None, ".", ","):
         raise InputError(f"decimal is {options.decimal!r}, but must be '.' or ','.")
     if not 0 < len(frame) <= MAX_ROWS:
-        raise InputError(f"The trial has {len(frame):,} rows, but needs 1 to {MAX_ROWS:,}.")
+        raise InputError(
+            f"The table has {len(frame):,} rows of data, but must have 1 to {MAX_ROWS:,}."
+        )
     table = lengthen(Table(_with_index(frame), options))
     records = read_survivors(table) or read_death_counts(table) or read_rows(table)
     if not 0 < (total := records.count.sum()) <= MAX_ROWS:
-        raise InputError(f"The trial has {total:,} subjects, but needs 1 to {MAX_ROWS:,}.")
+        raise InputError(
+            f"The trial has {total:,} subjects, but must have 1 to {MAX_ROWS:,}. Check the counts."
+        )
     rows = np.repeat(records.rows, records.count)
     event = np.repeat(records.event, records.count)
     values = {role: numbers[rows] for role, numbers in records.measures.items()}
@@ -101,17 +105,20 @@ def _check_values(
     values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series], min_doses: int
 ) -> None:
     time, doses = values["time"], np.unique(values["dose"])
-    fix = "A Weibull time must be positive: correct those rows, or remove them and say so."
+    fix = "A survival time must be positive. Correct those rows, or exclude them and report it."
     require((time > 0) & np.isfinite(time), cells["time"], "is zero, negative or infinite", fix)
     if not min_doses <= len(doses) <= MAX_DOSES:
         count = "only one dose" if len(doses) == 1 else f"{len(doses)} doses"
         listed = list_some([f"{dose:g}" for dose in doses], 5)
         raise InputError(
-            f"Column '{cells['dose'].name}' has {count} ({listed}), "
-            f"but the analysis needs {min_doses} to {MAX_DOSES}."
+            f"Column '{cells['dose'].name}' has {count} ({listed}), but the analysis needs "
+            f"{min_doses} to {MAX_DOSES}. Check that it gives the dose assigned to each arm."
         )
     if not event.any():
-        raise InputError(f"Column '{cells['event'].name}' shows no events: every time is censored.")
+        raise InputError(
+            f"Column '{cells['event'].name}' shows no events: every time is censored. Check its "
+            "coding, and give the value that marks an event with --event-value."
+        )
 
 
 def _last_seen(
@@ -123,14 +130,14 @@ def _last_seen(
     seen = np.where(np.isclose(seen, time, rtol=1e-9, atol=0), time, seen)
     if "last_seen" in cells:
         column, given = cells["last_seen"], np.isfinite(seen)
-        fix = "Give 0 for a death before the first inspection, and its time if that is known."
+        fix = "Enter 0 for a death before the first inspection, or the time of death if known."
         require(given | ~event, column, "is missing for a death", fix)
-        fix = "It is the last time at which the subject was seen alive."
+        fix = "Enter the last time at which the subject was seen alive."
         holds = (seen >= 0) & (seen <= time)
         require(holds | ~given, column, f"is negative or later than '{cells['time'].name}'", fix)
         if earlier := int((~event & (seen < time)).sum()):
             table.notes.append(
-                f"{earlier} censored subjects have an earlier time in '{column.name}' than in "
-                f"'{cells['time'].name}'. They count as alive until the later one."
+                f"'{column.name}' is earlier than '{cells['time'].name}' for {earlier} of the "
+                "censored subjects. They were censored at the later time."
             )
     return np.where(event, seen, time)

@@ -64,7 +64,9 @@ class Table:
         self.used: set[int] = set()
         self._columns: dict[int, pd.Series] = {}
         if unknown := options.columns.keys() - OPTIONS.keys():
-            raise InputError(f"columns can name {', '.join(OPTIONS)}, but not {quote(unknown)}.")
+            raise InputError(
+                f"columns has unknown keys: {quote(unknown)}. Choose from: {', '.join(OPTIONS)}."
+            )
         for role, given in options.columns.items():
             if given != ABSENT or role in ("dose", "time") or named(self.headings, given):
                 self.roles[role] = self._claim(given, role, f"Name it with {OPTIONS[role]}.")
@@ -80,7 +82,7 @@ class Table:
             raise self._no_column(given, fix)
         position = self.only(found, role)
         if position in self.used:
-            raise InputError(f"The same column is named for two purposes: '{given}'.")
+            raise InputError(f"Column '{given}' is named for two purposes. Use it for only one.")
         self.used.add(position)
         return position
 
@@ -93,9 +95,9 @@ class Table:
     def only(self, found: list[int], role: str) -> int:
         """The one position that was found for a role."""
         if len(found) > 1:
-            names = " and ".join(f"'{self.headings[i]}' (column {i + 1})" for i in found)
-            choose = f", or choose with {OPTIONS[role]}" if role in OPTIONS else ""
-            raise InputError(f"The {role} could be {names}. Rename one{choose}.")
+            names = " or ".join(f"'{self.headings[i]}' (column {i + 1})" for i in found)
+            choose = f"or choose one with {OPTIONS[role]}" if role in OPTIONS else ""
+            raise InputError(f"The {role} could be {names}. Rename all but one{choose}.")
         return found[0]
 
     def column(self, position: int) -> pd.Series:
@@ -173,6 +175,6 @@ def how_to_pick(table: Table, position: int) -> str:
     if " " in condition:
         condition = f'"{condition}"'
     return (
-        f"Column '{table.headings[position]}' tells these rows apart ({quote(values, 6)}): "
-        f"pick one value, as with --where {condition}."
+        f"Column '{table.headings[position]}' distinguishes these rows ({quote(values, 6)}). "
+        f"Select one value, for example with --where {condition}."
     )

@@ -37,8 +37,8 @@ def _advice(table: Table, column: pd.Series, records: Records) -> str:
     single = len(records.rows) == len(table) and (records.count == 1).all()
     if single and "last_seen" not in records.measures and _is_last_seen(column, time, event):
         return (
-            "looks like the last inspection at which a subject was alive. If deaths are known "
-            "only between inspections, name it with --last-seen-column."
+            "may be the last inspection at which a subject was alive. If deaths are known only to "
+            "lie between inspections (interval censoring), name it with --last-seen-column."
         )
     doses_per_level = pd.Series(dose).groupby(values).nunique()
     nested = (doses_per_level == 1).all() and len(set(dose)) < values.nunique() <= len(values) / 2
@@ -47,17 +47,17 @@ def _advice(table: Table, column: pd.Series, records: Records) -> str:
     is_cage = housing or (nested and (batch or shared))
     if is_cage and "cluster" not in table.roles and not values.is_unique:
         return (
-            "looks like a cage or a tank, but subjects count as independent. If those with one "
-            "label shared their dose, name it with --cluster-column; if a label spans the doses "
-            "as a litter does, with --block-column."
+            "may identify cages or tanks, but subjects were treated as independent. If each cage "
+            "or tank received one dose, name it with --cluster-column. If each contains several "
+            "doses, as a litter may, name it with --block-column."
         )
     if batch and "block" not in table.roles and not values.is_unique:
         return (
-            "looks like a litter, batch or site. If doses were assigned within each, name it with "
-            "--block-column; if each got one dose, with --cluster-column."
+            "may identify litters, batches or sites. If doses were randomised within each, name it "
+            "with --block-column. If each received one dose, name it with --cluster-column."
         )
     if single and "id" not in table.roles and _may_count(column, dose, time, event):
-        return "may count subjects. If a row stands for several, name it with --count-column."
+        return "may be a count. If a row represents several subjects, name it with --count-column."
     return ""
 
 

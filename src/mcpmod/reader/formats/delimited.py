@@ -17,9 +17,9 @@ def read_text(request: Request) -> pd.DataFrame:
     """The delimiter is the one that gives the best header."""
     text = decode(request.content, str(request.path), request.encoding)
     if "\0" in text:
-        raise InputError(f"{request.path} is not a text file, nor any of {_KNOWN}. Save it as one.")
+        raise InputError(f"The format of {request.path} is not recognised. Save it as {_KNOWN}.")
     if text.lstrip()[:9].lower().startswith(("<html", "<!doctype", "<?xml", "<table")):
-        raise InputError(f"{request.path} is a web page or XML. Save it as {_KNOWN}.")
+        raise InputError(f"{request.path} is a web page or an XML file. Save it as {_KNOWN}.")
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = filled(_rows(text, delimiter, strict=False), request.path)
@@ -47,4 +47,6 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
             start = reader.line_num + 1
     except csv.Error as error:
         if strict:
-            raise InputError(f"Cannot read row {start}: {error}. Check its quotes.") from None
+            raise InputError(
+                f"Cannot read row {start}: {error}. Check its quotation marks."
+            ) from None

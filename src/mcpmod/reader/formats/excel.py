@@ -108,7 +108,7 @@ def read_xls(request: Request) -> pd.DataFrame:
     import xlrd
 
     if "EncryptedPackage".encode("utf-16-le") in request.content:
-        raise InputError(f"{request.path} is encrypted. Save a copy without the password.")
+        raise InputError(f"{request.path} is encrypted. Save a copy without a password.")
     book = xlrd.open_workbook(
         file_contents=request.content,
         formatting_info=True,

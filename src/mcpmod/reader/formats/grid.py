@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError, list_some, suggest
-from mcpmod.reader.cells import Percent, Unstored, quote
+from mcpmod.reader.cells import RECALCULATE, Percent, Unstored, list_rows, quote
 from mcpmod.reader.columns import matches
 from mcpmod.reader.limits import HEADER_WITHIN, check_size
 from mcpmod.reader.units import TIME_UNITS, has_dose_unit
@@ -97,20 +97,19 @@ def _gives_units(cells: list[Any]) -> bool:
 def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
     """Every row under the header, indexed by its number in the file."""
     if not rows:
-        raise InputError(f"{request.path} is empty.")
+        raise InputError(f"{request.path} is empty. Check that the trial was saved in it.")
     position = find_header(rows, request.columns)[1]
     above, (header_row, headings), body = rows[:position], rows[position], rows[position + 1 :]
     width = len(headings)
     check_size(request.path, cells=width * len(body))
     if too_long := [number for number, cells in body if len(cells) > width]:
         raise InputError(
-            f"Rows {list_some(too_long)} have more cells than the header in row {header_row}. Give "
-            "every column a heading, and quote numbers that hold the delimiter."
+            f"There are cells beyond the header (row {header_row}) in {list_rows(too_long)}. Give "
+            "every column a heading, and put values that contain the delimiter in quotation marks."
         )
     if any(isinstance(cell, Unstored) for cell in headings):
         raise InputError(
-            f"The header in row {header_row} has formulas without stored values. Open the "
-            "workbook in Excel or LibreOffice, recalculate, and save it."
+            f"The header (row {header_row}) has formulas without stored values. {RECALCULATE}"
         )
     cells = [row + [""] * (width - len(row)) for _, row in body]
     notes, labels = [], {}
@@ -123,13 +122,13 @@ def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
         cells, body = cells[1:], body[1:]
     frame = pd.DataFrame(cells, [number for number, _ in body], list(map(str, headings)), object)
     if above:
-        numbers = list_some([number for number, _ in above])
-        notes.append(f"Rows above the header were not read: {numbers}.")
+        skipped = list_rows(number for number, _ in above)
+        notes.append(f"The text above the header was not read as data ({skipped}).")
     percent = {i for row in cells for i, cell in enumerate(row) if type(cell) is Percent}
     if percent:
         notes.append(
-            f"The percent cells of {quote(headings[i] for i in sorted(percent))} were read as the "
-            "sheet shows them: 1.5% is 1.5 in the unit %, and not 0.015."
+            f"The percentages in {quote(headings[i] for i in sorted(percent))} were read as the "
+            "sheet displays them: 1.5% is 1.5 in the unit %, not 0.015."
         )
     title = " ".join(str(cell) for _, row in above for cell in row)
     frame.attrs = {"notes": notes, "title": title[:5000], "labels": labels}
@@ -175,8 +174,8 @@ def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
     notes = [f"{note}.", *frame.attrs["notes"]]
     if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
         notes.append(
-            f"A filter or the user hides {len(hidden):,} of the rows ({list_some(hidden, 5)}). "
-            "Hidden rows count like the others: only --where COLUMN=VALUE leaves rows out."
+            f"Hidden or filtered rows were included in the analysis ({list_rows(hidden)}). To "
+            "exclude rows, use --where COLUMN=VALUE."
         )
     frame.attrs |= {"notes": notes, "sheet": sheet.title}
     return frame
@@ -197,12 +196,11 @@ def _choose(sheets: list[Sheet], request: Request) -> Sheet:
     if not visible or (hidden and best[0] < 1):
         raise InputError(
             f"No visible sheet of {request.path} has the columns of a trial. Name them with "
-            f"--dose-column and --time-column, or ask for a hidden sheet with --sheet: "
-            f"{quote(hidden)}."
+            f"--dose-column and --time-column, or give --sheet (hidden: {quote(hidden) or 'none'})."
         )
     tied = [
         sheet.title for sheet, score in zip(visible, scores, strict=True) if score[0] == best[0]
     ]
     if len(tied) > 1 and best[0] >= 2:
-        raise InputError(f"The sheets {list_some(tied)} each hold a trial. Choose with --sheet.")
+        raise InputError(f"The sheets {quote(tied)} each contain a trial. Choose one with --sheet.")
     return visible[scores.index(best)]

@@ -43,9 +43,9 @@ def read_data_set(kind: str, request: Request) -> pd.DataFrame:
 def _check_transport(request: Request) -> None:
     """A .xpt file does not say how many rows it has."""
     if len(request.content) % 80:
-        raise InputError(f"{request.path} is cut short. Copy or export it again.")
+        raise InputError(f"{request.path} is truncated. Copy or export it again.")
     if len(re.findall(rb"HEADER RECORD\*{7}MEMB", request.content)) > 1:
-        raise InputError(f"{request.path} holds several data sets. Export the trial's alone.")
+        raise InputError(f"{request.path} has several data sets. Export only that of the trial.")
 
 
 def _read(kind: str, request: Request) -> tuple[pd.DataFrame, Any]:
@@ -83,8 +83,8 @@ def _add_catalogue(about: Any, request: Request) -> list[str]:
         notes.append(f"Value labels were read from {path.name}.")
     if lacking := [name for name in wanted if name not in about.variable_value_labels]:
         notes.append(
-            f"The codes of {quote(lacking)} were read without their SAS formats. "
-            "To use value labels, put formats.sas7bcat beside the file."
+            f"The codes in {quote(lacking)} were read without their SAS formats. To use the value "
+            "labels, put formats.sas7bcat in the same folder as the file."
         )
     return notes
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.errors import InputError, list_some
-from mcpmod.reader.cells import BLANK, codes, flag, has_repeats, require, spelling
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import BLANK, codes, flag, has_repeats, list_rows, require, spelling
 from mcpmod.reader.columns import BATCHES, HOUSING, NOT_STATUS, has_word, rank
 from mcpmod.reader.table import Records, Table, how_to_pick, separating
 from mcpmod.reader.units import words
@@ -26,7 +26,7 @@ def read_survivors(table: Table) -> Records | None:
     if not found or not _is_number_alive(table, found, deaths, censoring):
         return None
     if "last_seen" in table.roles:
-        raise InputError("A table of the number alive gives the inspections: name no last_seen.")
+        raise InputError("The table already gives the inspection times. Omit --last-seen-column.")
     alive = _take_counts(table, "event", table.only(found, "number alive"), blank_is_zero=False)
     column = table.column(found[0])
     removed = _take_censored(table, censoring)
@@ -34,7 +34,7 @@ def read_survivors(table: Table) -> Records | None:
     times = table.need("time")
     measures = read_measures(table)
     time = measures["time"]
-    require((time >= 0) & np.isfinite(time), times, "is negative or infinite")
+    require((time >= 0) & np.isfinite(time), times, "is negative or infinite", "Correct the times.")
     series = _series(table, measures["dose"], time)
     before, last_seen = np.empty_like(alive), np.zeros(len(table))
     staying = np.zeros_like(alive)
@@ -43,17 +43,17 @@ def read_survivors(table: Table) -> Records | None:
         before[rows] = [start[rows[0]], *alive[rows[:-1]]]
         last_seen[rows[1:]] = time[rows[:-1]]
         staying[rows[-1]] = alive[rows[-1]]
-    fix = "The number alive cannot rise: correct the counts."
-    require(alive <= before, column, "is higher than at the inspection before", fix)
+    fix = "The number alive cannot increase. Correct the counts."
+    require(alive <= before, column, "is higher than at the previous inspection", fix)
     dead = before - alive - removed
-    fix = "It must be the number left after deaths and removals."
+    fix = "Enter the number that remain after deaths and removals."
     require(dead >= 0, column, "falls by less than the number removed", fix)
     for position in deaths[:1]:
         _check_deaths(table, position, series, dead)
     table.notes.append(
-        f"Column '{column.name}' is the number alive at each inspection, in {len(series)} series: "
-        f"{(dead + removed + staying).sum():,} subjects, of which {dead.sum():,} died between two "
-        "inspections. Those alive at the last one are censored there."
+        f"Column '{column.name}' was read as the number alive at each inspection, in {len(series)} "
+        f"series. Of {(dead + removed + staying).sum():,} subjects, {dead.sum():,} died between "
+        "two inspections (interval-censored). Survivors were censored at the last inspection."
     )
     return _records(dead, removed + staying, measures | {"last_seen": last_seen})
 
@@ -87,19 +87,19 @@ def _series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
     repeated = pd.MultiIndex.from_arrays(keys).duplicated(keep=False)
     if repeated.any():
         apart = separating(table, keys, table.free())
-        fix = "Add a column 'replicate' that tells the series apart."
+        fix = "Add a column 'replicate' that identifies the groups at each dose."
         if apart:
-            fix = f"{how_to_pick(table, apart[0])} If it names replicates, give it as --id-column."
+            fix = f"{how_to_pick(table, apart[0])} If these are replicates, use --id-column."
         raise InputError(
-            f"Rows {list_some(list(dict.fromkeys(table.index[repeated])))} give the number alive "
-            f"more than once for a dose and a time. {fix}"
+            "The number alive is given more than once for the same dose and time in "
+            f"{list_rows(table.index[repeated])}. {fix}"
         )
     series = _split_series(table, dose, time)
     housing = [i for i in columns if i not in table.used]
     if housing and len(series) > len(set(dose)):
         table.notes.append(
-            f"{table.names(housing)} tells the series apart, but subjects "
-            "count as independent. If those of a series were housed together, name it with "
+            f"The replicates were identified by {table.names(housing)}, but subjects were treated "
+            "as independent. If each replicate was housed together, name that column with "
             "--cluster-column."
         )
     table.used.update(housing)
@@ -115,11 +115,11 @@ def _start(table: Table, series: list[Ints], time: Floats, alive: Ints) -> Ints:
     if late.any() and len(given) == 1:
         start = _take_counts(table, "count", given[0])
         if all(len(set(start[rows]) - {0}) == 1 for rows in series):
-            table.notes.append(f"Column '{table.headings[given[0]]}' is the number at time 0.")
+            table.notes.append(f"Column {table.names(given)} was read as the initial group size.")
             return np.where(late, start, alive)
     column = table.column(table.roles["time"])
-    fix = "Add a row at time 0 with the number that it began with, or correct its dose or label."
-    require(~late, column, "starts a series of the number alive later than 0", fix)
+    fix = "Add a row at time 0 with the initial group size, or correct the dose or replicate."
+    require(~late, column, "starts after time 0 for a group", fix)
     return alive
 
 
@@ -129,8 +129,8 @@ def _check_deaths(table: Table, position: int, series: list[Ints], dead: Ints) -
     for rows in series:
         running[rows] = np.cumsum(dead[rows])
     if (given != running).any():
-        fix = "Correct the counts, or count those that left alive in a column 'censored'."
-        problem = "does not match the fall in the number alive"
+        fix = "Correct the counts, or give subjects removed alive in a column 'censored'."
+        problem = "does not match the decrease in the number alive"
         require(given == dead, table.column(position), problem, fix)
 
 
@@ -152,15 +152,16 @@ def read_death_counts(table: Table) -> Records | None:
     for position in sparse_counts(table, measures["dose"]):
         if not has_word(table.headings[position], {"cum", "cumulative", "total"}):
             raise InputError(
-                f"Column '{table.headings[position]}' seems to count subjects with another fate. "
-                "Add it to the deaths or to the censored, and remove it."
+                f"Column '{table.headings[position]}' seems to count subjects with another "
+                "outcome. Add its counts to the deaths or to the censored subjects, and then "
+                "remove the column."
             )
     _refuse_running_totals(table, series, dead)
     _check_totals(table, series, measures["time"], dead + censored)
     table.notes.append(
-        f"The table is a tally: '{table.headings[deaths[0]]}' counts {dead.sum():,} deaths and "
-        f"{table.names(censoring)} {censored.sum():,} censored subjects, each at "
-        "the time of its row."
+        f"The table was read as counts at each time: {dead.sum():,} deaths in "
+        f"{table.names(deaths)} and {censored.sum():,} censored subjects in "
+        f"{table.names(censoring)}."
     )
     return _records(dead, censored, measures)
 
@@ -195,9 +196,9 @@ def _are_flags(table: Table, deaths: list[int], censoring: list[int]) -> bool:
     if rank(name, "deaths") == 0 or not (repeats or np.max(left) > 1):
         return False
     raise InputError(
-        f"The columns {table.names(deaths + censoring)} could be counts, or "
-        f"describe one subject a row. For counts, rename '{name}' to 'deaths'; for one subject a "
-        f'row, add --event-column "{name}".'
+        f"The columns {table.names(deaths + censoring)} could be counts, or the status of one "
+        f"subject per row. If they are counts, rename '{name}' to 'deaths'. If each row is one "
+        f'subject, add --event-column "{name}".'
     )
 
 
@@ -206,28 +207,30 @@ def _refuse_running_totals(table: Table, series: list[Ints], dead: Ints) -> None
     steps = np.concatenate([np.diff(dead[rows]) for rows in series])
     if "new" not in words(column.name) and (steps >= 0).all() and (steps > 0).sum() >= 4:
         raise InputError(
-            f"Column '{column.name}' never falls, so it may be a running total. Give the deaths "
-            "since the last time, or the number alive. If it has those, call it 'new deaths'."
+            f"Column '{column.name}' never decreases, so it may be cumulative. Give the deaths "
+            "since the previous time, or the number alive. If it is not cumulative, rename it to "
+            "'new deaths'."
         )
 
 
 def _check_totals(table: Table, series: list[Ints], time: Floats, leaving: Ints) -> None:
     """The number at risk and the size of a group must agree, or else subjects are missing."""
-    fix = "Count those who were alive at the end as censored."
+    fix = "Count the subjects that were alive at the end as censored."
     for position in _count_columns(table, "start")[:1]:
         size = peek(table.column(position))
         agrees = np.ones(len(table), dtype=bool)
         for rows in series:
             if len(set(size[rows])) == 1:
                 agrees[rows] = size[rows] <= leaving[rows].sum()
-        require(agrees, table.column(position), "is more than the tally of its group", fix)
+        problem = "exceeds the deaths and censored subjects of its group"
+        require(agrees, table.column(position), problem, fix)
     for position in _count_columns(table, "at_risk")[:1]:
         at_risk = _take_counts(table, "at_risk", position)
         agrees = np.ones(len(table), dtype=bool)
         for rows in series:
             if len(set(time[rows])) == len(rows):
                 agrees[rows] = at_risk[rows] == np.cumsum(leaving[rows][::-1])[::-1]
-        problem = "is not the number that died or were censored from then on"
+        problem = "differs from the number that died or were censored from that time on"
         require(agrees, table.column(position), problem, fix)
 
 
@@ -267,9 +270,11 @@ def _take_counts(table: Table, role: str, position: int, *, blank_is_zero: bool 
     column = table.assign(role, position)
     relative = {"percent", "percentage", "pct", "proportion", "fraction"}
     if "%" in str(column.name) or relative.intersection(words(column.name)):
-        raise InputError(f"Column '{column.name}' holds shares. Give the numbers of subjects.")
+        raise InputError(
+            f"Column '{column.name}' contains percentages or proportions. Give numbers of subjects."
+        )
     if blank_is_zero and (blank := flag(column, lambda cell: spelling(cell) in BLANK)).any():
-        table.notes.append(f"Empty cells of '{column.name}' were read as 0.")
+        table.notes.append(f"Empty cells in '{column.name}' were read as 0.")
         column = column.mask(blank, 0)
     return read_counts(table, column)
 

@@ -42,8 +42,11 @@ def read_rows(table: Table) -> Records:
 
 def _hint_at_dates(table: Table) -> str:
     first = table.frame.iloc[0]
-    if dated := [table.headings[i] for i in table.free() if is_date(first.iloc[i])]:
-        return f"The calendar dates in {quote(dated)} are no durations: subtract start from end."
+    if dated := [i for i in table.free() if is_date(first.iloc[i])]:
+        return (
+            f"Calendar dates were found in {table.names(dated)}. To obtain survival times, "
+            "subtract the start date from the end date."
+        )
     return ""
 
 
@@ -56,13 +59,13 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
             explains = not event.all() and (numbers[~event] > 0).all()
             if numbers.max() > 1 and (explains or not numbers[~last].any()):
                 raise InputError(
-                    f"Column '{table.headings[position]}' seems to count the survivors of a tally. "
-                    "If so, call it 'censored'. If a row is one subject, add --count-column none."
+                    f"Column '{table.headings[position]}' seems to count survivors. If it does, "
+                    "rename it to 'censored'. If each row is one subject, add --count-column none."
                 )
     if _same_times_in_each_dose(measures):
         table.notes.append(
             "Every dose has the same times, but each row was read as one subject. If the rows are "
-            "inspections, give the number alive under the heading 'alive'."
+            "inspections, give the number alive in a column 'alive'."
         )
 
 
@@ -80,22 +83,22 @@ def _all_died(table: Table, measures: dict[str, Floats]) -> Flags:
         table.need("event")
     if "event" not in table.options.columns:
         if suspects := [i for i in table.free() if _may_be_status(table.column(i), measures)]:
-            names = table.names(suspects)
             hint = (
-                f"It may be {names}. If that counts subjects, call it 'alive' for the number "
-                f"alive, or 'deaths' beside a column 'censored'. {_ALL_DIED}"
+                f"It may be {table.names(suspects)}. If that is the number alive, rename it to "
+                "'alive'. If it counts deaths, rename it to 'deaths' and add a column 'censored'. "
+                f"{_ALL_DIED}"
             )
             table.need("event", hint)
         if (time >= measures.get("censor_time", np.inf)).any():
-            table.need("event", f"Some times lie at the end of follow-up. {_ALL_DIED}")
+            table.need("event", f"Some times reach the end of follow-up. {_ALL_DIED}")
         alike = _same_times_in_each_dose(measures)
         if "count" not in table.roles and table.free() and (alike or (time == 0).any()):
             hint = (
-                "The rows look like inspections. Call the number alive 'alive', or name a column "
-                f"that counts deaths with --count-column. {_ALL_DIED}"
+                "The rows look like inspections. If a column gives the number alive, rename it to "
+                f"'alive'. If one counts deaths, name it with --count-column. {_ALL_DIED}"
             )
             table.need("event", hint)
-    note = "There is no column of events, so it was assumed that every subject died."
+    note = "There is no event column, so it was assumed that every subject died."
     if (last := int((time == time.max()).sum())) > 2:
         note += f" That includes the {last} rows at the last time, {time.max():g}."
     table.notes.append(note)
@@ -129,8 +132,8 @@ def _counts(table: Table, measures: dict[str, Floats]) -> Ints:
     column = table.assign("count", table.only(found, "count"))
     count = read_counts(table, column)
     table.notes.append(
-        f"Each row stands for as many subjects as '{column.name}' says: "
-        f"{len(table):,} rows hold {count.sum():,} subjects."
+        f"Column '{column.name}' was read as the number of subjects in each row: {len(table):,} "
+        f"rows represent {count.sum():,} subjects."
     )
     return count
 
@@ -156,8 +159,9 @@ def _is_count(table: Table, position: int, measures: dict[str, Floats]) -> bool:
     numbering = vague and (distinct or by_dose.agg(lambda arm: _is_run(arm.to_numpy())).all())
     if "id" in table.roles or alone or numbering or (by_dose.nunique() == 1).all():
         raise InputError(
-            f"Column '{column.name}' may or may not say how many subjects a row stands for. "
-            f'If it does, add --count-column "{column.name}"; if not, add --count-column none.'
+            f"It is unclear whether column '{column.name}' gives the number of subjects in each "
+            f'row. If it does, add --count-column "{column.name}". Otherwise, add --count-column '
+            "none."
         )
     return True
 
@@ -187,7 +191,9 @@ def _check_endpoints(table: Table) -> None:
     for position in table.candidates("endpoint")[:1]:
         heading = table.headings[position]
         if heading.upper() in ("PARAM", "PARAMCD") and table.codes(position).nunique() > 1:
-            raise InputError(f"The rows are of several endpoints. {how_to_pick(table, position)}")
+            raise InputError(
+                f"The table contains several endpoints. {how_to_pick(table, position)}"
+            )
 
 
 def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
@@ -199,9 +205,9 @@ def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
     for groups in (within, within + units):
         if groups and not has_repeats(ids, *map(table.codes, groups)):
             table.notes.append(
-                f"The ids in '{table.headings[table.roles['id']]}' start again for each value of "
-                f"{table.names(groups)}, so every row was read as a subject "
-                "of its own. A subject that had several doses cannot be analysed this way."
+                f"The IDs in '{table.headings[table.roles['id']]}' restart for each value of "
+                f"{table.names(groups)}, so each row was read as a different subject. The analysis "
+                "is not valid if a subject received several doses."
             )
             return True
     return False
@@ -214,11 +220,11 @@ def _repeats(table: Table, column: pd.Series, ids: np.ndarray, repeated: np.ndar
     others = [i for i in range(len(table.headings)) if i not in outcomes]
     doses = [table.codes(i).to_numpy() for i in find_dose(table)[:1]]
     apart = separating(table, [ids], others) or separating(table, [ids, *doses], others)
-    fix = "Correct the ids, or keep one row of each."
+    fix = "Correct the IDs, or keep one row for each subject."
     if apart and (repeated.mean() >= 0.5 or apart[0] in table.candidates("endpoint")):
         fix = how_to_pick(table, apart[0])
     return (
-        f"Column '{column.name}' repeats the ids {quote(twice, 5)} (the first in rows {rows}), "
-        f"but a subject may count only once. {fix} If they are different subjects, add "
+        f"Column '{column.name}' repeats the IDs {quote(twice, 5)} (the first in rows {rows}), but "
+        f"each subject must appear only once. {fix} If they are different subjects, add "
         "--id-column none."
     )

@@ -102,12 +102,13 @@ def check_names(table: Table, column: pd.Series, parts: list[Dose], doses: Float
     active = sorted({part.name for part, dose in zip(parts, doses, strict=True) if dose != 0})
     if len(active) > 1:
         raise InputError(
-            f"Column '{column.name}' names more than one treatment: {quote(active)}. Keep the "
-            f'doses of one and its control; --where "{column.name}!=VALUE" leaves a group out.'
+            f"Column '{column.name}' names more than one treatment: {quote(active)}. Analyse one "
+            "treatment and its control at a time. To exclude a group, add --where "
+            f'"{column.name}!=VALUE".'
         )
     zero = sorted(set(each(column[doses == 0], spelling)))
     if worded := [text for text in zero if np.isnan(parse(split_unit(text)[0], "."))]:
-        pooled = " All of dose 0 is one arm." if len({z.casefold() for z in zero}) > 1 else ""
+        pooled = "These groups were pooled." if len({z.casefold() for z in zero}) > 1 else ""
         table.notes.append(f"In '{column.name}', {quote(worded)} was read as dose 0.{pooled}")
 
 
@@ -125,7 +126,9 @@ def merge_rounded_doses(table: Table, column: pd.Series, doses: Floats) -> Float
     """Make one arm of doses that differ by rounding alone, at the planned dose if there is one."""
     noise = 1e-14 * np.abs(doses[np.isfinite(doses)]).max(initial=0)
     doses = np.where(np.abs(doses) <= noise, 0.0, doses)
-    require((doses >= 0) & np.isfinite(doses), column, "is negative or infinite")
+    require(
+        (doses >= 0) & np.isfinite(doses), column, "is negative or infinite", "Correct the doses."
+    )
     levels, arm = np.unique(doses, return_inverse=True)
     groups: list[list[float]] = []
     for level in levels.tolist():
@@ -139,12 +142,14 @@ def merge_rounded_doses(table: Table, column: pd.Series, doses: Floats) -> Float
         merged += [dose] * len(group)
         if len(group) > 1 or abs(dose - group[0]) > 1e-6 * dose:
             table.notes.append(
-                f"The dose {list_some(group, 5)} was read as {dose:.12g}, since they differ by "
-                "rounding alone."
+                f"The dose recorded as {list_some(group, 5)} was read as {dose:.12g}, because the "
+                "difference is only rounding."
             )
     for low, high in pairwise(sorted(set(merged))):
         if high - low < 0.015 * high:
-            table.notes.append(f"The doses {low:.12g} and {high:.12g} are close, but two arms.")
+            table.notes.append(
+                f"The doses {low:.12g} and {high:.12g} are close, but were kept as separate arms."
+            )
     return np.array(merged)[arm]
 
 
@@ -171,7 +176,9 @@ def take_dose(table: Table) -> None:
     """Give the dose its column, or ask which it is."""
     found = find_dose(table)
     if not found and table.options.fewest_doses < 2:
-        table.notes.append("There is no column of doses, so all subjects are one arm at dose 0.")
+        table.notes.append(
+            "There is no dose column, so all subjects were read as one arm at dose 0."
+        )
         return
     if not found:
         table.need("dose", _hint_at_doses(table))
@@ -185,13 +192,14 @@ def take_dose(table: Table) -> None:
         labels = {cell.label: cell for cell in column if isinstance(cell, Labelled) and cell}
         if coded and labels and labels_if_doses(column) is column:
             raise InputError(
-                f"Column '{column.name}' holds codes for {quote(labels)}, and not amounts. Name "
-                "the column of amounts with --dose-column, or this one to use its codes as doses."
+                f"Column '{column.name}' contains codes for {quote(labels)}, not doses. Name the "
+                "column of doses with --dose-column. To use the codes as doses, name this column."
             )
     if coded and doses.max() > 1:
         table.notes.append(
-            f"The doses in '{column.name}' count from {doses.min():g} to {doses.max():g}. If they "
-            "number the groups, name the column of amounts with --dose-column."
+            f"The doses in '{column.name}' are the integers from {doses.min():g} to "
+            f"{doses.max():g}. If these are group numbers, name the column of actual doses with "
+            "--dose-column."
         )
 
 
@@ -218,8 +226,8 @@ def _refuse_second_dose_column(
         pairs = len(set(zip(doses, amounts, strict=True)))
         if 1 < len(set(amounts)) <= MAX_DOSES and pairs == len(set(doses)):
             raise InputError(
-                f"The dose could be '{column.name}' or '{other.name}'. "
-                "Name the one that holds the amounts with --dose-column."
+                f"The dose could be '{column.name}' or '{other.name}'. Name the column of actual "
+                "doses with --dose-column."
             )
 
 
@@ -232,5 +240,5 @@ def _hint_at_doses(table: Table) -> str:
         levels = table.codes(position).nunique()
         if 2 < levels <= min(MAX_DOSES, len(table) / 3) and np.isfinite(peek_doses(column)).all():
             likely.append(column.name)
-    hint = f"Columns with few numbers: {quote(likely)}. " if likely else ""
-    return f"{hint}With a column per group, the headings must be doses, like '3 mg/kg'."
+    hint = f"It may be {quote(likely)}. " if likely else ""
+    return f"{hint}If each group has a column, its heading must be a dose, such as '3 mg/kg'."

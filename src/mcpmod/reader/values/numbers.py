@@ -86,7 +86,7 @@ def read_numbers(table: Table, columns: Sequence[pd.Series]) -> list[Floats]:
     for column, point, comma in zip(columns, *readings.values(), strict=True):
         if (point != comma).any():
             clear = (point == comma) | np.array([ambiguous not in str(cell) for cell in column])
-            require(clear, column, "could hold decimals or thousands", fix)
+            require(clear, column, "could have a decimal mark or a thousands separator", fix)
     return readings[mark]
 
 
@@ -94,12 +94,12 @@ def read_counts(table: Table, column: pd.Series) -> Ints:
     """A column of numbers of subjects."""
     (numbers,) = read_numbers(table, [column])
     numbers = np.round(numbers, 9)
-    fix = "It must count subjects; shares and percentages do not say how many there were."
+    fix = "Give numbers of subjects, not proportions or percentages."
     require(is_whole(numbers), column, "is not a whole number of 0 or more", fix)
     if numbers.max() > MAX_ROWS:
         raise InputError(
-            f"Column '{column.name}' counts {numbers.max():,.0f} subjects in one row, "
-            f"but the limit is {MAX_ROWS:,} in all."
+            f"Column '{column.name}' counts {numbers.max():,.0f} subjects in one row, but the "
+            f"limit is {MAX_ROWS:,} in total. Check the counts."
         )
     return numbers.astype(np.int64)
 
@@ -119,13 +119,13 @@ def in_one_unit(
     matters = np.isfinite(numbers) & (numbers != 0)
     if any(isinstance(cell, Percent) for cell in column):
         plain = np.array([is_number(cell) and not isinstance(cell, Percent) for cell in column])
-        fix = "Such a cell may be a share or a percentage. Format the whole column alike."
-        require(~(plain & matters), column, "has plain numbers among percent cells", fix)
+        fix = "These could be proportions or percentages. Give the whole column one format."
+        require(~(plain & matters), column, "has plain numbers among percentages", fix)
     present = sorted(set(cell_units[matters]) - {""})
     if not present:
         return numbers, stated
     if not stated:
-        fix = "Give every row its unit, or put the unit of the others in the heading."
+        fix = "Give every value a unit, or put the default unit in the heading."
         bare = matters & (cell_units == "")
         odd = bare if bare.sum() <= matters.sum() / 2 else matters & ~bare
         require(~odd | ~bare.any(), column, "mixes numbers with and without a unit", fix)

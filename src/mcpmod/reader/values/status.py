@@ -7,12 +7,12 @@ import pandas as pd
 
 from mcpmod.arrays import Flags
 from mcpmod.errors import InputError, list_some
-from mcpmod.reader.cells import Labelled, code, codes, require, require_filled, spelling
+from mcpmod.reader.cells import Labelled, code, codes, quote, require, require_filled, spelling
 from mcpmod.reader.columns import key
 from mcpmod.reader.table import Table
 from mcpmod.reader.units import TIME_UNITS, plain, words
 
-_FIX = "Say which value marks an event with --event-value; repeat it if several do."
+_FIX = "Give the value that marks an event with --event-value, once for each such value."
 _REVERSED = re.compile(
     r"\b0 ?[=:] ?(dead|died|death|event)|\b1 ?[=:] ?(alive|censor|surviv)"
     r"|\b(dead|died|death) ?= ?0\b|\b(alive|censored) ?= ?1\b"
@@ -37,13 +37,13 @@ def read_status(table: Table, column: pd.Series) -> Flags:
     name, legend, origin = _legend(table, column, present)
     if table.options.event_value is not None:
         events = _chosen(column, present, legend, table.options.event_value)
-        reason = "as asked"
+        reason = "as requested"
         if any(meaning(legend.get(value, value)) is False for value in events):
-            reason = "as asked, although the file's own words say otherwise"
+            reason = "as requested, although the file's wording suggests the opposite"
     elif legend:
-        events, reason = _by_legend(column, values, name, legend, origin), f"by {origin}"
+        events, reason = _by_legend(column, values, name, legend, origin), f"according to {origin}"
     elif key(column.name) == "cnsr" and all(value.isdigit() for value in present):
-        events, reason = {"0"}, "as CDISC defines it"
+        events, reason = {"0"}, "following the CDISC convention"
     else:
         events, reason = _by_convention(table, column, values), ""
     if reason:
@@ -54,8 +54,8 @@ def read_status(table: Table, column: pd.Series) -> Flags:
         dead = list_some([text for value, text in listed.items() if value in events])
         others = list_some([text for value, text in listed.items() if value not in events], 50)
         table.notes.append(
-            f"In '{column.name}', {dead or 'nothing'} counted as an event, {reason}, "
-            f"and {others or 'nothing'} as censored."
+            f"In '{column.name}', {dead or 'no value'} was read as an event, {reason}, and "
+            f"{others or 'no value'} as censored."
         )
     return values.isin(events).to_numpy()
 
@@ -88,7 +88,8 @@ def _chosen(
         }
         if not found:
             raise InputError(
-                f"Column '{column.name}' never holds '{wanted}', only {list_some(sorted(present))}."
+                f"Column '{column.name}' never has the value '{wanted}'. Give --event-value one of "
+                f"{quote(sorted(present))}."
             )
         events |= found
     return events
@@ -130,18 +131,18 @@ def _by_convention(table: Table, column: pd.Series, values: pd.Series) -> set[st
     present = set(values)
     known = {value: sense for value in present if (sense := meaning(value)) is not None}
     if _asks_for_survivors(f"{key(column.name)} {_outside_brackets(column)} {table.label(column)}"):
-        problem = "does not say whether it marks events or survivors"
+        problem = "could mark either events or survivors"
         require(values.isin(known), column, problem, _FIX)
     if present <= {"1", "2"}:
-        problem = "is coded 1/2, and either could mark the event; 2 stands"
+        problem = "is coded 1/2, so either value could mark the event. The value 2 occurs"
         require(values != "2", column, problem, _FIX)
     if present & {"0", "1"} and (found := _REVERSED.search(table.attrs.get("title", "").lower())):
-        problem = f"may be coded as the text above the header says, '{found[0]}',"
+        problem = f"may follow the coding given above the header ('{found[0]}')"
         require(np.zeros(len(column)), column, problem, _FIX)
     known |= ANSWERS
     fix = _FIX
     if all(value.isdigit() for value in present):
-        fix += " If it counts deaths, call it 'deaths', and put a column 'censored' beside it."
+        fix += "If the column counts deaths, rename it to 'deaths' and add a column 'censored'."
     require(values.isin(known), column, "is not 1/0, TRUE/FALSE, yes/no or dead/alive", fix)
     return {value for value, is_event in known.items() if is_event}
 

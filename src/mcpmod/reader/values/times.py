@@ -21,7 +21,7 @@ _SIGN = re.compile(r"^ ?[>≥]|\d ?[+*] ?$")
 _CLOCK = re.compile(r"\d+:\d\d")
 _PANDAS_DURATION = re.compile(r"\d{1,5} days?,? \d\d?:\d\d:\d\d(\.\d+)?")
 _DATE_WORDS = {"date", "datum", "fecha", "datetime", "timestamp", "adt", "adtm", "startdt", "dthdt"}
-_FIX = "Give the time since each subject's start: subtract the start date from the date."
+_FIX = "To obtain each subject's survival time, subtract the start date from the date."
 
 
 def is_duration(cell: Any) -> bool:
@@ -57,11 +57,11 @@ def split_time(cell: Any) -> tuple[Any, str]:
 
 def refuse_dates(column: pd.Series) -> None:
     """Refuse cells that are dates, times of day, or times with a mark of censoring."""
-    require(~flag(column, is_date), column, "holds calendar dates, not durations,", _FIX)
+    require(~flag(column, is_date), column, "contains calendar dates", _FIX)
     fix = "Write the time since the start as one number, such as 1.5 for an hour and a half."
-    require(~flag(column, _is_clock), column, "holds times of day", fix)
+    require(~flag(column, _is_clock), column, "contains times of day", fix)
     unmarked = each(column, lambda cell: not (isinstance(cell, str) and _SIGN.search(cell)))
-    fix = "Write the number alone, and add a column 'event' with 0 for these and 1 for deaths."
+    fix = "Remove the sign. Add a column 'event' with 0 for these rows and 1 for deaths."
     require(unmarked, column, "seems to mark censored times with a sign", fix)
 
 
@@ -72,14 +72,14 @@ def refuse_date_numbers(column: pd.Series, times: Floats, unit: str, *, is_limit
     """
     low, high = times.min(), times.max()
     if has_word(column.name, _DATE_WORDS) and low > 10_000:
-        require(np.zeros(len(times)), column, "holds calendar dates, not durations,", _FIX)
+        require(np.zeros(len(times)), column, "contains calendar dates", _FIX)
     if is_limit or unit not in ("", "days") or high > 1.1 * low:
         return
     # Days since 1900, 1960 or 1970; year, month and day in a row; seconds since 1970.
     for first, last in (14_000, 60_000), (19_000_101, 21_001_231), (1e9, 3e9):
         if first <= low and high <= last:
             fix = f"{_FIX} If they are durations, put a unit in the heading: 'time (hours)'."
-            require(np.zeros(len(times)), column, "seems to hold calendar dates as numbers", fix)
+            require(np.zeros(len(times)), column, "seems to contain calendar dates as numbers", fix)
 
 
 def is_time(heading: object) -> bool:

@@ -80,8 +80,8 @@ def _dose_cells(table: Table) -> pd.Series:
     if cells is not column:
         table.notes.append(f"The doses were read from the value labels of '{column.name}'.")
     fix = (
-        "Write amounts like 2.5 or 2.5 mg/kg, and 0 or control for no dose. "
-        f'--where "{column.name}!=VALUE" leaves a group out.'
+        "Write doses like 2.5 or 2.5 mg/kg, and the control as 0 or control. To exclude a group, "
+        f'add --where "{column.name}!=VALUE".'
     )
     infinite = flag(cells, lambda cell: spelling(cell) in ("inf", "-inf"))
     require(infinite | flag(cells, is_dose), cells, "is not a number", fix)
@@ -129,7 +129,8 @@ def _in_time_unit(
     if by is None:
         raise InputError(
             f"The columns '{time.name}' ({target or 'no unit'}) and '{column.name}' "
-            f"({unit or 'no unit'}) cannot be brought to one unit. Give both in the same."
+            f"({unit or 'no unit'}) cannot be converted to a common unit. Give both in the same "
+            "unit."
         )
     if by != 1:
         table.notes.append(f"Column '{column.name}' was converted from {unit} to {target}.")
@@ -154,8 +155,8 @@ def read_groups(table: Table, column: pd.Series) -> pd.Categorical:
     spellings = Counter(level.casefold() for level in levels)
     if twins := [level for level in levels if spellings[level.casefold()] > 1]:
         table.notes.append(
-            f"In '{column.name}', {quote(twins)} differ only in case, and were kept apart. "
-            "If they mean the same, spell them alike."
+            f"In '{column.name}', {quote(twins)} differ only in capitalisation and were kept as "
+            "separate levels. If they are the same level, spell them identically."
         )
     return pd.Categorical(labels, levels)
 
@@ -177,8 +178,8 @@ def read_covariate(table: Table, position: int, rows: Ints) -> Floats | pd.Categ
         groups = read_groups(table, column)
         order = dict.fromkeys(map(label_of, levels))
         return groups.reorder_categories([name for name in order if name in groups.categories])
-    fix = "Turn them into numbers, or name the column with --block-column."
-    require(~flag(column, is_date), column, "holds calendar dates", fix)
+    fix = "Convert them to numbers, or name the column with --block-column."
+    require(~flag(column, is_date), column, "contains calendar dates", fix)
     parts = each(column, _split_covariate)
     bare = like(column, [number for number, _ in parts])
     numeric = ~np.isnan(peek(bare))
@@ -187,7 +188,7 @@ def read_covariate(table: Table, position: int, rows: Ints) -> Floats | pd.Categ
     fix = "Correct those rows. If the values are categories, write them all as words."
     require(numeric, column, "is not a number", fix)
     (numbers,) = read_numbers(table, [bare])
-    require(np.isfinite(numbers), column, "is infinite", "Correct or remove those rows.")
+    require(np.isfinite(numbers), column, "is infinite", "Correct those rows.")
     stated = time_unit_in(str(column.name)) or dose_unit_in(str(column.name))
     numbers, unit = in_one_unit(table, column, numbers, [unit for _, unit in parts], stated)
     if unit and not stated:
