@@ -123,6 +123,7 @@ def test_what_is_wrong_or_ambiguous_is_refused(message, run, tmp_path):
     assert status == 2 and message in error
 
 
+@pytest.mark.slow
 def test_the_example_leads_to_a_dose_and_a_plot(capsys, tmp_path):
     options = ["--design", str(ROOT / "examples/design.yaml"), "--plot", str(tmp_path / "p.png")]
     assert main(["analyze", str(EXAMPLE), "--all-strategies", *options]) == 0

@@ -219,6 +219,7 @@ def test_a_file_that_was_cut_short_is_refused(suffix, tmp_path):
         read(path)
 
 
+@pytest.mark.slow
 def test_a_csv_file_loads_no_other_reader():
     program = (
         "import sys; from mcpmod.reader.reading import read_trial;"

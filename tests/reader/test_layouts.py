@@ -79,6 +79,7 @@ def with_cages(subjects):
     return Counter(zip(*columns, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout.__name__)
 def test_a_random_trial_comes_back_from_every_layout_and_format(layout, tmp_path):
     for seed, (suffix, write) in enumerate(WRITERS.items(), start=10 * LAYOUTS.index(layout)):
