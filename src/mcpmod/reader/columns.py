@@ -88,9 +88,8 @@ def named(headings: Sequence[object], given: str) -> list[int]:
     if exact := [i for i, heading in enumerate(headings) if str(heading).strip() == str(given)]:
         return exact
     for form in (words, name_words, key):
-        if found := [
-            i for i, text in enumerate(headings) if form(text) and form(text) == form(given)
-        ]:
+        wanted = form(given)
+        if wanted and (found := [i for i, text in enumerate(headings) if form(text) == wanted]):
             return found
     return []
 

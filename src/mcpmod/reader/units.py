@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_TIME_SPELLINGS = {
+_SPELLINGS = {
     "seconds": "s sec secs second",
     "minutes": "min mins minute",
     "hours": "h hr hrs hour hpi",
@@ -12,9 +12,7 @@ _TIME_SPELLINGS = {
     "months": "mo mos month",
     "years": "y yr yrs year",
 }
-TIME_UNITS = {
-    word: unit for unit, forms in _TIME_SPELLINGS.items() for word in (unit, *forms.split())
-}
+TIME_UNITS = {word: unit for unit, forms in _SPELLINGS.items() for word in (unit, *forms.split())}
 # A month has no fixed number of days, so months and years convert only to each other.
 _SIZES = {
     "seconds": ("clock", 1.0),

@@ -166,10 +166,7 @@ def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
     frame = under_header(list(filled(sheet.rows(), request.path)), request)
     note = f"The sheet '{sheet.title}' was read"
     others = [other for other in sheets if other is not sheet]
-    if others:
-        titles = [
-            f"'{other.title}' (hidden)" if other.hidden else f"'{other.title}'" for other in others
-        ]
+    if titles := [f"'{other.title}'" + " (hidden)" * other.hidden for other in others]:
         note += f", and not {list_some(titles)}"
     notes = [f"{note}.", *frame.attrs["notes"]]
     if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
@@ -198,9 +195,7 @@ def _choose(sheets: list[Sheet], request: Request) -> Sheet:
             f"No visible sheet of {request.path} has the columns of a trial. Name them with "
             f"--dose-column and --time-column, or give --sheet (hidden: {quote(hidden) or 'none'})."
         )
-    tied = [
-        sheet.title for sheet, score in zip(visible, scores, strict=True) if score[0] == best[0]
-    ]
+    tied = [visible[i].title for i, score in enumerate(scores) if score[0] == best[0]]
     if len(tied) > 1 and best[0] >= 2:
         raise InputError(f"The sheets {quote(tied)} each contain a trial. Choose one with --sheet.")
     return visible[scores.index(best)]

@@ -20,10 +20,9 @@ from mcpmod.reader.values.variables import read_measures
 
 def read_survivors(table: Table) -> Records | None:
     """Columns of deaths must agree with the number alive; those of removals explain a part."""
-    found, deaths, censoring = (
-        _count_columns(table, role) for role in ("alive", "deaths", "censored")
-    )
-    if not found or not _is_number_alive(table, found, deaths, censoring):
+    found, deaths = _count_columns(table, "alive"), _count_columns(table, "deaths")
+    censoring = _count_columns(table, "censored")
+    if not found or not _is_number_alive(table, found, deaths, found + deaths + censoring):
         return None
     if "last_seen" in table.roles:
         raise InputError("The table already gives the inspection times. Omit --last-seen-column.")
@@ -58,13 +57,11 @@ def read_survivors(table: Table) -> Records | None:
     return _records(dead, removed + staying, measures | {"last_seen": last_seen})
 
 
-def _is_number_alive(
-    table: Table, found: list[int], deaths: list[int], censoring: list[int]
-) -> bool:
+def _is_number_alive(table: Table, found: list[int], deaths: list[int], counts: list[int]) -> bool:
     """Not so if it flags single subjects, or gives only the survivors beside counts of deaths."""
     if table.options.event_value is not None and largest(table, found) <= 2:
         return False
-    if [i for i in table.candidates("event") if i not in found + deaths + censoring]:
+    if [i for i in table.candidates("event") if i not in counts]:
         return False
     alive = np.nan_to_num(peek(table.column(found[0])))
     times = [table.column(i) for i in table.candidates("time")[:1]]
@@ -108,9 +105,7 @@ def _series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
 
 def _start(table: Table, series: list[Ints], time: Floats, alive: Ints) -> Ints:
     """In the first row of each series, the number that it began with."""
-    first = np.zeros(len(table), dtype=bool)
-    first[[rows[0] for rows in series]] = True
-    late = first & (time > 0)
+    late = np.isin(np.arange(len(table)), [rows[0] for rows in series]) & (time > 0)
     given = _count_columns(table, "start")
     if late.any() and len(given) == 1:
         start = _take_counts(table, "count", given[0])

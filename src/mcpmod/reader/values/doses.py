@@ -10,12 +10,29 @@ import pandas as pd
 
 from mcpmod.arrays import Floats
 from mcpmod.errors import InputError, list_some
-from mcpmod.reader.cells import Labelled, Percent, each, quote, require, spelling
+from mcpmod.reader.cells import (
+    Labelled,
+    Percent,
+    each,
+    flag,
+    quote,
+    require,
+    require_filled,
+    spelling,
+)
 from mcpmod.reader.columns import has_word, rank
 from mcpmod.reader.limits import MAX_DOSES
 from mcpmod.reader.table import Table
 from mcpmod.reader.units import TIME_UNITS, dose_unit_in, has_dose_unit, without_unit, words
-from mcpmod.reader.values.numbers import DIGITS, like, parse, peek, split_unit
+from mcpmod.reader.values.numbers import (
+    DIGITS,
+    in_one_unit,
+    like,
+    parse,
+    peek,
+    split_unit,
+    with_unit_column,
+)
 
 _CONTROL = {"control", "controls", "ctrl", "ctl", "vehicle", "veh", "placebo", "untreated"}
 _CONTROL |= {"saline", "sham", "pbs", "dmso", "solvent"}
@@ -78,7 +95,7 @@ def is_dose(cell: Any) -> bool:
     return any(np.isfinite(parse(dose.number, mark)) for mark in ".,")
 
 
-def labels_if_doses(column: pd.Series) -> pd.Series:
+def _labels_if_doses(column: pd.Series) -> pd.Series:
     """A column's value labels in place of its codes, if they all spell doses."""
     if not all(isinstance(cell, Labelled) for cell in column):
         return column
@@ -88,7 +105,7 @@ def labels_if_doses(column: pd.Series) -> pd.Series:
 
 def peek_doses(column: pd.Series) -> Floats:
     """The numbers of a column that may hold doses, or NaN."""
-    return peek(like(column, [dose.number for dose in each(labels_if_doses(column), split_dose)]))
+    return peek(like(column, [dose.number for dose in each(_labels_if_doses(column), split_dose)]))
 
 
 def _looks_like_codes(doses: Floats) -> bool:
@@ -97,7 +114,35 @@ def _looks_like_codes(doses: Floats) -> bool:
     return len(levels) > 1 and levels[0] in (0, 1) and bool((np.diff(levels) == 1).all())
 
 
-def check_names(table: Table, column: pd.Series, parts: list[Dose], doses: Floats) -> None:
+def dose_cells(table: Table) -> pd.Series:
+    """The cells of the dose column, each checked to spell a dose."""
+    if "dose" not in table.roles:
+        return pd.Series(0.0, table.index, object, "dose")
+    column = table.column(table.roles["dose"])
+    require_filled(column)
+    cells = _labels_if_doses(column)
+    if cells is not column:
+        table.notes.append(f"The doses were read from the value labels of '{column.name}'.")
+    fix = (
+        "Write doses like 2.5 or 2.5 mg/kg, and the control as 0 or control. To exclude a group, "
+        f'add --where "{column.name}!=VALUE".'
+    )
+    infinite = flag(cells, lambda cell: spelling(cell) in ("inf", "-inf"))
+    require(infinite | flag(cells, is_dose), cells, "is not a number", fix)
+    return cells
+
+
+def read_doses(table: Table, cells: pd.Series, numbers: Floats) -> Floats:
+    """The numbers of those cells in one unit, without rounding errors."""
+    parts = each(cells, split_dose)
+    _check_names(table, cells, parts, numbers)
+    stated = dose_unit_in(str(cells.name)) or dose_unit_in(table.label(cells))
+    units = with_unit_column(table, "dose", [part.unit for part in parts])
+    doses, table.units["dose"] = in_one_unit(table, cells, numbers, units, stated)
+    return _merge_rounded_doses(table, cells, doses)
+
+
+def _check_names(table: Table, column: pd.Series, parts: list[Dose], doses: Floats) -> None:
     """Refuse doses of several treatments, and say which words were read as dose 0."""
     active = sorted({part.name for part, dose in zip(parts, doses, strict=True) if dose != 0})
     if len(active) > 1:
@@ -122,7 +167,7 @@ def _alike(one: float, other: float) -> bool:
     return abs(one - other) <= 1e-6 * max(one, other)
 
 
-def merge_rounded_doses(table: Table, column: pd.Series, doses: Floats) -> Floats:
+def _merge_rounded_doses(table: Table, column: pd.Series, doses: Floats) -> Floats:
     """Make one arm of doses that differ by rounding alone, at the planned dose if there is one."""
     noise = 1e-14 * np.abs(doses[np.isfinite(doses)]).max(initial=0)
     doses = np.where(np.abs(doses) <= noise, 0.0, doses)
@@ -188,9 +233,9 @@ def take_dose(table: Table) -> None:
         return  # reading them will say what is wrong
     coded = _looks_like_codes(doses) and not _has_unit(column)
     if "dose" not in table.options.columns:
-        _refuse_second_dose_column(table, column, doses, coded)
+        _refuse_ambiguous(table, column, doses, coded)
         labels = {cell.label: cell for cell in column if isinstance(cell, Labelled) and cell}
-        if coded and labels and labels_if_doses(column) is column:
+        if coded and labels and _labels_if_doses(column) is column:
             raise InputError(
                 f"Column '{column.name}' contains codes for {quote(labels)}, not doses. Name the "
                 "column of doses with --dose-column. To use the codes as doses, name this column."
@@ -204,13 +249,11 @@ def take_dose(table: Table) -> None:
 
 
 def _has_unit(column: pd.Series) -> bool:
-    units = {dose.unit for dose in each(labels_if_doses(column), split_dose)}
+    units = {dose.unit for dose in each(_labels_if_doses(column), split_dose)}
     return bool(dose_unit_in(str(column.name))) or any(map(has_dose_unit, units))
 
 
-def _refuse_second_dose_column(
-    table: Table, column: pd.Series, doses: np.ndarray, coded: bool
-) -> None:
+def _refuse_ambiguous(table: Table, column: pd.Series, doses: np.ndarray, coded: bool) -> None:
     """Codes or a vague heading are ambiguous if another column gives each group an amount."""
     called_dose = without_unit(words(column.name)) in (["dose"], ["dosage"])
     if (called_dose or rank(column.name, "dose") == 0) and not coded:

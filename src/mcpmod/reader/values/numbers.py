@@ -14,7 +14,7 @@ from mcpmod.errors import InputError
 from mcpmod.reader.cells import Percent, each, is_number, quote, require, require_filled, spelling
 from mcpmod.reader.limits import MAX_ROWS
 from mcpmod.reader.table import Table
-from mcpmod.reader.units import factor
+from mcpmod.reader.units import TIME_UNITS, factor, has_dose_unit
 
 _PLAIN = r"[+-]?(?:\d+{0}?\d*|{0}\d+)(?:e[+-]?\d+)?|inf"
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{1} '’]\d{{3}})+(?:{0}\d*)?"
@@ -129,13 +129,11 @@ def in_one_unit(
         bare = matters & (cell_units == "")
         odd = bare if bare.sum() <= matters.sum() / 2 else matters & ~bare
         require(~odd | ~bare.any(), column, "mixes numbers with and without a unit", fix)
-    target = stated or max(
-        present, key=lambda unit: len(set(numbers[matters & (cell_units == unit)]))
-    )
+    rows_in = {unit: matters & (cell_units == unit) for unit in present}
+    target = stated or max(present, key=lambda unit: len(set(numbers[rows_in[unit]])))
     result = numbers.copy()
     converted = []
-    for unit in present:
-        rows = matters & (cell_units == unit)
+    for unit, rows in rows_in.items():
         by = factor(unit, target)
         if by is None and target.startswith(f"{unit} "):  # as % is in "% in diet"
             by = 1.0
@@ -148,3 +146,22 @@ def in_one_unit(
     if converted:
         table.notes.append(f"In '{column.name}', {quote(converted)} was converted to {target}.")
     return result, target
+
+
+def with_unit_column(table: Table, role: str, units: list[str]) -> list[str]:
+    """Fill in the units that the cells lack from a column of units, such as AVALU."""
+    for position in table.candidates(f"{role}_unit") or table.candidates("unit"):
+        given = each(table.column(position), spelling)
+        spelled = {unit.casefold() for unit in given} - {""}
+        if role == "time" and spelled and spelled <= TIME_UNITS.keys():
+            given = [TIME_UNITS.get(unit.casefold(), "") for unit in given]
+        elif role == "time" or not any(map(has_dose_unit, spelled)):
+            if len(spelled) > 1 and position in table.candidates(f"{role}_unit"):
+                raise InputError(
+                    f"Column '{table.headings[position]}' has several units that cannot be "
+                    f"converted. Write every {role} in one unit."
+                )
+            continue
+        table.assign(f"{role}_unit", position)
+        return [unit or other for unit, other in zip(units, given, strict=True)]
+    return units

@@ -82,10 +82,8 @@ def _chosen(
 ) -> set[str]:
     events = set()
     for wanted in given if isinstance(given, list | tuple | set) else [given]:
-        found = present & {code(wanted)}
-        found = found or {
-            value for value in present if code(legend.get(value, value)) == code(wanted)
-        }
+        by_legend = {value for value in present if code(legend.get(value, value)) == code(wanted)}
+        found = present & {code(wanted)} or by_legend
         if not found:
             raise InputError(
                 f"Column '{column.name}' never has the value '{wanted}'. Give --event-value one of "
@@ -195,12 +193,9 @@ def _find_legend(heading: str, present: set[str]) -> tuple[str, dict[str, str]]:
     A code has the words '' if there is a legend, but it cannot be paired up.
     """
     text = _with_plain_codes(heading)
-    short = [
-        value
-        for value in sorted(present)
-        if value.isalpha() and (len(value) < 3 or value in ANSWERS)
-    ]
-    numbers = [value for value in sorted(present) if value.lstrip("-").isdigit()]
+    values = sorted(present)
+    short = [value for value in values if value.isalpha() and (len(value) < 3 or value in ANSWERS)]
+    numbers = [value for value in values if value.lstrip("-").isdigit()]
     any_code = "|".join([r"\d", *map(re.escape, [*short, *numbers][:50])])
     pattern = re.compile(rf"(?<![\w.])({any_code})(?!\w|\.\d)")
     name = ""
@@ -220,9 +215,7 @@ def _find_legend(heading: str, present: set[str]) -> tuple[str, dict[str, str]]:
     has_outcome = any(OUTCOME_WORDS.intersection(words(phrase)) for phrase in texts)
     if all(texts):
         defines = found[0] in present and not between[0] and between[1] not in TIME_UNITS
-        explicit = (
-            "=" in text or len(found) > 1 or (bool(name.strip()) and (has_outcome or defines))
-        )
+        explicit = "=" in text or len(found) > 1 or (name.strip() and (has_outcome or defines))
         return (name, dict(zip(found, texts, strict=True))) if explicit else (heading, {})
     if "=" in text or (has_outcome and name.strip()):
         return name, dict.fromkeys(found, "")

@@ -1,4 +1,4 @@
-"""Durations, and the dates that must not pass for them."""
+"""Times: their units, and the calendar dates that must not be mistaken for them."""
 
 import datetime
 import re
@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats
-from mcpmod.reader.cells import each, flag, is_number, require
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import each, flag, is_number, require, spelling
 from mcpmod.reader.columns import has_word
-from mcpmod.reader.units import TIME_UNITS
-from mcpmod.reader.values.numbers import parse, split_unit
+from mcpmod.reader.table import Table
+from mcpmod.reader.units import TIME_UNITS, factor, time_unit_in
+from mcpmod.reader.values.numbers import in_one_unit, parse, scaled, split_unit
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
@@ -65,7 +67,7 @@ def refuse_dates(column: pd.Series) -> None:
     require(unmarked, column, "seems to mark censored times with a sign", fix)
 
 
-def refuse_date_numbers(column: pd.Series, times: Floats, unit: str, *, is_limit: bool) -> None:
+def _refuse_date_numbers(column: pd.Series, times: Floats, unit: str, *, is_limit: bool) -> None:
     """Refuse dates that have lost their format, as 20240131 and a spreadsheet's 45322 have.
 
     They are large and close together, as durations are not. The ends of follow-up can be.
@@ -86,3 +88,43 @@ def is_time(heading: object) -> bool:
     """Whether a heading is an inspection, as '24 h' and 'Day 3' are."""
     number, _ = split_time(str(heading))
     return any(np.isfinite(parse(number, mark)) for mark in ".,")
+
+
+def in_time_unit(
+    table: Table, role: str, column: pd.Series, numbers: Floats, units: list[str]
+) -> Floats:
+    """The column `time` comes first and sets the unit."""
+    stated = time_unit_in(str(column.name)) or time_unit_in(table.label(column))
+    numbers, unit = in_one_unit(table, column, numbers, units, stated)
+    _refuse_date_numbers(column, numbers, unit, is_limit=role == "censor_time")
+    if any(map(is_duration, column)):
+        table.notes.append(f"The durations in '{column.name}' were read in {unit or 'days'}.")
+    if role == "time":
+        table.units["time"] = unit or _unit_of_endpoint(table)
+        return numbers
+    time, target = table.column(table.roles["time"]), table.units["time"]
+    if unit and target:
+        by = factor(unit, target)
+    elif np.isfinite(numbers).any() and any(map(is_duration, [*column, *time])):
+        by = None
+    else:
+        by = 1.0
+    if by is None:
+        raise InputError(
+            f"The columns '{time.name}' ({target or 'no unit'}) and '{column.name}' "
+            f"({unit or 'no unit'}) cannot be converted to a common unit. Give both in the same "
+            "unit."
+        )
+    if by != 1:
+        table.notes.append(f"Column '{column.name}' was converted from {unit} to {target}.")
+    return scaled(numbers, by)
+
+
+def _unit_of_endpoint(table: Table) -> str:
+    """CDISC gives the unit of AVAL in PARAM, as in 'Time to Death (days)'."""
+    headings = [heading.upper() for heading in table.headings]
+    if "PARAM" not in headings or headings[table.roles["time"]] != "AVAL":
+        return ""
+    names = set(each(table.column(headings.index("PARAM")), spelling))
+    units = {time_unit_in(name[name.find("(") :]) for name in names}
+    return units.pop() if len(units) == 1 else ""

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.errors import InputError
 from mcpmod.reader.cells import (
     Labelled,
     each,
@@ -17,25 +16,19 @@ from mcpmod.reader.cells import (
     quote,
     require,
     require_filled,
-    spelling,
 )
 from mcpmod.reader.table import Table
-from mcpmod.reader.units import TIME_UNITS, dose_unit_in, factor, has_dose_unit, time_unit_in
-from mcpmod.reader.values.doses import (
-    check_names,
-    is_dose,
-    labels_if_doses,
-    merge_rounded_doses,
-    split_dose,
+from mcpmod.reader.units import TIME_UNITS, dose_unit_in, has_dose_unit, time_unit_in
+from mcpmod.reader.values.doses import dose_cells, read_doses, split_dose
+from mcpmod.reader.values.numbers import (
+    in_one_unit,
+    like,
+    peek,
+    read_numbers,
+    split_unit,
+    with_unit_column,
 )
-from mcpmod.reader.values.numbers import in_one_unit, like, peek, read_numbers, scaled, split_unit
-from mcpmod.reader.values.times import (
-    is_date,
-    is_duration,
-    refuse_date_numbers,
-    refuse_dates,
-    split_time,
-)
+from mcpmod.reader.values.times import in_time_unit, is_date, is_duration, refuse_dates, split_time
 
 _TIMES = "time", "censor_time", "last_seen"
 
@@ -49,9 +42,8 @@ def read_measures(table: Table) -> dict[str, Floats]:
     columns = {role: table.column(table.roles[role]) for role in _TIMES if role in table.roles}
     if "last_seen" in columns:  # a censored subject needs none, and `subjects` checks the others
         columns["last_seen"] = columns["last_seen"].mask(missing(columns["last_seen"]), np.inf)
-    dose_cells = _dose_cells(table)
-    doses = each(dose_cells, split_dose)
-    bare = [like(dose_cells, [dose.number for dose in doses])]
+    doses = dose_cells(table)
+    bare = [like(doses, [dose.number for dose in each(doses, split_dose)])]
     units = {}
     for role, column in columns.items():
         require_filled(column)
@@ -60,91 +52,11 @@ def read_measures(table: Table) -> dict[str, Floats]:
         bare.append(like(column, [number for number, _ in parts]))
         units[role] = [unit for _, unit in parts]
     dose, *times = read_numbers(table, bare)
-    check_names(table, dose_cells, doses, dose)
-    stated = dose_unit_in(str(dose_cells.name)) or dose_unit_in(table.label(dose_cells))
-    dose_units = _with_unit_column(table, "dose", [dose.unit for dose in doses])
-    dose, table.units["dose"] = in_one_unit(table, dose_cells, dose, dose_units, stated)
-    measures = {"dose": merge_rounded_doses(table, dose_cells, dose)}
-    units["time"] = _with_unit_column(table, "time", units["time"])
+    measures = {"dose": read_doses(table, doses, dose)}
+    units["time"] = with_unit_column(table, "time", units["time"])
     for role, numbers in zip(columns, times, strict=True):
-        measures[role] = _in_time_unit(table, role, columns[role], numbers, units[role])
+        measures[role] = in_time_unit(table, role, columns[role], numbers, units[role])
     return measures
-
-
-def _dose_cells(table: Table) -> pd.Series:
-    if "dose" not in table.roles:
-        return pd.Series(0.0, table.index, object, "dose")
-    column = table.column(table.roles["dose"])
-    require_filled(column)
-    cells = labels_if_doses(column)
-    if cells is not column:
-        table.notes.append(f"The doses were read from the value labels of '{column.name}'.")
-    fix = (
-        "Write doses like 2.5 or 2.5 mg/kg, and the control as 0 or control. To exclude a group, "
-        f'add --where "{column.name}!=VALUE".'
-    )
-    infinite = flag(cells, lambda cell: spelling(cell) in ("inf", "-inf"))
-    require(infinite | flag(cells, is_dose), cells, "is not a number", fix)
-    return cells
-
-
-def _with_unit_column(table: Table, role: str, units: list[str]) -> list[str]:
-    """Fill in the units that the cells lack from a column of units, such as AVALU."""
-    for position in table.candidates(f"{role}_unit") or table.candidates("unit"):
-        given = each(table.column(position), spelling)
-        spelled = {unit.casefold() for unit in given} - {""}
-        if role == "time" and spelled and spelled <= TIME_UNITS.keys():
-            given = [TIME_UNITS.get(unit.casefold(), "") for unit in given]
-        elif role == "time" or not any(map(has_dose_unit, spelled)):
-            if len(spelled) > 1 and position in table.candidates(f"{role}_unit"):
-                raise InputError(
-                    f"Column '{table.headings[position]}' has several units that cannot be "
-                    f"converted. Write every {role} in one unit."
-                )
-            continue
-        table.assign(f"{role}_unit", position)
-        return [unit or other for unit, other in zip(units, given, strict=True)]
-    return units
-
-
-def _in_time_unit(
-    table: Table, role: str, column: pd.Series, numbers: Floats, units: list[str]
-) -> Floats:
-    """The column `time` comes first and sets the unit."""
-    stated = time_unit_in(str(column.name)) or time_unit_in(table.label(column))
-    numbers, unit = in_one_unit(table, column, numbers, units, stated)
-    refuse_date_numbers(column, numbers, unit, is_limit=role == "censor_time")
-    if any(map(is_duration, column)):
-        table.notes.append(f"The durations in '{column.name}' were read in {unit or 'days'}.")
-    if role == "time":
-        table.units["time"] = unit or _unit_of_endpoint(table)
-        return numbers
-    time, target = table.column(table.roles["time"]), table.units["time"]
-    if unit and target:
-        by = factor(unit, target)
-    elif np.isfinite(numbers).any() and any(map(is_duration, [*column, *time])):
-        by = None
-    else:
-        by = 1.0
-    if by is None:
-        raise InputError(
-            f"The columns '{time.name}' ({target or 'no unit'}) and '{column.name}' "
-            f"({unit or 'no unit'}) cannot be converted to a common unit. Give both in the same "
-            "unit."
-        )
-    if by != 1:
-        table.notes.append(f"Column '{column.name}' was converted from {unit} to {target}.")
-    return scaled(numbers, by)
-
-
-def _unit_of_endpoint(table: Table) -> str:
-    """CDISC gives the unit of AVAL in PARAM, as in 'Time to Death (days)'."""
-    headings = [heading.upper() for heading in table.headings]
-    if "PARAM" not in headings or headings[table.roles["time"]] != "AVAL":
-        return ""
-    names = set(each(table.column(headings.index("PARAM")), spelling))
-    units = {time_unit_in(name[name.find("(") :]) for name in names}
-    return units.pop() if len(units) == 1 else ""
 
 
 def read_groups(table: Table, column: pd.Series) -> pd.Categorical:
