@@ -221,7 +221,8 @@ REFUSED = {
     "--count-column none": "id,dose,time,event,count|a,0,2,1,7|b,0,3,1,2|c,5,4,1,3",
     "repeats the IDs 'b' (the first in rows 3, 6)": "id,dose,time,event|a,0,2,1|b,0,3,1|c,5,4,1|"
     "d,5,4,1|b,5,1,1",
-    "Column 'period' distinguishes": "id,period,dose,time,event|a,1,0,2,1|a,2,5,3,1|b,2,0,4,1|b,1,5,1,1",
+    "Column 'period' distinguishes": "id,period,dose,time,event|a,1,0,2,1|a,2,5,3,1|"
+    "b,2,0,4,1|b,1,5,1,1",
     "several endpoints": "PARAMCD,dose,AVAL,CNSR|OS,0,2,0|PFS,5,3,0",
     "could be 'dose' or 'Amount (mg/kg)'": "dose,Amount (mg/kg),time,event|1,0,2,1|2,5,3,1",
     "could be 'dose' or 'arm'": "dose,arm,time,event|1,vehicle,2,1|2,5 mg,3,1",
