@@ -80,7 +80,7 @@ def test_the_command_gives_the_same_plan_on_three_threads(plan, tmp_path, capsys
 
 
 def test_the_text_opens_with_the_size_and_ends_with_the_protocol(plan):
-    assert str(plan).splitlines()[1].startswith(f"  {plan.n_per_dose} per dose, {plan.subjects} ")
+    assert str(plan).splitlines()[1].startswith(f"{plan.n_per_dose} per dose, {plan.subjects} ")
     assert " ".join(str(plan).split()).endswith(plan.protocol)
     for fact in ("ends at time 25", "hazard ratio of 0.125", f"{plan.power['linear']:.1%}"):
         assert fact in plan.protocol

@@ -11,7 +11,7 @@ from helpers import ROOT, STRATEGIES
 from shown_trials import analyse, cages, inspected, litters, protected, simulated
 
 from mcpmod.cli import main
-from mcpmod.trial.present.content.numbers import p_value, permutation_p, with_limits
+from mcpmod.presentation.numbers import p_value, permutation_p, with_limits
 
 EXAMPLE = str(ROOT / "examples/simulated_trial.csv")
 QUICK = ["--permutations", "99", "--draws", "100"]

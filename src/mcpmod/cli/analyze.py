@@ -9,7 +9,7 @@ from typing import Any
 from mcpmod.cli.reading import add_reading_options, read_table
 from mcpmod.cli.terminal import compilation_notice, print_text
 from mcpmod.errors import InputError
-from mcpmod.trial.present.names import check_name
+from mcpmod.presentation.paths import check_name
 
 
 def add_command(commands: Any) -> None:

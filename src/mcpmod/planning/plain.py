@@ -1,12 +1,12 @@
 """A plan as plain values that JSON can hold. docs/plan.md describes each key."""
 
-import math
 from dataclasses import asdict
 from typing import Any
 
 from mcpmod.planning.power import Power
 from mcpmod.planning.protocol import protocol_paragraph
 from mcpmod.planning.result import Plan, Size
+from mcpmod.presentation.numbers import finite
 
 FORMAT = 1
 
@@ -31,7 +31,7 @@ def as_plain(plan: Plan) -> dict[str, Any]:
         for own in plan.variations
     }
     arms = zip(study.doses, plan.arm_sizes, strict=True)
-    return _finite(
+    return finite(
         {
             "format": FORMAT,
             **_size(plan, plan.planned),
@@ -76,13 +76,3 @@ def _scenario(power: Power) -> dict[str, Any]:
         "tested": power.tested,
         "med": None,
     }
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value

@@ -19,12 +19,12 @@ from mcpmod.planning.power import Simulator
 from mcpmod.planning.protocol import protocol_paragraph
 from mcpmod.planning.result import Change, Plan
 from mcpmod.planning.text import as_text
+from mcpmod.presentation.paths import check_name
 from mcpmod.progress import progress_bar
 from mcpmod.reader.subjects import ReadingOptions
 from mcpmod.settings.design import load_design, merge_design
 from mcpmod.settings.planning import Assumptions, read_assumptions
 from mcpmod.settings.resampling import check_count
-from mcpmod.trial.present.names import check_name
 
 _MOST_THREADS = 8  # each holds a batch of trials
 _PLOTTED = 0.3, 0.5, 0.75, 1.3, 1.7  # multiples of the planned size

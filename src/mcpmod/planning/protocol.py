@@ -2,7 +2,8 @@
 
 from mcpmod import __version__
 from mcpmod.planning.result import Plan
-from mcpmod.planning.wording import arms, effect, follow_up, listed, number, percent, scope, times
+from mcpmod.planning.wording import arms, effect, follow_up, scope, times
+from mcpmod.presentation.numbers import listed, number, percent
 
 _ESTIMATES = {
     "MLE": "maximum likelihood estimates",

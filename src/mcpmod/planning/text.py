@@ -1,16 +1,15 @@
 """A plan as text for a terminal."""
 
 import math
-import textwrap
-from collections.abc import Sequence
 
 from mcpmod.planning.pilot import Pilot
 from mcpmod.planning.precision import MedPrecision
 from mcpmod.planning.protocol import protocol_paragraph
 from mcpmod.planning.result import Plan, Variation
-from mcpmod.planning.wording import arms, effect, follow_up, number, scope, times
+from mcpmod.planning.wording import arms, effect, follow_up, scope, times
+from mcpmod.presentation.document import Section, Table, render
+from mcpmod.presentation.numbers import number
 
-_WIDTH = 100
 _CHANGES = {
     "sigma_larger": "sigma is a fifth larger",
     "effect_smaller": "the effect is a fifth smaller",
@@ -21,30 +20,17 @@ _CHANGES = {
 
 def as_text(plan: Plan) -> str:
     """The answer first, and the paragraph for a protocol last."""
-    sections = {
-        "Plan": _answer(plan),
-        "Assumed": _assumed(plan),
-        "Power by scenario": _powers(plan),
-        "Minimum effective dose (MED)": _meds(plan),
-        "If the assumptions are wrong": _variations(plan),
-        "Notes": [line for note in plan.notes for line in _wrap(f"- {note}", "  ")],
-        "For the protocol": _wrap(protocol_paragraph(plan)),
-    }
-    return "\n\n".join(
-        "\n".join([title, *(f"  {line}" for line in lines)])
-        for title, lines in sections.items()
-        if lines
+    return render(
+        [
+            Section("Plan", _answer(plan)),
+            Section("Assumed", _assumed(plan)),
+            Section("Power by scenario", [_powers(plan)]),
+            Section("Minimum effective dose (MED)", _meds(plan)),
+            Section("If the assumptions are wrong", _variations(plan)),
+            Section("Notes", plan.notes),
+            Section("For the protocol", [protocol_paragraph(plan)]),
+        ]
     )
-
-
-def _wrap(text: str, indent: str = "") -> list[str]:
-    return textwrap.wrap(text, _WIDTH - 2, subsequent_indent=indent, break_on_hyphens=False)
-
-
-def _table(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The first column is set to the left, and the others to the right."""
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
 
 
 def _answer(plan: Plan) -> list[str]:
@@ -65,7 +51,7 @@ def _answer(plan: Plan) -> list[str]:
         f"{study.procedure.alpha:g}. {_exactness(plan)}",
         "Each ± is a Monte Carlo standard error.",
     ]
-    return [line for sentence in sentences for line in _wrap(sentence)]
+    return sentences
 
 
 def _exactness(plan: Plan) -> str:
@@ -83,7 +69,7 @@ def _assumed(plan: Plan) -> list[str]:
     ]
     if plan.pilot is not None:
         sentences.append(_pilot(plan.pilot))
-    return [line for sentence in sentences for line in _wrap(sentence)]
+    return sentences
 
 
 def _pilot(pilot: Pilot) -> str:
@@ -99,7 +85,7 @@ def _pilot(pilot: Pilot) -> str:
     return f"{text}, and the median at its lowest dose is {median} ({lower} to {upper})."
 
 
-def _powers(plan: Plan) -> list[str]:
+def _powers(plan: Plan) -> Table:
     head = ["scenario", "power", "expected events", "an arm has none", "not analysed"]
     if plan.below is not None:
         head.insert(2, f"at {plan.below.n_per_dose} per dose")
@@ -111,10 +97,10 @@ def _powers(plan: Plan) -> list[str]:
             below = plan.below.powers.get(name)
             row.insert(2, "" if below is None else f"{below.value:.3f}")
         rows.append(row)
-    return _table(rows)
+    return Table(head, rows[1:])
 
 
-def _meds(plan: Plan) -> list[str]:
+def _meds(plan: Plan) -> list[str | Table]:
     if not plan.meds:
         return []
     rows = [["scenario", "true MED", "typical 95% interval", "upper limit within the doses"]]
@@ -124,7 +110,7 @@ def _meds(plan: Plan) -> list[str]:
     remark = (
         "Among trials with a signal. The size is chosen to find a signal, not to place the MED."
     )
-    return [*_table(rows), *_wrap(remark)]
+    return [Table(rows[0], rows[1:]), remark]
 
 
 def _precision(med: MedPrecision | None) -> list[str]:
@@ -135,7 +121,7 @@ def _precision(med: MedPrecision | None) -> list[str]:
     return [f"{number(low)} to {upper}", f"{med.bounded:.0%}"]
 
 
-def _variations(plan: Plan) -> list[str]:
+def _variations(plan: Plan) -> list[str | Table]:
     rows = [["if", "sigma", f"power at {plan.planned.n_per_dose} per dose"]]
     if plan.searched:
         rows[0] += ["n per dose needed", "subjects"]
@@ -148,7 +134,7 @@ def _variations(plan: Plan) -> list[str]:
         "hazard ratio. The effect shrinks on log time. These powers have a standard error of 0.01"
     )
     remark += ", and the sizes one of about 3%." if plan.searched else "."
-    return [*_table(rows), *_wrap(remark)]
+    return [Table(rows[0], rows[1:]), remark]
 
 
 def _needed(plan: Plan, variation: Variation) -> list[str]:

@@ -1,30 +1,12 @@
 """The assumptions of a plan in words, for the text and for the protocol."""
 
 import math
-from collections.abc import Sequence
 
 from mcpmod.curves.candidates import SIGNS
 from mcpmod.planning.result import Plan
+from mcpmod.presentation.numbers import listed, number, percent
 from mcpmod.settings.censoring import ByArm, CensoringRule
 from mcpmod.settings.study import Scenario
-
-
-def number(value: float) -> str:
-    """Three significant digits, or all of those before the point."""
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
-
-
-def percent(share: float) -> str:
-    """A stated share, with all its digits."""
-    return f"{100 * share:.6g}%"
-
-
-def listed(items: Sequence[object]) -> str:
-    """'a, b and c'."""
-    words = [f"{item:.10g}" if isinstance(item, float) else str(item) for item in items]
-    if len(words) == 1:
-        return words[0]
-    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def arms(plan: Plan) -> str:

@@ -6,14 +6,14 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from mcpmod.presentation.paths import check_name
 from mcpmod.reader.subjects import ReadingOptions, read_subjects
 from mcpmod.settings.design import load_design
 from mcpmod.settings.resampling import Resampling
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
-from mcpmod.trial.present.names import check_name
+from mcpmod.trial.present.content.outline import as_text
 from mcpmod.trial.present.plain import as_plain
-from mcpmod.trial.present.text import as_text
 from mcpmod.trial.result import TrialResult
 
 

@@ -8,7 +8,7 @@ import matplotlib
 from matplotlib.font_manager import FontEntry, fontManager
 from matplotlib.ft2font import FT2Font
 
-from mcpmod.trial.present.content.parts import printable
+from mcpmod.presentation.document import printable
 
 _BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 

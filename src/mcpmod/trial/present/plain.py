@@ -1,12 +1,11 @@
 """The result of an analysis as plain values for programs."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
 import pandas as pd
 
+from mcpmod.presentation.numbers import finite
 from mcpmod.trial.present.content.conclusion import assumption
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
@@ -16,7 +15,7 @@ _FORMAT = 1
 def as_plain(result: TrialResult) -> dict[str, Any]:
     """docs/analyze.md describes the keys. What does not exist or is infinite is None."""
     subjects = result.trial.subjects
-    return _finite(
+    return finite(
         {
             "format": _FORMAT,
             "source": None if subjects.source is None else asdict(subjects.source),
@@ -68,11 +67,3 @@ def _covariates(result: TrialResult, fit: StrategyFit) -> list[dict[str, Any]]:
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return frame.reset_index().to_dict("records")
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from mcpmod.presentation.document import Section, Table
+from mcpmod.presentation.numbers import fixed, labelled, nominal_p, parameters
 from mcpmod.trial.present.content import med
 from mcpmod.trial.present.content.conclusion import curve_label, shown_p
-from mcpmod.trial.present.content.numbers import fixed, labelled, nominal_p, parameters
-from mcpmod.trial.present.content.parts import Section, Table
 from mcpmod.trial.result import StrategyFit, TrialResult
 
 

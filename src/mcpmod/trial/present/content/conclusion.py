@@ -1,13 +1,13 @@
 """The conclusion, and the test that it follows."""
 
-from mcpmod.trial.present.content import med
-from mcpmod.trial.present.content.numbers import (
+from mcpmod.presentation.numbers import (
     SPACE,
     is_at_floor,
     listed,
     nominal_p,
     permutation_p,
 )
+from mcpmod.trial.present.content import med
 from mcpmod.trial.result import StrategyFit, TrialResult
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from mcpmod.arrays import Flags
+from mcpmod.presentation.document import Section, Table
+from mcpmod.presentation.numbers import fixed, labelled, listed, with_limits
 from mcpmod.trial.data import Trial
-from mcpmod.trial.present.content.numbers import fixed, labelled, listed, with_limits
-from mcpmod.trial.present.content.parts import Section, Table
 from mcpmod.trial.result import StrategyFit, TrialResult
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from mcpmod.trial.present.content.numbers import SPACE, with_unit
+from mcpmod.presentation.numbers import SPACE, with_unit
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
 LABEL = "Minimum effective dose (MED): "

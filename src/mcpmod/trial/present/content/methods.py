@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from mcpmod.presentation.numbers import counted
 from mcpmod.trial.present.content.conclusion import adjustments
 from mcpmod.trial.present.content.estimates import one_sided_arms
-from mcpmod.trial.present.content.numbers import counted
 from mcpmod.trial.result import StrategyFit, TrialResult
 
 # By the words with which the paragraph cites them.

@@ -2,13 +2,20 @@
 
 from collections.abc import Iterable
 
+from mcpmod.presentation.document import Section, render
+from mcpmod.presentation.numbers import listed
 from mcpmod.trial.present.content.candidates import papers_procedure, permutation_test, side_by_side
-from mcpmod.trial.present.content.conclusion import assumption
+from mcpmod.trial.present.content.conclusion import assumption, conclusion
 from mcpmod.trial.present.content.estimates import estimates
-from mcpmod.trial.present.content.numbers import listed
-from mcpmod.trial.present.content.parts import Section
 from mcpmod.trial.present.content.setting import setting
 from mcpmod.trial.result import TrialResult
+
+
+def as_text(result: TrialResult) -> str:
+    """The conclusion, its warnings, and then all that it rests on."""
+    warnings = [f"Warning [{warning.code}]: {warning.text}" for warning in result.warnings]
+    opening = [Section("", conclusion(result)), Section("", warnings)]
+    return render([*opening, *sections(result, result.fits)])
 
 
 def sections(result: TrialResult, others: Iterable[str] = ()) -> list[Section]:
@@ -23,7 +30,7 @@ def sections(result: TrialResult, others: Iterable[str] = ()) -> list[Section]:
         found.append(side_by_side(result))
     notes = [*_failures(result), *result.notes]
     notes.append(assumption(result, result.fits[result.lead]))
-    found.append(Section("Notes", list(notes)))
+    found.append(Section("Notes", notes))
     return found
 
 

@@ -7,8 +7,8 @@ from importlib.metadata import version
 import pandas as pd
 
 from mcpmod import __version__
+from mcpmod.presentation.document import Table
 from mcpmod.reader.subjects import Subjects
-from mcpmod.trial.present.content.parts import Table
 from mcpmod.trial.result import TrialResult
 
 _PACKAGES = "numpy", "scipy", "pandas", "numba", "matplotlib", "typst"

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from mcpmod.arrays import Ints
+from mcpmod.presentation.document import Section
+from mcpmod.presentation.numbers import counted, listed, parameters
 from mcpmod.trial.data import Trial
 from mcpmod.trial.present.content import med
 from mcpmod.trial.present.content.conclusion import expected_change
-from mcpmod.trial.present.content.numbers import counted, listed, parameters
-from mcpmod.trial.present.content.parts import Section
 from mcpmod.trial.result import TrialResult
 
 _ROLES = {"censor_time": "end of follow-up", "last_seen": "last seen alive"}

@@ -9,9 +9,9 @@ import matplotlib
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
+from mcpmod.presentation.numbers import labelled
 from mcpmod.style import house_style, save
 from mcpmod.trial.present.content.caption import caption
-from mcpmod.trial.present.content.numbers import labelled
 from mcpmod.trial.present.fonts import Fonts, fonts_for
 from mcpmod.trial.present.plot.arms import Arm, split_arms
 from mcpmod.trial.present.plot.dose_response import draw_dose_response

@@ -24,6 +24,16 @@ def rounded(value: float) -> str:
     return f"{value:#.3g}"
 
 
+def number(value: float) -> str:
+    """Three significant digits, or all of those before the point."""
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def percent(share: float) -> str:
+    """A stated share, with all its digits."""
+    return f"{100 * share:.6g}%"
+
+
 def with_limits(value: float, lower: float, upper: float) -> str:
     """A positive estimate with its interval. If that is open at one end, only the other shows."""
     has_lower, has_upper = lower > 0, upper < math.inf
@@ -85,11 +95,10 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def listed(items: Sequence[str]) -> str:
+def listed(items: Sequence[object]) -> str:
     """Such as "a, b and c"."""
-    if len(items) == 1:
-        return items[0]
-    return f"{', '.join(items[:-1])} and {items[-1]}"
+    *first, last = (f"{item:.10g}" if isinstance(item, float) else str(item) for item in items)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def parameters(values: Mapping[str, Any]) -> str:
@@ -101,3 +110,14 @@ def _parameter(value: Any) -> str:
     if isinstance(value, list):
         return " ".join(map(_parameter, value))
     return f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
+def finite(value: Any) -> Any:
+    """Nested values as JSON can hold them, with None for NaN and infinity."""
+    if isinstance(value, Mapping):
+        return {key: finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

@@ -1,40 +1,54 @@
-"""The result of an analysis as text for a terminal."""
+"""Documents as sections of paragraphs and tables, and their layout in a terminal."""
 
 import textwrap
 import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import groupby, zip_longest
 
-from mcpmod.trial.present.content.conclusion import conclusion
-from mcpmod.trial.present.content.numbers import AT_MOST, SPACE
-from mcpmod.trial.present.content.outline import sections
-from mcpmod.trial.present.content.parts import Section, Table, printable
-from mcpmod.trial.result import TrialResult
+from mcpmod.presentation.numbers import AT_MOST, SPACE
 
 _WIDTH = 100
 _GAP = "  "
 
 
-def as_text(result: TrialResult) -> str:
-    """The conclusion, its warnings, and then all that it rests on."""
-    blocks = [_paragraphs(conclusion(result))]
-    if result.warnings:
-        blocks.append(_paragraphs([f"Warning [{w.code}]: {w.text}" for w in result.warnings]))
-    blocks += [_section(section) for section in sections(result, result.fits)]
+@dataclass(frozen=True)
+class Table:
+    """Cells as text. The first column names the rows."""
+
+    header: list[str]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """Paragraphs and tables under a title, which may be empty."""
+
+    title: str
+    parts: Sequence[str | Table]
+
+
+def printable(text: str) -> str:
+    """A user's text, with a space for each line break, tab or other control character."""
+    return text.translate(dict.fromkeys([*range(32), *range(127, 160), 0x2028, 0x2029], " "))
+
+
+def render(sections: Iterable[Section]) -> str:
+    """The sections as text. Empty ones are left out."""
+    blocks = [_section(section) for section in sections if section.parts]
     return "\n\n".join(blocks).replace(SPACE, " ")
 
 
 def _section(section: Section) -> str:
-    blocks = []
+    """A hanging indent separates paragraphs. One that is alone under a title needs none."""
+    indent, blocks = "" if section.title and len(section.parts) == 1 else "  ", []
     for is_text, parts in groupby(section.parts, lambda part: isinstance(part, str)):
         if is_text:
-            blocks.append(_paragraphs([str(part) for part in parts]))
+            lines = [line for part in parts for line in _wrap(str(part), _WIDTH, indent)]
+            blocks.append("\n".join(lines))
         else:
             blocks += [_table(part) for part in parts if isinstance(part, Table)]
-    return f"== {section.title} ==\n" + "\n\n".join(blocks)
-
-
-def _paragraphs(texts: list[str]) -> str:
-    return "\n".join(line for text in texts for line in _wrap(text, _WIDTH, indent="  "))
+    return (f"== {section.title} ==\n" if section.title else "") + "\n\n".join(blocks)
 
 
 def _wrap(text: str, width: int, indent: str = "") -> list[str]:

@@ -1,0 +1,1 @@
+"""What the output of a plan and of a trial share. It knows neither, and estimates nothing."""
