@@ -15,7 +15,7 @@ from scipy.stats import CensoredData, weibull_min
 from mcpmod import EstimationError, InputError, plan_trial
 from mcpmod.cli import main
 from mcpmod.planning.pilot import fit_pilot
-from mcpmod.planning.search import Search
+from mcpmod.planning.planner import Search
 from mcpmod.reader.subjects import ReadingOptions
 from mcpmod.settings.planning import read_assumptions
 
@@ -37,7 +37,7 @@ def controls(n, seed=0, end=np.inf):
 @pytest.fixture(scope="module", autouse=True)
 def few_trials_for_the_med():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mcpmod.planning.precision._TRIALS", 40)
+        patch.setattr("mcpmod.planning.power._MED_TRIALS", 40)
         yield
 
 

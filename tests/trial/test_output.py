@@ -168,7 +168,7 @@ def test_a_failed_plot_does_not_cost_the_result(tmp_path, capsys, monkeypatch):
     def full_disk(*_):
         raise OSError("No space left on device")
 
-    monkeypatch.setattr("mcpmod.trial.present.plot.figure.save", full_disk)
+    monkeypatch.setattr("mcpmod.trial.present.figure.save", full_disk)
     assert main(["analyze", EXAMPLE, *QUICK, "--plot", str(tmp_path / "p.png")]) == 2
     out, err = capsys.readouterr()
     assert out.startswith("Conclusion") and "No space left" in err

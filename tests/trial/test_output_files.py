@@ -13,9 +13,9 @@ from shown_trials import analyse, cages, inspected, litters, protected, result_o
 
 from mcpmod import __version__
 from mcpmod.cli import main
-from mcpmod.trial.present.content.methods import methods, references
-from mcpmod.trial.present.content.provenance import provenance
-from mcpmod.trial.present.plot.arms import pooled, split_arms
+from mcpmod.trial.present.methods import methods, references
+from mcpmod.trial.present.report import provenance
+from mcpmod.trial.present.survival_panels import pooled, split_arms
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # such as of a missing glyph
 
@@ -28,7 +28,7 @@ def drawn(analysis, monkeypatch):
         figure.draw_without_rendering()
         figures.append(figure)
 
-    monkeypatch.setattr("mcpmod.trial.present.plot.figure.save", lay_out)
+    monkeypatch.setattr("mcpmod.trial.present.figure.save", lay_out)
     analysis.plot("unsaved.png")
     return figures[0].axes
 

@@ -5,20 +5,20 @@ import os
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.planning.notes import list_notes
 from mcpmod.planning.pilot import Pilot, fit_pilot
-from mcpmod.planning.plain import as_plain
 from mcpmod.planning.planner import ROUGH, Planner
-from mcpmod.planning.power import Simulator
+from mcpmod.planning.power import Power, Simulator
 from mcpmod.planning.protocol import protocol_paragraph
-from mcpmod.planning.result import Change, Plan
-from mcpmod.planning.text import as_text
+from mcpmod.planning.result import Change, Plan, Size
+from mcpmod.planning.text import as_text, list_notes
+from mcpmod.presentation.numbers import finite
 from mcpmod.presentation.paths import check_name
 from mcpmod.progress import progress_bar
 from mcpmod.reader.subjects import ReadingOptions
@@ -28,6 +28,7 @@ from mcpmod.settings.resampling import check_count
 
 _MOST_THREADS = 8  # each holds a batch of trials
 _PLOTTED = 0.3, 0.5, 0.75, 1.3, 1.7  # multiples of the planned size
+_FORMAT = 1
 
 
 class TrialPlan:
@@ -59,7 +60,7 @@ class TrialPlan:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain values that JSON can hold."""
-        return as_plain(self._plan)
+        return _as_plain(self._plan)
 
     def plot(self, path: str | Path) -> None:
         """Save power against n, as PNG, PDF or SVG. This simulates five more sizes."""
@@ -184,3 +185,70 @@ def _planner(
 
         procedure, covariates = assumed.study.procedure, len(assumed.covariates)
         yield Planner(assumed, Simulator(procedure, covariates, seed, threads, tick))
+
+
+def _as_plain(plan: Plan) -> dict[str, Any]:
+    """docs/plan.md describes the keys. None stands for what does not exist or is infinite."""
+    study = plan.assumed.study
+    scenarios = {name: _scenario(own) for name, own in (plan.planned.powers | plan.flat).items()}
+    for scenario in plan.assumed.rising:
+        if scenario.name in plan.meds:
+            precision = plan.meds[scenario.name]
+            known = {} if precision is None else asdict(precision)
+            med = {"true": scenario.truth.med, "interval": None, "bounded": None, "trials": None}
+            scenarios[scenario.name]["med"] = med | known
+    variations = {
+        own.change.code: {
+            "sigma": study.survival.sigma * own.change.sigma,
+            "effect_factor": own.change.effect,
+            "power": own.power,
+            "n_per_dose": own.n_per_dose,
+        }
+        for own in plan.variations
+    }
+    arms = zip(study.doses, plan.arm_sizes, strict=True)
+    return finite(
+        {
+            "format": _FORMAT,
+            **_size(plan, plan.planned),
+            "arms": [{"dose": dose, "subjects": subjects} for dose, subjects in arms],
+            "searched": plan.searched,
+            "target_power": study.target_power,
+            "power_over": plan.assumed.power_over,
+            "below": None if plan.below is None else _size(plan, plan.below),
+            "size": plan.test_size.value,
+            "size_error": plan.test_size.error,
+            "scenarios": scenarios,
+            "variations": variations,
+            "pilot": None if plan.pilot is None else asdict(plan.pilot),
+            "design": plan.assumed.describe(),
+            "seed": plan.seed,
+            "notes": plan.notes,
+            "protocol": protocol_paragraph(plan),
+        }
+    )
+
+
+def _size(plan: Plan, size: Size) -> dict[str, Any]:
+    return {
+        "n_per_dose": size.n_per_dose,
+        "subjects": sum(plan.assumed.study.arm_sizes(size.n_per_dose)),
+        "power": {name: own.value for name, own in size.powers.items()},
+        "power_error": {name: own.error for name, own in size.powers.items()},
+        "overall_power": size.power,
+        "overall_power_error": size.error,
+    }
+
+
+def _scenario(power: Power) -> dict[str, Any]:
+    return {
+        "signal": power.value,
+        "signal_error": power.error,
+        "events": sum(power.events),
+        "events_by_arm": power.events,
+        "arm_without_events": power.arm_without_events,
+        "not_analysed": power.not_analysed,
+        "trials": power.trials,
+        "tested": power.tested,
+        "med": None,
+    }

@@ -18,8 +18,10 @@ import numpy as np
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.dose.mcp_step import significant
-from mcpmod.planning.signals import find_signals
+from mcpmod.planning.signals import find_signals, planned_samples
+from mcpmod.procedure.conclusion import Analysis
 from mcpmod.procedure.procedure import Procedure
+from mcpmod.settings.planning import Assumptions
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.study.population import Population
@@ -30,6 +32,9 @@ _TESTED = 100  # trials of a batch
 _SPACING = 30
 _BATCH_ERROR = 0.02  # about the most that one batch has
 _NOMINAL_TRIALS = 1_000
+_MED_TRIALS = 200
+_MED_DRAWS = 200  # of each trial's bootstrap
+_FEWEST_MEDS = 20  # trials with a signal, below which nothing is said
 
 
 class Batch(NamedTuple):
@@ -143,3 +148,32 @@ def _gather(parts: Sequence[Trials], rows: Ints) -> Trials:
         limits = limits._replace(mass=np.concatenate([own.limits.mass for own in picked]))
     log_time = np.concatenate([own.log_time for own in picked])
     return Trials(log_time, np.concatenate([own.event for own in picked]), parts[0].sizes, limits)
+
+
+@dataclass(frozen=True)
+class MedPrecision:
+    """Among the trials with a signal."""
+
+    interval: tuple[float, float]  # the median of each 95% limit; inf is past the top dose
+    bounded: float  # the share whose upper limit lies within the doses
+    trials: int
+
+
+def med_precision(assumed: Assumptions, population: Population, seed: int) -> MedPrecision | None:
+    """Draw the whole conclusion from some trials. None if too few of them have a signal."""
+    procedure, delta = assumed.study.procedure, assumed.study.survival.delta
+    permutations = round(5 / procedure.alpha) - 1
+    analysis = Analysis(procedure, delta.log_time, permutations, _MED_DRAWS)
+    rng, intervals = stream(seed, 0, population.describe(), "med"), []
+    for trials in draw_trials(population, seed, "med", 0, _MED_TRIALS):
+        for sample in planned_samples(trials, len(assumed.covariates), rng):
+            if not sample.event.any():
+                continue
+            (found,) = analysis.conclude(sample, rng, lambda: rng, procedure.models.doses)
+            if not isinstance(found, Failure) and found.curve is not None:
+                intervals.append(found.curve.med_interval)
+    if len(intervals) < _FEWEST_MEDS:
+        return None
+    low, high = np.quantile(intervals, 0.5, axis=0, method="inverted_cdf").tolist()
+    bounded = float(np.isfinite(intervals)[:, 1].mean())
+    return MedPrecision((low, high), bounded, len(intervals))

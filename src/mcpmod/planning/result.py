@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 
 from mcpmod.planning.pilot import Pilot
-from mcpmod.planning.power import Power
-from mcpmod.planning.precision import MedPrecision
+from mcpmod.planning.power import MedPrecision, Power
 from mcpmod.settings.planning import Assumptions
 
 

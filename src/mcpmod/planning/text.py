@@ -1,14 +1,15 @@
-"""A plan as text for a terminal."""
+"""A plan as text, with the notes on it."""
 
 import math
+from collections.abc import Mapping
 
 from mcpmod.planning.pilot import Pilot
-from mcpmod.planning.precision import MedPrecision
-from mcpmod.planning.protocol import protocol_paragraph
-from mcpmod.planning.result import Plan, Variation
-from mcpmod.planning.wording import arms, effect, follow_up, scope, times
+from mcpmod.planning.power import MedPrecision, Power
+from mcpmod.planning.protocol import arms, effect, follow_up, protocol_paragraph, scope, times
+from mcpmod.planning.result import Plan, Size, Variation
 from mcpmod.presentation.document import Section, Table, render
 from mcpmod.presentation.numbers import number
+from mcpmod.settings.planning import Assumptions
 
 _CHANGES = {
     "sigma_larger": "sigma is a fifth larger",
@@ -16,6 +17,7 @@ _CHANGES = {
     "pilot_sigma_lower": "sigma is at the pilot's lower limit",
     "pilot_sigma_upper": "sigma is at the pilot's upper limit",
 }
+_OFTEN = 0.05  # a share of the trials
 
 
 def as_text(plan: Plan) -> str:
@@ -44,14 +46,13 @@ def _answer(plan: Plan) -> list[str]:
         power += f" At {below.n_per_dose} per dose it is {below.power:.3f} ± {below.error:.3f}."
     elif plan.searched:
         power += " No smaller trial of this design can be analysed."
-    sentences = [
+    return [
         f"{planned.n_per_dose} per dose, {sum(plan.arm_sizes)} subjects in all: {arms(plan)}.",
         power,
         f"The size of the test is {size.value:.3f} ± {size.error:.3f}, at a one-sided alpha of "
         f"{study.procedure.alpha:g}. {_exactness(plan)}",
         "Each ± is a Monte Carlo standard error.",
     ]
-    return sentences
 
 
 def _exactness(plan: Plan) -> str:
@@ -144,3 +145,60 @@ def _needed(plan: Plan, variation: Variation) -> list[str]:
     if n is None:
         return [f"none up to {plan.assumed.sizes[-1]}", ""]
     return [str(n), str(sum(study.arm_sizes(n)))]
+
+
+def list_notes(assumed: Assumptions, planned: Size, flat: Mapping[str, Power]) -> list[str]:
+    """The design's own notes, how to record the trial, and any doubts."""
+    sizes = assumed.study.arm_sizes(planned.n_per_dose)
+    notes = [*assumed.notes, *_recording(assumed, sum(sizes))]
+    if assumed.covariates:
+        notes.append(
+            "The covariates are simulated as one number each, without an effect. So sigma should "
+            "be the spread that is left once they are allowed for."
+        )
+    return notes + _doubts(assumed, planned, flat)
+
+
+def _recording(assumed: Assumptions, subjects: int) -> list[str]:
+    """What `analyze` must be told, to draw the conclusion that was simulated."""
+    rule = assumed.rule
+    if rule.events is not None or rule.event_share is not None:
+        event = rule.events or max(math.floor((rule.event_share or 0) * subjects + 0.5), 1)
+        limit = "" if rule.time is None else f" --censor-time {rule.time:g}"
+        return [f"Analyse the trial with --stop-after {event}{limit}."]
+    if rule.dropout is None and not assumed.has_common_end:
+        return ["Record how long each subject could have been followed, in a column censor_time."]
+    return []
+
+
+def _doubts(assumed: Assumptions, planned: Size, flat: Mapping[str, Power]) -> list[str]:
+    doubts, powers, alpha = [], planned.powers, assumed.study.procedure.alpha
+    sizes = assumed.study.arm_sizes(planned.n_per_dose)
+    ways = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
+    if ways < 1 / alpha:
+        doubts.append(
+            f"The doses can be assigned in only {ways} ways, so no p-value can be as small as "
+            f"{alpha:g}. The trial needs more subjects."
+        )
+    name = max(powers, key=lambda name: powers[name].not_analysed)
+    if powers[name].not_analysed > _OFTEN:
+        doubts.append(
+            f"In the scenario {name}, {powers[name].not_analysed:.0%} of the trials cannot be "
+            "analysed, and count as misses. Longer follow-up to a fixed time, with the strategy "
+            "Firth, has the fewest."
+        )
+    name = max(powers, key=lambda name: powers[name].arm_without_events)
+    if powers[name].arm_without_events > 4 * _OFTEN:
+        doubts.append(
+            f"In the scenario {name}, {powers[name].arm_without_events:.0%} of the trials have an "
+            "arm without events, whose survival is then bounded from one side only. Longer "
+            "follow-up would mend that."
+        )
+    for name, size in flat.items():
+        if not assumed.has_common_end and size.value > alpha + 2.5 * size.error:
+            doubts.append(
+                f"In the flat scenario {name} the test finds a signal in {size.value:.3f} of the "
+                f"trials, which is more than alpha, {alpha:g}. It is exact only where all arms "
+                "share one end of follow-up."
+            )
+    return doubts

@@ -1,5 +1,5 @@
 """The analysis of one real trial.
 
-Data flows one way: file → table → subjects (`intake`) → checked trial (`data`) → result
-(`fitting`) → text, JSON or plot (`present`). `analysis` joins the steps.
+Data flow one way: subjects (`mcpmod.reader`) → checked trial (`data`) → result (`fitting`) → text,
+JSON, plot or report (`present`). `analysis` joins the steps.
 """

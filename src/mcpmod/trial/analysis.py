@@ -12,8 +12,8 @@ from mcpmod.settings.design import load_design
 from mcpmod.settings.resampling import Resampling
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
-from mcpmod.trial.present.content.outline import as_text
 from mcpmod.trial.present.plain import as_plain
+from mcpmod.trial.present.sections import as_text
 from mcpmod.trial.result import TrialResult
 
 
@@ -50,7 +50,7 @@ class TrialAnalysis:
 
     def plot(self, path: str | Path) -> None:
         """Save the survival curves, a check of the fit and the dose response: PNG, PDF or SVG."""
-        from mcpmod.trial.present.plot.figure import save_plot  # Matplotlib is slow to load
+        from mcpmod.trial.present.figure import save_plot  # Matplotlib is slow to load
 
         check_name("plot", path)
         save_plot(self._result, path)

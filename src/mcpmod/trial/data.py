@@ -1,13 +1,15 @@
-"""From subjects to a checked trial, with the law of its follow-up."""
+"""From subjects to a checked trial: its arms, follow-up, covariates, blocks and clusters."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Floats, Ints
-from mcpmod.errors import InputError
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.errors import InputError, list_some
+from mcpmod.procedure.clusters import spare_clusters
 from mcpmod.procedure.sample import Sample
 from mcpmod.reader.subjects import Subjects
 from mcpmod.survival.follow_up import (
@@ -17,8 +19,22 @@ from mcpmod.survival.follow_up import (
     is_later,
     settle_follow_up,
 )
-from mcpmod.trial.covariates import Term, covariate_columns, levels_without_events
-from mcpmod.trial.structure import check_structure, number_clusters
+
+_MOST_LEVELS = 30
+_MOST_BLOCKS = 500
+_MOST_CELLS = 20_000_000  # of the model matrix
+_WHOLLY = 1 - 1e-9  # an R²
+
+
+@dataclass(frozen=True)
+class Term:
+    """One column: a numeric covariate, or one level of a categorical one against its reference."""
+
+    covariate: str
+    level: str | None
+    medians_at: float | str  # the covariate's mean, or its reference level
+    scale: float  # the column is the covariate, less `medians_at`, over this
+    without_events: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +49,15 @@ class Trial:
     subjects: Subjects  # as they were read, with their headings, units and source
     censoring: dict[str, str]  # `source` is column, option or data; `text` says what was assumed
     notes: list[str]
+
+    @property
+    def one_sided_arms(self) -> Flags:
+        """The arms without events, or with all events before the first inspection."""
+        return np.logical_or(*self.sample.one_sided(self.sample.arm))
+
+    def list_doses(self, which: Flags) -> str:
+        """The doses of some arms, as text."""
+        return list_some([f"{dose:g}" for dose in self.doses[which]])
 
 
 def check_trial(
@@ -51,7 +76,7 @@ def check_trial(
     covariates = log_last_seen = block = cluster = None
     table = subjects.covariates.iloc[order]
     if len(table.columns):
-        terms, covariates = covariate_columns(table, event)
+        terms, covariates = _covariate_columns(table, event)
     if subjects.last_seen is not None and (subjects.last_seen < subjects.time).any():
         with np.errstate(divide="ignore"):
             log_last_seen = np.log(subjects.last_seen[order])
@@ -59,13 +84,13 @@ def check_trial(
         block = pd.factorize(subjects.block.codes[order])[0]  # so that labels cannot matter
     if subjects.cluster is not None:
         heading = subjects.columns["cluster"]
-        cluster, more = number_clusters(subjects.cluster[order], arm[order], heading)
+        cluster, more = _number_clusters(subjects.cluster[order], arm[order], heading)
         notes += more
     features = log_last_seen, covariates, block, cluster
     sample = Sample(np.log(time), event, sizes, follow_up, *features)
-    check_structure(sample, terms, subjects.columns)
+    _check_structure(sample, terms, subjects.columns)
     censoring = {"source": source, "text": _describe(follow_up)}
-    empty = levels_without_events(table, event)
+    empty = _levels_without_events(table, event)
     return Trial(doses, time, sample, terms, empty, subjects, censoring, notes)
 
 
@@ -128,3 +153,125 @@ def _describe(follow_up: FollowUp) -> str:
     if follow_up.stop_after:
         text += f"; the trial stops at event {follow_up.stop_after}"
     return text
+
+
+def _covariate_columns(covariates: pd.DataFrame, event: Flags) -> tuple[list[Term], Floats]:
+    """The terms and their columns. The reference is the first level that has events."""
+    terms, columns = [], []
+    for heading, values in covariates.items():
+        name = str(heading)
+        if values.nunique() < 2:
+            raise InputError(f"The covariate '{name}' is the same for all subjects. Leave it out.")
+        if not isinstance(values.dtype, pd.CategoricalDtype):
+            numbers = values.to_numpy(dtype=float)
+            mean, spread = float(numbers.mean()), float(numbers.std())
+            terms.append(Term(name, None, mean, spread))
+            columns.append((numbers - mean) / spread)
+            continue
+        levels = list(values.cat.remove_unused_categories().cat.categories)
+        if len(levels) > _MOST_LEVELS:
+            raise InputError(
+                f"The covariate '{name}' has {len(levels)} levels ({list_some(levels, 5)}), but "
+                f"may have {_MOST_LEVELS}. Name litters with --block-column, and cages with "
+                "--cluster-column."
+            )
+        members = {str(level): (values == level).to_numpy() for level in levels}
+        reference = next(level for level, own in members.items() if event[own].any())
+        for level, own in members.items():
+            if level != reference:
+                terms.append(Term(name, level, reference, 1.0, not event[own].any()))
+                columns.append(own.astype(float))
+    return terms, np.column_stack(columns)
+
+
+def _levels_without_events(covariates: pd.DataFrame, event: Flags) -> list[str]:
+    """Such as "sex = M". A numeric covariate with two values counts as having two levels."""
+    found = []
+    for name, values in covariates.items():
+        if isinstance(values.dtype, pd.CategoricalDtype) or values.nunique() == 2:
+            with_events = set(values[event])
+            for level in sorted(set(values) - with_events):
+                found.append(
+                    f"{name} = {level:g}" if isinstance(level, float) else f"{name} = {level}"
+                )
+    return found
+
+
+def explained_share(column: Floats, others: Floats) -> float:
+    """R² of a column on others, which span a constant."""
+    left = column - others @ np.linalg.lstsq(others, column)[0]
+    return float(1 - left @ left / np.sum((column - column.mean()) ** 2))
+
+
+def _number_clusters(labels: pd.Categorical, arm: Ints, heading: str) -> tuple[Ints, list[str]]:
+    """Each subject's cluster, and notes. Labels may start again at each dose, as tanks often do."""
+    cells = pd.crosstab(labels.codes, arm)
+    shared = cells.index[(cells > 0).sum(axis=1) > 1]
+    numbers = pd.factorize(arm * len(labels.categories) + labels.codes)[0]
+    if shared.empty:
+        return numbers, []
+    in_every_arm = (cells > 0).all(axis=1).mean() >= 0.5
+    if not in_every_arm or np.median(np.bincount(numbers)) < 2:
+        raise InputError(
+            f"A cluster gets one dose, but in column '{heading}' these hold several: "
+            f"{list_some(list(labels.categories[shared]), 5)}. If doses were assigned within "
+            "these groups, name the column with --block-column."
+        )
+    note = (
+        f"The labels in '{heading}' repeat from dose to dose, so each label at each dose counts "
+        f"as a cluster of its own, {numbers.max() + 1} in all. If a label is one group that got "
+        "several doses, name the column with --block-column instead."
+    )
+    return numbers, [note]
+
+
+def _check_structure(sample: Sample, terms: Sequence[Term], headings: Mapping[str, str]) -> None:
+    """Refuse, by name, what leaves the effects of dose without an estimate or an error."""
+    if sample.covariates is None and sample.block is None and sample.cluster is None:
+        return
+    arms, blocks = len(sample.sizes), 0 if sample.block is None else sample.block.max() + 1
+    if blocks > _MOST_BLOCKS or len(sample.arm) * (sample.reported + blocks) > _MOST_CELLS:
+        raise InputError(
+            f"The model is too large, with {len(sample.arm):,} subjects, {blocks:,} blocks and "
+            f"{len(terms)} covariate terms. The limits are {_MOST_BLOCKS} blocks, and "
+            f"{_MOST_CELLS:,} for subjects times coefficients. Join some blocks."
+        )
+    x = sample.matrix(np.ones(len(sample.arm), dtype=bool))
+    known = np.delete(x, np.s_[arms : sample.reported], axis=1)
+    if np.linalg.matrix_rank(known) < known.shape[1]:
+        raise InputError(
+            f"The blocks in '{headings['block']}' are confounded with dose: they do not link all "
+            "the doses to one another. If each group got one dose, name the column with "
+            "--cluster-column."
+        )
+    for position, term in enumerate(terms, start=arms):
+        column = x[:, position]
+        earlier = np.hstack([known, x[:, arms:position]])
+        rivals = {"dose": x[:, :arms], "the blocks": known, "the covariates before it": earlier}
+        for rival, others in rivals.items():
+            if explained_share(column, others) > _WHOLLY:
+                raise InputError(
+                    f"The covariate '{term.covariate}' is confounded with {rival}, so their "
+                    "effects cannot be told apart. Leave it out."
+                )
+
+    if sample.cluster is not None:
+        _check_clusters(sample, sample.cluster, x, headings)
+
+
+def _check_clusters(
+    sample: Sample, cluster: Ints, x: np.ndarray, headings: Mapping[str, str]
+) -> None:
+    name, count = headings["cluster"], cluster.max() + 1
+    if sample.block is not None and len(set(zip(cluster, sample.block, strict=True))) > count:
+        raise InputError(
+            f"Some clusters in '{name}' lie in several blocks of '{headings['block']}'. Blocks "
+            "and clusters can be combined only if each cluster lies within one block."
+        )
+    if spare_clusters(x, cluster) < 1:
+        raise InputError(
+            f"There are too few clusters in '{name}': with {count} for {len(sample.sizes)} doses, "
+            "nothing shows how much clusters differ at one dose, so no interval can be given "
+            f"(and no p-value can be under {1 / sample.assignments:.2g}). The trial needs more "
+            "clusters. Without --cluster-column it is analysed as if they did not differ."
+        )

@@ -1,5 +1,6 @@
 """From a checked trial to its result."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,19 +12,21 @@ from mcpmod.dose.analysis import analyse
 from mcpmod.errors import EstimationError, list_some
 from mcpmod.procedure.conclusion import Analysis, Inference
 from mcpmod.procedure.diagnostics import check_assumptions
+from mcpmod.procedure.intervals import ConfidenceLimits, arm_intervals, ratio_intervals
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.progress import progress_bar
 from mcpmod.settings.design import Design
 from mcpmod.settings.doses import is_wide
 from mcpmod.settings.resampling import Resampling
-from mcpmod.strategies import Failure
+from mcpmod.strategies import EXPLANATIONS, OBSERVED, SECOND_ORDER, STRATEGIES, Failure
 from mcpmod.streams import stream
+from mcpmod.survival.families import LOG_MEDIAN
 from mcpmod.survival.first_stage import WeibullStage
-from mcpmod.trial.data import Trial
-from mcpmod.trial.failures import explain, refusal
+from mcpmod.trial.data import Term, Trial
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
-from mcpmod.trial.tables import covariate_table, curve_table, estimate_table
 from mcpmod.trial.warnings import list_warnings
+
+_MOST_FOR_SECOND_ORDER = 100  # blocks; the work grows with their fourth power
 
 
 def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResult:
@@ -36,7 +39,7 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
             "interval-censored likelihood. The paper's corrections assume exact times."
         )
     procedure = design.procedure(trial.doses.tolist())
-    failures = {name: why for name in design.strategies if (why := refusal(trial, name))}
+    failures = {name: why for name in design.strategies if (why := _refusal(trial, name))}
     tried = tuple(name for name in design.strategies if name not in failures)
     _require_some(bool(tried), failures)
     own = replace(procedure, first_stage=WeibullStage(tried, design.sigma))
@@ -48,7 +51,7 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
     inferences = {}
     for name, outcome in zip(tried, outcomes, strict=True):
         if isinstance(outcome, Failure):
-            failures[name] = explain(trial, outcome)
+            failures[name] = _explain(trial, outcome)
         else:
             inferences[name] = outcome
             notes += _unweighted(trial, outcome)
@@ -121,9 +124,9 @@ def _fit(
     return StrategyFit(
         conclusion=conclusion,
         sigma=found.fit.sigma,
-        estimates=estimate_table(trial.doses, found),
-        covariates=covariate_table(trial.terms, found),
-        curve=curve_table(found),
+        estimates=_estimate_table(trial.doses, found),
+        covariates=_covariate_table(trial.terms, found),
+        curve=_curve_table(found),
         mcp_mod=nominal,
         delta=found.delta,
         past_top_dose=nominal.med is not None and bool(nominal.med > trial.doses[-1]),
@@ -152,3 +155,103 @@ def _conclusion(procedure: Procedure, found: Inference) -> Conclusion:
         med_place=curve.place,
         med_interval=curve.med_interval,
     )
+
+
+def _estimate_table(doses: Floats, found: Inference) -> pd.DataFrame:
+    """Each arm's estimate, and its ratios to the control."""
+    sigma, kept = found.fit.sigma, np.isfinite(found.mean)
+    mean, se = np.where(kept, found.mean, np.nan), np.full(len(doses), np.nan)
+    se[kept] = np.sqrt(np.diag(found.uncertainty.fit_cov)[: kept.sum()])
+    effect, intervals = mean - mean[0], arm_intervals(found.uncertainty)
+    columns = {
+        "log_scale": mean,
+        "se": se,
+        **_with_limits("median", mean + sigma * LOG_MEDIAN, intervals.median),
+        **_with_limits("time_ratio", effect, intervals.time_ratio),
+        **_with_limits("hazard_ratio", -effect / sigma, intervals.hazard_ratio),
+    }
+    return pd.DataFrame(columns, pd.Index(doses, name="dose"))
+
+
+def _covariate_table(terms: Sequence[Term], found: Inference) -> pd.DataFrame:
+    """Each term's effect per unit. A level without events is bounded from one side."""
+    arms, scale = len(found.mean), np.array([term.scale for term in terms])
+    contrasts = np.eye(len(found.uncertainty.estimate))[arms:-1] / scale[:, None]
+    coef = contrasts @ found.uncertainty.estimate
+    time_ratio, hazard_ratio = ratio_intervals(found.uncertainty, contrasts)
+    unbounded = np.array([term.without_events for term in terms], dtype=bool)
+    time_ratio.upper[unbounded], hazard_ratio.lower[unbounded] = np.inf, -np.inf
+    columns = {
+        "covariate": [term.covariate for term in terms],
+        "level": pd.Series([term.level for term in terms], dtype=object),
+        "coef": coef,
+        "se": np.sqrt(np.diag(found.uncertainty.cov)[arms:-1]) / scale,
+        **_with_limits("time_ratio", coef, time_ratio),
+        **_with_limits("hazard_ratio", -coef / found.fit.sigma, hazard_ratio),
+    }
+    return pd.DataFrame(columns)
+
+
+def _curve_table(found: Inference) -> pd.DataFrame | None:
+    """The conclusion's curve with its band."""
+    if found.curve is None or found.resampled is None:
+        return None
+    band, index = found.resampled.band, pd.Index(found.resampled.grid, name="dose")
+    logs = {"median": found.curve.log_median, "lower": band.lower, "upper": band.upper}
+    return pd.DataFrame({name: _exp(values) for name, values in logs.items()}, index)
+
+
+def _with_limits(name: str, log_value: Floats, limits: ConfidenceLimits) -> dict[str, Floats]:
+    lower, upper = _exp(limits.lower), _exp(limits.upper)
+    return {name: _exp(log_value), f"{name}_lower": lower, f"{name}_upper": upper}
+
+
+def _exp(values: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.exp(values)
+
+
+def _refusal(trial: Trial, strategy: str) -> str | None:
+    """Why a strategy is not even tried."""
+    sample, covariance = trial.sample, STRATEGIES[strategy].covariance
+    if sample.log_last_seen is not None and covariance != OBSERVED:
+        return (
+            "its correction assumes exact times of death, but here they are known only between "
+            "inspections; use the strategy MLE, which is the default for such a trial"
+        )
+    blocks = 0 if sample.block is None else sample.block.max() + 1
+    if covariance == SECOND_ORDER and blocks > _MOST_FOR_SECOND_ORDER:
+        return f"its covariance is limited to {_MOST_FOR_SECOND_ORDER} blocks; use Firth"
+    return None
+
+
+def _explain(trial: Trial, failure: Failure) -> str:
+    """Why a fit failed."""
+    if failure == Failure.JACKKNIFE:
+        return (
+            "the jackknife estimate of sigma is not positive, or does not exist once one subject "
+            "is left out, as happens when nearly all times in an arm are tied; if deaths were "
+            "found at inspections, give --last-seen-column, or else put 'sigma_estimator: mle' "
+            "into the file that you give with --design"
+        )
+    if failure == Failure.NO_SIGMA:
+        why = EXPLANATIONS[failure]
+        if trial.sample.log_last_seen is not None:
+            why = "sigma cannot be estimated, because the inspections are too far apart to show it"
+        return (
+            f"{why}; if you know it from elsewhere, put 'sigma_estimator: known' "
+            "and its value as 'sigma' into the file that you give with --design"
+        )
+    if failure != Failure.NO_FINITE_ESTIMATE:
+        return EXPLANATIONS[failure]
+    empty, places = trial.doses[trial.sample.events == 0], []
+    if len(empty):
+        places.append(f"at dose {list_some([f'{dose:g}' for dose in empty])}")
+    if trial.levels_without_events:
+        places.append(f"where {list_some(trial.levels_without_events)}")
+    if not places:
+        return (
+            "no finite estimate exists, because the doses, covariates or blocks split the "
+            "subjects into those who died and those who did not"
+        )
+    return f"{EXPLANATIONS[failure]} (no events {' or '.join(places)})"

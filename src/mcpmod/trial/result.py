@@ -111,6 +111,11 @@ class TrialResult:
     procedure: Procedure
     resampling: Resampling
 
+    @property
+    def lead_fit(self) -> StrategyFit:
+        """The analysis that the output opens with."""
+        return self.fits[self.lead]
+
     def describe_design(self) -> dict[str, Any]:
         """The design that was used, in the user's words."""
         return self.design.describe(self.procedure) | asdict(self.resampling)

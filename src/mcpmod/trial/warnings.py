@@ -4,13 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mcpmod.arrays import Flags
 from mcpmod.errors import list_some
 from mcpmod.procedure.conclusion import Analysis, Inference
 from mcpmod.procedure.diagnostics import Diagnostic
 from mcpmod.survival.families import LOG_MEDIAN
-from mcpmod.trial.covariates import explained_share
-from mcpmod.trial.data import Trial
+from mcpmod.trial.data import Trial, explained_share
 from mcpmod.trial.result import TrialWarning
 
 Warnings = Iterator[tuple[str, str]]  # code and text
@@ -74,10 +72,6 @@ def list_warnings(
     return [TrialWarning(code=code, text=text) for code, text in pairs]
 
 
-def _doses(trial: Trial, which: Flags) -> str:
-    return list_some([f"{dose:g}" for dose in trial.doses[which]])
-
-
 def _on_the_test(trial: Trial, analysis: Analysis, found: Inference) -> Warnings:
     sample, alpha = trial.sample, analysis.procedure.alpha
     if (least := 1 / sample.assignments) > alpha:
@@ -133,14 +127,15 @@ def _on_the_arms(trial: Trial, found: Inference) -> Warnings:
     sample, uncertainty = trial.sample, found.uncertainty
     if uncertainty.open_above.any():
         text = (
-            f"Nobody died at dose {_doses(trial, uncertainty.open_above)}. The data bound "
+            f"Nobody died at dose {trial.list_doses(uncertainty.open_above)}. The data bound "
             "survival there from below only, so the medians and ratios have one limit, and "
             "the curve may be too low. Report the bounds. Only longer follow-up can give more."
         )
         yield "arm_without_events", text
     if uncertainty.open_below.any():
+        doses = trial.list_doses(uncertainty.open_below)
         text = (
-            f"All died before the first inspection at dose {_doses(trial, uncertainty.open_below)}"
+            f"All died before the first inspection at dose {doses}"
             ". The data bound survival there from above only, so the medians and ratios have one "
             "limit. Report the bounds. Only earlier inspections can give more."
         )
@@ -151,7 +146,7 @@ def _on_the_arms(trial: Trial, found: Inference) -> Warnings:
         past := (log_median > last) & (sample.events < sample.sizes) & ~uncertainty.open_above
     ).any():
         text = (
-            f"At dose {_doses(trial, past)}, the median lies past the end of follow-up. It is "
+            f"At dose {trial.list_doses(past)}, the median lies past the end of follow-up. It is "
             "extrapolated by the Weibull law, which the data cannot check there. Prefer the "
             "hazard ratio, or the share alive at the end."
         )

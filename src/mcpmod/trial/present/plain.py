@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from mcpmod.presentation.numbers import finite
-from mcpmod.trial.present.content.conclusion import assumption
+from mcpmod.trial.present.conclusion import assumption
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
 _FORMAT = 1
@@ -26,7 +26,7 @@ def as_plain(result: TrialResult) -> dict[str, Any]:
             "defaults": result.design.defaults,
             "arms": _records(result.arms),
             "lead_strategy": result.lead,
-            "covariates": _covariates(result, result.fits[result.lead]),
+            "covariates": _covariates(result, result.lead_fit),
             "strategies": {name: _plain_fit(result, fit) for name, fit in result.fits.items()},
             "failures": result.failures,
             "notes": result.notes,

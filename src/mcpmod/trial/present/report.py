@@ -1,24 +1,31 @@
 """The report of one trial, as a PDF. The template gets all text as JSON, so none is markup."""
 
+import hashlib
 import json
+import platform
 from dataclasses import asdict
+from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import pandas as pd
 import typst
 
+from mcpmod import __version__
 from mcpmod.errors import McpModError
 from mcpmod.files import replacing
-from mcpmod.trial.present.content.caption import caption
-from mcpmod.trial.present.content.conclusion import conclusion
-from mcpmod.trial.present.content.methods import methods, references
-from mcpmod.trial.present.content.outline import sections
-from mcpmod.trial.present.content.provenance import provenance
+from mcpmod.presentation.document import Table
+from mcpmod.reader.subjects import Subjects
+from mcpmod.trial.present.conclusion import conclusion
+from mcpmod.trial.present.figure import caption, save_plot
 from mcpmod.trial.present.fonts import Fonts, fonts_for
-from mcpmod.trial.present.plot.figure import save_plot
+from mcpmod.trial.present.methods import methods, references
+from mcpmod.trial.present.sections import sections
 from mcpmod.trial.result import TrialResult
+
+_PACKAGES = "numpy", "scipy", "pandas", "numba", "matplotlib", "typst"
 
 
 def save_report(result: TrialResult, path: str | Path) -> None:
@@ -61,3 +68,28 @@ def _spelled(value: Any, fonts: Fonts) -> Any:
     if isinstance(value, list):
         return [_spelled(item, fonts) for item in value]
     return fonts.spell(value)
+
+
+def provenance(result: TrialResult) -> Table:
+    """The input, the resampling and the versions."""
+    subjects, resampling = result.trial.subjects, result.resampling
+    rows = [["Input", "a DataFrame"]]
+    if subjects.source is not None:
+        rows = [["Input", subjects.source.name], ["SHA-256 of the file", subjects.source.sha256]]
+    counts = f"{resampling.permutations:,} permutations and {resampling.draws:,} bootstrap draws"
+    versions = [f"mcpmod {__version__}", f"Python {platform.python_version()}"]
+    versions += [f"{package} {version(package)}" for package in _PACKAGES]
+    rows.append(["SHA-256 of the subjects", _digest(subjects)])
+    rows.append(["Seed", f"{resampling.seed}, for {counts}"])
+    rows.append(["Versions", ", ".join(versions)])
+    return Table([], rows)
+
+
+def _digest(subjects: Subjects) -> str:
+    """Of the values that were analysed, whatever the order of their rows."""
+    columns = [subjects.dose, subjects.time, subjects.event, subjects.censor_time]
+    columns += [subjects.last_seen, subjects.block, subjects.cluster]
+    columns += [values for _, values in subjects.covariates.items()]
+    table = pd.DataFrame(dict(enumerate(columns)))
+    lines = table.to_csv(index=False, header=False, lineterminator="\n").splitlines()
+    return hashlib.sha256("\n".join(sorted(lines)).encode(errors="replace")).hexdigest()

@@ -1,8 +1,8 @@
-"""The panels of the plot, put together."""
+"""The panels of the plot, put together, and their caption."""
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import matplotlib
@@ -11,12 +11,18 @@ from matplotlib.lines import Line2D
 
 from mcpmod.presentation.numbers import labelled
 from mcpmod.style import house_style, save
-from mcpmod.trial.present.content.caption import caption
+from mcpmod.trial.present.conclusion import adjustments
+from mcpmod.trial.present.dose_panel import draw_dose_response
 from mcpmod.trial.present.fonts import Fonts, fonts_for
-from mcpmod.trial.present.plot.arms import Arm, split_arms
-from mcpmod.trial.present.plot.dose_response import draw_dose_response
-from mcpmod.trial.present.plot.survival import draw_at_risk, draw_survival, time_axis
-from mcpmod.trial.present.plot.weibull_check import draw_weibull_check
+from mcpmod.trial.present.sections import where_medians_stand
+from mcpmod.trial.present.survival_panels import (
+    Arm,
+    draw_at_risk,
+    draw_survival,
+    draw_weibull_check,
+    split_arms,
+    time_axis,
+)
 from mcpmod.trial.result import TrialResult
 
 _LOOKS = 7  # the arms that one panel can tell apart
@@ -27,7 +33,7 @@ _TITLE = {"x": 0.005, "ha": "left", "family": "DejaVu Sans", "weight": "bold", "
 def save_plot(result: TrialResult, path: str | Path, with_caption: bool = True) -> None:
     """Plot the lead strategy's analysis. A report sets the caption itself."""
     subjects, words = result.trial.subjects, caption(result)
-    selected = result.fits[result.lead].conclusion.selected or ""
+    selected = result.lead_fit.conclusion.selected or ""
     fonts = fonts_for(words + selected + subjects.dose_unit + subjects.time_unit)
     lines = textwrap.wrap(fonts.spell(words), 140) if with_caption else []
     with house_style():
@@ -106,3 +112,42 @@ def _dose_response(part: SubFigure, result: TrialResult, fonts: Fonts) -> None:
     handles, labels = axes.get_legend_handles_labels()
     labels = [textwrap.fill(fonts.spell(label), 34) for label in labels]
     part.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=2, fontsize=6.5)
+
+
+def caption(result: TrialResult) -> str:
+    """One paragraph for the three panels."""
+    check = "B: If the model holds, the points follow the diagonal, loosely where few have died."
+    return " ".join([*_survival_caption(result), check, *_dose_caption(result)])
+
+
+def _survival_caption(result: TrialResult) -> Iterator[str]:
+    sample = result.trial.sample
+    yield f"A: Survival as seen, and as fitted by the strategy {result.lead}."
+    if adjusted := adjustments(result):
+        yield (
+            f"The steps are not adjusted for {adjusted}, so each fitted curve is the average of "
+            "those of the arm's own subjects."
+        )
+    if sample.inspections_differ:
+        yield "The steps fall when a death was found, so they lag behind the fit, in B too."
+    elif sample.log_last_seen is not None:
+        yield "The steps fall when a death was found, so the fit should meet their lower corners."
+    if result.trial.one_sided_arms.any():
+        yield "An arm that the data bound from one side only has no fitted curve."
+
+
+def _dose_caption(result: TrialResult) -> Iterator[str]:
+    conclusion = result.lead_fit.conclusion
+    place = where_medians_stand(result.trial)
+    yield f"C: The fitted medians {place}." if place else "C: The fitted medians."
+    if result.trial.sample.cluster is not None:
+        yield "Their intervals allow for the clusters."
+    if conclusion.signal:
+        yield (
+            "The band is pointwise. The bar at the foot is the 95% interval of the minimum "
+            "effective dose (MED), with an arrowhead where it is open."
+        )
+    if conclusion.signal and result.trial.one_sided_arms.any():
+        yield "Near an arm's arrow, the true curve could lie past the band on that side."
+    if conclusion.med_place == "below":
+        yield "The curve is dotted where it reaches the effect, as no dose was tried there."

@@ -12,9 +12,9 @@ from mcpmod.arrays import Floats
 from mcpmod.curves.candidates import SIGNS
 from mcpmod.settings.doses import is_wide
 from mcpmod.style import GREY, look
-from mcpmod.trial.present.content import med
-from mcpmod.trial.present.content.conclusion import p_statement
-from mcpmod.trial.present.plot.ticks import even_ticks, log_ticks, set_ticks
+from mcpmod.trial.present import med
+from mcpmod.trial.present.conclusion import p_statement
+from mcpmod.trial.present.ticks import even_ticks, log_ticks, set_ticks
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
 _CURVE, _MED = look(4)["color"], look(5)["color"]
@@ -36,7 +36,7 @@ class _DoseAxis:
 
 def draw_dose_response(axes: Axes, result: TrialResult) -> None:
     """Each part gets a label for the legend."""
-    fit = result.fits[result.lead]
+    fit = result.lead_fit
     axis = _set_dose_axis(axes, result.trial.doses)
     axes.set_yscale("log")
     shown = [_draw_arms(axes, axis, fit.estimates)]

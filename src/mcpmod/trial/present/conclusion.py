@@ -1,19 +1,13 @@
 """The conclusion, and the test that it follows."""
 
-from mcpmod.presentation.numbers import (
-    SPACE,
-    is_at_floor,
-    listed,
-    nominal_p,
-    permutation_p,
-)
-from mcpmod.trial.present.content import med
+from mcpmod.presentation.numbers import SPACE, is_at_floor, listed, nominal_p, permutation_p
+from mcpmod.trial.present import med
 from mcpmod.trial.result import StrategyFit, TrialResult
 
 
 def conclusion(result: TrialResult) -> list[str]:
     """The lead strategy's answer, in a few sentences."""
-    fit = result.fits[result.lead]
+    fit = result.lead_fit
     claim = f"signal that dose {expected_change(result)} survival"
     if adjusted := adjustments(result):
         claim += f", adjusted for {adjusted}"

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 
 from mcpmod.presentation.numbers import counted
-from mcpmod.trial.present.content.conclusion import adjustments
-from mcpmod.trial.present.content.estimates import one_sided_arms
+from mcpmod.trial.present.conclusion import adjustments
 from mcpmod.trial.result import StrategyFit, TrialResult
 
 # By the words with which the paragraph cites them.
@@ -67,7 +66,7 @@ _SELECTIONS = {
 
 def methods(result: TrialResult) -> str:
     """For the lead strategy."""
-    fit = result.fits[result.lead]
+    fit = result.lead_fit
     steps = _model, _test, _curve, _intervals
     sentences = [sentence for step in steps for sentence in step(result, fit)]
     sentences.append("The plot shows product-limit estimates (Kaplan and Meier 1958).")
@@ -173,7 +172,7 @@ def _intervals(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
             "Variances were widened for the variation between clusters, estimated from their "
             f"scores (a design effect of {fit.design_effect:.3g} in a typical arm)."
         )
-    if one_sided_arms(result.trial).any():
+    if result.trial.one_sided_arms.any():
         yield (
             "An arm whose times are bounded from one side only got one limit, from the scale at "
             "which its data have a chance of 2.5%."

@@ -1,1 +1,0 @@
-"""The sentences and tables that the text, the plot and the PDF share."""

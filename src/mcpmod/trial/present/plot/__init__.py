@@ -1,1 +1,0 @@
-"""The plot of a real trial. Importing its modules loads Matplotlib, which is slow."""
