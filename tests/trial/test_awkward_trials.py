@@ -1,13 +1,30 @@
-"""Random small trials with any mix of features get a sound answer or one of our errors."""
+"""Random small trials with any mix of features are analysed, or refused for a true reason.
+
+The reasons are checked by linear algebra and linear programming, with none of the product's code.
+"""
 
 import json
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import STRATEGIES
+from helpers import STRATEGIES, one_hot
+from numpy.linalg import matrix_rank
+from scipy.optimize import linprog
 
 from mcpmod import McpModError, analyze_trial
+
+# The words by which each kind of refusal is known.
+REFUSALS = {
+    "no events": "no events: every time is censored",
+    "constant covariate": "is the same for all subjects",
+    "confounded covariate": "is confounded with",
+    "clusters across blocks": "lie in several blocks",
+    "no replicate clusters": "too few clusters",
+    "no sigma": "sigma cannot be estimated",
+    "exact fit without one subject": "the jackknife estimate of sigma",
+    "separation": "no finite estimate exists",
+}
 
 
 def awkward_trial(seed):
@@ -40,14 +57,114 @@ def awkward_trial(seed):
     return frame, design, columns
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_the_answer_is_sound_or_the_refusal_is_ours(seed):
+def model_matrix(frame):
+    """Arms, blocks and covariates, with more columns than their rank."""
+    factors = [one_hot(frame[name]) for name in ("dose", "litter", "sex") if name in frame]
+    return np.column_stack([*factors, *([frame.weight] if "weight" in frame else [])])
+
+
+def log_time_limits(frame):
+    """The interval in which each subject's log survival time is known to lie."""
+    with np.errstate(divide="ignore"):
+        lower = np.log(frame.get("seen", frame.time).to_numpy())
+    return lower, np.where(frame.event, np.log(frame.time), np.inf)
+
+
+def is_feasible(x, lower, upper):
+    """Whether some β has lower ≤ xβ ≤ upper."""
+    rows, limits = np.vstack([x, -x]), np.concatenate([upper, -lower])
+    kept = np.isfinite(limits)
+    return linprog(np.zeros(x.shape[1]), rows[kept], limits[kept], bounds=(None, None)).success
+
+
+def fits_exactly(frame):
+    """Whether the model can agree with every observation at σ = 0, so that σ has no estimate."""
+    return is_feasible(model_matrix(frame), *log_time_limits(frame))
+
+
+def has_infinite_sigma(frame):
+    """Whether all events precede the first inspection, so that no later time shows more of them."""
+    lower, upper = log_time_limits(frame)
+    event = frame.event.to_numpy()
+    if event.all() or not event.any() or np.isfinite(lower[event]).any():
+        return False
+    return upper[event].max() <= lower[~event].min()
+
+
+def is_separated(frame):
+    """Whether the likelihood rises for ever along some direction of β.
+
+    Arms and blocks whose times are all censored on one side are no reason to refuse a trial,
+    unless they leave no two arms to compare. So they are dropped first.
+    """
+    lower, upper = log_time_limits(frame)
+    side = np.isinf(upper) * 1 - np.isinf(lower)
+    frame, size = frame.assign(side=side), np.inf
+    while len(frame) < size:
+        size = len(frame)
+        for name in {"dose", "litter"} & set(frame):
+            frame = frame[frame.groupby(name).side.transform("mean").abs() < 1]
+    if frame.dose.nunique() < 2:
+        return True
+    x, side = model_matrix(frame), frame.side.to_numpy()
+    lower, upper = np.where(side < 0, -np.inf, 0), np.where(side > 0, np.inf, 0)
+    return is_feasible(np.vstack([x, side @ x]), np.append(lower, 1), np.append(upper, 1))
+
+
+def faults_of_the_design(frame):
+    """Each of these must be refused."""
+    x, faults = model_matrix(frame), {"no events": not frame.event.any()}
+    if "sex" in frame:
+        unadjusted = model_matrix(frame.drop(columns=["weight", "sex"]))
+        faults["constant covariate"] = frame.sex.nunique() == 1
+        faults["confounded covariate"] = matrix_rank(x) < matrix_rank(unadjusted) + 2
+    if "cage" in frame:
+        with_cages = np.column_stack([x, one_hot(frame.cage)])
+        faults["no replicate clusters"] = matrix_rank(with_cages) == matrix_rank(x)
+    if "cage" in frame and "litter" in frame:
+        faults["clusters across blocks"] = frame.groupby("cage").litter.nunique().max() > 1
+    return {name for name, is_present in faults.items() if is_present}
+
+
+def justifies(frame, kind):
+    """Whether the trial has the fault that a refusal names."""
+    if kind == "no sigma":
+        return fits_exactly(frame) or has_infinite_sigma(frame)
+    if kind == "exact fit without one subject":
+        return any(fits_exactly(frame.drop(row)) for row in frame.index)
+    if kind == "separation":
+        return "seen" in frame and is_separated(frame)  # Firth's estimates are always finite
+    return kind in faults_of_the_design(frame)
+
+
+def kind_of(refusal, frame):
+    """Where every strategy fails, the reason that counts is that of the most tolerant one."""
+    if "cannot analyse" in refusal:
+        reasons = dict(line.split(" cannot analyse ") for line in refusal.splitlines())
+        assert sorted(reasons) == sorted(STRATEGIES)
+        refusal = reasons["MLE" if "seen" in frame else "Firth"]
+    kinds = [kind for kind, words in REFUSALS.items() if words in refusal]
+    assert len(kinds) == 1, refusal
+    return kinds[0]
+
+
+def test_the_checks_excuse_the_refusal_of_few_trials():
+    frames = [awkward_trial(seed)[0] for seed in range(60)]
+    kinds = [kind for kind in REFUSALS if kind != "exact fit without one subject"]
+    assert sum(any(justifies(frame, kind) for kind in kinds) for frame in frames) <= 20
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(30), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(30, 120))]
+)
+def test_a_trial_is_analysed_unless_it_has_the_fault_that_is_named(seed):
     frame, design, columns = awkward_trial(seed)
     try:
         analysis = analyze_trial(frame, design, columns=columns, permutations=99, draws=100)
     except McpModError as error:
-        assert len(str(error)) > 40
+        assert justifies(frame, kind_of(str(error), frame)), error
         return
+    assert not faults_of_the_design(frame) and not fits_exactly(frame)
     json.dumps(analysis.to_dict(), allow_nan=False)
     assert " nan" not in str(analysis)
     for fit in analysis.fits.values():
