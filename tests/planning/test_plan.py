@@ -46,15 +46,15 @@ def plan():
     return plan_trial(DESIGN, cores=1)
 
 
-def test_the_size_reaches_the_target_and_the_one_below_does_not(plan):
-    found = plan.to_dict()
-    assert found["below"]["overall_power"] < 0.8 <= plan.power["linear"]
-    assert (found["below"]["n_per_dose"], plan.subjects) == (
+def test_the_sample_size_reaches_the_target_and_the_one_below_does_not(plan):
+    result = plan.to_dict()
+    assert result["below"]["overall_power"] < 0.8 <= plan.power["linear"]
+    assert (result["below"]["n_per_dose"], plan.subjects) == (
         plan.n_per_dose - 1,
         3 * plan.n_per_dose,
     )
-    assert max(found["overall_power_error"], found["below"]["overall_power_error"]) <= 0.005
-    assert plan.size == pytest.approx(0.05, abs=3.5 * found["size_error"])
+    assert max(result["overall_power_error"], result["below"]["overall_power_error"]) <= 0.005
+    assert plan.size == pytest.approx(0.05, abs=3.5 * result["size_error"])
 
 
 def test_events_and_empty_arms_have_their_exact_values(plan):
@@ -68,9 +68,11 @@ def test_events_and_empty_arms_have_their_exact_values(plan):
     assert low < 4 / 3 < (high or math.inf)
 
 
-def test_more_spread_or_less_effect_needs_more_subjects_also_for_a_hazard_ratio(plan):
-    for own in plan.to_dict()["variations"].values():
-        assert own["n_per_dose"] > plan.n_per_dose and own["power"] < plan.power["linear"]
+def test_larger_sigma_or_smaller_effect_needs_more_subjects_also_for_a_hazard_ratio(plan):
+    for variation in plan.to_dict()["variations"].values():
+        assert (
+            variation["n_per_dose"] > plan.n_per_dose and variation["power"] < plan.power["linear"]
+        )
 
 
 def test_the_command_gives_the_same_plan_on_three_threads(plan, tmp_path, capsys):
@@ -79,30 +81,30 @@ def test_the_command_gives_the_same_plan_on_three_threads(plan, tmp_path, capsys
     assert json.loads(capsys.readouterr().out) == plan.to_dict()
 
 
-def test_the_text_opens_with_the_size_and_ends_with_the_protocol(plan):
+def test_the_text_opens_with_the_sample_size_and_ends_with_the_protocol(plan):
     assert str(plan).splitlines()[1].startswith(f"{plan.n_per_dose} per dose, {plan.subjects} ")
     assert " ".join(str(plan).split()).endswith(plan.protocol)
-    for fact in ("ends at time 25", "hazard ratio of 0.125", f"{plan.power['linear']:.1%}"):
+    for fact in ("will end at time 25", "hazard ratio 0.125", f"{plan.power['linear']:.1%}"):
         assert fact in plan.protocol
 
 
 def test_the_manual_names_every_key_of_the_json(plan):
-    page, found = (ROOT / "docs/plan.md").read_text(encoding="utf-8"), plan.to_dict()
-    keys = [*found, *found["scenarios"]["linear"], *found["variations"]]
+    page, result = (ROOT / "docs/plan.md").read_text(encoding="utf-8"), plan.to_dict()
+    keys = [*result, *result["scenarios"]["linear"], *result["variations"]]
     assert [key for key in keys if f"`{key}`" not in page] == []
 
 
-def test_a_given_size_with_unequal_arms_a_harmful_dose_and_the_mean_power():
+def test_a_given_n_with_unequal_arms_a_harmful_dose_and_the_mean_power():
     weak = {"candidate": "linear", "max_effect": {"hazard_ratio": 3}}
     scenarios = {"none": {"shape": "constant"}, "strong": {"candidate": "linear"}, "weak": weak}
     more = {"allocation": [2, 1, 1], "direction": "decreasing", "power_over": "mean"}
     plan = plan_trial(DESIGN | more | {"scenarios": scenarios}, n_per_dose=4)
-    found = plan.to_dict()
-    assert [arm["subjects"] for arm in found["arms"]] == [8, 4, 4] and found["below"] is None
+    result = plan.to_dict()
+    assert [arm["subjects"] for arm in result["arms"]] == [8, 4, 4] and result["below"] is None
     assert (
         list(plan.power) == ["strong", "weak"] and plan.power["strong"] > plan.power["weak"] > 0.2
     )
-    assert found["overall_power"] == pytest.approx(np.mean(list(plan.power.values())))
+    assert result["overall_power"] == pytest.approx(np.mean(list(plan.power.values())))
     assert "in the scenario weak, a time ratio of 0.577" in plan.protocol
     assert "shorter survival" in plan.protocol and "below the target of 80%" in plan.protocol
 
@@ -114,15 +116,15 @@ def test_a_trial_too_small_for_any_signal_has_no_power():
 
 @pytest.mark.parametrize("needed", [2, 3, 17, 260, 400, 401])
 @pytest.mark.parametrize("exponent", [0.05, 0.5, 2])  # 0.5 is what the search expects
-def test_the_search_finds_the_least_size_in_few_looks(needed, exponent):
+def test_the_search_finds_the_smallest_sample_size_in_few_looks(needed, exponent):
     normal, looks = NormalDist(), []
 
     def power_at(n):
         looks.append(n)
         return normal.cdf((n / (needed - 0.5)) ** exponent * 2.486475 - 1.644854)
 
-    found = Search(range(2, 401), 0.8, 0.05).least(power_at, 10)
-    assert found == (needed if needed <= 400 else None)
+    result = Search(range(2, 401), 0.8, 0.05).smallest(power_at, 10)
+    assert result == (needed if needed <= 400 else None)
     assert len(set(looks)) == len(looks) <= (6 if exponent == 0.5 else 24)
 
 
@@ -145,11 +147,11 @@ def test_the_search_finds_the_least_size_in_few_looks(needed, exponent):
         ({"scenarios": {"none": {"shape": "constant"}}}, "all flat"),
         ({"delta": {"hazard_ratio": 9}}, "never reaches delta"),
         ({"candidates": [{"shape": "emux"}]}, "Did you mean 'emax'"),
-        ({"max_effect": {"time_ratio": 1.01}}, "No size up to the limit of 666 per dose"),
+        ({"max_effect": {"time_ratio": 1.01}}, "No sample size up to the limit of 666 per dose"),
         ({"censoring": {"time": 0.01}}, "follow the subjects for longer"),
     ],
 )
-def test_a_design_that_cannot_be_planned_gets_its_mend(change, message):
+def test_a_design_that_cannot_be_planned_gets_its_fix(change, message):
     with pytest.raises(InputError, match=re.escape(message)):
         plan_trial(DESIGN | change)
 
@@ -181,22 +183,22 @@ def test_a_large_pilot_of_controls_agrees_with_scipy():
 
 def test_the_interval_of_a_small_pilot_covers_sigma():
     pilots = [fit_pilot(controls(15, seed, 16), ReadingOptions()) for seed in range(150)]
-    covered = np.mean([own.sigma_interval[0] < 0.5 < own.sigma_interval[1] for own in pilots])
+    covered = np.mean([each.sigma_interval[0] < 0.5 < each.sigma_interval[1] for each in pilots])
     assert covered == pytest.approx(0.95, abs=0.05)
 
 
-def test_a_pilot_supplies_sigma_and_shows_what_its_doubt_does_to_n():
+def test_a_pilot_supplies_sigma_and_shows_what_its_uncertainty_does_to_n():
     design = DESIGN | {"sigma": None, "control_median": 99, "censoring": 0}
-    found = plan_trial(design, pilot=controls(20)).to_dict()
-    assert found["design"]["sigma"] == found["pilot"]["sigma"]
-    assert found["design"]["control_median"] == found["pilot"]["control_median"]
-    lower, upper = (found["variations"][f"pilot_sigma_{end}"] for end in ("lower", "upper"))
-    assert lower["n_per_dose"] < found["n_per_dose"] < upper["n_per_dose"]
-    assert "The pilot replaces the design's control_median." in found["notes"]
+    result = plan_trial(design, pilot=controls(20)).to_dict()
+    assert result["design"]["sigma"] == result["pilot"]["sigma"]
+    assert result["design"]["control_median"] == result["pilot"]["control_median"]
+    lower, upper = (result["variations"][f"pilot_sigma_{end}"] for end in ("lower", "upper"))
+    assert lower["n_per_dose"] < result["n_per_dose"] < upper["n_per_dose"]
+    assert "The pilot replaces the design's control_median." in result["notes"]
 
 
 def test_a_pilot_that_cannot_serve_says_why():
     with pytest.raises(InputError, match="lowest dose is 50, but the control is 0"):
         plan_trial(DESIGN | {"control_median": None}, pilot=controls(20).assign(dose=50))
-    with pytest.raises(EstimationError, match="The pilot gives no sigma"):
+    with pytest.raises(EstimationError, match="The pilot gives no estimate of sigma"):
         plan_trial(DESIGN, pilot=pd.DataFrame({"time": [5, 5, 5], "event": [1, 1, 1]}))

@@ -21,18 +21,18 @@ from mcpmod.study.trials import draw_trials
 
 def powers(design, n, error, seed=1):
     assumed = read_assumptions(design)
-    populations = [population_of(assumed.study, own, assumed.rule, n) for own in assumed.rising]
+    populations = [population_of(assumed.study, each, assumed.rule, n) for each in assumed.rising]
     with ThreadPoolExecutor(1) as threads:
         analysis = assumed.study.procedure, len(assumed.covariates)
         simulator = Simulator(*analysis, seed, threads, lambda: None)
         return simulator.powers(populations, "test", error)
 
 
-def test_trials_of_the_planned_size_deliver_the_promised_power():
+def test_trials_of_the_planned_sample_size_deliver_the_promised_power():
     design = BASE | CASES["fixed end"]
     plan = plan_trial(design)
-    share = delivered(design, plan.n_per_dose, 150, 399)
-    assert share == pytest.approx(plan.power["truth"], abs=3 * np.sqrt(0.8 * 0.2 / 150))
+    proportion = delivered(design, plan.n_per_dose, 150, 399)
+    assert proportion == pytest.approx(plan.power["truth"], abs=3 * np.sqrt(0.8 * 0.2 / 150))
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -43,7 +43,7 @@ def test_each_trial_gets_the_verdict_of_the_whole_permutation_test(case):
     (trials,) = draw_trials(population, 1, "test", 0, 30)
     signal = find_signals(procedure, trials, covariates, np.random.default_rng(1))
     samples = planned_samples(trials, covariates, rng := np.random.default_rng(1))
-    p = np.array([permutation_test(own, procedure, 1999, rng).p.min() for own in samples])
+    p = np.array([permutation_test(each, procedure, 1999, rng).p.min() for each in samples])
     assert signal[p < 0.025].all() and not signal[p > 0.09].any()
     assert 0 < signal.sum() < 30
 
@@ -56,17 +56,17 @@ def test_the_errors_of_stopping_early_cancel(alpha, power):
     pending, signal, rounds = np.ones_like(p), 0, SMOOTH.rounds(alpha)
     for permutations in rounds:
         counts = np.arange(permutations + 1)
-        seen, chance = (
+        seen, probability = (
             (1 + counts) / (1 + permutations),
             binom.pmf(counts, permutations, p[:, None]),
         )
         ends = SMOOTH.settles(seen, permutations, alpha) | (permutations == rounds[-1])
-        signal += pending * chance[:, ends & (seen <= alpha)].sum(axis=1)
-        pending = pending * chance[:, ~ends].sum(axis=1)
+        signal += pending * probability[:, ends & (seen <= alpha)].sum(axis=1)
+        pending = pending * probability[:, ~ends].sum(axis=1)
     assert signal.mean() == pytest.approx(power, abs=0.003)
 
 
-def test_three_against_three_have_the_exact_chance_of_a_complete_separation():
+def test_three_against_three_have_the_exact_probability_of_a_complete_separation():
     """With σ known and no censoring, p is 1/20 if the top three times are all in the dosed arm."""
     known = {"sigma_estimator": "known", "max_effect": {"hazard_ratio": 10}}
     (power,) = powers(BASE | CASES["two small arms"] | known, 3, 0.008)
@@ -74,14 +74,16 @@ def test_three_against_three_have_the_exact_chance_of_a_complete_separation():
     assert power.value == pytest.approx(exact, abs=3 * power.error)
 
 
-def test_the_stated_error_is_the_spread_from_seed_to_seed():
-    found = [powers(BASE | CASES["fixed end"], 6, 0.03, seed)[0] for seed in range(30)]
-    ratio = np.std([own.value for own in found], ddof=1) / np.mean([own.error for own in found])
+def test_the_stated_error_is_the_standard_deviation_from_seed_to_seed():
+    estimates = [powers(BASE | CASES["fixed end"], 6, 0.03, seed)[0] for seed in range(30)]
+    ratio = np.std([each.value for each in estimates], ddof=1) / np.mean(
+        [each.error for each in estimates]
+    )
     assert 0.55 < ratio < 1.35
 
 
 def test_the_vignette_of_dosefinding_is_matched_within_a_tenth():
     """Its 177 subjects reach a mean power of 0.8. So 161 must fall short, and 189 must not."""
     design = read_yaml(ROOT / "examples/vignette_plan.yaml")
-    fewer, more = (np.mean([own.value for own in powers(design, n, 0.03)]) for n in (23, 27))
+    fewer, more = (np.mean([each.value for each in powers(design, n, 0.03)]) for n in (23, 27))
     assert fewer < 0.8 < more

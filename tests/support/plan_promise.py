@@ -1,8 +1,8 @@
-"""Is a plan's promise kept? Trials from a generator of our own go through `analyze_trial`.
+"""Is a plan's promise kept? Trials from an independent generator go through `analyze_trial`.
 
 The tests run a few hundred trials. For the table of docs/plan.md, run
 
-    python tests/plan_promise.py 2000
+    python tests/support/plan_promise.py 2000
 """
 
 import sys
@@ -36,8 +36,8 @@ CASES = {
 def simulate(design, n, rng):
     """One trial as a laboratory would record it, and the options that `analyze_trial` needs."""
     dose = np.repeat(design["doses"], n)
-    share = dose / (ED50 + dose) / (100 / (ED50 + 100))
-    median = MEDIAN * design["max_effect"]["time_ratio"] ** share
+    fraction = dose / (ED50 + dose) / (100 / (ED50 + 100))
+    median = MEDIAN * design["max_effect"]["time_ratio"] ** fraction
     death = median / np.log(2) ** SIGMA * rng.weibull(1 / SIGMA, len(dose))
     rule, options = design["censoring"] or {}, {}
     end = np.repeat(np.broadcast_to(rule.get("time", np.inf), len(design["doses"])), n)
@@ -54,7 +54,7 @@ def simulate(design, n, rng):
 
 
 def delivered(design, n, trials, permutations):
-    """The share of trials whose conclusion is a signal. One that cannot be analysed is a miss."""
+    """The proportion of trials with a signal. One that cannot be analysed has none."""
     rng, signals = np.random.default_rng(15), 0
     for seed in range(trials):
         trial, options = simulate(design, n, rng)
@@ -78,8 +78,8 @@ if __name__ == "__main__":
         plan = plan_trial(design).to_dict()
         n, promised, error = plan["n_per_dose"], plan["overall_power"], plan["overall_power_error"]
         # Three against three can reach p = α and no less, which takes the default to resolve.
-        share = delivered(design, n, count, 10_000 if name == "two small arms" else 999)
-        spread = np.sqrt(share * (1 - share) / count)
-        size = f"{plan['size']:.3f} ± {plan['size_error']:.3f}"
-        cells = name, n, f"{promised:.3f} ± {error:.3f}", f"{share:.3f} ± {spread:.3f}", size
+        power = delivered(design, n, count, 10_000 if name == "two small arms" else 999)
+        se = np.sqrt(power * (1 - power) / count)
+        type_i = f"{plan['size']:.3f} ± {plan['size_error']:.3f}"
+        cells = name, n, f"{promised:.3f} ± {error:.3f}", f"{power:.3f} ± {se:.3f}", type_i
         print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,1 +1,1 @@
-"""How many subjects a trial needs, for the conclusion that `analyze` will draw from it."""
+"""The sample size and power of a trial, for the test that `analyze` will apply to it."""

@@ -1,4 +1,4 @@
-"""`plan_trial`: the size of a trial, or the power of a given size."""
+"""`plan_trial`: the sample size of a trial, or the power at a given sample size."""
 
 import math
 import os
@@ -16,7 +16,7 @@ from mcpmod.planning.pilot import Pilot, fit_pilot
 from mcpmod.planning.planner import ROUGH, Planner
 from mcpmod.planning.power import Power, Simulator
 from mcpmod.planning.protocol import protocol_paragraph
-from mcpmod.planning.result import Change, Plan, Size
+from mcpmod.planning.result import Change, Plan, SampleSize
 from mcpmod.planning.text import as_text, list_notes
 from mcpmod.presentation.numbers import finite
 from mcpmod.presentation.paths import check_name
@@ -27,7 +27,7 @@ from mcpmod.settings.planning import Assumptions, read_assumptions
 from mcpmod.settings.resampling import check_count
 
 _MOST_THREADS = 8  # each holds a batch of trials
-_PLOTTED = 0.3, 0.5, 0.75, 1.3, 1.7  # multiples of the planned size
+_PLOTTED = 0.3, 0.5, 0.75, 1.3, 1.7  # multiples of the planned sample size
 _FORMAT = 1
 
 
@@ -35,10 +35,10 @@ class TrialPlan:
     """The plan of a trial. Printing it gives the output of `mcpmod plan`.
 
     Attributes:
-        n_per_dose: The size; an arm has this many subjects times its `allocation`.
-        subjects: In all.
-        power: By scenario, leaving out the flat ones.
-        size: Of the test: the share of signals under a flat curve.
+        n_per_dose: The sample size. An arm has this many subjects times its `allocation`.
+        subjects: The total sample size.
+        power: The power in each scenario that is not flat.
+        size: The type I error rate: the proportion of trials with a signal under a flat curve.
         protocol: A paragraph for a protocol or an ethics application.
         notes: What the reader should know about the plan.
     """
@@ -46,8 +46,8 @@ class TrialPlan:
     def __init__(self, plan: Plan, cores: int) -> None:
         self.n_per_dose = plan.planned.n_per_dose
         self.subjects = sum(plan.arm_sizes)
-        self.power = {name: own.value for name, own in plan.planned.powers.items()}
-        self.size = plan.test_size.value
+        self.power = {name: power.value for name, power in plan.planned.powers.items()}
+        self.size = plan.type_i_error.value
         self.protocol = protocol_paragraph(plan)
         self.notes = plan.notes
         self._plan, self._cores = plan, cores
@@ -63,17 +63,17 @@ class TrialPlan:
         return _as_plain(self._plan)
 
     def plot(self, path: str | Path) -> None:
-        """Save power against n, as PNG, PDF or SVG. This simulates five more sizes."""
+        """Save the power curves as PNG, PDF or SVG. This simulates five more sample sizes."""
         from mcpmod.planning.plot import save_plot  # Matplotlib is slow to load
 
         check_name("plot", path)
         plan, assumed, n = self._plan, self._plan.assumed, self.n_per_dose
         others = {round(n * multiple) for multiple in _PLOTTED} - {n}
-        wanted = sorted(own for own in others if own in assumed.sizes)
+        wanted = sorted(size for size in others if size in assumed.sizes)
         batches = 2 * len(wanted) * len(assumed.rising)
         with _planner("Plot", batches, assumed, plan.seed, self._cores) as planner:
-            sizes = [planner.measure(own, assumed.rising, "plot", ROUGH) for own in wanted]
-        save_plot(plan, sorted([*sizes, plan.planned], key=lambda own: own.n_per_dose), path)
+            sizes = [planner.measure(size, assumed.rising, "plot", ROUGH) for size in wanted]
+        save_plot(plan, sorted([*sizes, plan.planned], key=lambda size: size.n_per_dose), path)
 
 
 def plan_trial(
@@ -87,23 +87,23 @@ def plan_trial(
     seed: int = 1,
     cores: int | None = None,
 ) -> TrialPlan:
-    """Find the least n per dose at which the conclusion of `analyze_trial` has the target power.
+    """Find the smallest n per dose at which the test of `analyze_trial` has the target power.
 
     Args:
         design: A YAML file or a mapping with doses, censoring, sigma, control_median and
             max_effect, and any other key of docs/plan.md. The same design serves `analyze_trial`.
-        n_per_dose: A size that is already fixed, whose power is wanted.
-        pilot: An earlier trial, or control animals alone. Its σ and control median replace those
+        n_per_dose: A fixed sample size, at which the power is computed without a search.
+        pilot: An earlier trial, or historical controls. Its σ and control median replace those
             of the design.
         columns: How to read the pilot, as in `analyze_trial`.
-        event_value: Likewise.
-        decimal: Likewise.
-        seed: Of the simulations.
+        event_value: As in `analyze_trial`, for the pilot.
+        decimal: As in `analyze_trial`, for the pilot.
+        seed: The random seed of the simulations.
         cores: The threads to use; by default one per core. The answer does not depend on it.
 
     Raises:
-        InputError: The design or the pilot is wrong, or no size up to the limit is enough.
-        EstimationError: The pilot has too few events to give σ.
+        InputError: The design or the pilot is wrong, or no sample size is large enough.
+        EstimationError: The pilot has too few events to estimate σ.
     """
     check_count("seed", seed, 0, 2**63)
     cores = _default_cores() if cores is None else cores
@@ -121,10 +121,10 @@ def plan_trial(
     batches = len(assumed.rising) * (16 if searched else 7) + 10 * (1 + len(changes))
     with _planner("Planning", batches, assumed, int(seed), cores) as planner:
         if n_per_dose is None:
-            planned, below = planner.least_size()
+            planned, below = planner.smallest_sample_size()
         else:
             planned, below = planner.confirm(int(n_per_dose)), None
-        flat, meds = planner.test_sizes(planned.n_per_dose), planner.meds(planned.n_per_dose)
+        flat, meds = planner.type_i_errors(planned.n_per_dose), planner.meds(planned.n_per_dose)
         variations = [planner.vary(planned, change, searched) for change in changes]
     notes += list_notes(assumed, planned, flat)
     plan = Plan(
@@ -140,12 +140,12 @@ def _default_cores() -> int:
 
 
 def _take_from_pilot(raw: dict[str, Any], pilot: Pilot) -> list[str]:
-    """Put the pilot's estimates into the design, and say what became of the design's own."""
+    """Put the pilot's estimates into the design, and say what became of the values there."""
     notes = [f"Pilot: {note}" for note in pilot.notes]
     taken = {"sigma": pilot.sigma}
     control = min(load_design(raw | taken, {}).doses or [0.0])
     if pilot.control_median is None:
-        lack = "The pilot's lowest dose has no events that place its median"
+        lack = "The pilot's lowest dose has no estimable median"
     elif pilot.control_dose is not None and not math.isclose(pilot.control_dose, control):
         lack = f"The pilot's lowest dose is {pilot.control_dose:g}, but the control is {control:g}"
     else:
@@ -153,7 +153,7 @@ def _take_from_pilot(raw: dict[str, Any], pilot: Pilot) -> list[str]:
     if lack and "control_median" not in raw:
         raise InputError(f"{lack}. Put control_median into the design.")
     if lack:
-        notes.append(f"{lack}, so control_median is the design's.")
+        notes.append(f"{lack}, so control_median is taken from the design.")
     if replaced := [key for key in taken if key in raw]:
         notes.append(f"The pilot replaces the design's {' and '.join(replaced)}.")
     raw.update(taken)
@@ -190,34 +190,35 @@ def _planner(
 def _as_plain(plan: Plan) -> dict[str, Any]:
     """docs/plan.md describes the keys. None stands for what does not exist or is infinite."""
     study = plan.assumed.study
-    scenarios = {name: _scenario(own) for name, own in (plan.planned.powers | plan.flat).items()}
+    scenarios = {
+        name: _scenario(power) for name, power in (plan.planned.powers | plan.flat).items()
+    }
     for scenario in plan.assumed.rising:
         if scenario.name in plan.meds:
-            precision = plan.meds[scenario.name]
-            known = {} if precision is None else asdict(precision)
-            med = {"true": scenario.truth.med, "interval": None, "bounded": None, "trials": None}
-            scenarios[scenario.name]["med"] = med | known
+            values = scenario.truth.med, *(plan.meds[scenario.name] or (None, None, None))
+            keys = "true", "interval", "bounded", "trials"
+            scenarios[scenario.name]["med"] = dict(zip(keys, values, strict=True))
     variations = {
-        own.change.code: {
-            "sigma": study.survival.sigma * own.change.sigma,
-            "effect_factor": own.change.effect,
-            "power": own.power,
-            "n_per_dose": own.n_per_dose,
+        variation.change.code: {
+            "sigma": study.survival.sigma * variation.change.sigma,
+            "effect_factor": variation.change.effect,
+            "power": variation.power,
+            "n_per_dose": variation.n_per_dose,
         }
-        for own in plan.variations
+        for variation in plan.variations
     }
     arms = zip(study.doses, plan.arm_sizes, strict=True)
     return finite(
         {
             "format": _FORMAT,
-            **_size(plan, plan.planned),
+            **_sample_size(plan, plan.planned),
             "arms": [{"dose": dose, "subjects": subjects} for dose, subjects in arms],
             "searched": plan.searched,
             "target_power": study.target_power,
             "power_over": plan.assumed.power_over,
-            "below": None if plan.below is None else _size(plan, plan.below),
-            "size": plan.test_size.value,
-            "size_error": plan.test_size.error,
+            "below": None if plan.below is None else _sample_size(plan, plan.below),
+            "size": plan.type_i_error.value,
+            "size_error": plan.type_i_error.error,
             "scenarios": scenarios,
             "variations": variations,
             "pilot": None if plan.pilot is None else asdict(plan.pilot),
@@ -229,12 +230,12 @@ def _as_plain(plan: Plan) -> dict[str, Any]:
     )
 
 
-def _size(plan: Plan, size: Size) -> dict[str, Any]:
+def _sample_size(plan: Plan, size: SampleSize) -> dict[str, Any]:
     return {
         "n_per_dose": size.n_per_dose,
         "subjects": sum(plan.assumed.study.arm_sizes(size.n_per_dose)),
-        "power": {name: own.value for name, own in size.powers.items()},
-        "power_error": {name: own.error for name, own in size.powers.items()},
+        "power": {name: power.value for name, power in size.powers.items()},
+        "power_error": {name: power.error for name, power in size.powers.items()},
         "overall_power": size.power,
         "overall_power_error": size.error,
     }

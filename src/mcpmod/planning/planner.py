@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 from mcpmod.errors import InputError
 from mcpmod.planning.power import MedPrecision, Power, Simulator, med_precision
-from mcpmod.planning.result import Change, Size, Variation
+from mcpmod.planning.result import Change, SampleSize, Variation
 from mcpmod.settings.planning import Assumptions
 from mcpmod.settings.study import Scenario
 from mcpmod.study.population import Population, population_of
@@ -17,7 +17,7 @@ from mcpmod.survival.families import LOG_MEDIAN
 _MOST_FACTOR = 4  # of one step
 # Monte Carlo standard errors.
 CONFIRMED = 0.005
-_OF_THE_SIZE = 0.003
+_OF_TYPE_I_ERROR = 0.003
 ROUGH = 0.01  # of the search, the variations and the plot
 
 _FIRST_GUESS = 10  # per dose
@@ -33,10 +33,12 @@ class Search:
     target: float
     alpha: float
 
-    def least(self, power_at: Callable[[int], float], start: int, close: float = 0.0) -> int | None:
-        """A size that reaches the target while the one below does not; None if the last fails.
+    def smallest(
+        self, power_at: Callable[[int], float], start: int, close: float = 0.0
+    ) -> int | None:
+        """An n that reaches the target while n - 1 does not; None if the largest fails.
 
-        A power that is `close` to the target ends the search early, at the size that it implies.
+        A power that is `close` to the target ends the search early, at the n that it implies.
         """
         fails, passes = self.sizes[0] - 1, self.sizes[-1] + 1
         n, reached, run, widths = start, None, 0, []
@@ -62,7 +64,7 @@ class Search:
         return passes if passes in self.sizes else None
 
     def implied(self, n: int, power: float) -> int:
-        """The size that reaches the target if the statistic is normal, with a mean like √n."""
+        """The n that reaches the target if the statistic is normal, with a mean like √n."""
         quantile = NormalDist().inv_cdf
         critical = -quantile(self.alpha)
         mean = max(critical + quantile(min(max(power, 1e-4), 0.999)), 1e-3)
@@ -78,16 +80,16 @@ class Planner:
         self.assumed, self.simulator, study = assumed, simulator, assumed.study
         self.search = Search(assumed.sizes, study.target_power, study.procedure.alpha)
 
-    def least_size(self) -> tuple[Size, Size | None]:
-        """The least size that reaches the target, and the one below it, both confirmed."""
+    def smallest_sample_size(self) -> tuple[SampleSize, SampleSize | None]:
+        """The smallest n that reaches the target, and the one below it, both confirmed."""
         confirm = cache(self.confirm)
-        n = self.search.least(lambda n: confirm(n).power, self._guess())
+        n = self.search.smallest(lambda n: confirm(n).power, self._guess())
         if n is None:
             raise self._out_of_reach(confirm(self.assumed.sizes[-1]))
         return confirm(n), confirm(n - 1) if n - 1 in self.assumed.sizes else None
 
-    def confirm(self, n: int) -> Size:
-        """The power of a size, from trials that took no part in the guess."""
+    def confirm(self, n: int) -> SampleSize:
+        """The power at n, from trials that took no part in the guess."""
         return self.measure(n, self.assumed.rising, "confirm", CONFIRMED)
 
     def measure(
@@ -97,16 +99,16 @@ class Planner:
         purpose: str,
         error: float,
         change: Change = _AS_ASSUMED,
-    ) -> Size:
-        """The power of a size in some scenarios."""
+    ) -> SampleSize:
+        """The power at n in some scenarios."""
         populations = [self._population(scenario, n, change) for scenario in scenarios]
         powers = self.simulator.powers(populations, purpose, error)
         names = [scenario.name for scenario in scenarios]
-        return Size(n, dict(zip(names, powers, strict=True)), self.assumed.power_over)
+        return SampleSize(n, dict(zip(names, powers, strict=True)), self.assumed.power_over)
 
-    def test_sizes(self, n: int) -> dict[str, Power]:
-        """The share of signals in each flat scenario."""
-        return self.measure(n, self.assumed.flat, "confirm", _OF_THE_SIZE).powers
+    def type_i_errors(self, n: int) -> dict[str, Power]:
+        """The rejection rate in each flat scenario."""
+        return self.measure(n, self.assumed.flat, "confirm", _OF_TYPE_I_ERROR).powers
 
     def meds(self, n: int) -> dict[str, MedPrecision | None]:
         """How precise the MED will be in each scenario."""
@@ -115,18 +117,18 @@ class Planner:
         scenarios, meds = self.assumed.rising, {}
         populations = [self._population(scenario, n) for scenario in scenarios]
         precision = partial(med_precision, self.assumed, seed=self.simulator.seed)
-        found = self.simulator.threads.map(precision, populations)
-        for scenario, own in zip(scenarios, found, strict=True):
-            meds[scenario.name] = own
+        results = self.simulator.threads.map(precision, populations)
+        for scenario, result in zip(scenarios, results, strict=True):
+            meds[scenario.name] = result
             self.simulator.tick()
         return meds
 
-    def vary(self, planned: Size, change: Change, searched: bool) -> Variation:
-        """The power of the planned size under another truth, and the size that it would need."""
+    def vary(self, planned: SampleSize, change: Change, searched: bool) -> Variation:
+        """The power at the planned n under other assumptions, and the n that they would need."""
         scenarios, error = self.assumed.rising, ROUGH
         if self.assumed.power_over == "worst":
             bar = planned.power + _CONTENDS
-            scenarios = [own for own in scenarios if planned.powers[own.name].value < bar]
+            scenarios = [each for each in scenarios if planned.powers[each.name].value < bar]
         else:
             error *= math.sqrt(len(scenarios))
 
@@ -139,7 +141,7 @@ class Planner:
             start = round(n * (change.sigma / change.effect) ** 2)
             if self.assumed.rule.events is not None:
                 start = n
-            needed = self.search.least(power_at, start, close=2 * ROUGH)
+            needed = self.search.smallest(power_at, start, close=2 * ROUGH)
         return Variation(change, power_at(n), needed)
 
     def _guess(self) -> int:
@@ -148,7 +150,7 @@ class Planner:
 
         @cache
         def nominal(n: int) -> list[float]:
-            return self.simulator.nominal_powers([self._population(own, n) for own in scenarios])
+            return self.simulator.nominal_powers([self._population(each, n) for each in scenarios])
 
         def overall(n: int) -> float:
             if assumed.power_over == "worst":
@@ -158,19 +160,19 @@ class Planner:
         # With a fixed number of events, more subjects can lower the power. So begin with few.
         start = assumed.sizes[0]
         if assumed.rule.events is None:
-            start = self.search.least(overall, _FIRST_GUESS, close=ROUGH) or assumed.sizes[-1]
+            start = self.search.smallest(overall, _FIRST_GUESS, close=ROUGH) or assumed.sizes[-1]
         leading, error = scenarios, ROUGH * math.sqrt(len(scenarios))
         if assumed.power_over == "worst":
             leading = [scenarios[nominal(start).index(min(nominal(start)))]]
             error = ROUGH
-        tried: list[Size] = []
+        tried: list[SampleSize] = []
 
         def power_at(n: int) -> float:
             at_limit = n == assumed.sizes[-1]  # where trials are slow, and mostly far from enough
             tried.append(self.measure(n, leading, "search", 2 * error if at_limit else error))
             return tried[-1].power
 
-        guess = self.search.least(power_at, start, close=2 * ROUGH)
+        guess = self.search.smallest(power_at, start, close=2 * ROUGH)
         if guess is None:
             raise self._out_of_reach(max(tried, key=lambda size: size.power))
         return guess
@@ -182,23 +184,23 @@ class Planner:
         means = tuple(moved + change.effect * (mean - control) for mean in population.means)
         return replace(population, means=means, sigma=sigma)
 
-    def _out_of_reach(self, best: Size) -> InputError:
+    def _out_of_reach(self, best: SampleSize) -> InputError:
         assumed, weakest = self.assumed, best.powers[best.weakest]
         largest, target = assumed.sizes[-1], assumed.study.target_power
         subjects = sum(assumed.study.arm_sizes(best.n_per_dose))
-        mends = ["assume a larger max_effect", "lower target_power"]
+        fixes = ["assume a larger max_effect", "lower target_power"]
         if assumed.power_over == "worst" and len(assumed.rising) > 1:
-            mends.append("leave that scenario out or set 'power_over: mean'")
+            fixes.append("leave that scenario out or set 'power_over: mean'")
         if assumed.rule.events is not None:
-            mends.insert(0, "stop at more events, since it is they that give the power")
+            fixes.insert(0, "stop after more events, since they determine the power")
         elif sum(weakest.events) < subjects / 2:
-            mends.insert(0, "follow the subjects for longer, in the unit of control_median")
+            fixes.insert(0, "follow the subjects for longer, in the unit of control_median")
         text = (
-            f"No size up to the limit of {largest:,} per dose "
+            f"No sample size up to the limit of {largest:,} per dose "
             f"({sum(assumed.study.arm_sizes(largest)):,} subjects) reaches a power of {target:g}. "
-            f"At {best.n_per_dose:,} per dose it is about {best.power:.2f}, and the weakest "
-            f"scenario is {best.weakest}, with {sum(weakest.events):.0f} events."
+            f"At {best.n_per_dose:,} per dose the power is about {best.power:.2f}. The least "
+            f"favourable scenario is {best.weakest}, with {sum(weakest.events):.0f} events."
         )
         if weakest.not_analysed > 0.05:
             text += f" There, {weakest.not_analysed:.0%} of the trials cannot be analysed."
-        return InputError(f"{text} To mend it, {'; or '.join(mends)}.")
+        return InputError(f"{text} To reach the target, {'; or '.join(fixes)}.")

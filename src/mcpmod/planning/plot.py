@@ -6,11 +6,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mcpmod.planning.result import Plan, Size
+from mcpmod.planning.result import Plan, SampleSize
 from mcpmod.style import GREY, house_style, look, save
 
 
-def save_plot(plan: Plan, sizes: Sequence[Size], path: str | Path) -> None:
+def save_plot(plan: Plan, sizes: Sequence[SampleSize], path: str | Path) -> None:
     """The bars reach two Monte Carlo standard errors to each side."""
     n, planned = [size.n_per_dose for size in sizes], plan.planned
     target, subjects = plan.assumed.study.target_power, sum(plan.arm_sizes)
@@ -23,10 +23,10 @@ def save_plot(plan: Plan, sizes: Sequence[Size], path: str | Path) -> None:
             axes.errorbar(n, values, bars, elinewidth=0.5, label=name, **look(index))
         if plan.assumed.power_over == "mean" and len(planned.powers) > 1:
             means = [size.power for size in sizes]
-            axes.plot(n, means, color=GREY, linewidth=2.5, zorder=1, label="their mean")
-        axes.axhline(target, color=GREY, linestyle="--", label=f"target, {target:g}")
-        axes.axvline(planned.n_per_dose, color=GREY, linestyle=":", label="planned size")
-        axes.set(xlabel="n per dose", ylabel="Power, ± 2 Monte Carlo errors", ylim=(0, 1.02))
+            axes.plot(n, means, color=GREY, linewidth=2.5, zorder=1, label="mean of the scenarios")
+        axes.axhline(target, color=GREY, linestyle="--", label=f"target power ({target:g})")
+        axes.axvline(planned.n_per_dose, color=GREY, linestyle=":", label="planned sample size")
+        axes.set(xlabel="Sample size per dose", ylabel="Power (± 2 Monte Carlo SE)", ylim=(0, 1.02))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         title = f"{planned.n_per_dose} per dose, {subjects} subjects: power {planned.power:.2f}"
         axes.set_title(title, loc="left", weight="bold")

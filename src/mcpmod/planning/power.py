@@ -1,10 +1,10 @@
 """The power of the conclusion in one population, to a stated Monte Carlo error.
 
 Fitting a trial is cheap, and its permutation test is not. So a batch of trials is sorted by the
-test statistic, and every 30th, from a random start, takes the test. Each trial has the same chance
-of that, so the share with a signal estimates the power without bias, and without any critical
-value. Neighbours in that order nearly always share their outcome, so one test does the work of
-about eight.
+test statistic, and every 30th, from a random start, takes the test. Each trial is equally likely to
+be chosen, so the proportion with a signal estimates the power without bias, and without any
+critical value. Neighbours in that order nearly always have the same outcome, so one test does the
+work of about eight.
 """
 
 import math
@@ -49,13 +49,13 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Power:
-    """The share of trials with a signal, and what else they show."""
+    """The proportion of trials with a signal, and what else they show."""
 
     value: float
     error: float  # the Monte Carlo standard error
     events: tuple[float, ...]  # expected in each arm
-    arm_without_events: float  # the share of trials that have one
-    not_analysed: float  # the share that the strategy cannot analyse
+    arm_without_events: float  # the proportion of trials that have one
+    not_analysed: float  # the proportion that the strategy cannot analyse
     trials: int
     tested: int  # those that took the permutation test
 
@@ -82,25 +82,25 @@ def pool(batches: Sequence[Batch]) -> Power:
 
 @dataclass(frozen=True)
 class Simulator:
-    """Every batch has random numbers of its own, so no result depends on the number of threads."""
+    """Every batch has a separate random stream, so no result depends on the number of threads."""
 
     procedure: Procedure
     covariates: int
     seed: int
     threads: Executor
-    tick: Callable[[], None]  # hears of each batch that is done
+    tick: Callable[[], None]  # is called after each batch
 
     def powers(self, populations: Sequence[Population], purpose: str, error: float) -> list[Power]:
         """Simulate until each standard error is at most `error`. Each purpose has fresh trials."""
         batches: dict[Population, list[Batch]] = {population: [] for population in populations}
         wanted = dict.fromkeys(populations, max(round(_BATCH_ERROR / error), 1))
-        while jobs := [(own, i) for own in wanted for i in range(len(batches[own]), wanted[own])]:
+        while jobs := [(p, i) for p in wanted for i in range(len(batches[p]), wanted[p])]:
             done = self.threads.map(partial(self._batch, purpose), *zip(*jobs, strict=True))
             for (population, _), batch in zip(jobs, done, strict=True):
                 batches[population].append(batch)
                 self.tick()
-            for population, own in batches.items():
-                wanted[population] = math.ceil(len(own) * (pool(own).error / error) ** 2)
+            for population, so_far in batches.items():
+                wanted[population] = math.ceil(len(so_far) * (pool(so_far).error / error) ** 2)
         return [pool(batches[population]) for population in populations]
 
     def nominal_powers(self, populations: Sequence[Population]) -> list[float]:
@@ -119,19 +119,18 @@ class Simulator:
         rng = stream(self.seed, number, population.describe(), purpose, "tests")
         parts = list(draw_trials(population, self.seed, purpose, number, _TESTED * _SPACING))
         fits = [procedure.first_stage.fit(part) for part in parts]
-        t = np.concatenate([procedure.largest_t(procedure.contrast(own))[:, 0] for own in fits])
+        t = np.concatenate([procedure.largest_t(procedure.contrast(fit))[:, 0] for fit in fits])
         chosen = np.argsort(t, kind="stable")[rng.integers(_SPACING) :: _SPACING]
         signal = find_signals(procedure, _gather(parts, np.sort(chosen)), self.covariates, rng)
         signal = signal[np.argsort(np.argsort(chosen))]  # in the order of t again
-        events = np.concatenate([own.events for own in fits])
+        events = np.concatenate([fit.events for fit in fits])
+        failed = np.concatenate([fit.failure != Failure.NONE for fit in fits])
         return Batch(
             power=float(signal.mean()),
             changes=int(np.sum(signal[1:] != signal[:-1])),
             events=events.mean(axis=0),
             arm_without_events=float((events == 0).any(axis=1).mean()),
-            not_analysed=float(
-                np.concatenate([own.failure != Failure.NONE for own in fits]).mean()
-            ),
+            not_analysed=float(failed.mean()),
         )
 
 
@@ -143,19 +142,18 @@ def _gather(parts: Sequence[Trials], rows: Ints) -> Trials:
         picked.append(part.take(rows[(start <= rows) & (rows < end)] - start))
         start = end
     limits = picked[0].limits
-    limits = limits._replace(log_time=np.concatenate([own.limits.log_time for own in picked]))
+    limits = limits._replace(log_time=np.concatenate([part.limits.log_time for part in picked]))
     if limits.random:
-        limits = limits._replace(mass=np.concatenate([own.limits.mass for own in picked]))
-    log_time = np.concatenate([own.log_time for own in picked])
-    return Trials(log_time, np.concatenate([own.event for own in picked]), parts[0].sizes, limits)
+        limits = limits._replace(mass=np.concatenate([part.limits.mass for part in picked]))
+    log_time = np.concatenate([part.log_time for part in picked])
+    return Trials(log_time, np.concatenate([part.event for part in picked]), parts[0].sizes, limits)
 
 
-@dataclass(frozen=True)
-class MedPrecision:
+class MedPrecision(NamedTuple):
     """Among the trials with a signal."""
 
-    interval: tuple[float, float]  # the median of each 95% limit; inf is past the top dose
-    bounded: float  # the share whose upper limit lies within the doses
+    interval: tuple[float, float]  # the median confidence limits; inf is above the highest dose
+    upper_in_range: float  # the proportion whose upper limit lies within the dose range
     trials: int
 
 
@@ -169,11 +167,11 @@ def med_precision(assumed: Assumptions, population: Population, seed: int) -> Me
         for sample in planned_samples(trials, len(assumed.covariates), rng):
             if not sample.event.any():
                 continue
-            (found,) = analysis.conclude(sample, rng, lambda: rng, procedure.models.doses)
-            if not isinstance(found, Failure) and found.curve is not None:
-                intervals.append(found.curve.med_interval)
+            (inference,) = analysis.conclude(sample, rng, lambda: rng, procedure.models.doses)
+            if not isinstance(inference, Failure) and inference.curve is not None:
+                intervals.append(inference.curve.med_interval)
     if len(intervals) < _FEWEST_MEDS:
         return None
     low, high = np.quantile(intervals, 0.5, axis=0, method="inverted_cdf").tolist()
-    bounded = float(np.isfinite(intervals)[:, 1].mean())
-    return MedPrecision((low, high), bounded, len(intervals))
+    upper_in_range = float(np.isfinite(intervals)[:, 1].mean())
+    return MedPrecision((low, high), upper_in_range, len(intervals))

@@ -1,6 +1,7 @@
 """The paragraph for a protocol or an ethics application, and phrases that the text shares."""
 
 import math
+from collections.abc import Callable
 
 from mcpmod import __version__
 from mcpmod.curves.candidates import SIGNS
@@ -21,12 +22,12 @@ _ESTIMATES = {
 def protocol_paragraph(plan: Plan) -> str:
     """The design, the analysis, the assumptions, and the power that follows from them."""
     sentences = [
-        f"The trial will assign {sum(plan.arm_sizes)} subjects at random, {arms(plan)}.",
+        f"A total of {sum(plan.arm_sizes)} subjects will be randomised, {arms(plan)}.",
         follow_up(plan.assumed.rule),
         _analysis(plan),
         *_assumptions(plan),
         *_power(plan),
-        _size(plan),
+        _type_i_error(plan),
         _variations(plan),
     ]
     return " ".join(sentences)
@@ -38,59 +39,60 @@ def _analysis(plan: Plan) -> str:
     adjusted = f", adjusted for {listed(covariates)}" if covariates else ""
     names = [candidate.name for candidate in procedure.candidates]
     return (
-        "The analysis will be MCP-Mod on a Weibull model with "
-        f"{_ESTIMATES[procedure.strategies[0]]} (Diniz, Gallardo and Magalhães, 2023){adjusted}. "
-        f"A permutation test of the largest contrast among the candidate curves ({listed(names)}) "
-        f"will test for {change} survival with dose, one-sided at the "
-        f"{percent(procedure.alpha)} level."
+        "The data will be analysed by MCP-Mod, using Weibull regression with "
+        f"{_ESTIMATES[procedure.strategies[0]]} (Diniz et al. 2023){adjusted}. A permutation "
+        f"test of the maximum contrast over the candidate models ({listed(names)}) will test for "
+        f"{change} survival with dose, at a one-sided significance level of "
+        f"{percent(procedure.alpha)}."
     )
 
 
 def _assumptions(plan: Plan) -> list[str]:
-    sentences = [f"We assume {times(plan)}, and as the largest effect {effect(plan)}."]
+    sentences = [f"We assume {times(plan)}. The assumed maximum effect is {effect(plan)}."]
     if (pilot := plan.pilot) is not None:
         lower, upper = map(number, pilot.sigma_interval)
         sentences.append(
-            f"Sigma comes from earlier data on {pilot.subjects} subjects with {pilot.events} "
-            f"events (95% interval {lower} to {upper})."
+            f"Sigma was estimated from earlier data on {pilot.subjects} subjects with "
+            f"{pilot.events} events (95% confidence interval {lower} to {upper})."
         )
     if len(plan.planned.powers) > 1:
         names = listed(list(plan.planned.powers))
-        sentences.append(f"The scenarios for the true curve are {names}.")
+        sentences.append(f"The dose-response scenarios are {names}.")
     return sentences
 
 
 def _power(plan: Plan) -> list[str]:
     planned, target = plan.planned, percent(plan.assumed.study.target_power)
     sentences = [
-        f"In simulated trials (mcpmod {__version__}, seed {plan.seed}), the power is "
-        f"{planned.power:.1%} {scope(plan)}, with a Monte Carlo standard error of "
-        f"{planned.error:.1%}.",
-        "Trials that could not be analysed counted as finding no effect.",
+        f"By simulation (mcpmod {__version__}, seed {plan.seed}), the power is "
+        f"{planned.power:.1%} (Monte Carlo standard error {planned.error:.1%}) "
+        f"{power_scope(plan)}.",
+        "Simulated trials that could not be analysed were counted as not significant.",
     ]
-    if plan.below is not None:
+    if (below := plan.below) is not None:
+        subjects = sum(plan.assumed.study.arm_sizes(below.n_per_dose))
         sentences.append(
-            f"This is the smallest size that reaches the target of {target}: the next smaller "
-            f"gives {plan.below.power:.1%}."
+            f"This is the smallest sample size with at least {target} power; {subjects} subjects "
+            f"give {below.power:.1%}."
         )
     elif planned.power < plan.assumed.study.target_power:
         sentences.append(f"The power is below the target of {target}.")
     return sentences
 
 
-def _size(plan: Plan) -> str:
+def _type_i_error(plan: Plan) -> str:
     if plan.assumed.has_common_end:
         alpha = percent(plan.assumed.study.procedure.alpha)
         return f"The test is exact, so its type I error rate is at most {alpha}."
-    size = plan.test_size
-    return f"The simulated type I error rate is {size.value:.1%} (standard error {size.error:.1%})."
+    rate = plan.type_i_error
+    return f"The simulated type I error rate is {rate.value:.1%} (standard error {rate.error:.1%})."
 
 
 def _variations(plan: Plan) -> str:
-    wider, weaker = (round(own.power, 2) for own in plan.variations[:2])
+    wider, weaker = (round(variation.power, 2) for variation in plan.variations[:2])
     return (
-        f"The power would be about {wider:.0%} if sigma were a fifth larger at the same time "
-        f"ratio, and about {weaker:.0%} if the effect on log time were a fifth smaller."
+        f"The power would be about {wider:.0%} if sigma were 20% larger at the same time ratio, "
+        f"and about {weaker:.0%} if the log time ratio were 20% smaller."
     )
 
 
@@ -99,10 +101,10 @@ def arms(plan: Plan) -> str:
     sizes, doses = plan.arm_sizes, listed(plan.assumed.study.doses)
     if len(set(sizes)) == 1:
         return f"{sizes[0]} at each of the doses {doses}"
-    return f"{listed(sizes)} at the doses {doses}"
+    return f"{listed(sizes)} at the doses {doses}, respectively"
 
 
-def scope(plan: Plan) -> str:
+def power_scope(plan: Plan) -> str:
     """Which power is meant."""
     count = len(plan.planned.powers)
     if count == 1:
@@ -113,7 +115,7 @@ def scope(plan: Plan) -> str:
 
 
 def effect(plan: Plan) -> str:
-    """The largest effect on both scales, and the scenarios that have one of their own."""
+    """The maximum effect on both scales, and the scenarios that have a different one."""
     survival, written = plan.assumed.study.survival, plan.assumed.describe()["scenarios"]
     largest = survival.max_effect.log_time(survival.sigma)
     text = _ratios(plan, largest)
@@ -135,19 +137,21 @@ def _ratios(plan: Plan, log_time: float) -> str:
     survival = plan.assumed.study.survival
     signed = SIGNS[survival.direction] * log_time
     hazard, time = math.exp(-signed / survival.sigma), math.exp(signed)
-    return f"a time ratio of {number(time)} (a Weibull hazard ratio of {number(hazard)})"
+    return f"a time ratio of {number(time)} (Weibull hazard ratio {number(hazard)})"
 
 
 def times(plan: Plan) -> str:
-    """The law of the survival times."""
+    """The distribution of the survival times."""
     survival, written = plan.assumed.study.survival, plan.assumed.describe()
     names = {"weibull": "Weibull", "lognormal": "log-normal", "loglogistic": "log-logistic"}
     text = (
         f"{names[written['distribution']]} survival times with a control median of "
-        f"{number(survival.control_median)} and sigma {number(survival.sigma)}"
+        f"{number(survival.control_median)} and sigma = {number(survival.sigma)}"
     )
     if written["distribution"] == "weibull":
-        text += f" (shape {number(1 / survival.sigma)})"
+        text += f" (shape 1/sigma = {number(1 / survival.sigma)})"
+    else:
+        text += " (the scale of log time)"
     for scenario in plan.assumed.rising:
         if scenario.distribution != written["distribution"]:
             text += f", but {names[scenario.distribution]} in the scenario {scenario.name}"
@@ -165,19 +169,21 @@ def follow_up(rule: CensoringRule) -> str:
         ends.append(f"after {rule.events} events")
     if rule.time is not None:
         ends.append(f"at time {_by_arm(rule.time)}")
-    text = f"Follow-up ends {' or '.join(ends)}" if ends else "Follow-up has no planned end"
+    text = f"Follow-up will end {' or '.join(ends)}" if ends else "Follow-up has no planned end"
     if len(ends) > 1:
         text += ", whichever comes first"
     if rule.accrual is not None:
-        entry = f"Subjects enter evenly from time 0 to {rule.accrual:g}"
-        text = f"{entry}, and follow-up ends at calendar time {_by_arm(rule.time or 0)}"
+        entry = f"Subjects will enter uniformly between time 0 and {rule.accrual:g}"
+        text = f"{entry}, and follow-up will end at calendar time {_by_arm(rule.time or 0)}"
     if rule.dropout is not None:
-        share = _by_arm(rule.dropout)
-        text += f"; subjects drop out at a rate that takes a share of {share} by the control median"
+        text += (
+            ". Dropout is assumed to occur at a constant rate, with a cumulative probability of "
+            f"{_by_arm(rule.dropout, percent)} by the median survival time of the control"
+        )
     return f"{text}."
 
 
-def _by_arm(value: ByArm) -> str:
+def _by_arm(value: ByArm, show: Callable[[float], str] = "{:g}".format) -> str:
     if isinstance(value, tuple):
-        return f"{listed(value)}, arm by arm"
-    return f"{value:g}"
+        return f"{listed([show(each) for each in value])} (in order of dose)"
+    return show(value)

@@ -9,8 +9,8 @@ from mcpmod.settings.planning import Assumptions
 
 
 @dataclass(frozen=True)
-class Size:
-    """The power of one size."""
+class SampleSize:
+    """A sample size with its power."""
 
     n_per_dose: int
     powers: dict[str, Power]  # by scenario
@@ -18,7 +18,7 @@ class Size:
 
     @property
     def weakest(self) -> str:
-        """The scenario with the least power."""
+        """The scenario with the lowest power."""
         return min(self.powers, key=lambda name: self.powers[name].value)
 
     @property
@@ -26,19 +26,19 @@ class Size:
         """The power that is to reach the target."""
         if self.over == "worst":
             return self.powers[self.weakest].value
-        return round(sum(own.value for own in self.powers.values()) / len(self.powers), 12)
+        return round(sum(power.value for power in self.powers.values()) / len(self.powers), 12)
 
     @property
     def error(self) -> float:
         """Its Monte Carlo standard error."""
         if self.over == "worst":
             return self.powers[self.weakest].error
-        return math.hypot(*(own.error for own in self.powers.values())) / len(self.powers)
+        return math.hypot(*(power.error for power in self.powers.values())) / len(self.powers)
 
 
 @dataclass(frozen=True)
 class Change:
-    """Another truth than the assumed one. The control median stays."""
+    """A departure from the assumptions. The control median is held fixed."""
 
     code: str
     sigma: float = 1.0  # a multiple of the assumed σ
@@ -47,11 +47,11 @@ class Change:
 
 @dataclass(frozen=True)
 class Variation:
-    """What such a change does."""
+    """The sensitivity of the plan to such a change."""
 
     change: Change
-    power: float  # at the planned size
-    n_per_dose: int | None  # None if the size was given, or none up to the limit is enough
+    power: float  # at the planned sample size
+    n_per_dose: int | None  # None if the sample size was given, or none is large enough
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,10 @@ class Plan:
     """All that is shown."""
 
     assumed: Assumptions
-    searched: bool  # False if the size was given
-    planned: Size
-    below: Size | None  # one fewer per dose, if that was searched and can be run
-    flat: dict[str, Power]  # by scenario: the size of the test
+    searched: bool  # False if the sample size was given
+    planned: SampleSize
+    below: SampleSize | None  # one fewer per dose, if that was searched and can be run
+    flat: dict[str, Power]  # by scenario: the type I error rate
     meds: dict[str, MedPrecision | None]
     variations: list[Variation]
     pilot: Pilot | None
@@ -75,6 +75,6 @@ class Plan:
         return self.assumed.study.arm_sizes(self.planned.n_per_dose)
 
     @property
-    def test_size(self) -> Power:
-        """The largest share of signals under a flat curve."""
-        return max(self.flat.values(), key=lambda own: own.value)
+    def type_i_error(self) -> Power:
+        """The largest rejection rate under a flat curve."""
+        return max(self.flat.values(), key=lambda power: power.value)

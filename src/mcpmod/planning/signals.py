@@ -34,7 +34,7 @@ class Schedule(NamedTuple):
     """Rounds of fresh permutations. A trial leaves when its count is unlikely at a p-value of α."""
 
     expected: tuple[int, ...]  # by round: how many would reach the observed statistic at α
-    too_few: float  # the chance of so few under which the trial has a signal
+    too_few: float  # the probability of so few under which the trial has a signal
     too_many: float  # that of so many under which it has none
 
     def rounds(self, alpha: float) -> list[int]:

@@ -4,31 +4,31 @@ import math
 from collections.abc import Mapping
 
 from mcpmod.planning.pilot import Pilot
-from mcpmod.planning.power import MedPrecision, Power
-from mcpmod.planning.protocol import arms, effect, follow_up, protocol_paragraph, scope, times
-from mcpmod.planning.result import Plan, Size, Variation
+from mcpmod.planning.power import Power
+from mcpmod.planning.protocol import arms, effect, follow_up, power_scope, protocol_paragraph, times
+from mcpmod.planning.result import Plan, SampleSize, Variation
 from mcpmod.presentation.document import Section, Table, render
-from mcpmod.presentation.numbers import number
+from mcpmod.presentation.numbers import number, with_unit
 from mcpmod.settings.planning import Assumptions
 
 _CHANGES = {
-    "sigma_larger": "sigma is a fifth larger",
-    "effect_smaller": "the effect is a fifth smaller",
-    "pilot_sigma_lower": "sigma is at the pilot's lower limit",
-    "pilot_sigma_upper": "sigma is at the pilot's upper limit",
+    "sigma_larger": "sigma 20% larger",
+    "effect_smaller": "effect 20% smaller",
+    "pilot_sigma_lower": "sigma at its lower confidence limit",
+    "pilot_sigma_upper": "sigma at its upper confidence limit",
 }
-_OFTEN = 0.05  # a share of the trials
+_OFTEN = 0.05  # a proportion of the trials
 
 
 def as_text(plan: Plan) -> str:
     """The answer first, and the paragraph for a protocol last."""
     return render(
         [
-            Section("Plan", _answer(plan)),
-            Section("Assumed", _assumed(plan)),
+            Section("Sample size and power", _answer(plan)),
+            Section("Assumptions", _assumed(plan)),
             Section("Power by scenario", [_powers(plan)]),
             Section("Minimum effective dose (MED)", _meds(plan)),
-            Section("If the assumptions are wrong", _variations(plan)),
+            Section("Sensitivity to the assumptions", _variations(plan)),
             Section("Notes", plan.notes),
             Section("For the protocol", [protocol_paragraph(plan)]),
         ]
@@ -36,106 +36,99 @@ def as_text(plan: Plan) -> str:
 
 
 def _answer(plan: Plan) -> list[str]:
-    planned, study, size = plan.planned, plan.assumed.study, plan.test_size
+    planned, study, rate = plan.planned, plan.assumed.study, plan.type_i_error
     verb = "reaches" if planned.power >= study.target_power else "falls short of"
     power = (
-        f"The power is {planned.power:.3f} ± {planned.error:.3f} {scope(plan)}, which {verb} the "
-        f"target of {study.target_power:g}."
+        f"The power is {planned.power:.3f} ± {planned.error:.3f} {power_scope(plan)}, which {verb} "
+        f"the target of {study.target_power:g}."
     )
     if (below := plan.below) is not None:
         power += f" At {below.n_per_dose} per dose it is {below.power:.3f} ± {below.error:.3f}."
     elif plan.searched:
         power += " No smaller trial of this design can be analysed."
-    return [
-        f"{planned.n_per_dose} per dose, {sum(plan.arm_sizes)} subjects in all: {arms(plan)}.",
-        power,
-        f"The size of the test is {size.value:.3f} ± {size.error:.3f}, at a one-sided alpha of "
-        f"{study.procedure.alpha:g}. {_exactness(plan)}",
-        "Each ± is a Monte Carlo standard error.",
-    ]
-
-
-def _exactness(plan: Plan) -> str:
+    exactness = "The test can be approximate, because follow-up differs between subjects."
     if plan.assumed.has_common_end:
-        return "The test is exact, so its true size is at most alpha."
-    return "As follow-up differs by subject, the test can be approximate."
+        exactness = "The test is exact, so the true rate is at most that level."
+    return [
+        f"{planned.n_per_dose} per dose, {sum(plan.arm_sizes)} subjects in total: {arms(plan)}.",
+        f"{power} Each ± is a Monte Carlo standard error.",
+        f"The simulated type I error rate is {rate.value:.3f} ± {rate.error:.3f}, at a one-sided "
+        f"significance level of {study.procedure.alpha:g}. {exactness}",
+    ]
 
 
 def _assumed(plan: Plan) -> list[str]:
-    law = times(plan)
-    sentences = [
-        f"{law[0].upper()}{law[1:]}.",
-        f"The largest effect is {effect(plan)}.",
+    distribution = times(plan)
+    return [
+        f"{distribution[0].upper()}{distribution[1:]}.",
+        f"The maximum effect is {effect(plan)}.",
         follow_up(plan.assumed.rule),
+        *([] if plan.pilot is None else [_pilot(plan.pilot)]),
     ]
-    if plan.pilot is not None:
-        sentences.append(_pilot(plan.pilot))
-    return sentences
 
 
 def _pilot(pilot: Pilot) -> str:
     lower, upper = map(number, pilot.sigma_interval)
     text = (
-        f"The pilot has {pilot.subjects} subjects and {pilot.events} events. Its sigma is "
-        f"{number(pilot.sigma)} (95% interval {lower} to {upper})"
+        f"The pilot has {pilot.subjects} subjects and {pilot.events} events. It gives sigma = "
+        f"{number(pilot.sigma)}, with a 95% confidence interval (CI) of {lower} to {upper}."
     )
     if pilot.control_median is None or pilot.control_median_interval is None:
-        return f"{text}."
+        return text
     lower, upper = map(number, pilot.control_median_interval)
-    median = f"{number(pilot.control_median)} {pilot.time_unit}".strip()
-    return f"{text}, and the median at its lowest dose is {median} ({lower} to {upper})."
+    median = with_unit(number(pilot.control_median), pilot.time_unit)
+    return f"{text} The median at its lowest dose is {median} (95% CI {lower} to {upper})."
 
 
 def _powers(plan: Plan) -> Table:
-    head = ["scenario", "power", "expected events", "an arm has none", "not analysed"]
+    header = ["scenario", "power", "mean events", "P(an arm has no events)", "P(fit fails)"]
     if plan.below is not None:
-        head.insert(2, f"at {plan.below.n_per_dose} per dose")
-    rows = [head]
-    for name, own in (plan.planned.powers | plan.flat).items():
-        row = [name, f"{own.value:.3f} ± {own.error:.3f}", f"{sum(own.events):.1f}"]
-        row += [f"{own.arm_without_events:.1%}", f"{own.not_analysed:.1%}"]
+        header.insert(2, f"at {plan.below.n_per_dose} per dose")
+    rows = []
+    for name, power in (plan.planned.powers | plan.flat).items():
+        row = [name, f"{power.value:.3f} ± {power.error:.3f}", f"{sum(power.events):.1f}"]
+        row += [f"{power.arm_without_events:.1%}", f"{power.not_analysed:.1%}"]
         if plan.below is not None:
             below = plan.below.powers.get(name)
             row.insert(2, "" if below is None else f"{below.value:.3f}")
         rows.append(row)
-    return Table(head, rows[1:])
+    return Table(header, rows)
 
 
 def _meds(plan: Plan) -> list[str | Table]:
     if not plan.meds:
         return []
-    rows = [["scenario", "true MED", "typical 95% interval", "upper limit within the doses"]]
-    for scenario in plan.assumed.rising:
-        true = number(scenario.truth.med or 0)
-        rows.append([scenario.name, true, *_precision(plan.meds[scenario.name])])
-    remark = (
-        "Among trials with a signal. The size is chosen to find a signal, not to place the MED."
-    )
-    return [Table(rows[0], rows[1:]), remark]
+    header = ["scenario", "true MED", "median 95% confidence limits", "P(upper limit in range)"]
+    rows = [
+        [scenario.name, number(scenario.truth.med or 0), *_precision(plan, scenario.name)]
+        for scenario in plan.assumed.rising
+    ]
+    remark = "Among trials with a signal. The trial is powered for the test, not for the MED."
+    return [remark, Table(header, rows)]
 
 
-def _precision(med: MedPrecision | None) -> list[str]:
-    if med is None:
-        return ["too few signals", ""]
+def _precision(plan: Plan, scenario: str) -> list[str]:
+    if (med := plan.meds[scenario]) is None:
+        return ["too few trials with a signal", ""]
     low, high = med.interval
-    upper = "past the top dose" if math.isinf(high) else number(high)
-    return [f"{number(low)} to {upper}", f"{med.bounded:.0%}"]
+    upper = f"above {plan.assumed.study.doses[-1]:g}" if math.isinf(high) else number(high)
+    return [f"{number(low)} to {upper}", f"{med.upper_in_range:.0%}"]
 
 
 def _variations(plan: Plan) -> list[str | Table]:
-    rows = [["if", "sigma", f"power at {plan.planned.n_per_dose} per dose"]]
+    header, rows = ["assumption", "sigma", f"power at {plan.planned.n_per_dose} per dose"], []
     if plan.searched:
-        rows[0] += ["n per dose needed", "subjects"]
-    for own in plan.variations:
-        sigma = plan.assumed.study.survival.sigma * own.change.sigma
-        row = [_CHANGES[own.change.code], number(sigma), f"{own.power:.2f}"]
-        rows.append(row + _needed(plan, own))
+        header += ["n per dose needed", "subjects"]
+    for variation in plan.variations:
+        sigma = plan.assumed.study.survival.sigma * variation.change.sigma
+        row = [_CHANGES[variation.change.code], number(sigma), f"{variation.power:.2f}"]
+        rows.append(row + _needed(plan, variation))
     remark = (
-        "Another sigma keeps the control median and the time ratio, so more spread is a weaker "
-        "hazard ratio. The effect shrinks on log time. These powers have a standard error of 0.01"
+        "A larger sigma keeps the control median and the time ratio, so the hazard ratio is closer "
+        "to 1. The effect is the log time ratio. Standard errors are 0.01 for power"
     )
-    remark += ", and the sizes one of about 3%." if plan.searched else "."
-    return [Table(rows[0], rows[1:]), remark]
+    remark += " and about 3% for n." if plan.searched else "."
+    return [remark, Table(header, rows)]
 
 
 def _needed(plan: Plan, variation: Variation) -> list[str]:
@@ -147,16 +140,16 @@ def _needed(plan: Plan, variation: Variation) -> list[str]:
     return [str(n), str(sum(study.arm_sizes(n)))]
 
 
-def list_notes(assumed: Assumptions, planned: Size, flat: Mapping[str, Power]) -> list[str]:
-    """The design's own notes, how to record the trial, and any doubts."""
+def list_notes(assumed: Assumptions, planned: SampleSize, flat: Mapping[str, Power]) -> list[str]:
+    """The notes on the design, how to record the trial, and any warnings."""
     sizes = assumed.study.arm_sizes(planned.n_per_dose)
     notes = [*assumed.notes, *_recording(assumed, sum(sizes))]
     if assumed.covariates:
         notes.append(
-            "The covariates are simulated as one number each, without an effect. So sigma should "
-            "be the spread that is left once they are allowed for."
+            "Each covariate is simulated as a normal variable with no effect, so sigma should "
+            "describe the residual variability after adjustment."
         )
-    return notes + _doubts(assumed, planned, flat)
+    return notes + _warnings(assumed, planned, flat)
 
 
 def _recording(assumed: Assumptions, subjects: int) -> list[str]:
@@ -167,38 +160,38 @@ def _recording(assumed: Assumptions, subjects: int) -> list[str]:
         limit = "" if rule.time is None else f" --censor-time {rule.time:g}"
         return [f"Analyse the trial with --stop-after {event}{limit}."]
     if rule.dropout is None and not assumed.has_common_end:
-        return ["Record how long each subject could have been followed, in a column censor_time."]
+        return ["Record each subject's planned end of follow-up in a column censor_time."]
     return []
 
 
-def _doubts(assumed: Assumptions, planned: Size, flat: Mapping[str, Power]) -> list[str]:
-    doubts, powers, alpha = [], planned.powers, assumed.study.procedure.alpha
+def _warnings(assumed: Assumptions, planned: SampleSize, flat: Mapping[str, Power]) -> list[str]:
+    warnings, powers, alpha = [], planned.powers, assumed.study.procedure.alpha
     sizes = assumed.study.arm_sizes(planned.n_per_dose)
     ways = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
     if ways < 1 / alpha:
-        doubts.append(
-            f"The doses can be assigned in only {ways} ways, so no p-value can be as small as "
-            f"{alpha:g}. The trial needs more subjects."
+        warnings.append(
+            f"The subjects can be allocated to the doses in only {ways} ways, so the test cannot "
+            f"be significant at level {alpha:g}. The trial needs more subjects."
         )
     name = max(powers, key=lambda name: powers[name].not_analysed)
     if powers[name].not_analysed > _OFTEN:
-        doubts.append(
+        warnings.append(
             f"In the scenario {name}, {powers[name].not_analysed:.0%} of the trials cannot be "
-            "analysed, and count as misses. Longer follow-up to a fixed time, with the strategy "
-            "Firth, has the fewest."
+            "analysed, and count as not significant. This is rarest with the strategy Firth and "
+            "long follow-up to a fixed time."
         )
     name = max(powers, key=lambda name: powers[name].arm_without_events)
     if powers[name].arm_without_events > 4 * _OFTEN:
-        doubts.append(
+        warnings.append(
             f"In the scenario {name}, {powers[name].arm_without_events:.0%} of the trials have an "
-            "arm without events, whose survival is then bounded from one side only. Longer "
-            "follow-up would mend that."
+            "arm without events, whose median then has only a lower confidence limit. Longer "
+            "follow-up would make this rarer."
         )
-    for name, size in flat.items():
-        if not assumed.has_common_end and size.value > alpha + 2.5 * size.error:
-            doubts.append(
-                f"In the flat scenario {name} the test finds a signal in {size.value:.3f} of the "
-                f"trials, which is more than alpha, {alpha:g}. It is exact only where all arms "
-                "share one end of follow-up."
+    for name, rate in flat.items():
+        if not assumed.has_common_end and rate.value > alpha + 2.5 * rate.error:
+            warnings.append(
+                f"In the flat scenario {name}, the type I error rate is {rate.value:.3f}, above "
+                f"the significance level of {alpha:g}. The test is exact only if follow-up ends "
+                "at the same time for all subjects."
             )
-    return doubts
+    return warnings
