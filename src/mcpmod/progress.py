@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-Progress = Callable[[float], object]  # hears how much more is done
+Progress = Callable[[float], object]  # is called with the amount of work just completed
 
 _PATIENCE = 2.0  # seconds before a bar appears
 

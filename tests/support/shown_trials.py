@@ -49,8 +49,8 @@ def cages():
     return trial.assign(time=time, cage=cage)
 
 
-def inspected(own_days=False):
+def inspected(unequal_days=False):
     trial = simulated()
-    gap = np.tile([7, 10], 24) if own_days else 7
+    gap = np.tile([7, 10], 24) if unequal_days else 7
     found = np.ceil(trial.time / gap) * gap
     return trial.assign(time=found, seen=found - gap)

@@ -70,24 +70,26 @@ def test_the_bootstrap_interval_of_a_line_is_that_of_its_slope():
 def test_a_harmful_dose_needs_its_direction_and_a_far_dose_is_flagged(tmp_path):
     trial = make_trial(-0.6)
     wrong_way = analyze_trial(trial, LINE, permutations=99)
-    assert wrong_way.fits["Firth"].mcp_mod.med is None and "run the other way" in str(wrong_way)
+    assert wrong_way.fits["Firth"].mcp_mod.med is None and "appears to decrease" in str(wrong_way)
     far = analyze_trial(
         trial, LINE | {"direction": "decreasing", "delta": {"log_time": 2}}, permutations=99
     )
-    assert far.fits["Firth"].past_top_dose and "past the top dose" in str(far)
+    assert far.fits["Firth"].past_top_dose and "above the highest dose" in " ".join(
+        str(far).split()
+    )
     assert far.fits["Firth"].permutation_p == 0.01
     for index, analysis in enumerate([wrong_way, far]):
         analysis.plot(tmp_path / f"{index}.svg")
-    assert "No signal" in (tmp_path / "0.svg").read_text()
+    assert "No dose-response signal" in (tmp_path / "0.svg").read_text()
 
 
 def test_arms_without_events():
     trial = make_trial(2.5, limit=30)
     analysis = analyze_trial(trial, strategies=STRATEGIES, permutations=99)
     assert list(analysis.fits) == ["MLE", "Firth"]
-    assert "no events at dose 75, 150" in analysis.failures["BCE"]
-    assert "MLE gives no weight to the arms without events, at dose 75, 150" in str(analysis)
-    assert "our default" in str(analysis)
+    assert "no events at doses 75, 150" in analysis.failures["BCE"]
+    assert "MLE gives no weight to the arms without events, at doses 75, 150" in str(analysis)
+    assert "(default; see --design)" in str(analysis)
     plain = json.loads(json.dumps(analysis.to_dict(), allow_nan=False))
     assert plain["strategies"]["MLE"]["estimates"][3]["time_ratio"] is None
     with pytest.raises(EstimationError, match="BCE cannot analyse"):
@@ -100,15 +102,15 @@ def test_the_output_says_where_the_limit_comes_from():
             analyze_trial(frame, LINE, permutations=0, **options).to_dict()["censoring"].values()
         )
 
-    trial, own = make_trial(0.5, limit=25), np.linspace(15, 45, 60)
+    trial, ends = make_trial(0.5, limit=25), np.linspace(15, 45, 60)
     assert source(trial) == ("data", "follow-up ends at 25")
     assert source(trial, censor_time=30) == ("option", "follow-up ends at 30")
-    assert source(make_trial(0.5)) == ("data", "there is no time limit")
-    assert source(make_trial(0.5, own).assign(censor_time=own)) == (
+    assert source(make_trial(0.5)) == ("data", "follow-up has no time limit")
+    assert source(make_trial(0.5, ends).assign(censor_time=ends)) == (
         "column",
         "follow-up ends at 15 to 45, by subject",
     )
-    assert "Kaplan–Meier" in source(make_trial(0.5, own))[1]
+    assert "Kaplan–Meier" in source(make_trial(0.5, ends))[1]
     stopped = make_trial(0.5, limit=np.sort(make_trial(0.5).time)[39])
     assert "stops at event 40" in source(stopped, stop_after=40)[1]
     with pytest.raises(InputError, match="cannot have stopped"):

@@ -25,11 +25,11 @@ def codes(analysis):
     return {warning.code for warning in analysis.warnings}
 
 
-def caged(cages, doses=(0, 1, 3, 10), size=5, spread=0.6, effect=0.0, seed=0):
+def caged(cages, doses=(0, 1, 3, 10), size=5, cage_sd=0.6, effect=0.0, seed=0):
     rng = np.random.default_rng(seed)
     cage = np.repeat(range(cages * len(doses)), size)
     dose = np.repeat(doses, cages * size)
-    mean = effect * dose / max(doses) + rng.normal(scale=spread, size=cage[-1] + 1)[cage]
+    mean = effect * dose / max(doses) + rng.normal(scale=cage_sd, size=cage[-1] + 1)[cage]
     time = np.exp(mean) * rng.exponential(size=len(cage)) ** 0.3
     return pd.DataFrame({"dose": dose, "time": time, "event": 1, "cage": cage})
 
@@ -46,8 +46,8 @@ def caged(cages, doses=(0, 1, 3, 10), size=5, spread=0.6, effect=0.0, seed=0):
 )
 def test_mle_equals_survreg_and_dosefinding(name, design, columns):
     r, fit = R[name], analyze(design=design, columns=columns, strategies=["MLE"]).fits["MLE"]
-    found = [*fit.estimates.log_scale, *fit.covariates.coef]
-    assert_allclose(found, r["coef"][: len(found)], atol=1e-6)
+    coef = [*fit.estimates.log_scale, *fit.covariates.coef]
+    assert_allclose(coef, r["coef"][: len(coef)], atol=1e-6)
     assert_allclose(fit.estimates.se, r["se"][:4], atol=1e-6)
     assert_allclose([fit.sigma, *fit.mcp_mod.table.t], r["sigma"] + r["t"], atol=1e-6)
     top = fit.estimates.iloc[-1]
@@ -113,7 +113,7 @@ def test_many_small_litters_work_also_where_some_have_no_events():
 
 def test_whole_clusters_are_permuted():
     """Cages far apart and in the order of dose: 1 of the 90 assignments is as extreme."""
-    frame = caged(2, doses=(0, 1, 2), spread=0)
+    frame = caged(2, doses=(0, 1, 2), cage_sd=0)
     frame["time"] *= np.exp(2 * frame.cage)
     design = {"candidates": [{"shape": "linear"}]}
     fit = analyze(frame, design, columns={"cluster": "cage"}, permutations=20_000).fits["Firth"]
@@ -121,7 +121,7 @@ def test_whole_clusters_are_permuted():
     assert fit.conclusion.p == pytest.approx(1 / 90, abs=0.003)
 
 
-def test_clusters_keep_the_size_and_widen_the_intervals():
+def test_clusters_keep_the_type_i_error_rate_and_widen_the_intervals():
     """The cage effects are normal and additive, unlike those of `validation`."""
     signals, covered = {"alone": [], "caged": []}, {"alone": [], "caged": []}
     for seed in range(40):
@@ -132,7 +132,9 @@ def test_clusters_keep_the_size_and_widen_the_intervals():
             top = fit.fits["Firth"].estimates.iloc[-1]
             signals[name].append(fit.fits["Firth"].conclusion.signal)
             covered[name].append(top.time_ratio_lower < 1 < top.time_ratio_upper)
-    assert sum(signals["caged"]) <= 6 < sum(signals["alone"])  # 6 is the 99.7% point at size 0.05
+    assert (
+        sum(signals["caged"]) <= 6 < sum(signals["alone"])
+    )  # 6 is the 99.7% point at a rate of 0.05
     assert sum(covered["alone"]) < 34 <= sum(covered["caged"])
 
 
@@ -146,8 +148,8 @@ def test_too_few_clusters_are_named():
 def test_cage_numbers_may_start_again_at_each_dose():
     frame = caged(3, effect=2)
     first, again = (
-        analyze(own, columns={"cluster": "cage"})
-        for own in (frame, frame.assign(cage=frame.cage % 3))
+        analyze(rows, columns={"cluster": "cage"})
+        for rows in (frame, frame.assign(cage=frame.cage % 3))
     )
     assert first.to_dict()["strategies"] == again.to_dict()["strategies"]
     assert "few_clusters" in codes(first)
@@ -177,7 +179,7 @@ def test_what_cannot_be_analysed_is_refused_by_name(change, columns, message):
         analyze(TRIAL.assign(**change), ADJUSTED, columns=columns)
 
 
-def test_a_level_without_events_is_named_and_bounded_from_one_side():
+def test_a_level_without_events_is_named_and_has_a_one_sided_limit():
     frame = TRIAL.assign(
         sex=np.where(TRIAL.index.isin(TRIAL.index[TRIAL.event == 0][:2]), "F", "M")
     )
@@ -197,7 +199,7 @@ def test_inspection_times_take_mle_and_refuse_the_corrections_by_name():
 
 
 def test_one_sided_arms_still_count_under_inspection():
-    """No control dies, and the top arm is dead by the first day. MLE has neither mean."""
+    """No control dies, and the highest-dose arm is dead by the first day. MLE has neither mean."""
     rows = [(0, 4, 4, 0)] * 10 + [(9, 0, 1, 1)] * 10
     rows += [(3, day - 1, day, 1) for day in (1, 2, 2, 3, 3, 3, 4, 4)] + [(3, 4, 4, 0)] * 2
     frame = pd.DataFrame(rows, columns=["dose", "seen", "found", "event"])

@@ -11,7 +11,7 @@ from helpers import ROOT, STRATEGIES
 from shown_trials import analyse, cages, inspected, litters, protected, simulated
 
 from mcpmod.cli import main
-from mcpmod.presentation.numbers import p_value, permutation_p, with_limits
+from mcpmod.presentation.numbers import decimals_for, fixed, p_value, permutation_p, with_limits
 
 EXAMPLE = str(ROOT / "examples/simulated_trial.csv")
 QUICK = ["--permutations", "99", "--draws", "100"]
@@ -27,14 +27,14 @@ def opening(analysis):
 
 def test_the_conclusion_comes_first_then_its_warnings_and_the_paper_below():
     analysis = analyse(simulated(doses=[0, 2, 10]), strategies=STRATEGIES)
-    found, text = analysis.fits["Firth"].conclusion, str(analysis)
-    assert text.startswith("Conclusion (strategy Firth): there is a signal that dose lengthens")
-    low, high = found.med_interval
+    conclusion, text = analysis.fits["Firth"].conclusion, str(analysis)
+    assert text.startswith("Conclusion (strategy Firth): survival increases significantly")
+    low, high = conclusion.med_interval
     for words in (
         "exact permutation test gives p <= 0.005",
-        f"Selected curve: {found.selected}.",
-        f"(MED): {found.med:.3g}; 95% interval {low:.3g} to {high:.3g}.",
-        "divides the control's hazard by 2 (hazard ratio 0.5; our default)",
+        f"Selected model: {conclusion.selected}.",
+        f"(MED): {conclusion.med:.3g}; 95% confidence interval (CI) {low:.3g} to {high:.3g}.",
+        "with a hazard ratio of 0.5 versus control (default; see --hazard-ratio)",
     ):
         assert words in opening(analysis)
     assert text.split("\n\n")[1].startswith("Warning [")
@@ -45,8 +45,8 @@ def test_the_conclusion_comes_first_then_its_warnings_and_the_paper_below():
 def test_the_conclusion_follows_the_permutations_where_the_tests_disagree():
     analysis = analyse(simulated(), permutations=9)  # too few to reach 0.05
     assert analysis.fits["Firth"].mcp_mod.med is not None
-    assert "there is no signal" in opening(analysis)
-    assert "no estimate to rely on, as the conclusion finds no signal" in flowing(analysis)
+    assert "(no dose-response signal)" in opening(analysis)
+    assert "not rely on this value: the conclusion is that there is no signal" in flowing(analysis)
 
 
 def test_without_permutations_it_says_so():
@@ -57,10 +57,10 @@ def test_without_permutations_it_says_so():
     )
 
 
-def test_full_protection_gives_bounds_only():
+def test_full_protection_gives_one_sided_limits_only():
     analysis = analyse(protected())
     fit, text = analysis.fits["Firth"], flowing(analysis)
-    assert "(MED): at most 1, the lowest dose tried" in opening(analysis)
+    assert "below the lowest active dose (1); upper 95% confidence limit 1." in opening(analysis)
     assert fit.mcp_mod.med < 0.01
     assert f"{fit.mcp_mod.med:.6f}"[:-1] not in text
     top = fit.estimates.iloc[-1]
@@ -68,12 +68,13 @@ def test_full_protection_gives_bounds_only():
     assert f"{top['median']:.3g}" not in text
 
 
-def test_a_dose_past_the_top_is_no_estimate():
+def test_a_dose_above_the_highest_is_no_estimate():
     analysis = analyse(simulated(), {"candidates": [{"shape": "linear"}], "delta": {"log_time": 5}})
-    assert "(MED): past the top dose, 10, if there is one." in opening(analysis)
-    far = f"{analysis.fits['Firth'].mcp_mod.med:.5g}"
+    assert "(MED): not estimable within the dose range." in opening(analysis)
+    assert "If there is one, it lies above the highest dose (10)." in opening(analysis)
+    far = f"{analysis.fits['Firth'].mcp_mod.med:.3g}"
     assert flowing(analysis).count(far) == 1
-    assert f"{far}, past the top dose, 10: an extrapolation, and no estimate" in flowing(analysis)
+    assert f"{far}, an unreliable extrapolation above the highest dose (10)" in flowing(analysis)
 
 
 def test_only_an_exact_test_is_called_so():
@@ -82,8 +83,12 @@ def test_only_an_exact_test_is_called_so():
     ended = trial.assign(time=np.minimum(trial.time, end), event=trial.time < end)
     for frame, options, words in (
         (trial, {}, "is exact for any distribution"),
-        (ended, {}, "keeps each arm's follow-up, and is approximate"),
-        (inspected(own_days=True), {"columns": {"last_seen": "seen"}}, "inspection days differ"),
+        (ended, {}, "is approximate, because follow-up may differ"),
+        (
+            inspected(unequal_days=True),
+            {"columns": {"last_seen": "seen"}},
+            "inspection times differ",
+        ),
     ):
         analysis = analyse(frame, **options)
         (fit,) = analysis.to_dict()["strategies"].values()
@@ -98,8 +103,8 @@ def test_covariates_blocks_and_units_reach_the_text_and_the_json():
         "adjusted for 'sex', 'weight' and the blocks in 'litter'",
         "Units: dose in mg/kg, time in hours.",
         "Blocks: 12, of 4 subjects each",
-        f"for sex = F and weight = {trial.weight.mean():.5g} (its mean), in the average block",
-        "sex: M against F",
+        f"for sex = F and weight = {trial.weight.mean():.3g} (its mean), in the average block",
+        "sex: M versus F",
     ):
         assert words in flowing(analysis)
     plain = json.loads(json.dumps(analysis.to_dict(), allow_nan=False))
@@ -111,10 +116,25 @@ def test_covariates_blocks_and_units_reach_the_text_and_the_json():
     assert weight["coef"] == analysis.fits["Firth"].covariates.coef[1]
 
 
+@pytest.mark.parametrize(
+    ("direction", "delta", "words"),
+    [
+        ("increasing", {"hazard_ratio": 4}, "hazard ratio of 0.25"),
+        ("increasing", {"hazard_ratio": 0.25}, "hazard ratio of 0.25"),
+        ("decreasing", {"hazard_ratio": 0.25}, "hazard ratio of 4"),
+        ("increasing", {"time_ratio": 1.25}, "time ratio of 1.25"),
+        ("decreasing", {"time_ratio": 1.25}, "time ratio of 0.8"),
+    ],
+)
+def test_the_effect_of_the_med_is_stated_in_the_direction_of_the_test(direction, delta, words):
+    analysis = analyse(simulated(), {"direction": direction, "delta": delta}, permutations=0)
+    assert f"The MED is the lowest dose with a {words} versus control." in flowing(analysis)
+
+
 def test_clusters_are_explained():
     analysis = analyse(cages(), columns={"cluster": "cage"})
     effect = analysis.fits["Firth"].design_effect
-    assert f"a typical arm's variance by {effect:.3g} (the design effect)" in flowing(analysis)
+    assert f"variance of a typical arm by {effect:.2g} (the design effect)" in flowing(analysis)
     assert "compare subjects from different clusters" in flowing(analysis)
 
 
@@ -131,8 +151,12 @@ def test_long_names_and_control_characters_cannot_spoil_the_lines():
     [
         (with_limits(30, 21.04, np.inf), "> 21.0"),
         (with_limits(np.nan, 0, 0.5), "< 0.500"),
-        (with_limits(1, 0, np.inf), "not bounded"),
+        (with_limits(1, 0, np.inf), "not estimable"),
         (with_limits(1.0002, 1.0001, 1.0003), "1.0002 [1.0001, 1.0003]"),
+        (fixed(1.254191, decimals_for(0.14)), "1.25"),
+        (fixed(6.612561, decimals_for(0.0238)), "6.613"),
+        (fixed(-0.0004, decimals_for(0.3)), "0.00"),
+        (fixed(1234.5678, decimals_for(250)), "1235"),
         (p_value(0.0504, 0.05), "0.0504"),
         (p_value(0.04996, 0.05), "0.04996"),
         (permutation_p(1 / 10_001, 0.05, 10_000), "≤ 0.0001"),

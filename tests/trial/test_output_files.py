@@ -38,14 +38,14 @@ def pages(path):
 
 
 def test_kaplan_meier_is_that_of_scipy():
-    trial = simulated(n=40).assign(time=lambda own: np.ceil(own.time / 5))
+    trial = simulated(n=40).assign(time=lambda rows: np.ceil(rows.time / 5))
     trial["event"] = np.random.default_rng(0).random(len(trial)) < 0.7
     times = np.arange(0.5, 30, 0.5)
     for arm in split_arms(result_of(trial)):
-        own = trial[trial.dose == arm.dose]
-        curve = stats.ecdf(stats.CensoredData.right_censored(own.time, ~own.event)).sf
+        rows = trial[trial.dose == arm.dose]
+        curve = stats.ecdf(stats.CensoredData.right_censored(rows.time, ~rows.event)).sf
         assert_allclose(arm.seen(times), curve.evaluate(times), atol=1e-12)
-        assert arm.at_risk(times).tolist() == [(own.time >= time).sum() for time in times]
+        assert arm.at_risk(times).tolist() == [(rows.time >= time).sum() for time in times]
 
 
 def test_fitted_curves_average_over_covariates_and_blocks():
@@ -69,14 +69,14 @@ def test_wide_doses_and_times_get_log_axes_and_zero_a_break(monkeypatch):
     assert "//" in [text.get_text() for text in response.texts]
 
 
-def test_one_sided_arms_are_arrows_and_the_med_a_bound(monkeypatch):
+def test_one_sided_arms_are_arrows_and_the_med_has_one_limit(monkeypatch):
     analysis = analyse(protected())
     survival, at_risk, _, response = drawn(analysis, monkeypatch)
     assert survival.get_xscale() == response.get_xscale() == "linear"
     assert sum(line.is_dashed() for line in survival.lines) == 1
     limits = analysis.fits["Firth"].estimates.median_lower.iloc[1:]
     assert [arrow.xy for arrow in response.texts] == list(limits.items())
-    assert "MED: at most 1" in response.get_legend_handles_labels()[1]
+    assert "MED: upper confidence limit 1" in response.get_legend_handles_labels()[1]
     assert [text.get_text() for text in at_risk.texts[:3]] == ["6", "2", "0"]
 
 
@@ -87,7 +87,7 @@ def test_every_arm_can_be_told_from_the_others_in_its_panel(count, monkeypatch):
     doses = [label.get_text() for table in tables for label in table.get_yticklabels()]
     assert doses == [str(dose) for dose in range(count)]
     for table in tables:
-        assert len({line.get_marker() for line in table.lines}) == len(table.lines)
+        assert len({line.get_marker() for line in table.lines}) == len(table.get_yticklabels())
 
 
 def test_the_report_holds_all_that_a_colleague_needs(tmp_path, capsys):
@@ -123,14 +123,12 @@ def test_the_methods_tell_what_was_done_in_this_trial():
     trial = simulated()
     ended = trial.assign(event=(trial.dose < 10) | (trial.time < 50))
     cases = {
-        "with a correction for bias (Cox and Snell 1968)": result_of(
-            trial, {"strategies": ["BCE"]}
-        ),
-        "joint normal law": result_of(trial, permutations=0),
-        "known, at 0.5": result_of(trial, {"sigma_estimator": "known", "sigma": 0.5}),
+        "with a bias correction (Cox and Snell 1968)": result_of(trial, {"strategies": ["BCE"]}),
+        "multivariate normal distribution": result_of(trial, permutations=0),
+        "fixed at 0.5": result_of(trial, {"sigma_estimator": "known", "sigma": 0.5}),
         "Heinze et al. 2003": result_of(ended),
         "within blocks": result_of(litters(), block="litter"),
-        "Whole clusters": result_of(cages(), cluster="cage"),
+        "among whole clusters": result_of(cages(), cluster="cage"),
         "interval-censored": result_of(inspected(), last_seen="seen"),
     }
     for words, result in cases.items():
@@ -141,7 +139,7 @@ def test_the_methods_tell_what_was_done_in_this_trial():
 
 def test_the_digest_of_a_frame_follows_its_values_and_not_their_order():
     def digest(frame):
-        return dict(provenance(result_of(frame)).rows)["SHA-256 of the subjects"]
+        return dict(provenance(result_of(frame)).rows)["SHA-256 of the analysed data"]
 
     trial = simulated()
     assert digest(trial) == digest(trial[::-1]) != digest(trial.assign(time=trial.time + 1e-9))

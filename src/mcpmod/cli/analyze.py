@@ -2,54 +2,71 @@
 
 import argparse
 import csv
-import json
 from pathlib import Path
 from typing import Any
 
 from mcpmod.cli.reading import add_reading_options, read_table
-from mcpmod.cli.terminal import compilation_notice, print_text
+from mcpmod.cli.terminal import compilation_notice, print_result
 from mcpmod.errors import InputError
 from mcpmod.presentation.paths import check_name
 
 
 def add_command(commands: Any) -> None:
     """Add the command with its options."""
-    parser = commands.add_parser("analyze", help="analyse a trial of your own", allow_abbrev=False)
+    parser = commands.add_parser(
+        "analyze", help="test for a dose response and estimate the MED", allow_abbrev=False
+    )
     parser.set_defaults(run=run)
     add = parser.add_argument
     add("trial", help="a CSV, xlsx, xls, ods, Stata, SPSS or SAS file with doses, times and events")
     add(
-        "--design", metavar="YAML", help="candidates, delta, direction and alpha, as in config.yaml"
+        "--design",
+        metavar="YAML",
+        help="a file with the candidate models, delta, direction and alpha",
     )
     choice = parser.add_mutually_exclusive_group().add_argument
-    choice("--strategy", help="MLE, MLE2, BCE, BCE2 or Firth (the default)")
-    choice("--all-strategies", action="store_true", help="all five, side by side")
-    add("--json", action="store_true", help="print JSON for programs")
+    choice("--strategy", help="the estimation method: MLE, MLE2, BCE, BCE2 or Firth (default)")
+    choice("--all-strategies", action="store_true", help="compare all five strategies")
+    add("--json", action="store_true", help="print JSON, with full precision")
     add("--plot", metavar="FILE", help="save a plot as .png, .pdf or .svg")
     add("--report", metavar="FILE", help="save a report, with plot and methods, as .pdf")
-    add = parser.add_argument_group("design", "Each replaces that of a design file.").add_argument
+    add = parser.add_argument_group("design", "Each option overrides the design file.").add_argument
     add(
         "--direction",
         choices=["increasing", "decreasing"],
-        help="whether dose is expected to lengthen survival (the default) or to shorten it",
+        help="whether survival is expected to increase (default) or decrease with dose",
     )
-    add("--hazard-ratio", type=float, metavar="HR", help="the effect at the MED; default 2")
+    add(
+        "--hazard-ratio",
+        type=float,
+        metavar="HR",
+        help="the effect that defines the minimum effective dose (MED); default 2",
+    )
     add("--covariates", metavar="NAME,NAME", help="the columns to adjust for")
     add = parser.add_argument_group("follow-up").add_argument
     add(
         "--censor-time",
         type=_limit,
         metavar="TIME",
-        help="the planned end for all, inf, or dropout to estimate it "
-        "(default: the column censor_time, or else the data)",
+        help="the planned end of follow-up, inf for none, or dropout to estimate its distribution "
+        "(default: the column censor_time, or else inferred from the data)",
     )
-    add("--stop-after", type=int, metavar="R", help="the trial was to stop at its R-th event")
+    add(
+        "--stop-after",
+        type=int,
+        metavar="R",
+        help="the trial was to stop after R events (type II censoring)",
+    )
     add = parser.add_argument_group("resampling").add_argument
     add(
-        "--permutations", type=int, default=10_000, metavar="N", help="default 10000; 0 for no test"
+        "--permutations",
+        type=int,
+        default=10_000,
+        metavar="N",
+        help="default 10000; 0 uses the nominal test instead",
     )
-    add("--draws", type=int, default=2_000, metavar="N", help="of the bootstrap; default 2000")
-    add("--seed", type=int, default=1, help="default 1")
+    add("--draws", type=int, default=2_000, metavar="N", help="bootstrap samples; default 2000")
+    add("--seed", type=int, default=1, help="random seed; default 1")
     add_reading_options(parser)
 
 
@@ -78,7 +95,7 @@ def _check_names(plot: str | None, report: str | None) -> None:
     if report is not None:
         check_name("report", report)
     if plot and report and Path(plot).resolve() == Path(report).resolve():
-        raise InputError(f"The plot and the report are both to be '{plot}'. Rename one.")
+        raise InputError(f"The plot and the report have one name, '{plot}'. Rename one.")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -113,4 +130,4 @@ def run(options: argparse.Namespace) -> None:
         if options.report is not None:
             analysis.report(options.report)
     finally:  # a file that cannot be written must not cost the result
-        print_text(json.dumps(analysis.to_dict(), indent=1) if options.json else str(analysis))
+        print_result(analysis, options.json)

@@ -1,32 +1,31 @@
 """`mcpmod plan`."""
 
 import argparse
-import json
 from typing import Any
 
 from mcpmod.cli.reading import add_reading_options, read_table
-from mcpmod.cli.terminal import compilation_notice, print_text
+from mcpmod.cli.terminal import compilation_notice, print_result
 from mcpmod.presentation.paths import check_name
 
 
 def add_command(commands: Any) -> None:
     """Add the command with its options."""
     parser = commands.add_parser(
-        "plan", help="find how many subjects a trial needs", allow_abbrev=False
+        "plan", help="find the sample size or the power of a trial", allow_abbrev=False
     )
     parser.set_defaults(run=run)
     add = parser.add_argument
     add("design", help="a YAML file with doses, censoring, sigma, control_median and max_effect")
-    add("--n-per-dose", type=int, metavar="N", help="give the power of this size; do not search")
+    add("--n-per-dose", type=int, metavar="N", help="compute the power at this sample size")
     add(
         "--pilot",
         metavar="FILE",
-        help="take sigma and the control median from an earlier trial, or from controls alone",
+        help="estimate sigma and the control median from an earlier trial or historical controls",
     )
-    add("--json", action="store_true", help="print JSON for programs")
-    add("--plot", metavar="FILE", help="save power against n as .png, .pdf or .svg")
-    add("--seed", type=int, default=1, help="default 1")
-    add("--cores", type=int, metavar="N", help="default all, up to 8; the answer is the same")
+    add("--json", action="store_true", help="print JSON, with full precision")
+    add("--plot", metavar="FILE", help="save the power curves as .png, .pdf or .svg")
+    add("--seed", type=int, default=1, help="random seed; default 1")
+    add("--cores", type=int, metavar="N", help="default all, up to 8; does not change the result")
     add_reading_options(parser)
 
 
@@ -50,6 +49,6 @@ def run(options: argparse.Namespace) -> None:
             cores=options.cores,
             **reading,
         )
-    print_text(json.dumps(plan.to_dict(), indent=1) if options.json else str(plan))
+    print_result(plan, options.json)
     if options.plot is not None:
         plan.plot(options.plot)

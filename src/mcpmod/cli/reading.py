@@ -9,15 +9,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = {
-    "dose": "if it is not called dose",
-    "time": "if it is not called time",
-    "event": "if it is not called event; none if every subject died",
-    "censor_time": "the planned end of follow-up, if it is not called censor_time",
-    "count": "how many subjects a row stands for; none if each is one",
-    "id": "the subject, which may have only one row; none for no such check",
-    "block": "the litter, batch or site within which doses were assigned",
-    "cluster": "the cage or tank whose subjects all got one dose",
-    "last_seen": "the last inspection at which a subject was alive",
+    "dose": "the dose, if its column is not called dose",
+    "time": "the event or censoring time, if its column is not called time",
+    "event": "the status, if its column is not called event; none if all had the event",
+    "censor_time": "the planned end of follow-up, if its column is not called censor_time",
+    "count": "the number of subjects in a row; none for one subject per row",
+    "id": "the subject identifier, checked for duplicates; none to skip the check",
+    "block": "the litter, batch or site within which subjects were randomised",
+    "cluster": "the cage or tank whose subjects all received the same dose",
+    "last_seen": "the last inspection at which a subject was alive (interval censoring)",
 }
 
 
@@ -39,7 +39,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         help="read only these rows, or with != all others. May be repeated",
     )
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
-    add("--encoding", help="such as cp1250, if headings are read wrongly")
+    add("--encoding", help="the text encoding, such as cp1250, if headings are read wrongly")
     add("--sheet", help="the sheet of a workbook")
 
 

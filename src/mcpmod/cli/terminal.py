@@ -1,7 +1,9 @@
-"""What the commands print, apart from their results."""
+"""How the commands print."""
 
+import json
 import sys
 from contextlib import AbstractContextManager
+from typing import Any
 
 
 def compilation_notice() -> AbstractContextManager[None]:
@@ -12,7 +14,8 @@ def compilation_notice() -> AbstractContextManager[None]:
     return on_first_compilation(lambda: print(notice, file=sys.stderr, flush=True))
 
 
-def print_text(text: str) -> None:
-    """Print, with a stand-in for any character that the terminal lacks."""
+def print_result(result: Any, as_json: bool) -> None:
+    """Print a plan or an analysis, with a substitute for any character that the terminal lacks."""
+    text = json.dumps(result.to_dict(), indent=1) if as_json else str(result)
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, errors="replace").decode(encoding))

@@ -1,44 +1,51 @@
-"""Numbers, limits and units as people read them."""
+"""Numbers, confidence limits, units and lists, for people and for JSON."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
 SPACE = "\N{NO-BREAK SPACE}"
 AT_MOST = f"≤{SPACE}"
-_LEAST_NOMINAL_P = 1e-4
+_SMALLEST_NOMINAL_P = 1e-4
 
 
 def fixed(value: float | None, decimals: int) -> str:
-    """With so many decimals, or a dash for what does not exist."""
+    """With a fixed number of decimals, or a dash for what does not exist."""
     if value is None or not math.isfinite(value):
         return "-"
-    return f"{value:.{decimals}f}"
+    return f"{value:z.{decimals}f}"
+
+
+def decimals_for(standard_error: float) -> int:
+    """The decimals that an estimate supports: those that give its standard error two digits."""
+    if not 0 < standard_error < math.inf:
+        return 2
+    return max(1 - math.floor(math.log10(standard_error)), 0)
 
 
 def rounded(value: float) -> str:
-    """Three significant digits, or all that stand before the point."""
+    """For a table: three significant digits, or all those before the decimal point."""
     if 99.95 <= value < 1e7:
         return f"{value:.0f}"
     return f"{value:#.3g}"
 
 
 def number(value: float) -> str:
-    """Three significant digits, or all of those before the point."""
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+    """For a sentence: the same, without trailing zeros."""
+    return f"{value:.0f}" if abs(value) >= 999.5 else f"{value:.3g}"
 
 
-def percent(share: float) -> str:
-    """A stated share, with all its digits."""
-    return f"{100 * share:.6g}%"
+def percent(proportion: float) -> str:
+    """A proportion that the user stated, with all its digits."""
+    return f"{100 * proportion:.6g}%"
 
 
 def with_limits(value: float, lower: float, upper: float) -> str:
-    """A positive estimate with its interval. If that is open at one end, only the other shows."""
+    """A positive estimate with its confidence interval, or a one-sided confidence limit alone."""
     has_lower, has_upper = lower > 0, upper < math.inf
     if not has_lower and not has_upper:
-        return "not bounded"
+        return "not estimable"
     if not has_upper:
         return f">{SPACE}{rounded(lower)}"
     if not has_lower:
@@ -63,8 +70,8 @@ def p_value(p: float, alpha: float) -> str:
 
 def nominal_p(p: float, alpha: float) -> str:
     """A p-value by the normal approximation, whose far tail means little."""
-    least = min(_LEAST_NOMINAL_P, alpha)
-    return f"<{SPACE}{least:g}" if p < least else p_value(p, alpha)
+    smallest = min(_SMALLEST_NOMINAL_P, alpha)
+    return f"<{SPACE}{smallest:g}" if p < smallest else p_value(p, alpha)
 
 
 def permutation_p(p: float, alpha: float, used: int) -> str:
@@ -76,7 +83,7 @@ def permutation_p(p: float, alpha: float, used: int) -> str:
 
 
 def is_at_floor(p: float, used: int) -> bool:
-    """Whether p is the least that so many permutations can give."""
+    """Whether p is the smallest that so many permutations can give."""
     return p * (1 + used) < 1 + 1e-9
 
 
@@ -101,15 +108,15 @@ def listed(items: Sequence[object]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def parameters(values: Mapping[str, Any]) -> str:
-    """Such as "e0 1.57, ed50 50"."""
-    return ", ".join(f"{name}{SPACE}{_parameter(value)}" for name, value in values.items())
+def parameters(values: Mapping[str, Any], show: Callable[[float], str] = number) -> str:
+    """Such as "e0 = 1.57, ed50 = 50"."""
 
+    def text(value: Any) -> str:
+        if isinstance(value, list):
+            return " ".join(map(text, value))
+        return show(value) if isinstance(value, float) else str(value)
 
-def _parameter(value: Any) -> str:
-    if isinstance(value, list):
-        return " ".join(map(_parameter, value))
-    return f"{value:.5g}" if isinstance(value, float) else str(value)
+    return ", ".join(f"{name}{SPACE}={SPACE}{text(value)}" for name, value in values.items())
 
 
 def finite(value: Any) -> Any:

@@ -18,6 +18,8 @@ def check_name(kind: str, path: str | Path) -> None:
         raise InputError(f"{refusal}, which is a folder. Give the name of a file.")
     folder = next(parent for parent in target.absolute().parents if parent.exists())
     if not folder.is_dir():
-        raise InputError(f"{refusal}: {folder} is a file, not a folder. Choose another place.")
+        raise InputError(f"{refusal}: {folder} is a file, not a folder. Choose another folder.")
     if not os.access(folder, os.W_OK | os.X_OK):
-        raise InputError(f"{refusal}: you may not write in {folder}. Choose another place.")
+        raise InputError(
+            f"{refusal}: you have no permission to write in {folder}. Choose another folder."
+        )

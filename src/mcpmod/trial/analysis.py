@@ -25,7 +25,7 @@ class TrialAnalysis:
         fits: The analysis by each strategy that could run.
         failures: Why each of the others could not.
         design: The design that was used, with its defaults.
-        warnings: Doubts about the conclusion, each with a `code` and a `text`.
+        warnings: Reasons for caution, each with a `code` and a `text`.
         notes: What the reader should know about the data.
     """
 
@@ -56,7 +56,7 @@ class TrialAnalysis:
         save_plot(self._result, path)
 
     def report(self, path: str | Path) -> None:
-        """Save a PDF to file or hand on: conclusion, warnings, plot, tables, methods, versions."""
+        """Save a PDF with the conclusion, warnings, plot, tables, methods and versions."""
         from mcpmod.trial.present.report import save_report  # slow to load too
 
         check_name("report", path)
@@ -82,20 +82,20 @@ def analyze_trial(
     Args:
         data: One row per subject, with the columns dose, time and event, and optionally
             censor_time, the subject's planned end of follow-up; or a layout of docs/files.md.
-        design: A YAML file or a mapping in the words of config.yaml: candidates, delta,
+        design: A YAML file or a mapping with the keys of config.yaml: candidates, delta,
             direction, alpha, selection, strategies, sigma_estimator, covariates. Defaults are
             reported.
-        strategies: Overrides the design's; the default is Firth, or MLE for inspection times.
-        censor_time: The end of follow-up for everybody, or "dropout" to estimate its
+        strategies: Overrides the design's; the default is Firth, or MLE for interval censoring.
+        censor_time: The end of follow-up for all subjects, or "dropout" to estimate its
             distribution. By default it comes from the column, or else from the data.
-        stop_after: The event at which the trial stopped, if that was its rule.
+        stop_after: The number of events at which the trial was to stop (type II censoring).
         columns: Other headings, such as {"time": "days"}, and those of a "block", a "cluster",
             the time "last_seen" alive, a "count" or an "id".
         event_value: The status that marks an event, where the coding does not say.
-        decimal: The decimal mark of numbers given as text, where it is in doubt.
-        permutations: Of the permutation test; 0 leaves it out.
-        draws: Of the bootstrap.
-        seed: Of both.
+        decimal: The decimal mark of numbers given as text, where it is ambiguous.
+        permutations: The number of permutations; 0 uses the nominal test instead.
+        draws: The number of bootstrap samples.
+        seed: The random seed of the permutations and the bootstrap.
 
     Raises:
         InputError: The data or the design are wrong or ambiguous. Rows are named by the index.

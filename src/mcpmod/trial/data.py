@@ -23,7 +23,7 @@ from mcpmod.survival.follow_up import (
 _MOST_LEVELS = 30
 _MOST_BLOCKS = 500
 _MOST_CELLS = 20_000_000  # of the model matrix
-_WHOLLY = 1 - 1e-9  # an R²
+_COLLINEAR = 1 - 1e-9  # an R²
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,9 @@ class Trial:
         return np.logical_or(*self.sample.one_sided(self.sample.arm))
 
     def list_doses(self, which: Flags) -> str:
-        """The doses of some arms, as text."""
-        return list_some([f"{dose:g}" for dose in self.doses[which]])
+        """Such as "dose 5" or "doses 5, 25"; empty for no arms."""
+        doses = list_some([f"{dose:g}" for dose in self.doses[which]])
+        return doses and f"{'dose' if which.sum() == 1 else 'doses'} {doses}"
 
 
 def check_trial(
@@ -106,7 +107,7 @@ def _order(subjects: Subjects, planned: Floats | None) -> Ints:
 def _planned_end(
     subjects: Subjects, option: float | str | None, stop_after: int | None
 ) -> tuple[Floats | None, str]:
-    """Each subject's time limit, or None if the data must show it, and where it comes from."""
+    """Each subject's censoring time, or None if the data must show it, and where it comes from."""
     time, event, planned = subjects.time, subjects.event, None
     if isinstance(option, Real) and float(option) > 0:
         source, planned = "option", np.full(len(time), float(option))
@@ -132,24 +133,24 @@ def _planned_end(
             f"events, {events_before_end(time, event)} of them before follow-up ends."
         )
     if planned is None or (planned != planned[0]).any():
-        raise InputError("Stopping at an event needs one time limit for all subjects, or none.")
+        raise InputError("--stop-after needs one censoring time for all subjects, or none.")
     return planned, source
 
 
 def _early_note(count: int, follow_up: FollowUp) -> str:
-    seen = f"{count} of the subjects were censored before the planned end"
+    observed = f"{count} of the subjects were censored before the planned end"
     if follow_up.kind == "estimated":
-        return f"{seen}, so follow-up is estimated from the data."
-    return f"{seen}. The corrections use the planned end."
+        return f"{observed}, so the censoring distribution is estimated from the data."
+    return f"{observed}. The corrections use the planned end."
 
 
 def _describe(follow_up: FollowUp) -> str:
     low, high = np.exp(follow_up.log_end.min()), np.exp(follow_up.log_end.max())
     if follow_up.kind == "estimated":
-        return "follow-up differs by subject, so Kaplan–Meier estimates its law in each arm"
+        return "censoring times follow the Kaplan–Meier estimate of their distribution in each arm"
     if follow_up.kind == "planned":
         return f"follow-up ends at {low:g} to {high:g}, by subject"
-    text = "there is no time limit" if low == np.inf else f"follow-up ends at {low:g}"
+    text = "follow-up has no time limit" if low == np.inf else f"follow-up ends at {low:g}"
     if follow_up.stop_after:
         text += f"; the trial stops at event {follow_up.stop_after}"
     return text
@@ -164,43 +165,43 @@ def _covariate_columns(covariates: pd.DataFrame, event: Flags) -> tuple[list[Ter
             raise InputError(f"The covariate '{name}' is the same for all subjects. Leave it out.")
         if not isinstance(values.dtype, pd.CategoricalDtype):
             numbers = values.to_numpy(dtype=float)
-            mean, spread = float(numbers.mean()), float(numbers.std())
-            terms.append(Term(name, None, mean, spread))
-            columns.append((numbers - mean) / spread)
+            mean, sd = float(numbers.mean()), float(numbers.std())
+            terms.append(Term(name, None, mean, sd))
+            columns.append((numbers - mean) / sd)
             continue
         levels = list(values.cat.remove_unused_categories().cat.categories)
         if len(levels) > _MOST_LEVELS:
             raise InputError(
                 f"The covariate '{name}' has {len(levels)} levels ({list_some(levels, 5)}), but "
-                f"may have {_MOST_LEVELS}. Name litters with --block-column, and cages with "
+                f"the limit is {_MOST_LEVELS}. Name litters with --block-column, and cages with "
                 "--cluster-column."
             )
         members = {str(level): (values == level).to_numpy() for level in levels}
-        reference = next(level for level, own in members.items() if event[own].any())
-        for level, own in members.items():
+        reference = next(level for level, is_member in members.items() if event[is_member].any())
+        for level, is_member in members.items():
             if level != reference:
-                terms.append(Term(name, level, reference, 1.0, not event[own].any()))
-                columns.append(own.astype(float))
+                terms.append(Term(name, level, reference, 1.0, not event[is_member].any()))
+                columns.append(is_member.astype(float))
     return terms, np.column_stack(columns)
 
 
 def _levels_without_events(covariates: pd.DataFrame, event: Flags) -> list[str]:
     """Such as "sex = M". A numeric covariate with two values counts as having two levels."""
-    found = []
+    names = []
     for name, values in covariates.items():
         if isinstance(values.dtype, pd.CategoricalDtype) or values.nunique() == 2:
             with_events = set(values[event])
             for level in sorted(set(values) - with_events):
-                found.append(
+                names.append(
                     f"{name} = {level:g}" if isinstance(level, float) else f"{name} = {level}"
                 )
-    return found
+    return names
 
 
-def explained_share(column: Floats, others: Floats) -> float:
+def r_squared(column: Floats, others: Floats) -> float:
     """R² of a column on others, which span a constant."""
-    left = column - others @ np.linalg.lstsq(others, column)[0]
-    return float(1 - left @ left / np.sum((column - column.mean()) ** 2))
+    residual = column - others @ np.linalg.lstsq(others, column)[0]
+    return float(1 - residual @ residual / np.sum((column - column.mean()) ** 2))
 
 
 def _number_clusters(labels: pd.Categorical, arm: Ints, heading: str) -> tuple[Ints, list[str]]:
@@ -213,20 +214,20 @@ def _number_clusters(labels: pd.Categorical, arm: Ints, heading: str) -> tuple[I
     in_every_arm = (cells > 0).all(axis=1).mean() >= 0.5
     if not in_every_arm or np.median(np.bincount(numbers)) < 2:
         raise InputError(
-            f"A cluster gets one dose, but in column '{heading}' these hold several: "
+            f"A cluster must receive one dose, but these in column '{heading}' have several: "
             f"{list_some(list(labels.categories[shared]), 5)}. If doses were assigned within "
             "these groups, name the column with --block-column."
         )
     note = (
         f"The labels in '{heading}' repeat from dose to dose, so each label at each dose counts "
-        f"as a cluster of its own, {numbers.max() + 1} in all. If a label is one group that got "
-        "several doses, name the column with --block-column instead."
+        f"as a separate cluster, {numbers.max() + 1} in total. If a label is one group that "
+        "received several doses, name the column with --block-column instead."
     )
     return numbers, [note]
 
 
 def _check_structure(sample: Sample, terms: Sequence[Term], headings: Mapping[str, str]) -> None:
-    """Refuse, by name, what leaves the effects of dose without an estimate or an error."""
+    """Refuse, by name, what leaves the effects of dose without an estimate or a standard error."""
     if sample.covariates is None and sample.block is None and sample.cluster is None:
         return
     arms, blocks = len(sample.sizes), 0 if sample.block is None else sample.block.max() + 1
@@ -234,25 +235,29 @@ def _check_structure(sample: Sample, terms: Sequence[Term], headings: Mapping[st
         raise InputError(
             f"The model is too large, with {len(sample.arm):,} subjects, {blocks:,} blocks and "
             f"{len(terms)} covariate terms. The limits are {_MOST_BLOCKS} blocks, and "
-            f"{_MOST_CELLS:,} for subjects times coefficients. Join some blocks."
+            f"{_MOST_CELLS:,} for subjects times coefficients. Merge some blocks."
         )
     x = sample.matrix(np.ones(len(sample.arm), dtype=bool))
     known = np.delete(x, np.s_[arms : sample.reported], axis=1)
     if np.linalg.matrix_rank(known) < known.shape[1]:
         raise InputError(
             f"The blocks in '{headings['block']}' are confounded with dose: they do not link all "
-            "the doses to one another. If each group got one dose, name the column with "
+            "the doses to one another. If each group received one dose, name the column with "
             "--cluster-column."
         )
     for position, term in enumerate(terms, start=arms):
         column = x[:, position]
         earlier = np.hstack([known, x[:, arms:position]])
-        rivals = {"dose": x[:, :arms], "the blocks": known, "the covariates before it": earlier}
-        for rival, others in rivals.items():
-            if explained_share(column, others) > _WHOLLY:
+        confounders = {
+            "dose": x[:, :arms],
+            "the blocks": known,
+            "the covariates before it": earlier,
+        }
+        for confounder, others in confounders.items():
+            if r_squared(column, others) > _COLLINEAR:
                 raise InputError(
-                    f"The covariate '{term.covariate}' is confounded with {rival}, so their "
-                    "effects cannot be told apart. Leave it out."
+                    f"The covariate '{term.covariate}' is confounded with {confounder}, so their "
+                    "effects cannot be separated. Leave it out."
                 )
 
     if sample.cluster is not None:
@@ -271,7 +276,7 @@ def _check_clusters(
     if spare_clusters(x, cluster) < 1:
         raise InputError(
             f"There are too few clusters in '{name}': with {count} for {len(sample.sizes)} doses, "
-            "nothing shows how much clusters differ at one dose, so no interval can be given "
-            f"(and no p-value can be under {1 / sample.assignments:.2g}). The trial needs more "
-            "clusters. Without --cluster-column it is analysed as if they did not differ."
+            "the variance between clusters cannot be estimated, so there are no confidence "
+            f"intervals (and no p-value can be below {1 / sample.assignments:.2g}). The trial "
+            "needs more clusters. Without --cluster-column, subjects are treated as independent."
         )

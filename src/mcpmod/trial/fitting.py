@@ -35,19 +35,19 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
     if sample.log_last_seen is not None and "strategies" not in design.stated:
         design = replace(design, strategies=("MLE",))
         notes.append(
-            "Deaths are known only between inspections, so the strategy is MLE, with the "
-            "interval-censored likelihood. The paper's corrections assume exact times."
+            "Event times are interval-censored, so the strategy is MLE. The small-sample "
+            "corrections of the other strategies assume exact times."
         )
     procedure = design.procedure(trial.doses.tolist())
     failures = {name: why for name in design.strategies if (why := _refusal(trial, name))}
     tried = tuple(name for name in design.strategies if name not in failures)
     _require_some(bool(tried), failures)
-    own = replace(procedure, first_stage=WeibullStage(tried, design.sigma))
-    analysis = Analysis(own, design.delta.log_time, resampling.permutations, resampling.draws)
-    shuffles = stream(resampling.seed, 0, "permutations")
+    runnable = replace(procedure, first_stage=WeibullStage(tried, design.sigma))
+    analysis = Analysis(runnable, design.delta.log_time, resampling.permutations, resampling.draws)
+    permutations = stream(resampling.seed, 0, "permutations")
     new_draws = partial(stream, resampling.seed, 0, "bootstrap")
     with progress_bar("Permutations", resampling.permutations) as progress:
-        outcomes = analysis.conclude(sample, shuffles, new_draws, _grid(trial.doses), progress)
+        outcomes = analysis.conclude(sample, permutations, new_draws, _grid(trial.doses), progress)
     inferences = {}
     for name, outcome in zip(tried, outcomes, strict=True):
         if isinstance(outcome, Failure):
@@ -56,10 +56,13 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
             inferences[name] = outcome
             notes += _unweighted(trial, outcome)
     _require_some(bool(inferences), failures)
-    fits = {name: _fit(trial, analysis, found, new_draws()) for name, found in inferences.items()}
+    fits = {
+        name: _fit(trial, analysis, inference, new_draws())
+        for name, inference in inferences.items()
+    }
     lead = "Firth" if "Firth" in inferences else next(iter(inferences))
     diagnostics = check_assumptions(
-        sample, own, inferences[lead], stream(resampling.seed, 0, "checks")
+        sample, runnable, inferences[lead], stream(resampling.seed, 0, "checks")
     )
     warnings = list_warnings(trial, analysis, inferences[lead], diagnostics)
     events = sample.events
@@ -85,62 +88,62 @@ def _grid(doses: Floats) -> Floats:
     return grid
 
 
-def _unweighted(trial: Trial, found: Inference) -> list[str]:
+def _unweighted(trial: Trial, inference: Inference) -> list[str]:
     """Notes on the subjects that a strategy's fit leaves out."""
-    name, block, notes = found.fit.strategy, trial.sample.block, []
-    kinds = {np.inf: "without events", -np.inf: "in which all died before the first inspection"}
+    name, block, notes = inference.fit.strategy, trial.sample.block, []
+    kinds = {np.inf: "without events", -np.inf: "with all events before the first inspection"}
     for mean, kind in kinds.items():
-        if doses := [f"{dose:g}" for dose in trial.doses[found.mean == mean]]:
-            notes.append(f"{name} gives no weight to the arms {kind}, at dose {list_some(doses)}.")
-    if block is not None and (lost := len(set(block) - set(block[found.fit.used]))):
+        if doses := trial.list_doses(inference.mean == mean):
+            notes.append(f"{name} gives no weight to the arms {kind}, at {doses}.")
+    if block is not None and (lost := len(set(block) - set(block[inference.fit.used]))):
         notes.append(
-            f"{name} gives no weight to {lost} of the blocks, whose times are bounded from one "
-            "side only. Its medians are those of the average of the other blocks."
+            f"{name} gives no weight to {lost} of the blocks, whose times are all censored on "
+            "the same side. Its medians are for the average of the other blocks."
         )
     return notes
 
 
 def _fit(
-    trial: Trial, analysis: Analysis, found: Inference, rng: np.random.Generator
+    trial: Trial, analysis: Analysis, inference: Inference, rng: np.random.Generator
 ) -> StrategyFit:
-    procedure, conclusion = analysis.procedure, _conclusion(analysis.procedure, found)
+    procedure, conclusion = analysis.procedure, _conclusion(analysis.procedure, inference)
     nominal = analyse(
         procedure.candidates,
-        found.mean,
-        found.precision,
+        inference.mean,
+        inference.precision,
         alpha=procedure.alpha,
-        delta=found.delta,
+        delta=inference.delta,
         direction=procedure.direction,
         selection=procedure.selection,
     )
     med_interval = None
     if nominal.selected is not None:
-        resampled = found.resampled or analysis.resample(found, trial.doses, rng)
+        resampled = inference.resampled or analysis.resample(inference, trial.doses, rng)
         med_interval = resampled.med_interval
         if conclusion.med_place == "below" and conclusion.med is None:
             med_interval = conclusion.med_interval
     log_scales = np.where(trial.sample.event, -np.inf, np.inf)
-    log_scales[found.fit.used] = found.fit.x @ found.fit.coef
+    log_scales[inference.fit.used] = inference.fit.x @ inference.fit.coef
     return StrategyFit(
         conclusion=conclusion,
-        sigma=found.fit.sigma,
-        estimates=_estimate_table(trial.doses, found),
-        covariates=_covariate_table(trial.terms, found),
-        curve=_curve_table(found),
+        sigma=inference.fit.sigma,
+        estimates=_estimate_table(trial.doses, inference),
+        covariates=_covariate_table(trial.terms, inference),
+        curve=_curve_table(inference),
         mcp_mod=nominal,
-        delta=found.delta,
+        delta=inference.delta,
         past_top_dose=nominal.med is not None and bool(nominal.med > trial.doses[-1]),
         med_interval=med_interval,
         permutation_p=conclusion.p if analysis.permutations else None,
-        permutations_used=found.test.used,
-        degrees_of_freedom=found.uncertainty.df,
-        design_effect=found.uncertainty.design_effect,
+        permutations_used=inference.test.used,
+        degrees_of_freedom=inference.uncertainty.df,
+        design_effect=inference.uncertainty.design_effect,
         log_scales=log_scales,
     )
 
 
-def _conclusion(procedure: Procedure, found: Inference) -> Conclusion:
-    test, curve = found.test, found.curve
+def _conclusion(procedure: Procedure, inference: Inference) -> Conclusion:
+    test, curve = inference.test, inference.curve
     names = pd.Index([candidate.name for candidate in procedure.candidates], name="candidate")
     table = pd.DataFrame({"t": test.t, "p": test.p, "significant": test.significant}, names)
     conclusion = Conclusion(test.kind, test.exact, float(test.p.min()), curve is not None, table)
@@ -150,19 +153,19 @@ def _conclusion(procedure: Procedure, found: Inference) -> Conclusion:
     return replace(
         conclusion,
         selected=selected.name,
-        parameters=selected.name_parameters(found.mean.tolist(), *curve.coef.tolist()),
+        parameters=selected.name_parameters(inference.mean.tolist(), *curve.coef.tolist()),
         med=curve.med,
         med_place=curve.place,
         med_interval=curve.med_interval,
     )
 
 
-def _estimate_table(doses: Floats, found: Inference) -> pd.DataFrame:
+def _estimate_table(doses: Floats, inference: Inference) -> pd.DataFrame:
     """Each arm's estimate, and its ratios to the control."""
-    sigma, kept = found.fit.sigma, np.isfinite(found.mean)
-    mean, se = np.where(kept, found.mean, np.nan), np.full(len(doses), np.nan)
-    se[kept] = np.sqrt(np.diag(found.uncertainty.fit_cov)[: kept.sum()])
-    effect, intervals = mean - mean[0], arm_intervals(found.uncertainty)
+    sigma, kept = inference.fit.sigma, np.isfinite(inference.mean)
+    mean, se = np.where(kept, inference.mean, np.nan), np.full(len(doses), np.nan)
+    se[kept] = np.sqrt(np.diag(inference.uncertainty.fit_cov)[: kept.sum()])
+    effect, intervals = mean - mean[0], arm_intervals(inference.uncertainty)
     columns = {
         "log_scale": mean,
         "se": se,
@@ -173,31 +176,31 @@ def _estimate_table(doses: Floats, found: Inference) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.Index(doses, name="dose"))
 
 
-def _covariate_table(terms: Sequence[Term], found: Inference) -> pd.DataFrame:
-    """Each term's effect per unit. A level without events is bounded from one side."""
-    arms, scale = len(found.mean), np.array([term.scale for term in terms])
-    contrasts = np.eye(len(found.uncertainty.estimate))[arms:-1] / scale[:, None]
-    coef = contrasts @ found.uncertainty.estimate
-    time_ratio, hazard_ratio = ratio_intervals(found.uncertainty, contrasts)
-    unbounded = np.array([term.without_events for term in terms], dtype=bool)
-    time_ratio.upper[unbounded], hazard_ratio.lower[unbounded] = np.inf, -np.inf
+def _covariate_table(terms: Sequence[Term], inference: Inference) -> pd.DataFrame:
+    """Each term's effect per unit. A level without events has a one-sided confidence limit."""
+    arms, scale = len(inference.mean), np.array([term.scale for term in terms])
+    contrasts = np.eye(len(inference.uncertainty.estimate))[arms:-1] / scale[:, None]
+    coef = contrasts @ inference.uncertainty.estimate
+    time_ratio, hazard_ratio = ratio_intervals(inference.uncertainty, contrasts)
+    one_sided = np.array([term.without_events for term in terms], dtype=bool)
+    time_ratio.upper[one_sided], hazard_ratio.lower[one_sided] = np.inf, -np.inf
     columns = {
         "covariate": [term.covariate for term in terms],
         "level": pd.Series([term.level for term in terms], dtype=object),
         "coef": coef,
-        "se": np.sqrt(np.diag(found.uncertainty.cov)[arms:-1]) / scale,
+        "se": np.sqrt(np.diag(inference.uncertainty.cov)[arms:-1]) / scale,
         **_with_limits("time_ratio", coef, time_ratio),
-        **_with_limits("hazard_ratio", -coef / found.fit.sigma, hazard_ratio),
+        **_with_limits("hazard_ratio", -coef / inference.fit.sigma, hazard_ratio),
     }
     return pd.DataFrame(columns)
 
 
-def _curve_table(found: Inference) -> pd.DataFrame | None:
-    """The conclusion's curve with its band."""
-    if found.curve is None or found.resampled is None:
+def _curve_table(inference: Inference) -> pd.DataFrame | None:
+    """The conclusion's curve with its confidence band."""
+    if inference.curve is None or inference.resampled is None:
         return None
-    band, index = found.resampled.band, pd.Index(found.resampled.grid, name="dose")
-    logs = {"median": found.curve.log_median, "lower": band.lower, "upper": band.upper}
+    band, index = inference.resampled.band, pd.Index(inference.resampled.grid, name="dose")
+    logs = {"median": inference.curve.log_median, "lower": band.lower, "upper": band.upper}
     return pd.DataFrame({name: _exp(values) for name, values in logs.items()}, index)
 
 
@@ -216,8 +219,8 @@ def _refusal(trial: Trial, strategy: str) -> str | None:
     sample, covariance = trial.sample, STRATEGIES[strategy].covariance
     if sample.log_last_seen is not None and covariance != OBSERVED:
         return (
-            "its correction assumes exact times of death, but here they are known only between "
-            "inspections; use the strategy MLE, which is the default for such a trial"
+            "its correction assumes exact event times, but here they are known only to lie "
+            "between inspections; use the strategy MLE, the default for such a trial"
         )
     blocks = 0 if sample.block is None else sample.block.max() + 1
     if covariance == SECOND_ORDER and blocks > _MOST_FOR_SECOND_ORDER:
@@ -230,28 +233,28 @@ def _explain(trial: Trial, failure: Failure) -> str:
     if failure == Failure.JACKKNIFE:
         return (
             "the jackknife estimate of sigma is not positive, or does not exist once one subject "
-            "is left out, as happens when nearly all times in an arm are tied; if deaths were "
+            "is left out, as happens when nearly all times in an arm are tied; if events were "
             "found at inspections, give --last-seen-column, or else put 'sigma_estimator: mle' "
             "into the file that you give with --design"
         )
     if failure == Failure.NO_SIGMA:
         why = EXPLANATIONS[failure]
         if trial.sample.log_last_seen is not None:
-            why = "sigma cannot be estimated, because the inspections are too far apart to show it"
+            why = "sigma cannot be estimated, because the inspections are too far apart"
         return (
             f"{why}; if you know it from elsewhere, put 'sigma_estimator: known' "
             "and its value as 'sigma' into the file that you give with --design"
         )
     if failure != Failure.NO_FINITE_ESTIMATE:
         return EXPLANATIONS[failure]
-    empty, places = trial.doses[trial.sample.events == 0], []
-    if len(empty):
-        places.append(f"at dose {list_some([f'{dose:g}' for dose in empty])}")
+    places = []
+    if doses := trial.list_doses(trial.sample.events == 0):
+        places.append(f"at {doses}")
     if trial.levels_without_events:
         places.append(f"where {list_some(trial.levels_without_events)}")
     if not places:
         return (
-            "no finite estimate exists, because the doses, covariates or blocks split the "
-            "subjects into those who died and those who did not"
+            "no finite estimate exists, because the doses, covariates or blocks completely "
+            "separate the subjects with events from those without"
         )
     return f"{EXPLANATIONS[failure]} (no events {' or '.join(places)})"

@@ -1,4 +1,4 @@
-"""What the analysis of a real trial finds."""
+"""The result of the analysis of a real trial."""
 
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
@@ -15,20 +15,20 @@ from mcpmod.trial.data import Trial
 
 @dataclass(frozen=True, eq=False)
 class Conclusion:
-    """The answer that we recommend.
+    """The recommended conclusion.
 
     Attributes:
         test: "permutation", or "nominal" if there were no permutations.
-        exact: Whether the test is exact, given that doses were assigned at random.
-        p: The p-value of a dose-response signal, adjusted for all the candidates.
+        exact: Whether the test is exact, given that the trial was randomised.
+        p: The p-value of a dose-response signal, adjusted for multiplicity.
         signal: Whether it is significant.
         candidates: By name: the test's statistic `t`, the adjusted `p`, and `significant`.
-        selected: The curve that is selected among the significant ones; None without a signal.
+        selected: The model that is selected among the significant ones; None without a signal.
         parameters: Its fitted parameters, on the scale of log λ.
-        med: The minimum effective dose. None without a signal, or where the data cannot place it.
+        med: The minimum effective dose. None without a signal, or if it is not estimable.
         med_place: Whether it lies "within" the active doses, "below" them or "past" them.
-        med_interval: Its 95% interval. It starts at the control's dose if the data give no lower
-            limit, and ends at inf if it runs past the top dose. None without a signal.
+        med_interval: Its 95% confidence interval. It starts at the control dose if there is no
+            lower limit, and ends at inf if it exceeds the highest dose. None without a signal.
     """
 
     test: Literal["permutation", "nominal"]
@@ -48,21 +48,21 @@ class StrategyFit:
     """One strategy's analysis.
 
     Attributes:
-        conclusion: The answer that we recommend.
+        conclusion: The recommended conclusion.
         sigma: The σ of this strategy. The Weibull shape is 1/σ.
         estimates: By dose: `log_scale` (log λ) and its `se`; then `median`, and `time_ratio` and
-            `hazard_ratio` against the control, each with `_lower` and `_upper` 95% limits. A limit
-            is 0 or inf where the data bound one side only. NaN marks what MLE cannot estimate.
+            `hazard_ratio` against the control, each with `_lower` and `_upper` 95% confidence
+            limits. One of them is 0 or inf in an arm without events. NaN is not estimable.
         covariates: A row for each numeric covariate and each further level of the others:
             `covariate`, `level`, `coef` (on log time, per unit), `se`, and both ratios with limits.
-        curve: By dose, the `median` time on the conclusion's curve, and its 95% band from `lower`
-            to `upper`. None without a signal.
-        mcp_mod: Both steps as the paper has them, at the nominal critical value.
+        curve: By dose, the `median` time on the conclusion's curve, and its pointwise 95%
+            confidence band from `lower` to `upper`. None without a signal.
+        mcp_mod: Both steps of MCP-Mod as in the paper, at the nominal critical value.
         delta: The effect that defines the MED, on log time.
         past_top_dose: Whether the MED of `mcp_mod` is an extrapolation.
-        med_interval: The bootstrap interval of that MED, whose ends may be inf; None if
+        med_interval: The bootstrap confidence interval of that MED, possibly infinite; None if
             `mcp_mod` finds no signal.
-        permutation_p: The permutation p-value of the largest t; None with no permutations.
+        permutation_p: The permutation p-value of the maximum t; None with no permutations.
         permutations_used: The permutations that this strategy could analyse.
     """
 
@@ -83,7 +83,7 @@ class StrategyFit:
 
 
 class TrialWarning(dict[str, str]):
-    """A doubt about the conclusion, with a `code` for programs and a `text` for people."""
+    """A warning about the conclusion, with a `code` for programs and a `text` for people."""
 
     @property
     def code(self) -> str:
@@ -92,7 +92,7 @@ class TrialWarning(dict[str, str]):
 
     @property
     def text(self) -> str:
-        """What was seen, why it matters and what to do."""
+        """What was observed, why it matters and what to do."""
         return self["text"]
 
 

@@ -7,30 +7,29 @@ from mcpmod.trial.result import StrategyFit, TrialResult
 
 def conclusion(result: TrialResult) -> list[str]:
     """The lead strategy's answer, in a few sentences."""
-    fit = result.lead_fit
-    claim = f"signal that dose {expected_change(result)} survival"
-    if adjusted := adjustments(result):
-        claim += f", adjusted for {adjusted}"
-    opening = f"Conclusion (strategy {result.lead}):"
+    fit, verb = result.lead_fit, expected_change(result)
+    opening = f"Conclusion (strategy {result.lead}): survival"
+    adjusted = f", adjusted for {names}" if (names := adjustments(result)) else ""
     if not fit.conclusion.signal:
         return [
-            f"{opening} there is no {claim}.",
-            evidence(result, fit),
-            "So no curve is selected, and there is no minimum effective dose (MED). That does not "
-            "show that dose has no effect: the intervals below say how large one could be.",
+            f"{opening} does not {verb} significantly with dose{adjusted} "
+            "(no dose-response signal).",
+            _evidence(result, fit),
+            "No model is selected, and no minimum effective dose (MED) is estimated. This does not "
+            "show that dose has no effect: see the confidence intervals below.",
         ]
     return [
-        f"{opening} there is a {claim}.",
-        evidence(result, fit),
-        f"{curve_label(result)} {fit.conclusion.selected}.",
+        f"{opening} {verb}s significantly with dose{adjusted} (dose-response signal).",
+        _evidence(result, fit),
+        f"{model_label(result)} {fit.conclusion.selected}.",
         med.LABEL + med.concluded(result, fit.conclusion),
-        f"The MED is the least dose that {med.effect(result)}.",
+        med.definition(result),
     ]
 
 
 def expected_change(result: TrialResult) -> str:
-    """What the test asks whether dose does to survival."""
-    return "lengthens" if result.design.direction == "increasing" else "shortens"
+    """What survival does with dose under the alternative hypothesis."""
+    return "increase" if result.design.direction == "increasing" else "decrease"
 
 
 def adjustments(result: TrialResult) -> str:
@@ -42,9 +41,11 @@ def adjustments(result: TrialResult) -> str:
     return listed(names) if names else ""
 
 
-def curve_label(result: TrialResult) -> str:
-    """The words before the name of the curve."""
-    return "Averaged curve, led by" if result.design.selection == "average" else "Selected curve:"
+def model_label(result: TrialResult) -> str:
+    """The words before the name of the dose-response model."""
+    if result.design.selection == "average":
+        return "Models are averaged; the largest weight is on"
+    return "Selected model:"
 
 
 def shown_p(result: TrialResult, fit: StrategyFit, p: float) -> str:
@@ -60,39 +61,33 @@ def p_statement(result: TrialResult, fit: StrategyFit) -> str:
     return f"p{SPACE}={SPACE}{shown}" if shown[0].isdigit() else f"p{SPACE}{shown}"
 
 
-def evidence(result: TrialResult, fit: StrategyFit) -> str:
+def _evidence(result: TrialResult, fit: StrategyFit) -> str:
     """The p-value and its test."""
-    p, level = p_statement(result, fit), f"one-sided at level {result.design.alpha:g}"
+    p = f"{p_statement(result, fit)} (one-sided, significance level {result.design.alpha:g})"
     if fit.conclusion.test == "nominal":
-        return (
-            f"The nominal test gives {p}, {level}. It rests on the normal approximation, and "
-            "stands in for the permutation test, which was left out."
-        )
+        return f"The nominal test gives {p}. It uses the normal approximation, not permutations."
     sample, used = result.trial.sample, fit.permutations_used
     kind = "exact" if fit.conclusion.exact else "approximate"
-    sentences = [f"The {kind} permutation test gives {p}, {level}."]
+    sentences = [f"The {kind} permutation test gives {p}."]
     if is_at_floor(fit.conclusion.p, used):
-        sentences.append(f"That is a bound: none of {used:,} permutations was as extreme.")
+        sentences.append(f"None of the {used:,} permutations was as extreme as the data.")
     elif fit.conclusion.p <= 1 / sample.assignments:
         units = "subjects" if sample.cluster is None else "clusters"
-        sentences.append(f"So few {units} allow no smaller p.")
+        sentences.append(f"No smaller p-value is possible with so few {units}.")
     if not sample.follow_up_is_alike:
-        sentences.append("The test keeps each arm's follow-up.")
+        sentences.append("The test allows follow-up to differ between the arms.")
     elif not fit.conclusion.exact:
-        sentences.append("It is not exact, because inspection days differ.")
+        sentences.append("It is not exact, because inspection times differ between subjects.")
     return " ".join(sentences)
 
 
 def assumption(result: TrialResult, fit: StrategyFit) -> str:
-    """What the permutation test rests on in this trial."""
+    """What the test assumes in this trial."""
     sample = result.trial.sample
-    assigned = "doses were assigned at random"
-    if sample.cluster is not None:
-        assigned += " to whole clusters"
-    if sample.block is not None:
-        assigned += " within blocks"
+    assigned = "subjects" if sample.cluster is None else "whole clusters"
+    assigned += " were randomised" if sample.block is None else " were randomised within blocks"
     if fit.conclusion.test == "nominal":
-        return "No permutation test was run. The nominal test assumes Weibull times."
+        return "No permutation test was run. The nominal test assumes Weibull survival times."
     if fit.conclusion.exact:
         return (
             "The permutation p-value is exact for any distribution of survival times, provided "
@@ -100,11 +95,12 @@ def assumption(result: TrialResult, fit: StrategyFit) -> str:
         )
     if sample.follow_up_is_alike:
         return (
-            "The permutation p-value is approximate, because inspection days differ between "
-            f"subjects. It assumes that {assigned}, and that when a subject is inspected or "
-            "censored does not depend on dose."
+            "The permutation p-value is approximate, because inspection times differ between "
+            f"subjects. It assumes that {assigned}, and that inspection and censoring times do "
+            "not depend on dose."
         )
     return (
-        "The permutation test keeps each arm's follow-up, and is approximate. It assumes that "
-        f"{assigned}, and that censored subjects were no sicker or healthier than those who stayed."
+        "The permutation p-value is approximate, because follow-up may differ between the arms. "
+        f"It assumes that {assigned}, and that censoring is non-informative: censored subjects "
+        "had the same prognosis as those who stayed in the trial."
     )

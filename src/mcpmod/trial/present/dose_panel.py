@@ -19,7 +19,7 @@ from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
 _CURVE, _MED = look(4)["color"], look(5)["color"]
 _ARROW = 16  # its length in points
-_MED_HEIGHT = 0.04  # of the MED's bar, as a share of the panel
+_MED_HEIGHT = 0.04  # of the MED's bar, as a proportion of the panel
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +28,10 @@ class _DoseAxis:
 
     start: float  # of the curves
     control: float  # where the control's dose stands
-    top: float
+    highest: float
 
     def place(self, doses: Floats) -> Floats:
-        return np.clip(doses, self.control, self.top)
+        return np.clip(doses, self.control, self.highest)
 
 
 def draw_dose_response(axes: Axes, result: TrialResult) -> None:
@@ -41,7 +41,7 @@ def draw_dose_response(axes: Axes, result: TrialResult) -> None:
     axes.set_yscale("log")
     shown = [_draw_arms(axes, axis, fit.estimates)]
     if fit.curve is None:
-        axes.plot([], [], " ", label=f"No signal ({p_statement(result, fit)})")
+        axes.plot([], [], " ", label=f"No dose-response signal ({p_statement(result, fit)})")
     else:
         shown.append(_draw_curve(axes, axis, result, fit, fit.curve))
         _draw_med(axes, axis, fit.conclusion, f"MED: {med.in_brief(result, fit.conclusion)}")
@@ -55,31 +55,31 @@ def draw_dose_response(axes: Axes, result: TrialResult) -> None:
 
 
 def _set_dose_axis(axes: Axes, doses: Floats) -> _DoseAxis:
-    control, top = doses[0], doses[-1]
+    control, highest = doses[0], doses[-1]
     if not is_wide(doses.tolist()):
-        margin = 0.04 * (top - control)
-        axes.set_xlim(control - margin, top + margin)
-        set_ticks(axes.xaxis, doses if _are_apart(doses) else even_ticks(control, top, 7))
-        return _DoseAxis(control, control, top)
+        margin = 0.04 * (highest - control)
+        axes.set_xlim(control - margin, highest + margin)
+        set_ticks(axes.xaxis, doses if _are_apart(doses) else even_ticks(control, highest, 7))
+        return _DoseAxis(control, control, highest)
     axes.set_xscale("log")
     start = control or doses[1] / 10
-    ticks, step = log_ticks(start, top, 7), (top / start) ** 0.05
+    ticks, step = log_ticks(start, highest, 7), (highest / start) ** 0.05
     if control > 0:
-        axes.set_xlim(start / step, top * step)
+        axes.set_xlim(start / step, highest * step)
         set_ticks(axes.xaxis, ticks)
-        return _DoseAxis(start, start, top)
+        return _DoseAxis(start, start, highest)
     zero = start / step**2.4
-    axes.set_xlim(zero / step, top * step)
+    axes.set_xlim(zero / step, highest * step)
     set_ticks(axes.xaxis, ticks)
     axes.set_xticks([zero, *ticks], ["0", *(f"{tick:g}" for tick in ticks)])
     gap = {"facecolor": "white", "linewidth": 0, "pad": 0}
     on_axis = axes.get_xaxis_transform()
     axes.text(start / step**1.2, 0, "//", ha="center", va="center", transform=on_axis, bbox=gap)
-    return _DoseAxis(start, zero, top)
+    return _DoseAxis(start, zero, highest)
 
 
 def _are_apart(doses: Floats) -> bool:
-    """Whether each dose has room for a label of its own."""
+    """Whether each dose has room for a label."""
     letters = max(len(f"{dose:g}") for dose in doses)
     return bool(np.diff(doses).min() > 0.02 * (letters + 1) * np.ptp(doses))
 
@@ -91,7 +91,7 @@ def _draw_arms(axes: Axes, axis: _DoseAxis, estimates: pd.DataFrame) -> Floats:
     has_lower, has_upper = lower > 0, upper < np.inf
     both = has_lower & has_upper
     axes.vlines(x[both], lower[both], upper[both], color="black", zorder=3)
-    axes.plot(x[both], median[both], "o", color="black", zorder=3, label="Arm, with 95% interval")
+    axes.plot(x[both], median[both], "o", color="black", zorder=3, label="Median with 95% CI")
     for which, limit, length in ((~has_upper, lower, _ARROW), (~has_lower, upper, -_ARROW)):
         which = which & (has_lower | has_upper)
         if which.any():
@@ -105,7 +105,7 @@ def _draw_arrows(axes: Axes, x: Floats, limit: Floats, length: float) -> None:
     arrow = {"arrowstyle": "->", "linewidth": 0.8, "shrinkA": 0, "shrinkB": 0}
     for point in zip(x, limit, strict=True):
         axes.annotate("", point, point, xycoords=tip, textcoords="data", arrowprops=arrow)
-    label = "↑  Arm with a lower limit only" if length > 0 else "↓  Arm with an upper limit only"
+    label = "↑  Lower confidence limit only" if length > 0 else "↓  Upper confidence limit only"
     axes.plot([], [], "_", color="black", markersize=6, mew=1, label=label)
 
 
@@ -116,18 +116,28 @@ def _draw_curve(
     needed = curve["median"].iloc[0] * np.exp(SIGNS[result.design.direction] * fit.delta)
     curve = curve[curve.index >= axis.start]
     dose, median = curve.index.to_numpy(), curve["median"].to_numpy()
-    # If the rise of the curve was not seen, its course up to the lowest dose is a guess.
+    # If the curve rises before the lowest active dose, no data show its shape there.
     sure_from = result.trial.doses[1] if fit.conclusion.med_place == "below" else axis.start
     name = fit.conclusion.selected
-    label = f"Average, led by {name}" if result.design.selection == "average" else f"Curve: {name}"
+    label = (
+        f"Model average (largest weight: {name})"
+        if result.design.selection == "average"
+        else f"Model: {name}"
+    )
     sure, guessed = dose >= sure_from, dose <= sure_from
     axes.plot(dose[sure], median[sure], color=_CURVE, linewidth=1.4, label=label)
-    axes.plot(dose[guessed], median[guessed], color=_CURVE, linewidth=1.4, dashes=(1, 1.2))
+    axes.plot(dose[guessed], median[guessed], color=_CURVE, linewidth=1.4, dashes=(1.4, 1.7))
     band = curve[["lower", "upper"]].clip(1e-300, 1e300)
     axes.fill_between(
-        dose, band.lower, band.upper, color=_CURVE, alpha=0.18, linewidth=0, label="95% band"
+        dose,
+        band.lower,
+        band.upper,
+        color=_CURVE,
+        alpha=0.18,
+        linewidth=0,
+        label="95% confidence band",
     )
-    axes.axhline(needed, color=GREY, linestyle="--", label="Effect that defines the MED")
+    axes.axhline(needed, color=GREY, linestyle="--", label="Target effect for the MED")
     return np.append(median, needed)
 
 

@@ -14,7 +14,7 @@ from mcpmod.style import house_style, save
 from mcpmod.trial.present.conclusion import adjustments
 from mcpmod.trial.present.dose_panel import draw_dose_response
 from mcpmod.trial.present.fonts import Fonts, fonts_for
-from mcpmod.trial.present.sections import where_medians_stand
+from mcpmod.trial.present.sections import reference_values
 from mcpmod.trial.present.survival_panels import (
     Arm,
     draw_at_risk,
@@ -138,7 +138,7 @@ def _survival_caption(result: TrialResult) -> Iterator[str]:
 
 def _dose_caption(result: TrialResult) -> Iterator[str]:
     conclusion = result.lead_fit.conclusion
-    place = where_medians_stand(result.trial)
+    place = reference_values(result.trial)
     yield f"C: The fitted medians {place}." if place else "C: The fitted medians."
     if result.trial.sample.cluster is not None:
         yield "Their intervals allow for the clusters."

@@ -28,7 +28,7 @@ class Fonts:
 
 
 def fonts_for(text: str) -> Fonts:
-    """Search only until every character is found, which mostly takes the first font alone."""
+    """Search only until every character is covered, which mostly takes the first font alone."""
     families: list[str] = []
     folders, missing = [], set(printable(text))
     for entry in _candidates():
@@ -36,11 +36,11 @@ def fonts_for(text: str) -> Fonts:
             font = FT2Font(entry.fname)
         except (OSError, RuntimeError):  # removed since Matplotlib listed it, or damaged
             continue
-        found = {sign for sign in missing if font.get_char_index(ord(sign))}
-        if font.scalable and (found or not families):
+        covered = {sign for sign in missing if font.get_char_index(ord(sign))}
+        if font.scalable and (covered or not families):
             families.append(entry.name)
             folders.append(str(Path(entry.fname).parent))
-            missing -= found
+            missing -= covered
         if not missing:
             break
     return Fonts(families, folders, frozenset(missing))
@@ -51,6 +51,6 @@ def _candidates() -> Iterator[FontEntry]:
     yield FontEntry(fname=str(_BUNDLED), name="DejaVu Sans")
     for entry in sorted(fontManager.ttflist, key=lambda entry: entry.fname):
         is_regular = entry.style == "normal" and entry.weight in (400, "normal")
-        is_own = Path(entry.fname).parent != _BUNDLED.parent
-        if is_regular and is_own and "lastresort" not in entry.name.replace(" ", "").lower():
+        is_installed = Path(entry.fname).parent != _BUNDLED.parent
+        if is_regular and is_installed and "lastresort" not in entry.name.replace(" ", "").lower():
             yield entry

@@ -1,10 +1,12 @@
-"""The paragraph of methods: what was done in this very trial, with the works that it cites."""
+"""The methods paragraph: what was done in this trial, with the works that it cites."""
 
 import math
 from collections.abc import Iterator
 
-from mcpmod.presentation.numbers import counted
-from mcpmod.trial.present.conclusion import adjustments
+from mcpmod import __version__
+from mcpmod.presentation.numbers import counted, listed
+from mcpmod.trial.present.conclusion import adjustments, expected_change
+from mcpmod.trial.present.med import effect
 from mcpmod.trial.result import StrategyFit, TrialResult
 
 # By the words with which the paragraph cites them.
@@ -48,29 +50,29 @@ _WORKS = {
     ),
 }
 
-_CORRECTED = "maximum likelihood with a correction for bias (Cox and Snell 1968)"
-_SECOND_ORDER = "a second-order covariance (Magalhães et al. 2021)"
+_CORRECTED = "maximum likelihood with a bias correction (Cox and Snell 1968)"
+_SECOND_ORDER = "a second-order covariance matrix (Magalhães et al. 2021)"
+_EXPECTED = "the covariance matrix from the expected information"
 _ESTIMATORS = {
-    "MLE": "maximum likelihood, with the covariance from the observed information",
+    "MLE": "maximum likelihood, with the covariance matrix from the observed information",
     "MLE2": f"maximum likelihood, with {_SECOND_ORDER}",
-    "BCE": f"{_CORRECTED}, with the covariance from the expected information",
+    "BCE": f"{_CORRECTED}, with {_EXPECTED}",
     "BCE2": f"{_CORRECTED}, with {_SECOND_ORDER}",
-    "Firth": "bias-reduced scores (Firth 1993), with the covariance from the expected information",
+    "Firth": f"bias reduction (Firth 1993), with {_EXPECTED}",
 }
 _SELECTIONS = {
-    "aic": "the one with the least generalised AIC was selected",
-    "max_t": "the one with the largest statistic was selected",
-    "average": "they were averaged with weights from their generalised AIC",
+    "aic": "the model with the smallest generalised Akaike information criterion was selected",
+    "max_t": "the model with the largest contrast statistic was selected",
+    "average": "were averaged with weights from the generalised Akaike information criterion",
 }
 
 
 def methods(result: TrialResult) -> str:
     """For the lead strategy."""
-    fit = result.lead_fit
-    steps = _model, _test, _curve, _intervals
-    sentences = [sentence for step in steps for sentence in step(result, fit)]
-    sentences.append("The plot shows product-limit estimates (Kaplan and Meier 1958).")
-    return " ".join(sentences)
+    steps = _model, _test, _intervals, _curve
+    sentences = [sentence for step in steps for sentence in step(result, result.lead_fit)]
+    sentences.append("Survival curves are product-limit estimates (Kaplan and Meier 1958).")
+    return " ".join([*sentences, f"The analysis used mcpmod version {__version__}."])
 
 
 def references(paragraph: str) -> list[str]:
@@ -80,100 +82,114 @@ def references(paragraph: str) -> list[str]:
 
 def _model(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
     sample, sigma = result.trial.sample, result.design.sigma
-    model = "Survival times were modelled as Weibull, with a scale per dose and one shape 1/σ"
-    if adjusted := adjustments(result):
-        model += f", and with fixed effects on log time for {adjusted}"
-    yield f"{model}."
+    adjusted = f", adjusted for {names} as fixed effects" if (names := adjustments(result)) else ""
+    yield (
+        "Survival times were analysed by Weibull regression, with one scale parameter per dose "
+        f"and a common shape parameter 1/σ{adjusted}."
+    )
     fitted = f"The model was fitted by {_ESTIMATORS[result.lead]}"
     if sample.log_last_seen is None:
-        yield f"{fitted}: the strategy {result.lead} of Diniz et al. 2023."
+        yield f"{fitted} (strategy {result.lead} of Diniz et al. 2023)."
     else:
-        yield f"{fitted}, and with the events between inspections as interval-censored."
-        yield "The corrections of Diniz et al. 2023 assume exact times, and were not used."
+        yield f"{fitted}. Events between inspections were treated as interval-censored."
+        yield "The corrections of Diniz et al. 2023 assume exact event times and were not used."
     if not isinstance(sigma, str):
-        yield f"σ was taken as known, at {sigma:g}."
+        yield f"The parameter σ was fixed at {sigma:g}."
     elif sigma == "jackknife" and result.lead != "MLE":
-        yield "σ was estimated by the jackknife."
+        yield "The parameter σ was estimated by the jackknife."
     else:
-        yield "σ was estimated by maximum likelihood."
+        yield "The parameter σ was estimated by maximum likelihood."
     if result.lead == "MLE":
         return
-    yield f"For the corrections, {result.trial.censoring['text']}."
+    yield f"The small-sample corrections assumed that {result.trial.censoring['text']}."
     is_adjusted = sample.covariates is not None or sample.block is not None
     if is_adjusted and sample.follow_up.kind == "estimated":
-        yield "A subject who died took as its limit the median of that law past its death."
+        yield (
+            "For a subject with an event, the censoring time was taken as the median of that "
+            "distribution, conditional on exceeding the event time."
+        )
 
 
 def _test(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
     sample, design = result.trial.sample, result.design
     yield (
-        "A dose-response signal was tested by MCP-Mod (Bretz et al. 2005; Pinheiro et al. 2014), "
-        f"one-sided at level {design.alpha:g}, with the optimal contrasts of "
-        f"{counted(len(fit.conclusion.candidates), 'candidate curve')}."
+        f"Whether survival {expected_change(result)}s with dose was tested by MCP-Mod (multiple "
+        "comparison procedures and modelling; Bretz et al. 2005; Pinheiro et al. 2014), at a "
+        f"one-sided significance level of {design.alpha:g}, with the optimal contrasts of "
+        f"{counted(len(fit.conclusion.candidates), 'candidate model')} "
+        f"({listed(list(fit.conclusion.candidates.index))})."
     )
     if fit.conclusion.test == "nominal":
-        yield "The p-values were adjusted by the joint normal law of the contrast statistics."
+        yield "P-values were adjusted using the multivariate normal distribution of the statistics."
         return
-    units = "The subjects" if sample.cluster is None else "Whole clusters"
+    units = "subjects" if sample.cluster is None else "whole clusters"
     where = "" if sample.block is None else " within blocks"
     yield (
-        f"{units} were reassigned to the doses at random{where} "
-        f"{result.resampling.permutations:,} times, and each candidate was set against the largest "
-        "statistic of each reassignment (single-step max-t; Westfall and Young 1993)."
+        f"P-values were obtained from {result.resampling.permutations:,} random permutations of "
+        f"the doses among {units}{where}, and were adjusted for multiplicity by the single-step "
+        "max-t method (Westfall and Young 1993)."
     )
     if sample.is_plain:
-        yield "The model was fitted again each time."
+        yield "The Weibull model was refitted for each permutation."
     else:
-        yield "The statistics were contrasts of the subjects' scores from one fit without dose."
+        yield "The test statistics were contrasts of the scores from the model without dose."
     if lost := result.resampling.permutations - fit.permutations_used:
-        yield f"Of the reassignments, {lost:,} could not be analysed and were left out."
+        yield f"Of the permutations, {lost:,} could not be analysed and were excluded."
     if not sample.follow_up_is_alike:
         yield (
-            "Each arm kept its follow-up: censored survival times and unseen ends of follow-up "
-            "were imputed, and only the survival times were reassigned (after Heinze et al. 2003), "
-            "so the test is approximate."
+            "To allow for unequal follow-up, unobserved survival and censoring times were imputed "
+            "and only the survival times were permuted (following Heinze et al. 2003), so the test "
+            "is approximate."
         )
     elif sample.inspections_differ:
-        yield "As inspection days differ between subjects, the test is approximate."
+        yield "The test is approximate, because inspection times differed between subjects."
 
 
 def _curve(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
     if not fit.conclusion.signal:
         return
     yield (
-        "The significant candidates were fitted to the arms' log scales by generalised least "
-        f"squares, and {_SELECTIONS[result.design.selection]}."
+        "The significant candidate models were fitted to the estimated log scale parameters by "
+        f"generalised least squares, and {_SELECTIONS[result.design.selection]}."
     )
     if fit.estimates.log_scale.isna().any():
-        yield "An arm without an estimate stood at the scale that gives its data an even chance."
-    drawn = "log scales and σ" if isinstance(result.design.sigma, str) else "log scales"
+        yield (
+            "An arm without a finite estimate was given the scale parameter at which its data have "
+            "a probability of 50%."
+        )
+    yield f"The minimum effective dose (MED) was defined as the lowest dose with {effect(result)}."
+    drawn = " and σ" if isinstance(result.design.sigma, str) else ""
     yield (
-        "The curve's band and the MED's interval are percentiles of a parametric bootstrap: "
-        f"{result.resampling.draws:,} draws of the {drawn}, each with a new selection among all "
-        "the candidates."
+        "The CI of the MED and the pointwise confidence band of the curve are percentile intervals "
+        f"from {result.resampling.draws:,} parametric bootstrap samples of the log scale "
+        f"parameters{drawn}, with the modelling step repeated over all candidates in each sample."
     )
     if fit.conclusion.med_place == "below":
-        yield "As the MED lies below the active doses, its interval was extended to the control."
+        yield "As the MED was below the lowest active dose, its CI was extended to the control."
 
 
 def _intervals(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
     sample, df = result.trial.sample, fit.degrees_of_freedom
-    quantile = "the normal quantile"
+    distribution = "the normal distribution"
     if math.isfinite(df):
-        quantile = f"Student's t on {df:.1f} degrees of freedom"
-    carried = ", and carry the uncertainty of σ" if isinstance(result.design.sigma, str) else ""
-    yield f"Intervals for medians and ratios are by the delta method with {quantile}{carried}."
-    if result.lead == "MLE" and math.isfinite(df) and carried:
-        yield "They were widened for the downward bias of σ in a small sample."
+        distribution = f"a t distribution with {df:.1f} degrees of freedom"
+    for_sigma = ", allowing for the estimation of σ" if isinstance(result.design.sigma, str) else ""
+    yield (
+        "Two-sided 95% confidence intervals (CIs) for medians, time ratios and hazard ratios were "
+        f"computed by the delta method with {distribution}{for_sigma}."
+    )
+    if result.lead == "MLE" and math.isfinite(df) and for_sigma:
+        yield "They were widened to allow for the downward bias of σ in small samples."
     if sample.block is not None and result.lead != "MLE":
-        yield "Because of the blocks, they rest on the observed information."
+        yield "Because the model has block effects, they were based on the observed information."
     if sample.cluster is not None:
         yield (
-            "Variances were widened for the variation between clusters, estimated from their "
-            f"scores (a design effect of {fit.design_effect:.3g} in a typical arm)."
+            "Variances were inflated for the variation between clusters, estimated from the "
+            f"cluster scores (design effect {fit.design_effect:.2g} in a typical arm)."
         )
     if result.trial.one_sided_arms.any():
         yield (
-            "An arm whose times are bounded from one side only got one limit, from the scale at "
-            "which its data have a chance of 2.5%."
+            "For an arm whose times were all censored on the same side, a one-sided confidence "
+            "limit was obtained from the scale parameter at which its data have a probability of "
+            "2.5%."
         )

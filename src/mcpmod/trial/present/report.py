@@ -76,10 +76,10 @@ def provenance(result: TrialResult) -> Table:
     rows = [["Input", "a DataFrame"]]
     if subjects.source is not None:
         rows = [["Input", subjects.source.name], ["SHA-256 of the file", subjects.source.sha256]]
-    counts = f"{resampling.permutations:,} permutations and {resampling.draws:,} bootstrap draws"
+    counts = f"{resampling.permutations:,} permutations and {resampling.draws:,} bootstrap samples"
     versions = [f"mcpmod {__version__}", f"Python {platform.python_version()}"]
     versions += [f"{package} {version(package)}" for package in _PACKAGES]
-    rows.append(["SHA-256 of the subjects", _digest(subjects)])
+    rows.append(["SHA-256 of the analysed data", _digest(subjects)])
     rows.append(["Seed", f"{resampling.seed}, for {counts}"])
     rows.append(["Versions", ", ".join(versions)])
     return Table([], rows)

@@ -10,11 +10,14 @@ from mcpmod.arrays import Ints
 from mcpmod.presentation.document import Section, Table, render
 from mcpmod.presentation.numbers import (
     counted,
+    decimals_for,
     fixed,
     labelled,
     listed,
     nominal_p,
+    number,
     parameters,
+    rounded,
     with_limits,
 )
 from mcpmod.trial.data import Trial
@@ -22,8 +25,8 @@ from mcpmod.trial.present import med
 from mcpmod.trial.present.conclusion import (
     assumption,
     conclusion,
-    curve_label,
     expected_change,
+    model_label,
     shown_p,
 )
 from mcpmod.trial.result import StrategyFit, TrialResult
@@ -31,8 +34,8 @@ from mcpmod.trial.result import StrategyFit, TrialResult
 _ROLES = {"censor_time": "end of follow-up", "last_seen": "last seen alive"}
 _SOURCES = {
     "column": "from the column '{censor_time}'",
-    "option": "from the option",
-    "data": "from the data",
+    "option": "as specified",
+    "data": "inferred from the data",
 }
 
 
@@ -45,18 +48,18 @@ def as_text(result: TrialResult) -> str:
 
 def sections(result: TrialResult, others: Iterable[str] = ()) -> list[Section]:
     """The data, the lead strategy and any `others` in full, a comparison, and the notes."""
-    found = [_setting(result)]
+    shown = [_setting(result)]
     for name in dict.fromkeys([result.lead, *others]):
-        found.append(_estimates(result, name))
+        shown.append(_estimates(result, name))
         if result.resampling.permutations:
-            found.append(_permutation_test(result, name))
-        found.append(_papers_procedure(result, name))
+            shown.append(_permutation_test(result, name))
+        shown.append(_papers_procedure(result, name))
     if len(result.design.strategies) > 1:
-        found.append(_side_by_side(result))
+        shown.append(_side_by_side(result))
     notes = [*_failures(result), *result.notes]
     notes.append(assumption(result, result.lead_fit))
-    found.append(Section("Notes", notes))
-    return found
+    shown.append(Section("Notes", notes))
+    return shown
 
 
 def _failures(result: TrialResult) -> list[str]:
@@ -71,8 +74,7 @@ def _failures(result: TrialResult) -> list[str]:
 
 def _setting(result: TrialResult) -> Section:
     """All that a reader should check before trusting the rest."""
-    lines = [*_data(result), *_structure(result.trial), *_design(result)]
-    return Section("Data and design", list(lines))
+    return Section("Data and design", [*_data(result), *_structure(result.trial), *_design(result)])
 
 
 def _data(result: TrialResult) -> Iterator[str]:
@@ -84,7 +86,7 @@ def _data(result: TrialResult) -> Iterator[str]:
         if subjects.source.sheet is not None:
             origin += f", sheet '{subjects.source.sheet}'"
     yield (
-        f"Trial of {counted(arms.subjects.sum(), 'subject')} at {len(arms)} doses, with "
+        f"{counted(arms.subjects.sum(), 'subject')} at {len(arms)} doses, with "
         f"{counted(arms.events.sum(), 'event')} and {arms.censored.sum():,} censored{origin}."
     )
     read = [
@@ -98,21 +100,21 @@ def _data(result: TrialResult) -> Iterator[str]:
     if known := [f"{role} in {unit}" for role, unit in units.items() if unit]:
         yield f"Units: {', '.join(known)}."
     source = _SOURCES[trial.censoring["source"]].format_map(subjects.columns)
-    yield f"Censoring limit, {source}: {trial.censoring['text']}."
+    yield f"Censoring, {source}: {trial.censoring['text']}."
 
 
 def _structure(trial: Trial) -> Iterator[str]:
     sample = trial.sample
     if sample.block is not None:
-        yield f"Blocks: {_groups(sample.block)}. Doses are compared within them."
+        yield f"Blocks: {_groups(sample.block)}. Doses are compared within blocks."
     if sample.cluster is not None:
-        yield f"Clusters: {_groups(sample.cluster)}. Each got one dose."
+        yield f"Clusters: {_groups(sample.cluster)}. Each cluster received one dose."
     if sample.log_last_seen is not None:
         between = int(np.sum(sample.event & (sample.lower < sample.log_time)))
         first = int(np.isinf(sample.lower).sum())
         yield (
-            f"Inspections: the time of {between:,} of the events is known only to lie between "
-            f"two inspections or, for {first:,} of them, before the first."
+            f"Inspections: {between:,} of the event times are interval-censored. Of these, "
+            f"{first:,} lie before the first inspection."
         )
 
 
@@ -124,24 +126,23 @@ def _groups(number: Ints) -> str:
 
 def _design(result: TrialResult) -> Iterator[str]:
     design = result.design
-    default = "" if "direction" in design.stated else " (our default; see --direction)"
-    yield (
-        f"Direction: {design.direction}{default}. "
-        f"The test asks if dose {expected_change(result)} survival."
-    )
+    default = "" if "direction" in design.stated else " (default; see --direction)"
+    yield f"Alternative hypothesis{default}: survival {expected_change(result)}s with dose."
     if not result.lead_fit.conclusion.signal:  # else the conclusion has said it
-        yield f"An MED would be the least dose that {med.effect(result)}."
-    default = " (our default; set them in a design file)" if "candidates" in design.defaults else ""
-    guesses = [_candidate(candidate.describe()) for candidate in result.procedure.candidates]
-    yield f"Candidates{default}: {'; '.join(guesses)}."
+        yield med.definition(result)
+    default = " (default; see --design)" if "candidates" in design.defaults else ""
+    models = [_candidate(candidate.describe()) for candidate in result.procedure.candidates]
+    yield f"Candidate models{default}: {'; '.join(models)}."
 
 
 def _candidate(spec: Mapping[str, Any]) -> str:
-    """A candidate's guess, with its shape unless its name says that."""
+    """A candidate's guesstimates, with its shape unless its name says that."""
     hidden = {"name", "bounds"}
     if spec["name"].rstrip("0123456789") == spec["shape"]:
         hidden.add("shape")
-    guess = parameters({key: value for key, value in spec.items() if key not in hidden})
+    guess = parameters(
+        {key: value for key, value in spec.items() if key not in hidden}, "{:.5g}".format
+    )
     return f"{spec['name']} ({guess})" if guess else spec["name"]
 
 
@@ -150,17 +151,17 @@ def _estimates(result: TrialResult, name: str) -> Section:
     fit, trial = result.fits[name], result.trial
     parts: list[str | Table] = [*_legend(result, fit), _arms(result, fit)]
     if trial.terms:
-        parts.append("The effects of the covariates, at any one dose:")
+        parts.append("Effects of the covariates, adjusted for dose:")
         parts.append(_covariates(trial, fit))
-    return Section(f"{name}: estimates", parts)
+    return Section(f"{name}: estimates from the Weibull model", parts)
 
 
-def where_medians_stand(trial: Trial) -> str:
+def reference_values(trial: Trial) -> str:
     """Such as "for weight = 21.3 (its mean) and sex = F"; empty without covariates or blocks."""
     values = {}
     for term in trial.terms:
         at = term.medians_at
-        values[term.covariate] = at if isinstance(at, str) else f"{at:.5g} (its mean)"
+        values[term.covariate] = at if isinstance(at, str) else f"{number(at)} (its mean)"
     places = []
     if values:
         places.append("for " + listed([f"{name} = {at}" for name, at in values.items()]))
@@ -171,30 +172,32 @@ def where_medians_stand(trial: Trial) -> str:
 
 def _legend(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
     trial = result.trial
-    yield f"sigma = {fit.sigma:.6g} (Weibull shape 1/sigma = {1 / fit.sigma:.4g})."
-    yield "Ratios are to the control, and 95% intervals stand in brackets."
+    yield f"sigma = {rounded(fit.sigma)} (Weibull shape 1/sigma = {rounded(1 / fit.sigma)})."
+    yield "Ratios are to the control. Brackets give 95% confidence intervals (CI)."
     if trial.sample.log_last_seen is not None:
         yield "The fit uses the interval-censored likelihood."
     if trial.one_sided_arms.any():
-        yield "Where the data bound a value from one side only, that limit alone is shown."
-    if place := where_medians_stand(trial):
-        yield f"The medians stand {place}."
+        yield "A value after > or < is the only finite limit of its confidence interval."
+    if values := reference_values(trial):
+        yield f"The medians are estimated {values}."
     if trial.sample.cluster is not None:
         yield (
-            f"Clusters multiply a typical arm's variance by {fit.design_effect:.3g} (the design "
-            "effect). The ratios compare subjects from different clusters."
+            f"Clustering multiplies the variance of a typical arm by {fit.design_effect:.2g} (the "
+            "design effect). The ratios compare subjects from different clusters."
         )
 
 
 def _arms(result: TrialResult, fit: StrategyFit) -> Table:
-    subjects, sample = result.trial.subjects, result.trial.sample
-    one_sided, rows = result.trial.one_sided_arms, []
+    trial, rows = result.trial, []
+    one_sided = trial.one_sided_arms
+    decimals = decimals_for(fit.estimates.se[~one_sided].min())
     for arm, (dose, row) in enumerate(fit.estimates.iterrows()):
-        events = f"{sample.events[arm]} of {sample.sizes[arm]}"
-        log_scale = None if one_sided[arm] else row.log_scale
-        ratios = _ratios(row) if arm else ["control", "control"]
-        rows.append([f"{dose:g}", events, fixed(log_scale, 6), _cell(row, "median"), *ratios])
-    dose, median = labelled("dose", subjects.dose_unit), labelled("median", subjects.time_unit)
+        events = f"{trial.sample.events[arm]} of {trial.sample.sizes[arm]}"
+        log_scale = fixed(None if one_sided[arm] else row.log_scale, decimals)
+        ratios = _ratios(row) if arm else ["reference", "reference"]
+        rows.append([f"{dose:g}", events, log_scale, _cell(row, "median"), *ratios])
+    dose = labelled("dose", trial.subjects.dose_unit)
+    median = labelled("median", trial.subjects.time_unit)
     return Table([dose, "events", "log scale", median, "time ratio", "hazard ratio"], rows)
 
 
@@ -203,10 +206,11 @@ def _covariates(trial: Trial, fit: StrategyFit) -> Table:
     for term, (_, row) in zip(trial.terms, fit.covariates.iterrows(), strict=True):
         label = f"{term.covariate}, per unit"
         if term.level is not None:
-            label = f"{term.covariate}: {term.level} against {term.medians_at}"
-        coef = "-" if term.without_events else f"{row.coef:.5g} ({row.se:.5g})"
-        rows.append([label, coef, *_ratios(row)])
-    return Table(["covariate", "on log time (se)", "time ratio", "hazard ratio"], rows)
+            label = f"{term.covariate}: {term.level} versus {term.medians_at}"
+        decimals = decimals_for(row.se)
+        coef = f"{fixed(row.coef, decimals)} ({fixed(row.se, decimals)})"
+        rows.append([label, "-" if term.without_events else coef, *_ratios(row)])
+    return Table(["covariate", "effect on log time (SE)", "time ratio", "hazard ratio"], rows)
 
 
 def _ratios(row: pd.Series) -> list[str]:
@@ -223,19 +227,19 @@ def _permutation_test(result: TrialResult, name: str) -> Section:
     conclusion = fit.conclusion
     statistic = "t" if result.trial.sample.is_plain else "score t"
     rows = [
-        [str(candidate), fixed(row.t, 5), shown_p(result, fit, row.p), _yes(row.significant)]
+        [str(candidate), fixed(row.t, 2), shown_p(result, fit, row.p), _yes(row.significant)]
         for candidate, row in conclusion.candidates.iterrows()
     ]
     parts: list[str | Table] = [
-        f"{fit.permutations_used:,} of {resampling.permutations:,} permutations analysed, "
-        f"seed {resampling.seed}. Each p is adjusted for all the candidates.",
+        f"{fit.permutations_used:,} of {resampling.permutations:,} permutations analysed "
+        f"(seed {resampling.seed}). The p-values are adjusted for multiplicity.",
         Table(["candidate", statistic, "permutation p", "significant"], rows),
     ]
     if conclusion.selected is not None and conclusion.parameters is not None:
-        parts.append(_curve(result, conclusion.selected, conclusion.parameters))
+        parts.append(_model(result, conclusion.selected, conclusion.parameters))
     if name != result.lead:
         parts.append(med.LABEL + med.concluded(result, conclusion))
-    return Section(f"{name}: the permutation test, which the conclusion follows", parts)
+    return Section(f"{name}: permutation test of the contrasts (basis of the conclusion)", parts)
 
 
 def _papers_procedure(result: TrialResult, name: str) -> Section:
@@ -244,42 +248,40 @@ def _papers_procedure(result: TrialResult, name: str) -> Section:
     paper = fit.mcp_mod
     parts: list[str | Table] = [
         _nominal_table(result, fit),
-        f"Critical value: {paper.critical_value:.4f}, by the normal approximation.",
+        f"Critical value: {paper.critical_value:.2f}, by the normal approximation.",
     ]
     if paper.selected is None:
-        parts.append("No dose-response signal, so no curve is selected and there is no MED.")
+        parts.append("There is no dose-response signal, so no model is selected.")
     else:
-        parts.append(_curve(result, paper.selected, paper.parameters[paper.selected]))
+        parts.append(_model(result, paper.selected, paper.parameters[paper.selected]))
         parts.append(med.LABEL + med.of_the_paper(result, fit))
     if (paper.selected is not None) != fit.conclusion.signal:
-        parts.append("The two tests disagree. In a small trial, trust the permutation test.")
-    return Section(
-        f"{name}: the paper's procedure (Diniz et al. 2023), at the nominal critical value", parts
-    )
+        parts.append("The two tests disagree. In a small trial, rely on the permutation test.")
+    return Section(f"{name}: nominal test, as in Diniz et al. (2023)", parts)
 
 
 def _side_by_side(result: TrialResult) -> Section:
     """A row for each strategy that was asked for."""
-    ours, papers = [], []
+    concluded, papers = [], []
     for name in result.design.strategies:
         if name in result.fits:
-            ours.append([name, *_our_row(result, result.fits[name])])
+            concluded.append([name, *_conclusion_row(result, result.fits[name])])
             papers.append([name, *_papers_row(result, result.fits[name])])
         else:
-            ours.append([name, "-", "not analysed", "-"])
+            concluded.append([name, "-", "not analysed", "-"])
             papers.append([name, "-", "-", "-", "not analysed", "-"])
     test = result.lead_fit.conclusion.test
     dose = labelled("MED", result.trial.subjects.dose_unit)
     parts: list[str | Table] = [
-        "Each strategy's conclusion:",
-        Table(["strategy", f"{test} p", "selected", dose], ours),
-        "The paper's procedure:",
-        Table(["strategy", "largest t", "critical", "adjusted p", "selected", dose], papers),
+        "Conclusion by each strategy:",
+        Table(["strategy", f"{test} p", "selected", f"{dose} [95% CI]"], concluded),
+        "Nominal test, as in Diniz et al. (2023):",
+        Table(["strategy", "maximum t", "critical value", "adjusted p", "selected", dose], papers),
     ]
     return Section("Side by side", parts)
 
 
-def _our_row(result: TrialResult, fit: StrategyFit) -> list[str]:
+def _conclusion_row(result: TrialResult, fit: StrategyFit) -> list[str]:
     conclusion = fit.conclusion
     p = shown_p(result, fit, conclusion.p)
     return [p, conclusion.selected or "no signal", med.in_brief(result, conclusion)]
@@ -288,8 +290,8 @@ def _our_row(result: TrialResult, fit: StrategyFit) -> list[str]:
 def _papers_row(result: TrialResult, fit: StrategyFit) -> list[str]:
     paper = fit.mcp_mod
     return [
-        fixed(paper.table.t.max(), 3),
-        fixed(paper.critical_value, 3),
+        fixed(paper.table.t.max(), 2),
+        fixed(paper.critical_value, 2),
         nominal_p(paper.table.p.min(), result.design.alpha),
         paper.selected or "no signal",
         med.of_the_paper_in_brief(result, fit),
@@ -303,14 +305,14 @@ def _nominal_table(result: TrialResult, fit: StrategyFit) -> Table:
         header.append("weight")
     for candidate, row in fit.mcp_mod.table.iterrows():
         p = nominal_p(row.p, result.design.alpha)
-        rows.append([str(candidate), fixed(row.t, 5), p, _yes(row.significant), fixed(row.aic, 2)])
+        rows.append([str(candidate), fixed(row.t, 2), p, _yes(row.significant), fixed(row.aic, 1)])
         if averaged:
-            rows[-1].append(fixed(row.weight, 3))
+            rows[-1].append(fixed(row.weight, 2))
     return Table(header, rows)
 
 
-def _curve(result: TrialResult, selected: str, values: Mapping[str, float]) -> str:
-    return f"{curve_label(result)} {selected} ({parameters(values)}), on the log scale."
+def _model(result: TrialResult, selected: str, values: Mapping[str, float]) -> str:
+    return f"{model_label(result)} {selected} ({parameters(values)}), on the log scale."
 
 
 def _yes(significant: bool) -> str:
