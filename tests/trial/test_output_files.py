@@ -33,6 +33,11 @@ def drawn(analysis, monkeypatch):
     return figures[0].axes
 
 
+def dashes(line):
+    """Matplotlib has no public way to read them."""
+    return tuple(line._dash_pattern[1] or ())  # noqa: SLF001
+
+
 def pages(path):
     return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
 
@@ -44,14 +49,14 @@ def test_kaplan_meier_is_that_of_scipy():
     for arm in split_arms(result_of(trial)):
         rows = trial[trial.dose == arm.dose]
         curve = stats.ecdf(stats.CensoredData.right_censored(rows.time, ~rows.event)).sf
-        assert_allclose(arm.seen(times), curve.evaluate(times), atol=1e-12)
+        assert_allclose(arm.observed(times), curve.evaluate(times), atol=1e-12)
         assert arm.at_risk(times).tolist() == [(rows.time >= time).sum() for time in times]
 
 
 def test_fitted_curves_average_over_covariates_and_blocks():
     """The litters spread the times far more than σ does, so one Weibull curve would miss."""
     whole = pooled(split_arms(result_of(litters(), {"covariates": ["sex"]}, block="litter")))
-    assert np.abs(whole.seen(whole.time) - np.exp(-whole.time)).max() < 0.1
+    assert np.abs(whole.observed(whole.time) - np.exp(-whole.time)).max() < 0.1
 
 
 def test_the_fitted_curve_passes_through_the_median():
@@ -73,7 +78,7 @@ def test_one_sided_arms_are_arrows_and_the_med_has_one_limit(monkeypatch):
     analysis = analyse(protected())
     survival, at_risk, _, response = drawn(analysis, monkeypatch)
     assert survival.get_xscale() == response.get_xscale() == "linear"
-    assert sum(line.is_dashed() for line in survival.lines) == 1
+    assert sum(line.get_gid() == "fit" for line in survival.lines) == 1
     limits = analysis.fits["Firth"].estimates.median_lower.iloc[1:]
     assert [arrow.xy for arrow in response.texts] == list(limits.items())
     assert "MED: upper confidence limit 1" in response.get_legend_handles_labels()[1]
@@ -87,7 +92,18 @@ def test_every_arm_can_be_told_from_the_others_in_its_panel(count, monkeypatch):
     doses = [label.get_text() for table in tables for label in table.get_yticklabels()]
     assert doses == [str(dose) for dose in range(count)]
     for table in tables:
-        assert len({line.get_marker() for line in table.lines}) == len(table.get_yticklabels())
+        assert len({dashes(line) for line in table.lines}) == len(table.get_yticklabels())
+
+
+def test_the_only_marks_on_the_survival_curves_are_ticks_at_censoring_times(monkeypatch):
+    trial = simulated().assign(event=np.arange(48) % 5 > 0)
+    survival, key, *_ = drawn(analyse(trial, permutations=0), monkeypatch)
+    marked = [line for line in survival.lines if line.get_marker() != "None"]
+    assert {line.get_marker() for line in marked} == {"|"}
+    ticks = np.concatenate([line.get_xdata() for line in marked])
+    assert_allclose(np.sort(ticks), np.sort(trial.time[~trial.event]))
+    steps = [line for line in survival.lines if line.get_drawstyle() == "steps-post"]
+    assert [dashes(line) for line in steps] == [dashes(line) for line in key.lines]
 
 
 def test_the_report_holds_all_that_a_colleague_needs(tmp_path, capsys):
@@ -151,5 +167,5 @@ def test_a_fitted_curve_stops_where_its_arm_was_ended(monkeypatch):
     trial = trial.assign(time=np.minimum(trial.time, end), event=trial.time < end)
     trial.loc[trial.time.eq(15).idxmax(), "event"] = True  # a death found at the end
     survival, *_ = drawn(analyse(trial, permutations=0), monkeypatch)
-    ends = [line.get_xdata().max() for line in survival.lines if line.is_dashed()]
+    ends = [line.get_xdata().max() for line in survival.lines if line.get_gid() == "fit"]
     assert ends == [15, trial.time.max()]

@@ -9,13 +9,15 @@ import matplotlib
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
-from mcpmod.presentation.numbers import labelled
+from mcpmod.presentation.numbers import SPACE, labelled
 from mcpmod.style import house_style, save
 from mcpmod.trial.present.conclusion import adjustments
 from mcpmod.trial.present.dose_panel import draw_dose_response
 from mcpmod.trial.present.fonts import Fonts, fonts_for
 from mcpmod.trial.present.sections import reference_values
 from mcpmod.trial.present.survival_panels import (
+    FITTED,
+    LINE_TYPES,
     Arm,
     draw_at_risk,
     draw_survival,
@@ -25,7 +27,6 @@ from mcpmod.trial.present.survival_panels import (
 )
 from mcpmod.trial.result import TrialResult
 
-_LOOKS = 7  # the arms that one panel can tell apart
 _WIDTH, _LINE, _LOWER_HEIGHT = 7.0, 0.125, 2.7  # inches
 _TITLE = {"x": 0.005, "ha": "left", "family": "DejaVu Sans", "weight": "bold", "size": 8}
 
@@ -38,13 +39,14 @@ def save_plot(result: TrialResult, path: str | Path, with_caption: bool = True) 
     lines = textwrap.wrap(fonts.spell(words), 140) if with_caption else []
     with house_style():
         matplotlib.rcParams["font.family"] = fonts.families
+        matplotlib.rcParams["lines.scale_dashes"] = False  # an arm's thick and thin lines match
         matplotlib.rcParams["svg.hashsalt"] = "mcpmod"  # so that a rerun gives the same bytes
         save(_figure(result, fonts, lines), path)
 
 
 def _figure(result: TrialResult, fonts: Fonts, lines: list[str]) -> Figure:
     count = len(result.arms)
-    panels = math.ceil(count / _LOOKS)
+    panels = math.ceil(count / len(LINE_TYPES))
     if panels == 5:  # three by two
         panels = 6
     size = math.ceil(count / panels)
@@ -57,7 +59,7 @@ def _figure(result: TrialResult, fonts: Fonts, lines: list[str]) -> Figure:
     figure = Figure(figsize=(_WIDTH, sum(heights)), layout="constrained")
     grid = figure.add_gridspec(3, 2, height_ratios=heights, width_ratios=[2, 3])
     _survival(figure.add_subfigure(grid[0, :]), result, groups, rows, curve_height, fonts)
-    _check(figure.add_subfigure(grid[1, 0]), result, arms)
+    _check(figure.add_subfigure(grid[1, 0]), result, arms, fonts)
     _dose_response(figure.add_subfigure(grid[1, 1]), result, fonts)
     figure.text(0.005, 0.005, "\n".join(lines), size=6.5, va="bottom", linespacing=1.2)
     return figure
@@ -85,21 +87,25 @@ def _survival(
         draw_survival(curves, arms, axis)
         draw_at_risk(table, arms, axis, size)
         curves.set_xlabel(f"{time}, log scale" if axis.is_log else time, labelpad=1)
-        table.set_title(f"At risk, by {dose}", loc="left", size=6.5)
+        table.set_title(f"Number at risk, by {dose}", loc="left", size=6.5)
         if column == 0:
-            curves.set_ylabel("Share surviving")
+            curves.set_ylabel("Survival probability")
     part.suptitle("A  Survival", **_TITLE)
     keys = {
-        "Kaplan–Meier": Line2D([], [], color="black", linewidth=1),
+        "Kaplan–Meier": Line2D([], [], color="black", linewidth=1.3),
         "Censored": Line2D([], [], color="black", linestyle="none", marker="|", markersize=6),
-        f"Weibull fit ({result.lead})": Line2D([], [], color="black", dashes=(3, 2)),
+        f"Weibull fit ({result.lead})": Line2D([], [], color="black", **FITTED),
     }
     part.legend(keys.values(), keys, loc="upper right", ncols=3, borderaxespad=0, handlelength=2)
 
 
-def _check(part: SubFigure, result: TrialResult, arms: Sequence[Arm]) -> None:
-    part.suptitle("B  Check of the Weibull fit", **_TITLE)
+def _check(part: SubFigure, result: TrialResult, arms: Sequence[Arm], fonts: Fonts) -> None:
+    part.suptitle("B  Check of the Weibull model", **_TITLE)
     draw_weibull_check(part.add_subplot(), arms, result.trial.sample.log_last_seen is not None)
+    if len(arms) <= len(LINE_TYPES):  # beyond that, the markers repeat
+        title = fonts.spell(labelled("Dose", result.trial.subjects.dose_unit))
+        sizes = {"fontsize": 6.5, "title_fontsize": 6.5, "handlelength": 0.5, "columnspacing": 1.2}
+        part.legend(title=title, loc="outside lower center", ncols=5, **sizes)
 
 
 def _dose_response(part: SubFigure, result: TrialResult, fonts: Fonts) -> None:
@@ -108,7 +114,7 @@ def _dose_response(part: SubFigure, result: TrialResult, fonts: Fonts) -> None:
     draw_dose_response(axes, result)
     dose = fonts.spell(labelled("Dose", subjects.dose_unit))
     axes.set_xlabel(f"{dose}, log scale" if axes.get_xscale() == "log" else dose, labelpad=1)
-    axes.set_ylabel(fonts.spell(labelled("Median time", subjects.time_unit)) + ", log scale")
+    axes.set_ylabel(fonts.spell(labelled("Median survival", subjects.time_unit)) + ", log scale")
     handles, labels = axes.get_legend_handles_labels()
     labels = [textwrap.fill(fonts.spell(label), 34) for label in labels]
     part.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=2, fontsize=6.5)
@@ -116,38 +122,44 @@ def _dose_response(part: SubFigure, result: TrialResult, fonts: Fonts) -> None:
 
 def caption(result: TrialResult) -> str:
     """One paragraph for the three panels."""
-    check = "B: If the model holds, the points follow the diagonal, loosely where few have died."
+    check = (
+        f"B:{SPACE}Kaplan–Meier against fitted event probabilities, on the complementary log-log "
+        "scale. If the model holds, the points follow the diagonal, with more scatter at the left."
+    )
     return " ".join([*_survival_caption(result), check, *_dose_caption(result)])
 
 
 def _survival_caption(result: TrialResult) -> Iterator[str]:
     sample = result.trial.sample
-    yield f"A: Survival as seen, and as fitted by the strategy {result.lead}."
+    yield (
+        "A: Kaplan–Meier estimates (steps, with ticks at censoring times) and fitted Weibull "
+        f"survival functions (thin curves; strategy {result.lead})."
+    )
     if adjusted := adjustments(result):
         yield (
-            f"The steps are not adjusted for {adjusted}, so each fitted curve is the average of "
-            "those of the arm's own subjects."
+            f"The Kaplan–Meier estimates are not adjusted for {adjusted}, so each fitted curve is "
+            "averaged over the subjects of its arm."
         )
     if sample.inspections_differ:
-        yield "The steps fall when a death was found, so they lag behind the fit, in B too."
+        yield "Events are plotted when they were found, so the steps lag behind the fit, also in B."
     elif sample.log_last_seen is not None:
-        yield "The steps fall when a death was found, so the fit should meet their lower corners."
+        yield "Events are plotted when they were found, so the fit should meet the lower corners."
     if result.trial.one_sided_arms.any():
-        yield "An arm that the data bound from one side only has no fitted curve."
+        yield "An arm whose times are all censored on the same side has no fitted curve."
 
 
 def _dose_caption(result: TrialResult) -> Iterator[str]:
-    conclusion = result.lead_fit.conclusion
-    place = reference_values(result.trial)
-    yield f"C: The fitted medians {place}." if place else "C: The fitted medians."
+    conclusion, values = result.lead_fit.conclusion, reference_values(result.trial)
+    medians = f"Fitted median survival times {values}".strip()
+    yield f"C:{SPACE}{medians}, with 95% confidence intervals (CI)."
     if result.trial.sample.cluster is not None:
-        yield "Their intervals allow for the clusters."
+        yield "The intervals allow for clustering."
     if conclusion.signal:
         yield (
-            "The band is pointwise. The bar at the foot is the 95% interval of the minimum "
-            "effective dose (MED), with an arrowhead where it is open."
+            "The confidence band is pointwise. The horizontal bar is the 95% CI of the minimum "
+            "effective dose (MED); an arrowhead marks an end without a confidence limit."
         )
     if conclusion.signal and result.trial.one_sided_arms.any():
-        yield "Near an arm's arrow, the true curve could lie past the band on that side."
+        yield "Near an arm with an arrow, the true curve could lie beyond the band on that side."
     if conclusion.med_place == "below":
-        yield "The curve is dotted where it reaches the effect, as no dose was tried there."
+        yield "The curve is dotted below the lowest active dose, where there are no data."

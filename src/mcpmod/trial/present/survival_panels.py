@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.style import GREY, look
@@ -17,8 +17,18 @@ from mcpmod.trial.present.ticks import even_ticks, log_ticks, set_ticks
 from mcpmod.trial.result import TrialResult
 
 _MOST_SCALES = 500  # quantiles that stand for the fitted scales of a large arm
-_WIDE = 30  # the last time over that of the first quarter of deaths, past which the axis is log
-_MARK_EVERY = 75  # points of the grid
+_WIDE = 30  # the last time over the first quartile of events, past which the axis is log
+# Dashes and gaps in points: one pattern for each arm of a panel, so that they differ in grey print.
+LINE_TYPES = [
+    (),
+    (5, 2),
+    (1.3, 1.3),
+    (6.5, 1.6, 1.3, 1.6),
+    (2.6, 2.6),
+    (12, 2.6),
+    (5, 1.3, 1.3, 1.3, 1.3, 1.3),
+]
+FITTED: dict[str, Any] = {"linewidth": 0.5, "alpha": 0.8}
 _PERCENTS = np.array([0.01, 0.1, 1, 5, 20, 50, 90, 99.9])
 _MOST_POINTS = 150  # of an arm
 
@@ -30,38 +40,44 @@ class Arm:
     dose: float
     time: Floats
     event: Flags
-    log_scales: Floats | None  # fitted, by subject; None if the data bound them from one side
+    log_scales: Floats | None  # fitted, by subject; None if the arm has no finite estimate
     sigma: float
-    style: dict[str, Any]  # its colour and marker
+    number: int  # which decides its colour, line type and marker
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """The style of its curves."""
+        dashes = LINE_TYPES[self.number % len(LINE_TYPES)]
+        return {"color": look(self.number)["color"], "dashes": dashes, "linewidth": 1.3}
 
     def at_risk(self, times: Floats) -> Ints:
-        """The subjects whose death or censoring was not recorded before these times."""
+        """The subjects whose event or censoring was not recorded before these times."""
         return len(self.time) - np.searchsorted(self.time, times)
 
     @cached_property
     def steps(self) -> tuple[Floats, Floats]:
-        """The times of death, and the Kaplan–Meier estimate just after each."""
+        """The event times, and the Kaplan–Meier estimate just after each."""
         order = events_first(self.time, self.event)
         died = self.event[order]
         times, deaths = np.unique(self.time[order][died], return_counts=True)
         return times, kaplan_meier(died)[died][np.cumsum(deaths) - 1]
 
-    def seen(self, times: Floats) -> Floats:
+    def observed(self, times: Floats) -> Floats:
         """The Kaplan–Meier estimate at any times."""
-        deaths, share = self.steps
-        return np.append(1.0, share)[np.searchsorted(deaths, times, side="right")]
+        deaths, survival = self.steps
+        return np.append(1.0, survival)[np.searchsorted(deaths, times, side="right")]
 
     def fitted(self, times: Floats) -> Floats:
-        """The fitted curves of the arm's own subjects, averaged: what Kaplan–Meier estimates."""
+        """The fitted curves of the arm's subjects, averaged: what Kaplan–Meier estimates."""
         assert self.log_scales is not None
         scales = self.log_scales
         if len(scales) > _MOST_SCALES:
             levels = (np.arange(_MOST_SCALES) + 0.5) / _MOST_SCALES
             scales = np.quantile(scales, levels, method="inverted_cdf")
-        log_time, alive = np.log(times), np.zeros(len(times))
+        log_time, survival = np.log(times), np.zeros(len(times))
         for scale, count in zip(*np.unique(scales, return_counts=True), strict=True):
-            alive += count * np.exp(-np.exp(np.minimum((log_time - scale) / self.sigma, 50)))
-        return alive / len(scales)
+            survival += count * np.exp(-np.exp(np.minimum((log_time - scale) / self.sigma, 50)))
+        return survival / len(scales)
 
 
 def split_arms(result: TrialResult) -> list[Arm]:
@@ -70,10 +86,10 @@ def split_arms(result: TrialResult) -> list[Arm]:
     one_sided = trial.one_sided_arms
     arms = []
     for index, dose in enumerate(trial.doses):
-        own = trial.sample.arm == index
-        scales = None if one_sided[index] else fit.log_scales[own]
-        time, event = trial.time[own], trial.sample.event[own]
-        arms.append(Arm(dose, time, event, scales, fit.sigma, look(index, linestyle="none")))
+        members = trial.sample.arm == index
+        scales = None if one_sided[index] else fit.log_scales[members]
+        time, event = trial.time[members], trial.sample.event[members]
+        arms.append(Arm(dose, time, event, scales, fit.sigma, index))
     return arms
 
 
@@ -82,15 +98,15 @@ def pooled(arms: Sequence[Arm]) -> Arm:
 
     Under the model those are standard exponential, and censored where the times are.
     """
-    alive = np.concatenate([arm.fitted(arm.time) for arm in arms])
-    hazard = -np.log(np.clip(alive, 1e-30, 1 - 1e-12))
+    survival = np.concatenate([arm.fitted(arm.time) for arm in arms])
+    hazard = -np.log(np.clip(survival, 1e-30, 1 - 1e-12))
     event, order = np.concatenate([arm.event for arm in arms]), np.argsort(hazard)
-    return Arm(np.nan, hazard[order], event[order], np.zeros(1), 1.0, {})
+    return Arm(np.nan, hazard[order], event[order], np.zeros(1), 1.0, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class TimeAxis:
-    """What all the panels share."""
+    """What all the panels survival."""
 
     is_log: bool
     grid: Floats
@@ -98,7 +114,7 @@ class TimeAxis:
 
 
 def time_axis(trial: Trial, most_ticks: int) -> TimeAxis:
-    """A log axis if a plain one would crowd many deaths into its corner."""
+    """A log axis if a plain one would crowd many events into its corner."""
     first, last = trial.time.min(), trial.time.max()
     if last > _WIDE * np.quantile(trial.time[trial.sample.event], 0.25):
         grid = np.geomspace(first / 2, last, 300)
@@ -107,23 +123,22 @@ def time_axis(trial: Trial, most_ticks: int) -> TimeAxis:
 
 
 def draw_survival(axes: Axes, arms: Sequence[Arm], axis: TimeAxis) -> None:
-    """Markers on the steps tell the arms apart in grey."""
-    for index, arm in enumerate(arms):
-        colour = arm.style["color"]
+    """Steps with a tick at each censoring time, and the fit as a thin smooth curve."""
+    for arm in arms:
         times = np.concatenate([axis.grid[:1], arm.steps[0], arm.time[-1:]])
-        axes.step(times, arm.seen(times), where="post", color=colour, linewidth=1)
-        markers = _markers(arm, axis, (index + 0.5) / len(arms))
-        axes.plot(*markers, **arm.style, markersize=4)
+        axes.step(times, arm.observed(times), where="post", **arm.line)
         censored = np.unique(arm.time[~arm.event])
         if len(censored) > len(axis.grid):  # closer marks would only swell the file
             _, first = np.unique(np.searchsorted(axis.grid, censored), return_index=True)
             censored = censored[first]
-        axes.plot(censored, arm.seen(censored), "|", color=colour, markersize=6, mew=0.9)
+        axes.plot(
+            censored, arm.observed(censored), "|", color=arm.line["color"], markersize=6, mew=0.9
+        )
         if arm.log_scales is not None:
             # Past the end of an arm's follow-up, its curve would be an extrapolation.
             has_survivors = arm.steps[1][-1] > 0
             times = np.minimum(axis.grid, arm.time[-1]) if has_survivors else axis.grid
-            axes.plot(times, arm.fitted(times), color=colour, dashes=(3, 2), linewidth=0.7)
+            axes.plot(times, arm.fitted(times), **arm.line | FITTED, zorder=1.9, gid="fit")
     if axis.is_log:
         axes.set_xscale("log")
         axes.set_xlim(axis.grid[0], axis.grid[-1] * 1.15)
@@ -133,45 +148,39 @@ def draw_survival(axes: Axes, arms: Sequence[Arm], axis: TimeAxis) -> None:
     set_ticks(axes.xaxis, axis.ticks)
 
 
-def _markers(arm: Arm, axis: TimeAxis, shift: float) -> tuple[Floats, Floats]:
-    """At even steps of time and on the largest drop, each arm's shifted against the others'."""
-    times = axis.grid[int(_MARK_EVERY * shift) :: _MARK_EVERY]
-    times = times[times <= arm.time[-1]]
-    deaths, alive = arm.steps
-    drops = -np.diff(alive, prepend=1.0)
-    largest = np.argsort(drops)[-1:]
-    on_drop = alive[largest] + drops[largest] * (0.75 - shift / 2)
-    return np.append(times, deaths[largest]), np.append(arm.seen(times), on_drop)
-
-
 def draw_at_risk(axes: Axes, arms: Sequence[Arm], axis: TimeAxis, rows: int) -> None:
-    """A row for each arm, which opens with its marker and dose, and so is the legend too."""
-    margin = axes.get_yaxis_transform()
+    """A row for each arm, which opens with its dose and line type, and so is the legend too."""
+    left_edge = ScaledTranslation(0, 0, axes.transAxes)  # type: ignore[arg-type]
+    margin = blended_transform_factory(axes.figure.dpi_scale_trans + left_edge, axes.transData)
     for row, arm in enumerate(arms):
         for time, count in zip(axis.ticks, arm.at_risk(axis.ticks), strict=True):
             axes.text(time, row, str(count), ha="center", va="center", size=6.5, in_layout=False)
-        beside = offset_copy(margin, axes.get_figure(root=True), x=-17, units="points")
-        axes.plot(0, row, **arm.style, markersize=4, transform=beside, clip_on=False)
+        axes.plot([-0.5, -0.15], [row] * 2, **arm.line, transform=margin, clip_on=False)
     axes.set_ylim(rows - 0.5, -0.5)
     axes.set_yticks(range(len(arms)), [f"{arm.dose:g}" for arm in arms])
-    axes.tick_params(left=False, bottom=False, labelbottom=False, pad=22)
+    axes.tick_params(left=False, bottom=False, labelbottom=False, pad=39)
     axes.spines[:].set_visible(False)
     axes.grid(False)
 
 
 def draw_weibull_check(axes: Axes, arms: Sequence[Arm], at_inspections: bool) -> None:
-    """A point for each time of death in an arm. A small arm scatters, so a line pools them."""
+    """The Kaplan–Meier event probability against the fitted one, on the Weibull plot's scale.
+
+    A plain Weibull plot bends under covariates or blocks even if the model holds. Here all arms
+    follow one diagonal whenever it holds. A small arm scatters, so a line pools them.
+    """
     arms = [arm for arm in arms if arm.log_scales is not None]
     drawn = [_scale(np.array([0.8, 0.1]))]
     for arm in arms:
-        fitted, seen = _points(arm, at_inspections)
-        axes.plot(fitted, seen, **arm.style, markersize=2.6, alpha=0.7)
-        drawn += [fitted, seen]
+        fitted, observed = _points(arm, at_inspections)
+        style = look(arm.number, linestyle="none", markersize=2.6, alpha=0.7)
+        axes.plot(fitted, observed, **style, label=f"{arm.dose:g}")
+        drawn += [fitted, observed]
     if not at_inspections:  # pooling takes the times as exact
-        fitted, seen = _points(pooled(arms), at_inspections)
-        axes.plot(fitted, seen, color="black", linewidth=1.2, label="All arms pooled")
-        axes.legend(loc="upper left", handlelength=1.5, fontsize=6.5)
-        drawn += [fitted, seen]
+        fitted, observed = _points(pooled(arms), at_inspections)
+        line = axes.plot(fitted, observed, color="black", linewidth=1.2)
+        axes.legend(line, ["All arms pooled"], loc="upper left", handlelength=1.5, fontsize=6.5)
+        drawn += [fitted, observed]
     values = np.concatenate(drawn)
     ends = values.min() - 0.3, values.max() + 0.3
     axes.plot(ends, ends, color=GREY, zorder=1)
@@ -179,21 +188,22 @@ def draw_weibull_check(axes: Axes, arms: Sequence[Arm], at_inspections: bool) ->
     labels[0] = f"≤{labels[0]}"
     axes.set_xticks(ticks, labels)
     axes.set_yticks(ticks, labels)
-    axes.set(xlim=ends, ylim=ends, xlabel="Dead by the fit (%)", ylabel="Dead by Kaplan–Meier (%)")
+    axes.set(xlim=ends, xlabel="Fitted event probability (%)")
+    axes.set(ylim=ends, ylabel="Kaplan–Meier estimate (%)")
 
 
 def _points(arm: Arm, at_inspections: bool) -> tuple[Floats, Floats]:
     """An exact time stands at the middle of its step, and an inspection at the foot."""
-    times, alive = arm.steps
+    times, survival = arm.steps
     if not at_inspections:
-        alive = (np.append(1.0, alive[:-1]) + alive) / 2
-    times, alive = times[alive > 0], alive[alive > 0]
+        survival = (np.append(1.0, survival[:-1]) + survival) / 2
+    times, survival = times[survival > 0], survival[survival > 0]
     if len(times) > _MOST_POINTS:
         kept = np.unique(np.geomspace(1, len(times), _MOST_POINTS).round().astype(int)) - 1
-        times, alive = times[kept], alive[kept]
-    return _scale(arm.fitted(times)), _scale(alive)
+        times, survival = times[kept], survival[kept]
+    return _scale(arm.fitted(times)), _scale(survival)
 
 
-def _scale(alive: Floats) -> Floats:
-    """One very early death stands at the first tick, or it would squeeze all the others."""
-    return np.log(-np.log(np.clip(alive, 1e-30, 1 - _PERCENTS[0] / 100)))
+def _scale(survival: Floats) -> Floats:
+    """One very early event is drawn at the first tick, or it would squeeze all the others."""
+    return np.log(-np.log(np.clip(survival, 1e-30, 1 - _PERCENTS[0] / 100)))
