@@ -1,4 +1,4 @@
-# Six doses, a wide set of candidates, and a dose averaged over the significant models.
+# Six doses, a wide set of candidate models, and an MED averaged over the significant models.
 #   snakemake --cores 2 study_averaging --configfile examples/averaging.yaml
 studies:
   averaging:

@@ -16,8 +16,8 @@ SIGMA, CONTROL_MEDIAN, TIME_RATIO, ED50, END = 0.3, 24, 1.6, 15, 60
 def mice(doses: list[int], n_per_dose: int, rng: np.random.Generator) -> pd.DataFrame:
     """One row for each mouse."""
     dose = np.repeat(doses, n_per_dose)
-    share = dose / (ED50 + dose) / (100 / (ED50 + 100))  # of the effect at 100 mg/kg
-    median = CONTROL_MEDIAN * TIME_RATIO**share
+    fraction = dose / (ED50 + dose) / (100 / (ED50 + 100))  # of the effect at 100 mg/kg
+    median = CONTROL_MEDIAN * TIME_RATIO**fraction
     death = median * (rng.exponential(size=len(dose)) / np.log(2)) ** SIGMA
     return pd.DataFrame(
         {

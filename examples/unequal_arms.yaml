@@ -1,4 +1,4 @@
-# A toxicology study: dose shortens life, the control arm is doubled, and follow-up is two years.
+# A toxicology study: dose shortens survival, the control arm is doubled, and follow-up is two years.
 #   snakemake --cores 2 study_toxicology --configfile examples/unequal_arms.yaml
 studies:
   toxicology:

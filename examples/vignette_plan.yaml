@@ -3,7 +3,7 @@
 doses: [0, 0.05, 0.2, 0.5, 1]
 allocation: [2, 1, 1, 1, 2]
 sigma: 1 # exponential times
-control_median: 1.155245 # log 2 over the hazard of 0.6 a year
+control_median: 1.155245 # log(2) divided by the hazard of 0.6 per year
 censoring: { accrual: 2, time: 4 }
 max_effect: { hazard_ratio: 2 }
 delta: { hazard_ratio: 1.5 } # our choice; the power does not depend on it
