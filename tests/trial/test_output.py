@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+import yaml
 from helpers import ROOT, STRATEGIES
 from shown_trials import analyse, cages, inspected, litters, protected, simulated
 
@@ -129,6 +130,12 @@ def test_covariates_blocks_and_units_reach_the_text_and_the_json():
 def test_the_effect_of_the_med_is_stated_in_the_direction_of_the_test(direction, delta, words):
     analysis = analyse(simulated(), {"direction": direction, "delta": delta}, permutations=0)
     assert f"The MED is the lowest dose with a {words} versus control." in flowing(analysis)
+
+
+def test_the_manual_lists_every_warning():
+    texts = yaml.safe_load((ROOT / "src/mcpmod/trial/warnings.yaml").read_bytes())
+    page = (ROOT / "docs/analyze.md").read_text(encoding="utf-8")
+    assert len(texts) > 20 and [code for code in texts if f"`{code}`" not in page] == []
 
 
 def test_clusters_are_explained():

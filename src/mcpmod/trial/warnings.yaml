@@ -1,0 +1,96 @@
+# The text of each warning: what was observed, why it matters and what to do.
+# warnings.py says when each is given, and fills in the fields.
+too_few_subjects: >-
+  There are too few subjects: they can be allocated to the doses in only {ways:.0f} ways, so no
+  permutation p-value can be below {smallest_p:.2g}. The test cannot be significant at level
+  {alpha:g}. The trial needs more subjects.
+too_few_clusters: >-
+  There are too few clusters: they can be allocated to the doses in only {ways:.0f} ways, so no
+  permutation p-value can be below {smallest_p:.2g}. The test cannot be significant at level
+  {alpha:g}. The trial needs more clusters.
+too_few_permutations: >-
+  Only {used} permutations were analysed, so the test cannot be significant at level {alpha:g}.
+  Increase --permutations.
+nominal_test_of_clusters: >-
+  The nominal test treats the variance between clusters as known, which inflates its type I error
+  rate when there are few clusters. Leave --permutations at its default.
+few_clusters: >-
+  The variance between clusters is estimated with only {df:.1f} degrees of freedom. The confidence
+  intervals allow for this, but can still be somewhat too narrow if the clusters differ in size or
+  follow-up. A trial with more and smaller clusters would avoid this.
+inspections_differ: >-
+  Not all subjects were inspected at the same times. The fit allows for this, but the permutation
+  test is exact only if the inspection times do not depend on dose. Check that no arm was inspected
+  more often than another.
+follow_up_differs: >-
+  Follow-up ends earlier in some arms than in others (p {p}). The analysis allows for this, but no
+  test is exact. All results assume that censored subjects had the same prognosis as those who
+  stayed in the trial, so check why they were censored.
+shape_differs: >-
+  The variability of log survival time differs between the arms (p {p}), but the model assumes a
+  common Weibull shape. One ratio per arm then describes only part of the effect, and the confidence
+  intervals may be too narrow. Compare the Kaplan–Meier curves (--plot), and report them too.
+poor_weibull_fit: >-
+  The survival times depart from a Weibull distribution (p {p}). A permutation test remains valid,
+  but the medians, ratios, MED and their confidence intervals rely on that distribution. See panel B
+  of the plot (--plot), and report Kaplan–Meier estimates too.
+heavy_ties: >-
+  Many event times are tied ({value:.0%} of all pairs), but the model treats them as exact. If
+  events were found at inspections, sigma and the ratios are biased. Give the time at which each
+  subject was last seen alive with --last-seen-column.
+poor_curve_fit: >-
+  The selected dose-response model shows lack of fit (p {p}), so the MED is unreliable. Use the
+  ratios of the individual arms, and see the plot (--plot) for a shape that the candidate models
+  lack.
+other_direction: >-
+  Survival appears to {opposite} with dose (p {p}), but the one-sided test looks only in the
+  opposite direction. The absence of a signal therefore does not mean no effect. If you had planned
+  to test for this direction, give --direction {other}.
+other_pattern: >-
+  Survival differs between the arms (p {p}), but in a pattern that matches no candidate model. The
+  absence of a signal therefore does not mean no effect. See the ratios of the individual arms, and
+  check that the doses are labelled correctly. A model chosen after seeing these data needs a new
+  trial to test it.
+arm_without_events: >-
+  There were no events at {doses}. The medians and ratios there have a one-sided confidence limit
+  only, and the fitted curve may be too low. Report these limits. A point estimate would need longer
+  follow-up.
+arm_dead_at_first_inspection: >-
+  At {doses}, all subjects had the event before the first inspection. The medians and ratios there
+  have a one-sided confidence limit only. Report these limits. A point estimate would need earlier
+  inspections.
+median_past_follow_up: >-
+  At {doses}, the estimated median lies beyond the end of follow-up. It is extrapolated from the
+  Weibull model, which the data cannot check there. Prefer the hazard ratio, or the survival
+  probability at the end of follow-up.
+small_for_mle: >-
+  With {events} events, the confidence intervals of MLE (those of R's survreg) have less than 95%
+  coverage. Use Firth, the default strategy.
+level_without_events: >-
+  There were no events where {levels}. That effect has a one-sided confidence limit only, and those
+  subjects carry little information about dose. Merge the level with another, or leave the covariate
+  out.
+covariate_follows_dose: >-
+  The covariate '{name}' is nearly confounded with dose, which explains {proportion:.0%} of its
+  variance. Adjusting for it can mask an effect of dose, and reduces the power of the test. Leave it
+  out if dose could have affected it.
+blocks_without_events: >-
+  In {lost} of the {blocks} blocks, there were no events or all subjects had the event before the
+  first inspection. The effects of those blocks are not estimable, so the medians and the curve are
+  less certain than their confidence intervals show. Report the test and the ratios, which compare
+  subjects within blocks.
+few_doses: >-
+  With {count} doses, the data say little about the shape of the dose-response curve, so an MED
+  between them depends on the candidate models. The test is not affected. To estimate the MED, study
+  four or more doses.
+at_bound: >-
+  The fit of the model {name} lies on a parameter bound ({values}). Between the doses, the curve
+  therefore depends on that bound as well as on the data. For the MED, rely on the confidence
+  interval. The candidate's 'bounds' in a design file set the bound.
+med_below_lowest_dose: >-
+  No dose between {control:g} and {lowest:g} was studied, so the shape of the curve there is unknown
+  and the MED has no lower confidence limit. To estimate it, study doses in that range.
+med_past_top_dose: >-
+  The fitted curve does not reach the target effect by the highest dose ({highest:g}). The MED has
+  no upper confidence limit, and any estimate of it is an extrapolation. To estimate it, study
+  higher doses.
