@@ -4,6 +4,7 @@ The reasons are checked by linear algebra and linear programming, with none of t
 """
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -140,7 +141,8 @@ def justifies(frame, kind):
 def kind_of(refusal, frame):
     """Where every strategy fails, the reason that counts is that of the most tolerant one."""
     if "cannot analyse" in refusal:
-        reasons = dict(line.split(" cannot analyse ") for line in refusal.splitlines())
+        lines = [line.split(" cannot analyse ") for line in refusal.splitlines()]
+        reasons = {name: why for names, why in lines for name in re.split(", | and ", names)}
         assert sorted(reasons) == sorted(STRATEGIES)
         refusal = reasons["MLE" if "seen" in frame else "Firth"]
     kinds = [kind for kind, words in REFUSALS.items() if words in refusal]

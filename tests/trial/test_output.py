@@ -141,7 +141,7 @@ def test_the_manual_lists_every_warning():
 def test_clusters_are_explained():
     analysis = analyse(cages(), columns={"cluster": "cage"})
     effect = analysis.fits["Firth"].design_effect
-    assert f"variance of a typical arm by {effect:.2g} (the design effect)" in flowing(analysis)
+    assert f"variance of a typical arm by {effect:.1f} (the design effect)" in flowing(analysis)
     assert "compare subjects from different clusters" in flowing(analysis)
 
 

@@ -13,17 +13,12 @@ from mcpmod.presentation.paths import check_name
 
 def add_command(commands: Any) -> None:
     """Add the command with its options."""
-    parser = commands.add_parser(
-        "analyze", help="test for a dose response and estimate the MED", allow_abbrev=False
-    )
+    about = "test for a dose-response signal and estimate the minimum effective dose (MED)"
+    parser = commands.add_parser("analyze", help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument
     add("trial", help="a CSV, xlsx, xls, ods, Stata, SPSS or SAS file with doses, times and events")
-    add(
-        "--design",
-        metavar="YAML",
-        help="a file with the candidate models, delta, direction and alpha",
-    )
+    add("--design", metavar="YAML", help="a file with candidate models, delta, direction and alpha")
     choice = parser.add_mutually_exclusive_group().add_argument
     choice("--strategy", help="the estimation method: MLE, MLE2, BCE, BCE2 or Firth (default)")
     choice("--all-strategies", action="store_true", help="compare all five strategies")
@@ -36,12 +31,7 @@ def add_command(commands: Any) -> None:
         choices=["increasing", "decreasing"],
         help="whether survival is expected to increase (default) or decrease with dose",
     )
-    add(
-        "--hazard-ratio",
-        type=float,
-        metavar="HR",
-        help="the effect that defines the minimum effective dose (MED); default 2",
-    )
+    add("--hazard-ratio", type=float, metavar="HR", help="the effect at the MED; default 2")
     add("--covariates", metavar="NAME,NAME", help="the columns to adjust for")
     add = parser.add_argument_group("follow-up").add_argument
     add(
@@ -51,12 +41,7 @@ def add_command(commands: Any) -> None:
         help="the planned end of follow-up, inf for none, or dropout to estimate its distribution "
         "(default: the column censor_time, or else inferred from the data)",
     )
-    add(
-        "--stop-after",
-        type=int,
-        metavar="R",
-        help="the trial was to stop after R events (type II censoring)",
-    )
+    add("--stop-after", type=int, metavar="R", help="the trial was to stop after R events")
     add = parser.add_argument_group("resampling").add_argument
     add(
         "--permutations",
@@ -107,16 +92,12 @@ def run(options: argparse.Namespace) -> None:
     from mcpmod.strategies import STRATEGIES
     from mcpmod.trial.analysis import analyze_trial
 
-    strategies = None
-    if options.all_strategies:
-        strategies = list(STRATEGIES)
-    elif options.strategy:
-        strategies = [options.strategy]
+    strategies = [options.strategy] if options.strategy else None
     with compilation_notice():
         analysis = analyze_trial(
             frame,
             merge_design(options.design, _design_options(options)),
-            strategies=strategies,
+            strategies=list(STRATEGIES) if options.all_strategies else strategies,
             censor_time=options.censor_time,
             stop_after=options.stop_after,
             permutations=options.permutations,

@@ -10,18 +10,13 @@ from mcpmod.presentation.paths import check_name
 
 def add_command(commands: Any) -> None:
     """Add the command with its options."""
-    parser = commands.add_parser(
-        "plan", help="find the sample size or the power of a trial", allow_abbrev=False
-    )
+    about = "find the sample size or the power of a trial by simulation"
+    parser = commands.add_parser("plan", help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument
     add("design", help="a YAML file with doses, censoring, sigma, control_median and max_effect")
     add("--n-per-dose", type=int, metavar="N", help="compute the power at this sample size")
-    add(
-        "--pilot",
-        metavar="FILE",
-        help="estimate sigma and the control median from an earlier trial or historical controls",
-    )
+    add("--pilot", metavar="FILE", help="estimate sigma and the control median from earlier data")
     add("--json", action="store_true", help="print JSON, with full precision")
     add("--plot", metavar="FILE", help="save the power curves as .png, .pdf or .svg")
     add("--seed", type=int, default=1, help="random seed; default 1")

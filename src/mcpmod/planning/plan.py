@@ -18,7 +18,7 @@ from mcpmod.planning.power import Power, Simulator
 from mcpmod.planning.protocol import protocol_paragraph
 from mcpmod.planning.result import Change, Plan, SampleSize
 from mcpmod.planning.text import as_text, list_notes
-from mcpmod.presentation.numbers import finite
+from mcpmod.presentation.numbers import finite, map_values
 from mcpmod.presentation.paths import check_name
 from mcpmod.progress import progress_bar
 from mcpmod.reader.subjects import ReadingOptions
@@ -208,26 +208,25 @@ def _as_plain(plan: Plan) -> dict[str, Any]:
         for variation in plan.variations
     }
     arms = zip(study.doses, plan.arm_sizes, strict=True)
-    return finite(
-        {
-            "format": _FORMAT,
-            **_sample_size(plan, plan.planned),
-            "arms": [{"dose": dose, "subjects": subjects} for dose, subjects in arms],
-            "searched": plan.searched,
-            "target_power": study.target_power,
-            "power_over": plan.assumed.power_over,
-            "below": None if plan.below is None else _sample_size(plan, plan.below),
-            "size": plan.type_i_error.value,
-            "size_error": plan.type_i_error.error,
-            "scenarios": scenarios,
-            "variations": variations,
-            "pilot": None if plan.pilot is None else asdict(plan.pilot),
-            "design": plan.assumed.describe(),
-            "seed": plan.seed,
-            "notes": plan.notes,
-            "protocol": protocol_paragraph(plan),
-        }
-    )
+    values = {
+        "format": _FORMAT,
+        **_sample_size(plan, plan.planned),
+        "arms": [{"dose": dose, "subjects": subjects} for dose, subjects in arms],
+        "searched": plan.searched,
+        "target_power": study.target_power,
+        "power_over": plan.assumed.power_over,
+        "below": None if plan.below is None else _sample_size(plan, plan.below),
+        "size": plan.type_i_error.value,
+        "size_error": plan.type_i_error.error,
+        "scenarios": scenarios,
+        "variations": variations,
+        "pilot": None if plan.pilot is None else asdict(plan.pilot),
+        "design": plan.assumed.describe(),
+        "seed": plan.seed,
+        "notes": plan.notes,
+        "protocol": protocol_paragraph(plan),
+    }
+    return map_values(finite, values)
 
 
 def _sample_size(plan: Plan, size: SampleSize) -> dict[str, Any]:

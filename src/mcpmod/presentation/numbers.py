@@ -119,12 +119,17 @@ def parameters(values: Mapping[str, Any], show: Callable[[float], str] = number)
     return ", ".join(f"{name}{SPACE}={SPACE}{text(value)}" for name, value in values.items())
 
 
+def map_values(change: Callable[[Any], Any], nested: Any) -> Any:
+    """Change each value within nested mappings, lists and tuples."""
+    if isinstance(nested, Mapping):
+        return {key: map_values(change, item) for key, item in nested.items()}
+    if isinstance(nested, list | tuple):
+        return [map_values(change, item) for item in nested]
+    return change(nested)
+
+
 def finite(value: Any) -> Any:
-    """Nested values as JSON can hold them, with None for NaN and infinity."""
-    if isinstance(value, Mapping):
-        return {key: finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [finite(item) for item in value]
+    """A value as JSON can hold it, with None for NaN and infinity."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value

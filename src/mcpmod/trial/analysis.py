@@ -1,20 +1,24 @@
 """`analyze_trial`: the whole analysis of one real trial."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
+from mcpmod.presentation.numbers import finite, map_values
 from mcpmod.presentation.paths import check_name
 from mcpmod.reader.subjects import ReadingOptions, read_subjects
 from mcpmod.settings.design import load_design
 from mcpmod.settings.resampling import Resampling
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
-from mcpmod.trial.present.plain import as_plain
+from mcpmod.trial.present.conclusion import assumption
 from mcpmod.trial.present.sections import as_text
-from mcpmod.trial.result import TrialResult
+from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
+
+_FORMAT = 1
 
 
 class TrialAnalysis:
@@ -46,7 +50,7 @@ class TrialAnalysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain values that JSON can hold."""
-        return as_plain(self._result)
+        return _as_plain(self._result)
 
     def plot(self, path: str | Path) -> None:
         """Save the survival curves, a check of the fit and the dose response: PNG, PDF or SVG."""
@@ -113,3 +117,59 @@ def analyze_trial(
     )
     trial = check_trial(read_subjects(data, reading), censor_time, stop_after)
     return TrialAnalysis(fit_trial(trial, settings, resampling))
+
+
+def _as_plain(result: TrialResult) -> dict[str, Any]:
+    """docs/analyze.md describes the keys. What does not exist or is infinite is None."""
+    subjects = result.trial.subjects
+    values = {
+        "format": _FORMAT,
+        "source": None if subjects.source is None else asdict(subjects.source),
+        "columns": subjects.columns,
+        "units": {"dose": subjects.dose_unit or None, "time": subjects.time_unit or None},
+        "censoring": result.trial.censoring,
+        "design": result.describe_design(),
+        "defaults": result.design.defaults,
+        "arms": _records(result.arms),
+        "lead_strategy": result.lead,
+        "covariates": _covariates(result, result.lead_fit),
+        "strategies": {name: _plain_fit(result, fit) for name, fit in result.fits.items()},
+        "failures": result.failures,
+        "notes": result.notes,
+        "warnings": result.warnings,
+    }
+    return map_values(finite, values)
+
+
+def _plain_fit(result: TrialResult, fit: StrategyFit) -> dict[str, Any]:
+    paper = fit.mcp_mod
+    conclusion = {field.name: getattr(fit.conclusion, field.name) for field in fields(Conclusion)}
+    return {
+        "conclusion": conclusion | {"candidates": _records(fit.conclusion.candidates)},
+        "sigma": fit.sigma,
+        "estimates": _records(fit.estimates),
+        "covariates": _covariates(result, fit),
+        "design_effect": fit.design_effect,
+        "degrees_of_freedom": fit.degrees_of_freedom,
+        "candidates": _records(paper.table.assign(parameters=list(paper.parameters.values()))),
+        "critical_value": paper.critical_value,
+        "selected": paper.selected,
+        "delta_log_time": fit.delta,
+        "med": paper.med,
+        "med_interval": fit.med_interval,
+        "med_past_top_dose": fit.past_top_dose,
+        "permutation": {
+            "p": fit.permutation_p,
+            "used": fit.permutations_used,
+            "assumption": assumption(result, fit),
+        },
+    }
+
+
+def _covariates(result: TrialResult, fit: StrategyFit) -> list[dict[str, Any]]:
+    effects = zip(fit.covariates.to_dict("records"), result.trial.terms, strict=True)
+    return [effect | {"medians_at": term.medians_at} for effect, term in effects]
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return frame.reset_index().to_dict("records")

@@ -23,7 +23,7 @@ from mcpmod.streams import stream
 from mcpmod.survival.families import LOG_MEDIAN
 from mcpmod.survival.first_stage import WeibullStage
 from mcpmod.trial.data import Term, Trial
-from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
+from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult, list_failures
 from mcpmod.trial.warnings import list_warnings
 
 _MOST_FOR_SECOND_ORDER = 100  # blocks; the work grows with their fourth power
@@ -41,7 +41,8 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
     procedure = design.procedure(trial.doses.tolist())
     failures = {name: why for name in design.strategies if (why := _refusal(trial, name))}
     tried = tuple(name for name in design.strategies if name not in failures)
-    _require_some(bool(tried), failures)
+    if not tried:
+        raise EstimationError("\n".join(list_failures(failures)))
     runnable = replace(procedure, first_stage=WeibullStage(tried, design.sigma))
     analysis = Analysis(runnable, design.delta.log_time, resampling.permutations, resampling.draws)
     permutations = stream(resampling.seed, 0, "permutations")
@@ -55,11 +56,9 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
         else:
             inferences[name] = outcome
             notes += _unweighted(trial, outcome)
-    _require_some(bool(inferences), failures)
-    fits = {
-        name: _fit(trial, analysis, inference, new_draws())
-        for name, inference in inferences.items()
-    }
+    if not inferences:
+        raise EstimationError("\n".join(list_failures(failures)))
+    fits = {name: _fit(trial, analysis, inferences[name], new_draws()) for name in inferences}
     lead = "Firth" if "Firth" in inferences else next(iter(inferences))
     diagnostics = check_assumptions(
         sample, runnable, inferences[lead], stream(resampling.seed, 0, "checks")
@@ -71,12 +70,6 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
     return TrialResult(
         arms, fits, failures, lead, warnings, notes, trial, design, procedure, resampling
     )
-
-
-def _require_some(any_left: bool, failures: dict[str, str]) -> None:
-    if not any_left:
-        lines = [f"{name} cannot analyse this trial: {why}." for name, why in failures.items()]
-        raise EstimationError("\n".join(lines))
 
 
 def _grid(doses: Floats) -> Floats:

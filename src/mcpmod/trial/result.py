@@ -7,6 +7,7 @@ import pandas as pd
 
 from mcpmod.arrays import Floats
 from mcpmod.dose.analysis import McpModResult
+from mcpmod.presentation.numbers import listed
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.design import Design
 from mcpmod.settings.resampling import Resampling
@@ -119,3 +120,11 @@ class TrialResult:
     def describe_design(self) -> dict[str, Any]:
         """The design that was used, in the user's words."""
         return self.design.describe(self.procedure) | asdict(self.resampling)
+
+
+def list_failures(failures: dict[str, str]) -> list[str]:
+    """One sentence for all the strategies that fail for the same reason."""
+    names: dict[str, list[str]] = {}
+    for name, why in failures.items():
+        names.setdefault(why, []).append(name)
+    return [f"{listed(names[why])} cannot analyse this trial: {why}." for why in names]

@@ -1,1 +1,1 @@
-"""From the result of an analysis to text, JSON, a plot and a PDF. Nothing is estimated here."""
+"""From the result of an analysis to text, a plot and a PDF. Nothing is estimated here."""

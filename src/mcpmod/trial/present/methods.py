@@ -185,7 +185,7 @@ def _intervals(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
     if sample.cluster is not None:
         yield (
             "Variances were inflated for the variation between clusters, estimated from the "
-            f"cluster scores (design effect {fit.design_effect:.2g} in a typical arm)."
+            f"cluster scores (design effect {fit.design_effect:.1f} in a typical arm)."
         )
     if result.trial.one_sided_arms.any():
         yield (

@@ -17,10 +17,11 @@ from mcpmod import __version__
 from mcpmod.errors import McpModError
 from mcpmod.files import replacing
 from mcpmod.presentation.document import Table
+from mcpmod.presentation.numbers import map_values
 from mcpmod.reader.subjects import Subjects
 from mcpmod.trial.present.conclusion import conclusion
 from mcpmod.trial.present.figure import caption, save_plot
-from mcpmod.trial.present.fonts import Fonts, fonts_for
+from mcpmod.trial.present.fonts import fonts_for
 from mcpmod.trial.present.methods import methods, references
 from mcpmod.trial.present.sections import sections
 from mcpmod.trial.result import TrialResult
@@ -32,7 +33,7 @@ def save_report(result: TrialResult, path: str | Path) -> None:
     """Typeset the lead strategy's analysis. Other strategies get a row each."""
     content = _content(result)
     fonts = fonts_for(json.dumps(content, ensure_ascii=False))
-    data = json.dumps(_spelled(content, fonts) | {"fonts": fonts.families})
+    data = json.dumps(map_values(fonts.spell, content) | {"fonts": fonts.families})
     with TemporaryDirectory() as folder:
         source = Path(folder, "report.typ")
         source.write_bytes(files(__package__).joinpath("report.typ").read_bytes())
@@ -60,14 +61,6 @@ def _content(result: TrialResult) -> dict[str, Any]:
         "references": references(paragraph),
         "provenance": provenance(result).rows,
     }
-
-
-def _spelled(value: Any, fonts: Fonts) -> Any:
-    if isinstance(value, dict):
-        return {key: _spelled(item, fonts) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_spelled(item, fonts) for item in value]
-    return fonts.spell(value)
 
 
 def provenance(result: TrialResult) -> Table:

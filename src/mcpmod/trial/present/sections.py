@@ -29,7 +29,7 @@ from mcpmod.trial.present.conclusion import (
     model_label,
     shown_p,
 )
-from mcpmod.trial.result import StrategyFit, TrialResult
+from mcpmod.trial.result import StrategyFit, TrialResult, list_failures
 
 _ROLES = {"censor_time": "end of follow-up", "last_seen": "last seen alive"}
 _SOURCES = {
@@ -48,33 +48,17 @@ def as_text(result: TrialResult) -> str:
 
 def sections(result: TrialResult, others: Iterable[str] = ()) -> list[Section]:
     """The data, the lead strategy and any `others` in full, a comparison, and the notes."""
-    shown = [_setting(result)]
+    setting = [*_data(result), *_structure(result.trial), *_design(result)]
+    shown = [Section("Data and design", setting)]
     for name in dict.fromkeys([result.lead, *others]):
         shown.append(_estimates(result, name))
         if result.resampling.permutations:
             shown.append(_permutation_test(result, name))
-        shown.append(_papers_procedure(result, name))
+        shown.append(_nominal_test(result, name))
     if len(result.design.strategies) > 1:
         shown.append(_side_by_side(result))
-    notes = [*_failures(result), *result.notes]
-    notes.append(assumption(result, result.lead_fit))
-    shown.append(Section("Notes", notes))
-    return shown
-
-
-def _failures(result: TrialResult) -> list[str]:
-    """One note for all the strategies that fail for one reason."""
-    by_reason: dict[str, list[str]] = {}
-    for name, why in result.failures.items():
-        by_reason.setdefault(why, []).append(name)
-    return [
-        f"{listed(names)} cannot analyse this trial: {why}." for why, names in by_reason.items()
-    ]
-
-
-def _setting(result: TrialResult) -> Section:
-    """All that a reader should check before trusting the rest."""
-    return Section("Data and design", [*_data(result), *_structure(result.trial), *_design(result)])
+    notes = [*list_failures(result.failures), *result.notes, assumption(result, result.lead_fit)]
+    return [*shown, Section("Notes", notes)]
 
 
 def _data(result: TrialResult) -> Iterator[str]:
@@ -118,8 +102,8 @@ def _structure(trial: Trial) -> Iterator[str]:
         )
 
 
-def _groups(number: Ints) -> str:
-    sizes = np.bincount(number)
+def _groups(group: Ints) -> str:
+    sizes = np.bincount(group)
     each = f"{sizes.min()}" if sizes.min() == sizes.max() else f"{sizes.min()} to {sizes.max()}"
     return f"{len(sizes)}, of {each} subjects each"
 
@@ -140,9 +124,8 @@ def _candidate(spec: Mapping[str, Any]) -> str:
     hidden = {"name", "bounds"}
     if spec["name"].rstrip("0123456789") == spec["shape"]:
         hidden.add("shape")
-    guess = parameters(
-        {key: value for key, value in spec.items() if key not in hidden}, "{:.5g}".format
-    )
+    values = {key: value for key, value in spec.items() if key not in hidden}
+    guess = parameters(values, "{:.5g}".format)
     return f"{spec['name']} ({guess})" if guess else spec["name"]
 
 
@@ -182,7 +165,7 @@ def _legend(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
         yield f"The medians are estimated {values}."
     if trial.sample.cluster is not None:
         yield (
-            f"Clustering multiplies the variance of a typical arm by {fit.design_effect:.2g} (the "
+            f"Clustering multiplies the variance of a typical arm by {fit.design_effect:.1f} (the "
             "design effect). The ratios compare subjects from different clusters."
         )
 
@@ -242,7 +225,7 @@ def _permutation_test(result: TrialResult, name: str) -> Section:
     return Section(f"{name}: permutation test of the contrasts (basis of the conclusion)", parts)
 
 
-def _papers_procedure(result: TrialResult, name: str) -> Section:
+def _nominal_test(result: TrialResult, name: str) -> Section:
     """Both steps at the nominal critical value."""
     fit = result.fits[name]
     paper = fit.mcp_mod
