@@ -24,6 +24,7 @@ def test_the_guide_shows_its_design_and_the_output_of_every_command():
     assert len(STEPS) == GUIDE.count("```sh") == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "quoted"), STEPS, ids=["plan", "pilot", "analyze"])
 def test_a_command_prints_what_is_quoted(command, quoted, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("mcpmod.planning.power._MED_TRIALS", 30)  # none of which is quoted
@@ -46,6 +47,7 @@ def test_the_data_are_those_that_the_script_simulates(tmp_path, monkeypatch):
         assert (tmp_path / name).read_text() == (ROOT / "examples" / name).read_text()
 
 
+@pytest.mark.slow
 def test_a_reader_that_stops_early_is_no_error():
     reader, writer = os.pipe()
     os.close(reader)

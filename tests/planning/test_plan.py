@@ -46,6 +46,7 @@ def plan():
     return plan_trial(DESIGN, cores=1)
 
 
+@pytest.mark.slow
 def test_the_sample_size_reaches_the_target_and_the_one_below_does_not(plan):
     result = plan.to_dict()
     assert result["below"]["overall_power"] < 0.8 <= plan.power["linear"]
@@ -57,6 +58,7 @@ def test_the_sample_size_reaches_the_target_and_the_one_below_does_not(plan):
     assert plan.size == pytest.approx(0.05, abs=3.5 * result["size_error"])
 
 
+@pytest.mark.slow
 def test_events_and_empty_arms_have_their_exact_values(plan):
     died = 1 - 0.5 ** (2.5**2 / 8 ** np.array([0, 1 / 4, 1]))
     scenario = plan.to_dict()["scenarios"]["linear"]
@@ -68,6 +70,7 @@ def test_events_and_empty_arms_have_their_exact_values(plan):
     assert low < 4 / 3 < (high or math.inf)
 
 
+@pytest.mark.slow
 def test_larger_sigma_or_smaller_effect_needs_more_subjects_also_for_a_hazard_ratio(plan):
     for variation in plan.to_dict()["variations"].values():
         assert (
@@ -75,12 +78,14 @@ def test_larger_sigma_or_smaller_effect_needs_more_subjects_also_for_a_hazard_ra
         )
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_same_plan_on_three_threads(plan, tmp_path, capsys):
     (tmp_path / "d.yaml").write_text(yaml.safe_dump(DESIGN))
     assert main(["plan", str(tmp_path / "d.yaml"), "--json", "--cores", "3"]) == 0
     assert json.loads(capsys.readouterr().out) == plan.to_dict()
 
 
+@pytest.mark.slow
 def test_the_text_opens_with_the_sample_size_and_ends_with_the_protocol(plan):
     assert str(plan).splitlines()[1].startswith(f"{plan.n_per_dose} per dose, {plan.subjects} ")
     assert " ".join(str(plan).split()).endswith(plan.protocol)
@@ -88,12 +93,14 @@ def test_the_text_opens_with_the_sample_size_and_ends_with_the_protocol(plan):
         assert fact in plan.protocol
 
 
+@pytest.mark.slow
 def test_the_manual_names_every_key_of_the_json(plan):
     page, result = (ROOT / "docs/plan.md").read_text(encoding="utf-8"), plan.to_dict()
     keys = [*result, *result["scenarios"]["linear"], *result["variations"]]
     assert [key for key in keys if f"`{key}`" not in page] == []
 
 
+@pytest.mark.slow
 def test_a_given_n_with_unequal_arms_a_harmful_dose_and_the_mean_power():
     weak = {"candidate": "linear", "max_effect": {"hazard_ratio": 3}}
     scenarios = {"none": {"shape": "constant"}, "strong": {"candidate": "linear"}, "weak": weak}
@@ -147,7 +154,11 @@ def test_the_search_finds_the_smallest_sample_size_in_few_looks(needed, exponent
         ({"scenarios": {"none": {"shape": "constant"}}}, "all flat"),
         ({"delta": {"hazard_ratio": 9}}, "never reaches delta"),
         ({"candidates": [{"shape": "emux"}]}, "Did you mean 'emax'"),
-        ({"max_effect": {"time_ratio": 1.01}}, "No sample size up to the limit of 666 per dose"),
+        pytest.param(
+            {"max_effect": {"time_ratio": 1.01}},
+            "No sample size up to the limit of 666 per dose",
+            marks=pytest.mark.slow,
+        ),
         ({"censoring": {"time": 0.01}}, "follow the subjects for longer"),
     ],
 )
@@ -181,12 +192,14 @@ def test_a_large_pilot_of_controls_agrees_with_scipy():
     assert pilot.control_median == pytest.approx(scale * np.log(2) ** (1 / shape), rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_interval_of_a_small_pilot_covers_sigma():
     pilots = [fit_pilot(controls(15, seed, 16), ReadingOptions()) for seed in range(150)]
     covered = np.mean([each.sigma_interval[0] < 0.5 < each.sigma_interval[1] for each in pilots])
     assert covered == pytest.approx(0.95, abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_pilot_supplies_sigma_and_shows_what_its_uncertainty_does_to_n():
     design = DESIGN | {"sigma": None, "control_median": 99, "censoring": 0}
     result = plan_trial(design, pilot=controls(20)).to_dict()

@@ -28,6 +28,7 @@ def powers(design, n, error, seed=1):
         return simulator.powers(populations, "test", error)
 
 
+@pytest.mark.slow
 def test_trials_of_the_planned_sample_size_deliver_the_promised_power():
     design = BASE | CASES["fixed end"]
     plan = plan_trial(design)
@@ -74,6 +75,7 @@ def test_three_against_three_have_the_exact_probability_of_a_complete_separation
     assert power.value == pytest.approx(exact, abs=3 * power.error)
 
 
+@pytest.mark.slow
 def test_the_stated_error_is_the_standard_deviation_from_seed_to_seed():
     estimates = [powers(BASE | CASES["fixed end"], 6, 0.03, seed)[0] for seed in range(30)]
     ratio = np.std([each.value for each in estimates], ddof=1) / np.mean(
@@ -82,6 +84,7 @@ def test_the_stated_error_is_the_standard_deviation_from_seed_to_seed():
     assert 0.55 < ratio < 1.35
 
 
+@pytest.mark.slow
 def test_the_vignette_of_dosefinding_is_matched_within_a_tenth():
     """Its 177 subjects reach a mean power of 0.8. So 161 must fall short, and 189 must not."""
     design = read_yaml(ROOT / "examples/vignette_plan.yaml")

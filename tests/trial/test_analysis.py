@@ -67,6 +67,7 @@ def test_the_bootstrap_interval_of_a_line_is_that_of_its_slope():
     )
 
 
+@pytest.mark.slow
 def test_a_harmful_dose_needs_its_direction_and_a_far_dose_is_flagged(tmp_path):
     trial = make_trial(-0.6)
     wrong_way = analyze_trial(trial, LINE, permutations=99)

@@ -95,6 +95,7 @@ def test_permutations_stay_within_blocks():
     assert analyze(frame, None).fits["Firth"].conclusion.p > 0.2
 
 
+@pytest.mark.slow
 def test_many_small_litters_work_also_where_some_have_no_events():
     rng, litter = np.random.default_rng(0), np.repeat(range(150), 3)
     dose = np.tile([0, 1, 2], 150)
@@ -121,6 +122,7 @@ def test_whole_clusters_are_permuted():
     assert fit.conclusion.p == pytest.approx(1 / 90, abs=0.003)
 
 
+@pytest.mark.slow
 def test_clusters_keep_the_type_i_error_rate_and_widen_the_intervals():
     """The cage effects are normal and additive, unlike those of `validation`."""
     signals, covered = {"alone": [], "caged": []}, {"alone": [], "caged": []}

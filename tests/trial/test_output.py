@@ -205,6 +205,7 @@ def test_a_failed_plot_does_not_cost_the_result(tmp_path, capsys, monkeypatch):
     assert out.startswith("Conclusion") and "No space left" in err
 
 
+@pytest.mark.slow
 def test_the_text_loads_nothing_that_only_plots_need():
     program = (
         "import sys; from mcpmod.cli import main; main(sys.argv[1:]);"

@@ -85,6 +85,7 @@ def test_one_sided_arms_are_arrows_and_the_med_has_one_limit(monkeypatch):
     assert [text.get_text() for text in at_risk.texts[:3]] == ["6", "2", "0"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 8, 30])
 def test_every_arm_can_be_told_from_the_others_in_its_panel(count, monkeypatch):
     axes = drawn(analyse(simulated(range(count), n=5), permutations=0), monkeypatch)
@@ -106,6 +107,7 @@ def test_the_only_marks_on_the_survival_curves_are_ticks_at_censoring_times(monk
     assert [dashes(line) for line in steps] == [dashes(line) for line in key.lines]
 
 
+@pytest.mark.slow
 def test_the_report_holds_all_that_a_colleague_needs(tmp_path, capsys):
     source, report = ROOT / "examples/simulated_trial.csv", tmp_path / "new/trial.pdf"
     options = ["--permutations", "99", "--draws", "100", "--seed", "77", "--all-strategies"]
@@ -125,6 +127,7 @@ def test_the_report_holds_all_that_a_colleague_needs(tmp_path, capsys):
         assert words in " ".join(text)
 
 
+@pytest.mark.slow
 def test_the_users_text_stays_text(tmp_path):
     name, level = '#panic("x") $a^2$ *b* @c <d> \\', "M \U0010fffd αβ Ж"
     trial = litters().replace({"sex": {"M": level}}).rename(columns={"sex": name})
