@@ -195,9 +195,9 @@ def _as_plain(plan: Plan) -> dict[str, Any]:
     }
     for scenario in plan.assumed.rising:
         if scenario.name in plan.meds:
-            values = scenario.truth.med, *(plan.meds[scenario.name] or (None, None, None))
+            med = scenario.truth.med, *(plan.meds[scenario.name] or (None, None, None))
             keys = "true", "interval", "bounded", "trials"
-            scenarios[scenario.name]["med"] = dict(zip(keys, values, strict=True))
+            scenarios[scenario.name]["med"] = dict(zip(keys, med, strict=True))
     variations = {
         variation.change.code: {
             "sigma": study.survival.sigma * variation.change.sigma,

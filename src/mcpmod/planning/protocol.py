@@ -22,7 +22,7 @@ _ESTIMATES = {
 def protocol_paragraph(plan: Plan) -> str:
     """The design, the analysis, the assumptions, and the power that follows from them."""
     sentences = [
-        f"A total of {sum(plan.arm_sizes)} subjects will be randomised, {arms(plan)}.",
+        f"A total of {sum(plan.arm_sizes)} subjects will be randomised: {arms(plan)}.",
         follow_up(plan.assumed.rule),
         _analysis(plan),
         *_assumptions(plan),

@@ -8,6 +8,7 @@ from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
 LABEL = "Minimum effective dose (MED): "
 _NOT_ESTIMABLE = "not estimable within the dose range"
+_LIMIT = f"95% confidence limit{SPACE}"
 _SPANS_ALL = "its 95% confidence interval (CI) covers all the doses studied"
 
 
@@ -100,7 +101,7 @@ def _above(result: TrialResult, low: float) -> str:
     doses = result.trial.doses
     if low >= doses[-1]:
         return f"{_NOT_ESTIMABLE}. If there is one, it lies above {_highest(result)}."
-    limit = _SPANS_ALL if low <= doses[0] else f"lower 95% confidence limit {_dose(result, low)}"
+    limit = _SPANS_ALL if low <= doses[0] else f"lower {_LIMIT}{_dose(result, low)}"
     return (
         f"{_NOT_ESTIMABLE}; {limit}. The fitted curve does not reach the target effect by "
         f"{_highest(result)}."
@@ -108,7 +109,7 @@ def _above(result: TrialResult, low: float) -> str:
 
 
 def _below(result: TrialResult, med: float | None, high: float) -> str:
-    limit = _SPANS_ALL if high == math.inf else f"upper 95% confidence limit {_dose(result, high)}"
+    limit = _SPANS_ALL if high == math.inf else f"upper {_LIMIT}{_dose(result, high)}"
     text = f"estimated below {_lowest(result)}; {limit}."
     if med is None:
         return text

@@ -189,7 +189,7 @@ def _intervals(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
         )
     if result.trial.one_sided_arms.any():
         yield (
-            "For an arm whose times were all censored on the same side, a one-sided confidence "
-            "limit was obtained from the scale parameter at which its data have a probability of "
-            "2.5%."
+            "For an arm whose times were all censored on the same side, a one-sided 97.5% "
+            "confidence limit was obtained from the scale parameter at which its data have a "
+            "probability of 2.5%."
         )
