@@ -13,9 +13,9 @@ from shown_trials import analyse, cages, inspected, litters, protected, result_o
 
 from mcpmod import __version__
 from mcpmod.cli import main
-from mcpmod.trial.present.content.methods import methods, references
-from mcpmod.trial.present.content.provenance import provenance
-from mcpmod.trial.present.plot.arms import pooled, split_arms
+from mcpmod.trial.present.methods import methods, references
+from mcpmod.trial.present.report import provenance
+from mcpmod.trial.present.survival_panels import pooled, split_arms
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # such as of a missing glyph
 
@@ -28,9 +28,14 @@ def drawn(analysis, monkeypatch):
         figure.draw_without_rendering()
         figures.append(figure)
 
-    monkeypatch.setattr("mcpmod.trial.present.plot.figure.save", lay_out)
+    monkeypatch.setattr("mcpmod.trial.present.figure.save", lay_out)
     analysis.plot("unsaved.png")
     return figures[0].axes
+
+
+def dashes(line):
+    """Matplotlib has no public way to read them."""
+    return tuple(line._dash_pattern[1] or ())  # noqa: SLF001
 
 
 def pages(path):
@@ -38,20 +43,20 @@ def pages(path):
 
 
 def test_kaplan_meier_is_that_of_scipy():
-    trial = simulated(n=40).assign(time=lambda own: np.ceil(own.time / 5))
+    trial = simulated(n=40).assign(time=lambda rows: np.ceil(rows.time / 5))
     trial["event"] = np.random.default_rng(0).random(len(trial)) < 0.7
     times = np.arange(0.5, 30, 0.5)
     for arm in split_arms(result_of(trial)):
-        own = trial[trial.dose == arm.dose]
-        curve = stats.ecdf(stats.CensoredData.right_censored(own.time, ~own.event)).sf
-        assert_allclose(arm.seen(times), curve.evaluate(times), atol=1e-12)
-        assert arm.at_risk(times).tolist() == [(own.time >= time).sum() for time in times]
+        rows = trial[trial.dose == arm.dose]
+        curve = stats.ecdf(stats.CensoredData.right_censored(rows.time, ~rows.event)).sf
+        assert_allclose(arm.observed(times), curve.evaluate(times), atol=1e-12)
+        assert arm.at_risk(times).tolist() == [(rows.time >= time).sum() for time in times]
 
 
 def test_fitted_curves_average_over_covariates_and_blocks():
     """The litters spread the times far more than σ does, so one Weibull curve would miss."""
     whole = pooled(split_arms(result_of(litters(), {"covariates": ["sex"]}, block="litter")))
-    assert np.abs(whole.seen(whole.time) - np.exp(-whole.time)).max() < 0.1
+    assert np.abs(whole.observed(whole.time) - np.exp(-whole.time)).max() < 0.1
 
 
 def test_the_fitted_curve_passes_through_the_median():
@@ -69,17 +74,18 @@ def test_wide_doses_and_times_get_log_axes_and_zero_a_break(monkeypatch):
     assert "//" in [text.get_text() for text in response.texts]
 
 
-def test_one_sided_arms_are_arrows_and_the_med_a_bound(monkeypatch):
+def test_one_sided_arms_are_arrows_and_the_med_has_one_limit(monkeypatch):
     analysis = analyse(protected())
     survival, at_risk, _, response = drawn(analysis, monkeypatch)
     assert survival.get_xscale() == response.get_xscale() == "linear"
-    assert sum(line.is_dashed() for line in survival.lines) == 1
+    assert sum(line.get_gid() == "fit" for line in survival.lines) == 1
     limits = analysis.fits["Firth"].estimates.median_lower.iloc[1:]
     assert [arrow.xy for arrow in response.texts] == list(limits.items())
-    assert "MED: at most 1" in response.get_legend_handles_labels()[1]
+    assert "MED: upper confidence limit 1" in response.get_legend_handles_labels()[1]
     assert [text.get_text() for text in at_risk.texts[:3]] == ["6", "2", "0"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 8, 30])
 def test_every_arm_can_be_told_from_the_others_in_its_panel(count, monkeypatch):
     axes = drawn(analyse(simulated(range(count), n=5), permutations=0), monkeypatch)
@@ -87,9 +93,21 @@ def test_every_arm_can_be_told_from_the_others_in_its_panel(count, monkeypatch):
     doses = [label.get_text() for table in tables for label in table.get_yticklabels()]
     assert doses == [str(dose) for dose in range(count)]
     for table in tables:
-        assert len({line.get_marker() for line in table.lines}) == len(table.lines)
+        assert len({dashes(line) for line in table.lines}) == len(table.get_yticklabels())
 
 
+def test_the_only_marks_on_the_survival_curves_are_ticks_at_censoring_times(monkeypatch):
+    trial = simulated().assign(event=np.arange(48) % 5 > 0)
+    survival, key, *_ = drawn(analyse(trial, permutations=0), monkeypatch)
+    marked = [line for line in survival.lines if line.get_marker() != "None"]
+    assert {line.get_marker() for line in marked} == {"|"}
+    ticks = np.concatenate([line.get_xdata() for line in marked])
+    assert_allclose(np.sort(ticks), np.sort(trial.time[~trial.event]))
+    steps = [line for line in survival.lines if line.get_drawstyle() == "steps-post"]
+    assert [dashes(line) for line in steps] == [dashes(line) for line in key.lines]
+
+
+@pytest.mark.slow
 def test_the_report_holds_all_that_a_colleague_needs(tmp_path, capsys):
     source, report = ROOT / "examples/simulated_trial.csv", tmp_path / "new/trial.pdf"
     options = ["--permutations", "99", "--draws", "100", "--seed", "77", "--all-strategies"]
@@ -109,6 +127,7 @@ def test_the_report_holds_all_that_a_colleague_needs(tmp_path, capsys):
         assert words in " ".join(text)
 
 
+@pytest.mark.slow
 def test_the_users_text_stays_text(tmp_path):
     name, level = '#panic("x") $a^2$ *b* @c <d> \\', "M \U0010fffd αβ Ж"
     trial = litters().replace({"sex": {"M": level}}).rename(columns={"sex": name})
@@ -123,14 +142,12 @@ def test_the_methods_tell_what_was_done_in_this_trial():
     trial = simulated()
     ended = trial.assign(event=(trial.dose < 10) | (trial.time < 50))
     cases = {
-        "with a correction for bias (Cox and Snell 1968)": result_of(
-            trial, {"strategies": ["BCE"]}
-        ),
-        "joint normal law": result_of(trial, permutations=0),
-        "known, at 0.5": result_of(trial, {"sigma_estimator": "known", "sigma": 0.5}),
+        "with a bias correction (Cox and Snell 1968)": result_of(trial, {"strategies": ["BCE"]}),
+        "multivariate normal distribution": result_of(trial, permutations=0),
+        "fixed at 0.5": result_of(trial, {"sigma_estimator": "known", "sigma": 0.5}),
         "Heinze et al. 2003": result_of(ended),
         "within blocks": result_of(litters(), block="litter"),
-        "Whole clusters": result_of(cages(), cluster="cage"),
+        "among whole clusters": result_of(cages(), cluster="cage"),
         "interval-censored": result_of(inspected(), last_seen="seen"),
     }
     for words, result in cases.items():
@@ -141,7 +158,7 @@ def test_the_methods_tell_what_was_done_in_this_trial():
 
 def test_the_digest_of_a_frame_follows_its_values_and_not_their_order():
     def digest(frame):
-        return dict(provenance(result_of(frame)).rows)["SHA-256 of the subjects"]
+        return dict(provenance(result_of(frame)).rows)["SHA-256 of the analysed data"]
 
     trial = simulated()
     assert digest(trial) == digest(trial[::-1]) != digest(trial.assign(time=trial.time + 1e-9))
@@ -153,5 +170,5 @@ def test_a_fitted_curve_stops_where_its_arm_was_ended(monkeypatch):
     trial = trial.assign(time=np.minimum(trial.time, end), event=trial.time < end)
     trial.loc[trial.time.eq(15).idxmax(), "event"] = True  # a death found at the end
     survival, *_ = drawn(analyse(trial, permutations=0), monkeypatch)
-    ends = [line.get_xdata().max() for line in survival.lines if line.is_dashed()]
+    ends = [line.get_xdata().max() for line in survival.lines if line.get_gid() == "fit"]
     assert ends == [15, trial.time.max()]

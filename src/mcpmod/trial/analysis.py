@@ -1,19 +1,23 @@
 """`analyze_trial`: the whole analysis of one real trial."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
+from mcpmod.presentation.numbers import finite, map_values
+from mcpmod.presentation.paths import check_name
 from mcpmod.reader.subjects import ReadingOptions, read_subjects
 from mcpmod.settings.design import Resampling, load_design
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
-from mcpmod.trial.present.names import check_name
-from mcpmod.trial.present.plain import as_plain
-from mcpmod.trial.present.text import as_text
-from mcpmod.trial.result import TrialResult
+from mcpmod.trial.present.conclusion import assumption
+from mcpmod.trial.present.sections import as_text
+from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
+
+_FORMAT = 1
 
 
 class TrialAnalysis:
@@ -24,7 +28,7 @@ class TrialAnalysis:
         fits: The analysis by each strategy that could run.
         failures: Why each of the others could not.
         design: The design that was used, with its defaults.
-        warnings: Doubts about the conclusion, each with a `code` and a `text`.
+        warnings: Reasons for caution, each with a `code` and a `text`.
         notes: What the reader should know about the data.
     """
 
@@ -45,17 +49,17 @@ class TrialAnalysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain values that JSON can hold."""
-        return as_plain(self._result)
+        return _as_plain(self._result)
 
     def plot(self, path: str | Path) -> None:
         """Save the survival curves, a check of the fit and the dose response: PNG, PDF or SVG."""
-        from mcpmod.trial.present.plot.figure import save_plot  # Matplotlib is slow to load
+        from mcpmod.trial.present.figure import save_plot  # Matplotlib is slow to load
 
         check_name("plot", path)
         save_plot(self._result, path)
 
     def report(self, path: str | Path) -> None:
-        """Save a PDF to file or hand on: conclusion, warnings, plot, tables, methods, versions."""
+        """Save a PDF with the conclusion, warnings, plot, tables, methods and versions."""
         from mcpmod.trial.present.report import save_report  # slow to load too
 
         check_name("report", path)
@@ -81,20 +85,20 @@ def analyze_trial(
     Args:
         data: One row per subject, with the columns dose, time and event, and optionally
             censor_time, the subject's planned end of follow-up; or a layout of docs/files.md.
-        design: A YAML file or a mapping in the words of config.yaml: candidates, delta,
+        design: A YAML file or a mapping with the keys of config.yaml: candidates, delta,
             direction, alpha, selection, strategies, sigma_estimator, covariates. Defaults are
             reported.
-        strategies: Overrides the design's; the default is Firth, or MLE for inspection times.
-        censor_time: The end of follow-up for everybody, or "dropout" to estimate its
+        strategies: Overrides the design's; the default is Firth, or MLE for interval censoring.
+        censor_time: The end of follow-up for all subjects, or "dropout" to estimate its
             distribution. By default it comes from the column, or else from the data.
-        stop_after: The event at which the trial stopped, if that was its rule.
+        stop_after: The number of events at which the trial was to stop (type II censoring).
         columns: Other headings, such as {"time": "days"}, and those of a "block", a "cluster",
             the time "last_seen" alive, a "count" or an "id".
         event_value: The status that marks an event, where the coding does not say.
-        decimal: The decimal mark of numbers given as text, where it is in doubt.
-        permutations: Of the permutation test; 0 leaves it out.
-        draws: Of the bootstrap.
-        seed: Of both.
+        decimal: The decimal mark of numbers given as text, where it is ambiguous.
+        permutations: The number of permutations; 0 uses the nominal test instead.
+        draws: The number of bootstrap samples.
+        seed: The random seed of the permutations and the bootstrap.
 
     Raises:
         InputError: The data or the design are wrong or ambiguous. Rows are named by the index.
@@ -112,3 +116,59 @@ def analyze_trial(
     )
     trial = check_trial(read_subjects(data, reading), censor_time, stop_after)
     return TrialAnalysis(fit_trial(trial, settings, resampling))
+
+
+def _as_plain(result: TrialResult) -> dict[str, Any]:
+    """docs/analyze.md describes the keys. What does not exist or is infinite is None."""
+    subjects = result.trial.subjects
+    values = {
+        "format": _FORMAT,
+        "source": None if subjects.source is None else asdict(subjects.source),
+        "columns": subjects.columns,
+        "units": {"dose": subjects.dose_unit or None, "time": subjects.time_unit or None},
+        "censoring": result.trial.censoring,
+        "design": result.describe_design(),
+        "defaults": result.design.defaults,
+        "arms": _records(result.arms),
+        "lead_strategy": result.lead,
+        "covariates": _covariates(result, result.lead_fit),
+        "strategies": {name: _plain_fit(result, fit) for name, fit in result.fits.items()},
+        "failures": result.failures,
+        "notes": result.notes,
+        "warnings": result.warnings,
+    }
+    return map_values(finite, values)
+
+
+def _plain_fit(result: TrialResult, fit: StrategyFit) -> dict[str, Any]:
+    paper = fit.mcp_mod
+    conclusion = {field.name: getattr(fit.conclusion, field.name) for field in fields(Conclusion)}
+    return {
+        "conclusion": conclusion | {"candidates": _records(fit.conclusion.candidates)},
+        "sigma": fit.sigma,
+        "estimates": _records(fit.estimates),
+        "covariates": _covariates(result, fit),
+        "design_effect": fit.design_effect,
+        "degrees_of_freedom": fit.degrees_of_freedom,
+        "candidates": _records(paper.table.assign(parameters=list(paper.parameters.values()))),
+        "critical_value": paper.critical_value,
+        "selected": paper.selected,
+        "delta_log_time": fit.delta,
+        "med": paper.med,
+        "med_interval": fit.med_interval,
+        "med_past_top_dose": fit.past_top_dose,
+        "permutation": {
+            "p": fit.permutation_p,
+            "used": fit.permutations_used,
+            "assumption": assumption(result, fit),
+        },
+    }
+
+
+def _covariates(result: TrialResult, fit: StrategyFit) -> list[dict[str, Any]]:
+    effects = zip(fit.covariates.to_dict("records"), result.trial.terms, strict=True)
+    return [effect | {"medians_at": term.medians_at} for effect, term in effects]
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return frame.reset_index().to_dict("records")

@@ -1,25 +1,32 @@
-"""The panels of the plot, put together."""
+"""The panels of the plot, put together, and their caption."""
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
+from mcpmod.presentation.numbers import SPACE, labelled
 from mcpmod.style import house_style, save
-from mcpmod.trial.present.content.caption import caption
-from mcpmod.trial.present.content.numbers import labelled
+from mcpmod.trial.present.conclusion import adjustments
+from mcpmod.trial.present.dose_panel import draw_dose_response
 from mcpmod.trial.present.fonts import Fonts, fonts_for
-from mcpmod.trial.present.plot.arms import Arm, split_arms
-from mcpmod.trial.present.plot.dose_response import draw_dose_response
-from mcpmod.trial.present.plot.survival import draw_at_risk, draw_survival, time_axis
-from mcpmod.trial.present.plot.weibull_check import draw_weibull_check
+from mcpmod.trial.present.sections import reference_values
+from mcpmod.trial.present.survival_panels import (
+    FITTED,
+    LINE_TYPES,
+    Arm,
+    draw_at_risk,
+    draw_survival,
+    draw_weibull_check,
+    split_arms,
+    time_axis,
+)
 from mcpmod.trial.result import TrialResult
 
-_LOOKS = 7  # the arms that one panel can tell apart
 _WIDTH, _LINE, _LOWER_HEIGHT = 7.0, 0.125, 2.7  # inches
 _TITLE = {"x": 0.005, "ha": "left", "family": "DejaVu Sans", "weight": "bold", "size": 8}
 
@@ -27,18 +34,19 @@ _TITLE = {"x": 0.005, "ha": "left", "family": "DejaVu Sans", "weight": "bold", "
 def save_plot(result: TrialResult, path: str | Path, with_caption: bool = True) -> None:
     """Plot the lead strategy's analysis. A report sets the caption itself."""
     subjects, words = result.trial.subjects, caption(result)
-    selected = result.fits[result.lead].conclusion.selected or ""
+    selected = result.lead_fit.conclusion.selected or ""
     fonts = fonts_for(words + selected + subjects.dose_unit + subjects.time_unit)
     lines = textwrap.wrap(fonts.spell(words), 140) if with_caption else []
     with house_style():
         matplotlib.rcParams["font.family"] = fonts.families
+        matplotlib.rcParams["lines.scale_dashes"] = False  # an arm's thick and thin lines match
         matplotlib.rcParams["svg.hashsalt"] = "mcpmod"  # so that a rerun gives the same bytes
         save(_figure(result, fonts, lines), path)
 
 
 def _figure(result: TrialResult, fonts: Fonts, lines: list[str]) -> Figure:
     count = len(result.arms)
-    panels = math.ceil(count / _LOOKS)
+    panels = math.ceil(count / len(LINE_TYPES))
     if panels == 5:  # three by two
         panels = 6
     size = math.ceil(count / panels)
@@ -51,7 +59,7 @@ def _figure(result: TrialResult, fonts: Fonts, lines: list[str]) -> Figure:
     figure = Figure(figsize=(_WIDTH, sum(heights)), layout="constrained")
     grid = figure.add_gridspec(3, 2, height_ratios=heights, width_ratios=[2, 3])
     _survival(figure.add_subfigure(grid[0, :]), result, groups, rows, curve_height, fonts)
-    _check(figure.add_subfigure(grid[1, 0]), result, arms)
+    _check(figure.add_subfigure(grid[1, 0]), result, arms, fonts)
     _dose_response(figure.add_subfigure(grid[1, 1]), result, fonts)
     figure.text(0.005, 0.005, "\n".join(lines), size=6.5, va="bottom", linespacing=1.2)
     return figure
@@ -79,21 +87,25 @@ def _survival(
         draw_survival(curves, arms, axis)
         draw_at_risk(table, arms, axis, size)
         curves.set_xlabel(f"{time}, log scale" if axis.is_log else time, labelpad=1)
-        table.set_title(f"At risk, by {dose}", loc="left", size=6.5)
+        table.set_title(f"Number at risk, by {dose}", loc="left", size=6.5)
         if column == 0:
-            curves.set_ylabel("Share surviving")
+            curves.set_ylabel("Survival probability")
     part.suptitle("A  Survival", **_TITLE)
     keys = {
-        "Kaplan–Meier": Line2D([], [], color="black", linewidth=1),
+        "Kaplan–Meier": Line2D([], [], color="black", linewidth=1.3),
         "Censored": Line2D([], [], color="black", linestyle="none", marker="|", markersize=6),
-        f"Weibull fit ({result.lead})": Line2D([], [], color="black", dashes=(3, 2)),
+        f"Weibull fit ({result.lead})": Line2D([], [], color="black", **FITTED),
     }
     part.legend(keys.values(), keys, loc="upper right", ncols=3, borderaxespad=0, handlelength=2)
 
 
-def _check(part: SubFigure, result: TrialResult, arms: Sequence[Arm]) -> None:
-    part.suptitle("B  Check of the Weibull fit", **_TITLE)
+def _check(part: SubFigure, result: TrialResult, arms: Sequence[Arm], fonts: Fonts) -> None:
+    part.suptitle("B  Check of the Weibull model", **_TITLE)
     draw_weibull_check(part.add_subplot(), arms, result.trial.sample.log_last_seen is not None)
+    if len(arms) <= len(LINE_TYPES):  # beyond that, the markers repeat
+        title = fonts.spell(labelled("Dose", result.trial.subjects.dose_unit))
+        sizes = {"fontsize": 6.5, "title_fontsize": 6.5, "handlelength": 0.5, "columnspacing": 1.2}
+        part.legend(title=title, loc="outside lower center", ncols=5, **sizes)
 
 
 def _dose_response(part: SubFigure, result: TrialResult, fonts: Fonts) -> None:
@@ -102,7 +114,52 @@ def _dose_response(part: SubFigure, result: TrialResult, fonts: Fonts) -> None:
     draw_dose_response(axes, result)
     dose = fonts.spell(labelled("Dose", subjects.dose_unit))
     axes.set_xlabel(f"{dose}, log scale" if axes.get_xscale() == "log" else dose, labelpad=1)
-    axes.set_ylabel(fonts.spell(labelled("Median time", subjects.time_unit)) + ", log scale")
+    axes.set_ylabel(fonts.spell(labelled("Median survival", subjects.time_unit)) + ", log scale")
     handles, labels = axes.get_legend_handles_labels()
     labels = [textwrap.fill(fonts.spell(label), 34) for label in labels]
     part.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=2, fontsize=6.5)
+
+
+def caption(result: TrialResult) -> str:
+    """One paragraph for the three panels."""
+    check = (
+        f"B:{SPACE}Kaplan–Meier against fitted event probabilities, on the complementary log-log "
+        "scale. If the model holds, the points follow the diagonal, with more scatter at the left."
+    )
+    return " ".join([*_survival_caption(result), check, *_dose_caption(result)])
+
+
+def _survival_caption(result: TrialResult) -> Iterator[str]:
+    sample = result.trial.sample
+    yield (
+        "A: Kaplan–Meier estimates (steps, with ticks at censoring times) and fitted Weibull "
+        f"survival functions (thin curves; strategy {result.lead})."
+    )
+    if adjusted := adjustments(result):
+        yield (
+            f"The Kaplan–Meier estimates are not adjusted for {adjusted}, so each fitted curve is "
+            "averaged over the subjects of its arm."
+        )
+    if sample.inspections_differ:
+        yield "Events are plotted when they were found, so the steps lag behind the fit, also in B."
+    elif sample.log_last_seen is not None:
+        yield "Events are plotted when they were found, so the fit should meet the lower corners."
+    if result.trial.one_sided_arms.any():
+        yield "An arm whose times are all censored on the same side has no fitted curve."
+
+
+def _dose_caption(result: TrialResult) -> Iterator[str]:
+    conclusion, values = result.lead_fit.conclusion, reference_values(result.trial)
+    medians = f"Fitted median survival times {values}".strip()
+    yield f"C:{SPACE}{medians}, with 95% confidence intervals (CI)."
+    if result.trial.sample.cluster is not None:
+        yield "The intervals allow for clustering."
+    if conclusion.signal:
+        yield (
+            "The confidence band is pointwise. The horizontal bar is the 95% CI of the minimum "
+            "effective dose (MED); an arrowhead marks an end without a confidence limit."
+        )
+    if conclusion.signal and result.trial.one_sided_arms.any():
+        yield "Near an arm with an arrow, the true curve could lie beyond the band on that side."
+    if conclusion.med_place == "below":
+        yield "The curve is dotted below the lowest active dose, where there are no data."
