@@ -106,7 +106,7 @@ def pooled(arms: Sequence[Arm]) -> Arm:
 
 @dataclass(frozen=True, eq=False)
 class TimeAxis:
-    """What all the panels survival."""
+    """What all the panels have in common."""
 
     is_log: bool
     grid: Floats
