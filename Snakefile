@@ -8,7 +8,8 @@ min_version("9.27")
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/summarise.smk"
-include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/tables.smk"
 include: "workflow/rules/documents.smk"
 include: "workflow/rules/published.smk"
 
@@ -19,16 +20,29 @@ rule all:
     input:
         table_files(PLAN.tables),
         RECORD,
-        products(PLAN.provenance, PLAN.tables),
+        outputs(PLAN.provenance, PLAN.tables),
         ["results/one_trial.ipynb"] if PLAN.config.studies else [],
 
 
-if MAIN:  # a workflow that imports ours keeps its own
+# A target for each study, and for each figure and table of the paper: `snakemake figure2`.
+for target, files in PLAN.targets().items():
+
+    rule:
+        name:
+            target
+        localrule: True
+        input:
+            files,
+
+
+if MAIN:  # a workflow that imports ours keeps its report and its handlers
+    JOBS = []
 
     report: "workflow/report/workflow.rst"
 
     onstart:
-        hooks.start(workflow, PLAN, log)
+        JOBS.extend(engine.pending_jobs(workflow))
+        hooks.start(JOBS, PLAN, workflow.cores, log)
 
     onsuccess:
-        hooks.finish(workflow)
+        hooks.finish(JOBS)

@@ -2,24 +2,31 @@
 
 import os
 import pty
+import re
 import resource
 import shutil
 import subprocess
+import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
 from helpers import ROOT
+from pypdf import PdfReader
 from workflows import (
     TABLE,
     TINY,
     command,
+    copy_project,
     make_folder,
     record,
     snakemake,
     visible_files,
 )
+
+pytestmark = pytest.mark.slow
 
 MINE = "  mine: {based_on: paper, n_per_dose: [5], scenarios: {constant: {shape: constant}}}\n"
 
@@ -100,6 +107,7 @@ def test_a_copy_without_hidden_files_simulates_only_a_new_size(tiny, tmp_path):
 def test_no_table_stands_beside_a_record_of_other_settings_and_none_is_lost(tiny, again):
     snakemake(again, "results/studies/paper.csv", "table1")
     (again / "results/my notes.csv").write_text("mine")
+    (again / "results/crosscheck.csv").write_text("of the first seed")
     before = visible_files(again)
     assert "provenance" in snakemake(again, TABLE, "--dry-run", "--config", "seed=11").output
     assert visible_files(again) == before
@@ -109,7 +117,11 @@ def test_no_table_stands_beside_a_record_of_other_settings_and_none_is_lost(tiny
     (earlier,) = again.glob("results/earlier/*")
     assert f"results/earlier/{earlier.name}" in run.output
     assert record(earlier) == record(tiny) and same_table(earlier, tiny)
-    for file in ("results/studies/paper.csv", "results/tables/table1.csv"):
+    for file in (
+        "results/studies/paper.csv",
+        "results/tables/table1.csv",
+        "results/crosscheck.csv",
+    ):
         assert (earlier / file).exists() and not (again / file).exists()
     assert (again / "results/my notes.csv").exists()
 
@@ -118,7 +130,7 @@ def test_no_table_stands_beside_a_record_of_other_settings_and_none_is_lost(tiny
     assert record(again) == record(tiny) and same_table(again, tiny)
 
 
-def test_a_study_of_ones_own_comes_and_goes_without_moving_the_rest(tiny, again):
+def test_an_added_study_comes_and_goes_without_moving_the_rest(tiny, again):
     (again / "my config.yaml").write_text(TINY + MINE)
     snakemake(again, "results/studies/mine.csv")
     assert same_table(again, tiny) and not (again / "results/earlier").exists()
@@ -129,9 +141,7 @@ def test_a_study_of_ones_own_comes_and_goes_without_moving_the_rest(tiny, again)
 
 
 def test_a_plot_or_a_comment_simulates_nothing_and_an_estimator_does(tiny, again, tmp_path):
-    project = tmp_path / "my project"
-    ignored = shutil.ignore_patterns(".*", "results", "redraw", "logs", "tests")
-    shutil.copytree(ROOT, project, ignore=ignored)
+    project = copy_project(tmp_path / "my project")
     snakemake(again, TABLE, "figure2", project=project)
 
     def edit_and_run(file, old, new):
@@ -139,12 +149,40 @@ def test_a_plot_or_a_comment_simulates_nothing_and_an_estimator_does(tiny, again
         assert old in path.read_text()
         path.write_text(path.read_text().replace(old, new, 1))
         run = snakemake(again, TABLE, "figure2", project=project)
-        return run.jobs(), run.jobs("figure")
+        return run.jobs(), run.jobs("plot_type_i_error")
 
     assert edit_and_run("style.py", "#D55E00", "#AA0000") == (0, 1)
-    assert edit_and_run("weibull/weights.py", '"""', '# New.\n"""Our words. ') == (0, 0)
+    assert edit_and_run("kernels/weibull/weights.py", '"""', '# New.\n"""Our words. ') == (0, 0)
     assert edit_and_run("study/tally.py", "values, 0.0)", "values, 0.0) * 2") == (4, 1)
     assert not same_table(again, tiny)
+
+
+def test_a_copied_rule_and_script_give_a_new_figure(again, tmp_path):
+    """The recipe of docs/reproduce.md, step by step."""
+    project = copy_project(tmp_path / "my project")
+    rules, scripts = project / "workflow/rules/figures.smk", project / "workflow/scripts"
+    (rule,) = re.findall(r"rule plot_convergence:.*?\.py\"\n", rules.read_text(), flags=re.DOTALL)
+    rule = re.sub(
+        r'name=".*"', 'name="censoring"', rule.replace("plot_convergence", "plot_censoring")
+    )
+    rules.write_text(f"{rules.read_text()}\n\n{rule}")
+    (block,) = re.findall(r"block = Block.*", (ROOT / "docs/reproduce.md").read_text())
+    code = re.sub(r"block = Block.*", block, (scripts / "plot_convergence.py").read_text())
+    (scripts / "plot_censoring.py").write_text(code)
+
+    run = snakemake(again, "figures/censoring.pdf", project=project)
+    assert (run.jobs(), run.jobs("plot_censoring")) == (0, 1)
+    assert (
+        "Proportion censored" in PdfReader(again / "figures/censoring.pdf").pages[0].extract_text()
+    )
+    assert (again / "figures/censoring.png").exists()
+
+
+def test_scripts_run_when_the_path_of_python_has_a_space(again, tmp_path):
+    (tmp_path / "my environment").symlink_to(sys.prefix)
+    python = tmp_path / "my environment" / Path(sys.executable).relative_to(sys.prefix)
+    subprocess.run([python, *command(again, "table1")[1:]], check=True, capture_output=True)
+    assert "logistic" in (again / "results/tables/table1.csv").read_text()
 
 
 def test_a_run_finishes_after_kill_9_and_leaves_no_worker(tiny, tmp_path_factory):

@@ -8,7 +8,9 @@ import pytest
 import yaml
 from helpers import PUBLISHED, ROOT
 from pypdf import PdfReader
-from workflows import TABLE, TINY, make_folder, record, snakemake, visible_files
+from workflows import TABLE, TINY, copy_project, make_folder, record, snakemake, visible_files
+
+pytestmark = pytest.mark.slow
 
 SMALL = """
 seed: 77
@@ -51,7 +53,7 @@ def small(first_run):
     return first_run[0]
 
 
-def test_a_run_makes_every_product_and_says_that_it_is_small(small):
+def test_a_run_makes_every_output_and_says_that_it_is_small(small):
     columns = list(pd.read_csv(small / "results/claims.csv"))
     assert columns[:6] == ["id", "claim", "paper", "ours", "verdict", "note"]
     for name in ("mcpmod", "regression", "mcpmod_audit", "regression_audit"):
@@ -93,7 +95,7 @@ def test_the_html_report_is_that_of_the_run_whatever_the_config_says_now(small, 
     (folder / "my config.yaml").unlink()
     snakemake(folder, "--report", "report.html")
     html = (folder / "report.html").read_text()
-    assert "Figure 2. Type I error" in html and "provenance.json" in html
+    assert "Type I error among analysed trials" in html and "provenance.json" in html
     assert re.findall(r"This run used seed (\d+)", html) == ["77"]
     assert "at σ = 1 " in html.replace("\\u03c3", "σ")
 
@@ -118,10 +120,7 @@ def test_publish_leaves_no_table_of_other_settings(small, tmp_path):
 
 def test_validation_runs_on_request_and_is_then_published_and_redrawn(small, tmp_path):
     assert not [*small.glob("results/validation.*"), *small.glob("figures/validation.*")]
-    project = tmp_path / "my project"
-    for folder in ("workflow", "profiles", "src", "manuscript"):
-        shutil.copytree(ROOT / folder, project / folder)
-    shutil.copy(ROOT / "Snakefile", project)
+    project = copy_project(tmp_path / "my project")
     settings = yaml.safe_load((ROOT / "config.yaml").read_text())
     settings["validation"] = yaml.safe_load(VALIDATION)
     (project / "config.yaml").write_text(yaml.dump(settings, sort_keys=False))
@@ -155,6 +154,14 @@ def test_a_dry_run_names_the_cells_of_one_figure_and_writes_nothing(tmp_path_fac
         assert re.search(rf"\nsimulate +{cells}\n", output)
     assert "Simulating study paper, scenario constant, censoring 0.1, n_per_dose 5" in output
     assert not visible_files(folder)
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [("figures/mine/power.pdf", "no study mine"), ("figures/permutation/power.pdf", "no cells")],
+)
+def test_a_figure_that_the_config_lacks_is_refused(file, message, tmp_path_factory):
+    assert message in snakemake(make_folder(tmp_path_factory), file, "-n", fails=True).output
 
 
 def test_a_config_in_the_working_directory_replaces_the_projects(tmp_path_factory):

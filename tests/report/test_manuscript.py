@@ -6,16 +6,17 @@ import pandas as pd
 import pytest
 from helpers import PUBLISHED, ROOT
 from matplotlib.figure import Figure
-from published import RESULTS, edited, paper
+from published import RESULTS, edited, paper, script
 from pypdf import PdfReader
 
 from mcpmod.report.catalogue import figures
-from mcpmod.report.claims import read_rules
-from mcpmod.report.figures import save_figure
+from mcpmod.report.claims import read_audit, read_rules
 from mcpmod.report.findings import findings
-from mcpmod.report.manuscript import typeset
-from mcpmod.report.results import Results, read_results, rule_title
+from mcpmod.report.results import Results, read_parts
 from mcpmod.report.validation import summarise_validation
+from mcpmod.style import house_style, save
+
+pytestmark = pytest.mark.slow
 
 SOURCES = sorted((ROOT / "manuscript").glob("*.typ"))
 
@@ -30,7 +31,9 @@ def report_text(tmp_path_factory):
 
     def text(results):
         sources = [*SOURCES, ROOT / "manuscript/references.bib", *blanks]
-        typeset(results, PUBLISHED / "claims.csv", sources, folder / "report.pdf")
+        audit = read_audit(PUBLISHED / "claims.csv")
+        facts = script("manuscript_facts").gather_facts("report", results, audit) | {"tables": {}}
+        script("typeset").typeset(facts, sources, folder / "report.pdf")
         pages = PdfReader(folder / "report.pdf").pages
         return " ".join(" ".join(page.extract_text() for page in pages).split())
 
@@ -74,9 +77,9 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
     ]
     table = pd.DataFrame(rows, columns=["study", "n_per_dose", "measure", "estimate", "mcse"])
     table.assign(n_used=2000).to_csv(tmp_path / "part.csv", index=False)
-    alone = read_results([PUBLISHED / "provenance.json", tmp_path / "part.csv"])
+    alone = read_parts(PUBLISHED / "provenance.json", validation=[tmp_path / "part.csv"])
     measures = summarise_validation(alone.tables["validation"])["measures"]
-    assert {name: (own["missed"], own["missed_in"]) for name, own in measures.items()} == {
+    assert {name: (found["missed"], found["missed_in"]) for name, found in measures.items()} == {
         "size": (1, ["odd $x$"]),
         "coverage_median": (1, ["sound"]),
         "coverage_med": (0, []),
@@ -84,16 +87,7 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
     text = report_text(Results(RESULTS.provenance, RESULTS.tables | alone.tables))
     assert "its published table" in text and "from 0.063 to 0.080" in text and "odd $x$" in text
     assert "clearly over its target in 1 of them" in text and "Quick run" not in text
-    save_figure("validation", alone, [tmp_path / "validation.pdf"])
+    with house_style():
+        figure = script("plot_validation").draw(alone.tables["validation"])
+        save(figure, tmp_path / "validation.pdf")
     assert "odd $x$" in PdfReader(tmp_path / "validation.pdf").pages[0].extract_text()
-
-
-@pytest.mark.parametrize(
-    ("label", "title"),
-    [
-        ("accrual=2 time=4", "entry over 2, to time 4"),
-        ("dropout=0.02/0.2 time=1.5/0.5", "2/20% dropout, to time 1.5/0.5"),
-    ],
-)
-def test_censoring_rules_have_titles(label, title):
-    assert rule_title(label) == title

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import CONFIG, ROOT, find_entry
-from published import RESULTS, edited, paper
+from published import RESULTS, edited, paper, script
 
 from mcpmod import InputError, McpModError, replay_trial
 from mcpmod.report.judgement import critical_z
 from mcpmod.report.results import VALUES, Results, read_results
-from mcpmod.report.tables import build_table
 from mcpmod.report.verify import verify_results
 from mcpmod.settings.config import load_config
 from mcpmod.study.chunks import Chunk
@@ -191,16 +190,18 @@ def test_verify_is_strict_for_the_same_run():
 
 
 def test_the_sample_size_table_takes_the_first_n_that_reaches_the_target():
-    table = build_table("paper/sample_size", RESULTS).data.set_index(
-        ["scenario", "censoring_rule", "strategy"]
+    table = (
+        script("tabulate_sample_size")
+        .build(RESULTS, "paper")
+        .data.set_index(["scenario", "censoring_rule", "strategy"])
     )
     power = paper(scenario="exponential", censoring=0.5, strategy="Firth", measure="rejection")
     assert (
         table.n_per_dose["exponential", "quantile=0.5", "Firth"]
         == power.n_per_dose[power.estimate >= 0.8].min()
     )
-    weak = build_table(
-        "paper/sample_size", edited("mcpmod", paper(measure="rejection"), estimate=0.3)
+    weak = script("tabulate_sample_size").build(
+        edited("mcpmod", paper(measure="rejection"), estimate=0.3), "paper"
     )
     assert set(weak.data.status) == {"not reached"}
 
@@ -208,5 +209,5 @@ def test_the_sample_size_table_takes_the_first_n_that_reaches_the_target():
 def test_a_wild_replicate_is_marked_in_the_covariance_table():
     shares = RESULTS.rows("regression", measure=["largest_error_share", "largest_covariance_share"])
     for share, marks in (0.001, 0), (0.5, 162 * 12):
-        table = build_table("tableS1", edited("regression", shares, estimate=share))
+        table = script("tabulate_covariance").build(edited("regression", shares, estimate=share))
         assert table.to_latex().count(r"\dagger") == marks

@@ -1,6 +1,9 @@
-"""The published tables, and copies of them with something changed."""
+"""The published tables, copies of them with something changed, and the scripts that read them."""
 
-from helpers import PUBLISHED
+import sys
+from importlib import import_module
+
+from helpers import PUBLISHED, ROOT
 
 from mcpmod.report.results import Results, read_results
 
@@ -17,3 +20,10 @@ def edited(table, rows, **values):
     for column, value in values.items():
         frame.loc[rows.index, column] = value
     return Results(RESULTS.provenance, RESULTS.tables | {table: frame})
+
+
+def script(name):
+    """A script of the workflow as a module. Like Snakemake, it puts their folder on the path."""
+    if (folder := str(ROOT / "workflow/scripts")) not in sys.path:
+        sys.path.append(folder)
+    return import_module(name)

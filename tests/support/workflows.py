@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 from typing import NamedTuple
@@ -25,7 +26,7 @@ TABLE = "results/mcpmod.csv"
 
 class Run(NamedTuple):
     output: str  # what the user saw
-    log: str  # Snakemake's own
+    log: str  # Snakemake's log file
 
     def jobs(self, rule="simulate"):
         return len(re.findall(rf"Finished jobid: \d+ \(Rule: {rule}\)", self.log))
@@ -60,11 +61,20 @@ def make_folder(factory, config=None):
     return folder
 
 
+def copy_project(project):
+    """A checkout to edit, without the published tables."""
+    for folder in ("workflow", "profiles", "src", "manuscript"):
+        shutil.copytree(ROOT / folder, project / folder)
+    for file in ("Snakefile", "config.yaml"):
+        shutil.copy(ROOT / file, project)
+    return project
+
+
 def record(folder):
     return json.loads((folder / "results/provenance.json").read_text())
 
 
 def visible_files(folder):
-    """Every file and folder but Snakemake's own, with the time of its last change."""
+    """Every file and folder outside .snakemake, with the time of its last change."""
     paths = [path for path in folder.rglob("*") if ".snakemake" not in path.parts]
     return {path: path.stat().st_mtime_ns for path in paths}

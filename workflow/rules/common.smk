@@ -1,15 +1,26 @@
-"""The checked config, the plan that follows from it, and the lists of files that rules share.
+"""The checked config, the plan that follows from it, and the input functions of the rules.
 
 Reading this writes nothing: Snakemake does so before it takes its lock, and on every dry run.
 """
 
 import gc
+import os
+import shlex
 import sys
 from pathlib import Path
 
+
+def prepend(variable, folder):
+    os.environ[variable] = os.pathsep.join(filter(None, [str(folder), os.getenv(variable)]))
+
+
 HOME = Path(workflow.snakefile).resolve().parents[2]
-if (HOME / "src/mcpmod").is_dir():  # a checkout runs its own code, whatever is installed
+if (HOME / "src/mcpmod").is_dir():  # a checkout runs its code, whatever is installed
     sys.path.insert(0, str(HOME / "src"))
+    prepend("PYTHONPATH", HOME / "src")  # for the scripts and the workers
+if shlex.quote(sys.executable) != sys.executable:  # Snakemake starts a script without quoting it
+    prepend("PATH", Path(sys.executable).parent)
+    sys.executable = Path(sys.executable).name
 
 from mcpmod.errors import McpModError
 from mcpmod.pipeline import engine
@@ -18,17 +29,33 @@ MAIN = engine.is_main(workflow, HOME / "Snakefile")
 if MAIN:
     gc.set_threshold(200_000)  # building the DAG makes many objects and little garbage
 
-from mcpmod.pipeline import hooks
+from mcpmod.fingerprint import PACKAGE
+from mcpmod.pipeline import hooks, steps
 from mcpmod.pipeline.batches import Batches
-from mcpmod.pipeline.configure import command_config, module_config
-from mcpmod.pipeline.plan import Plan, sources
-from mcpmod.pipeline.products import ON_REQUEST, products, requested_tables, table_files, tables_in
-from mcpmod.pipeline.record import RECORD, holds, outdated
-from mcpmod.pipeline.workers import run_step
-from mcpmod.report.catalogue import figures, read_provenance, tables
+from mcpmod.pipeline.outputs import ON_REQUEST, outputs, table_files, tables_in
+from mcpmod.pipeline.plan import Plan
+from mcpmod.pipeline.record import RECORD, holds, outdated, stored_record, write_record
+from mcpmod.pipeline.workers import run_in_worker
+from mcpmod.report import catalogue
+from mcpmod.settings.config import load_config, read_config
+
+
+def checked_config():
+    """config.yaml, then --configfile, then --config; or the `config` of a `module` statement."""
+    if not MAIN:
+        return load_config([HOME / "config.yaml"], dict(config))
+    files, overrides = engine.given_config(workflow)
+    base = Path("config.yaml").resolve()
+    if not base.exists() or base in [file.resolve() for file in files]:
+        base = HOME / "config.yaml"
+    checked = load_config([base, *files], overrides)
+    if engine.only_reports() and (record := stored_record(RECORD)):  # report on the run as it was
+        return read_config(record["config"] | {"chunk_size": checked.chunk_size})
+    return checked
+
 
 try:
-    PLAN = Plan(command_config(workflow, HOME) if MAIN else module_config(HOME, config))
+    PLAN = Plan(checked_config())
 except (McpModError, OSError) as error:
     sys.exit(str(error))  # Snakemake would put a traceback around any other exception
 config = PLAN.config.describe()
@@ -36,6 +63,16 @@ config = PLAN.config.describe()
 BATCHES = Batches(workflow, PLAN)
 PUBLISHED = HOME / "results/published"
 PUBLISHED_RECORD = str(PUBLISHED / "provenance.json")
+
+
+def sources(*patterns):
+    """Files of the package, as inputs: Snakemake watches a script, but not what it imports."""
+    return sorted(file for pattern in patterns for file in PACKAGE.glob(pattern))
+
+
+PLOT_CODE = sources("style.py", "report/layout.py", "report/dose_panels.py", "report/results.py")
+TABLE_CODE = sources("report/tables.py", "report/results.py")
+REPORT_CODE = sources("report/*.py", "report/*.yaml", "report/*/*.csv")
 
 
 # `root` is empty for a fresh run. Under redraw/ the same rules read the published tables.
@@ -48,7 +85,82 @@ def provenance_file(wildcards):
 
 
 def provenance(wildcards):
-    return read_provenance(PUBLISHED_RECORD) if wildcards.root else PLAN.provenance
+    return catalogue.read_provenance(PUBLISHED_RECORD) if wildcards.root else PLAN.provenance
+
+
+def study_of(wildcards):
+    """The study of the figure or table STUDY/KIND. A name without a folder belongs to the paper."""
+    study = wildcards.name.rpartition("/")[0] or "paper"
+    if study not in (known := provenance(wildcards)["studies"]):
+        raise WorkflowError(f"The config has no study {study}. It has: {', '.join(known)}.")
+    return study
+
+
+def parts(table, **tags):
+    """An input function: the parts of a tidy table that have these tags.
+
+    A figure thus needs only the cells that it shows. A tag may be a function of the wildcards.
+    """
+
+    def files(wildcards):
+        if wildcards.root:
+            return [str(PUBLISHED / f"{table}.csv")]
+        wanted = {key: tag(wildcards) if callable(tag) else tag for key, tag in tags.items()}
+        if found := PLAN.part_files(table=table, **wanted):
+            return found
+        raise WorkflowError(
+            f"The config has no cells for {wildcards.name}, which shows the table {table}. "
+            "See docs/config.md."
+        )
+
+    return files
+
+
+def exact_test_parts(wildcards):
+    """A study with its calibration, and the study of its permutation test."""
+    files = parts("mcpmod", study=study_of)(wildcards)
+    if permuted := catalogue.permutation_study(provenance(wildcards), study_of(wildcards)):
+        files += parts("mcpmod", study=permuted, calibrated=False)(wildcards)
+    return list(dict.fromkeys(files))
+
+
+def coefficient_figure(wildcards):
+    """The `sigma`, `sigma_method` and `measure` of a figure of the supplement."""
+    known = catalogue.coefficient_figures(provenance(wildcards))
+    if wildcards.name not in known:
+        raise WorkflowError(f"The config has no {wildcards.name}. See docs/config.md.")
+    return known[wildcards.name]
+
+
+def coefficient_parts(wildcards):
+    tags = {key: coefficient_figure(wildcards)[key] for key in ("sigma", "sigma_method")}
+    return parts("regression", kind="estimation", **tags)(wildcards)
+
+
+def caption(wildcards):
+    """The caption in the catalogue. A figure that is not listed there gets its name."""
+    entries = catalogue.figures(provenance(wildcards)) | catalogue.tables(provenance(wildcards))
+    return entries[wildcards.name].caption if wildcards.name in entries else wildcards.name
+
+
+def captioned(file, category):
+    return report(file, "../report/caption.rst", category, labels={"name": "{name}"})
+
+
+def shown_in(listed, wildcards):
+    """The names of the figures, or of the tables, that a document shows."""
+    entries = listed(provenance(wildcards))
+    return [name for name, entry in entries.items() if entry.document == wildcards.document]
+
+
+def document_figures(wildcards):
+    names = shown_in(catalogue.figures, wildcards)
+    return [f"{wildcards.root}figures/{name}.pdf" for name in names]
+
+
+def document_tables(wildcards):
+    names = shown_in(catalogue.tables, wildcards)
+    return [f"{wildcards.root}results/tables/{name}.json" for name in names]
 
 
 def whole_tables(wildcards):
@@ -68,40 +180,18 @@ def made_tables(_wildcards):
     return table_files(PLAN.tables + more)
 
 
-def exhibit(catalogue, wildcards):
-    known = catalogue(provenance(wildcards))
-    if wildcards.name not in known:
-        raise WorkflowError(f"The config has no {wildcards.name}. It has: {', '.join(known)}.")
-    return known[wildcards.name]
+def current_record(wildcards, output):
+    """The text of provenance.json. A file that differs is made again, and all that depends on it.
 
-
-def exhibit_data(catalogue, wildcards):
-    """Only the parts that an exhibit shows, so that asking for it simulates no more."""
-    own = exhibit(catalogue, wildcards)
-    requested = sorted(requested_tables(own))
-    if wildcards.root:
-        return whole_tables(wildcards) + [str(PUBLISHED / f"{name}.csv") for name in requested]
-    for name in requested:
-        if name not in PLAN.tables_on_request:
-            raise WorkflowError(f"The config has no section {name}. See docs/config.md.")
-    return PLAN.part_files(own.needs)
-
-
-def force_changed_record(_wildcards):
-    """No input. Everything is made from the record, so a change of it reaches everything."""
-    record = rules.provenance.output[0]
-    if not holds(record, PLAN.provenance_text):
-        engine.force(workflow, record)
-    return []
-
-
-def tune_scheduler(_wildcards):
-    """No input. The scheduler of a workflow that imports ours is left as it is."""
-    if MAIN:
-        engine.suit_short_jobs(workflow)
-    return []
+    Snakemake's check of changed params cannot do that once the folder .snakemake has been lost.
+    """
+    if not holds(output[0], PLAN.provenance_text):
+        engine.force(workflow, output[0])
+    return PLAN.provenance_text
 
 
 def cell_label(wildcards, output):
     """As it takes `output`, Snakemake does not track it: a new name simulates nothing."""
+    if MAIN:  # params are evaluated before the scheduler starts, also on a node; handlers are not
+        engine.suit_short_jobs(workflow)
     return PLAN.jobs[wildcards.chunk].label

@@ -1,7 +1,5 @@
 """The audit of the paper's claims, the two PDFs and the notebook."""
 
-REPORT_CODE = sources("report/**/*.py", "report/**/*.yaml", "report/**/*.csv")
-
 
 rule claims:
     localrule: True
@@ -13,8 +11,8 @@ rule claims:
         report("{root}results/claims.csv", "../report/claims.rst", "Audit"),
     log:
         "{root}logs/claims.log",
-    run:
-        run_step("claims", log[0], [input.provenance, *input.data], output[0])
+    script:
+        "../scripts/audit_claims.py"
 
 
 rule manuscript:
@@ -25,23 +23,20 @@ rule manuscript:
         # These are outside the default run, so a document cites the published ones.
         cited=[file for name, file in tables_in(PUBLISHED).items() if name in ON_REQUEST],
         claims="{root}results/claims.csv",
-        figures=lambda wildcards: [
-            f"{wildcards.root}figures/{name}.pdf"
-            for name, figure in figures(provenance(wildcards)).items()
-            if figure.document == wildcards.document
-        ],
+        figures=document_figures,
+        tables=document_tables,
         text=sorted(HOME.glob("manuscript/*.typ")) + [HOME / "manuscript/references.bib"],
-        code=REPORT_CODE,
+        code=[*REPORT_CODE, HOME / "workflow/scripts/manuscript_facts.py"],
     output:
         report("{root}manuscript/{document,report|supplement}.pdf", "../report/document.rst", "Documents"),
     log:
         "{root}logs/{document}.log",
     message:
         "Typesetting {output}"
-    run:
-        data = [input.provenance, *input.data, *input.cited]
-        files = [*input.text, *input.figures]
-        run_step("manuscript", log[0], data, input.claims, files, output[0], alone=True)
+    params:
+        tables=lambda wildcards: shown_in(catalogue.tables, wildcards),
+    script:
+        "../scripts/typeset.py"
 
 
 rule notebook:
@@ -53,5 +48,5 @@ rule notebook:
         report("results/one_trial.ipynb", "../report/notebook.rst", "Documents"),
     log:
         "logs/notebook.log",
-    run:
-        run_step("notebook", log[0], input.notebook, output[0])
+    script:
+        "../scripts/run_notebook.py"

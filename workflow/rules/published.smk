@@ -7,7 +7,7 @@ rule redraw:
     input:
         lambda _: [
             f"redraw/{file}"
-            for file in products(read_provenance(PUBLISHED_RECORD), tables_in(PUBLISHED))
+            for file in outputs(catalogue.read_provenance(PUBLISHED_RECORD), tables_in(PUBLISHED))
         ],
 
 
@@ -20,9 +20,8 @@ rule verify:
         published=[PUBLISHED_RECORD, *tables_in(PUBLISHED).values()],
     log:
         "logs/verify.log",
-    run:
-        fresh = [input.provenance, *input.tables]
-        hooks.print_result(run_step("verify", log[0], fresh, input.published))
+    script:
+        "../scripts/verify.py"
 
 
 rule publish:
@@ -34,5 +33,5 @@ rule publish:
         claims="results/claims.csv",
     log:
         "logs/publish.log",
-    run:
-        run_step("publish", log[0], [input.provenance, *input.tables], input.claims)
+    script:
+        "../scripts/publish.py"

@@ -7,8 +7,6 @@ rule has no input files, so that a cell that exists is never out of date.
 
 
 rule simulate:
-    input:
-        tune_scheduler,
     output:
         "results/cells/{code}/{chunk}.npz",
     log:
@@ -22,4 +20,4 @@ rule simulate:
     resources:
         runtime=lambda wildcards: BATCHES.runtime(wildcards.chunk),
     run:
-        run_step("simulate", log[0], PLAN.jobs[wildcards.chunk].chunk, output[0])
+        run_in_worker(steps.simulate, log[0], PLAN.jobs[wildcards.chunk].chunk, output[0])

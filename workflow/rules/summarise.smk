@@ -4,14 +4,14 @@
 rule provenance:
     localrule: True
     priority: 1
-    input:
-        force_changed_record,
     output:
         report(update(RECORD), "../report/provenance.rst", "Data"),
     log:
         "logs/provenance.log",
+    params:
+        text=current_record,
     run:
-        if folder := run_step("record", log[0], PLAN.provenance_text, output[0]):
+        if folder := write_record(output[0], params.text):
             hooks.say(f"The settings or the code have changed. Earlier results are now in {folder}")
 
 
@@ -28,13 +28,13 @@ rule summarise:
         "Summarising {output}"
     run:
         layout = PLAN.layout(wildcards.part, input.cells)
-        run_step("summarise", log[0], PLAN.parts[wildcards.part], layout, output[0])
+        run_in_worker(steps.summarise, log[0], PLAN.parts[wildcards.part], layout, output[0])
 
 
 rule tidy_table:
     localrule: True
     input:
-        parts=lambda wildcards: PLAN.part_files([{"table": wildcards.table}]),
+        parts=lambda wildcards: PLAN.part_files(table=wildcards.table),
         provenance=RECORD,
     output:
         report("results/{table}.csv", "../report/tidy.rst", "Data"),
@@ -42,21 +42,21 @@ rule tidy_table:
         "logs/{table}.log",
     wildcard_constraints:
         table="|".join(PLAN.tables + PLAN.tables_on_request),
-    run:
-        run_step("concatenate", log[0], input.parts, output[0])
+    script:
+        "../scripts/join_parts.py"
 
 
 rule study_table:
     localrule: True
     input:
-        parts=lambda wildcards: PLAN.part_files([{"table": "mcpmod", "study": wildcards.study}]),
+        parts=lambda wildcards: PLAN.part_files(table="mcpmod", study=wildcards.study),
         provenance=RECORD,
     output:
         "results/studies/{study}.csv",
     log:
         "logs/studies/{study}.log",
-    run:
-        run_step("concatenate", log[0], input.parts, output[0])
+    script:
+        "../scripts/join_parts.py"
 
 
 rule tidy:

@@ -1,1 +1,1 @@
-"""What the Snakemake rules call: the plan of a run, and its steps as functions of file names."""
+"""What the Snakemake rules call: the plan of a run, its record, and the warm workers."""

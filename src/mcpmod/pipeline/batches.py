@@ -1,4 +1,4 @@
-"""Batches of cells for a cluster, each long enough to make its start-up a small share."""
+"""Batches of cells for a cluster, each long enough to make its start-up negligible."""
 
 import heapq
 import math
@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from mcpmod.pipeline import engine
 from mcpmod.pipeline.plan import Plan
 
-BATCH_SECONDS = 200  # the least work in a batch, unless the whole run has less
+BATCH_SECONDS = 200  # the minimum work in a batch, unless the whole run has less
 
 _MOST_CHUNKS = 1000  # in a batch: all their names must fit into one command line
 _MARGIN = 10  # the time limit of a batch, as a multiple of its expected time
@@ -56,8 +56,9 @@ class Batches:
         return _limit(self._plan.jobs[key].seconds)
 
     def _deal(self) -> None:
-        keys = [key for _, _, key in engine.pending_jobs(self._workflow) if key in self._plan.jobs]
-        seconds = {key: self._plan.jobs[key].seconds for key in keys}
+        jobs = self._plan.jobs
+        keys = [job.chunk for job in engine.pending_jobs(self._workflow) if job.chunk in jobs]
+        seconds = {key: jobs[key].seconds for key in keys}
         batches = [keys] if engine.on_node(self._workflow) else deal(seconds)
         for number, batch in enumerate(filter(None, batches), start=1):
             self._groups |= dict.fromkeys(batch, f"batch{number}")

@@ -1,14 +1,23 @@
 """All that we use of Snakemake's `workflow` object beyond what its manual gives a Snakefile.
 
-tests/test_workflow_parts.py checks every name, so a change in Snakemake fails there by name.
+tests/pipeline/test_engine.py checks every name, so a change in Snakemake fails there by name.
 """
 
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 Workflow = Any
+
+
+class PendingJob(NamedTuple):
+    """A job of Snakemake's DAG."""
+
+    number: int
+    rule: str
+    chunk: str  # the key of the chunk that it simulates, if any
+    output: list[str]
 
 
 def is_main(workflow: Workflow, snakefile: Path) -> bool:
@@ -19,7 +28,7 @@ def is_main(workflow: Workflow, snakefile: Path) -> bool:
 def given_config(workflow: Workflow) -> tuple[list[Path], Mapping[str, Any]]:
     """The files of --configfile and the values of --config, before Snakemake merges them.
 
-    Its own reader accepts duplicate keys, and cannot drop a key in an override.
+    Its reader accepts duplicate keys, and cannot drop a key in an override.
     """
     given = workflow.config_settings
     return [Path(file) for file in given.configfiles], given.config
@@ -37,36 +46,24 @@ def targets(workflow: Workflow) -> set[str]:
 
 
 def force(workflow: Workflow, file: str) -> None:
-    """Make a file again, as --forcerun does. For input functions.
+    """Make a file again, as --forcerun does. Call it while the DAG is built.
 
     Unlike a changed param, this still works after the folder .snakemake has been lost.
     """
     workflow.dag.forcefiles.add(file)
 
 
-def pending_jobs(workflow: Workflow) -> list[tuple[int, str, str]]:
-    """The id and the rule of each job that has to run, and the key of the chunk it simulates."""
+def pending_jobs(workflow: Workflow) -> list[PendingJob]:
+    """The jobs that have to run."""
     return [
-        (job.jobid, job.rule.name, job.wildcards_dict.get("chunk", ""))
+        PendingJob(job.jobid, job.rule.name, job.wildcards_dict.get("chunk", ""), job.output)
         for job in workflow.dag.needrun_jobs()
     ]
-
-
-def all_outputs(workflow: Workflow) -> list[str]:
-    """The files that the targets stand for, whether this run made them or an earlier one."""
-    return [str(file) for job in workflow.dag.jobs for file in job.output]
 
 
 def submits_jobs(workflow: Workflow) -> bool:
     """Whether jobs go to a cluster. In a dry run they do not."""
     return not workflow.local_exec
-
-
-def local_cores(workflow: Workflow) -> int:
-    """How many cores the run may use on this machine."""
-    if submits_jobs(workflow):
-        return workflow.resource_settings.local_cores or 1
-    return workflow.cores
 
 
 def on_node(workflow: Workflow) -> bool:
@@ -81,7 +78,7 @@ def join_groups(workflow: Workflow, sizes: Mapping[str, int]) -> None:
 
 
 def suit_short_jobs(workflow: Workflow) -> None:
-    """Settings that no profile can make. For input functions, as the scheduler starts after them.
+    """Settings that no profile can make. Call it while the DAG is built, before the scheduler.
 
     No option turns off the limit on the rate of local jobs. While it holds, Snakemake 9.27 re-arms
     a one-second timer for every job that it has ever started, which comes to cost half a core.

@@ -1,7 +1,7 @@
 """What happens before the first job of a run, and after the last."""
 
 import csv
-import sys
+import os
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -11,19 +11,21 @@ from snakemake.logging import logger
 
 from mcpmod.pipeline import engine
 from mcpmod.pipeline.plan import Plan
+from mcpmod.pipeline.steps import compile_kernels
 from mcpmod.pipeline.workers import StepError, borrowed_worker
 
-# The stage and the rough seconds of a job, by its rule. A chunk has seconds of its own.
+# The stage and the rough seconds of a job, by the first word of its rule. A chunk adds its seconds.
 _STAGES = {
     "simulate": ("cells", 0.02),
     "summarise": ("summaries", 0.3),
-    "tidy_table": ("summaries", 0.1),
-    "study_table": ("summaries", 0.1),
-    "figure": ("exhibits", 1.5),
-    "table": ("exhibits", 0.3),
-    "claims": ("documents", 1.0),
+    "tidy": ("summaries", 0.3),
+    "study": ("summaries", 0.3),
+    "plot": ("figures", 2.5),
+    "tabulate": ("tables", 1.0),
+    "claims": ("documents", 2.0),
     "manuscript": ("documents", 4.0),
     "notebook": ("documents", 8.0),
+    "crosscheck": ("checks", 60.0),
     "verify": ("checks", 2.0),
 }
 
@@ -33,28 +35,22 @@ def say(text: str) -> None:
     logger.info(text, extra={"shown": True})
 
 
-def start(workflow: engine.Workflow, plan: Plan, log: list[str]) -> None:
+def start(pending: list[engine.PendingJob], plan: Plan, cores: int, log: list[str]) -> None:
     """Compile the kernels that the jobs need, and announce the work to the progress display."""
-    pending = engine.pending_jobs(workflow)
-    chunks = [plan.jobs[key] for _, _, key in pending if key in plan.jobs]
-    say(f"{len(pending)} jobs to run. Details go to logs/ and {', '.join(map(_near, log))}")
-    if groups := dict.fromkeys(group for chunk in chunks for group in chunk.kernels):
+    logs = ", ".join(map(os.path.relpath, log))
+    say(f"{len(pending)} jobs to run. Details go to logs/ and {logs}")
+    chunks = {job.number: plan.jobs[job.chunk] for job in pending if job.chunk in plan.jobs}
+    if groups := dict.fromkeys(group for chunk in chunks.values() for group in chunk.kernels):
         say("Loading the numerical code. Compiling it takes about a minute, the first time only.")
-        with ThreadPoolExecutor(engine.local_cores(workflow)) as pool:
+        with ThreadPoolExecutor(cores) as pool:
             list(pool.map(_compile, groups))
-    jobs = {}
-    for rule, (stage, seconds) in _STAGES.items():
-        for number, own_rule, key in pending:
-            if own_rule == rule:
-                work = plan.jobs[key].seconds if key in plan.jobs else 0.0
-                jobs[number] = stage, seconds + work
+    jobs = {
+        job.number: (stage, seconds + (chunks[job.number].seconds if job.number in chunks else 0))
+        for word, (stage, seconds) in _STAGES.items()
+        for job in pending
+        if job.rule.partition("_")[0] == word and (job.output or job.rule == "verify")
+    }
     logger.info("Starting the jobs.", extra={"jobs": jobs})
-
-
-def _near(path: str) -> str:
-    if Path(path).is_relative_to(Path.cwd()):
-        return str(Path(path).relative_to(Path.cwd()))
-    return path
 
 
 def _compile(group: str) -> None:
@@ -63,31 +59,24 @@ def _compile(group: str) -> None:
     log.parent.mkdir(parents=True, exist_ok=True)
     try:
         with borrowed_worker() as worker:
-            if worker.run("compile_kernels", str(log), group):
+            if worker.run(compile_kernels, str(log), group):
                 worker.stop()  # with it goes the compiler's memory
     except StepError as error:
         raise WorkflowError(f"The {group} kernels did not compile. {error}\nLog: {log}") from None
 
 
-def finish(workflow: engine.Workflow) -> None:
+def finish(done: list[engine.PendingJob]) -> None:
     """Say what the audit found and where the report is, or else where the results are."""
-    files = [Path(file) for file in engine.all_outputs(workflow)]
+    files = [Path(file) for job in done for file in job.output]
     for file in files:
         if file.name == "claims.csv":
             say(f"{_verdicts(file)}. See {file}")
     reports = [file for file in files if file.name == "report.pdf"]
     for report in reports:
         say(f"The report is {report.resolve()}")
-    if not reports:
+    if files and not reports:
         folders = sorted({f"{file.parts[0]}/" for file in files})
         say(f"The results are under {' and '.join(folders)} in {Path.cwd()}")
-
-
-def print_result(text: str) -> None:
-    """Print for programs, on the standard output, without running into the progress bar."""
-    if sys.stdout.isatty():
-        text = "\r\033[K" + text
-    print(text, flush=True)
 
 
 def _verdicts(file: Path) -> str:

@@ -16,7 +16,7 @@ class Kind(NamedTuple):
     """What the workflow must know about the cells whose `kind` is its key in KINDS."""
 
     module: str  # its digest names the folder of the cells
-    kernels: tuple[str, ...]  # groups of `warm_up`
+    kernels: tuple[str, ...]  # groups of `steps.compile_kernels`
     seconds: Callable[[Any], float]  # of one replicate of a cell
 
 

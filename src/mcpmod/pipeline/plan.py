@@ -5,13 +5,12 @@ import platform
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from mcpmod import __version__
-from mcpmod.fingerprint import PACKAGE, code_digest
+from mcpmod.fingerprint import code_digest
 from mcpmod.pipeline.kinds import KINDS
-from mcpmod.pipeline.products import ON_REQUEST, exhibit_files, requested_tables, table_files
+from mcpmod.pipeline.outputs import ON_REQUEST, figures_and_tables, table_files
 from mcpmod.report.catalogue import FORMAT
 from mcpmod.settings.config import Config
 from mcpmod.study.chunks import Chunk, split
@@ -73,13 +72,10 @@ class Plan:
         given = dict(zip(self.cell_files(part), files, strict=True))
         return [[[given[file] for file in cell] for cell in entry] for entry in self.layouts[part]]
 
-    def part_files(self, needs: Sequence[dict[str, Any]]) -> list[str]:
-        """The parts whose tags match any of `needs`."""
-        return [
-            f"results/parts/{name}.csv"
-            for name, part in self.parts.items()
-            if any(need.items() <= part.tags.items() for need in needs)
-        ]
+    def part_files(self, **tags: Any) -> list[str]:
+        """The parts that have these tags."""
+        names = [name for name, part in self.parts.items() if tags.items() <= part.tags.items()]
+        return [f"results/parts/{name}.csv" for name in names]
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
@@ -101,20 +97,12 @@ class Plan:
         return json.dumps(self.provenance, indent=1, ensure_ascii=False) + "\n"
 
     def targets(self) -> dict[str, list[str]]:
-        """The files of each study, exhibit of the paper and table on request, by target."""
+        """The files of each study, figure or table of the paper and table on request, by target."""
         targets = {f"study_{name}": [f"results/studies/{name}.csv"] for name in self.config.studies}
         targets |= {name: table_files([name]) for name in self.tables_on_request}
-        for name, exhibit, files in exhibit_files(self.provenance):
-            names = requested_tables(exhibit)
-            if exhibit.study and not names:
-                names.add(f"study_{exhibit.study}")
+        for name, study, files in figures_and_tables(self.provenance):
+            if study:
+                targets[f"study_{study}"] += files
             if "/" not in name:
-                names.add(name)
-            for target in sorted(names):
-                targets.setdefault(target, []).extend(files)
+                targets.setdefault(name, []).extend(files)
         return targets
-
-
-def sources(*patterns: str) -> list[Path]:
-    """Files of the package, as inputs of a rule: Snakemake does not watch imported modules."""
-    return sorted(file for pattern in patterns for file in PACKAGE.glob(pattern))

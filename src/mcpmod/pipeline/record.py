@@ -1,7 +1,7 @@
 """provenance.json, and the rule that nothing beside it was made with other settings.
 
-Before a new record is written, the products that it would misdescribe move to
-results/earlier/NAME/, with a copy of their own record. Cells stay: their names say what they are.
+Before a new record is written, the outputs that it would misdescribe move to
+results/earlier/NAME/, with a copy of their record. Cells stay: their names say what they are.
 """
 
 import csv
@@ -13,11 +13,12 @@ from typing import Any
 from mcpmod.errors import InputError
 from mcpmod.files import replacing, write_text
 from mcpmod.fingerprint import digest
-from mcpmod.pipeline.products import TABLES, exhibit_files, products, table_files
+from mcpmod.pipeline.outputs import TABLES, figures_and_tables, outputs, table_files
 from mcpmod.report.catalogue import Provenance, read_provenance
 
 RECORD = "results/provenance.json"
 
+_CROSSCHECK = "results/crosscheck.csv"
 _IN_THE_PAPER = {"paper", "table1", "permutation"}  # studies that share figures and tables
 
 
@@ -25,7 +26,7 @@ def stored_record(path: str | Path) -> dict[str, Any] | None:
     """The record in a file, or None if it is missing or cannot be read."""
     try:
         record = read_provenance(path)
-        products(record, TABLES)
+        outputs(record, TABLES)
     except (InputError, OSError, ValueError, LookupError, TypeError):
         return None
     return record
@@ -37,31 +38,29 @@ def holds(path: str | Path, text: str) -> bool:
 
 
 def outdated(path: str | Path, text: str) -> list[Path]:
-    """The products around the record at `path` that the record `text` would misdescribe."""
+    """The outputs around the record at `path` that the record `text` would misdescribe."""
     run = Path(path).parent.parent
     old, new = stored_record(path), json.loads(text)
     if old is None or _common(old) != _common(new):
-        return _all_products(run, old or new)
+        return _all_outputs(run, old or new)
     changed = {name for name in old["studies"] if _study(old, name) != _study(new, name)}
     if not changed:
         return []
     if changed & (_IN_THE_PAPER | _studies_in_tables(run)):
-        return _all_products(run, old)
-    files = [run / f"results/studies/{name}.csv" for name in changed]
+        return _all_outputs(run, old)
+    files = [run / _CROSSCHECK, *(run / f"results/studies/{name}.csv" for name in changed)]
     files += [part for part in run.glob("results/parts/*/*/*.csv") if part.parent.name in changed]
-    for _, exhibit, own in exhibit_files(old):
-        if exhibit.study in changed:
-            files += [run / file for file in own]
+    for _, study, names in figures_and_tables(old):
+        if study in changed:
+            files += [run / name for name in names]
     return [file for file in files if file.is_file()]
 
 
 def write_record(path: str | Path, text: str) -> Path | None:
-    """Replace the record. Returns the folder of the products that had to move, if any did."""
+    """Replace the record. Returns the folder of the outputs that had to move, if any did."""
     record = Path(path)
     files = outdated(record, text)
-    folder = None
-    if files:
-        folder = _set_aside(record, files)
+    folder = _set_aside(record, files) if files else None
     write_text(record, text)
     return folder
 
@@ -80,8 +79,8 @@ def _set_aside(record: Path, files: list[Path]) -> Path:
     return folder
 
 
-def _all_products(run: Path, record: Provenance) -> list[Path]:
-    named = [*table_files(TABLES), *products(record, TABLES), "results/one_trial.ipynb"]
+def _all_outputs(run: Path, record: Provenance) -> list[Path]:
+    named = [*table_files(TABLES), *outputs(record, TABLES), "results/one_trial.ipynb", _CROSSCHECK]
     files = {run / name for name in named}
     files |= {*run.glob("results/parts/**/*.csv"), *run.glob("results/studies/*.csv")}
     return sorted(file for file in files if file.is_file())

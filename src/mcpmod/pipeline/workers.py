@@ -1,23 +1,24 @@
-"""Warm processes that run the steps of a workflow.
+"""Warm processes for the many small jobs that simulate and summarise.
 
-Starting Python and loading the kernels takes longer than most jobs do. So Snakemake runs each job
-in a thread, which borrows a process that outlives it. The processes share nothing: one that dies
-fails its own job, and the next job starts another.
+Starting Python and loading the kernels takes longer than most of these jobs. So Snakemake runs each
+in a thread, which borrows a process that outlives it. The processes share nothing: if one dies,
+only its job fails, and the next job starts another.
 """
 
 import atexit
+import faulthandler
 import os
-import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from queue import Empty, LifoQueue
+from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
 from mcpmod.errors import McpModError
-from mcpmod.fingerprint import PACKAGE
+from mcpmod.pipeline.logs import log_to
 
 
 class StepError(McpModError):
@@ -25,88 +26,64 @@ class StepError(McpModError):
 
 
 class Worker:
-    """A process of `mcpmod.pipeline.serve`."""
+    """A process that runs `serve`."""
 
     def __init__(self) -> None:
-        search = filter(None, [str(PACKAGE.parent), os.getenv("PYTHONPATH")])
-        environment = os.environ | {
-            "PYTHONPATH": os.pathsep.join(search),  # this very copy of mcpmod
-            "OMP_NUM_THREADS": "1",
-            "OPENBLAS_NUM_THREADS": "1",
-            "MPLBACKEND": "agg",
-        }
-        command = [sys.executable, "-P", "-m", "mcpmod.pipeline.serve"]
-        pipe = subprocess.PIPE
-        self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment)
+        self._connection, far_end = Pipe()
+        with far_end:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, str(far_end.fileno())],
+                stdin=subprocess.PIPE,
+                pass_fds=[far_end.fileno()],
+                env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            )
 
-    @property
-    def alive(self) -> bool:
-        """Whether it can take a step."""
-        return self._process.poll() is None
-
-    def run(self, step: str, log: str, *arguments: Any) -> Any:
-        """Call a function of `steps`, with its output in the file `log`."""
-        request = pickle.dumps((step, str(log), _plain(arguments)))
+    def run(self, step: Callable[..., Any], log: str, *arguments: Any) -> Any:
+        """Call a function in the process, with its output in the file `log`."""
         try:
-            pickle.dump(request, self._process.stdin)
-            self._process.stdin.flush()
-            error, result = pickle.load(self._process.stdout)
-        except (BrokenPipeError, EOFError, pickle.UnpicklingError):
-            raise _death(self._process.wait()) from None
+            self._connection.send((step, *_plain([log, *arguments])))
+            error, result = self._connection.recv()
+        except (EOFError, OSError):
+            raise _death(self.process.wait()) from None
         if error:
             raise StepError(error)
         return result
 
     def stop(self) -> None:
         """End the process, and give back its memory."""
-        self._process.terminate()
-        self._process.wait()
-        self._process.stdout.close()
-        with suppress(BrokenPipeError):
-            self._process.stdin.close()
+        with self.process, self._connection:
+            self.process.terminate()
 
 
-_idle: LifoQueue[Worker] = LifoQueue()
+_idle: list[Worker] = []
 
 
 @contextmanager
 def borrowed_worker() -> Iterator[Worker]:
     """An idle worker or a new one, so there are never more of them than jobs at a time."""
-    worker = next(_take_idle(), None) or Worker()
+    try:
+        while (worker := _idle.pop()).process.poll() is not None:
+            continue  # it died while it was idle
+    except IndexError:
+        worker = Worker()
     try:
         yield worker
     except BaseException:
         worker.stop()  # whatever went wrong there must not reach the next job
         raise
-    _idle.put(worker)
+    _idle.append(worker)
 
 
-def run_step(step: str, log: str, *arguments: Any, alone: bool = False) -> Any:
-    """Run a step in a worker. One that needs much memory runs `alone`, in a process of its own."""
-    if not alone:
-        with borrowed_worker() as worker:
-            return worker.run(step, log, *arguments)
-    worker = Worker()
-    try:
+def run_in_worker(step: Callable[..., Any], log: str, *arguments: Any) -> Any:
+    """Call a function in any worker, with its output in the file `log`."""
+    with borrowed_worker() as worker:
         return worker.run(step, log, *arguments)
-    finally:
-        worker.stop()
-
-
-def _take_idle() -> Iterator[Worker]:
-    with suppress(Empty):
-        while True:
-            worker = _idle.get_nowait()
-            if worker.alive:
-                yield worker
-            else:
-                worker.stop()
 
 
 @atexit.register
 def _stop_idle() -> None:
-    for worker in _take_idle():
-        worker.stop()
+    while _idle:
+        _idle.pop().stop()
 
 
 def _death(status: int) -> BaseException:
@@ -123,8 +100,40 @@ def _death(status: int) -> BaseException:
 
 def _plain(value: Any) -> Any:
     """Snakemake's file names and lists carry the whole workflow with them when pickled."""
-    if isinstance(value, list) or type(value) is tuple:
+    if isinstance(value, list):
         return [_plain(item) for item in value]
     if isinstance(value, str):
         return "".join(value)
     return value
+
+
+def serve(connection: Connection) -> None:
+    """In a worker: answer each step with (error, result), until Snakemake ends."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.stdout = sys.stderr = open(2, "w", encoding="utf-8", buffering=1)  # noqa: SIM115
+    faulthandler.enable()
+    threading.Thread(target=_end_with_snakemake, daemon=True).start()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            connection.send(_answer(*connection.recv()))
+
+
+def _end_with_snakemake() -> None:
+    """The standard input closes however Snakemake ends. A running step then ends too."""
+    os.read(0, 1)
+    signal.raise_signal(signal.SIGTERM)
+
+
+def _answer(step: Callable[..., Any], log: str, *arguments: Any) -> tuple[str, Any]:
+    try:
+        log_to(log)
+        return "", step(*arguments)
+    except Exception as error:
+        with suppress(OSError):  # a full disk, which may be the very error to report
+            sys.excepthook(type(error), error, error.__traceback__)
+        kind = "" if isinstance(error, McpModError) else f"{type(error).__name__}: "
+        return f"{kind}{error}", None
+
+
+if __name__ == "__main__":
+    serve(Connection(int(sys.argv[1])))

@@ -1,13 +1,15 @@
-"""The figures and tables that a run has: their names, captions, data and drawing functions.
+"""The figures and tables of the default run, with their numbers and captions.
 
 The workflow reads this to build its DAG, so it imports nothing heavy.
 """
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import yaml
 
 from mcpmod.errors import InputError
 from mcpmod.text import read_bytes
@@ -15,17 +17,14 @@ from mcpmod.text import read_bytes
 Provenance = Mapping[str, Any]
 
 FORMAT = 1  # of provenance.json and the tidy tables
-_BARS = "Bars, where they show, span two Monte Carlo standard errors either way."
+_CAPTIONS = yaml.safe_load(Path(__file__).with_name("captions.yaml").read_bytes())
+_NUMBERS = {"convergence": "1", "size": "2", "power": "3", "med": "4", "exact": "A"}
 
 
-@dataclass(frozen=True)
-class Exhibit:
+class Entry(NamedTuple):
     """A figure or a table."""
 
-    function: str  # in `figures` or `tables`; it takes the results and `options`
     caption: str
-    needs: list[dict[str, Any]]  # the tags of the parts that it reads
-    options: dict[str, Any] = field(default_factory=dict)
     study: str = ""  # the dose-finding study that it belongs to
     label: str = ""  # its number in the manuscript, if it is there
 
@@ -35,13 +34,6 @@ class Exhibit:
         if not self.label:
             return ""
         return "report" if self.study else "supplement"
-
-    @property
-    def full_caption(self) -> str:
-        """The caption with the number or the study before it."""
-        if self.label:
-            return f"{self.label}. {self.caption}"
-        return f"Study {self.study}. {self.caption}" if self.study else self.caption
 
 
 def read_provenance(path: str | Path) -> dict[str, Any]:
@@ -63,127 +55,68 @@ def scenarios(provenance: Provenance, study: str, flat: bool | None = None) -> l
     return [c["name"] for c in curves if c["scenario"] and flat in (None, c["med"] is None)]
 
 
-def figures(provenance: Provenance) -> dict[str, Exhibit]:
-    """Every figure, by the name of its files under figures/."""
-    config, found = provenance["config"], {}
-    numbers = {"convergence": "1", "size": "2", "power": "3", "med": "4", "exact": "A"}
-    for study in config["studies"]:
-        for kind, exhibit in _study_figures(provenance, study):
-            if study == "paper":
-                found[f"figure{numbers[kind]}"] = replace(exhibit, label=f"Figure {numbers[kind]}")
-            else:
-                found[f"{study}/{kind}"] = exhibit
-    if regression := config.get("regression"):
-        method = regression["sigma_methods"][0]
-        pairs = [(sigma, measure) for sigma in regression["sigma"] for measure in ("bias", "rmse")]
-        for number, (sigma, measure) in enumerate(pairs, start=1):
-            found[f"figureS{number}"] = Exhibit(
-                "regression.coefficients",
-                f"{'Bias' if measure == 'bias' else 'RMSE'} of each regression coefficient at "
-                f"σ = {sigma:g} (σ in the fit: {method}). A line joins the sample sizes of one "
-                f"coefficient, which grow from left to right. {_BARS}",
-                [{"kind": "estimation", "sigma": sigma, "sigma_method": method}],
-                {"sigma": sigma, "sigma_method": method, "measure": measure},
-                label=f"Figure S{number}",
-            )
-    found["validation"] = Exhibit(
-        "validation.overview",
-        "What `mcpmod analyze` concludes from simulated trials. A dot is one cell of a study, with "
-        "n subjects per dose. Shading marks the target, a dotted line the lower target for n under "
-        "10, and a solid line the nominal level. Ratios and the median are those of the top dose. "
-        f"{_BARS}",
-        [{"table": "validation"}],
-    )
-    return found
-
-
-def _study_figures(provenance: Provenance, study: str) -> Iterator[tuple[str, Exhibit]]:
+def permutation_study(provenance: Provenance, study: str) -> str:
+    """The study whose permutation test is shown beside a study's calibrated tests, if any."""
     studies = provenance["config"]["studies"]
-
-    def figure(kind: str, caption: str, **tags: bool) -> tuple[str, Exhibit]:
-        needs = [{"study": study, "calibrated": False} | tags]
-        return kind, Exhibit(f"dose.{kind}", f"{caption} {_BARS}", needs, {"study": study}, study)
-
-    yield figure("convergence", "Convergence: the share of trials that a strategy could analyse.")
-    if scenarios(provenance, study, flat=True):
-        caption = "Type I error among analysed trials. The grey line is the nominal level."
-        yield figure("size", caption, flat=True)
-    if scenarios(provenance, study, flat=False):
-        caption = (
-            "A: power of the MCP step, among analysed trials; the grey line is the target. "
-            "B: the share of trials with a signal in which the true shape is selected."
-        )
-        yield figure("power", caption, flat=False)
-        caption = (
-            "A: relative bias and B: RMSE of the estimated minimum effective dose (MED), among "
-            "trials with a signal and an MED."
-        )
-        yield figure("med", caption, flat=False)
-    permuted = study
     if study == "paper" and "permutation" in studies:
-        permuted = "permutation"
-    if not studies[permuted]["permutations"]:
-        permuted = ""
-    if studies[study]["calibrate"] or permuted:
-        caption = (
-            "Tests of exact size (our addition, not in the paper). Calibrated tests take their "
-            "critical value from separate null trials, whose Monte Carlo error the bars include. "
-            f"Grey lines mark the nominal level and the target power. {_BARS}"
-        )
-        needs: list[dict[str, Any]] = [{"study": study}]
-        needs.append({"study": permuted, "calibrated": False})
-        yield (
-            "exact",
-            Exhibit("dose.exact", caption, needs, {"study": study, "permuted": permuted}, study),
-        )
+        study = "permutation"
+    return study if studies[study]["permutations"] else ""
 
 
-def tables(provenance: Provenance) -> dict[str, Exhibit]:
+def coefficient_figures(provenance: Provenance) -> dict[str, dict[str, Any]]:
+    """What each figure of the regression study shows."""
+    if not (study := provenance["config"].get("regression")):
+        return {}
+    method = study["sigma_methods"][0]
+    return {
+        f"figureS{number}": {"sigma": sigma, "sigma_method": method, "measure": measure}
+        for number, (sigma, measure) in enumerate(product(study["sigma"], ["bias", "rmse"]), 1)
+    }
+
+
+def figures(provenance: Provenance) -> dict[str, Entry]:
+    """Every figure, by the name of its files under figures/."""
+    found = {}
+    for study in provenance["config"]["studies"]:
+        for kind in _figure_kinds(provenance, study):
+            number, caption = _NUMBERS[kind], _caption(kind)
+            if study == "paper":
+                found[f"figure{number}"] = Entry(caption, study, f"Figure {number}")
+            else:
+                found[f"{study}/{kind}"] = Entry(caption, study)
+    for name, shown in coefficient_figures(provenance).items():
+        caption = _caption(shown["measure"], **shown)
+        found[name] = Entry(caption, label=name.replace("figure", "Figure "))
+    return found | {"validation": Entry(_caption("validation"))}
+
+
+def _figure_kinds(provenance: Provenance, study: str) -> Iterator[str]:
+    yield "convergence"
+    if scenarios(provenance, study, flat=True):
+        yield "size"
+    if scenarios(provenance, study, flat=False):
+        yield from ("power", "med")
+    if provenance["config"]["studies"][study]["calibrate"] or permutation_study(provenance, study):
+        yield "exact"
+
+
+def tables(provenance: Provenance) -> dict[str, Entry]:
     """Every table, by the name of its files under results/tables/."""
-    studies, found = provenance["config"]["studies"], {}
-    for study in studies:
-        caption = (
-            "The true curves and the candidates, computed from the statements in the config, on "
-            "the scale of log λ. For Emax and logistic curves, a statement refers to the asymptote."
-        )
+    found = {}
+    for study, settings in provenance["config"]["studies"].items():
         if study == "paper":
-            both = {"paper": "as simulated"}
-            if "table1" in studies:
-                both["table1"] = "as printed"
-            found["table1"] = Exhibit("curves", caption, [], {"studies": both}, study, "Table 1")
+            found["table1"] = Entry(_caption("curves"), study, "Table 1")
         else:
-            found[f"{study}/curves"] = Exhibit(
-                "curves", caption, [], {"studies": {study: study}}, study
-            )
+            found[f"{study}/curves"] = Entry(_caption("curves"), study)
         if scenarios(provenance, study, flat=False):
-            target = studies[study]["target_power"]
-            found[f"{study}/sample_size"] = Exhibit(
-                "sample_size",
-                f"The smallest simulated n per dose with a power of {target:g} "
-                "or more, where a trial that cannot be analysed counts as a miss. A star marks a "
-                "power within two Monte Carlo standard errors of the target; a dash, that no "
-                "simulated n reaches it.",
-                [{"study": study, "flat": False, "calibrated": False}],
-                {"study": study},
-                study,
-                "Table F" if study == "paper" else "",
-            )
+            caption = _caption("sample_size", target=settings["target_power"])
+            label = "Table F" if study == "paper" else ""
+            found[f"{study}/sample_size"] = Entry(caption, study, label)
     if "regression" in provenance["config"]:
-        found["tableS1"] = Exhibit(
-            "covariance",
-            "Distances from the empirical covariance of the estimates to their average K⁻¹ and "
-            "Cov₂. No replicate is trimmed. A dagger marks a distance in which one replicate "
-            "makes up an outsize share of either side, so that it is unstable.",
-            [{"kind": "estimation"}],
-            label="Table S1",
-        )
-        caption = (
-            "Type I error of the Wald tests of the first q coefficients, among analysed replicates."
-        )
-        found["tableS2"] = Exhibit("size", caption, [{"kind": "estimation"}], label="Table S2")
-        caption = (
-            "Power of the Wald tests that the first q coefficients are zero, when each of them is "
-            "ψ and the others are zero."
-        )
-        found["tableS3"] = Exhibit("power", caption, [{"kind": "power"}], label="Table S3")
+        for number in ("S1", "S2", "S3"):
+            found[f"table{number}"] = Entry(_caption(f"table{number}"), label=f"Table {number}")
     return found
+
+
+def _caption(kind: str, **values: Any) -> str:
+    return _CAPTIONS[kind].format(bars=_CAPTIONS["bars"], **values)

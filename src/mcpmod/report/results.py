@@ -1,7 +1,8 @@
 """The tidy tables of a run, with its provenance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ class Results:
     """What the report stage knows."""
 
     provenance: dict[str, Any]
-    tables: dict[str, pd.DataFrame]  # by the stem of their file, as far as they were read
+    tables: dict[str, pd.DataFrame]  # by name, as far as they were read
 
     @property
     def config(self) -> dict[str, Any]:
@@ -44,26 +45,18 @@ class Results:
         return f"Quick run with only {min(few):,} replicates per cell" if few else ""
 
 
+def read_parts(provenance: str | Path, **tables: Iterable[str | Path]) -> Results:
+    """Read a provenance.json and, for each keyword, the files of the tidy table of that name."""
+    read = partial(pd.read_csv, dtype=_TEXT, keep_default_na=False, na_values=[""])
+    frames = {
+        name: pd.concat(map(read, files), ignore_index=True) for name, files in tables.items()
+    }
+    return Results(read_provenance(provenance), frames)
+
+
 def read_results(files: Sequence[str | Path]) -> Results:
-    """Read a provenance.json, followed by tidy tables or parts of them."""
-    provenance = read_provenance(files[0])
-    pieces: dict[str, list[pd.DataFrame]] = {}
-    for file in files[1:]:
-        frame = pd.read_csv(file, dtype=_TEXT, keep_default_na=False, na_values=[""])
-        pieces.setdefault(_table_name(frame), []).append(frame)
-    return Results(
-        provenance, {name: pd.concat(own, ignore_index=True) for name, own in pieces.items()}
-    )
-
-
-def _table_name(frame: pd.DataFrame) -> str:
-    """A part's file may have any name, so its table is told from its content."""
-    name = "mcpmod" if "study" in frame else "regression"
-    if "versus" in frame:
-        return f"{name}_audit"
-    if name == "mcpmod" and frame.measure.isin(["size", "power"]).any():
-        return "validation"
-    return name
+    """Read a provenance.json followed by whole tidy tables, each in the file of its name."""
+    return read_parts(files[0], **{Path(file).stem: [file] for file in files[1:]})
 
 
 def matching(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:

@@ -1,163 +1,111 @@
-"""Building the tables of the catalogue."""
+"""Arranging estimates in a table, and writing it as CSV, LaTeX and JSON."""
 
-from collections.abc import Callable
-from dataclasses import replace
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcpmod.report.catalogue import tables
-from mcpmod.report.results import Results, rule_title
-from mcpmod.report.table_formats import Table
+from mcpmod.files import write_text
 
 _HEADINGS = {"sigma": "σ", "sigma_method": "σ is", "censoring": "Censored", "strategy": "Strategy"}
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"σ": r"$\sigma$", "λ": r"$\lambda$", "ψ": r"$\psi$", "Δ": r"$\Delta$", "−": "$-$", "–": "--"}
+    | {"₁": "$_1$", "₂": "$_2$", "₃": "$_3$", "⁻": "$^{-", "¹": "1}$", "†": r"$^\dagger$"}
+)
 
 
-def build_table(name: str, results: Results) -> Table:
-    """A table with its caption. The builder may add a sentence to the catalogue's."""
-    exhibit = tables(results.provenance)[name]
-    table = _BUILDERS[exhibit.function](results, **exhibit.options)
-    sentences = [exhibit.caption, table.caption]
-    warning = results.warning(exhibit.study or None)
-    if exhibit.needs and warning:
-        sentences.append(f"{warning}.")
-    return replace(table, caption=" ".join(filter(None, sentences)))
+@dataclass(frozen=True)
+class Table:
+    """The same table twice: `data` at full precision, and `cells` as printed."""
+
+    data: pd.DataFrame
+    cells: pd.DataFrame  # of text; its columns are pairs (group, heading)
+    left: int = 0  # how many leading columns are aligned left
+    note: str = ""  # a sentence that follows the caption
+
+    def groups(self) -> list[tuple[str, int]]:
+        """The upper row of the header, as (text, columns spanned); empty if it has no text."""
+        runs = [(text, len(list(run))) for text, run in groupby(g for g, _ in self.cells.columns)]
+        return runs if any(text for text, _ in runs) else []
+
+    def save(self, paths: Sequence[str], caption: str, warning: str = "") -> None:
+        """Write the CSV file, the LaTeX file, and the JSON file that the manuscript typesets."""
+        csv, tex, plain = paths
+        caption = " ".join(filter(None, [caption, self.note, warning and f"{warning}."]))
+        write_text(csv, self.data.to_csv(index=False, lineterminator="\n", float_format="%.8g"))
+        write_text(tex, self.to_latex(caption))
+        printed = {
+            "caption": caption,
+            "groups": self.groups(),
+            "headings": [heading for _, heading in self.cells.columns],
+            "rows": self.cells.to_numpy().tolist(),
+            "left": self.left,
+        }
+        write_text(plain, json.dumps(printed, ensure_ascii=False))
+
+    def to_latex(self, caption: str = "") -> str:
+        """A longtable with booktabs rules."""
+        head = self._latex_head()
+        columns = "".join(self._latex_column(index) for index in range(self.cells.shape[1]))
+        lines = [
+            r"% Needs \usepackage{booktabs,longtable}",
+            r"\begingroup\scriptsize\setlength{\tabcolsep}{3pt}",
+            rf"\begin{{longtable}}{{{columns}}}",
+            rf"\caption{{{caption.translate(_LATEX)}}} \\",
+            *head,
+            r"\endfirsthead",
+            *head,
+            r"\endhead",
+            r"\bottomrule",
+            r"\endfoot",
+            *map(_latex_row, self.cells.to_numpy().tolist()),
+            r"\end{longtable}",
+            r"\endgroup",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def _latex_head(self) -> list[str]:
+        spans, rules = [], []
+        start = 1
+        for text, span in self.groups():
+            spans.append(rf"\multicolumn{{{span}}}{{c}}{{{text.translate(_LATEX)}}}")
+            if text:
+                rules.append(rf"\cmidrule(lr){{{start}-{start + span - 1}}}")
+            start += span
+        head = [r"\toprule"]
+        if spans:
+            head += [" & ".join(spans) + r" \\", " ".join(rules)]
+        headings = [heading for _, heading in self.cells.columns]
+        return [*head, _latex_row(headings), r"\midrule"]
+
+    def _latex_column(self, index: int) -> str:
+        if self.cells.iloc[:, index].str.len().max() > 24:
+            return r"p{0.2\linewidth}"
+        return "l" if index < self.left else "r"
 
 
-def curves(results: Results, studies: dict[str, str]) -> Table:
-    """The curves of one study, or of two readings of it."""
-    records, printed, notes = [], [], []
-    for study, reading in studies.items():
-        facts = results.provenance["studies"][study]
-        notes.append(
-            f"{reading}, maximum effect {facts['max_effect']:.3f} and Δ = {facts['delta']:.3f}"
-        )
-        for curve in facts["curves"]:
-            statements, med = "; ".join(curve["statements"]), curve["med"]
-            labels = {"reading": reading, "curve": curve["name"], "shape": curve["shape"]}
-            sizes = {
-                "max_effect": facts["max_effect"],
-                "med_threshold": facts["delta"],
-                "true_med": med,
-            }
-            records.append(
-                labels
-                | {"is_scenario": curve["scenario"], "statements": statements}
-                | sizes
-                | curve["parameters"]
-            )
-            parameters = ", ".join(
-                f"{key}\u00a0=\u00a0{_significant(value, 5)}"
-                for key, value in curve["parameters"].items()
-            )
-            name = curve["name"] + ("" if curve["scenario"] else " (candidate only)")
-            printed.append(
-                [
-                    reading,
-                    name,
-                    statements or "–",
-                    parameters,
-                    "–" if med is None else _significant(med, 4),
-                ]
-            )
-    headings = [("", text) for text in ("Effect", "Curve", "Statements", "Parameters", "True MED")]
-    cells = pd.DataFrame(printed, columns=pd.MultiIndex.from_tuples(headings))
-    return Table(pd.DataFrame(records), cells, left=4, caption=f"Effects: {'; '.join(notes)}.")
+def _latex_row(cells: list[str]) -> str:
+    return " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
 
 
-def sample_size(results: Results, study: str) -> Table:
-    """The smallest n that reaches the target power, by scenario, censoring and strategy."""
-    settings, keys = results.config["studies"][study], ["scenario", "censoring_rule", "strategy"]
-    effective = results.scenarios(study, flat=False)
-    rows = results.rows("mcpmod", study=study, scenario=effective, measure="rejection")
-    rows = rows.assign(power=rows.estimate.fillna(0) * rows.n_used / settings["replicates"])
-    rows = rows.assign(mcse=np.sqrt(rows.power * (1 - rows.power) / settings["replicates"]))
-    target, records, text = settings["target_power"], [], []
-    for labels, own in rows.groupby(keys, sort=False):
-        own = own.sort_values("n_per_dose")
-        reached = own[own.power >= target]
-        row = reached.iloc[0] if len(reached) else own.iloc[-1]
-        n = row.n_per_dose if len(reached) else None
-        close = ((own.power - target).abs() < 2 * own.mcse)[own.n_per_dose <= row.n_per_dose].any()
-        records.append([*labels, target, n, row.power, row.mcse, "reached" if n else "not reached"])
-        printed = str(n or "–")
-        text.append(f"{printed}*" if close else printed)
-    data = pd.DataFrame(
-        records, columns=[*keys, "target_power", "n_per_dose", "power", "mcse", "status"]
-    )
-    shown = data.assign(
-        text=text, Scenario=data.scenario, Censoring=data.censoring_rule.map(rule_title), group=""
-    )
-    return Table(
-        data,
-        _printed(_spread(shown, ["Scenario", "Censoring"], ["group", "strategy"], "text")),
-        left=2,
-    )
-
-
-def covariance(results: Results) -> Table:
-    """d₁, d₂ and d₃ for both estimators and both orders."""
-    titles = {"MLE": "MLE, K⁻¹", "MLE2": "MLE, Cov₂", "BCE": "BCE, K⁻¹", "BCE2": "BCE, Cov₂"}
-    keys, shares = (
-        ["sigma_method", "sigma", "p", "censoring", "n"],
-        ["largest_error_share", "largest_covariance_share"],
-    )
-    rows = results.rows("regression", strategy=list(titles), measure=["d1", "d2", "d3", *shares])
-    is_share = rows.measure.isin(shares)
-    largest = (
-        rows.estimate.where(is_share)
-        .groupby([rows[key] for key in [*keys, "strategy"]])
-        .transform("max")
-    )
-    limit = 0.05 + 10 / results.replicates(None)
-    shown = rows.assign(
-        text=rows.estimate.map(lambda value: _significant(value, 2))
-        + np.where(largest > limit, "†", ""),
-        title=rows.strategy.map(titles),
-        distance=rows.measure.map({"d1": "d₁", "d2": "d₂", "d3": "d₃"}),
-    )[~is_share]
-    note = f"The dagger stands at a share over {limit:.0%}; the CSV file gives the shares."
-    cells = _printed(_spread(shown, keys, ["title", "distance"], "text"))
-    return Table(_flat(_spread(rows, keys, ["strategy", "measure"], "estimate")), cells, 1, note)
-
-
-def size(results: Results) -> Table:
-    """Type I error, with the methods for σ side by side."""
-    keys, across = ["sigma", "p", "censoring", "n", "q"], ["sigma_method", "strategy"]
-    return _rates(
-        results.rows("regression", measure="size"), keys, across, lambda method: f"σ: {method}"
-    )
-
-
-def power(results: Results) -> Table:
-    """Power over ψ."""
-    rows = results.rows("regression", measure="power")
-    rows = rows.assign(effect="psi", at=rows.psi.map("{:g}".format))
-    keys = ["sigma_method", "sigma", "p", "censoring", "n", "q", "strategy"]
-    return _rates(rows, keys, ["effect", "at"], lambda _: "ψ")
-
-
-_BUILDERS: dict[str, Callable[..., Table]] = {
-    "curves": curves,
-    "sample_size": sample_size,
-    "covariance": covariance,
-    "size": size,
-    "power": power,
-}
-
-
-def _rates(
+def rate_table(
     rows: pd.DataFrame, keys: list[str], across: list[str], title: Callable[[Any], str]
 ) -> Table:
+    """Rejection rates, with a row for each value of `keys` and columns for those of `across`."""
     text = rows.estimate.map(lambda value: "–" if np.isnan(value) else f"{value:.3f}")
     shown = rows.assign(text=text, title=rows[across[0]].map(title))
     note = f"The Monte Carlo standard error is at most {rows.mcse.max():.4f}."
-    cells = _printed(_spread(shown, keys, ["title", across[1]], "text"))
-    return Table(_flat(_spread(rows, keys, across, "estimate")), cells, caption=note)
+    cells = with_labels(pivot(shown, keys, ["title", across[1]], "text"))
+    return Table(flatten(pivot(rows, keys, across, "estimate")), cells, note=note)
 
 
-def _spread(rows: pd.DataFrame, keys: list[str], across: list[str], values: str) -> pd.DataFrame:
+def pivot(rows: pd.DataFrame, keys: list[str], across: list[str], values: str) -> pd.DataFrame:
     """A pivot that keeps rows and columns in the order in which they first come."""
     order = [pd.MultiIndex.from_frame(rows[names].drop_duplicates()) for names in (keys, across)]
     return rows.pivot(index=keys, columns=across, values=values).reindex(
@@ -165,11 +113,13 @@ def _spread(rows: pd.DataFrame, keys: list[str], across: list[str], values: str)
     )
 
 
-def _flat(wide: pd.DataFrame) -> pd.DataFrame:
+def flatten(wide: pd.DataFrame) -> pd.DataFrame:
+    """A pivot with one row of headings, for the CSV file."""
     return wide.set_axis(["_".join(pair) for pair in wide.columns], axis=1).reset_index()
 
 
-def _printed(wide: pd.DataFrame) -> pd.DataFrame:
+def with_labels(wide: pd.DataFrame) -> pd.DataFrame:
+    """A pivot of text, with its index as the leading columns."""
     labels = wide.index.to_frame().map(
         lambda value: value if isinstance(value, str) else f"{value:g}"
     )
@@ -177,7 +127,7 @@ def _printed(wide: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([labels, wide], axis=1).reset_index(drop=True)
 
 
-def _significant(value: float, digits: int) -> str:
+def significant(value: float, digits: int) -> str:
     """A number to so many digits, in decimal form unless it is extreme."""
     if np.isnan(value):
         return "–"

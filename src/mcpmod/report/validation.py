@@ -9,7 +9,7 @@ from mcpmod.report.results import matching, rule_title
 
 _ENOUGH = 1000  # replicates, at which the error of a size is 0.007
 
-SIZE_BAND = 0.035, 0.06
+ERROR_RATE_TARGET = 0.035, 0.06
 INTERVALS = {
     "time_ratio": "Time ratio",
     "hazard_ratio": "Hazard ratio",
@@ -34,8 +34,8 @@ def against_targets(table: pd.DataFrame) -> pd.DataFrame:
     is_size = rows.measure == "size"
     intervals = rows.measure.str.removeprefix("coverage_")
     least = list(map(coverage_target, intervals, rows.n_per_dose))
-    low = np.where(is_size, SIZE_BAND[0], least)
-    high = np.where(is_size, SIZE_BAND[1], 1.0)
+    low = np.where(is_size, ERROR_RATE_TARGET[0], least)
+    high = np.where(is_size, ERROR_RATE_TARGET[1], 1.0)
     error = 2 * rows.mcse.fillna(0)
     too_high = rows.estimate > high + error
     return rows.assign(low=low, too_high=too_high, missed=too_high | (rows.estimate < low - error))
@@ -54,7 +54,7 @@ def summarise_validation(table: pd.DataFrame) -> dict[str, Any]:
         targets = " or ".join(f"{target:g}" for target in sorted(own.low.unique()))
         measures[measure] = {
             "title": title,
-            "target": f"{targets} to {SIZE_BAND[1]}" if measure == "size" else targets,
+            "target": f"{targets} to {ERROR_RATE_TARGET[1]}" if measure == "size" else targets,
             "cells": len(own),
             "low": float(own.estimate.min()),
             "high": float(own.estimate.max()),

@@ -12,7 +12,6 @@ _FALSE_ALARM = 0.001  # the chance that two correct runs disagree anywhere
 _RATES = r"convergence|failed_|empty_arm|(permutation_)?rejection|select|med_found|size|power"
 _HEAVY_TAILED = r"d[123]$|largest_"
 _FEWEST = 100  # replicates behind a mean, for its normal approximation
-_MOST_LISTED = 50
 
 
 def verify_results(fresh: Results, published: Results) -> str:
@@ -39,26 +38,19 @@ def verify_results(fresh: Results, published: Results) -> str:
     if not compared:
         raise McpModError("The fresh run has no cell in common with the published tables.")
     if disagreements:
-        listed = disagreements[:_MOST_LISTED]
-        if len(disagreements) > _MOST_LISTED:
-            listed.append(f"  ... and {len(disagreements) - _MOST_LISTED} more, in the log")
-        print("\n".join(disagreements))
-        raise McpModError(
-            "\n".join(
-                [f"{len(disagreements)} cells disagree with the published tables:", *listed, *lines]
-            )
-        )
+        count = f"{len(disagreements)} cells disagree with the published tables."
+        raise McpModError("\n".join([*reversed(disagreements), *lines, count]))
     return "\n".join([*lines, "The fresh run agrees with the published tables."])
 
 
 def discrepancy(both: pd.DataFrame) -> pd.Series:
     """How far each estimate is from the published one, in standard errors; NaN if unknown."""
     n, m = both.n_used, both.n_used_published
-    # A small run can miss a long tail, so it is given at least the other run's spread.
-    spread = np.fmax(both.mcse * np.sqrt(n), both.mcse_published * np.sqrt(m))
+    # A small run can miss a long tail, so it is given at least the other run's standard deviation.
+    deviation = np.fmax(both.mcse * np.sqrt(n), both.mcse_published * np.sqrt(m))
     gap = (both.estimate - both.estimate_published).abs()
     z = (
-        (gap / (spread * np.sqrt(1 / n + 1 / m)))
+        (gap / (deviation * np.sqrt(1 / n + 1 / m)))
         .where(gap != 0, 0.0)
         .where(np.minimum(n, m) >= _FEWEST)
     )
@@ -80,8 +72,8 @@ def _exact_z(rates: pd.DataFrame) -> np.ndarray:
     ours = (rates.estimate * n.mask(counted, 1)).round()
     theirs = (rates.estimate_published * m.mask(counted, 1)).round()
     z, differ = np.zeros(len(rates)), ((ours != theirs) | (n != m)).to_numpy()
-    law = hypergeom((n + m)[differ], (ours + theirs)[differ], n[differ])
-    tail = np.minimum(law.cdf(ours[differ]), law.sf(ours[differ] - 1))
+    null = hypergeom((n + m)[differ], (ours + theirs)[differ], n[differ])
+    tail = np.minimum(null.cdf(ours[differ]), null.sf(ours[differ] - 1))
     z[differ] = -ndtri(np.clip(tail, 1e-300, 0.5))
     return z
 

@@ -1,8 +1,8 @@
-"""The figures of a dose-finding study: a measure against sample size, by scenario and censoring."""
+"""Panels of a dose-finding study: a measure against sample size, by scenario and censoring."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mcpmod.report.figures.layout import Grid, add_legend, lay_out, share_y
+from mcpmod.report.layout import Grid, add_legend, lay_out, share_y
 from mcpmod.report.results import Results, rule_title
 from mcpmod.style import GREY, look
 
@@ -27,100 +27,21 @@ class Block:
     heading: str = ""
     flat: bool | None = None  # only the scenarios without an effect, or only those with one
     reference: float | None = None
-    at_least: tuple[float, ...] = (0.0,)  # values that the y axis shows in any case
+    y_includes: tuple[float, ...] = (0.0,)  # values that the y axis shows in any case
     by_scenario: bool = False  # each scenario has its own y range
     faint: str = ""  # a second measure, drawn in grey behind
     one_row: bool = False
 
 
-def convergence(results: Results, study: str) -> Figure:
-    """The share of trials analysed."""
-    return _draw(
-        results, [Block(study, "convergence", "Share of trials analysed", at_least=(0.9, 1))]
-    )
-
-
-def size(results: Results, study: str) -> Figure:
-    """Type I error."""
-    alpha = results.config["studies"][study]["alpha"]
-    return _draw(results, [Block(study, "rejection", "Type I error", flat=True, reference=alpha)])
-
-
-def power(results: Results, study: str) -> Figure:
-    """Power, and the selection of the true shape where it is a candidate."""
-    target = results.config["studies"][study]["target_power"]
-    rates = Block(study, "rejection", "Power", "A  Power", False, target, (0, 1))
-    selection = Block(
-        study, "selection", "True shape selected", "B  Model selection", False, None, (0, 1)
-    )
-    return _draw(results, [rates, selection])
-
-
-def med(results: Results, study: str) -> Figure:
-    """Bias and RMSE of the minimum effective dose."""
-    bias = Block(
-        study,
-        "med_relative_bias",
-        "Relative bias",
-        "A  Bias of the MED",
-        False,
-        0,
-        by_scenario=True,
-    )
-    rmse = Block(
-        study, "med_rmse", "RMSE (dose units)", "B  RMSE of the MED", False, by_scenario=True
-    )
-    return _draw(results, [bias, rmse])
-
-
-def exact(results: Results, study: str, permuted: str) -> Figure:
-    """Size and power after calibration, and the size of the permutation test."""
-    studies = results.config["studies"]
-    level = Block(
-        study,
-        "calibrated_rejection",
-        "Type I error",
-        "Size, calibrated",
-        True,
-        studies[study]["alpha"],
-        faint="rejection",
-    )
-    blocks = [
-        level,
-        Block(
-            study,
-            level.measure,
-            "Power",
-            "Power, calibrated",
-            False,
-            studies[study]["target_power"],
-            (0, 1),
-        ),
-    ]
-    if permuted:
-        test = replace(level, study=permuted, measure="permutation_rejection", one_row=True)
-        blocks.append(
-            replace(test, heading="Size, permutation test", reference=studies[permuted]["alpha"])
-        )
-    if permuted == study:
-        blocks.append(
-            replace(blocks[1], measure="permutation_rejection", heading="Power, permutation test")
-        )
-    blocks = [block for block in blocks if len(_rows(results, block))] or blocks
-    lettered = [
-        replace(b, heading=f"{letter}  {b.heading}")
-        for letter, b in zip("ABCD", blocks, strict=False)
-    ]
-    return _draw(results, lettered)
-
-
-def _rows(results: Results, block: Block) -> pd.DataFrame:
+def block_rows(results: Results, block: Block) -> pd.DataFrame:
+    """The estimates that a block shows."""
     scenarios = results.scenarios(block.study, block.flat)
     return results.rows("mcpmod", study=block.study, scenario=scenarios, measure=block.measure)
 
 
-def _draw(results: Results, blocks: Sequence[Block]) -> Figure:
-    blocks = [block for block in blocks if len(_rows(results, block))]
+def draw_blocks(results: Results, blocks: Sequence[Block]) -> Figure:
+    """A figure with the blocks below one another, leaving out those that have no estimates."""
+    blocks = [block for block in blocks if len(block_rows(results, block))]
     plans = [_arrange(results, block, alone=len(blocks) == 1) for block in blocks]
     figure, grids = lay_out([grid for grid, _ in plans])
     entries: dict[str, dict[str, Any]] = {}
@@ -135,7 +56,7 @@ def _draw(results: Results, blocks: Sequence[Block]) -> Figure:
             )
             groups.setdefault(cell[0] if block.by_scenario else "", []).append(axes)
         for group in groups.values():
-            share_y(group, block.at_least)
+            share_y(group, block.y_includes)
         entries |= {strategy: look(strategy) for strategy in settings["strategies"]}
     if any(block.faint for block in blocks):
         entries["at the nominal critical value"] = _FAINT
@@ -145,7 +66,7 @@ def _draw(results: Results, blocks: Sequence[Block]) -> Figure:
 
 def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tuple[str, str]]]:
     """The labels of a block's grid, and the scenario and censoring rule of each panel in turn."""
-    rows = _rows(results, block)
+    rows = block_rows(results, block)
     scenarios, rules = list(rows.scenario.unique()), list(rows.censoring_rule.unique())
     cells = [(scenario, rule) for rule in rules for scenario in scenarios]
     columns, sides = scenarios, [rule_title(rule) for rule in rules]
@@ -155,7 +76,7 @@ def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tu
         columns, sides = [f"{scenario}, {rule_title(rule)}" for scenario, rule in cells], [""]
     height = 1.5 if alone and len(sides) == 1 else 0.85
     labels = "Subjects per dose (evenly spaced)", block.y_label, block.heading
-    return Grid(columns, sides, *labels, height, own_y=block.by_scenario), cells
+    return Grid(columns, sides, *labels, height, free_y=block.by_scenario), cells
 
 
 def _panel(

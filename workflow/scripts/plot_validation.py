@@ -9,36 +9,43 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from mcpmod.report.results import Results
-from mcpmod.report.validation import INTERVALS, SIZE_BAND, coverage_target
-from mcpmod.style import GREY, look
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.layout import save_figure
+from mcpmod.report.results import read_parts
+from mcpmod.report.validation import (
+    ERROR_RATE_TARGET,
+    INTERVALS,
+    coverage_target,
+    short_run_warning,
+)
+from mcpmod.style import GREY, house_style, look
 
 _TARGET = "#E3E3E3"
 _SIZES = {"n under 10": (0, 9), "n from 10 to 19": (10, 19), "n of 20 or more": (20, np.inf)}
 
 
-def overview(results: Results) -> Figure:
+def draw(table: pd.DataFrame) -> Figure:
     """Size, coverage and width, one below the other."""
-    table = results.tables["validation"].dropna(subset="estimate")
+    table = table.dropna(subset="estimate")
     kinds = table.measure.str.partition("_")[0]
-    draw = {"size": _size, "coverage": _coverage, "width": _width}
-    blocks = {kind: table[kinds == kind] for kind in draw if (kinds == kind).any()}
+    painters = {"size": _type_i_error, "coverage": _coverage, "width": _width}
+    blocks = {kind: table[kinds == kind] for kind in painters if (kinds == kind).any()}
     heights = [0.75 + 0.19 * rows.study.nunique() for rows in blocks.values()]
     heights = [0.3, *heights, 0.15]  # with the legend, and room for a warning
     figure = Figure(figsize=(7, sum(heights)), layout="constrained")
     stack = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)
     legend, *parts, _ = stack.ravel()
     for letter, part, (kind, rows) in zip("ABC", parts, blocks.items(), strict=False):
-        heading = draw[kind](part, rows)
+        heading = painters[kind](part, rows)
         part.suptitle(f"{letter}  {heading}", x=0.01, ha="left", weight="bold", size=8.5)
     handles = [Line2D([], [], **_dot(index), markersize=4) for index in range(len(_SIZES))]
     legend.legend(handles, list(_SIZES), loc="center", ncols=len(_SIZES), handlelength=1)
     return figure
 
 
-def _size(part: SubFigure, rows: pd.DataFrame) -> str:
+def _type_i_error(part: SubFigure, rows: pd.DataFrame) -> str:
     axes = part.subplots()
-    axes.axvspan(*SIZE_BAND, color=_TARGET, linewidth=0)
+    axes.axvspan(*ERROR_RATE_TARGET, color=_TARGET, linewidth=0)
     axes.axvline(0.05, color=GREY, linewidth=0.6)
     _dots(axes, rows, list(rows.study.unique()), bars=True)
     axes.set_xlabel("Share of trials with a flat curve in which a signal is concluded")
@@ -53,8 +60,8 @@ def _coverage(part: SubFigure, rows: pd.DataFrame) -> str:
         if smallest < others:
             axes.axvline(smallest, color=GREY, linewidth=0.6, linestyle=":")
         axes.axvline(0.95, color=GREY, linewidth=0.6)
-        own = rows[rows.measure == f"coverage_{interval}"]
-        _dots(axes, own, list(rows.study.unique()))
+        covered = rows[rows.measure == f"coverage_{interval}"]
+        _dots(axes, covered, list(rows.study.unique()))
         axes.set_title(title)
     return "Coverage of the 95% intervals"
 
@@ -73,14 +80,14 @@ def _dots(axes: Axes, rows: pd.DataFrame, studies: list[str], bars: bool = False
     """Within the row of a study, the cells are spread from the smallest n down to the largest."""
     rows = rows.sort_values("n_per_dose", kind="stable")
     by_study = rows.groupby("study").estimate
-    spread = (by_study.cumcount() + 0.5) / by_study.transform("size") - 0.5
-    rows = rows.assign(y=rows.study.map(studies.index) + 0.75 * spread)
+    offset = (by_study.cumcount() + 0.5) / by_study.transform("size") - 0.5
+    rows = rows.assign(y=rows.study.map(studies.index) + 0.75 * offset)
     for index, bounds in enumerate(_SIZES.values()):
-        own = rows[rows.n_per_dose.between(*bounds)]
+        group = rows[rows.n_per_dose.between(*bounds)]
         if bars:
-            ends = own.estimate - 2 * own.mcse, own.estimate + 2 * own.mcse
-            axes.hlines(own.y, *ends, color=look(index)["color"], linewidth=0.3, alpha=0.6)
-        axes.plot(own.estimate, own.y, **_dot(index), markersize=2.2)
+            ends = group.estimate - 2 * group.mcse, group.estimate + 2 * group.mcse
+            axes.hlines(group.y, *ends, color=look(index)["color"], linewidth=0.3, alpha=0.6)
+        axes.plot(group.estimate, group.y, **_dot(index), markersize=2.2)
     axes.set_yticks(range(len(studies)), studies)
     axes.set_yticks(np.arange(len(studies) - 1) + 0.5, minor=True)
     axes.set_ylim(len(studies) - 0.5, -0.5)
@@ -92,3 +99,11 @@ def _dots(axes: Axes, rows: pd.DataFrame, studies: list[str], bars: bool = False
 
 def _dot(index: int) -> dict[str, Any]:
     return look(index, linestyle="")
+
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    results = read_parts(snakemake.input.provenance, validation=snakemake.input.validation)
+    table = results.tables["validation"]
+    with house_style():
+        save_figure(draw(table), snakemake.output, short_run_warning(table))

@@ -1,16 +1,15 @@
-"""Every number and name that the manuscript shows, gathered from the results."""
+"""Every number and name that the text of the manuscript quotes. typeset.py imports this."""
 
 from typing import Any
 
 import pandas as pd
 
-from mcpmod.report.catalogue import figures, tables
+from mcpmod.report.catalogue import figures
 from mcpmod.report.causes import CAUSES, UNEXPLAINED
 from mcpmod.report.claims import read_claims
 from mcpmod.report.findings import advice, findings, power_by_sample_size
 from mcpmod.report.judgement import judge
 from mcpmod.report.results import Results, rule_title
-from mcpmod.report.tables import build_table
 from mcpmod.report.validation import summarise_validation
 
 # The claims that tell the two readings of Table 1 apart.
@@ -32,11 +31,6 @@ def gather_facts(document: str, results: Results, audit: pd.DataFrame) -> dict[s
             name: {"label": figure.label, "caption": figure.caption}
             for name, figure in figures(provenance).items()
             if figure.document == document
-        },
-        "tables": {
-            name: {"label": table.label} | build_table(name, results).to_plain()
-            for name, table in tables(provenance).items()
-            if table.document == document
         },
         "claims": audit.to_dict("records"),
     }

@@ -1,6 +1,6 @@
 """Grids of panels, placed in inches. A figure grows with its grid, so panels stay legible."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+
+from mcpmod.style import save
 
 _WIDTH, _NARROWEST = 7.0, 1.25
 _LEFT, _RIGHT, _LEGEND, _FOOT = 0.62, 0.3, 0.32, 0.1
@@ -24,13 +26,13 @@ class Grid:
     y_label: str
     heading: str = ""
     panel_height: float = 1.05
-    own_y: bool = False  # every panel labels its y axis
-    own_x: bool = False  # every row labels its x axis
+    free_y: bool = False  # every panel labels its y axis
+    free_x: bool = False  # every row labels its x axis
 
     @property
     def row_gap(self) -> float:
         """The space between rows."""
-        return _ROW_GAP + 0.15 if self.own_x else _ROW_GAP
+        return _ROW_GAP + 0.15 if self.free_x else _ROW_GAP
 
     @property
     def headroom(self) -> float:
@@ -61,7 +63,7 @@ def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
     if grid.heading:
         write(0.05, top - 0.08, grid.heading, ha="left", weight="bold", size=8.5)
     top -= grid.headroom
-    gap = 0.4 if grid.own_y else 0.12
+    gap = 0.4 if grid.free_y else 0.12
     step = (width - _LEFT - _RIGHT + gap) / len(grid.columns)
     write(0.13, top - grid.height / 2, grid.y_label, rotation=90)
     write((width + _LEFT - _RIGHT) / 2, top - grid.height - 0.27, grid.x_label)
@@ -80,7 +82,7 @@ def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
             axes = figure.add_axes(box)
             axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             axes.tick_params(
-                labelleft=grid.own_y or c == 0, labelbottom=grid.own_x or r == len(grid.rows) - 1
+                labelleft=grid.free_y or c == 0, labelbottom=grid.free_x or r == len(grid.rows) - 1
             )
             if step < 1.4:
                 axes.tick_params(axis="x", labelsize=5.5)
@@ -97,10 +99,18 @@ def add_legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
     figure.legend(handles, list(entries), loc="upper center", ncols=len(entries), columnspacing=1.3)
 
 
-def share_y(panels: Sequence[Axes], at_least: Sequence[float] = ()) -> None:
-    """Give panels one y range, which holds all their data and the values `at_least`."""
+def share_y(panels: Sequence[Axes], included: Sequence[float] = ()) -> None:
+    """Give panels one y range, which holds all their data and the values `included`."""
     ends = [end for axes in panels for end in axes.dataLim.intervaly if abs(end) < float("inf")]
-    low, high = min([*ends, *at_least], default=0.0), max([*ends, *at_least], default=1.0)
+    low, high = min([*ends, *included], default=0.0), max([*ends, *included], default=1.0)
     margin = 0.05 * (high - low) or 0.02
     for axes in panels:
         axes.set_ylim(low - margin, high + margin)
+
+
+def save_figure(figure: Figure, paths: Iterable[str], warning: str = "") -> None:
+    """Save a figure in the format of each path, with any warning printed at its foot."""
+    if warning:
+        figure.text(0.005, 0.003, warning, color="#B2182B", weight="bold", va="bottom")
+    for path in paths:
+        save(figure, path)

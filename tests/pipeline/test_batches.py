@@ -1,0 +1,23 @@
+"""Dealing cells into batches for a cluster."""
+
+import numpy as np
+import pytest
+
+from mcpmod.pipeline.batches import BATCH_SECONDS, deal
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_batches_hold_each_chunk_once_and_are_long_enough(seed):
+    rng = np.random.default_rng(seed)
+    costs = rng.lognormal(rng.uniform(0, 3), rng.uniform(0, 2), rng.integers(1, 900))
+    seconds = {str(number): cost for number, cost in enumerate(costs)}
+    batches = deal(seconds)
+    assert sorted(key for batch in batches for key in batch) == sorted(seconds)
+    work = sorted(sum(seconds[key] for key in batch) for batch in batches)
+    assert all(total > 0.6 * BATCH_SECONDS for total in work[1:])
+    assert work[-1] < max(3 * BATCH_SECONDS, costs.max() + 1)
+
+
+def test_many_tiny_chunks_still_fit_into_a_command_line():
+    assert [len(batch) for batch in deal(dict.fromkeys(map(str, range(3000)), 1e-3))] == [1000] * 3
+    assert deal({}) == []

@@ -1,0 +1,24 @@
+"""What `make` says where the pinned packages cannot be installed."""
+
+import runpy
+
+import pytest
+from helpers import ROOT
+
+
+@pytest.mark.parametrize(
+    ("machine", "needed"),
+    [
+        (("3.11", "Linux", "x86_64", "2.28"), ""),
+        (("3.13", "Darwin", "arm64", "15.1.1"), ""),
+        (("3.14", "Linux", "aarch64", "2.39"), "make PYTHON=python3.13"),
+        (("3.9", "Darwin", "arm64", "14.0"), "make PYTHON=python3.13"),
+        (("3.12", "Darwin", "x86_64", "14.0"), "Apple silicon"),
+        (("3.12", "Linux", "x86_64", "2.17"), "glibc 2.28"),
+        (("3.12", "Linux", "x86_64", ""), "glibc 2.28"),
+        (("3.12", "Windows", "AMD64", ""), "WSL"),
+    ],
+)
+def test_make_says_what_is_needed(machine, needed):
+    obstacle = runpy.run_path(ROOT / "workflow/scripts/check_platform.py")["obstacle"](*machine)
+    assert needed in obstacle and bool(obstacle) == bool(needed)

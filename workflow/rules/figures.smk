@@ -1,0 +1,164 @@
+"""The figures. To add one, copy a rule and its script: docs/reproduce.md has the recipe.
+
+A rule draws the paper's figure, such as figure2, and its counterpart in any study, STUDY/size.
+"""
+
+
+rule plot_convergence:
+    """Figure 1."""
+    input:
+        provenance=provenance_file,
+        mcpmod=parts("mcpmod", study=study_of, calibrated=False),
+        code=PLOT_CODE,
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="figure1|[^/]+/convergence",
+    params:
+        study=study_of,
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    script:
+        "../scripts/plot_convergence.py"
+
+
+rule plot_type_i_error:
+    """Figure 2."""
+    input:
+        provenance=provenance_file,
+        mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=True),
+        code=PLOT_CODE,
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="figure2|[^/]+/size",
+    params:
+        study=study_of,
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    script:
+        "../scripts/plot_type_i_error.py"
+
+
+rule plot_power:
+    """Figure 3."""
+    input:
+        provenance=provenance_file,
+        mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=False),
+        code=PLOT_CODE,
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="figure3|[^/]+/power",
+    params:
+        study=study_of,
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    script:
+        "../scripts/plot_power.py"
+
+
+rule plot_med:
+    """Figure 4."""
+    input:
+        provenance=provenance_file,
+        mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=False),
+        code=PLOT_CODE,
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="figure4|[^/]+/med",
+    params:
+        study=study_of,
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    script:
+        "../scripts/plot_med.py"
+
+
+rule plot_exact_tests:
+    """Figure A, which the paper does not have."""
+    input:
+        provenance=provenance_file,
+        mcpmod=exact_test_parts,
+        code=PLOT_CODE,
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="figureA|[^/]+/exact",
+    params:
+        study=study_of,
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    script:
+        "../scripts/plot_exact_tests.py"
+
+
+rule plot_coefficients:
+    """Figures S1 to S6."""
+    input:
+        provenance=provenance_file,
+        regression=coefficient_parts,
+        code=PLOT_CODE,
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="figureS[0-9]+",
+    params:
+        shown=coefficient_figure,
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    script:
+        "../scripts/plot_coefficients.py"
+
+
+rule plot_validation:
+    """The figure of the target `validation`."""
+    input:
+        provenance=provenance_file,
+        validation=parts("validation"),
+        code=PLOT_CODE + sources("report/validation.py"),
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="validation",
+    params:
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    script:
+        "../scripts/plot_validation.py"

@@ -1,0 +1,11 @@
+"""Judge each claim of the paper against the tidy tables. The claims are in report/claims.yaml."""
+
+from mcpmod.files import write_text
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.claims import audit
+from mcpmod.report.results import read_results
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    results = read_results([snakemake.input.provenance, *snakemake.input.data])
+    write_text(snakemake.output[0], audit(results).to_csv(index=False, lineterminator="\n"))

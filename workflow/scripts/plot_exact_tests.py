@@ -1,0 +1,62 @@
+"""Figure A: the type I error rate and the power of the calibrated and permutation tests."""
+
+from dataclasses import replace
+
+from matplotlib.figure import Figure
+
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.catalogue import permutation_study
+from mcpmod.report.dose_panels import Block, block_rows, draw_blocks
+from mcpmod.report.layout import save_figure
+from mcpmod.report.results import Results, read_parts
+from mcpmod.style import house_style
+
+
+def draw(results: Results, study: str) -> Figure:
+    blocks = [*error_rate_and_power(results, study, "calibrated_rejection", "calibrated")]
+    if permuted := permutation_study(results.provenance, study):
+        error_rate, power = error_rate_and_power(
+            results, permuted, "permutation_rejection", "permutation test"
+        )
+        blocks.append(replace(error_rate, one_row=True))
+        if permuted == study:
+            blocks.append(power)
+    blocks = [block for block in blocks if len(block_rows(results, block))]
+    lettered = [
+        replace(block, heading=f"{letter}  {block.heading}")
+        for letter, block in zip("ABCD", blocks, strict=False)
+    ]
+    return draw_blocks(results, lettered)
+
+
+def error_rate_and_power(
+    results: Results, study: str, measure: str, test: str
+) -> tuple[Block, Block]:
+    settings = results.config["studies"][study]
+    error_rate = Block(
+        study,
+        measure,
+        "Type I error",
+        heading=f"Size, {test}",
+        flat=True,
+        reference=settings["alpha"],
+        faint="rejection",
+    )
+    power = Block(
+        study,
+        measure,
+        "Power",
+        heading=f"Power, {test}",
+        flat=False,
+        reference=settings["target_power"],
+        y_includes=(0, 1),
+    )
+    return error_rate, power
+
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
+    study = snakemake.params.study
+    with house_style():
+        save_figure(draw(results, study), snakemake.output, results.warning(study))

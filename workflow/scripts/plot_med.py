@@ -1,0 +1,26 @@
+"""Figure 4: the relative bias and the RMSE of the minimum effective dose."""
+
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.dose_panels import Block, draw_blocks
+from mcpmod.report.layout import save_figure
+from mcpmod.report.results import Results, read_parts
+from mcpmod.style import house_style
+
+
+def draw(results: Results, study: str) -> Figure:
+    error = partial(Block, study, flat=False, by_scenario=True)
+    bias = error("med_relative_bias", "Relative bias", heading="A  Bias of the MED", reference=0)
+    rmse = error("med_rmse", "RMSE (dose units)", heading="B  RMSE of the MED")
+    return draw_blocks(results, [bias, rmse])
+
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
+    study = snakemake.params.study
+    with house_style():
+        save_figure(draw(results, study), snakemake.output, results.warning(study))

@@ -1,0 +1,27 @@
+"""Figure 3: power, and the selection of the true shape where it is a candidate."""
+
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.dose_panels import Block, draw_blocks
+from mcpmod.report.layout import save_figure
+from mcpmod.report.results import Results, read_parts
+from mcpmod.style import house_style
+
+
+def draw(results: Results, study: str) -> Figure:
+    target = results.config["studies"][study]["target_power"]
+    proportion = partial(Block, study, flat=False, y_includes=(0, 1))
+    power = proportion("rejection", "Power", heading="A  Power", reference=target)
+    selection = proportion("selection", "True shape selected", heading="B  Model selection")
+    return draw_blocks(results, [power, selection])
+
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
+    study = snakemake.params.study
+    with house_style():
+        save_figure(draw(results, study), snakemake.output, results.warning(study))

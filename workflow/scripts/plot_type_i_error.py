@@ -1,0 +1,23 @@
+"""Figure 2: the type I error rate."""
+
+from matplotlib.figure import Figure
+
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.dose_panels import Block, draw_blocks
+from mcpmod.report.layout import save_figure
+from mcpmod.report.results import Results, read_parts
+from mcpmod.style import house_style
+
+
+def draw(results: Results, study: str) -> Figure:
+    alpha = results.config["studies"][study]["alpha"]
+    block = Block(study, "rejection", "Type I error", flat=True, reference=alpha)
+    return draw_blocks(results, [block])
+
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
+    study = snakemake.params.study
+    with house_style():
+        save_figure(draw(results, study), snakemake.output, results.warning(study))

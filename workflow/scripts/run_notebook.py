@@ -1,0 +1,20 @@
+"""Execute a notebook in the folder of the output, with the interpreter that runs Snakemake."""
+
+from pathlib import Path
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+
+from mcpmod.files import write_text
+from mcpmod.pipeline.logs import log_to
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    book = nbformat.read(snakemake.input.notebook, as_version=4)
+    # With no folders to search, a kernel that the user has installed cannot take our place.
+    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    where = {"metadata": {"path": str(Path(snakemake.output[0]).parent)}}
+    NotebookClient(book, kernel, resources=where, record_timing=False).execute(cleanup_kc=True)
+    write_text(snakemake.output[0], nbformat.writes(book))

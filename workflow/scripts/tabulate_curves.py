@@ -1,0 +1,62 @@
+"""Table 1: the true dose-response curves and the candidates."""
+
+import pandas as pd
+
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.results import Results, read_parts
+from mcpmod.report.tables import Table, significant
+
+
+def readings(results: Results, study: str) -> dict[str, str]:
+    """The studies in the table, with their titles. The paper's effect has two readings."""
+    if study != "paper":
+        return {study: study}
+    both = {"paper": "as simulated", "table1": "as printed"}
+    return {name: title for name, title in both.items() if name in results.config["studies"]}
+
+
+def build(results: Results, studies: dict[str, str]) -> Table:
+    records, printed, notes = [], [], []
+    for study, reading in studies.items():
+        facts = results.provenance["studies"][study]
+        notes.append(
+            f"{reading}, maximum effect {facts['max_effect']:.3f} and Δ = {facts['delta']:.3f}"
+        )
+        for curve in facts["curves"]:
+            statements, med = "; ".join(curve["statements"]), curve["med"]
+            labels = {"reading": reading, "curve": curve["name"], "shape": curve["shape"]}
+            effects = {
+                "max_effect": facts["max_effect"],
+                "med_threshold": facts["delta"],
+                "true_med": med,
+            }
+            records.append(
+                labels
+                | {"is_scenario": curve["scenario"], "statements": statements}
+                | effects
+                | curve["parameters"]
+            )
+            parameters = ", ".join(
+                f"{key}\u00a0=\u00a0{significant(value, 5)}"
+                for key, value in curve["parameters"].items()
+            )
+            name = curve["name"] + ("" if curve["scenario"] else " (candidate only)")
+            printed.append(
+                [
+                    reading,
+                    name,
+                    statements or "–",
+                    parameters,
+                    "–" if med is None else significant(med, 4),
+                ]
+            )
+    headings = [("", text) for text in ("Effect", "Curve", "Statements", "Parameters", "True MED")]
+    cells = pd.DataFrame(printed, columns=pd.MultiIndex.from_tuples(headings))
+    return Table(pd.DataFrame(records), cells, left=4, note=f"Effects: {'; '.join(notes)}.")
+
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    results = read_parts(snakemake.input.provenance)
+    table = build(results, readings(results, snakemake.params.study))
+    table.save(snakemake.output, snakemake.params.caption)

@@ -1,0 +1,20 @@
+"""Table S3: the power of the Wald tests in the regression study."""
+
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.results import Results, read_parts
+from mcpmod.report.tables import Table, rate_table
+
+
+def build(results: Results) -> Table:
+    """Power over ψ."""
+    rows = results.rows("regression", measure="power")
+    rows = rows.assign(effect="psi", at=rows.psi.map("{:g}".format))
+    keys = ["sigma_method", "sigma", "p", "censoring", "n", "q", "strategy"]
+    return rate_table(rows, keys, ["effect", "at"], lambda _: "ψ")
+
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    results = read_parts(snakemake.input.provenance, regression=snakemake.input.regression)
+    table = build(results)
+    table.save(snakemake.output, snakemake.params.caption, results.warning(None))

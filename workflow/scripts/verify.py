@@ -1,0 +1,14 @@
+"""Compare a fresh run with the published tables, and print the outcome."""
+
+import sys
+
+from mcpmod.pipeline.logs import log_to
+from mcpmod.report.results import read_results
+from mcpmod.report.verify import verify_results
+
+if __name__ == "__main__":
+    log_to(snakemake.log[0])
+    fresh = read_results([snakemake.input.provenance, *snakemake.input.tables])
+    summary = verify_results(fresh, read_results(snakemake.input.published))
+    erase_progress_bar = "\r\033[K" if sys.stdout.isatty() else ""
+    print(erase_progress_bar + summary)
