@@ -3,14 +3,16 @@
 import logging
 import sys
 import threading
+import time
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
+from tqdm import tqdm
 
 from snakemake_logger_plugin_mcpmod.progress import Progress
-from snakemake_logger_plugin_mcpmod.screen import open_screen
 
 _NOTICES = "Nothing to be done", "Trying to restart", "Terminating", "Will exit", "Complete log"
 _LOG_LINES = 15
@@ -22,31 +24,29 @@ class LogHandler(LogHandlerBase):
 
     writes_to_stream = True
     writes_to_file = False
-    has_filter = False  # so Snakemake's own applies, and with it --quiet
+    has_filter = False  # so Snakemake's filter applies, and with it --quiet
     has_formatter = False
     needs_rulegraph = False
 
     def __post_init__(self) -> None:
         settings = self.common_settings
-        self._screen = open_screen(sys.stdout if settings.stdout else sys.stderr)
+        self._stream = sys.stdout if settings.stdout else sys.stderr
         self._wants_details = settings.dryrun or settings.verbose or settings.debug_dag
         self._brief = False
         self._progress: Progress | None = None
         self._last_error = ""
-        self._batch_of: dict[int, list[int]] = {}
         self._failed_in_batches: set[int] = set()
-        self._stopped = threading.Event()
 
     def emit(self, record: logging.LogRecord) -> None:
         """Take one record. A screen that is gone, such as a closed pipe, does not stop the run."""
-        try:
+        with suppress(OSError):
             self._take(record)
-        except OSError:
-            self._stopped.set()
 
     def close(self) -> None:
-        """Stop the clock."""
-        self._stopped.set()
+        """End the display."""
+        if self._progress:
+            with suppress(OSError):
+                self._progress.close()
         super().close()
 
     def _take(self, record: logging.LogRecord) -> None:
@@ -68,39 +68,22 @@ class LogHandler(LogHandlerBase):
         elif "shown" in fields or record.getMessage().startswith(_NOTICES):
             self._say(record.getMessage())
         elif event is None and "jobs" in fields:
-            self._progress = Progress(fields["jobs"], record.created)
-            self._screen.show(self._progress, milestone=True)
+            self._progress = Progress(fields["jobs"], self._stream)
             threading.Thread(target=self._tick, args=[self._progress], daemon=True).start()
-        elif event == LogEvent.GROUP_INFO:
-            batch = [job.jobid for job in fields["jobs"]]
-            self._batch_of |= dict.fromkeys(batch, batch)
         elif event == LogEvent.JOB_FINISHED and self._progress:
-            self._finish(self._progress, fields["job_id"], record.created)
+            self._progress.finish(fields["job_id"])
 
     def _say(self, text: str) -> None:
         if text not in ("", "None"):  # what a record without a message comes to
-            self._screen.say(text)
-
-    def _finish(self, progress: Progress, job: int, now: float) -> None:
-        if self._stopped.is_set():
-            return
-        # A batch ends as a whole, though Snakemake takes its time to name the jobs.
-        stages_ended = [progress.finish(each, now) for each in self._batch_of.get(job, [job])]
-        self._screen.show(progress, milestone=any(stages_ended))
-        if progress.share == 1:
-            self._stopped.set()
+            tqdm.write(text, self._stream)
+            self._stream.flush()
 
     def _tick(self, progress: Progress) -> None:
         """Keep the time moving while long jobs run."""
-        while not self._stopped.wait(1.0):
-            self.acquire()
-            try:
-                if not self._stopped.is_set():
-                    self._screen.show(progress)
-            except OSError:
-                return
-            finally:
-                self.release()
+        with suppress(OSError):
+            while progress.waiting:
+                progress.show()
+                time.sleep(1)
 
     def _batch_failed(self, fields: dict[str, Any]) -> None:
         jobs = {job["jobid"] for job in fields["job_error_info"]}

@@ -79,7 +79,7 @@ def test_cores_and_chunks_do_not_change_a_byte_and_a_terminal_gets_a_bar(tiny, t
                 shown += more
     os.close(screen)
     assert same_table(folder, tiny)
-    assert b"\r\033[K[...." in shown and b"####] 100%" in shown and b"cells 8/8" in shown
+    assert b"\r  0%|" in shown and b"\r100%|" in shown and b"cells 8/8" in shown
     assert shown.count(b"\n") < 10
 
 

@@ -77,7 +77,7 @@ def test_a_run_says_how_far_it_is_and_ends_with_the_audit_and_the_report(first_r
     folder, run = first_run
     lines = run.output.splitlines()
     assert len(lines) < 40 < len(run.log.splitlines())
-    assert re.search(r"\d+% +about \d+ (s|min) left +cells \d+/\d+, summaries", run.output)
+    assert re.search(r"\d+% +[\d:]+ so far, [\d:]+ left +cells \d+/\d+, summaries", run.output)
     assert lines[-4].startswith("100%") and f"cells {run.jobs()}/{run.jobs()}" in lines[-4]
     for verdict, count in pd.read_csv(folder / "results/claims.csv").verdict.value_counts().items():
         assert f"{verdict} {count}" in lines[-3]
