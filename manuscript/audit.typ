@@ -1,69 +1,76 @@
 #import "common.typ": *
 
-= Audit of the paper's claims <audit>
+= Assessment of the paper's claims <audit>
 
-We could not see the paper's figures or the supplement's tables, so the audit rests on its text. Each
-claim is a bound on estimates, or on their differences between strategies. It _differs_ if the bound
-is broken by more than the paper's rounding and the Monte Carlo error of both studies, allowing for
-the number of comparisons. It is _inconclusive_ if our error is too large to tell, and _reproduced_
-otherwise. Like the authors, we compare power in dose finding only among tests that hold their size.
-The standard is strict: one cell is enough to make a claim about all cells differ. So we also give the
-share of comparisons in which it holds. We call the statements of the abstract and the concluding
-remarks _conclusions_ (Table~C), and the others _details_. @claims lists them all.
+The figures of the paper and the tables of its supplement were not available to us, so the assessment
+rests on its text. We expressed each claim as a bound on estimates, or on differences between
+strategies. A claim _differs_ if its bound is violated by more than the rounding in the paper and the
+Monte Carlo error of both studies, allowing for the number of comparisons. It is _inconclusive_ if our
+Monte Carlo error is too large for a decision, and _reproduced_ otherwise. Like the authors, we compared
+power in dose finding only among tests that controlled the type I error rate. This criterion is strict,
+because a single cell can refute a claim about all cells, so we also report the proportion of
+comparisons in which each claim holds. We call the claims in the abstract and the concluding remarks
+_conclusions_ (Table~C), and the others _details_. @claims lists them all.
 
 #let conclusions = facts.claims.filter(claim => claim.weight == "conclusion")
-#let share(claim) = if claim.holds_in == "" { "–" } else { decimals(float(claim.holds_in), 3) }
+#let proportion(claim) = if claim.holds_in == "" { "–" } else { decimals(float(claim.holds_in), 3) }
 #floating({
-  caption("Table C")[The paper's conclusions, in our words.]
+  caption("Table C")[
+    The conclusions of the paper, paraphrased, with the proportion of comparisons in which each holds.
+    Here n is the number of subjects per dose.
+  ]
   ruled(
     ("Conclusion", "Holds in", "Verdict", "Cause"), flush: 4, columns: (1fr, auto, auto, 3.1cm), size: 8pt,
-    conclusions.map(claim => (claim.claim, share(claim), claim.verdict, claim.cause)),
+    conclusions.map(claim => (claim.claim, proportion(claim), claim.verdict, claim.cause)),
   )
 })
 
-We put each explanation of a difference to an experiment: power at equal size; selection and the MED
-among the trials that all strategies reject; convergence under a model of how R treats an empty arm;
-and the regression study at other sample sizes. An explanation stands if it at least halves the
-share of estimates that break the bound. We also ran the authors' package, MCPModBC 1.1, in some
-of the disputed cells. That version is later than the paper, and may not be the code behind its
-figures. Where a choice of ours accounts for a difference, we name that as the cause before any other.
+We tested each possible explanation of a discrepancy in a further simulation experiment: power after
+calibration; model selection and the MED among the trials in which all strategies found a signal;
+convergence under an emulation of how R treats an arm without events; and the regression study at other
+sample sizes. An explanation was accepted if it at least halved the proportion of estimates that violate
+the bound. We also ran the authors' package, MCPModBC 1.1, in some of the disputed cells. This version
+postdates the paper and may not be the code that produced its figures. Where one of our choices
+accounts for a discrepancy, we report that choice as the cause in preference to any other.
 
 #let differing = facts.claims.filter(claim => claim.verdict == "differs")
 #let count(cause, weight) = differing.filter(claim => claim.cause == cause and claim.weight == weight).len()
 #if differing.len() > 0 {
   let causes = facts.causes.pairs().filter(((cause, _)) => differing.any(claim => claim.cause == cause))
   floating({
-    caption("Table D")[The claims that differ, by cause and weight.]
+    caption("Table D")[Numbers of claims that differ from our results, by cause.]
     ruled(
-      ("Cause", "What was seen of the difference", "Conclusions", "Details"), flush: 2, columns: (auto, 1fr, auto, auto),
+      ("Cause", "Evidence", "Conclusions", "Details"), flush: 2, columns: (auto, 1fr, auto, auto),
       causes.map(((cause, meaning)) => (cause, meaning, str(count(cause, "conclusion")), str(count(cause, "detail")))),
     )
   })
-  [Table~D sorts the differences by cause.]
+  [Table~D classifies the discrepancies by cause.]
 } else [No claim differs in this run.]
-#if caused("our definition of an empty arm", "convergence-25-firth", "convergence-50-corrected") [
-  Those on Firth's convergence come from our treatment of an empty arm: our Firth solves trials in
-  which R's gives up.
+#if caused("our treatment of an arm without events", "convergence-25-firth", "convergence-50-corrected") [
+  Those in the convergence of Firth's estimator arise from arms without events: our implementation
+  finds the root in trials in which the R code fails.
 ]
-#if caused("our reading of a word", "selection-10") [
-  One on selection turns on a word. At 10% censoring, rates of selection differ by up to #worst("selection-10"),
-  which a reader may well call negligible.
+#if caused("our interpretation of the wording", "selection-10") [
+  One discrepancy depends on the interpretation of a word. At 10% censoring, the probabilities of
+  selecting the true shape differed by up to #worst("selection-10"), which could reasonably be called
+  negligible.
 ]
 #if caused("contradicted by the authors' own code", "selection-50", "power-25-alike") [
-  Where the package contradicts the text, our code and the authors' agree with each other, and it is
-  the wording that goes too far. For example, the paper finds negligible differences in power from 10
-  per dose at 25% censoring, and a lead in selection of 0.02 at most for 15 to 25 per dose at 50%. The
-  gaps reach #worst("power-25-alike") and #worst("selection-50").
+  Where the package contradicts the text, it agrees with our implementation, which suggests that the
+  text overstates the results. For example, the paper reports negligible differences in power with 10
+  or more subjects per dose at 25% censoring, and differences in model selection of at most 0.02 with 15
+  to 25 subjects per dose at 50% censoring. We found differences of up to #worst("power-25-alike") and
+  #worst("selection-50"), respectively.
 ]
 #if differs("size-nearer") and reproduced("size-25-conservative") [
-  On type I error, the paper's own results section says what we find, that the corrected tests are
-  the more conservative at 25% censoring. Only its closing summary says more.
+  On the type I error rate, the results section of the paper agrees with our finding that the corrected
+  tests are more conservative at 25% censoring; only its concluding summary claims more.
 ]
-#if caused("tests of unequal size", "regression-no-loss") [
-  In regression, the power that the correction gives up is that of an oversized test, as our
-  supplement shows.
+#if caused("unequal type I error rates", "regression-no-loss") [
+  In regression, the higher power of the uncorrected test is due to its inflated type I error rate, as
+  our supplement shows.
 ]
 #if differing.any(claim => claim.cause == "unexplained") [
-  In the claims that remain unexplained, no estimate lies further than
-  #decimals(facts.unexplained_gap, 3) from the paper's figure.
+  For the claims that remain unexplained, no estimate is further than
+  #decimals(facts.unexplained_gap, 3) from the published value.
 ]

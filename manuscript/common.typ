@@ -1,5 +1,5 @@
 // The look of both documents, and the only way in which results enter them: facts.json, which
-// mcpmod.report.facts gathers from the tidy tables.
+// workflow/scripts/typeset.py gathers from the tidy tables.
 #let facts = json("facts.json")
 
 #let thousands(n) = str(n).rev().clusters().chunks(3).map(array.join).join(",").rev()
@@ -7,7 +7,7 @@
 #let listed(items) = items.map(str).join(", ", last: " and ")
 #let words(key) = key.replace("_", " ")
 
-// So many decimals, with a true minus sign.
+// A fixed number of decimals, with a true minus sign.
 #let decimals(x, digits) = {
   let units = int(calc.round(calc.abs(x) * calc.pow(10, digits)))
   let figures = str(units)
@@ -23,6 +23,9 @@
 #let low(name, digits: 2) = decimals(facts.findings.at(name).low, digits)
 #let high(name, digits: 2) = decimals(facts.findings.at(name).high, digits)
 #let between(name, digits: 2) = [#low(name, digits: digits) to #high(name, digits: digits)]
+
+#let percent(x) = decimals(100 * x, 0) + "%"
+#let percent-between(name) = [#percent(facts.findings.at(name).low) to #percent(facts.findings.at(name).high)]
 
 #let claim(name) = facts.claims.find(claim => claim.id == name)
 #let reproduced(..names) = names.pos().all(name => claim(name).verdict == "reproduced")
@@ -94,23 +97,23 @@
   ]
   block(fill: luma(243), inset: 9pt, width: 100%, text(size: 9.5pt)[
     This is an independent reproduction of #cite(<diniz2023>, form: "prose"). It is not their
-    paper, and they have not reviewed it. The methods are theirs, except where a section says
-    otherwise. The text, the code and any errors are ours.
+    paper, and they have not reviewed it. The methods are theirs unless stated otherwise. The text,
+    the code and any errors are ours.
   ])
   if facts.warning != "" {
     block(stroke: 1pt + rgb("#B2182B"), inset: 9pt, width: 100%, text(fill: rgb("#B2182B"))[
-      *#facts.warning.* The results here are too noisy to judge the paper by.
+      *#facts.warning.* The Monte Carlo error is too large for these results to be used to assess the paper.
     ])
   }
   body
 }
 
 #let back-matter() = {
-  heading(numbering: none)[Provenance]
+  heading(numbering: none)[Software and reproducibility]
   [
-    Seed #facts.seed, on #facts.platform, with
-    #listed(facts.versions.pairs().map(pair => pair.join(" "))). The digests of the simulating code
-    are #listed(facts.code.values()). The file `provenance.json` holds every setting.
+    The results were computed with seed #facts.seed on #facts.platform, using
+    #listed(facts.versions.pairs().map(pair => pair.join(" "))). The digests of the simulation code
+    are #listed(facts.code.values()). The file `provenance.json` records every setting.
   ]
   set text(size: 9.5pt)
   bibliography("references.bib", style: "apa", title: "References")

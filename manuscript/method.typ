@@ -1,36 +1,36 @@
 #import "common.typ": *
 
-= The procedure
+= Statistical methods <methods>
 
-== Model
+== Weibull regression
 
 A survival time $T_i$ follows $log T_i = mu_i + sigma log E_i$, where $E_i$ is standard exponential
-and $mu_i = log lambda_i = x_i^top beta$. A difference $d$ in $mu$ is a time ratio of $e^d$ and a
-hazard ratio of $e^(-d slash sigma)$. Follow-up ends at $L_i$. We see $y_i = log min(T_i, L_i)$, and
-$delta_i = 1$ if the event came first. With $z_i = (y_i - mu_i) slash sigma$, the log-likelihood is
+and $mu_i = log lambda_i = x_i^top beta$. A difference $d$ in $mu$ corresponds to a time ratio of $e^d$ and a
+hazard ratio of $e^(-d slash sigma)$. Follow-up ends at time $L_i$. We observe $y_i = log min(T_i, L_i)$
+and the event indicator $delta_i$. With $z_i = (y_i - mu_i) slash sigma$, the log-likelihood is
 
 $ ell(beta, sigma) = sum_i [delta_i (z_i - log sigma) - e^(z_i)]. $
 
 The corrections treat $sigma$ as known. Write $h_i = (L_i slash lambda_i)^(1 slash sigma)$. The
-chance of seeing an event, and its derivatives in $mu_i$, are
+probability of observing an event and its derivatives with respect to $mu_i$ are
 
 $ w_i = 1 - e^(-h_i), quad w'_i = -(h_i e^(-h_i)) / sigma, quad w''_i = (w'_i (h_i - 1)) / sigma. $
 
 The score is $U = sigma^(-1) X^top (e^z - delta)$ and the expected information is
 $K = sigma^(-2) X^top W X$, with $W = "diag"(w_i)$. If follow-up also ends at the $r$-th of $n$
-events, $w_i$ becomes $q w_i + (1 - q) r slash n$, where $q$ is the chance that the time limit comes
-first. The term $r slash n$ is exact only if all subjects share one mean.
+events, $w_i$ becomes $q w_i + (1 - q) r slash n$, where $q$ is the probability that the time limit is
+reached first. The term $r slash n$ is exact only if all subjects have the same mean.
 
-== Corrections
+== Small-sample corrections
 
-Let $Z = X K^(-1) X^top$, let $Z_d$ be its diagonal, and let $Z^((2))$ hold its squared elements. The
-bias of the maximum likelihood estimate $hat(beta)$ is, to first order @cox1968,
+Let $Z = X K^(-1) X^top$, let $Z_d$ be its diagonal, and let $Z^((2))$ contain its squared elements. The
+bias of the maximum likelihood estimator (MLE) $hat(beta)$ is, to first order @cox1968,
 
 $ B(beta) = -1 / (2 sigma^3) K^(-1) X^top Z_d (W + 2 sigma W') bold(1). $
 
-The bias-corrected estimate (BCE) is $hat(beta) - B(hat(beta))$. The estimate of
+The bias-corrected estimator (BCE) is $hat(beta) - B(hat(beta))$. The estimator of
 #cite(<firth1993>, form: "prose") solves $U - K B = 0$. To second order @magalhaes2021, the
-covariance of an estimate is
+covariance matrix of the MLE or the BCE is
 
 $ "Cov"_2 = K^(-1) + K^(-1) (bold(Delta) + bold(Delta)^top) K^(-1), quad
   bold(Delta) = -1/2 bold(Delta)^((1)) + 1/4 bold(Delta)^((2)) + tau_2 / 2 bold(Delta)^((3)), $
@@ -42,10 +42,10 @@ $ bold(Delta)^((1)) &= sigma^(-4) X^top W^* Z_d X, \
 Here $W^*$ has the diagonal $w_i (w_i - 2) - 2 sigma w'_i + sigma tau_1 (w'_i + 2 sigma w''_i)$, and
 $W^(**)$ has the diagonal $Z (W + 2 sigma W') Z_d bold(1)$. The pair $tau$ is $(1, 1)$ for
 $hat(beta)$ and $(0, -1)$ for the BCE. Where $sigma$ is unknown, the jackknife over all $N$ subjects
-gives $sigma_J = N hat(sigma) - (N - 1) dot "mean"(hat(sigma)_((-i)))$. A strategy is an estimate
-with a covariance:
+gives $sigma_J = N hat(sigma) - (N - 1) dot "mean"(hat(sigma)_((-i)))$. Each of the five
+_strategies_ pairs an estimator with a covariance matrix:
 
-#block(breakable: false, ruled(("Strategy", "Estimate", "Covariance"), flush: 3, columns: (auto, 1fr, 2fr), size: 9.5pt, pad: 3.5pt, (
+#block(breakable: false, ruled(("Strategy", "Estimator", "Covariance matrix"), flush: 3, columns: (auto, 1fr, 2fr), size: 9.5pt, pad: 3.5pt, (
   ("MLE", $hat(beta)$, [the inverse observed information of the joint fit of $beta$ and $sigma$]),
   ("MLE2", $hat(beta)$, [$"Cov"_2$ with $tau = (1, 1)$, at the estimate]),
   ("BCE", $hat(beta) - B(hat(beta))$, [$K^(-1)$ at the estimate]),
@@ -55,15 +55,17 @@ with a covariance:
 
 == MCP-Mod
 
-The model has one mean per dose, and a strategy gives their estimates $hat(mu)$ with a covariance
-$S$. MCP-Mod @bretz2005 @pinheiro2014 first tests for a signal. A candidate curve with the values
-$f$ at the doses has the contrast and the statistic
+The regression model has one mean per dose, and each strategy gives estimates $hat(mu)$ with a
+covariance matrix $S$. MCP-Mod @bretz2005 @pinheiro2014 first tests for a dose-response signal (the MCP
+step). For a candidate model with values $f$ at the doses, the optimal contrast and its test statistic are
 
 $ c = S^(-1) (f - (f^top S^(-1) bold(1)) / (bold(1)^top S^(-1) bold(1)) bold(1)), quad
   t = (c^top hat(mu)) / sqrt(c^top S c). $
 
-The test is one-sided. A candidate's adjusted p-value is the chance, under a flat curve and the
-joint normal law of all the statistics, that the largest exceeds its $t$. Each significant shape is
-then fitted within bounds, by minimising $(hat(mu) - f)^top S^(-1) (hat(mu) - f)$. That minimum plus
-twice the number of parameters is its gAIC. The minimum effective dose (MED) is the least dose at
-which the selected curve differs from the control by $Delta$, clipped to the range of the doses.
+The test is one-sided. The adjusted p-value of a candidate is the probability that the maximum
+statistic exceeds its observed $t$, under a flat curve and the joint normal distribution of the
+statistics. In the Mod step, each significant model is fitted by generalised least squares, minimising
+$(hat(mu) - f)^top S^(-1) (hat(mu) - f)$ within bounds on its parameters. This minimum plus twice the
+number of parameters is the generalised Akaike information criterion (gAIC). The minimum effective dose
+(MED) is the lowest dose at which the selected curve differs from the control by $Delta$, truncated to
+the dose range.

@@ -2,121 +2,131 @@
 
 #let study = facts.config.studies.paper
 
-#with-figure("figure1")[
-  = Results
+= Results <results>
 
+#with-figure("figure1")[
   == Convergence
 
   #if holds("always-analysed", "lost-when-sparse", "analysed-from-20") [
-    MLE and Firth analyse practically every trial (Figure~1). The other three need an event in every
-    arm. With 5 subjects per dose, 50% censoring and a real effect, they analyse a share of only
-    #between("lost-when-sparse"). From 20 per dose they analyse over 99%.
-  ] else [Figure~1 shows the share of trials that each strategy can analyse.]
+    MLE and Firth analysed practically every trial (Figure~1). The other three strategies require an
+    event in every arm. With 5 subjects per dose, 50% censoring and a dose effect, they analysed only
+    #percent-between("lost-when-sparse") of the trials. With 20 or more subjects per dose, they
+    analysed over 99%.
+  ] else [Figure~1 shows the proportion of trials that each strategy could analyse.]
   #if holds("always-analysed", "firth-lost-in-r") [
-    The paper reports failures of Firth too. Under our model of the R code it analyses
-    #between("firth-lost-in-r") of the same sparse trials, because the search for its root starts far
-    away. The root exists, so those failures belong to the program and not to the estimator.
+    The paper also reports failures of Firth's estimator. Under our emulation of the R code, it analysed
+    #percent-between("firth-lost-in-r") of the same sparse trials, because the root search starts far
+    from the solution. The root exists, so these failures are due to the implementation and not to
+    the estimator.
   ]
 ]
 
 #with-figure("figure2")[
-  == Type I error
+  == Type I error rate
 
   #if holds("mle-liberal", "mle-liberal-at-25", "firth-near-level") [
-    At 10% censoring MLE rejects a flat curve too often (Figure~2): in a share of
-    #low("mle-liberal", digits: 3) at 5 per dose, and still #low("mle-liberal-at-25", digits: 3) at 25.
-    Over the same sizes Firth has a type I error of #between("firth-near-level", digits: 3).
-  ] else [Figure~2 shows the type I error of each strategy.]
+    At 10% censoring, MLE was anticonservative (Figure~2): its type I error rate was
+    #low("mle-liberal", digits: 3) with 5 subjects per dose, and still
+    #low("mle-liberal-at-25", digits: 3) with 25. Over the same sample sizes, that of Firth ranged from
+    #between("firth-near-level", digits: 3).
+  ] else [Figure~2 shows the type I error rate of each strategy.]
   #if holds("mle-near-level", "corrections-overshoot", "all-conservative") [
-    Censoring makes every test more cautious. At 25% this happens to cancel MLE's excess, leaving
-    #between("mle-near-level", digits: 3), and the corrected tests lie further from the level than it
-    does. At 50% and 5 per dose, all five have a size of only #between("all-conservative", digits: 3).
+    Censoring made every test more conservative. At 25% censoring this offset the inflation of MLE,
+    whose rate was #between("mle-near-level", digits: 3), so that the corrected tests were further
+    from the nominal level than MLE. At 50% censoring and 5 subjects per dose, all five tests had
+    rates of only #between("all-conservative", digits: 3).
   ]
-  #if reproduced("size-100") [By 100 per dose all are within 0.005 of the level.]
+  #if reproduced("size-100") [With 100 subjects per dose, all were within 0.005 of the nominal level.]
 ]
 
 #with-figure("figure3")[
-  == Power and selection
+  == Power and model selection
 
   #if holds("firth-most-powerful-correction", "five-too-few") [
-    Firth has the most power of the corrected strategies, or ties for it, in every cell (Figure~3A).
-    No test that holds its size reaches a power of 0.8 with 5 subjects per dose.
+    In every cell, Firth was the most powerful of the corrected strategies or tied with it (Figure~3A).
+    With 5 subjects per dose, no test that controlled the type I error rate reached a power of 0.8.
   ] else [Figure~3A shows the power of each strategy.]
-  #if holds("firth-behind-liberal-mle", "firth-near-sound-mle", "mle-liberal") [
-    At 5 per dose and 10% censoring, MLE leads Firth by #between("firth-behind-liberal-mle"), but
-    there it rejects too often. Where both hold their size, Firth's power less MLE's ranges from
-    #between("firth-near-sound-mle").
+  #if holds("firth-behind-liberal-mle", "firth-near-valid-mle", "mle-liberal") [
+    With 5 subjects per dose and 10% censoring, the power of MLE exceeded that of Firth by
+    #between("firth-behind-liberal-mle"), but MLE was anticonservative there. Where both tests
+    controlled the type I error rate, the difference in power (Firth minus MLE) ranged from
+    #between("firth-near-valid-mle").
   ]
 
   #if holds("shape-seldom-found") [
-    Small trials say little about the shape (Figure~3B). With 10 to 25 per dose, a true Emax or
-    logistic curve is selected in a share of only #between("shape-seldom-found") of the trials with
-    a signal.
-  ] else [Figure~3B shows how often the true shape is selected.]
+    Small trials carry little information about the shape of the curve (Figure~3B). With 10 to 25
+    subjects per dose, a true Emax or logistic model was selected in only
+    #percent-between("shape-seldom-found") of the trials with a signal.
+  ] else [Figure~3B shows how often the true shape was selected.]
   #if holds("mle2-misses-exponential", "mle2-ahead-in-same-trials") [
-    The strategies can differ widely. At 15 per dose and 50% censoring, MLE selects a true
-    exponential curve more often than MLE2 by #low("mle2-misses-exponential"). Among the trials
-    that all strategies reject, MLE2 leads by #low("mle2-ahead-in-same-trials"). So the gap reflects
-    which trials MLE2 rejects, and not a poorer choice in a given trial.
+    The strategies could differ widely. With 15 subjects per dose and 50% censoring, the probability
+    of selecting a true exponential model was #low("mle2-misses-exponential") higher for MLE than for
+    MLE2. Among the trials in which all strategies found a signal, it was
+    #low("mle2-ahead-in-same-trials") higher for MLE2. The difference therefore reflects the trials in
+    which MLE2 finds a signal, and not poorer selection in a given trial.
   ]
 ]
 
 #with-figure("figure4")[
-  == The minimum effective dose
+  == Minimum effective dose
 
   #if holds("med-too-low", "med-too-high", "med-imprecise") [
-    No strategy estimates the MED well in a small trial (Figure~4). For the exponential curve at 5
-    per dose it is too low, with a relative bias of #between("med-too-low"). For the Emax curve at 10
-    to 25 per dose it is too high, by #between("med-too-high") under Firth. At 25 per dose, Firth's
-    RMSE is still #between("med-imprecise", digits: 0) dose units.
+    No strategy estimated the MED well in small trials (Figure~4). For the exponential curve with 5
+    subjects per dose, it was underestimated, with a relative bias of #between("med-too-low"). For the
+    Emax curve with 10 to 25 subjects per dose, Firth overestimated it, with a relative bias of
+    #between("med-too-high"). With 25 subjects per dose, the RMSE of Firth was still
+    #between("med-imprecise", digits: 0) dose units.
   ] else [Figure~4 shows the relative bias and the RMSE of the estimated MED.]
   #if holds("med-strategy-matters", "med-alike-in-same-trials") [
-    Each strategy is measured in the trials that it rejects, which can make two look far apart. For
-    the exponential curve at 5 per dose and 25% censoring, Firth and MLE2 differ in relative bias by
-    #low("med-strategy-matters"). In the trials that all five reject, no two differ there by more
-    than #high("med-alike-in-same-trials").
+    Each strategy is evaluated in the trials in which it finds a signal, which can exaggerate the
+    differences between strategies. For the exponential curve with 5 subjects per dose and 25%
+    censoring, the relative biases of Firth and MLE2 differed by #low("med-strategy-matters"). Among
+    the trials in which all five found a signal, no two differed by more than
+    #high("med-alike-in-same-trials").
   ]
 ]
 
-== Past the paper: tests of exact size <exact>
+== Extension: calibrated and permutation tests <exact>
 
-Tests of different sizes cannot be compared by their power. The paper notes this, and leaves the
-remedy aside for its cost. Under a flat curve and censoring at a pooled quantile, the law of a
-strategy's largest $t$ depends on neither $lambda$ nor $sigma$. Its upper $alpha$ quantile in
-simulated null trials is therefore a critical value of size $alpha$. Under other censoring rules,
-this holds at the simulated $lambda$ and $sigma$ only.
+Power is comparable only between tests with the same type I error rate. The paper notes this, but does
+not calibrate its tests because of the computational cost. Under a flat curve and censoring at a pooled
+quantile, the distribution of a strategy's maximum statistic depends on neither $lambda$ nor $sigma$.
+Its upper $alpha$ quantile in simulated null trials is therefore a critical value with type I error
+rate $alpha$. Under other censoring mechanisms, this holds only at the simulated $lambda$ and $sigma$.
 #if study.calibrate [
-  We take each critical value from #thousands(study.replicates) null trials that serve no other
-  purpose, and add its error to that of each rate.
+  We estimated each critical value from #thousands(study.replicates) separate null trials, and included
+  its Monte Carlo error in that of each rejection rate.
 ]
 
-A real trial needs no model for this. Let doses be assigned at random, and let all follow-up have
-one common end. Under a flat curve, every reassignment of the subjects to the arms is then as likely
-as the one observed. Repeating the analysis for random reassignments gives an exact p-value,
-whatever the law of the times. Where follow-up differs by arm, the subjects are not exchangeable. The
-command `mcpmod analyze` then permutes survival times while it keeps each arm's follow-up, after
-#cite(<heinze2003>, form: "prose"), and that test is approximate.
+In a real trial, an exact test requires no distributional model. Suppose that doses are assigned at
+random and that follow-up has a common end. Under the null hypothesis of no dose effect, every
+permutation of the subjects among the arms is then as likely as the observed allocation. Repeating the
+analysis on random permutations gives an exact p-value, whatever the distribution of the survival
+times. If follow-up differs between arms, the subjects are not exchangeable. The command
+`mcpmod analyze` then permutes the survival times while preserving the follow-up of each arm, following
+#cite(<heinze2003>, form: "prose"), and this test is approximate.
 
 #with-figure("figureA")[
-  #if holds("calibrated-size") [
-    The calibrated tests have a size of #between("calibrated-size", digits: 3) (Figure~A).
-  ] else [Figure~A shows the size and power of these tests.]
-  #if holds("permutation-size") [
-    In the study `permutation`, the permutation test has a size of #between("permutation-size", digits: 3).
+  #if holds("calibrated-error-rate") [
+    The calibrated tests had type I error rates of #between("calibrated-error-rate", digits: 3) (Figure~A).
+  ] else [Figure~A shows the type I error rate and the power of these tests.]
+  #if holds("permutation-error-rate") [
+    In a separate simulation, the permutation test had rates of #between("permutation-error-rate", digits: 3).
   ]
-  #if holds("firth-no-loss-at-equal-size", "firth-gains-at-equal-size") [
-    At equal size, Firth's power less MLE's is never under #low("firth-no-loss-at-equal-size"). At 5
-    per dose and 50% censoring it is #between("firth-gains-at-equal-size").
+  #if holds("firth-no-loss-after-calibration", "firth-gains-after-calibration") [
+    After calibration, the difference in power (Firth minus MLE) was never below
+    #low("firth-no-loss-after-calibration"). With 5 subjects per dose and 50% censoring, it was
+    #between("firth-gains-after-calibration").
   ]
   #if holds("firth-nominal-power", "firth-calibrated-power") [
-    In those trials, calibration is a large gain (Table~B).
-  ] else if facts.hardest != none [Table~B gives power before and after calibration.]
+    In these cells, calibration increased the power substantially (Table~B).
+  ] else if facts.hardest != none [Table~B gives the power before and after calibration.]
 ]
 
 #if facts.hardest != none {
   let hardest = facts.hardest
   floating(side: top, {
-    caption("Table B")[Power at the nominal → at the calibrated critical value, among analysed trials (#hardest.where).]
+    caption("Table B")[Power among analysed trials, before → after calibration of the critical value (#hardest.where).]
     ruled(hardest.headings, hardest.rows)
   })
 }

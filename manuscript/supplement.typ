@@ -5,33 +5,33 @@
 
 = Design
 
-The supplement of #cite(<diniz2023>, form: "prose") studies the five strategies in ordinary censored
-Weibull regression. Our report gives their formulas and audits the claims. In this study, MLE takes
-the expected information, so its covariance is $K^(-1)$.
+The supplement of #cite(<diniz2023>, form: "prose"), hereafter "the paper", evaluates the five strategies
+in ordinary censored Weibull regression. Our main report defines the strategies and assesses the claims.
+In this study MLE uses the expected information, so its covariance matrix is $K^(-1)$.
 
-Each cell has #thousands(study.replicates) replicates. A model has $p$ = #listed(study.p) standard
-normal covariates and no intercept. Its coefficients are the first $p$ of
-(#study.beta.map(str).join(", ")). The values of $sigma$ are #listed(study.sigma), and the censored
-shares are #listed(study.censoring).
+Each cell of the design had #thousands(study.replicates) replicates. The models had $p$ = #listed(study.p)
+standard normal covariates and no intercept, and their coefficients were the first $p$ elements of
+(#minus-signs(study.beta.map(str).join(", "))). The values of $sigma$ were #listed(study.sigma), and the censoring
+rates were #listed(study.censoring.map(rate => fixed(100 * rate) + "%")).
 
-A Wald test of $C beta = C beta_0$, for an estimate $b$ with the covariance $V$, refers
+For an estimate $b$ with covariance matrix $V$, the Wald test of $C beta = C beta_0$ compares
 
 $ (C b - C beta_0)^top (C V C^top)^(-1) (C b - C beta_0) $
 
-to the $chi^2$ law whose degrees of freedom are the rank of $C$. Here $C$ picks the first $q$
-coefficients. For power, those equal $psi$ = #listed(study.psi) and the others are zero. The
-distances between two covariance matrices, with the difference $D$, are
+with a $chi^2$ distribution whose degrees of freedom are the rank of $C$. Here $C$ selects the first $q$
+coefficients. To estimate power, these were set to $psi$ = #listed(study.psi), and the others to zero.
+The distance between two covariance matrices with difference $D$ was measured in three ways:
 
 $ d_1 = max_i abs(D_(i i)), quad d_2 = sqrt(sum_(i, j) D_(i j)^2), quad d_3 = sum_(i, j) abs(D_(i j)). $
 
-== Our assumptions
+== Assumptions
 
-The copy of the paper that we had lacks the supplement's figures and tables, and its text does not
-give the following. Each is a setting in `config.yaml`. Our numbers can therefore be compared with
-the paper's statements, but not with its tables.
+The figures and tables of the paper's supplement were not available to us, and its text does not specify
+the following details, each of which is a setting in `config.yaml`. Our results can therefore be
+compared with the claims of the paper, but not with its tables.
 
 #let meaning = (
-  redrawn: "drawn again in every replicate", fixed: "drawn once for each n and p",
+  redrawn: "redrawn in every replicate", fixed: "drawn once for each n and p",
   true_values: "the first q coefficients equal their true values", zero: "the first q coefficients are set to zero",
 )
 #ruled(("Assumption", "Value", "Setting"), flush: 3, columns: (1fr, 1.6fr, auto), size: 9.5pt, pad: 3.5pt, (
@@ -39,9 +39,9 @@ the paper's statements, but not with its tables.
   ("Covariates", meaning.at(study.covariates), `covariates`),
   ("End of follow-up", if study.censoring_rule == "pooled" [the quantile of each sample's times] else [the quantile of the population], `censoring_rule`),
   ([$sigma$ in the fit], [#listed(study.sigma_methods)\; the figures use the first], `sigma_methods`),
-  ("Level of the tests", str(study.alpha), `alpha`),
+  ("Significance level", str(study.alpha), `alpha`),
   ("Coefficients tested", [$q$ = #listed(study.q)], `q`),
-  ("Null hypothesis for size", meaning.at(study.size_null), `size_null`),
+  ("Null hypothesis", meaning.at(study.size_null), `size_null`),
   ("Sample sizes for power", listed(study.power_n), `power_n`),
   ([$sigma$ in the fit, for power], listed(study.power_sigma_methods), `power_sigma_methods`),
   ("Average of the estimated covariances", words(study.covariance_average), `covariance_average`),
@@ -49,56 +49,59 @@ the paper's statements, but not with its tables.
 
 = Results
 
-The file `results/regression.csv` holds every estimate with its Monte Carlo error and denominator,
-and the failures by cause. Unless a table says otherwise, $sigma$ in the fit is the first of the
-settings above.
-#if holds("regression-analysed") [MLE, BCE and Firth analyse over 99% of the replicates in every cell.]
+The file `results/regression.csv` gives every estimate with its Monte Carlo standard error and its
+denominator, and the numbers of failures by cause. Unless a table states otherwise, the fits used the
+first of the settings for $sigma$ above.
+#if holds("regression-analysed") [MLE, BCE and Firth analysed over 99% of the replicates in every cell.]
 
-*Bias and RMSE* (the figures).
+*Bias and root mean squared error (RMSE).*
 #if reproduced("regression-bias", "regression-rmse") [
-  The corrections do what the paper says. BCE and Firth each have less bias than MLE in at least
-  #claim("regression-bias").ours comparisons, and a lower RMSE in #claim("regression-rmse").ours.
-] else [The figures compare BCE and Firth with MLE, coefficient by coefficient.]
+  The corrections performed as the paper reports (see the figures). BCE and Firth each had a smaller
+  bias than MLE in at least #claim("regression-bias").ours comparisons, and a smaller RMSE in at least
+  #claim("regression-rmse").ours.
+] else [The figures compare BCE and Firth with MLE for each coefficient.]
 
-*Covariance* (Table S1).
+*Covariance.*
 #if reproduced("regression-covariance-mle", "regression-covariance-bce") [
-  $"Cov"_2$ is nearer than $K^(-1)$ to the empirical covariance, in
-  #claim("regression-covariance-mle").ours comparisons for the MLE and
-  #claim("regression-covariance-bce").ours for BCE.
-] else [The table compares $"Cov"_2$ and $K^(-1)$ with the empirical covariance.]
-A covariance that is not positive definite gives no test, and counts as a failure. It still enters
-the average in that table, which trims nothing.
+  $"Cov"_2$ was closer than $K^(-1)$ to the empirical covariance matrix in
+  #claim("regression-covariance-mle").ours comparisons for the MLE and in
+  #claim("regression-covariance-bce").ours for the BCE (Table~S1).
+] else [Table~S1 compares $"Cov"_2$ and $K^(-1)$ with the empirical covariance matrix.]
+An estimated covariance matrix that is not positive definite yields no test and was counted as a
+failure. It still enters the averages in that table, which are not trimmed.
 
-*Type I error* (Table S2).
-#if holds("regression-mle-liberal", "regression-bce2-size") and reproduced("regression-size") [
-  The usual Wald test rejects too often, with a size of #between("regression-mle-liberal", digits: 3).
-  BCE2 is nearer to the level in #claim("regression-size").ours comparisons, with a size of
-  #between("regression-bce2-size", digits: 3).
-] else [The table gives the size of each strategy's Wald test.]
+*Type I error rate.*
+#if holds("regression-mle-liberal", "regression-bce2-error-rate") and reproduced("regression-size") [
+  The uncorrected Wald test was anticonservative, with type I error rates of
+  #between("regression-mle-liberal", digits: 3) (Table~S2). BCE2 was closer to the nominal level in
+  #claim("regression-size").ours comparisons, with rates of #between("regression-bce2-error-rate", digits: 3).
+] else [Table~S2 gives the type I error rate of the Wald test for each strategy.]
 
-*Power* (Table S3).
+*Power.*
 #if differs("regression-no-loss") [
-  The paper finds no loss of power. At the nominal critical value we find that BCE2 loses up to
-  #worst("regression-no-loss") against MLE.
-  #if caused("tests of unequal size", "regression-no-loss") and holds("regression-equal-size") [
-    That lead of MLE comes from rejecting too often. When each test takes its critical value from
-    the cell with $psi = 0$, BCE2's power less MLE's ranges from #between("regression-equal-size").
-    Read as a statement about tests of equal size, the paper's is right.
+  The paper reports no loss of power. At the nominal critical value, we found that BCE2 lost up to
+  #worst("regression-no-loss") against MLE (Table~S3).
+  #if caused("unequal type I error rates", "regression-no-loss") and holds("regression-calibrated") [
+    This advantage of MLE is due to its inflated type I error rate. When each test was calibrated on
+    the cell with $psi = 0$, the difference in power (BCE2 minus MLE) ranged from
+    #between("regression-calibrated"). The claim of the paper therefore holds for tests with equal
+    type I error rates.
   ]
-] else [The table gives the power of each strategy's Wald test.]
+] else [Table~S3 gives the power of the Wald test for each strategy.]
+#if facts.by_sample_size != none [Table~SA extends this comparison to other sample sizes.]
 
 #if facts.by_sample_size != none {
   let sizes = facts.by_sample_size
   block(breakable: false, above: 1.4em, below: 1.4em, {
     caption("Table SA")[
-      Our addition: BCE2 against MLE at other sample sizes, with $sigma = #sizes.sigma$ and a
-      censored share of #sizes.censoring. Each value is the largest over $p$, $q$ and $psi$, so
-      noise pushes it up. A power at equal size has a Monte Carlo error of up to
-      #decimals(sizes.error, 3). A dash marks a size at which power was not simulated.
+      BCE2 and MLE at other sample sizes (not in the paper), with $sigma = #sizes.sigma$ and
+      #fixed(100 * sizes.censoring)% censoring. Each value is the maximum over $p$, $q$ and $psi$, and
+      is therefore biased upwards. The Monte Carlo standard error of a calibrated power is at most
+      #decimals(sizes.error, 3). A dash marks a sample size at which power was not simulated.
     ]
     ruled(
-      ("n", "MLE", "BCE2", "at the nominal value", "at equal size"), sizes.rows,
-      groups: (("", 1), ("Type I error", 2), ("Power lost by BCE2", 2)),
+      ("n", "MLE", "BCE2", "Nominal test", "Calibrated test"), sizes.rows,
+      groups: (("", 1), ("Type I error rate", 2), ("Power lost by BCE2", 2)),
     )
   })
 }

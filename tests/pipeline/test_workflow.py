@@ -39,7 +39,8 @@ plain:
 
 
 def pdf_pages(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+    texts = (re.sub(r"\xad\s*", "", page.extract_text()) for page in PdfReader(path).pages)
+    return [" ".join(text.split()) for text in texts]
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +96,7 @@ def test_the_html_report_is_that_of_the_run_whatever_the_config_says_now(small, 
     (folder / "my config.yaml").unlink()
     snakemake(folder, "--report", "report.html")
     html = (folder / "report.html").read_text()
-    assert "Type I error among analysed trials" in html and "provenance.json" in html
+    assert "Type I error rate of the MCP step" in html and "provenance.json" in html
     assert re.findall(r"This run used seed (\d+)", html) == ["77"]
     assert "at σ = 1 " in html.replace("\\u03c3", "σ")
 

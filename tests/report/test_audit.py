@@ -87,13 +87,13 @@ def test_noise_and_missing_cells_are_inconclusive():
     assert verdicts == ["reproduced", "inconclusive", "inconclusive", "inconclusive"]
 
 
-def test_power_is_compared_only_among_tests_that_hold_their_size():
+def test_power_is_compared_only_among_tests_that_control_the_type_i_error_rate():
     claim = CLAIMS["power-no-loss"]
     assert set(compare(claim, RESULTS).censoring) == {0.25}
-    sound = edited("mcpmod", paper(scenario="constant", measure="rejection"), estimate=0.05)
-    assert set(compare(claim, sound).censoring) == {0.1, 0.25}
-    sizes = paper(scenario="constant", measure="rejection")
-    lucky = edited("mcpmod", sizes, estimate=0.045, n_used=200)
+    valid = edited("mcpmod", paper(scenario="constant", measure="rejection"), estimate=0.05)
+    assert set(compare(claim, valid).censoring) == {0.1, 0.25}
+    flat = paper(scenario="constant", measure="rejection")
+    lucky = edited("mcpmod", flat, estimate=0.045, n_used=200)
     assert judge(claim, lucky).verdict == "inconclusive"
 
 
@@ -127,10 +127,10 @@ def test_pairing_shrinks_the_errors_of_the_published_run():
 
 
 def test_an_explanation_is_dropped_if_its_experiment_fails_or_is_missing():
-    assert explained("regression-no-loss", RESULTS)[0] == "tests of unequal size"
+    assert explained("regression-no-loss", RESULTS)[0] == "unequal type I error rates"
     rows = RESULTS.rows("regression_audit", experiment="equal_size", strategy="BCE2")
     cause, evidence = explained("regression-no-loss", edited("regression_audit", rows, estimate=0))
-    assert cause == UNEXPLAINED and evidence.count("does not account for it") == 2
+    assert cause == UNEXPLAINED and evidence.count("does not explain the discrepancy") == 2
     cause, evidence = explained("regression-no-loss", WITHOUT_EXPERIMENTS)
     assert cause == UNEXPLAINED and "lacks the experiment" in evidence
 
@@ -141,13 +141,13 @@ def test_the_package_is_a_cause_only_where_it_agrees_with_us():
     assert explained("power-25-target", edited("mcpmod", rows, estimate=0.5))[0] != AUTHORS_CODE
 
 
-def test_the_advice_follows_size_and_power():
+def test_the_advice_follows_the_type_i_error_rate_and_the_power():
     def first_cell(results):
         return advice(results)["rows"][0][1]
 
     cell = {"censoring": 0.1, "n_per_dose": 5, "measure": "rejection"}
-    mle_size = paper(scenario="constant", strategy="MLE", **cell)
+    mle_flat = paper(scenario="constant", strategy="MLE", **cell)
     firth_power = paper(scenario="beta", strategy="Firth", **cell)
     assert first_cell(RESULTS) == "Firth"
-    assert first_cell(edited("mcpmod", mle_size, estimate=0.05)) == "either"
-    assert first_cell(edited("mcpmod", firth_power, estimate=0.3)) == "exact"
+    assert first_cell(edited("mcpmod", mle_flat, estimate=0.05)) == "Either"
+    assert first_cell(edited("mcpmod", firth_power, estimate=0.3)) == "Exact"

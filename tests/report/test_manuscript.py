@@ -35,7 +35,8 @@ def report_text(tmp_path_factory):
         facts = script("manuscript_facts").gather_facts("report", results, audit) | {"tables": {}}
         script("typeset").typeset(facts, sources, folder / "report.pdf")
         pages = PdfReader(folder / "report.pdf").pages
-        return " ".join(" ".join(page.extract_text() for page in pages).split())
+        text = " ".join(page.extract_text() for page in pages)
+        return " ".join(re.sub(r"\xad\s*", "", text).split())  # without the hyphenation
 
     return text
 
@@ -49,13 +50,13 @@ def test_every_check_is_met_by_the_published_run_and_used_by_a_sentence():
 
 
 def test_a_sentence_gives_way_when_the_tables_no_longer_bear_it_out(report_text):
-    finding, neutral = "MLE rejects a flat curve too often", "shows the type I error of each"
-    summary = "the usual test has a type I error of 0.086"
+    finding, neutral = "MLE was anticonservative (Figure", "shows the type I error rate of each"
+    summary = "the uncorrected test had a type I error rate of 0.086"
     usual = report_text(RESULTS)
     assert finding in usual and summary in usual and neutral not in usual
-    assert "we say nothing of its results" in usual  # of the validation, which RESULTS lacks
-    size = paper(scenario="constant", censoring=0.1, strategy="MLE", measure="rejection")
-    changed = report_text(edited("mcpmod", size, estimate=0.05))
+    assert "its results are not reported here" in usual  # of the validation, which RESULTS lacks
+    flat = paper(scenario="constant", censoring=0.1, strategy="MLE", measure="rejection")
+    changed = report_text(edited("mcpmod", flat, estimate=0.05))
     assert finding not in changed and summary not in changed
     assert neutral in changed
 
@@ -63,17 +64,17 @@ def test_a_sentence_gives_way_when_the_tables_no_longer_bear_it_out(report_text)
 def test_a_noisy_run_supports_no_finding_that_rests_on_a_small_margin():
     tables = {name: t.assign(mcse=t.mcse * 20) for name, t in RESULTS.tables.items()}
     found = findings(Results(RESULTS.provenance, tables), "mcpmod")
-    assert found["mle-liberal-at-25"] is None and found["firth-no-loss-at-equal-size"] is None
+    assert found["mle-liberal-at-25"] is None and found["firth-no-loss-after-calibration"] is None
 
 
 def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
     rows = [
-        ("sound", 5, "size", 0.063, 0.002),  # over the target, but within two errors of it
+        ("plain", 5, "size", 0.063, 0.002),  # over the target, but within two errors of it
         ("odd $x$", 5, "size", 0.08, 0.002),
-        ("sound", 5, "coverage_median", 0.925, 0.001),
-        ("sound", 10, "coverage_median", 0.925, 0.001),
-        ("sound", 10, "coverage_med", 0.905, 0.001),
-        ("sound", 10, "width_med", 2.0, 0.1),
+        ("plain", 5, "coverage_median", 0.925, 0.001),
+        ("plain", 10, "coverage_median", 0.925, 0.001),
+        ("plain", 10, "coverage_med", 0.905, 0.001),
+        ("plain", 10, "width_med", 2.0, 0.1),
     ]
     table = pd.DataFrame(rows, columns=["study", "n_per_dose", "measure", "estimate", "mcse"])
     table.assign(n_used=2000).to_csv(tmp_path / "part.csv", index=False)
@@ -81,12 +82,12 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
     measures = summarise_validation(alone.tables["validation"])["measures"]
     assert {name: (found["missed"], found["missed_in"]) for name, found in measures.items()} == {
         "size": (1, ["odd $x$"]),
-        "coverage_median": (1, ["sound"]),
+        "coverage_median": (1, ["plain"]),
         "coverage_med": (0, []),
     }
     text = report_text(Results(RESULTS.provenance, RESULTS.tables | alone.tables))
     assert "its published table" in text and "from 0.063 to 0.080" in text and "odd $x$" in text
-    assert "clearly over its target in 1 of them" in text and "Quick run" not in text
+    assert "clearly exceeded its target in 1 of them" in text and "Quick run" not in text
     with house_style():
         figure = script("plot_validation").draw(alone.tables["validation"])
         save(figure, tmp_path / "validation.pdf")

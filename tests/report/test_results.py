@@ -20,8 +20,8 @@ def test_the_caller_says_which_table_a_file_is(tmp_path):
 @pytest.mark.parametrize(
     ("label", "title"),
     [
-        ("accrual=2 time=4", "entry over 2, to time 4"),
-        ("dropout=0.02/0.2 time=1.5/0.5", "2/20% dropout, to time 1.5/0.5"),
+        ("accrual=2 time=4", "accrual over 2, end at time 4"),
+        ("dropout=0.02/0.2 time=1.5/0.5", "2/20% dropout, end at time 1.5/0.5"),
     ],
 )
 def test_censoring_rules_have_titles(label, title):

@@ -9,10 +9,10 @@ from mcpmod.report.causes import CAUSES, UNEXPLAINED
 from mcpmod.report.claims import read_claims
 from mcpmod.report.findings import advice, findings, power_by_sample_size
 from mcpmod.report.judgement import judge
-from mcpmod.report.results import Results, rule_title
+from mcpmod.report.results import Results, curve_title, rule_title
 from mcpmod.report.validation import summarise_validation
 
-# The claims that tell the two readings of Table 1 apart.
+# The claims that tell the two interpretations of Table 1 apart.
 _DECISIVE = "convergence-25-bce", "convergence-50-steep", "convergence-50-concave", "power-10-small"
 
 
@@ -86,7 +86,10 @@ def _hardest_cell(results: Results) -> dict[str, Any] | None:
         return " → ".join("–" if pd.isna(value) else f"{value:.2f}" for value in pair)
 
     return {
-        "where": f"n = {n}, {rule_title(rule)}",
+        "where": f"{n} subjects per dose, {rule_title(rule)}",
         "headings": ["Curve", *study["strategies"]],
-        "rows": [[name, *(change(name, s) for s in study["strategies"])] for name in scenarios],
+        "rows": [
+            [curve_title(name), *(change(name, s) for s in study["strategies"])]
+            for name in scenarios
+        ],
     }

@@ -10,7 +10,7 @@ from mcpmod.style import house_style
 
 
 def draw(results: Results, study: str) -> Figure:
-    block = Block(study, "convergence", "Share of trials analysed", y_includes=(0.9, 1))
+    block = Block(study, "convergence", "Proportion of trials analysed", y_includes=(0.9, 1))
     return draw_blocks(results, [block])
 
 

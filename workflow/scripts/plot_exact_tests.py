@@ -16,7 +16,7 @@ def draw(results: Results, study: str) -> Figure:
     blocks = [*error_rate_and_power(results, study, "calibrated_rejection", "calibrated")]
     if permuted := permutation_study(results.provenance, study):
         error_rate, power = error_rate_and_power(
-            results, permuted, "permutation_rejection", "permutation test"
+            results, permuted, "permutation_rejection", "permutation"
         )
         blocks.append(replace(error_rate, one_row=True))
         if permuted == study:
@@ -36,8 +36,8 @@ def error_rate_and_power(
     error_rate = Block(
         study,
         measure,
-        "Type I error",
-        heading=f"Size, {test}",
+        "Type I error rate",
+        heading=f"Type I error rate of the {test} test",
         flat=True,
         reference=settings["alpha"],
         faint="rejection",
@@ -46,7 +46,7 @@ def error_rate_and_power(
         study,
         measure,
         "Power",
-        heading=f"Power, {test}",
+        heading=f"Power of the {test} test",
         flat=False,
         reference=settings["target_power"],
         y_includes=(0, 1),

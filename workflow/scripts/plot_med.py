@@ -13,7 +13,9 @@ from mcpmod.style import house_style
 
 def draw(results: Results, study: str) -> Figure:
     error = partial(Block, study, flat=False, by_scenario=True)
-    bias = error("med_relative_bias", "Relative bias", heading="A  Bias of the MED", reference=0)
+    bias = error(
+        "med_relative_bias", "Relative bias", heading="A  Relative bias of the MED", reference=0
+    )
     rmse = error("med_rmse", "RMSE (dose units)", heading="B  RMSE of the MED")
     return draw_blocks(results, [bias, rmse])
 

@@ -15,7 +15,9 @@ def draw(results: Results, study: str) -> Figure:
     target = results.config["studies"][study]["target_power"]
     proportion = partial(Block, study, flat=False, y_includes=(0, 1))
     power = proportion("rejection", "Power", heading="A  Power", reference=target)
-    selection = proportion("selection", "True shape selected", heading="B  Model selection")
+    selection = proportion(
+        "selection", "Probability of selecting the true shape", heading="B  Model selection"
+    )
     return draw_blocks(results, [power, selection])
 
 

@@ -11,7 +11,7 @@ from mcpmod.style import house_style
 
 def draw(results: Results, study: str) -> Figure:
     alpha = results.config["studies"][study]["alpha"]
-    block = Block(study, "rejection", "Type I error", flat=True, reference=alpha)
+    block = Block(study, "rejection", "Type I error rate", flat=True, reference=alpha)
     return draw_blocks(results, [block])
 
 

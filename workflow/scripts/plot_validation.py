@@ -21,11 +21,11 @@ from mcpmod.report.validation import (
 from mcpmod.style import GREY, house_style, look
 
 _TARGET = "#E3E3E3"
-_SIZES = {"n under 10": (0, 9), "n from 10 to 19": (10, 19), "n of 20 or more": (20, np.inf)}
+_SIZES = {"n < 10": (0, 9), "10 ≤ n < 20": (10, 19), "n ≥ 20": (20, np.inf)}
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    """Size, coverage and width, one below the other."""
+    """Type I error rate, coverage and width, one below the other."""
     table = table.dropna(subset="estimate")
     kinds = table.measure.str.partition("_")[0]
     painters = {"size": _type_i_error, "coverage": _coverage, "width": _width}
@@ -48,8 +48,8 @@ def _type_i_error(part: SubFigure, rows: pd.DataFrame) -> str:
     axes.axvspan(*ERROR_RATE_TARGET, color=_TARGET, linewidth=0)
     axes.axvline(0.05, color=GREY, linewidth=0.6)
     _dots(axes, rows, list(rows.study.unique()), bars=True)
-    axes.set_xlabel("Share of trials with a flat curve in which a signal is concluded")
-    return "Size of the conclusion"
+    axes.set_xlabel("Proportion of trials with a significant signal under a flat curve")
+    return "Type I error rate"
 
 
 def _coverage(part: SubFigure, rows: pd.DataFrame) -> str:
@@ -63,7 +63,7 @@ def _coverage(part: SubFigure, rows: pd.DataFrame) -> str:
         covered = rows[rows.measure == f"coverage_{interval}"]
         _dots(axes, covered, list(rows.study.unique()))
         axes.set_title(title)
-    return "Coverage of the 95% intervals"
+    return "Coverage of the 95% confidence intervals"
 
 
 def _width(part: SubFigure, rows: pd.DataFrame) -> str:
@@ -72,8 +72,8 @@ def _width(part: SubFigure, rows: pd.DataFrame) -> str:
         _dots(axes, rows[rows.measure == f"width_{interval}"], list(rows.study.unique()))
         axes.set_title(title)
         axes.set_xlim(left=0)
-        axes.set_xlabel("dose steps" if interval == "med" else "log(upper/lower)")
-    return "Mean width of the two-sided intervals"
+        axes.set_xlabel("Dose steps" if interval == "med" else "log(upper/lower)")
+    return "Mean width of the two-sided confidence intervals"
 
 
 def _dots(axes: Axes, rows: pd.DataFrame, studies: list[str], bars: bool = False) -> None:

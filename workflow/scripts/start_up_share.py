@@ -1,6 +1,6 @@
 """How much of each Slurm job was not simulation: `start_up_share.py JOBS_TXT LOG_FOLDER`.
 
-A job's time is Slurm's own record. Its first cell loads the kernels, so it counts as start-up.
+A job's time is from Slurm's record. Its first cell loads the kernels, so it counts as start-up.
 """
 
 import re
@@ -22,7 +22,7 @@ def cell_seconds(logs: Path) -> dict[str, list[float]]:
     return seconds
 
 
-def print_shares(jobs: Path, logs: Path) -> None:
+def print_overheads(jobs: Path, logs: Path) -> None:
     """One line for each job in Slurm's completion log."""
     cells = cell_seconds(logs)
     for line in jobs.read_text(encoding="utf-8").splitlines():
@@ -31,11 +31,13 @@ def print_shares(jobs: Path, logs: Path) -> None:
         total = time.total_seconds()
         words = f"Job {job['JobId']} on {job['NodeList']}: {job['JobState']} after {total:.0f} s"
         if job["JobState"] == "COMPLETED":
-            own = cells[job["JobId"]]
-            other = total - sum(own[1:])
-            words += f", {len(own)} cells, {other:.1f} s ({other / total:.1%}) outside simulation"
+            seconds = cells[job["JobId"]]
+            other = total - sum(seconds[1:])
+            words += (
+                f", {len(seconds)} cells, {other:.1f} s ({other / total:.1%}) outside simulation"
+            )
         print(words)
 
 
 if __name__ == "__main__":
-    print_shares(Path(sys.argv[1]), Path(sys.argv[2]))
+    print_overheads(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -28,7 +28,7 @@ def build(results: Results) -> Table:
         title=rows.strategy.map(titles),
         distance=rows.measure.map({"d1": "d₁", "d2": "d₂", "d3": "d₃"}),
     )[~is_influence]
-    note = f"The dagger stands at a share over {limit:.0%}; the CSV file gives the shares."
+    note = f"The threshold for a dagger is {limit:.0%}; the CSV file gives the contributions."
     cells = with_labels(pivot(shown, keys, ["title", "distance"], "text"))
     return Table(flatten(pivot(rows, keys, ["strategy", "measure"], "estimate")), cells, 1, note)
 

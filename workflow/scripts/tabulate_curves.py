@@ -3,7 +3,7 @@
 import pandas as pd
 
 from mcpmod.pipeline.logs import log_to
-from mcpmod.report.results import Results, read_parts
+from mcpmod.report.results import Results, curve_title, read_parts
 from mcpmod.report.tables import Table, significant
 
 
@@ -37,20 +37,22 @@ def build(results: Results, studies: dict[str, str]) -> Table:
                 | curve["parameters"]
             )
             parameters = ", ".join(
-                f"{key}\u00a0=\u00a0{significant(value, 5)}"
+                f"{key}\u00a0=\u00a0{significant(value, 4)}"
                 for key, value in curve["parameters"].items()
             )
-            name = curve["name"] + ("" if curve["scenario"] else " (candidate only)")
+            name = curve_title(curve["name"]) + ("" if curve["scenario"] else " (candidate only)")
             printed.append(
                 [
                     reading,
                     name,
                     statements or "–",
                     parameters,
-                    "–" if med is None else significant(med, 4),
+                    "–" if med is None else significant(med, 3),
                 ]
             )
-    headings = [("", text) for text in ("Effect", "Curve", "Statements", "Parameters", "True MED")]
+    headings = [
+        ("", text) for text in ("Effect", "Curve", "Specification", "Parameters", "True MED")
+    ]
     cells = pd.DataFrame(printed, columns=pd.MultiIndex.from_tuples(headings))
     return Table(pd.DataFrame(records), cells, left=4, note=f"Effects: {'; '.join(notes)}.")
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.pipeline.logs import log_to
-from mcpmod.report.results import Results, read_parts, rule_title
+from mcpmod.report.results import Results, curve_title, read_parts, rule_title
 from mcpmod.report.tables import Table, pivot, with_labels
 
 
@@ -30,11 +30,14 @@ def build(results: Results, study: str) -> Table:
         records, columns=[*keys, "target_power", "n_per_dose", "power", "mcse", "status"]
     )
     shown = data.assign(
-        text=text, Scenario=data.scenario, Censoring=data.censoring_rule.map(rule_title), group=""
+        text=text,
+        Curve=data.scenario.map(curve_title),
+        Censoring=data.censoring_rule.map(rule_title),
+        group="",
     )
     return Table(
         data,
-        with_labels(pivot(shown, ["Scenario", "Censoring"], ["group", "strategy"], "text")),
+        with_labels(pivot(shown, ["Curve", "Censoring"], ["group", "strategy"], "text")),
         left=2,
     )
 

@@ -83,4 +83,4 @@ def _verdicts(file: Path) -> str:
     with file.open(encoding="utf-8", newline="") as rows:
         counts = Counter(row["verdict"] for row in csv.DictReader(rows))
     found = ", ".join(f"{verdict} {count}" for verdict, count in counts.most_common())
-    return f"The audit of the paper's {counts.total()} claims: {found}"
+    return f"Verdicts on the paper's {counts.total()} claims: {found}"

@@ -1,7 +1,7 @@
 """The kinds of cell: the code that simulates each, its kernels, and what a replicate costs.
 
-The costs are rough seconds on one core. They weigh the progress display and size the batches for
-a cluster, and no result depends on them.
+The costs are rough seconds on one core. They weight the progress display and balance the batches
+for a cluster, and no result depends on them.
 """
 
 from collections.abc import Callable

@@ -1,44 +1,49 @@
 # The captions of the figures and tables. catalogue.py fills in the fields in braces.
-bars: Bars, where they show, span two Monte Carlo standard errors either way.
+bars: Error bars, where visible, show ±2 Monte Carlo standard errors.
 
 convergence: >-
-  Convergence: the share of trials that a strategy could analyse. {bars}
+  Convergence rate (the proportion of simulated trials that a strategy could analyse), by true
+  dose-response curve, censoring and sample size. {bars}
 size: >-
-  Type I error among analysed trials. The grey line is the nominal level. {bars}
+  Type I error rate of the MCP step among analysed trials, by censoring and sample size. The grey
+  line is the nominal level. {bars}
 power: >-
-  A: power of the MCP step, among analysed trials; the grey line is the target. B: the share of
-  trials with a signal in which the true shape is selected. {bars}
+  (A) Power of the MCP step among analysed trials; the grey line is the target power.
+  (B) Probability of selecting the true shape among trials with a dose-response signal. {bars}
 med: >-
-  A: relative bias and B: RMSE of the estimated minimum effective dose (MED), among trials with a
-  signal and an MED. {bars}
+  (A) Relative bias and (B) root mean squared error (RMSE) of the estimated minimum effective dose
+  (MED), among trials with a dose-response signal and an estimable MED. {bars}
 exact: >-
-  Tests of exact size (our addition, not in the paper). Calibrated tests take their critical value
-  from separate null trials, whose Monte Carlo error the bars include. Grey lines mark the nominal
-  level and the target power. {bars}
+  Calibrated and permutation tests (not in the paper). A calibrated test takes its critical value
+  from separate null trials, whose Monte Carlo error is included. Grey horizontal lines mark the
+  nominal level and the target power. {bars}
 bias: >-
-  Bias of each regression coefficient at σ = {sigma:g} (σ in the fit: {sigma_method}). A line joins
-  the sample sizes of one coefficient, which grow from left to right. {bars}
+  Bias of each regression coefficient at σ = {sigma:g} (σ in the fit: {sigma_method}). Lines join
+  the sample sizes for one coefficient, which increase from left to right. {bars}
 rmse: >-
-  RMSE of each regression coefficient at σ = {sigma:g} (σ in the fit: {sigma_method}). A line joins
-  the sample sizes of one coefficient, which grow from left to right. {bars}
+  Root mean squared error (RMSE) of each regression coefficient at σ = {sigma:g} (σ in the fit:
+  {sigma_method}). Lines join the sample sizes for one coefficient, which increase from left to
+  right. {bars}
 validation: >-
-  What `mcpmod analyze` concludes from simulated trials. A dot is one cell of a study, with n
-  subjects per dose. Shading marks the target, a dotted line the lower target for n under 10, and a
-  solid line the nominal level. Ratios and the median are those of the top dose. {bars}
+  Operating characteristics of `mcpmod analyze` in simulated trials. Each point is one cell of a
+  study, with n subjects per dose. Shading marks the target, a dotted line the lower target for
+  n < 10, and a solid line the nominal level. The ratios and the median refer to the highest dose.
+  {bars}
 
 curves: >-
-  The true curves and the candidates, computed from the statements in the config, on the scale of
-  log λ. For Emax and logistic curves, a statement refers to the asymptote.
+  True dose-response curves and candidate models on the scale of log λ, with the parameters that
+  follow from their specifications. For the Emax and logistic models, a percentage of the effect
+  refers to the asymptote. MED: minimum effective dose.
 sample_size: >-
-  The smallest simulated n per dose with a power of {target:g} or more, where a trial that cannot be
-  analysed counts as a miss. A star marks a power within two Monte Carlo standard errors of the
-  target; a dash, that no simulated n reaches it.
+  Smallest simulated sample size per dose with a power of at least {target:g}, counting a trial that
+  cannot be analysed as not significant. An asterisk marks a power within two Monte Carlo standard
+  errors of the target, and a dash means that no simulated sample size reached it.
 tableS1: >-
-  Distances from the empirical covariance of the estimates to their average K⁻¹ and Cov₂. No
-  replicate is trimmed. A dagger marks a distance in which one replicate makes up an outsize share
-  of either side, so that it is unstable.
+  Distances between the empirical covariance matrix of the estimates and the averages of K⁻¹ and
+  Cov₂, without trimming. A dagger marks an unstable distance, for which a single replicate
+  contributes a large proportion of either matrix.
 tableS2: >-
-  Type I error of the Wald tests of the first q coefficients, among analysed replicates.
+  Type I error rate of the Wald test of the first q coefficients, among analysed replicates.
 tableS3: >-
-  Power of the Wald tests that the first q coefficients are zero, when each of them is ψ and the
+  Power of the Wald test that the first q coefficients are zero, when each of them equals ψ and the
   others are zero.

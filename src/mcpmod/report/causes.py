@@ -14,22 +14,22 @@ from mcpmod.report.results import Results, matching
 AUTHORS_CODE = "contradicted by the authors' own code"
 UNEXPLAINED = "unexplained"
 
-# A claim is put down to the first of these that its tests support. Our own choices come first.
+# The cause of a discrepancy is the first of these that the evidence supports. Our choices lead.
 CAUSES = {
-    "our definition of an empty arm": "It shrinks or goes if that arm is treated as R treats it.",
-    "our reading of a word": "It goes under a laxer reading that is still reasonable.",
-    "our assumption about the supplement": "It goes at other sample sizes.",
-    AUTHORS_CODE: "Their R package shows it too, and agrees with us.",
-    "tests of unequal size": "It shrinks or goes when the tests have the same size.",
-    "different trials": "It shrinks or goes among the trials that all strategies reject.",
-    UNEXPLAINED: "No explanation that we tested accounts for it.",
+    "our treatment of an arm without events": "It is reduced if such arms are treated as in R.",
+    "our interpretation of the wording": "It disappears under a reasonable, looser interpretation.",
+    "our assumption about the supplement": "It disappears at other sample sizes.",
+    AUTHORS_CODE: "Their R package agrees with our results.",
+    "unequal type I error rates": "It is reduced or disappears when the tests are calibrated.",
+    "different trials": "It is reduced among the trials in which all strategies find a signal.",
+    UNEXPLAINED: "None of the explanations that we tested accounts for it.",
 }
 
 _CELL = ["scenario", "censoring", "n_per_dose", "measure", "strategy"]
 
 
-class Test(NamedTuple):
-    """One piece of evidence, and the cause that it supports, if any."""
+class Evidence(NamedTuple):
+    """The outcome of one experiment, and the cause that it supports, if any."""
 
     text: str
     cause: str = ""
@@ -40,22 +40,22 @@ def explain(claim: Rule, judgement: Judgement, results: Results) -> tuple[str, s
     if judgement.rows.empty:
         return "", ""
     differs = judgement.verdict == DIFFERS
-    tests = []
+    found = []
     if differs:
-        tests += _ask_package(claim, judgement)
-        tests += [_try(claim, own, judgement, results) for own in claim.get("explanations", [])]
+        found += _ask_package(claim, judgement)
+        found += [_try(claim, item, judgement, results) for item in claim.get("explanations", [])]
     for variation in claim.get("variations", []):
         varied = judge(vary(claim, variation), results)
         if not varied.rows.empty:
-            tests.append(Test(f"{variation['as']}, {_outcome(claim, varied)}."))
+            found.append(Evidence(f"{variation['as']}, {_outcome(claim, varied)}."))
     if "word" in claim:
-        tests.append(Test(_flip(claim, judgement)))
-    evidence = " ".join(test.text for test in tests)
+        found.append(Evidence(_tipping_point(claim, judgement)))
+    evidence = " ".join(item.text for item in found)
     if not differs:
         return "", evidence
-    supported = {test.cause for test in tests}
+    supported = {item.cause for item in found}
     cause = next((cause for cause in CAUSES if cause in supported), UNEXPLAINED)
-    return cause, evidence or "We have no experiment for this difference."
+    return cause, evidence or "We have no experiment for this discrepancy."
 
 
 def vary(claim: Rule, variation: Rule) -> Rule:
@@ -71,45 +71,46 @@ def package_cells() -> pd.DataFrame:
     return pd.concat(map(pd.read_csv, files), ignore_index=True)
 
 
-def _try(claim: Rule, explanation: Rule, judgement: Judgement, results: Results) -> Test:
-    """An explanation stands if it halves the share outside the bounds, and the worst gets better.
+def _try(claim: Rule, explanation: Rule, judgement: Judgement, results: Results) -> Evidence:
+    """An explanation must halve the proportion outside the bounds, and improve the worst.
 
     With `whole`, nothing may be left outside. Estimates are counted as they are, so that a noisier
     experiment gains nothing.
     """
     varied = judge(vary(claim, explanation), results)
     if varied.rows.empty:
-        return Test(f"{explanation['as']}: this run lacks the experiment.")
+        return Evidence(f"{explanation['as']}: this run lacks the experiment.")
     allowed = 0 if explanation.get("whole") else judgement.outside / len(judgement.rows) / 2
     fewer = varied.outside / len(varied.rows) <= allowed
     better = varied.rows.slack.min() > judgement.rows.slack.min()
     text = f"{explanation['as']}, {_outcome(claim, varied)}"
     if varied.outside:
-        text += f", against {judgement.outside} of {len(judgement.rows)} before"
+        text += f", compared with {judgement.outside} of {len(judgement.rows)} before"
     if fewer and better:
-        return Test(f"{text}.", explanation["cause"])
-    return Test(f"{text}: this does not account for it.")
+        return Evidence(f"{text}.", explanation["cause"])
+    return Evidence(f"{text}; this does not explain the discrepancy.")
 
 
 def _outcome(claim: Rule, varied: Judgement) -> str:
     count = len(varied.rows)
     if claim.get("over") == "most":
-        return f"it holds in {varied.ours}"
+        return f"the claim holds in {varied.ours}"
     worst = number(varied.rows.value[varied.rows.slack.idxmin()])
     if varied.outside == 0:
-        return f"it holds (worst {worst})"
-    return f"the bound is broken by {varied.outside} of {count} estimates (worst {worst})"
+        return f"the claim holds (worst case {worst})"
+    return f"{varied.outside} of {count} estimates violate the bound (worst case {worst})"
 
 
-def _flip(claim: Rule, judgement: Judgement) -> str:
+def _tipping_point(claim: Rule, judgement: Judgement) -> str:
     threshold = abs(claim.get("at_most") or claim["at_least"])
     worst = abs(judgement.rows.value[judgement.rows.slack.idxmin()])
     return (
-        f"We read “{claim['word']}” as {threshold:g}; the verdict would flip near {number(worst)}."
+        f"We interpret “{claim['word']}” as {threshold:g}; "
+        f"the verdict would change at about {number(worst)}."
     )
 
 
-def _ask_package(claim: Rule, judgement: Judgement) -> list[Test]:
+def _ask_package(claim: Rule, judgement: Judgement) -> list[Evidence]:
     """The package's values in comparisons that fail, and whether it contradicts the paper too.
 
     Where it agrees with us, sharing trials is taken to shrink its errors as it does ours.
@@ -129,13 +130,13 @@ def _ask_package(claim: Rule, judgement: Judgement) -> list[Test]:
     both = both.assign(error=error, z=-slack(claim, both.value_theirs) / error)
     contradicting = both[agrees & (both.z > limit)]
     if contradicting.empty:
-        return [Test(_side_by_side(both.head(2)))]
-    return [Test(_side_by_side(contradicting.head(1)), AUTHORS_CODE)]
+        return [Evidence(_side_by_side(both.head(2)))]
+    return [Evidence(_side_by_side(contradicting.head(1)), AUTHORS_CODE)]
 
 
 def _side_by_side(rows: pd.DataFrame) -> str:
     values = []
     for row in rows.itertuples():
-        text = f"{row.value_theirs:.3f} ± {row.error:.3f} where we give {row.value:.3f}"
+        text = f"{row.value_theirs:.3f} ± {row.error:.3f} where we obtain {row.value:.3f}"
         values.append(f"{text} ({row.cell})" if row.cell else text)
     return f"The authors' package gives {', and '.join(values)}."

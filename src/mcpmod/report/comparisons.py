@@ -35,8 +35,8 @@ def compare(rule: Rule, results: Results, study: str = "paper") -> pd.DataFrame 
     levels = audited[is_level] if "experiment" in rule else results.rows(table, **wanted)
     if any(levels[key].nunique() < np.size(values) for key, values in wanted.items()):
         return None
-    if rule.get("holding_size"):
-        levels = _holding_size(levels, results, wanted["study"])
+    if rule.get("valid_tests"):
+        levels = _valid_tests(levels, results, wanted["study"])
     found = quantities(rule, levels, audited[~is_level])
     return None if found.empty else found
 
@@ -50,7 +50,7 @@ def selection(rule: Rule) -> dict[str, Any]:
 def quantities(rule: Rule, levels: pd.DataFrame, paired: pd.DataFrame) -> pd.DataFrame:
     """One row per comparison, with its labels, its `value`, and `cell`, which names it.
 
-    `se` is its error, and `se_apart` what that would be if the strategies shared no trials.
+    `se` is its standard error, and `se_apart` the same if the strategies shared no trials.
     The two are the same where `paired` has no row for a difference.
     """
     keys = [column for column in levels if column not in _NOT_A_CELL]
@@ -66,19 +66,19 @@ def quantities(rule: Rule, levels: pd.DataFrame, paired: pd.DataFrame) -> pd.Dat
     return rows.assign(cell=_names(rows, [*keys, "strategy"]))
 
 
-def _holding_size(levels: pd.DataFrame, results: Results, study: str) -> pd.DataFrame:
-    """The rows of the tests whose estimated type I error is at most the nominal one.
+def _valid_tests(levels: pd.DataFrame, results: Results, study: str) -> pd.DataFrame:
+    """The rows of the tests whose estimated type I error rate is at most the nominal level.
 
-    A short run may not place a size on either side, even to within a tenth of the level. Such a
-    test stays, but without an error, so that it can neither break a rule nor confirm it.
+    A short run may not show on which side a rate lies, even to within 10% of the level. Such a
+    test stays, but without a standard error, so that it can neither refute a rule nor confirm it.
     """
     alpha = results.config["studies"][study]["alpha"]
-    sizes = results.rows("mcpmod", study=study, scenario="constant", measure="rejection")
-    noise = 3 * np.sqrt(alpha * (1 - alpha) / sizes.n_used.clip(lower=1))
-    placed = (sizes.estimate - alpha).abs() + alpha / 10 >= noise
-    tests = sizes[["censoring_rule", "n_per_dose", "strategy"]].assign(placed=placed)
-    rows = levels.merge(tests[(sizes.estimate <= alpha) | ~placed])
-    return rows.assign(mcse=rows.mcse.where(rows.placed)).drop(columns="placed")
+    rates = results.rows("mcpmod", study=study, scenario="constant", measure="rejection")
+    noise = 3 * np.sqrt(alpha * (1 - alpha) / rates.n_used.clip(lower=1))
+    decided = (rates.estimate - alpha).abs() + alpha / 10 >= noise
+    tests = rates[["censoring_rule", "n_per_dose", "strategy"]].assign(decided=decided)
+    rows = levels.merge(tests[(rates.estimate <= alpha) | ~decided])
+    return rows.assign(mcse=rows.mcse.where(rows.decided)).drop(columns="decided")
 
 
 def _pairs(rule: Rule) -> list[tuple[str, str]]:
@@ -95,9 +95,9 @@ def _side_by_side(
     rows: pd.DataFrame, keys: list[str], pairs: list[tuple[str, str]], paired: pd.DataFrame
 ) -> pd.DataFrame:
     """Both strategies of each pair in one row, with the error of their difference if known."""
-    own = rows[[*keys, "strategy", "value", "slope", "se", "n_used"]]
-    both = pd.DataFrame(pairs, columns=["strategy", "versus"]).merge(own)
-    other = own.rename(columns={"strategy": "versus"})
+    first = rows[[*keys, "strategy", "value", "slope", "se", "n_used"]]
+    both = pd.DataFrame(pairs, columns=["strategy", "versus"]).merge(first)
+    other = first.rename(columns={"strategy": "versus"})
     both = both.merge(other, on=[*keys, "versus"], suffixes=("", "_other"))
     if paired.empty:
         return both.assign(se_paired=np.nan)
@@ -117,10 +117,10 @@ def _differences(rule: Rule, both: pd.DataFrame) -> pd.DataFrame:
         slope_other = slope_other * both.value / both.value_other**2
     apart = (slope * both.se) ** 2 + (slope_other * both.se_other) ** 2
     variance = apart + 2 * slope * slope_other * covariance
-    least = 1 / np.maximum(both.n_used, 1) ** 2  # two strategies that never disagreed still might
+    floor = 1 / np.maximum(both.n_used, 1) ** 2  # two strategies that never disagreed still might
     return both.assign(
         value=value.abs() if rule.get("absolute") else value,
-        se=np.sqrt(np.maximum(variance, least)),
+        se=np.sqrt(np.maximum(variance, floor)),
         se_apart=np.sqrt(apart),
         strategy=both.strategy + " − " + both.versus,
     )

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcpmod.report.layout import Grid, add_legend, lay_out, share_y
-from mcpmod.report.results import Results, rule_title
+from mcpmod.report.results import Results, curve_title, rule_title
 from mcpmod.style import GREY, look
 
 _FAINT: dict[str, Any] = {"color": "#C4C4C4", "markerfacecolor": "white", "zorder": 1}
@@ -59,7 +59,7 @@ def draw_blocks(results: Results, blocks: Sequence[Block]) -> Figure:
             share_y(group, block.y_includes)
         entries |= {strategy: look(strategy) for strategy in settings["strategies"]}
     if any(block.faint for block in blocks):
-        entries["at the nominal critical value"] = _FAINT
+        entries["Nominal critical value"] = _FAINT
     add_legend(figure, entries)
     return figure
 
@@ -69,13 +69,13 @@ def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tu
     rows = block_rows(results, block)
     scenarios, rules = list(rows.scenario.unique()), list(rows.censoring_rule.unique())
     cells = [(scenario, rule) for rule in rules for scenario in scenarios]
-    columns, sides = scenarios, [rule_title(rule) for rule in rules]
+    columns, sides = [curve_title(name) for name in scenarios], [rule_title(rule) for rule in rules]
     if len(scenarios) == 1:
-        columns, sides = sides, scenarios
+        columns, sides = sides, columns
     elif block.one_row and len(cells) <= 5:
-        columns, sides = [f"{scenario}, {rule_title(rule)}" for scenario, rule in cells], [""]
+        columns, sides = [f"{column}, {side}" for side in sides for column in columns], [""]
     height = 1.5 if alone and len(sides) == 1 else 0.85
-    labels = "Subjects per dose (evenly spaced)", block.y_label, block.heading
+    labels = "Subjects per dose (not to scale)", block.y_label, block.heading
     return Grid(columns, sides, *labels, height, free_y=block.by_scenario), cells
 
 

@@ -8,12 +8,12 @@ from mcpmod.report.claims import read_rules
 from mcpmod.report.judgement import REPRODUCED, judge
 from mcpmod.report.results import Results, rule_title
 
-_LIBERAL = 1.1  # a test whose size is over this multiple of its level rejects too often
+_LIBERAL = 1.1  # a type I error rate above this multiple of the level is anticonservative
 _WORTH_HAVING = 0.02  # a gain in power
 
 
 def findings(results: Results, table: str) -> dict[str, dict[str, float] | None]:
-    """The least and greatest quantity of each rule about a table; None if the rule is not met."""
+    """The range of the quantities of each rule about a table; None if the rule is not met."""
     found: dict[str, dict[str, float] | None] = {}
     for rule in read_rules("findings"):
         if rule.get("table", "mcpmod") != table:
@@ -54,12 +54,12 @@ def _simplest_test(values: pd.Series, flat: list[str], curves: list[str], alpha:
     adequate = []
     for strategy in ("MLE", "Firth"):
         rates = values[strategy, "rejection"]
-        holds_size = (rates[flat] <= _LIBERAL * alpha).all()
-        if holds_size and (exact - rates[curves] <= _WORTH_HAVING).all():
+        valid = (rates[flat] <= _LIBERAL * alpha).all()
+        if valid and (exact - rates[curves] <= _WORTH_HAVING).all():
             adequate.append(strategy)
     if len(adequate) == 2:
-        return "either"
-    return adequate[0] if adequate else "exact"
+        return "Either"
+    return adequate[0] if adequate else "Exact"
 
 
 def power_by_sample_size(results: Results) -> dict[str, Any] | None:
@@ -74,10 +74,10 @@ def power_by_sample_size(results: Results) -> dict[str, Any] | None:
     levels = pd.concat(tables, ignore_index=True)
     levels = levels[levels.versus.isna() & levels.strategy.isin(["MLE", "BCE2"])]
     rows = []
-    for n, own in levels.groupby("n"):
-        sizes = own[own.measure == "size"].groupby("strategy").estimate.max()
-        values = [sizes.get("MLE"), sizes.get("BCE2")]
-        values += [_largest_loss(own, measure) for measure in ("power", "calibrated_power")]
+    for n, cells in levels.groupby("n"):
+        rates = cells[cells.measure == "size"].groupby("strategy").estimate.max()
+        values = [rates.get("MLE"), rates.get("BCE2")]
+        values += [_largest_loss(cells, measure) for measure in ("power", "calibrated_power")]
         rows.append([str(n), *("–" if pd.isna(value) else f"{value:.3f}" for value in values)])
     return {
         "rows": rows,

@@ -1,18 +1,18 @@
 # The check behind each sentence of the manuscript that states a finding of ours. The rules are
 # written as in claims.yaml. A sentence is shown only if its rule is met, and takes its numbers from
-# the least and the greatest of the rule's quantities. Every one must lie inside the bounds, and by
-# more than its Monte Carlo error unless that is under `resolution`.
+# the minimum and the maximum of the rule's quantities. Every one must lie inside the bounds, and by
+# more than its Monte Carlo error unless that is below `resolution`.
 words:
   - &all [MLE, MLE2, BCE, BCE2, Firth]
   - &rivals [MLE2, BCE, BCE2]
   - &curves [emax, exponential, logistic, beta]
   - &small [5, 10, 15, 20, 25]
-  - &size { scenario: constant, measure: rejection }
+  - &flat { scenario: constant, measure: rejection }
   - &power { scenario: *curves, measure: rejection }
   - &calibrated { scenario: *curves, measure: calibrated_rejection }
   - &hardest { censoring: 0.5, n_per_dose: 5 }
-  - &spread { strategies: *all, minus: *all, absolute: true }
-  - &firth_less_mle { strategies: [Firth], minus: [MLE] }
+  - &all_pairs { strategies: *all, minus: *all, absolute: true }
+  - &firth_minus_mle { strategies: [Firth], minus: [MLE] }
 
 findings:
   - id: always-analysed
@@ -36,21 +36,21 @@ findings:
 
   - id: mle-liberal
     strategies: [MLE]
-    where: { <<: *size, censoring: 0.1, n_per_dose: 5 }
+    where: { <<: *flat, censoring: 0.1, n_per_dose: 5 }
     at_least: 0.06
   - id: mle-liberal-at-25
     strategies: [MLE]
-    where: { <<: *size, censoring: 0.1, n_per_dose: 25 }
+    where: { <<: *flat, censoring: 0.1, n_per_dose: 25 }
     at_least: 0.05
   - id: firth-near-level
     strategies: [Firth]
-    where: { <<: *size, censoring: 0.1, n_per_dose: *small }
+    where: { <<: *flat, censoring: 0.1, n_per_dose: *small }
     at_least: 0.04
     at_most: 0.05
     resolution: 0.005
   - id: mle-near-level
     strategies: [MLE]
-    where: { <<: *size, censoring: 0.25, n_per_dose: *small }
+    where: { <<: *flat, censoring: 0.25, n_per_dose: *small }
     equals: 0.05
     rounding: 0.005
     resolution: 0.005
@@ -58,11 +58,11 @@ findings:
     strategies: [MLE2, BCE, BCE2, Firth]
     minus: [MLE]
     distance_from: 0.05
-    where: { <<: *size, censoring: 0.25, n_per_dose: *small }
+    where: { <<: *flat, censoring: 0.25, n_per_dose: *small }
     at_least: 0
   - id: all-conservative
     strategies: *all
-    where: { <<: [*size, *hardest] }
+    where: { <<: [*flat, *hardest] }
     at_most: 0.025
 
   - id: firth-most-powerful-correction
@@ -76,15 +76,15 @@ findings:
     minus: [Firth]
     where: { <<: *power, censoring: 0.1, n_per_dose: 5 }
     at_least: 0.02
-  - id: firth-near-sound-mle
-    <<: *firth_less_mle
-    holding_size: true
+  - id: firth-near-valid-mle
+    <<: *firth_minus_mle
+    valid_tests: true
     where: *power
     at_least: -0.02
     resolution: 0.01
   - id: five-too-few
     strategies: *all
-    holding_size: true
+    valid_tests: true
     where: { <<: *power, n_per_dose: 5 }
     at_most: 0.8
   - id: shape-seldom-found
@@ -122,30 +122,30 @@ findings:
     at_least: 0.1
   - id: med-alike-in-same-trials
     experiment: all_reject
-    <<: *spread
+    <<: *all_pairs
     where: *exponential-5
     at_most: 0.05
 
-  - id: calibrated-size
+  - id: calibrated-error-rate
     strategies: *all
     where: { scenario: constant, measure: calibrated_rejection }
     equals: 0.05
     rounding: 0.005
     resolution: 0.005
-  - id: permutation-size
+  - id: permutation-error-rate
     study: permutation
     strategies: [MLE, Firth]
     where: { measure: permutation_rejection }
     equals: 0.05
     rounding: 0.005
     resolution: 0.01
-  - id: firth-no-loss-at-equal-size
-    <<: *firth_less_mle
+  - id: firth-no-loss-after-calibration
+    <<: *firth_minus_mle
     where: *calibrated
     at_least: -0.02
     resolution: 0.02
-  - id: firth-gains-at-equal-size
-    <<: *firth_less_mle
+  - id: firth-gains-after-calibration
+    <<: *firth_minus_mle
     where: { <<: [*calibrated, *hardest] }
     at_least: 0
   - id: firth-nominal-power
@@ -163,7 +163,7 @@ findings:
     where: { measure: size }
     at_least: 0.05
     resolution: 0.015
-  - id: regression-bce2-size
+  - id: regression-bce2-error-rate
     table: regression
     strategies: [BCE2]
     where: { measure: size }
@@ -175,7 +175,7 @@ findings:
     where: { measure: convergence }
     at_least: 0.99
     resolution: 0.005
-  - id: regression-equal-size
+  - id: regression-calibrated
     table: regression
     strategies: [BCE2]
     minus: [MLE]

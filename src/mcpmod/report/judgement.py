@@ -12,7 +12,7 @@ from mcpmod.report.results import Results
 
 REPRODUCED, DIFFERS, INCONCLUSIVE = "reproduced", "differs", "inconclusive"
 
-_FALSE_ALARM = 0.01  # the chance that noise alone makes one true claim differ
+_FALSE_ALARM = 0.01  # the probability that Monte Carlo error alone makes a true claim differ
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Judgement:
 
     @property
     def holds_in(self) -> float:
-        """The share of the comparisons that do not fail; NaN if there are none."""
+        """The proportion of the comparisons that do not fail; NaN if there are none."""
         return np.nan if self.rows.empty else float(1 - self.rows.fails.mean())
 
     @property
@@ -70,7 +70,7 @@ def slack(rule: Rule, values: pd.Series) -> pd.Series:
 
 
 def critical_z(comparisons: int) -> float:
-    """The standard errors that noise may move the worst of so many comparisons."""
+    """The Bonferroni critical value for this number of comparisons."""
     return NormalDist().inv_cdf(1 - _FALSE_ALARM / (2 * comparisons))
 
 
@@ -81,7 +81,7 @@ def number(value: float) -> str:
 
 
 def _judge_each(rule: Rule, rows: pd.DataFrame, effort: float) -> Judgement:
-    """`effort` is our number of replicates over the paper's, whose own error counts too."""
+    """`effort` is our number of replicates over the paper's, whose Monte Carlo error counts too."""
     error = critical_z(len(rows)) * rows.se
     fails = rows.slack < -error * np.sqrt(1 + effort)
     decided = (rows.slack > error) | (error <= rule.get("resolution", 0))
@@ -93,24 +93,24 @@ def _judge_each(rule: Rule, rows: pd.DataFrame, effort: float) -> Judgement:
         verdict = INCONCLUSIVE
     rows = rows.assign(fails=fails).sort_values(["fails", "slack"], ascending=[False, True])
     worst = rows.iloc[0]
-    note = f"Monte Carlo error {worst.se:.2g}."
+    note = f"MCSE {np.format_float_positional(worst.se, precision=2, fractional=False)}."
     if len(rows) > 1:
-        note = f"Comparisons that fail: {fails.sum()} of {len(rows)}. Worst: {worst.cell}. {note}"
+        note = f"{fails.sum()} of {len(rows)} comparisons fail. Worst case: {worst.cell}. {note}"
     return Judgement(verdict, number(worst.value), note, rows)
 
 
 def _judge_majority(rows: pd.DataFrame) -> Judgement:
     """A sign test for the strategy that does worst, with the cells as its independent units."""
     rows = rows.assign(fails=rows.slack <= 0)
-    shares = (~rows.fails).groupby(rows.strategy).mean()
-    worst, share = shares.idxmin(), shares.min()
+    proportions = (~rows.fails).groupby(rows.strategy).mean()
+    worst, proportion = proportions.idxmin(), proportions.min()
     rows = rows[rows.strategy == worst].sort_values("slack", kind="stable")
     cells = len(rows.drop_duplicates(["p", "sigma", "censoring", "n"]))
-    if abs(share - 0.5) <= critical_z(1) * 0.5 / np.sqrt(cells):
+    if abs(proportion - 0.5) <= critical_z(1) * 0.5 / np.sqrt(cells):
         verdict = INCONCLUSIVE
-    elif share > 0.5:
+    elif proportion > 0.5:
         verdict = REPRODUCED
     else:
         verdict = DIFFERS
-    note = f"The comparisons of {worst} in which it holds, from {cells} cells."
+    note = f"Number of comparisons of {worst} in which the claim holds, from {cells} cells."
     return Judgement(verdict, f"{(~rows.fails).sum()} of {len(rows)}", note, rows)

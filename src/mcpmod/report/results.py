@@ -66,19 +66,24 @@ def matching(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     return frame
 
 
+def curve_title(name: str) -> str:
+    """The name of a scenario for print: a single word in lower case gets a capital."""
+    return name.capitalize() if name.isalpha() and name.islower() else name
+
+
 def rule_title(label: str) -> str:
     """A censoring rule in words, from its name in the tables."""
     words = {
         "quantile": "{percent} censored",
-        "accrual": "entry over {value}",
-        "time": "to time {value}",
-        "events": "to event {value}",
-        "event_share": "to {percent} events",
+        "accrual": "accrual over {value}",
+        "time": "end at time {value}",
+        "events": "end at event {value}",
+        "event_share": "end at {percent} events",
         "dropout": "{percent} dropout",
     }
     phrases = []
     for item in label.split():
         key, value = item.split("=")
-        percent = "/".join(f"{float(share) * 100:g}" for share in value.split("/"))  # by arm
+        percent = "/".join(f"{float(number) * 100:g}" for number in value.split("/"))  # by arm
         phrases.append(words[key].format(value=value, percent=f"{percent}%"))
     return ", ".join(phrases)

@@ -11,7 +11,12 @@ import pandas as pd
 
 from mcpmod.files import write_text
 
-_HEADINGS = {"sigma": "σ", "sigma_method": "σ is", "censoring": "Censored", "strategy": "Strategy"}
+_HEADINGS = {
+    "sigma": "σ",
+    "sigma_method": "σ in fit",
+    "censoring": "Censoring",
+    "strategy": "Strategy",
+}
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}

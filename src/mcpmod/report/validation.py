@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcpmod.report.results import matching, rule_title
 
-_ENOUGH = 1000  # replicates, at which the error of a size is 0.007
+_ENOUGH = 1000  # replicates, at which the standard error of a type I error rate is 0.007
 
 ERROR_RATE_TARGET = 0.035, 0.06
 INTERVALS = {
@@ -21,21 +21,21 @@ INTERVALS = {
 
 
 def coverage_target(interval: str, n_per_dose: int) -> float:
-    """The least coverage that a 95% interval should have."""
+    """The minimum coverage that a 95% confidence interval should have."""
     if interval == "med":
         return 0.90
     return 0.92 if n_per_dose < 10 else 0.935
 
 
 def against_targets(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows that have a target. One is `missed` by more than two Monte Carlo errors, or not."""
+    """The rows that have a target. One is `missed` by more than two standard errors, or not."""
     measures = ["size", *(f"coverage_{interval}" for interval in INTERVALS)]
     rows = table[table.measure.isin(measures)].dropna(subset="estimate")
-    is_size = rows.measure == "size"
+    is_error_rate = rows.measure == "size"
     intervals = rows.measure.str.removeprefix("coverage_")
-    least = list(map(coverage_target, intervals, rows.n_per_dose))
-    low = np.where(is_size, ERROR_RATE_TARGET[0], least)
-    high = np.where(is_size, ERROR_RATE_TARGET[1], 1.0)
+    minimum = list(map(coverage_target, intervals, rows.n_per_dose))
+    low = np.where(is_error_rate, ERROR_RATE_TARGET[0], minimum)
+    high = np.where(is_error_rate, ERROR_RATE_TARGET[1], 1.0)
     error = 2 * rows.mcse.fillna(0)
     too_high = rows.estimate > high + error
     return rows.assign(low=low, too_high=too_high, missed=too_high | (rows.estimate < low - error))
@@ -44,23 +44,23 @@ def against_targets(table: pd.DataFrame) -> pd.DataFrame:
 def summarise_validation(table: pd.DataFrame) -> dict[str, Any]:
     """For the report: each measure's range, and the studies in which it misses its target."""
     judged = against_targets(table)
-    titles = {"size": "Size of the test"}
+    titles = {"size": "Type I error rate"}
     titles |= {f"coverage_{name}": f"Coverage: {title}" for name, title in INTERVALS.items()}
     measures = {}
     for measure, title in titles.items():
-        own = judged[judged.measure == measure]
-        if own.empty:
+        rows = judged[judged.measure == measure]
+        if rows.empty:
             continue
-        targets = " or ".join(f"{target:g}" for target in sorted(own.low.unique()))
+        targets = " or ".join(f"{target:g}" for target in sorted(rows.low.unique()))
         measures[measure] = {
             "title": title,
             "target": f"{targets} to {ERROR_RATE_TARGET[1]}" if measure == "size" else targets,
-            "cells": len(own),
-            "low": float(own.estimate.min()),
-            "high": float(own.estimate.max()),
-            "missed": int(own.missed.sum()),
-            "too_high": int(own.too_high.sum()),
-            "missed_in": list(own.study[own.missed].unique()),
+            "cells": len(rows),
+            "low": float(rows.estimate.min()),
+            "high": float(rows.estimate.max()),
+            "missed": int(rows.missed.sum()),
+            "too_high": int(rows.too_high.sum()),
+            "missed_in": list(rows.study[rows.missed].unique()),
         }
     return {
         "studies": list(table.study.unique()),
@@ -76,7 +76,8 @@ def _power(table: pd.DataFrame) -> dict[str, Any] | None:
     if len(rows) != 1:
         return None
     (row,) = rows.itertuples()
-    cell = f"{row.scenario} curve, {row.n_per_dose} per dose, {rule_title(row.censoring_rule)}"
+    cell = f"{row.scenario} curve, {row.n_per_dose} subjects per dose"
+    cell += f", {rule_title(row.censoring_rule)}"
     return {"cell": cell, "estimate": float(row.estimate)}
 
 

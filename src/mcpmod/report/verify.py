@@ -8,7 +8,7 @@ from scipy.stats import hypergeom
 from mcpmod.errors import McpModError
 from mcpmod.report.results import VALUES, Results
 
-_FALSE_ALARM = 0.001  # the chance that two correct runs disagree anywhere
+_FALSE_ALARM = 0.001  # the probability that two correct runs disagree anywhere
 _RATES = r"convergence|failed_|empty_arm|(permutation_)?rejection|select|med_found|size|power"
 _HEAVY_TAILED = r"d[123]$|largest_"
 _FEWEST = 100  # replicates behind a mean, for its normal approximation
