@@ -48,9 +48,5 @@ def audit(results: Results) -> pd.DataFrame:
 
 
 def read_audit(path: str | Path) -> pd.DataFrame:
-    """A claims.csv, as text. The last columns, which release 0.1.0 lacks, may be empty."""
-    claims = pd.read_csv(path, dtype=str, keep_default_na=False)
-    for column in ("holds_in", "cause", "evidence", "weight"):
-        if column not in claims:
-            claims[column] = ""
-    return claims
+    """A claims.csv, as text."""
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
