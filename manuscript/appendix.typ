@@ -1,5 +1,6 @@
 #import "common.typ": *
 #place.flush()
+#pagebreak(weak: true)
 #counter(heading).update(0)
 #set heading(numbering: "A.1", supplement: [Appendix])
 

@@ -37,7 +37,7 @@
 #let caption(label, body) = block(sticky: true, text(size: 9pt)[*#label.* #body])
 
 // Short tables float, so that text fills the page around them.
-#let floating(body, side: bottom) = place(side, float: true, clearance: 1.3em, block(width: 100%, align(top + left, body)))
+#let floating(body, side: bottom) = place(side, float: true, clearance: 2em, block(width: 100%, align(top + left, body)))
 
 #let show-figure(name) = if name in facts.figures {
   let entry = facts.figures.at(name)
@@ -51,9 +51,10 @@
   })
 }
 
-// A figure on one page with what is said about it; nothing if the run has no such figure.
+// A floating figure with what is said about it; nothing if the run has no such figure.
 #let with-figure(name, body) = if name in facts.figures {
-  block(breakable: false, width: 100%, above: 1.4em, { body; show-figure(name) })
+  body
+  floating(side: auto, show-figure(name))
 }
 
 // A table with three rules, whose header repeats on every page.

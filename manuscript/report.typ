@@ -5,7 +5,10 @@
 #let derived = facts.studies.paper
 #let scenarios = derived.curves.filter(curve => curve.scenario).map(curve => if curve.name == "emax" { "Emax" } else { curve.name })
 #let cells = scenarios.len() * study.n_per_dose.len() * study.censoring.len()
-#let verdicts(kind) = facts.claims.filter(claim => claim.verdict == kind).len()
+#let verdicts(kind) = {
+  let count = facts.claims.filter(claim => claim.verdict == kind).len()
+  if count == 0 [none] else [#count]
+}
 
 // A part of the abstract: the sentences whose checks are met, or else a neutral one.
 #let supported(otherwise, ..sentences) = {
@@ -119,7 +122,7 @@ Survival times followed a
 #(weibull: "Weibull", lognormal: "log-normal", loglogistic: "log-logistic").at(study.distribution, default: study.distribution)
 distribution with $sigma = #study.sigma$ and a control median of #study.control_median. The true
 dose-response curves were #listed(scenarios) (Table~1). The maximum effect on log time was
-#fixed(derived.max_effect), with survival #study.direction with dose. The censoring settings were
+#fixed(derived.max_effect), with survival #study.direction with dose. The censoring settings were as follows:
 #facts.rules.join("; ", last: "; and "). We call each combination of curve, sample size and censoring a
 _cell_. The paper does not state how a censoring rate is achieved. We followed the authors' R package,
 MCPModBC: for a censoring rate $c$, follow-up ends at the $1 - c$ quantile of the pooled times of the
@@ -168,5 +171,5 @@ tests, which we treated as independent; this overstates the standard error.
 #include "results.typ"
 #include "audit.typ"
 #include "discussion.typ"
-#include "appendix.typ"
 #back-matter()
+#include "appendix.typ"

@@ -40,7 +40,7 @@ compared with the claims of the paper, but not with its tables.
   ("End of follow-up", if study.censoring_rule == "pooled" [the quantile of each sample's times] else [the quantile of the population], `censoring_rule`),
   ([$sigma$ in the fit], [#listed(study.sigma_methods)\; the figures use the first], `sigma_methods`),
   ("Significance level", str(study.alpha), `alpha`),
-  ("Coefficients tested", [$q$ = #listed(study.q)], `q`),
+  ("Coefficients tested", [$q$ = #listed(study.q).replace("p-1", "p − 1")], `q`),
   ("Null hypothesis", meaning.at(study.size_null), `size_null`),
   ("Sample sizes for power", listed(study.power_n), `power_n`),
   ([$sigma$ in the fit, for power], listed(study.power_sigma_methods), `power_sigma_methods`),
@@ -57,7 +57,7 @@ first of the settings for $sigma$ above.
 *Bias and root mean squared error (RMSE).*
 #if reproduced("regression-bias", "regression-rmse") [
   The corrections performed as the paper reports (see the figures). BCE and Firth each had a smaller
-  bias than MLE in at least #claim("regression-bias").ours comparisons, and a smaller RMSE in at least
+  bias than MLE in at least #claim("regression-bias").ours comparisons, and a smaller RMSE in
   #claim("regression-rmse").ours.
 ] else [The figures compare BCE and Firth with MLE for each coefficient.]
 

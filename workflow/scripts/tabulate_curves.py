@@ -6,6 +6,9 @@ from mcpmod.pipeline.logs import log_to
 from mcpmod.report.results import Results, curve_title, read_parts
 from mcpmod.report.tables import Table, significant
 
+SYMBOLS = {"e0": "E₀", "e1": "E₁", "emax": "Emax", "ed50": "ED₅₀"}
+SYMBOLS |= {"delta": "δ", "delta1": "δ₁", "delta2": "δ₂"}
+
 
 def readings(results: Results, study: str) -> dict[str, str]:
     """The studies in the table, with their titles. The paper's effect has two readings."""
@@ -37,7 +40,7 @@ def build(results: Results, studies: dict[str, str]) -> Table:
                 | curve["parameters"]
             )
             parameters = ", ".join(
-                f"{key}\u00a0=\u00a0{significant(value, 4)}"
+                f"{SYMBOLS.get(key, key)}\u00a0=\u00a0{significant(value, 4)}"
                 for key, value in curve["parameters"].items()
             )
             name = curve_title(curve["name"]) + ("" if curve["scenario"] else " (candidate only)")

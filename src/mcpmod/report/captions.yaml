@@ -16,7 +16,8 @@ med: >-
 exact: >-
   Calibrated and permutation tests (not in the paper). A calibrated test takes its critical value
   from separate null trials, whose Monte Carlo error is included. Grey horizontal lines mark the
-  nominal level and the target power. {bars}
+  nominal level and the target power. The type I error rates refer to a flat curve in every
+  scenario. {bars}
 bias: >-
   Bias of each regression coefficient at σ = {sigma:g} (σ in the fit: {sigma_method}). Lines join
   the sample sizes for one coefficient, which increase from left to right. {bars}

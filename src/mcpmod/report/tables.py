@@ -21,6 +21,7 @@ _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"σ": r"$\sigma$", "λ": r"$\lambda$", "ψ": r"$\psi$", "Δ": r"$\Delta$", "−": "$-$", "–": "--"}
+    | {"δ": r"$\delta$", "₀": "$_0$", "₅": "$_5$"}
     | {"₁": "$_1$", "₂": "$_2$", "₃": "$_3$", "⁻": "$^{-", "¹": "1}$", "†": r"$^\dagger$"}
 )
 
