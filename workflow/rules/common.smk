@@ -90,7 +90,7 @@ def provenance(wildcards):
 
 def study_of(wildcards):
     """The study of the figure or table STUDY/KIND. A name without a folder belongs to the paper."""
-    study = wildcards.name.rpartition("/")[0] or "paper"
+    study = os.path.dirname(wildcards.name) or "paper"
     if study not in (known := provenance(wildcards)["studies"]):
         raise WorkflowError(f"The config has no study {study}. It has: {', '.join(known)}.")
     return study

@@ -84,7 +84,7 @@ def suit_short_jobs(workflow: Workflow) -> None:
     a one-second timer for every job that it has ever started, which comes to cost half a core.
     And a batch on a node does not get the settings of profiles/default.
     """
-    if submits_jobs(workflow):
+    if workflow.scheduling_settings is None or submits_jobs(workflow):  # None if no job is to run
         return
     workflow.scheduling_settings.max_jobs_per_timespan = None
     if on_node(workflow):
