@@ -11,6 +11,8 @@ rule claims:
         report("{root}results/claims.csv", "../report/claims.rst", "Audit"),
     log:
         "{root}logs/claims.log",
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/audit_claims.py"
 
@@ -35,6 +37,8 @@ rule manuscript:
         "Typesetting {output}"
     params:
         tables=lambda wildcards: shown_in(catalogue.tables, wildcards),
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/typeset.py"
 
@@ -48,5 +52,7 @@ rule notebook:
         report("results/one_trial.ipynb", "../report/notebook.rst", "Documents"),
     log:
         "logs/notebook.log",
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/run_notebook.py"

@@ -23,6 +23,8 @@ rule plot_convergence:
     localrule: True
     message:
         "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/plot_convergence.py"
 
@@ -46,6 +48,8 @@ rule plot_type_i_error:
     localrule: True
     message:
         "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/plot_type_i_error.py"
 
@@ -69,6 +73,8 @@ rule plot_power:
     localrule: True
     message:
         "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/plot_power.py"
 
@@ -92,6 +98,8 @@ rule plot_med:
     localrule: True
     message:
         "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/plot_med.py"
 
@@ -115,6 +123,8 @@ rule plot_exact_tests:
     localrule: True
     message:
         "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/plot_exact_tests.py"
 
@@ -138,6 +148,8 @@ rule plot_coefficients:
     localrule: True
     message:
         "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/plot_coefficients.py"
 
@@ -160,5 +172,7 @@ rule plot_validation:
     localrule: True
     message:
         "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/plot_validation.py"

@@ -20,6 +20,8 @@ rule verify:
         published=[PUBLISHED_RECORD, *tables_in(PUBLISHED).values()],
     log:
         "logs/verify.log",
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/verify.py"
 
@@ -33,5 +35,7 @@ rule publish:
         claims="results/claims.csv",
     log:
         "logs/publish.log",
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/publish.py"

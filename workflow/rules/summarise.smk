@@ -42,6 +42,8 @@ rule tidy_table:
         "logs/{table}.log",
     wildcard_constraints:
         table="|".join(PLAN.tables + PLAN.tables_on_request),
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/join_parts.py"
 
@@ -55,6 +57,8 @@ rule study_table:
         "results/studies/{study}.csv",
     log:
         "logs/studies/{study}.log",
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/join_parts.py"
 

@@ -20,6 +20,8 @@ rule tabulate_curves:
     localrule: True
     message:
         "Writing {output.csv}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/tabulate_curves.py"
 
@@ -44,6 +46,8 @@ rule tabulate_sample_size:
     localrule: True
     message:
         "Writing {output.csv}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/tabulate_sample_size.py"
 
@@ -67,6 +71,8 @@ rule tabulate_covariance:
     localrule: True
     message:
         "Writing {output.csv}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/tabulate_covariance.py"
 
@@ -90,6 +96,8 @@ rule tabulate_wald_type_i_error:
     localrule: True
     message:
         "Writing {output.csv}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/tabulate_wald_type_i_error.py"
 
@@ -113,5 +121,7 @@ rule tabulate_wald_power:
     localrule: True
     message:
         "Writing {output.csv}"
+    conda:
+        "../envs/scripts.yaml"
     script:
         "../scripts/tabulate_wald_power.py"
