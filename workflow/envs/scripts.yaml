@@ -2,7 +2,6 @@
 # The versions are those of requirements.txt, which a test checks.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip

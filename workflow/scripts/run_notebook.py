@@ -1,5 +1,6 @@
-"""Execute a notebook in the folder of the output, with the interpreter that runs Snakemake."""
+"""Execute a notebook in the folder of the output, with this interpreter and this mcpmod."""
 
+import os
 from pathlib import Path
 
 import nbformat
@@ -8,10 +9,12 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 
 from mcpmod.files import write_text
+from mcpmod.fingerprint import PACKAGE
 from mcpmod.pipeline.logs import log_to
 
 if __name__ == "__main__":
     log_to(snakemake.log[0])
+    os.environ.setdefault("PYTHONPATH", str(PACKAGE.parent))  # Snakemake unsets it under conda
     book = nbformat.read(snakemake.input.notebook, as_version=4)
     # With no folders to search, a kernel that the user has installed cannot take our place.
     kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
