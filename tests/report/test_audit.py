@@ -27,6 +27,7 @@ def explained(name, results):
     return explain(CLAIMS[name], judge(CLAIMS[name], results), results)
 
 
+@pytest.mark.slow
 def test_the_published_audit_is_current():
     fresh = audit(RESULTS)
     assert fresh.to_csv(index=False) == (PUBLISHED / "claims.csv").read_text(encoding="utf-8")

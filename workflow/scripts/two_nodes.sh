@@ -4,7 +4,7 @@
 #
 #   sudo PYTHON=.venv/bin/python workflow/scripts/two_nodes.sh [CONFIG]
 #
-# It runs in namespaces of its own. So it sees no network but its own loopback, and every process
+# It runs in private namespaces. So it sees no network but a private loopback, and every process
 # that it starts ends with it. All its files are in a scratch folder, which is kept on failure.
 set -euo pipefail
 

@@ -28,7 +28,7 @@ class Block:
     flat: bool | None = None  # only the scenarios without an effect, or only those with one
     reference: float | None = None
     y_includes: tuple[float, ...] = (0.0,)  # values that the y axis shows in any case
-    by_scenario: bool = False  # each scenario has its own y range
+    by_scenario: bool = False  # a separate y range for each scenario
     faint: str = ""  # a second measure, drawn in grey behind
     one_row: bool = False
 
