@@ -1,7 +1,7 @@
 """The kinds of cell: the code that simulates each, its kernels, and what a replicate costs.
 
-The costs are rough seconds on one core. They weigh the progress display and size the batches for
-a cluster, and no result depends on them.
+The costs are rough seconds on one core. They weight the progress display and balance the batches
+for a cluster, and no result depends on them.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ class Kind(NamedTuple):
     """What the workflow must know about the cells whose `kind` is its key in KINDS."""
 
     module: str  # its digest names the folder of the cells
-    kernels: tuple[str, ...]  # groups of `warm_up`
+    kernels: tuple[str, ...]  # groups of `steps.compile_kernels`
     seconds: Callable[[Any], float]  # of one replicate of a cell
 
 
