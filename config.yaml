@@ -196,6 +196,58 @@ validation:
     censoring: [0.25]
     scenarios: { flat: { shape: constant }, sigmoid: { candidate: sigmoid_emax } }
 
+  # When the Weibull model is wrong. Tumour models have tight survival times, and now and then an
+  # animal that outlives the study.
+  tight:
+    replicates: 2_000
+    doses: [0, 10, 30, 100]
+    n_per_dose: [8]
+    censoring: [{ time: 90 }]
+    sigma: 0.15
+    control_median: 24
+    max_effect: { time_ratio: 1.4 }
+    delta: { time_ratio: 1.2 }
+    scenarios: { flat: { shape: constant }, emax: { shape: emax, ed50: 20 } }
+  survivors: { based_on: tight, survivors: 0.05 }
+  one_survivor: { based_on: tight, control_survivors: 1, scenarios: { emax: { shape: emax, ed50: 20 } } }
+  other_times:
+    based_on: tight
+    sigma: 0.3
+    scenarios:
+      weibull: { shape: emax, ed50: 20 }
+      log-logistic: { shape: emax, ed50: 20, distribution: loglogistic }
+      log-normal: { shape: emax, ed50: 20, distribution: lognormal }
+  lag: { based_on: tight, sigma: 1, lag: 15 }
+  cured: # 30% of the highest dose
+    based_on: tight
+    replicates: 1_000
+    sigma: 0.3
+    n_per_dose: [10, 30]
+    survivors_by_arm: [0, 0, 0, 0.3]
+    scenarios: { emax: { shape: emax, ed50: 20 } }
+
+  # The MED under smooth, steep and threshold curves.
+  curves:
+    based_on: tight
+    replicates: 1_000
+    n_per_dose: [10, 30]
+    censoring: [{ time: 60 }]
+    sigma: 0.3
+    max_effect: { hazard_ratio: 8 }
+    delta: { hazard_ratio: 2 }
+    scenarios:
+      linear: { shape: linear }
+      emax: { shape: emax, ed50: 20 }
+      steep: { shape: sigmoid_emax, ed50: 25, hill: 6, max_effect: { hazard_ratio: 16 } }
+  threshold: # no effect up to dose 30, which also tests the comparisons with the control
+    based_on: curves
+    direction: decreasing
+    comparisons: true
+    max_effect: { hazard_ratio: 16 }
+    scenarios:
+      flat: { shape: constant }
+      threshold: { shape: linear_interpolation, values: [0, 0, 1] }
+
   # Trials as they are run. Each effect is as large as sigma, or larger.
   covariates:
     <<: &as_run

@@ -1,21 +1,23 @@
 """Checks of what the analysis of one trial assumes.
 
-Each test is at a level so low that fewer than one in five of the trials that meet the
-assumptions fails any of them.
+Each test is at a level so low that under 15% of the trials that meet the assumptions fail any.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, stdtr
+from scipy.special import chdtrc, fdtrc, gammaincc, ndtr, stdtr
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.procedure.conclusion import Inference
+from mcpmod.procedure.conclusion import Models, best_rival
+from mcpmod.procedure.estimates import Estimate, maximum_likelihood
+from mcpmod.procedure.inference import ArmEstimates, Inference
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.sample import Sample
+from mcpmod.strategies import Failure
+from mcpmod.survival.families import WEIBULL
 
 _LEVEL = 0.02
-_FOLLOW_UP_LEVEL = 0.05  # a trial with one end of follow-up never meets this test
 _HEAVY_TIES = 0.1  # the probability that two events share their time
 _SHAPE_GRID = np.exp(np.linspace(-3, 3, 121))  # an arm's Weibull shape over the common one
 
@@ -29,33 +31,42 @@ class Diagnostic:
 
 
 def check_assumptions(
-    sample: Sample, procedure: Procedure, inference: Inference, rng: np.random.Generator
+    sample: Sample,
+    procedure: Procedure,
+    weibull: ArmEstimates,
+    conclusion: Inference,
+    models: Models,
+    rng: np.random.Generator,
 ) -> list[Diagnostic]:
-    """All that speaks against the assumptions."""
-    fit, design_effect = inference.fit, inference.uncertainty.design_effect
-    residual, event = residuals(sample, inference, rng), sample.event[fit.used]
+    """All that speaks against the assumptions. `weibull` is the lead strategy's fit."""
+    fit, design_effect = weibull.fit, weibull.uncertainty.design_effect
+    residual, event = residuals(sample, fit, rng), sample.event[fit.used]
+    bends = _hazard_bends(residual, event, fit.x, design_effect)
+    # Under the Weibull, the signed root of the likelihood ratio is at worst standard normal.
+    rival_is_better = ndtr(-np.sqrt(2 * max(best_rival(models)[1], 0) / design_effect))
     p_values = {
+        "long_term_survivors": _plateau(sample, models["weibull"], design_effect),
+        "follow_up_differs": sample.follow_up_p,
         "shape_differs": _equal_shapes(residual, event, sample.arm[fit.used], design_effect),
-        "poor_weibull_fit": _weibull_fit(residual, event, fit.x, design_effect),
+        "poor_weibull_fit": min(bends, float(rival_is_better)),
     }
     diagnostics = [Diagnostic(code, p) for code, p in p_values.items() if p < _LEVEL]
-    if sample.follow_up_p < _FOLLOW_UP_LEVEL:
-        diagnostics.insert(0, Diagnostic("follow_up_differs", sample.follow_up_p))
     if (tied := _tie_probability(sample)) >= _HEAVY_TIES:
         diagnostics.append(Diagnostic("heavy_ties", tied))
-    return diagnostics + _check_pattern(procedure, inference)
+    return diagnostics + _check_pattern(procedure, conclusion)
 
 
-def _check_pattern(procedure: Procedure, inference: Inference) -> list[Diagnostic]:
+def _check_pattern(procedure: Procedure, conclusion: Inference) -> list[Diagnostic]:
     """Whether the arms depart from the selected curve, or without a signal from a flat one."""
-    arms, df = len(inference.mean), min(inference.uncertainty.df, 1e6)
-    if inference.curve is not None:
-        spare = arms - procedure.candidates[inference.curve.selected].n_parameters
-        p = float(fdtrc(spare, df, inference.curve.criterion / spare)) if spare else 1.0
+    arms, df = len(conclusion.arms.mean), min(conclusion.arms.uncertainty.df, 1e6)
+    if (curve := conclusion.curve) is not None:
+        spare = arms - procedure.candidates[curve.selected].n_parameters
+        p = float(fdtrc(spare, df, curve.criterion / spare)) if spare else 1.0
         return [Diagnostic("poor_curve_fit", p)] if p < _LEVEL else []
-    t = inference.contrasts.t[0]
+    contrasts = conclusion.arms.contrasts(procedure)
+    t = contrasts.t[0]
     against = float(-t[np.isfinite(t)].min(initial=0.0))
-    diagnostics, unexplained, spare = [], float(inference.contrasts.variation[0]), arms - 1
+    diagnostics, unexplained, spare = [], float(contrasts.variation[0]), arms - 1
     if (p := len(t) * float(stdtr(df, -against))) < _LEVEL:  # Bonferroni's bound
         diagnostics.append(Diagnostic("other_direction", p))
         unexplained, spare = max(unexplained - against**2, 0.0), spare - 1
@@ -64,9 +75,30 @@ def _check_pattern(procedure: Procedure, inference: Inference) -> list[Diagnosti
     return diagnostics
 
 
-def residuals(sample: Sample, inference: Inference, rng: np.random.Generator) -> Floats:
+def _plateau(sample: Sample, weibull: Estimate | Failure, design_effect: float) -> float:
+    """The test that too much time passes without an event after the last one of an arm.
+
+    Under the model, the hazard that an arm accrues after its last event is at most standard
+    exponential. So is the log-likelihood that is gained if its follow-up is cut off there.
+    """
+    if isinstance(weibull, Failure):
+        return 1.0
+    last_event = np.full(len(sample.sizes), -np.inf)
+    np.maximum.at(last_event, sample.arm[sample.event], sample.log_time[sample.event])
+    beyond = weibull.used & (sample.log_time > last_event[sample.arm])
+    if not beyond.any():
+        return 1.0
+    cut = np.where(beyond, last_event[sample.arm], sample.log_time)
+    last_seen = None if sample.log_last_seen is None else np.minimum(sample.lower, cut)
+    refit = maximum_likelihood(replace(sample, log_time=cut, log_last_seen=last_seen), WEIBULL)
+    if isinstance(refit, Failure):
+        return 1.0
+    gain = max(refit.loglik - weibull.loglik, 0) / design_effect
+    return float(gammaincc(len(np.unique(sample.arm[beyond])), gain))
+
+
+def residuals(sample: Sample, fit: Estimate, rng: np.random.Generator) -> Floats:
     """(log time − μ)/σ of the subjects in the fit. A death between inspections is drawn there."""
-    fit = inference.fit
     mean = fit.x @ fit.coef
     upper = (sample.log_time[fit.used] - mean) / fit.sigma
     if sample.log_last_seen is None:
@@ -104,7 +136,7 @@ def _peak(values: Floats) -> float:
     return float(middle + (right - left) ** 2 / (8 * (2 * middle - left - right)))
 
 
-def _weibull_fit(residual: Floats, event: Flags, x: Floats, design_effect: float) -> float:
+def _hazard_bends(residual: Floats, event: Flags, x: Floats, design_effect: float) -> float:
     """The score test that the log hazard is straight in log time, against a parabola.
 
     The covariates are x, z and z², and a subject's exposure to z^m is ∫ u^m·eᵘ du up to its z.

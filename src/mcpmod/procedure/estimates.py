@@ -1,4 +1,4 @@
-"""Each strategy's Weibull fit of one trial, whatever its features."""
+"""The fit of one trial by a strategy or a family, whatever its features."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from mcpmod.arrays import Flags, Floats
 from mcpmod.kernels.weibull import fit_arms, fit_regressions
 from mcpmod.procedure.sample import Sample
 from mcpmod.strategies import FIRTH, OBSERVED, STRATEGIES, Failure, Sigma
-from mcpmod.survival.families import WEIBULL
+from mcpmod.survival.families import WEIBULL, Family
 from mcpmod.survival.follow_up import completed_follow_up
 from mcpmod.survival.likelihood import information, likelihood_terms, maximise_likelihood
 
@@ -29,6 +29,8 @@ class Estimate:
     x: Floats  # the model matrix of the used subjects, without the columns of other arms
     coef: Floats
     cov: Floats  # of `coef`, as the strategy defines it
+    family: Family = WEIBULL
+    loglik: float = np.nan  # of the times, as survreg reports it; from `maximum_likelihood` only
 
     @property
     def is_survreg(self) -> bool:
@@ -39,7 +41,8 @@ class Estimate:
 def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
     """Each strategy's fit, or why it has none. Inspection times need the strategy MLE."""
     if sample.log_last_seen is not None:
-        return [_between_inspections(sample, name, sigma) for name in strategies]
+        known = None if isinstance(sigma, str) else sigma
+        return [maximum_likelihood(sample, WEIBULL, known) for _ in strategies]
     if sample.covariates is None and sample.block is None:
         return _by_arm(sample, strategies, sigma)
     return [_adjusted(sample, name, sigma) for name in strategies]
@@ -124,21 +127,25 @@ def _blocks_as_indicators(x: Floats, first: int, arms: int) -> tuple[Floats, Flo
     return indicators, to_coef
 
 
-def _between_inspections(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure:
-    usable = _usable(sample, strategy)
+def maximum_likelihood(
+    sample: Sample, family: Family, sigma: float | None = None
+) -> Estimate | Failure:
+    """The fit of R's survreg, for any family and any kind of censoring."""
+    usable = _usable(sample, "MLE")
     if usable is None:
         return Failure.NO_FINITE_ESTIMATE
     used, kept, x = usable
     lower, upper = sample.lower[used], sample.upper[used]
-    known = None if isinstance(sigma, str) else sigma
-    fit = maximise_likelihood(WEIBULL, x, lower, upper, known)
+    fit = maximise_likelihood(family, x, lower, upper, sigma)
     if fit.failure != Failure.NONE:
         return fit.failure
     mean, p = x @ fit.coef, x.shape[1]
-    terms = likelihood_terms(WEIBULL, (lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
-    free = p if known else p + 1
+    terms = likelihood_terms(family, (lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
+    free = p if sigma else p + 1
     curvature = information(x, terms)[:free, :free]
     if np.linalg.cond(curvature) > 1e10:  # a ridge: any σ fits as well as any other
         return Failure.NO_SIGMA
     cov = fit.sigma**2 * np.linalg.inv(curvature)[:p, :p]
-    return Estimate(strategy, fit.sigma, used, kept, x, fit.coef, cov)
+    exact = lower[lower == upper]
+    loglik = terms.value.sum() - np.sum(exact + np.log(fit.sigma))
+    return Estimate("MLE", fit.sigma, used, kept, x, fit.coef, cov, family, float(loglik))

@@ -1,4 +1,4 @@
-"""The 95% confidence intervals of one fit: for medians and ratios, the curve and the MED."""
+"""The 95% confidence intervals of one fit: for medians, ratios and the selected curve."""
 
 import math
 from collections.abc import Callable
@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.curves.candidates import SIGNS
 from mcpmod.dose.mod_step import fitted_curves, select
 from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.procedure.procedure import Procedure
@@ -33,7 +32,7 @@ class ArmIntervals(NamedTuple):
 
 
 class Bootstrap(NamedTuple):
-    """Percentile intervals over refits of the Mod step."""
+    """Percentile intervals over refits of the Mod step. They hold only if a candidate is right."""
 
     med_interval: tuple[float, float]  # an end is inf where too many curves never reach Δ
     grid: Floats  # the doses of the band
@@ -79,9 +78,9 @@ def ratio_intervals(
 
 
 def arm_intervals(uncertainty: Uncertainty) -> ArmIntervals:
-    """The log median is μ + σ·log log 2."""
+    """The log median is μ plus σ times the median of Z. The hazard ratio is the Weibull's."""
     arms = np.eye(len(uncertainty.estimate))[: len(uncertainty.open_above)]
-    shift = math.exp(uncertainty.estimate[-1]) * LOG_MEDIAN
+    shift = math.exp(uncertainty.estimate[-1]) * uncertainty.family.median
     gradient = arms.copy()
     gradient[:, -1] = shift
     median = delta_method(uncertainty, arms @ uncertainty.estimate + shift, gradient)
@@ -103,7 +102,7 @@ def bootstrap(
     `delta_at` gives Δ on log time for each σ. A curve that never reaches it counts as an infinite
     dose, so no draw is dropped.
     """
-    values, sign = uncertainty.draw(draws, rng), SIGNS[procedure.direction]
+    values, sign = uncertainty.draw(draws, rng), procedure.sign
     means = np.ascontiguousarray(values[:, : len(precision)])
     sigma = np.exp(np.clip(values[:, -1], -30, 30))
     contrasts = contrast_statistics(

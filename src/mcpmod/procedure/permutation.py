@@ -1,10 +1,8 @@
-"""Permutation tests of the largest contrast statistic.
+"""The permutation distribution of the largest contrast statistic.
 
 Under a flat curve, and if censoring does not depend on dose, every assignment of the subjects to
 the arms is as likely as the one observed. A candidate's adjusted p-value is the proportion of
-permutations in which the largest statistic is at least its observed one (single-step max-t). The
-test is conditional on a strategy being able to analyse an assignment, which keeps it exact among
-the trials that it does analyse.
+permutations in which the largest statistic is at least its observed one (single-step max-t).
 
 Where follow-up may differ by arm, each arm keeps its follow-up, after Heinze, Gnant and Schemper
 (2003). A censored subject gets a survival time from the pooled Kaplan–Meier estimate, and a subject
@@ -13,130 +11,153 @@ the trial is censored again. That test is approximate.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
+from mcpmod.procedure.p_values import Permutations, Statistic, permutation_p
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.sample import Sample
-from mcpmod.procedure.scores import ScoreTest
+from mcpmod.procedure.scores import RankScores, WeibullScores, rank_statistics, score_statistics
 from mcpmod.progress import Progress, silent
 from mcpmod.streams import batch_sizes
 from mcpmod.survival.follow_up import completed_follow_up, survival_donors
 from mcpmod.survival.trials import Trials, arm_limits
 
-TIE = 1e-9  # an assignment that only reorders the subjects of an arm must count as a tie
 
-
-class Counts(NamedTuple):
-    """The permutations that reach each observed statistic, and those that could be analysed."""
-
-    as_large: Ints
-    analysed: Ints
-
-    @property
-    def p(self) -> Floats:
-        """The p-values from random permutations. The observed assignment counts as one more."""
-        return (1 + self.as_large) / (1 + self.analysed)
-
-
-class PermutationTest(NamedTuple):
-    """The outcome of one trial, for each strategy."""
-
-    t: Floats  # (strategies, candidates): the statistics that were permuted
-    p: Floats  # (strategies, candidates)
-    used: Ints  # (strategies,): the permutations that the strategy could analyse
-    exact: bool
-
-
-def count_permutations(
-    observed: Floats,
-    permutations: int,
+def permuted_statistics(
     statistic: Callable[[Ints, Ints], Floats],
+    trials: int,
+    permutations: int,
     sizes: Ints,
     progress: Progress = silent,
-) -> Counts:
-    """Compare `observed`, whose first axis runs over trials, with each trial's permutations.
+) -> Floats:
+    """Some statistics for each permutation of each trial, as (trials, statistics, permutations).
 
-    `statistic(trial, number)` gives a row for each of these permutations of these trials, with −inf
-    where one cannot be analysed. The arms' `sizes` decide how many it is asked for at a time.
+    `statistic(trial, number)` gives a row for each of these permutations of these trials. The arms'
+    `sizes` decide how many it is asked for at a time.
     """
-    as_large, analysed = np.zeros((2, *observed.shape), dtype=np.int64)
-    width, done = max(int(sizes.sum()), 2 * len(sizes) ** 2), 0
-    for rows in batch_sizes(len(observed) * permutations, width):
-        trial, number = np.divmod(np.arange(done, done + rows), permutations)
-        t = statistic(trial, number)
-        valid, starts = t > -np.inf, np.flatnonzero(np.diff(trial, prepend=-1))
-        as_large[trial[starts]] += np.add.reduceat(valid & (t >= observed[trial] - TIE), starts)
-        analysed[trial[starts]] += np.add.reduceat(valid, starts)
+    width, done, batches = max(int(sizes.sum()), 2 * len(sizes) ** 2), 0, []
+    for rows in batch_sizes(trials * permutations, width):
+        batches.append(statistic(*np.divmod(np.arange(done, done + rows), permutations)))
         done += rows
         progress(rows)
-    return Counts(as_large, analysed)
+    return np.concatenate(batches).reshape(trials, permutations, -1).transpose(0, 2, 1)
 
 
-def permute_batch(
+def random_orders(rows: int, n: int, rng: np.random.Generator) -> Ints:
+    """A random permutation of n subjects in each row."""
+    return rng.permuted(np.broadcast_to(np.arange(n), (rows, n)), axis=1)
+
+
+def weibull_p_values(
     procedure: Procedure,
     trials: Trials,
     observed: Floats,
     permutations: int,
     rng: np.random.Generator,
-) -> Counts:
-    """Counts as (trials, strategies), for trials whose follow-up is alike in all arms."""
+) -> Floats:
+    """As (trials, strategies), for a batch of trials whose follow-up is alike in all arms."""
+    p, first = [], 0
 
     def statistic(trial: Ints, _number: Ints) -> Floats:
-        order = _random_orders(len(trial), trials.log_time.shape[1], rng)
-        return procedure.test_statistic(trials.take(trial, order))
+        order = random_orders(len(trial), trials.log_time.shape[1], rng)
+        return procedure.test_statistic(trials.take(first + trial, order))
 
-    return count_permutations(observed, permutations, statistic, trials.sizes)
+    for count in batch_sizes(len(observed), permutations):  # which limits the memory
+        permuted = permuted_statistics(statistic, count, permutations, trials.sizes)
+        p.append(permutation_p(observed[first : first + count], permuted))
+        first += count
+    return np.concatenate(p)
 
 
-def permutation_test(
+def permute_trial(
     sample: Sample,
     procedure: Procedure,
     permutations: int,
     rng: np.random.Generator,
     progress: Progress = silent,
-) -> PermutationTest:
-    """A plain trial is fitted again for each permutation; any other takes `ScoreTest`."""
-    scores = None if sample.is_plain else ScoreTest(sample, procedure)
-    if scores is None:
-        observed = procedure.contrast(procedure.first_stage.fit(sample.batch)).t
-    else:
-        observed = np.tile(scores.observed(), (len(procedure.strategies), 1))
+) -> list[Permutations]:
+    """By strategy. A plain trial is fitted again for each permutation; any other uses scores."""
+    effects, sign = procedure.effects, procedure.sign
+    if not sample.is_plain:
+        by_scores = permute_scores(sample, effects, sign, permutations, rng, progress)
+        return [by_scores] * len(procedure.strategies)
+    ranks = RankScores(sample)
 
     def statistic(trial: Ints, _number: Ints) -> Floats:
-        if scores is None:
-            return procedure.test_statistic(_permuted(sample, len(trial), rng))[:, :, None]
-        return scores.permuted(len(trial), rng).max(axis=1)[:, None, None]
+        order = np.ascontiguousarray(random_orders(len(trial), len(sample.arm), rng))
+        if sample.follow_up_is_alike:
+            trials, scores = sample.batch.take(trial, order), ranks.score[order]
+        else:
+            trials = _recensored(sample, order, rng)
+            scores = ranks.of_times(trials.log_time, trials.event)
+        rank = rank_statistics(scores, sample.sizes, effects, sign).max(axis=1)
+        return np.column_stack([procedure.test_statistic(trials), rank])
 
-    counts = count_permutations(observed[None], permutations, statistic, sample.sizes, progress)
-    p, used, ways = counts.p[0], counts.analysed[0, :, 0], sample.assignments
-    if sample.follow_up_is_alike and used.min() == permutations and can_round(permutations, ways):
-        p = np.round(p * ways) / ways
-    exact = sample.follow_up_is_alike and not sample.inspections_differ
-    return PermutationTest(observed, np.maximum(p, 1 / ways), used, exact)
-
-
-def can_round(permutations: int, assignments: int) -> bool:
-    """Whether rounding finds the p-value over all assignments, a multiple of 1/assignments.
-
-    It does once the standard error is under a tenth of that step. Chance then does not decide a
-    p-value of exactly α.
-    """
-    return permutations >= 25 * assignments**2
+    (permuted,) = permuted_statistics(statistic, 1, permutations, sample.sizes, progress)
+    observed = procedure.contrast(procedure.first_stage.fit(sample.batch)).t
+    rank = Statistic(rank_statistics(ranks.score, sample.sizes, effects, sign), permuted[-1])
+    return [
+        Permutations(weibull, rank, sample.assignments, sample.follow_up_is_alike)
+        for weibull in map(Statistic, observed, permuted)
+    ]
 
 
-def _random_orders(rows: int, n: int, rng: np.random.Generator) -> Ints:
-    return rng.permuted(np.broadcast_to(np.arange(n), (rows, n)), axis=1)
+def permute_scores(
+    sample: Sample,
+    effects: Floats,
+    sign: float,
+    permutations: int,
+    rng: np.random.Generator,
+    progress: Progress = silent,
+) -> Permutations:
+    """Permute the Weibull scores and the rank scores, by cluster and within blocks."""
+    both, draw_places = (WeibullScores(sample), RankScores(sample)), _randomisation(sample)
+
+    def statistic(trial: Ints, _number: Ints) -> Floats:
+        place = draw_places(len(trial), rng)
+        if sample.follow_up_is_alike:
+            terms = [(scores.score, scores.weight) for scores in both]
+        else:
+            uniforms = rng.random(place.shape)
+            data = sample.log_time, sample.event, sample.sizes
+            ends = completed_follow_up(*data, sample.follow_up, uniforms)
+            ends = np.take_along_axis(ends, place, axis=1)
+            terms = [scores.recensored(ends, uniforms) for scores in both]
+        t = [score_statistics(sample.arm[place], *each, effects, sign) for each in terms]
+        return np.max(t, axis=-1).T
+
+    (permuted,) = permuted_statistics(statistic, 1, permutations, sample.sizes, progress)
+    observed = [score_statistics(sample.arm, s.score, s.weight, effects, sign)[0] for s in both]
+    weibull, rank = map(Statistic, observed, permuted)
+    return Permutations(weibull, rank, sample.assignments, sample.follow_up_is_alike)
 
 
-def _permuted(sample: Sample, rows: int, rng: np.random.Generator) -> Trials:
-    """Random permutations of a plain trial."""
+def _randomisation(sample: Sample) -> Callable[[int, np.random.Generator], Ints]:
+    """A function that draws, for each subject, another whose arm and follow-up it takes."""
+    # A unit is what was assigned a dose: a cluster, or else a subject. Units move within blocks.
+    unit = np.arange(len(sample.arm)) if sample.cluster is None else sample.cluster
+    members, size = np.argsort(unit, kind="stable"), np.bincount(unit)
+    start = np.cumsum(size) - size
+    block = (np.zeros_like(unit) if sample.block is None else sample.block)[members[start]]
+
+    def draw(rows: int, rng: np.random.Generator) -> Ints:
+        shuffled = np.argsort(block + rng.random((rows, len(block))))
+        target = np.empty_like(shuffled)
+        target[:, np.argsort(block)] = shuffled
+        if sample.cluster is None:
+            return target
+        target = target[:, unit]
+        member = (rng.random(target.shape) * size[target]).astype(np.int64)
+        return members[start[target] + member]
+
+    return draw
+
+
+def _recensored(sample: Sample, order: Ints, rng: np.random.Generator) -> Trials:
+    """A plain trial with its survival times permuted, and each arm's follow-up kept."""
     log_time, event, sizes = sample.log_time, sample.event, sample.sizes
-    order = np.ascontiguousarray(_random_orders(rows, len(event), rng))
-    if sample.follow_up_is_alike:
-        return sample.batch.take(np.zeros(rows, dtype=np.int64), order)
     uniforms = rng.random(order.shape)  # a subject lacks either its survival or its follow-up
     survival = np.append(log_time, np.inf)[survival_donors(log_time, event, uniforms)]
     survival = np.take_along_axis(survival, order, axis=1)

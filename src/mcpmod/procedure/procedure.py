@@ -42,6 +42,11 @@ class Procedure:
         """The names of the first stage's strategies."""
         return self.first_stage.strategies
 
+    @property
+    def sign(self) -> float:
+        """+1 if dose is to lengthen survival, and −1 if it is to shorten it."""
+        return SIGNS[self.direction]
+
     @cached_property
     def guesses(self) -> str:
         """The candidates as JSON, without their names."""
@@ -59,7 +64,7 @@ class Procedure:
 
     def contrast(self, fits: ArmFits) -> Contrasts:
         """The contrast statistics, with a row for each trial and strategy."""
-        return contrast_statistics(fits.mean, fits.precision, self.effects, SIGNS[self.direction])
+        return contrast_statistics(fits.mean, fits.precision, self.effects, self.sign)
 
     def largest_t(self, contrasts: Contrasts) -> Floats:
         """The test statistic, as (trials, strategies); −inf where a strategy failed."""

@@ -1,7 +1,7 @@
 """One trial as it was run: its times, its follow-up, and how its subjects were grouped."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -76,6 +76,11 @@ class Sample:
         days = np.union1d(lower, upper)
         return bool(np.any(np.searchsorted(days, upper) - np.searchsorted(days, lower) > 1))
 
+    @property
+    def permutation_is_exact(self) -> bool:
+        """Whether a permutation test is exact, given that the doses were assigned at random."""
+        return self.follow_up_is_alike and not self.inspections_differ
+
     @cached_property
     def assignments(self) -> int:
         """In how many ways the doses could have been assigned; at most e¹⁰⁰."""
@@ -118,6 +123,24 @@ class Sample:
         """How many leading columns of the model matrix are reported: arms and covariates."""
         terms = 0 if self.covariates is None else self.covariates.shape[1]
         return len(self.sizes) + terms
+
+    def with_control(self, arm: int) -> "Sample":
+        """The trial of the control and one other arm."""
+        rows = (self.arm == 0) | (self.arm == arm)
+
+        def renumbered(groups: Ints | None) -> Ints | None:
+            return None if groups is None else np.unique(groups[rows], return_inverse=True)[1]
+
+        return Sample(
+            self.log_time[rows],
+            self.event[rows],
+            self.sizes[[0, arm]],
+            replace(self.follow_up, log_end=self.follow_up.log_end[rows]),
+            None if self.log_last_seen is None else self.log_last_seen[rows],
+            None if self.covariates is None else self.covariates[rows],
+            renumbered(self.block),
+            renumbered(self.cluster),
+        )
 
     def one_sided(self, group: Ints) -> tuple[Flags, Flags]:
         """The groups in which nobody died, and those in which nobody was ever seen alive."""

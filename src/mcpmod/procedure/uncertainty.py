@@ -14,10 +14,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from mcpmod.arrays import Flags, Floats
+from mcpmod.curves.roots import crossing
 from mcpmod.procedure.clusters import cluster_effects
 from mcpmod.procedure.estimates import Estimate
 from mcpmod.procedure.sample import Sample
-from mcpmod.survival.families import WEIBULL
+from mcpmod.survival.families import WEIBULL, Family
 from mcpmod.survival.likelihood import information, likelihood_terms
 
 LEVEL = 0.95
@@ -39,6 +40,7 @@ class Uncertainty:
     one half. Its standard error leads to the mean under which they have a probability of `TAIL`.
     """
 
+    family: Family
     estimate: Floats
     cov: Floats
     df: float
@@ -70,7 +72,7 @@ def joint_uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Un
     """Widen a strategy's covariance by what σ, small blocks and clusters add to it."""
     p, mean = len(fit.coef), fit.x @ fit.coef
     lower, upper = sample.lower[fit.used], sample.upper[fit.used]
-    terms = likelihood_terms(WEIBULL, (lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
+    terms = likelihood_terms(fit.family, (lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
     observed = information(fit.x, terms)
     inverse = np.linalg.inv(observed[:p, :p])
     slope = inverse @ observed[:p, p]
@@ -78,7 +80,7 @@ def joint_uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Un
     # Unlike K, the observed information allows for what is spent on the effects of small blocks.
     given_sigma = fit.sigma**2 * inverse if fit.is_survreg or sample.block is not None else fit.cov
     df = math.inf
-    if not sigma_is_known and not (fit.is_survreg and _is_textbook(sample)):
+    if not sigma_is_known and not _is_textbook(sample, fit):
         events = int(sample.event[fit.used].sum())
         means = p - _without_events(sample, fit)  # each uses up an event
         inflation = (events + 1) / max(events + 1 - means, events / 4)
@@ -105,7 +107,9 @@ def joint_uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Un
         cov[arm, arm] = design_effect * (distance / stdtrit(df, 1 - TAIL)) ** 2
     cov += np.outer(slopes, slopes) * variance
     floor = _median_floor(sample, above)
-    return Uncertainty(estimate, cov, df, above, below, design_effect, fit.cov + between, floor)
+    return Uncertainty(
+        fit.family, estimate, cov, df, above, below, design_effect, fit.cov + between, floor
+    )
 
 
 def _without_events(sample: Sample, fit: Estimate) -> int:
@@ -114,18 +118,21 @@ def _without_events(sample: Sample, fit: Estimate) -> int:
     return sum(len(set(group[fit.used]) - set(group[sample.event])) for group in groups)
 
 
-def _is_textbook(sample: Sample) -> bool:
-    """Whether MLE keeps the intervals of R's survreg, with no allowance for a small sample."""
-    return sample.log_last_seen is None and sample.block is None and sample.cluster is None
+def _is_textbook(sample: Sample, fit: Estimate) -> bool:
+    """Whether the strategy MLE keeps survreg's intervals, with no allowance for a small sample."""
+    simple = sample.log_last_seen is None and sample.block is None and sample.cluster is None
+    return simple and fit.is_survreg and fit.family is WEIBULL
 
 
 def _bound(sample: Sample, fit: Estimate, arm: int, all_dead: bool) -> tuple[float, float, float]:
     """A one-sided arm's central mean, the distance to its limit, and its slope on log σ."""
     scaled = (sample.log_time - _offsets(sample, fit))[sample.arm == arm] / fit.sigma
     middle, limit = (
-        _eta_at_probability(scaled, probability, all_dead) for probability in (0.5, TAIL)
+        _eta_at_probability(fit.family, scaled, probability, all_dead)
+        for probability in (0.5, TAIL)
     )
-    typical = float(np.average(scaled, weights=np.exp(scaled - scaled.max())))
+    hazard = -fit.family.log_survival(np.minimum(scaled - middle, 30))[1]
+    typical = float(np.average(scaled, weights=hazard))
     return fit.sigma * middle, fit.sigma * (limit - middle), fit.sigma * (middle - typical)
 
 
@@ -151,14 +158,15 @@ def _offsets(sample: Sample, fit: Estimate) -> Floats:
     return offsets
 
 
-def _eta_at_probability(scaled_time: Floats, probability: float, all_dead: bool) -> float:
+def _eta_at_probability(
+    family: Family, scaled_time: Floats, probability: float, all_dead: bool
+) -> float:
     """The μ/σ at which all of an arm would outlive their times, or all be dead by them."""
-    if not all_dead:
-        return float(np.logaddexp.reduce(scaled_time) - math.log(-math.log(probability)))
-    from scipy.optimize import brentq
 
-    def excess(eta: float) -> float:
-        hazard = np.exp(np.clip(scaled_time - eta, -600, 600))
-        return float(np.log(-np.expm1(-hazard)).sum() - math.log(probability))
+    def is_past(eta: float) -> bool:
+        log_survival = family.log_survival(np.clip(scaled_time - eta, -30, 30))[0]
+        if all_dead:
+            return bool(np.log(-np.expm1(log_survival)).sum() < math.log(probability))
+        return bool(log_survival.sum() > math.log(probability))
 
-    return float(brentq(excess, scaled_time.min() - 10, scaled_time.max() + 10))
+    return crossing(is_past, scaled_time.min() - 20, scaled_time.max() + 20, width=1e-10)

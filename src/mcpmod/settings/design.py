@@ -11,13 +11,15 @@ import numpy as np
 
 from mcpmod.dose.mod_step import Selection
 from mcpmod.errors import InputError, suggest
+from mcpmod.procedure.p_values import TestName
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.doses import suited_candidates
 from mcpmod.settings.problems import Settings, noting, refuse, show
 from mcpmod.settings.reading import merge, read_yaml
 from mcpmod.settings.schema import definition, validate
-from mcpmod.settings.truth import Effect, read_effect
+from mcpmod.settings.truth import read_effect
 from mcpmod.strategies import STRATEGIES, Sigma
+from mcpmod.survival.effect import Effect
 from mcpmod.survival.first_stage import WeibullStage
 
 _DEFAULT_DELTA = {"hazard_ratio": 2}
@@ -36,6 +38,8 @@ class Design:
     selection: Selection
     strategies: tuple[str, ...]
     sigma: Sigma
+    test: TestName
+    model: str
     covariates: tuple[str, ...]
     stated: frozenset[str]  # the keys that the user gave
     written: str  # the checked settings, as JSON
@@ -91,6 +95,8 @@ def load_design(source: str | Path | Settings | None, overrides: Settings) -> De
         selection=written["selection"],
         strategies=tuple(written["strategies"]),
         sigma=sigma_of_corrections(written),
+        test=written["test"],
+        model=written["model"],
         covariates=tuple(map(str, written.get("covariates", ()))),
         stated=frozenset(raw),
         written=json.dumps(written, default=lambda value: np.asarray(value).tolist()),
@@ -104,6 +110,15 @@ def check_analysis(path: str, written: Settings) -> list[str]:
         for name in written["strategies"]
         if name not in STRATEGIES
     ]
+    if written["sigma_estimator"] == "known" and written.get("model") not in (
+        None,
+        "auto",
+        "weibull",
+    ):
+        problems.append(
+            f"{path}model is {show(written['model'])}, but a known sigma is that of the Weibull "
+            "model. Remove one of the two settings."
+        )
     for key in ("max_effect", "delta"):
         if key in written:
             with noting(problems, path + key, written[key]):

@@ -63,11 +63,16 @@ analysis: &analysis
   alpha: *alpha
   selection: { enum: [aic, max_t, average], default: aic }
 
+# How the conclusion of a real trial is drawn.
+conclusion: &conclusion
+  test: { enum: [combined, weibull, rank], default: combined }
+  model: { enum: [auto, weibull, loglogistic, lognormal], default: auto }
+
 design:
   type: object
   description: "settings such as 'direction: decreasing', one to a line"
   properties:
-    <<: *analysis
+    <<: [*analysis, *conclusion]
     doses: &doses
       <<: *list
       minItems: 2
@@ -140,8 +145,9 @@ validation_study:
   description: the settings of a validation study, as in config.yaml
   required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, scenarios]
   properties:
-    <<: *simulation
+    <<: [*simulation, *conclusion]
     replicates: { <<: *replicates, default: 2_000 }
+    comparisons: { type: boolean, default: false, description: true or false }
     strategies: { <<: *list, default: [Firth], items: *strategy }
     permutations: { <<: *permutations, default: 199 }
     draws: { type: integer, minimum: 100, maximum: 100_000, default: 400, description: "a whole number from 100 to 100,000" }
@@ -150,6 +156,10 @@ validation_study:
     cage_size: { type: integer, minimum: 2, description: a number of subjects from 2 up }
     cage_correlation: { type: number, minimum: 0, maximum: 0.95, description: a correlation from 0 to 0.95 }
     inspect_every: *positive
+    lag: *positive
+    survivors: *proportion
+    survivors_by_arm: { <<: *list, uniqueItems: false, items: { <<: *censored, description: a proportion from 0 to 0.95 } }
+    control_survivors: { type: integer, minimum: 1, description: a number of subjects from 1 up }
 
 regression:
   type: object
@@ -183,7 +193,7 @@ plan:
   description: "settings such as 'sigma: 0.5', one to a line"
   required: [doses, censoring, sigma, control_median, max_effect]
   properties:
-    <<: *simulation
+    <<: [*simulation, *conclusion]
     doses: { <<: *doses, description: "the doses in increasing order, such as [0, 10, 30, 100]" }
     control_median: { <<: *positive, description: the median survival time of the control as a positive number }
     strategies: { <<: *list, default: [Firth], items: *strategy }

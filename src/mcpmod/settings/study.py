@@ -8,6 +8,8 @@ from types import MappingProxyType
 from mcpmod.curves.candidates import Candidate, read_candidates, read_curve
 from mcpmod.errors import InputError, suggest
 from mcpmod.kernels.dose import model_set
+from mcpmod.procedure.conclusion import Analysis
+from mcpmod.procedure.p_values import TestName
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.censoring import CensoringRule, check_rule, read_rule
 from mcpmod.settings.design import check_analysis, sigma_of_corrections
@@ -15,6 +17,7 @@ from mcpmod.settings.doses import default_candidates, suited_candidates
 from mcpmod.settings.features import Features, check_features, read_features
 from mcpmod.settings.problems import Settings, names_alike, noting, show
 from mcpmod.settings.truth import Survival, Truth, read_effect
+from mcpmod.survival.families import LOG_MEDIAN
 from mcpmod.survival.first_stage import WeibullStage
 
 MOST_SUBJECTS = 100_000  # in one trial
@@ -48,8 +51,18 @@ class Study:
     calibrate: bool
     permutations: int
     target_power: float
-    draws: int  # of the bootstrap, in a validation study
+    # The rest is for trials that are analysed as real ones.
+    test: TestName
+    model: str
+    draws: int
+    comparisons: bool  # whether each dose is also compared with the control
     features: Features
+
+    @property
+    def analysis(self) -> Analysis:
+        """How `analyze` would treat its trials."""
+        delta = self.survival.delta
+        return Analysis(self.procedure, delta, self.test, self.model, self.permutations, self.draws)
 
     def arm_sizes(self, n_per_dose: int) -> tuple[int, ...]:
         """The subjects in each arm."""
@@ -83,7 +96,10 @@ def read_study(
     errors += _check_sizes(path, written, allocation, rules)
     features = read_features(written)
     arms = [_arm_sizes(allocation, n) for n in written["n_per_dose"]]
-    errors += [path + text for text in check_features(features, arms, rules, written["strategies"])]
+    lowest = min((min(each.truth.means(doses)) for each in scenarios), default=math.inf)
+    shortest = math.exp(lowest + written["sigma"] * LOG_MEDIAN)
+    unmet = check_features(features, arms, rules, written["strategies"], shortest)
+    errors += [path + text for text in unmet]
     if not as_real and written["permutations"] and any(rule.by_arm for rule in rules):
         errors.append(
             f"{path}permutations needs follow-up that is alike in all arms. Move the study under "
@@ -115,7 +131,10 @@ def read_study(
         calibrate=written.get("calibrate", False),
         permutations=written["permutations"],
         target_power=written.get("target_power", math.nan),
+        test=written.get("test", "weibull"),
+        model=written.get("model", "weibull"),
         draws=written.get("draws", 0),
+        comparisons=written.get("comparisons", False),
         features=features,
     )
 

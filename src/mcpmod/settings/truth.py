@@ -3,34 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
 
 import numpy as np
 
 from mcpmod.curves.candidates import SIGNS, Candidate
 from mcpmod.errors import InputError
 from mcpmod.settings.problems import Settings
+from mcpmod.survival.effect import Effect
 from mcpmod.survival.families import LOG_MEDIAN
-
-
-@dataclass(frozen=True)
-class Effect:
-    """A size without a sign: `direction` gives that. A hazard ratio may be either way up."""
-
-    scale: Literal["hazard_ratio", "time_ratio", "log_time"]
-    value: float
-
-    def log_time(self, sigma: Any) -> Any:
-        """The size on log time, for one σ or an array of them."""
-        if self.scale == "log_time":
-            return abs(self.value)
-        if self.scale == "time_ratio":
-            return abs(math.log(self.value))
-        return sigma * abs(math.log(self.value))
-
-    def stated(self) -> dict[str, float]:
-        """The effect in the user's words."""
-        return {self.scale: self.value}
 
 
 def read_effect(written: Settings, direction: str) -> Effect:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mcpmod.procedure.permutation import permute_batch
+from mcpmod.procedure.permutation import weibull_p_values
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
@@ -80,8 +80,9 @@ class DoseCell:
         outcome["in_r"] = analysed_in_r(strategies, fits, trials.log_time, trials.sizes)
         outcome["ends"] = fits.mean[:, :, [0, -1]]
         if self.permutations:
-            counts = permute_batch(self.procedure, trials, largest, self.permutations, shuffles)
-            outcome["p"] = counts.p
+            outcome["p"] = weibull_p_values(
+                self.procedure, trials, largest, self.permutations, shuffles
+            )
         return outcome
 
     def _tally(self, outcome: dict[str, Any]) -> Tally:

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from mcpmod.settings.study import Study
-from mcpmod.study.estimates import Measures, failure_measures, mean
+from mcpmod.study.estimates import Measures, failure_measures, mean, root_mean_square
 from mcpmod.study.parts import Entry, Part
 from mcpmod.study.tally import Tally
 from mcpmod.study.trials import cell_labels, population_of
 from mcpmod.study.validation_cell import OUTCOMES, ValidationCell
 
-_OF_THE_CURVE = "_band", "_med", "med_placed"
+_OF_THE_CURVE = "_band", "_med", "med_placed", "med_rmse"
 
 
 def validation_parts(study: Study, seed: int) -> Iterator[Part]:
-    """One part, with a cell for each scenario, censoring rule and size."""
+    """One part, with a cell for each scenario, censoring rule and sample size."""
     entries = []
     for scenario, rule, n in product(study.scenarios, study.censoring, study.n_per_dose):
         cell = ValidationCell(
@@ -22,10 +22,8 @@ def validation_parts(study: Study, seed: int) -> Iterator[Part]:
             replicates=study.replicates,
             population=population_of(study, scenario, rule, n),
             features=study.features,
-            procedure=study.procedure,
-            delta=study.survival.delta,
-            permutations=study.permutations,
-            draws=study.draws,
+            analysis=study.analysis,
+            comparisons=study.comparisons,
             true_med=scenario.truth.med,
         )
         labels = cell_labels(study, scenario, rule, n)
@@ -34,19 +32,28 @@ def validation_parts(study: Study, seed: int) -> Iterator[Part]:
 
 
 def validation_measures(cells: Sequence[ValidationCell], tallies: Sequence[Tally]) -> Measures:
-    """Intervals are judged under Weibull times alone, where the model's parameters exist."""
+    """Every measure that has a meaning under the cell's truth."""
     (cell,), (tally,) = cells, tallies
-    flat = cell.true_med is None
-    for s, strategy in enumerate(cell.procedure.strategies):
+    for s, strategy in enumerate(cell.analysis.procedure.strategies):
         label: dict[str, object] = {"strategy": strategy}
         for measure, value in failure_measures(tally["causes"][s]):
             yield label, measure, value
+        rate = "size" if cell.true_med is None else "power"
         for name, sums in zip(OUTCOMES, tally["outcomes"].sum(axis=0)[s], strict=True):
-            if name == "signal":
-                yield label, "size" if flat else "power", mean(sums)
-            elif name == "assumption_warning":
-                yield label, name, mean(sums)
-            elif cell.population.distribution != "weibull":
-                continue
-            elif not (flat and name.endswith(_OF_THE_CURVE)):
-                yield label, name, mean(sums)
+            if _has_meaning(cell, name):
+                value = root_mean_square(sums) if name.endswith("rmse") else mean(sums)
+                yield label, name.replace("signal", rate), value
+
+
+def _has_meaning(cell: ValidationCell, name: str) -> bool:
+    """A ratio of medians exists for any times. The model's other parameters need Weibull ones."""
+    features, means = cell.features, cell.population.means
+    if name == "familywise_error":
+        return cell.comparisons and means[0] in means[1:]
+    if name.startswith(("signal", "assumption", "warning", "other_model")):
+        return True
+    if name.endswith("time_ratio"):
+        return not features.survivors_by_arm
+    if cell.population.distribution != "weibull" or features.lag or features.has_survivors:
+        return False
+    return cell.true_med is not None or not name.endswith(_OF_THE_CURVE)

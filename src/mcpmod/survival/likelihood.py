@@ -44,6 +44,12 @@ def likelihood_terms(family: Family, z_lower: Floats, z_upper: Floats) -> Terms:
     """The terms at the standardised residuals of both bounds."""
     exact = z_lower == z_upper
     between = np.isfinite(z_upper) & ~exact
+    count = exact.astype(float)
+    if not between.any():  # the usual case, which needs a third of the work
+        z = np.minimum(z_lower, _HIGHEST)
+        value, slope, curvature = np.where(exact, family.log_density(z), family.log_survival(z))
+        bend = z * curvature
+        return Terms(value, -slope, z * slope + count, -curvature, bend, count - z * bend)
     started = np.isfinite(z_lower)
     low = np.where(started, np.minimum(z_lower, _HIGHEST), 0.0)
     high = np.where(between, np.minimum(z_upper, _HIGHEST), 0.0)
@@ -59,7 +65,6 @@ def likelihood_terms(family: Family, z_lower: Floats, z_upper: Floats) -> Terms:
     d_ll = curvature_l * (1 + odds) - slope_l * slope_l * bend
     d_lu = slope_l * slope_u * bend
     d_uu = -curvature_u * odds - slope_u * slope_u * bend
-    count = exact.astype(float)
     return Terms(
         value=value + np.log(inside),
         eta=-(d_l + d_u),
@@ -94,6 +99,7 @@ def maximise_likelihood(
     """
     p, exact = x.shape[1], np.sum(lower == upper)
     ridge = np.zeros(p) if ridge is None else ridge
+    penalised = ridge.any()
     free = p if sigma else p + 1
 
     def evaluate(coef: Floats, alpha: float) -> tuple[float, Terms]:
@@ -111,9 +117,11 @@ def maximise_likelihood(
     for _ in range(200):
         # A step (g, s) leads to γ = (1 + s)·αβ + g and α(1 + s), so it is linear in (γ, α).
         gamma = alpha * coef
-        pull = np.column_stack([np.eye(p), gamma]) * np.sqrt(ridge)[:, None]
-        score = np.append(x.T @ terms.eta, terms.a.sum()) - pull.T @ pull[:, p]
-        curvature = information(x, terms) + pull.T @ pull
+        score, curvature = np.append(x.T @ terms.eta, terms.a.sum()), information(x, terms)
+        if penalised:
+            pull = np.column_stack([np.eye(p), gamma]) * np.sqrt(ridge)[:, None]
+            score -= pull.T @ pull[:, p]
+            curvature += pull.T @ pull
         step = np.zeros(p + 1)
         step[:free] = np.linalg.solve(curvature[:free, :free] + 1e-14 * np.eye(free), score[:free])
         if step @ score < 1e-12:

@@ -1,0 +1,83 @@
+"""P-values from permuted statistics: of the Weibull test, the rank test, and their combination."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+
+TestName = Literal["combined", "weibull", "rank"]
+
+TIE = 1e-9  # an assignment that only reorders the subjects of an arm must count as a tie
+RANK_PENALTY = 2  # the rank test's p-value is multiplied by this in the combination
+
+
+class Statistic(NamedTuple):
+    """A contrast statistic."""
+
+    observed: Floats  # (candidates,)
+    permuted: Floats  # (permutations,): the largest; −inf where the trial could not be analysed
+
+
+class Permutations(NamedTuple):
+    """Both statistics of one trial, on the same permutations."""
+
+    weibull: Statistic
+    rank: Statistic
+    assignments: int  # how many there are in all
+    exchangeable: bool  # whether each was a plain permutation of the subjects as observed
+
+    def used(self, test: TestName) -> int:
+        """How many permutations the test rests on."""
+        statistic = self.rank if test == "rank" else self.weibull
+        return int(np.sum(statistic.permuted > -np.inf))
+
+    def p(self, test: TestName) -> Floats:
+        """Each candidate's adjusted p-value."""
+        rounds = self.exchangeable and self.used(test) == len(self.rank.permuted)
+        rounds = rounds and can_round(self.used(test), self.assignments)
+        if test == "combined":
+            statistic = self._combined(self.assignments if rounds else None)
+        else:
+            statistic = self.weibull if test == "weibull" else self.rank
+        p = permutation_p(*statistic)
+        if rounds:
+            p = np.round(p * self.assignments) / self.assignments
+        return np.maximum(p, 1 / self.assignments)
+
+    def _combined(self, steps: int | None) -> Statistic:
+        """−min(p_Weibull, 2·p_rank), for the observed assignment and for each permutation.
+
+        All of them are ranked together, so the combination is exact wherever its parts are.
+        """
+        valid, candidates = self.weibull.permuted > -np.inf, len(self.weibull.observed)
+        ranks = []
+        for observed, permuted in self.weibull, self.rank:
+            everything = np.sort(np.append(permuted[valid], observed.max()))
+            values = np.append(observed, permuted[valid])
+            as_large = len(everything) - np.searchsorted(everything, values - TIE)
+            ranks.append(
+                as_large if steps is None else np.round(as_large / len(everything) * steps)
+            )
+        smallest = np.minimum(ranks[0], RANK_PENALTY * ranks[1] + 0.5)  # the half breaks ties
+        return Statistic(-smallest[:candidates], -smallest[candidates:])
+
+
+def permutation_p(observed: Floats, permuted: Floats) -> Floats:
+    """The proportion of the permutations, along the last axis, that reach each observed statistic.
+
+    The observed assignment counts as one more. Those that could not be analysed do not count, which
+    keeps the test exact among the trials that can be.
+    """
+    valid = permuted > -np.inf
+    as_large = np.sum(valid & (permuted >= observed[..., None] - TIE), axis=-1)
+    return (1 + as_large) / (1 + valid.sum(axis=-1))
+
+
+def can_round(permutations: int, assignments: int) -> bool:
+    """Whether rounding finds the p-value over all assignments, a multiple of 1/assignments.
+
+    It does once the standard error is under a tenth of that step. Chance then does not decide a
+    p-value of exactly α.
+    """
+    return permutations >= 25 * assignments**2
