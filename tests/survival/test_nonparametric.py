@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from mcpmod.survival.nonparametric import events_first, kaplan_meier, logrank_p
+from mcpmod.survival.nonparametric import events_first, kaplan_meier, logrank
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -21,4 +21,4 @@ def test_both_agree_with_scipy_on_tied_times(seed):
     expected = stats.ecdf(censored(order)).sf.probabilities
     assert_allclose(kaplan_meier(event[order])[last_of_tie], expected)
     expected = stats.logrank(censored(group == 0), censored(group == 1)).pvalue
-    assert logrank_p(time, event, group) == pytest.approx(expected)
+    assert logrank(time, event, group).test()[2] == pytest.approx(expected)

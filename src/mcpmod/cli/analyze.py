@@ -32,6 +32,17 @@ def add_command(commands: Any) -> None:
         help="whether survival is expected to increase (default) or decrease with dose",
     )
     add("--hazard-ratio", type=float, metavar="HR", help="the effect at the MED; default 2")
+    add(
+        "--test",
+        choices=["combined", "weibull", "rank"],
+        help="the statistic of the permutation test; the default combines the other two",
+    )
+    add(
+        "--model",
+        choices=["auto", "weibull", "loglogistic", "lognormal"],
+        help="the distribution behind the estimates; the default, auto, is the Weibull unless "
+        "another fits clearly better",
+    )
     add("--covariates", metavar="NAME,NAME", help="the columns to adjust for")
     add = parser.add_argument_group("follow-up").add_argument
     add(
@@ -50,7 +61,13 @@ def add_command(commands: Any) -> None:
         metavar="N",
         help="default 10000; 0 uses the nominal test instead",
     )
-    add("--draws", type=int, default=2_000, metavar="N", help="bootstrap samples; default 2000")
+    add(
+        "--draws",
+        type=int,
+        default=2_000,
+        metavar="N",
+        help="bootstrap samples for the candidate models; default 2000",
+    )
     add("--seed", type=int, default=1, help="random seed; default 1")
     add_reading_options(parser)
 
@@ -63,9 +80,8 @@ def _limit(text: str) -> float | str:
 
 
 def _design_options(options: argparse.Namespace) -> dict[str, Any]:
-    design: dict[str, Any] = {}
-    if options.direction is not None:
-        design["direction"] = options.direction
+    given = {key: getattr(options, key) for key in ("direction", "test", "model")}
+    design = {key: value for key, value in given.items() if value is not None}
     if options.hazard_ratio is not None:
         design["delta"] = {"hazard_ratio": options.hazard_ratio}
     if options.covariates is not None:

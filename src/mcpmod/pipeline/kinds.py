@@ -36,10 +36,10 @@ def _regression_seconds(cell: RegressionCell) -> float:
 
 
 def _validation_seconds(cell: ValidationCell) -> float:
-    test = cell.permutations * (3e-6 + 8e-8 * sum(cell.population.sizes))
+    test = cell.analysis.permutations * (3e-6 + 8e-8 * sum(cell.population.sizes))
     if cell.true_med is None:
-        return 1e-3 + test
-    return 1e-3 + test + 8e-6 * cell.draws
+        return 6e-3 + test
+    return 8e-3 + test + 8e-6 * cell.analysis.draws
 
 
 KINDS = {

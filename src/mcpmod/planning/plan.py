@@ -183,7 +183,9 @@ def _planner(
             progress(step)
 
         procedure, covariates = assumed.study.procedure, len(assumed.covariates)
-        yield Planner(assumed, Simulator(procedure, covariates, seed, threads, tick))
+        yield Planner(
+            assumed, Simulator(procedure, assumed.study.test, covariates, seed, threads, tick)
+        )
 
 
 def _as_plain(plan: Plan) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """The power of the conclusion in one population, to a stated Monte Carlo error.
 
 Fitting a trial is cheap, and its permutation test is not. So a batch of trials is sorted by the
-test statistic, and every 30th, from a random start, takes the test. Each trial is equally likely to
-be chosen, so the proportion with a signal estimates the power without bias, and without any
+Weibull statistic, and every 30th, from a random start, takes the test. Each trial is equally likely
+to be chosen, so the proportion with a signal estimates the power without bias, and without any
 critical value. Neighbours in that order nearly always have the same outcome, so one test does the
 work of about eight.
 """
@@ -10,7 +10,7 @@ work of about eight.
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ import numpy as np
 from mcpmod.arrays import Floats, Ints
 from mcpmod.dose.mcp_step import significant
 from mcpmod.planning.signals import find_signals, planned_samples
-from mcpmod.procedure.conclusion import Analysis
+from mcpmod.procedure.conclusion import fit_models
+from mcpmod.procedure.p_values import TestName
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.planning import Assumptions
 from mcpmod.strategies import Failure
@@ -32,7 +33,6 @@ _SPACING = 30
 _BATCH_ERROR = 0.02  # about the most that one batch has
 _NOMINAL_TRIALS = 1_000
 _MED_TRIALS = 200
-_MED_DRAWS = 200  # of each trial's bootstrap
 _FEWEST_MEDS = 20  # trials with a signal, below which nothing is said
 
 
@@ -84,6 +84,7 @@ class Simulator:
     """Every batch has a separate random stream, so no result depends on the number of threads."""
 
     procedure: Procedure
+    test: TestName
     covariates: int
     seed: int
     threads: Executor
@@ -120,7 +121,8 @@ class Simulator:
         fits = [procedure.first_stage.fit(part) for part in parts]
         t = np.concatenate([procedure.largest_t(procedure.contrast(fit))[:, 0] for fit in fits])
         chosen = np.argsort(t, kind="stable")[rng.integers(_SPACING) :: _SPACING]
-        signal = find_signals(procedure, _gather(parts, np.sort(chosen)), self.covariates, rng)
+        tested = _gather(parts, np.sort(chosen))
+        signal = find_signals(procedure, self.test, tested, self.covariates, rng)
         signal = signal[np.argsort(np.argsort(chosen))]  # in the order of t again
         events = np.concatenate([fit.events for fit in fits])
         failed = np.concatenate([fit.failure != Failure.NONE for fit in fits])
@@ -158,17 +160,19 @@ class MedPrecision(NamedTuple):
 
 def med_precision(assumed: Assumptions, population: Population, seed: int) -> MedPrecision | None:
     """Draw the whole conclusion from some trials. None if too few of them have a signal."""
-    procedure, delta = assumed.study.procedure, assumed.study.survival.delta
-    permutations = round(5 / procedure.alpha) - 1
-    analysis = Analysis(procedure, delta.log_time, permutations, _MED_DRAWS)
+    permutations = round(5 / assumed.study.procedure.alpha) - 1
+    analysis = replace(assumed.study.analysis, permutations=permutations)
     rng, intervals = stream(seed, 0, population.describe(), "med"), []
     for trials in draw_trials(population, seed, "med", 0, _MED_TRIALS):
         for sample in planned_samples(trials, len(assumed.covariates), rng):
             if not sample.event.any():
                 continue
-            (inference,) = analysis.conclude(sample, rng, lambda: rng, procedure.models.doses)
-            if not isinstance(inference, Failure) and inference.curve is not None:
-                intervals.append(inference.curve.med_interval)
+            (lead,) = analysis.by_strategy(sample, rng)
+            if isinstance(lead, Failure):
+                continue
+            conclusion = analysis.conclude(sample, lead, fit_models(sample))
+            if not isinstance(conclusion, Failure) and conclusion.med is not None:
+                intervals.append(conclusion.med.interval)
     if len(intervals) < _FEWEST_MEDS:
         return None
     low, high = np.quantile(intervals, 0.5, axis=0, method="inverted_cdf").tolist()

@@ -9,6 +9,7 @@ from mcpmod.planning.result import Plan
 from mcpmod.presentation.numbers import listed, number, percent
 from mcpmod.settings.censoring import ByArm, CensoringRule
 from mcpmod.settings.study import Scenario
+from mcpmod.survival.families import FAMILIES
 
 _ESTIMATES = {
     "MLE": "maximum likelihood estimates",
@@ -16,6 +17,11 @@ _ESTIMATES = {
     "BCE": "Cox-Snell bias-corrected estimates",
     "BCE2": "Cox-Snell bias-corrected estimates and their second-order covariance",
     "Firth": "Firth's bias-reduced estimates",
+}
+_STATISTICS = {
+    "combined": "combine Weibull regression with {} (Diniz et al. 2023) and Peto-Peto rank scores",
+    "weibull": "use Weibull regression with {} (Diniz et al. 2023)",
+    "rank": "use Peto-Peto rank scores",
 }
 
 
@@ -38,12 +44,15 @@ def _analysis(plan: Plan) -> str:
     change = "longer" if procedure.direction == "increasing" else "shorter"
     adjusted = f", adjusted for {listed(covariates)}" if covariates else ""
     names = [candidate.name for candidate in procedure.candidates]
+    study, weibull = plan.assumed.study, _ESTIMATES[procedure.strategies[0]]
+    model = "Weibull model, unless a log-logistic or log-normal model fits clearly better"
+    if study.model != "auto":
+        model = f"{FAMILIES[study.model].title} model"
     return (
-        "The data will be analysed by MCP-Mod, using Weibull regression with "
-        f"{_ESTIMATES[procedure.strategies[0]]} (Diniz et al. 2023){adjusted}. A permutation "
-        f"test of the maximum contrast over the candidate models ({listed(names)}) will test for "
-        f"{change} survival with dose, at a one-sided significance level of "
-        f"{percent(procedure.alpha)}."
+        f"The data will be analysed by MCP-Mod{adjusted}. A permutation test of the maximum "
+        f"contrast over the candidate models ({listed(names)}) will test for {change} survival "
+        f"with dose, at a one-sided significance level of {percent(procedure.alpha)}. It will "
+        f"{_STATISTICS[study.test].format(weibull)}. Effects will be estimated from a {model}."
     )
 
 
@@ -143,7 +152,7 @@ def _ratios(plan: Plan, log_time: float) -> str:
 def times(plan: Plan) -> str:
     """The distribution of the survival times."""
     survival, written = plan.assumed.study.survival, plan.assumed.describe()
-    names = {"weibull": "Weibull", "lognormal": "log-normal", "loglogistic": "log-logistic"}
+    names = {name: family.title for name, family in FAMILIES.items()}
     text = (
         f"{names[written['distribution']]} survival times with a control median of "
         f"{number(survival.control_median)} and sigma = {number(survival.sigma)}"

@@ -5,6 +5,7 @@ lie on either side of α. The early stops are balanced, so that their errors can
 move a power by less than 0.003.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -14,15 +15,11 @@ from scipy.special import bdtr, bdtrc
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.procedure.estimates import estimate
-from mcpmod.procedure.permutation import (
-    Counts,
-    can_round,
-    count_permutations,
-    permutation_test,
-    permute_batch,
-)
+from mcpmod.procedure.p_values import Permutations, Statistic, TestName, can_round
+from mcpmod.procedure.permutation import permute_trial, permuted_statistics, random_orders
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.sample import Sample
+from mcpmod.procedure.scores import RankScores, rank_statistics
 from mcpmod.strategies import Failure
 from mcpmod.study.samples import as_recorded
 from mcpmod.survival.trials import Trials
@@ -68,7 +65,7 @@ def planned_samples(trials: Trials, covariates: int, rng: np.random.Generator) -
 
 
 def find_signals(
-    procedure: Procedure, trials: Trials, covariates: int, rng: np.random.Generator
+    procedure: Procedure, test: TestName, trials: Trials, covariates: int, rng: np.random.Generator
 ) -> Flags:
     """Whether each trial has a signal. One that cannot be analysed has none."""
     samples, alpha = planned_samples(trials, covariates, rng), procedure.alpha
@@ -80,44 +77,76 @@ def find_signals(
     together = np.zeros(len(samples), dtype=bool)
     if not covariates and not trials.limits.random:
         together = np.array([sample.follow_up_is_alike for sample in samples])
-    observed = procedure.test_statistic(trials)[:, 0]
-    pending = observed > -np.inf
+    pending = procedure.test_statistic(trials)[:, 0] > -np.inf
     if covariates:
         pending = np.array([_can_be_fitted(procedure, sample) for sample in samples])
     p, used = np.ones(len(samples)), np.zeros(len(samples), dtype=np.int64)
     if schedule is COARSE and len(rows := np.flatnonzero(pending & together)):
-        p[rows] = _enumerated_p(procedure, trials.take(rows), observed[rows], rng)
+        p[rows] = _enumerated_p(procedure, test, trials, samples, rows, rng)
         pending[rows] = False
+
+    def draw_orders(numbers: Ints) -> Ints:
+        return random_orders(len(numbers), len(samples[0].arm), rng)
+
     for permutations in schedule.rounds(alpha):
-        if len(rows := np.flatnonzero(pending & together)):
-            batch = trials.take(rows)
-            counts = permute_batch(procedure, batch, observed[rows, None], permutations, rng)
-            p[rows], used[rows] = counts.p[:, 0], counts.analysed[:, 0]
+        rows, permuted = np.flatnonzero(pending & together), {}
+        if len(rows):
+            batch = _permute_together(procedure, trials, samples, rows, permutations, draw_orders)
+            permuted = dict(zip(rows, batch, strict=True))
         for row in np.flatnonzero(pending & ~together):
-            test = permutation_test(samples[row], procedure, permutations, rng)
-            p[row], used[row] = test.p.min(), test.used[0]
+            (permuted[row],) = permute_trial(samples[row], procedure, permutations, rng)
+        for row, each in permuted.items():
+            p[row], used[row] = each.p(test).min(), each.used(test)
         pending &= ~schedule.settles(p, used, alpha)
     return p <= alpha
 
 
+def _permute_together(
+    procedure: Procedure,
+    trials: Trials,
+    samples: Sequence[Sample],
+    rows: Ints,
+    permutations: int,
+    orders: Callable[[Ints], Ints],
+) -> list[Permutations]:
+    """`permute_trial` for these rows. `orders` gives the permutations with some numbers."""
+    batch, ranks = trials.take(rows), [RankScores(samples[row]) for row in rows]
+    scores = np.array([each.score / each.sd for each in ranks])
+    contrasts = trials.sizes, procedure.effects, procedure.sign
+
+    def statistic(trial: Ints, number: Ints) -> Floats:
+        order = orders(number)
+        rank = rank_statistics(scores[trial[:, None], order], *contrasts).max(axis=1)
+        return np.column_stack([procedure.test_statistic(batch.take(trial, order)), rank])
+
+    permuted = permuted_statistics(statistic, len(rows), permutations, trials.sizes)
+    weibull = map(Statistic, procedure.contrast(procedure.first_stage.fit(batch)).t, permuted[:, 0])
+    rank = map(Statistic, rank_statistics(scores, *contrasts), permuted[:, 1])
+    ways = samples[0].assignments
+    return [Permutations(*both, ways, True) for both in zip(weibull, rank, strict=True)]
+
+
 def _enumerated_p(
-    procedure: Procedure, trials: Trials, observed: Floats, rng: np.random.Generator
+    procedure: Procedure,
+    test: TestName,
+    trials: Trials,
+    samples: Sequence[Sample],
+    rows: Ints,
+    rng: np.random.Generator,
 ) -> Floats:
     """The p-value over all assignments, with the error of the random ones that `analyze` draws.
 
-    With few enough assignments, `permutation_test` rounds that error away.
+    With few enough assignments, `analyze` rounds that error away.
     """
     orders = np.array(_assignments(tuple(range(trials.sizes.sum())), trials.sizes.tolist()))
-
-    def statistic(trial: Ints, number: Ints) -> Floats:
-        return procedure.test_statistic(trials.take(trial, orders[number]))[:, 0]
-
-    counts = count_permutations(observed, len(orders), statistic, trials.sizes)
-    exact = counts.as_large / counts.analysed
+    others = orders[1:]  # the first is the observed one
+    permuted = _permute_together(procedure, trials, samples, rows, len(others), others.__getitem__)
+    exact = np.array([each.p(test).min() for each in permuted])
     if can_round(PERMUTATIONS, len(orders)):
         return exact
-    used = rng.binomial(PERMUTATIONS, counts.analysed / len(orders))
-    return Counts(rng.binomial(used, exact), used).p
+    analysed = np.array([1 + each.used(test) for each in permuted])
+    used = rng.binomial(PERMUTATIONS, analysed / len(orders))
+    return (1 + rng.binomial(used, exact)) / (1 + used)
 
 
 def _assignments(subjects: tuple[int, ...], sizes: list[int]) -> list[tuple[int, ...]]:

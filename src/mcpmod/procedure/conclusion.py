@@ -100,9 +100,7 @@ class Analysis:
         estimated = isinstance(self.procedure.first_stage.sigma, str)
         return rival if estimated and gain > CLEARLY_BETTER else "weibull"
 
-    def conclude(
-        self, sample: Sample, lead: Inference, models: Models
-    ) -> Inference | Failure:
+    def conclude(self, sample: Sample, lead: Inference, models: Models) -> Inference | Failure:
         """The recommended answer. It fails only if the design fixes a family that has no fit."""
         arms, response = lead.arms, lead.response
         if (model := self.choose_model(models)) != "weibull":

@@ -16,8 +16,10 @@ from mcpmod.procedure.procedure import Procedure
 from mcpmod.procedure.sample import Sample
 from mcpmod.strategies import Failure
 from mcpmod.survival.families import WEIBULL
+from mcpmod.survival.nonparametric import logrank
 
 _LEVEL = 0.02
+_CONFOUNDER_LEVEL = 0.1  # of each of its two tests; a randomised trial fails both only rarely
 _HEAVY_TIES = 0.1  # the probability that two events share their time
 _SHAPE_GRID = np.exp(np.linspace(-3, 3, 121))  # an arm's Weibull shape over the common one
 
@@ -95,6 +97,21 @@ def _plateau(sample: Sample, weibull: Estimate | Failure, design_effect: float) 
         return 1.0
     gain = max(refit.loglik - weibull.loglik, 0) / design_effect
     return float(gammaincc(len(np.unique(sample.arm[beyond])), gain))
+
+
+def is_confounder(sample: Sample, group: Ints) -> bool:
+    """Whether groups 0, 1, ... differ both in their doses and in their survival.
+
+    Survival is compared overall, and within arms, where an effect of dose cannot hide a difference.
+    """
+    observed = np.zeros((group.max() + 1, len(sample.sizes)))
+    np.add.at(observed, (group, sample.arm), 1)
+    expected = np.outer(observed.sum(axis=1), sample.sizes) / len(group)
+    chi2, df = np.sum((observed - expected) ** 2 / expected), group.max() * (len(sample.sizes) - 1)
+    if chdtrc(df, chi2) >= _CONFOUNDER_LEVEL:
+        return False
+    tests = (logrank(sample.log_time, sample.event, group, by) for by in (None, sample.arm))
+    return any(each.test()[2] < _CONFOUNDER_LEVEL for each in tests)
 
 
 def residuals(sample: Sample, fit: Estimate, rng: np.random.Generator) -> Floats:

@@ -1,24 +1,23 @@
 """The dose-response curve, its confidence band and the MED, without the candidate models.
 
 The band inverts a test. It is the envelope of all the curves in a dense family of smooth, steep and
-threshold shapes whose GLS criterion is within the F quantile of the best. Where the arms follow none
-of those shapes, it also holds the pointwise band of the straight lines that join them.
+threshold shapes whose GLS criterion is within the F quantile of the best. Where the arms follow
+none of those shapes, it also holds the pointwise band of the straight lines that join them.
 
 The estimated curve is the mean of the family's fit and of those lines. The MED and its confidence
 limits are the doses at which the curve and the edges of the band reach Δ.
 """
 
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri, expit
 
 from mcpmod.arrays import Floats
 from mcpmod.procedure.procedure import Procedure
-from mcpmod.procedure.uncertainty import TAIL, Uncertainty
-from mcpmod.survival.effect import Effect
-from mcpmod.survival.families import WEIBULL
+from mcpmod.procedure.uncertainty import Uncertainty
+from mcpmod.survival.effect import Effect, Ratio
 
 _POINTS = 12  # of the grid, from one dose to the next
 _HILLS = 2.0 ** np.arange(-1, 5)
@@ -32,7 +31,7 @@ _DOWNTURN_LEVEL = 0.02  # of the test that the arms are monotone
 class DoseResponse(NamedTuple):
     """The effect over the control: the log of a ratio, and positive in the tested direction."""
 
-    ratio: Literal["time_ratio", "hazard_ratio"]
+    ratio: Ratio
     doses: Floats  # a fine grid
     effect: Floats
     lower: Floats
@@ -55,7 +54,8 @@ def dose_response(procedure: Procedure, uncertainty: Uncertainty, delta: Effect)
     """A Weibull hazard ratio is estimated as such, so that Δ carries no error of σ."""
     doses, sign = procedure.candidates[0].doses, procedure.sign
     arms, sigma = len(doses), float(np.exp(uncertainty.estimate[-1]))
-    on_hazard = delta.scale == "hazard_ratio" and uncertainty.family is WEIBULL
+    ratio = delta.ratio(uncertainty.family)
+    on_hazard = ratio == "hazard_ratio"
     unit = sigma if on_hazard else 1.0
 
     gradient = np.eye(len(uncertainty.estimate))[1:arms] * sign / unit
@@ -86,7 +86,6 @@ def dose_response(procedure: Procedure, uncertainty: Uncertainty, delta: Effect)
     effect = (smooth + lines) / 2
     lower, upper = np.minimum(lower, effect), np.maximum(upper, effect)
     upper[grid > _before_one_sided_arms(uncertainty, sign, doses)] = np.inf
-    ratio: Literal["time_ratio", "hazard_ratio"] = "hazard_ratio" if on_hazard else "time_ratio"
     level = delta.in_family(uncertainty.family, sigma, sign) / unit
     return DoseResponse(ratio, grid, effect, lower, upper, level, monotone)
 
@@ -103,7 +102,9 @@ def isotonic(values: Floats, weights: Floats) -> Floats:
 def unimodal(values: Floats, weights: Floats) -> Floats:
     """The weighted least squares fit that rises, and may then fall."""
     fits = [
-        np.append(isotonic(values[:peak], weights[:peak]), -isotonic(-values[peak:], weights[peak:]))
+        np.append(
+            isotonic(values[:peak], weights[:peak]), -isotonic(-values[peak:], weights[peak:])
+        )
         for peak in range(1, len(values) + 1)
     ]
     return min(fits, key=lambda fitted: weights @ (values - fitted) ** 2)
@@ -132,7 +133,7 @@ def _invert_test(
 ) -> tuple[Floats, Floats, Floats, float]:
     """The fits' likelihood-weighted mean, the envelope of those not rejected, and the lowest Q.
 
-    At the height h, a shape has the criterion Q + (h − ĥ)²·information, where Q is that of its fit.
+    At the height h, a shape has the criterion Q + (h − ĥ)²·information, with Q that of its fit.
     """
     at_doses, precision = curves[:, _POINTS::_POINTS], np.linalg.inv(cov)
     information = np.sum(at_doses @ precision * at_doses, axis=1)

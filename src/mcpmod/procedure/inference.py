@@ -130,24 +130,36 @@ def log_medians(procedure: Procedure, arms: ArmEstimates, curve: Curve, doses: F
 def locate_med(
     procedure: Procedure, arms: ArmEstimates, response: DoseResponse, curve: Curve | None = None
 ) -> Med:
-    """The MED of the dose-response curve, or of a candidate's `curve`, with the band's limits.
+    """The MED of the dose-response curve, or of a candidate's `curve`.
 
-    It says no more than the doses can show. Nothing is known past the highest dose. Nor is the
-    curve's shape below the lowest active dose, so an MED there has no lower limit. It is not
-    estimable at all if one of those two arms is one-sided, or the candidate's fit is on a bound.
+    Below the lowest active dose it is not estimable if one of the two arms around it is one-sided,
+    or if the candidate's fit is on a bound.
     """
-    doses, uncertainty = procedure.candidates[0].doses, arms.uncertainty
-    control, lowest, highest = doses[0], doses[1], doses[-1]
+    doses = procedure.models.doses
     med = response.reaches_delta(response.effect) if curve is None else curve.med
+    interval = med_limits(doses, response, med)
+    if not med <= doses[-1]:
+        return Med("past", None, interval)
+    if med >= doses[1]:
+        return Med("within", med, interval)
+    one_sided = arms.uncertainty.open_above | arms.uncertainty.open_below
+    unseen = one_sided[1] or (one_sided[0] if curve is None else bool(curve.on_bound))
+    return Med("below", None if unseen else med, interval)
+
+
+def med_limits(doses: Floats, response: DoseResponse, med: float) -> tuple[float, float]:
+    """Where the band reaches Δ, widened to hold an estimate and to say no more than the doses can.
+
+    Nothing is known past the highest dose. Nor is the curve's shape below the lowest active dose,
+    so an MED there has no lower limit.
+    """
+    control, lowest, highest = doses[[0, 1, -1]].tolist()
     low, high = response.reaches_delta(response.upper), response.reaches_delta(response.lower)
     if not med <= highest:
-        return Med("past", None, (min(low, highest), np.inf))
-    low, high = min(low, med), max(high, med)
-    if med >= lowest:
-        return Med("within", med, (low, high))
-    one_sided = uncertainty.open_above | uncertainty.open_below
-    unseen = one_sided[1] or (one_sided[0] if curve is None else bool(curve.on_bound))
-    return Med("below", None if unseen else med, (control, max(high, lowest)))
+        return min(low, highest), np.inf
+    if med < lowest:
+        return control, max(high, lowest)
+    return min(low, med), max(high, med)
 
 
 def _on_bound(candidate: Candidate, fits: ModelFits, position: int) -> dict[str, float]:

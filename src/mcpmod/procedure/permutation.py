@@ -84,20 +84,21 @@ def permute_trial(
         by_scores = permute_scores(sample, effects, sign, permutations, rng, progress)
         return [by_scores] * len(procedure.strategies)
     ranks = RankScores(sample)
+    standardised = ranks.score / ranks.sd
 
     def statistic(trial: Ints, _number: Ints) -> Floats:
         order = np.ascontiguousarray(random_orders(len(trial), len(sample.arm), rng))
         if sample.follow_up_is_alike:
-            trials, scores = sample.batch.take(trial, order), ranks.score[order]
+            trials, scores = sample.batch.take(trial, order), standardised[order]
         else:
             trials = _recensored(sample, order, rng)
-            scores = ranks.of_times(trials.log_time, trials.event)
+            scores = ranks.of_times(trials.log_time, trials.event) / ranks.sd
         rank = rank_statistics(scores, sample.sizes, effects, sign).max(axis=1)
         return np.column_stack([procedure.test_statistic(trials), rank])
 
     (permuted,) = permuted_statistics(statistic, 1, permutations, sample.sizes, progress)
     observed = procedure.contrast(procedure.first_stage.fit(sample.batch)).t
-    rank = Statistic(rank_statistics(ranks.score, sample.sizes, effects, sign), permuted[-1])
+    rank = Statistic(rank_statistics(standardised, sample.sizes, effects, sign), permuted[-1])
     return [
         Permutations(weibull, rank, sample.assignments, sample.follow_up_is_alike)
         for weibull in map(Statistic, observed, permuted)

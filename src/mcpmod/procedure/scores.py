@@ -85,7 +85,9 @@ class RankScores(Scores):
         if between.any():
             bounds = self._at(self.residual(sample.lower)) + self._at(residual) - 1
             self.score[between] = bounds[between]
-        self.weight = np.ones(len(residual))
+        # Their variance is each subject's information, which makes the statistics about normal.
+        self.sd = max(float(self.score.std()), 1e-3)
+        self.weight = np.full(len(residual), self.sd**2)
 
     def of_times(self, residual: Floats, event: Flags) -> Floats:
         """The scores of exact and right-censored times."""
@@ -93,7 +95,7 @@ class RankScores(Scores):
         return self._at(residual) + np.where(event, before - 1, 0.0)
 
     def censored(self, residual: Floats) -> tuple[Floats, float]:
-        return self._at(residual), 1.0
+        return self._at(residual), self.sd**2
 
     def _at(self, residual: Floats) -> Floats:
         return self._distribution[np.searchsorted(self._steps, residual, side="right")]
@@ -113,7 +115,7 @@ def score_statistics(
 
 
 def rank_statistics(scores: Floats, sizes: Ints, effects: Floats, sign: float) -> Floats:
-    """The same for rows of rank scores that are sorted by arm. They are linear in the scores."""
+    """The same for rows of rank scores over their standard deviation, sorted by arm."""
     centred = effects - (effects @ sizes / sizes.sum())[:, None]
     contrasts = sign * centred / np.sqrt(centred**2 @ sizes)[:, None]
     return np.add.reduceat(scores, np.cumsum(sizes) - sizes, axis=-1) @ contrasts.T

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Flags, Floats
+from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import require
 from mcpmod.reader.layouts.counts import read_death_counts, read_survivors
@@ -13,7 +13,7 @@ from mcpmod.reader.layouts.rows import read_rows
 from mcpmod.reader.layouts.wide import lengthen
 from mcpmod.reader.limits import MAX_DOSES, MAX_ROWS
 from mcpmod.reader.table import ReadingOptions, Source, Table
-from mcpmod.reader.unused import note_unused
+from mcpmod.reader.unused import note_unused, unused_batches
 from mcpmod.reader.values.variables import read_covariate, read_groups
 
 __all__ = ["ReadingOptions", "Subjects", "read_subjects"]
@@ -38,6 +38,7 @@ class Subjects:
     time_unit: str
     source: Source | None  # None for a DataFrame from Python
     unused: tuple[str, ...]  # headings
+    unused_batches: dict[str, Ints]  # by heading, each subject's group, numbered from 0
 
     def require(self, holds: Flags, role: str, problem: str, fix: str = "") -> None:
         """Raise an error with the column and the rows of the subjects where `holds` is false."""
@@ -88,6 +89,7 @@ def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         time_unit=table.units["time"],
         source=table.attrs.get("source"),
         unused=unused,
+        unused_batches=unused_batches(table, rows),
     )
 
 

@@ -3,13 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Flags, Floats
+from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.reader.cells import codes, has_repeats, quote
 from mcpmod.reader.columns import BATCHES, HOUSING, has_word, key
 from mcpmod.reader.table import Records, Table
 from mcpmod.reader.values.numbers import is_whole, peek
 
 _LAST_SEEN = "lastseen", "lastalive", "lastcheck", "lastinspect", "lastobserv", "lastknown"
+_OTHER_RUNS = "exp expt study trial run round series replicate rep repeat assay plate lot wave lab"
+_EXPERIMENTS = set(_OTHER_RUNS.split())
+_MOST_BATCHES = 100
 _EXAMINED = 100  # columns
 
 
@@ -27,6 +30,17 @@ def note_unused(table: Table, records: Records) -> tuple[str, ...]:
         if advice := _advice(table, table.column(position), records):
             table.notes.append(f"Column '{name}' {advice}")
     return unused
+
+
+def unused_batches(table: Table, rows: Ints) -> dict[str, Ints]:
+    """The unused columns that are named like an experiment or a batch: each subject's group."""
+    batches = {}
+    for position in table.free()[:_EXAMINED]:
+        if has_word(table.headings[position], BATCHES | _EXPERIMENTS):
+            groups = pd.factorize(table.codes(position)[rows])[0]
+            if 2 <= groups.max() + 1 <= min(len(rows) / 2, _MOST_BATCHES):
+                batches[table.headings[position]] = groups
+    return batches
 
 
 def _advice(table: Table, column: pd.Series, records: Records) -> str:

@@ -88,9 +88,7 @@ class ValidationCell:
             models, compared = fit_models(sample), self._comparisons(sample, for_pairs)
             for s, lead in enumerate(self.analysis.by_strategy(sample, rng)):
                 outcome = (
-                    lead
-                    if isinstance(lead, Failure)
-                    else self._outcome(sample, lead, models, rng)
+                    lead if isinstance(lead, Failure) else self._outcome(sample, lead, models, rng)
                 )
                 if isinstance(outcome, Failure):
                     failures[trial, s] = outcome

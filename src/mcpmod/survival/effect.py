@@ -9,6 +9,8 @@ from scipy.special import ndtri
 
 from mcpmod.survival.families import WEIBULL, Family
 
+Ratio = Literal["hazard_ratio", "time_ratio"]
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -24,6 +26,11 @@ class Effect:
         if self.scale == "time_ratio":
             return abs(math.log(self.value))
         return sigma * abs(math.log(self.value))
+
+    def ratio(self, family: Family) -> Ratio:
+        """The ratio to the control on which a model can express it."""
+        on_hazard = self.scale == "hazard_ratio" and family is WEIBULL
+        return "hazard_ratio" if on_hazard else "time_ratio"
 
     def in_family(self, family: Family, sigma: float, sign: float) -> float:
         """The size on log time under any family, for longer (+1) or shorter (−1) survival.

@@ -20,6 +20,7 @@ LOG_MEDIAN = math.log(math.log(2))  # of a standard exponential time
 class Family(Protocol):
     """The distribution of Z. Its density must be log-concave, which makes the likelihood so."""
 
+    title: str
     median: float
     sd: float
 
@@ -39,6 +40,7 @@ class Family(Protocol):
 class Weibull:
     """Z = log E for a standard exponential E: the minimum extreme value distribution."""
 
+    title = "Weibull"
     median, sd = LOG_MEDIAN, math.pi / math.sqrt(6)
 
     def log_density(self, z: Floats) -> Derivatives:
@@ -60,6 +62,7 @@ class Weibull:
 class LogLogistic:
     """Z is standard logistic."""
 
+    title = "log-logistic"
     median, sd = 0.0, math.pi / math.sqrt(3)
 
     def log_density(self, z: Floats) -> Derivatives:
@@ -79,6 +82,7 @@ class LogLogistic:
 class LogNormal:
     """Z is standard normal."""
 
+    title = "log-normal"
     median, sd = 0.0, 1.0
 
     def log_density(self, z: Floats) -> Derivatives:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.survival.nonparametric import events_first, kaplan_meier, logrank_p
+from mcpmod.survival.nonparametric import events_first, kaplan_meier, logrank
 
 _SAME_TIME = 1e-9  # relative; times that differ by less are equal
 
@@ -97,6 +97,7 @@ def equal_follow_up(log_time: Floats, event: Flags, arm: Ints, follow_up: Follow
     if follow_up.kind == "common":
         return 1.0
     if follow_up.kind == "planned":
-        return logrank_p(follow_up.log_end, np.ones_like(event), arm)
+        return logrank(follow_up.log_end, np.ones_like(event), arm).test()[2]
     # Events precede censoring at a tie, so those subjects are not at risk of it.
-    return logrank_p(np.where(event, np.nextafter(log_time, -np.inf), log_time), ~event, arm)
+    leaves = np.where(event, np.nextafter(log_time, -np.inf), log_time)
+    return logrank(leaves, ~event, arm).test()[2]

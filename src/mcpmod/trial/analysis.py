@@ -1,5 +1,6 @@
 """`analyze_trial`: the whole analysis of one real trial."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -9,11 +10,12 @@ import pandas as pd
 
 from mcpmod.presentation.numbers import finite, map_values
 from mcpmod.presentation.paths import check_name
+from mcpmod.procedure.estimates import Estimate
 from mcpmod.reader.subjects import ReadingOptions, read_subjects
 from mcpmod.settings.design import Resampling, load_design
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
-from mcpmod.trial.present.conclusion import assumption
+from mcpmod.trial.present.conclusion import assumption, model_reason
 from mcpmod.trial.present.sections import as_text
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
@@ -24,6 +26,13 @@ class TrialAnalysis:
     """The analysis of a trial. Printing it gives the output of `mcpmod analyze`.
 
     Attributes:
+        conclusion: The recommended conclusion: the test, the estimates by dose and the MED.
+        kaplan_meier: By dose: the `median`, with its 95% confidence limits `median_lower` and
+            `median_upper`. NaN is not reached. With clusters there are no limits.
+        logrank: The log-rank tests. None with clusters, or if inspection times differ by subject.
+        comparisons: By active dose: the one-sided `p` against the control, adjusted by Holm's
+            method. NaN without permutations.
+        models: By distribution: the `loglik` and `sigma` of its maximum likelihood fit, or NaN.
         arms: By dose: `subjects`, `events` and `censored`.
         fits: The analysis by each strategy that could run.
         failures: Why each of the others could not.
@@ -33,6 +42,11 @@ class TrialAnalysis:
     """
 
     def __init__(self, result: TrialResult) -> None:
+        self.conclusion = result.conclusion
+        self.kaplan_meier = result.kaplan_meier
+        self.logrank = result.logrank
+        self.comparisons = result.comparisons
+        self.models = _model_table(result)
         self.arms = result.arms
         self.fits = result.fits
         self.failures = result.failures
@@ -80,14 +94,14 @@ def analyze_trial(
     draws: int = 2_000,
     seed: int = 1,
 ) -> TrialAnalysis:
-    """Fit a Weibull model by arm, test for a dose-response signal, and estimate the MED.
+    """Test for a dose-response signal, compare the doses, and estimate the MED.
 
     Args:
         data: One row per subject, with the columns dose, time and event, and optionally
             censor_time, the subject's planned end of follow-up; or a layout of docs/files.md.
         design: A YAML file or a mapping with the keys of config.yaml: candidates, delta,
-            direction, alpha, selection, strategies, sigma_estimator, covariates. Defaults are
-            reported.
+            direction, alpha, test, model, selection, strategies, sigma_estimator, covariates.
+            Defaults are reported.
         strategies: Overrides the design's; the default is Firth, or MLE for interval censoring.
         censor_time: The end of follow-up for all subjects, or "dropout" to estimate its
             distribution. By default it comes from the column, or else from the data.
@@ -97,7 +111,7 @@ def analyze_trial(
         event_value: The status that marks an event, where the coding does not say.
         decimal: The decimal mark of numbers given as text, where it is ambiguous.
         permutations: The number of permutations; 0 uses the nominal test instead.
-        draws: The number of bootstrap samples.
+        draws: The number of bootstrap samples behind each strategy's `curve`.
         seed: The random seed of the permutations and the bootstrap.
 
     Raises:
@@ -123,6 +137,11 @@ def _as_plain(result: TrialResult) -> dict[str, Any]:
     subjects = result.trial.subjects
     values = {
         "format": _FORMAT,
+        "conclusion": _plain_recommendation(result),
+        "kaplan_meier": _records(result.kaplan_meier),
+        "logrank": None if result.logrank is None else asdict(result.logrank),
+        "comparisons": _records(result.comparisons),
+        "models": _model_table(result).to_dict("index"),
         "source": None if subjects.source is None else asdict(subjects.source),
         "columns": subjects.columns,
         "units": {"dose": subjects.dose_unit or None, "time": subjects.time_unit or None},
@@ -131,7 +150,7 @@ def _as_plain(result: TrialResult) -> dict[str, Any]:
         "defaults": result.design.defaults,
         "arms": _records(result.arms),
         "lead_strategy": result.lead,
-        "covariates": _covariates(result, result.lead_fit),
+        "covariates": _covariates(result, result.lead_fit.covariates),
         "strategies": {name: _plain_fit(result, fit) for name, fit in result.fits.items()},
         "failures": result.failures,
         "notes": result.notes,
@@ -140,14 +159,38 @@ def _as_plain(result: TrialResult) -> dict[str, Any]:
     return map_values(finite, values)
 
 
+def _model_table(result: TrialResult) -> pd.DataFrame:
+    rows = {
+        name: (fit.loglik, fit.sigma) if isinstance(fit, Estimate) else (math.nan, math.nan)
+        for name, fit in result.models.items()
+    }
+    return pd.DataFrame.from_dict(rows, "index", columns=["loglik", "sigma"]).rename_axis("model")
+
+
+def _plain_conclusion(conclusion: Conclusion) -> dict[str, Any]:
+    values = {field.name: getattr(conclusion, field.name) for field in fields(Conclusion)}
+    return values | {"candidates": _records(conclusion.candidates)}
+
+
+def _plain_recommendation(result: TrialResult) -> dict[str, Any]:
+    conclusion = result.conclusion
+    return _plain_conclusion(conclusion) | {
+        "model": conclusion.model,
+        "model_reason": model_reason(result),
+        "sigma": conclusion.sigma,
+        "estimates": _records(conclusion.estimates),
+        "covariates": _covariates(result, conclusion.covariates),
+        "curve": None if conclusion.curve is None else _records(conclusion.curve),
+    }
+
+
 def _plain_fit(result: TrialResult, fit: StrategyFit) -> dict[str, Any]:
     paper = fit.mcp_mod
-    conclusion = {field.name: getattr(fit.conclusion, field.name) for field in fields(Conclusion)}
     return {
-        "conclusion": conclusion | {"candidates": _records(fit.conclusion.candidates)},
+        "conclusion": _plain_conclusion(fit.conclusion),
         "sigma": fit.sigma,
         "estimates": _records(fit.estimates),
-        "covariates": _covariates(result, fit),
+        "covariates": _covariates(result, fit.covariates),
         "design_effect": fit.design_effect,
         "degrees_of_freedom": fit.degrees_of_freedom,
         "candidates": _records(paper.table.assign(parameters=list(paper.parameters.values()))),
@@ -160,13 +203,13 @@ def _plain_fit(result: TrialResult, fit: StrategyFit) -> dict[str, Any]:
         "permutation": {
             "p": fit.permutation_p,
             "used": fit.permutations_used,
-            "assumption": assumption(result, fit),
+            "assumption": assumption(result),
         },
     }
 
 
-def _covariates(result: TrialResult, fit: StrategyFit) -> list[dict[str, Any]]:
-    effects = zip(fit.covariates.to_dict("records"), result.trial.terms, strict=True)
+def _covariates(result: TrialResult, table: pd.DataFrame) -> list[dict[str, Any]]:
+    effects = zip(table.to_dict("records"), result.trial.terms, strict=True)
     return [effect | {"medians_at": term.medians_at} for effect, term in effects]
 
 

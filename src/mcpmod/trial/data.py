@@ -10,6 +10,7 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.procedure.clusters import spare_clusters
+from mcpmod.procedure.diagnostics import is_confounder
 from mcpmod.procedure.sample import Sample
 from mcpmod.reader.subjects import Subjects
 from mcpmod.survival.follow_up import (
@@ -49,6 +50,7 @@ class Trial:
     subjects: Subjects  # as they were read, with their headings, units and source
     censoring: dict[str, str]  # `source` is column, option or data; `text` says what was assumed
     notes: list[str]
+    confounders: list[str]  # unused columns of batches that differ in both dose and survival
 
     @property
     def one_sided_arms(self) -> Flags:
@@ -92,7 +94,11 @@ def check_trial(
     _check_structure(sample, terms, subjects.columns)
     censoring = {"source": source, "text": _describe(follow_up)}
     empty = _levels_without_events(table, event)
-    return Trial(doses, time, sample, terms, empty, subjects, censoring, notes)
+    batches = subjects.unused_batches.items()
+    confounders = [name for name, group in batches if is_confounder(sample, group[order])]
+    for name in confounders:  # which get a warning in place of the reader's advice
+        notes = [note for note in notes if not note.startswith(f"Column '{name}' may")]
+    return Trial(doses, time, sample, terms, empty, subjects, censoring, notes, confounders)
 
 
 def _order(subjects: Subjects, planned: Floats | None) -> Ints:

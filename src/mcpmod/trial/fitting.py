@@ -1,35 +1,43 @@
 """From a checked trial to its result."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats
 from mcpmod.dose.analysis import analyse
-from mcpmod.errors import EstimationError, list_some
-from mcpmod.procedure.conclusion import Analysis, Inference
+from mcpmod.errors import EstimationError, InputError, list_some
+from mcpmod.procedure.comparisons import compare_with_control
+from mcpmod.procedure.conclusion import Analysis, fit_models
 from mcpmod.procedure.diagnostics import check_assumptions
-from mcpmod.procedure.intervals import ConfidenceLimits, arm_intervals, ratio_intervals
+from mcpmod.procedure.inference import ArmEstimates, Inference, log_medians, med_limits
 from mcpmod.procedure.procedure import Procedure
+from mcpmod.procedure.standard import kaplan_meier_medians, logrank_tests
 from mcpmod.progress import progress_bar
 from mcpmod.settings.design import Design, Resampling
 from mcpmod.settings.doses import is_wide
 from mcpmod.strategies import EXPLANATIONS, OBSERVED, SECOND_ORDER, STRATEGIES, Failure
 from mcpmod.streams import stream
-from mcpmod.survival.families import LOG_MEDIAN
+from mcpmod.survival.families import FAMILIES, WEIBULL
 from mcpmod.survival.first_stage import WeibullStage
-from mcpmod.trial.data import Term, Trial
-from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult, list_failures
+from mcpmod.trial.data import Trial
+from mcpmod.trial.result import Conclusion, Recommendation, StrategyFit, TrialResult, list_failures
+from mcpmod.trial.tables import (
+    candidate_curve_table,
+    covariate_table,
+    estimate_table,
+    response_table,
+)
 from mcpmod.trial.warnings import list_warnings
 
 _MOST_FOR_SECOND_ORDER = 100  # blocks; the work grows with their fourth power
 
 
 def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResult:
-    """Run the procedure with every strategy of the design."""
+    """Run every strategy of the design, then draw the conclusion and add the standard analyses."""
+    if design.test == "rank" and not resampling.permutations:
+        raise InputError("The rank test needs permutations. Leave --permutations at its default.")
     sample, notes = trial.sample, list(trial.notes)
     if sample.log_last_seen is not None and "strategies" not in design.stated:
         design = replace(design, strategies=("MLE",))
@@ -43,36 +51,77 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
     if not tried:
         raise EstimationError("\n".join(list_failures(failures)))
     runnable = replace(procedure, first_stage=WeibullStage(tried, design.sigma))
-    analysis = Analysis(runnable, design.delta.log_time, resampling.permutations, resampling.draws)
-    permutations = stream(resampling.seed, 0, "permutations")
-    new_draws = partial(stream, resampling.seed, 0, "bootstrap")
-    with progress_bar("Permutations", resampling.permutations) as progress:
-        outcomes = analysis.conclude(sample, permutations, new_draws, _grid(trial.doses), progress)
+    seed, permutations = resampling.seed, resampling.permutations
+    analysis = Analysis(
+        runnable, design.delta, design.test, design.model, permutations, resampling.draws
+    )
+    inferences = _by_strategy(trial, analysis, seed, failures)
+    lead = "Firth" if "Firth" in inferences else next(iter(inferences))
+    models = fit_models(sample)
+    concluded = analysis.conclude(sample, inferences[lead], models)
+    if isinstance(concluded, Failure):
+        raise EstimationError(
+            f"The {FAMILIES[design.model].title} model cannot be fitted: "
+            f"{_explain(trial, concluded).split(';')[0]}. Give --model weibull."
+        )
+    if concluded.arms.fit.family is not WEIBULL:
+        notes += _unweighted(trial, f"The {concluded.arms.fit.family.title} fit", concluded.arms)
+    for name, inference in inferences.items():
+        notes += _unweighted(trial, name, inference.arms)
+    weibull, rng = inferences[lead].arms, stream(seed, 0, "checks")
+    diagnostics = check_assumptions(sample, runnable, weibull, concluded, models, rng)
+    by_dose, medians = pd.Index(trial.doses, name="dose"), kaplan_meier_medians(sample, trial.time)
+    events = sample.events
+    counts = {"subjects": sample.sizes, "events": events, "censored": sample.sizes - events}
+    return TrialResult(
+        conclusion=_recommendation(trial, runnable, concluded, analysis.choose_model(models)),
+        inference=concluded,
+        models=models,
+        kaplan_meier=pd.DataFrame(medians, by_dose, ["median", "median_lower", "median_upper"]),
+        logrank=logrank_tests(sample, trial.doses),
+        comparisons=pd.DataFrame({"p": _comparisons(trial, analysis, seed)}, by_dose[1:]),
+        arms=pd.DataFrame(counts, by_dose),
+        fits={name: _fit(trial, analysis, each, seed) for name, each in inferences.items()},
+        failures=failures,
+        lead=lead,
+        warnings=list_warnings(trial, analysis, concluded, diagnostics, medians[:, 0]),
+        notes=notes,
+        trial=trial,
+        design=design,
+        procedure=procedure,
+        resampling=resampling,
+    )
+
+
+def _by_strategy(
+    trial: Trial, analysis: Analysis, seed: int, failures: dict[str, str]
+) -> dict[str, Inference]:
+    """Those that can analyse the trial. The others are added to `failures`."""
+    with progress_bar("Permutations", analysis.permutations) as progress:
+        outcomes = analysis.by_strategy(trial.sample, stream(seed, 0, "permutations"), progress)
     inferences = {}
-    for name, outcome in zip(tried, outcomes, strict=True):
+    for name, outcome in zip(analysis.procedure.strategies, outcomes, strict=True):
         if isinstance(outcome, Failure):
             failures[name] = _explain(trial, outcome)
         else:
             inferences[name] = outcome
-            notes += _unweighted(trial, outcome)
     if not inferences:
         raise EstimationError("\n".join(list_failures(failures)))
-    fits = {name: _fit(trial, analysis, inferences[name], new_draws()) for name in inferences}
-    lead = "Firth" if "Firth" in inferences else next(iter(inferences))
-    diagnostics = check_assumptions(
-        sample, runnable, inferences[lead], stream(resampling.seed, 0, "checks")
-    )
-    warnings = list_warnings(trial, analysis, inferences[lead], diagnostics)
-    events = sample.events
-    counts = {"subjects": sample.sizes, "events": events, "censored": sample.sizes - events}
-    arms = pd.DataFrame(counts, pd.Index(trial.doses, name="dose"))
-    return TrialResult(
-        arms, fits, failures, lead, warnings, notes, trial, design, procedure, resampling
-    )
+    return inferences
+
+
+def _comparisons(trial: Trial, analysis: Analysis, seed: int) -> Floats:
+    """NaN without permutations."""
+    active, permutations = len(trial.doses) - 1, analysis.permutations
+    if not permutations:
+        return np.full(active, np.nan)
+    sign, rng = analysis.procedure.sign, stream(seed, 0, "comparisons")
+    with progress_bar("Comparisons", active * permutations) as progress:
+        return compare_with_control(trial.sample, analysis.test, sign, permutations, rng, progress)
 
 
 def _grid(doses: Floats) -> Floats:
-    """The doses at which the curve is drawn, on a plain or a log axis."""
+    """Enough doses to draw a candidate on a plain or a log axis."""
     grid = np.union1d(np.linspace(doses[0], doses[-1], 121), doses)
     if is_wide(doses.tolist()):
         lowest = doses[0] or doses[1] / 100
@@ -80,14 +129,14 @@ def _grid(doses: Floats) -> Floats:
     return grid
 
 
-def _unweighted(trial: Trial, inference: Inference) -> list[str]:
-    """Notes on the subjects that a strategy's fit leaves out."""
-    name, block, notes = inference.fit.strategy, trial.sample.block, []
+def _unweighted(trial: Trial, name: str, arms: ArmEstimates) -> list[str]:
+    """Notes on the subjects that a fit leaves out."""
+    block, notes = trial.sample.block, []
     kinds = {np.inf: "without events", -np.inf: "with all events before the first inspection"}
     for mean, kind in kinds.items():
-        if doses := trial.list_doses(inference.mean == mean):
+        if doses := trial.list_doses(arms.mean == mean):
             notes.append(f"{name} gives no weight to the arms {kind}, at {doses}.")
-    if block is not None and (lost := len(set(block) - set(block[inference.fit.used]))):
+    if block is not None and (lost := len(set(block) - set(block[arms.fit.used]))):
         notes.append(
             f"{name} gives no weight to {lost} of the blocks, whose times are all censored on "
             "the same side. Its medians are for the average of the other blocks."
@@ -95,115 +144,75 @@ def _unweighted(trial: Trial, inference: Inference) -> list[str]:
     return notes
 
 
-def _fit(
-    trial: Trial, analysis: Analysis, inference: Inference, rng: np.random.Generator
-) -> StrategyFit:
-    procedure, conclusion = analysis.procedure, _conclusion(analysis.procedure, inference)
+def _recommendation(
+    trial: Trial, procedure: Procedure, inference: Inference, model: str
+) -> Recommendation:
+    arms, response = inference.arms, inference.response
+    return Recommendation(
+        **vars(_conclusion(procedure, inference, inference.test.name)),
+        model=model,
+        sigma=arms.fit.sigma,
+        estimates=estimate_table(trial.doses, arms),
+        covariates=covariate_table(trial.terms, arms),
+        curve=None if response is None else response_table(response, procedure.sign),
+    )
+
+
+def _fit(trial: Trial, analysis: Analysis, inference: Inference, seed: int) -> StrategyFit:
+    procedure, arms = analysis.procedure, inference.arms
+    test = "permutation" if analysis.permutations else "nominal"
+    conclusion = _conclusion(procedure, inference, test)
     nominal = analyse(
         procedure.candidates,
-        inference.mean,
-        inference.precision,
+        arms.mean,
+        arms.precision,
         alpha=procedure.alpha,
-        delta=inference.delta,
+        delta=arms.delta,
         direction=procedure.direction,
         selection=procedure.selection,
     )
-    med_interval = None
+    med_interval = curve = None
     if nominal.selected is not None:
-        resampled = inference.resampled or analysis.resample(inference, trial.doses, rng)
-        med_interval = resampled.med_interval
-        if conclusion.med_place == "below" and conclusion.med is None:
-            med_interval = conclusion.med_interval
-    log_scales = np.where(trial.sample.event, -np.inf, np.inf)
-    log_scales[inference.fit.used] = inference.fit.x @ inference.fit.coef
+        response = inference.response or analysis.response(arms)
+        med_interval = med_limits(trial.doses, response, nominal.med or np.inf)
+    if inference.curve is not None:
+        grid = _grid(trial.doses)
+        resampled = analysis.refit_candidates(arms, grid, stream(seed, 0, "bootstrap"))
+        log_median = log_medians(procedure, arms, inference.curve, grid)
+        curve = candidate_curve_table(log_median, resampled)
     return StrategyFit(
         conclusion=conclusion,
-        sigma=inference.fit.sigma,
-        estimates=_estimate_table(trial.doses, inference),
-        covariates=_covariate_table(trial.terms, inference),
-        curve=_curve_table(inference),
+        sigma=arms.fit.sigma,
+        estimates=estimate_table(trial.doses, arms),
+        covariates=covariate_table(trial.terms, arms),
+        curve=curve,
         mcp_mod=nominal,
-        delta=inference.delta,
+        delta=arms.delta,
         past_top_dose=nominal.med is not None and bool(nominal.med > trial.doses[-1]),
         med_interval=med_interval,
         permutation_p=conclusion.p if analysis.permutations else None,
         permutations_used=inference.test.used,
-        degrees_of_freedom=inference.uncertainty.df,
-        design_effect=inference.uncertainty.design_effect,
-        log_scales=log_scales,
+        degrees_of_freedom=arms.uncertainty.df,
+        design_effect=arms.uncertainty.design_effect,
     )
 
 
-def _conclusion(procedure: Procedure, inference: Inference) -> Conclusion:
-    test, curve = inference.test, inference.curve
+def _conclusion(procedure: Procedure, inference: Inference, name: str) -> Conclusion:
+    test, curve, med = inference.test, inference.curve, inference.med
     names = pd.Index([candidate.name for candidate in procedure.candidates], name="candidate")
     table = pd.DataFrame({"t": test.t, "p": test.p, "significant": test.significant}, names)
-    conclusion = Conclusion(test.kind, test.exact, float(test.p.min()), curve is not None, table)
-    if curve is None:
+    conclusion = Conclusion(name, test.exact, float(test.p.min()), curve is not None, table)
+    if curve is None or med is None:
         return conclusion
     selected = procedure.candidates[curve.selected]
     return replace(
         conclusion,
         selected=selected.name,
-        parameters=selected.name_parameters(inference.mean.tolist(), *curve.coef.tolist()),
-        med=curve.med,
-        med_place=curve.place,
-        med_interval=curve.med_interval,
+        parameters=selected.name_parameters(inference.arms.mean.tolist(), *curve.coef.tolist()),
+        med=med.dose,
+        med_place=med.place,
+        med_interval=med.interval,
     )
-
-
-def _estimate_table(doses: Floats, inference: Inference) -> pd.DataFrame:
-    """Each arm's estimate, and its ratios to the control."""
-    sigma, kept = inference.fit.sigma, np.isfinite(inference.mean)
-    mean, se = np.where(kept, inference.mean, np.nan), np.full(len(doses), np.nan)
-    se[kept] = np.sqrt(np.diag(inference.uncertainty.fit_cov)[: kept.sum()])
-    effect, intervals = mean - mean[0], arm_intervals(inference.uncertainty)
-    columns = {
-        "log_scale": mean,
-        "se": se,
-        **_with_limits("median", mean + sigma * LOG_MEDIAN, intervals.median),
-        **_with_limits("time_ratio", effect, intervals.time_ratio),
-        **_with_limits("hazard_ratio", -effect / sigma, intervals.hazard_ratio),
-    }
-    return pd.DataFrame(columns, pd.Index(doses, name="dose"))
-
-
-def _covariate_table(terms: Sequence[Term], inference: Inference) -> pd.DataFrame:
-    """Each term's effect per unit. A level without events has a one-sided confidence limit."""
-    arms, scale = len(inference.mean), np.array([term.scale for term in terms])
-    contrasts = np.eye(len(inference.uncertainty.estimate))[arms:-1] / scale[:, None]
-    coef = contrasts @ inference.uncertainty.estimate
-    time_ratio, hazard_ratio = ratio_intervals(inference.uncertainty, contrasts)
-    one_sided = np.array([term.without_events for term in terms], dtype=bool)
-    time_ratio.upper[one_sided], hazard_ratio.lower[one_sided] = np.inf, -np.inf
-    columns = {
-        "covariate": [term.covariate for term in terms],
-        "level": pd.Series([term.level for term in terms], dtype=object),
-        "coef": coef,
-        "se": np.sqrt(np.diag(inference.uncertainty.cov)[arms:-1]) / scale,
-        **_with_limits("time_ratio", coef, time_ratio),
-        **_with_limits("hazard_ratio", -coef / inference.fit.sigma, hazard_ratio),
-    }
-    return pd.DataFrame(columns)
-
-
-def _curve_table(inference: Inference) -> pd.DataFrame | None:
-    """The conclusion's curve with its confidence band."""
-    if inference.curve is None or inference.resampled is None:
-        return None
-    band, index = inference.resampled.band, pd.Index(inference.resampled.grid, name="dose")
-    logs = {"median": inference.curve.log_median, "lower": band.lower, "upper": band.upper}
-    return pd.DataFrame({name: _exp(values) for name, values in logs.items()}, index)
-
-
-def _with_limits(name: str, log_value: Floats, limits: ConfidenceLimits) -> dict[str, Floats]:
-    lower, upper = _exp(limits.lower), _exp(limits.upper)
-    return {name: _exp(log_value), f"{name}_lower": lower, f"{name}_upper": upper}
-
-
-def _exp(values: Floats) -> Floats:
-    with np.errstate(over="ignore"):
-        return np.exp(values)
 
 
 def _refusal(trial: Trial, strategy: str) -> str | None:

@@ -5,20 +5,23 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from mcpmod.arrays import Floats
 from mcpmod.dose.analysis import McpModResult
 from mcpmod.presentation.numbers import listed
+from mcpmod.procedure.conclusion import Models
+from mcpmod.procedure.inference import Inference
 from mcpmod.procedure.procedure import Procedure
+from mcpmod.procedure.standard import LogRankTests
 from mcpmod.settings.design import Design, Resampling
 from mcpmod.trial.data import Trial
 
 
 @dataclass(frozen=True, eq=False)
 class Conclusion:
-    """The recommended conclusion.
+    """What a test and a fit show.
 
     Attributes:
-        test: "permutation", or "nominal" if there were no permutations.
+        test: For a strategy, "permutation". For the recommended conclusion, "combined", "weibull"
+            or "rank". For both, "nominal" if there were no permutations.
         exact: Whether the test is exact, given that the trial was randomised.
         p: The p-value of a dose-response signal, adjusted for multiplicity.
         signal: Whether it is significant.
@@ -31,7 +34,7 @@ class Conclusion:
             lower limit, and ends at inf if it exceeds the highest dose. None without a signal.
     """
 
-    test: Literal["permutation", "nominal"]
+    test: str
     exact: bool
     p: float
     signal: bool
@@ -43,24 +46,46 @@ class Conclusion:
     med_interval: tuple[float, float] | None = None
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recommendation(Conclusion):
+    """The recommended conclusion. Its MED does not depend on the candidate models.
+
+    Attributes:
+        model: The distribution behind the estimates: "weibull", "loglogistic" or "lognormal".
+        sigma: Its scale parameter.
+        estimates: By dose, with the columns of a strategy's `estimates`. The hazard ratios are NaN
+            unless the model is the Weibull, the only one in which they are constant.
+        covariates: Likewise.
+        curve: By dose, the ratio that defines the MED (`hazard_ratio` or `time_ratio`), and its
+            95% confidence band from `lower` to `upper`. None without a signal.
+    """
+
+    model: str
+    sigma: float
+    estimates: pd.DataFrame
+    covariates: pd.DataFrame
+    curve: pd.DataFrame | None
+
+
 @dataclass(frozen=True, eq=False)
 class StrategyFit:
     """One strategy's analysis.
 
     Attributes:
-        conclusion: The recommended conclusion.
+        conclusion: The Weibull test alone, with the MED of the selected candidate.
         sigma: The σ of this strategy. The Weibull shape is 1/σ.
         estimates: By dose: `log_scale` (log λ) and its `se`; then `median`, and `time_ratio` and
             `hazard_ratio` against the control, each with `_lower` and `_upper` 95% confidence
             limits. One of them is 0 or inf in an arm without events. NaN is not estimable.
         covariates: A row for each numeric covariate and each further level of the others:
             `covariate`, `level`, `coef` (on log time, per unit), `se`, and both ratios with limits.
-        curve: By dose, the `median` time on the conclusion's curve, and its pointwise 95%
-            confidence band from `lower` to `upper`. None without a signal.
+        curve: By dose, the `median` time on the selected candidate, and a pointwise 95% bootstrap
+            band from `lower` to `upper`, which assumes that some candidate is right. None without
+            a signal.
         mcp_mod: Both steps of MCP-Mod as in the paper, at the nominal critical value.
         delta: The effect that defines the MED, on log time.
         past_top_dose: Whether the MED of `mcp_mod` is an extrapolation.
-        med_interval: The bootstrap confidence interval of that MED, possibly infinite; None if
+        med_interval: The 95% confidence interval of that MED, possibly infinite; None if
             `mcp_mod` finds no signal.
         permutation_p: The permutation p-value of the maximum t; None with no permutations.
         permutations_used: The permutations that this strategy could analyse.
@@ -79,7 +104,6 @@ class StrategyFit:
     permutations_used: int
     degrees_of_freedom: float  # of the t quantile in the intervals; inf for the normal one
     design_effect: float  # by which clusters multiply the variance of a typical arm
-    log_scales: Floats  # of each subject of `Trial.sample`; infinite if it has no weight
 
 
 class TrialWarning(dict[str, str]):
@@ -100,10 +124,16 @@ class TrialWarning(dict[str, str]):
 class TrialResult:
     """All that the text, the JSON and the plot show. `TrialAnalysis` documents what is public."""
 
+    conclusion: Recommendation
+    inference: Inference  # what that rests on
+    models: Models
+    kaplan_meier: pd.DataFrame
+    logrank: LogRankTests | None
+    comparisons: pd.DataFrame
     arms: pd.DataFrame
     fits: dict[str, StrategyFit]
     failures: dict[str, str]
-    lead: str  # the strategy that the output opens with, and that the warnings are about
+    lead: str  # the strategy of the conclusion's Weibull statistic and Weibull estimates
     warnings: list[TrialWarning]
     notes: list[str]
     trial: Trial
@@ -113,7 +143,7 @@ class TrialResult:
 
     @property
     def lead_fit(self) -> StrategyFit:
-        """The analysis that the output opens with."""
+        """The analysis by the lead strategy."""
         return self.fits[self.lead]
 
     def describe_design(self) -> dict[str, Any]:

@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import yaml
 
+from mcpmod.arrays import Floats
 from mcpmod.errors import list_some
-from mcpmod.procedure.conclusion import Analysis, Inference
+from mcpmod.presentation.numbers import listed, number, with_unit
+from mcpmod.procedure.conclusion import Analysis
 from mcpmod.procedure.diagnostics import Diagnostic
-from mcpmod.survival.families import LOG_MEDIAN
+from mcpmod.procedure.inference import Inference
+from mcpmod.survival.families import WEIBULL
 from mcpmod.trial.data import Trial, r_squared
 from mcpmod.trial.result import TrialWarning
 
@@ -24,12 +27,20 @@ _FOLLOWS_DOSE = 0.5  # the proportion of a covariate's variance that lies betwee
 
 
 def list_warnings(
-    trial: Trial, analysis: Analysis, inference: Inference, diagnostics: Sequence[Diagnostic]
+    trial: Trial,
+    analysis: Analysis,
+    inference: Inference,
+    diagnostics: Sequence[Diagnostic],
+    medians: Floats,
 ) -> list[TrialWarning]:
-    """Those on the test, the assumptions, the data and the curve, in that order."""
+    """Those on confounding, the assumptions, the test, the data and the curve, in that order.
+
+    `medians` are the arms' Kaplan–Meier medians.
+    """
     given = [
+        *(("unused_batch", {"name": name}) for name in trial.confounders),
+        *_on_assumptions(trial, analysis, inference, diagnostics, medians),
         *_on_the_test(trial, analysis, inference),
-        *_on_assumptions(analysis, diagnostics),
         *_on_the_arms(trial, inference),
         *_on_covariates_and_blocks(trial),
         *_on_the_curve(trial, analysis, inference),
@@ -46,28 +57,38 @@ def _on_the_test(trial: Trial, analysis: Analysis, inference: Inference) -> Warn
         yield "too_few_permutations", {"used": inference.test.used, "alpha": alpha}
     if not analysis.permutations and sample.cluster is not None:
         yield "nominal_test_of_clusters", {}
-    if sample.cluster is not None and inference.uncertainty.df < _FEW_DEGREES:
-        yield "few_clusters", {"df": inference.uncertainty.df}
+    if sample.cluster is not None and inference.arms.uncertainty.df < _FEW_DEGREES:
+        yield "few_clusters", {"df": inference.arms.uncertainty.df}
     if sample.inspections_differ:
         yield "inspections_differ", {}
 
 
-def _on_assumptions(analysis: Analysis, diagnostics: Sequence[Diagnostic]) -> Warnings:
+def _on_assumptions(
+    trial: Trial,
+    analysis: Analysis,
+    inference: Inference,
+    diagnostics: Sequence[Diagnostic],
+    medians: Floats,
+) -> Warnings:
     words = {"opposite": "decrease", "other": "decreasing"}
     if analysis.procedure.direction == "decreasing":
         words = {"opposite": "increase", "other": "increasing"}
+    unit, family = trial.subjects.time_unit, inference.arms.fit.family
+    shown = ["not reached" if np.isnan(each) else with_unit(number(each), unit) for each in medians]
+    words |= {"medians": listed(shown), "doses": listed(trial.doses.tolist())}
+    words["advice"] = _TEXTS["_weibull" if family is WEIBULL else "_other"].format(family.title)
     for check in diagnostics:
         p = "< 0.0001" if check.value < 1e-4 else f"= {check.value:.2g}"
         yield check.code, {"p": p, "value": check.value, **words}
 
 
 def _on_the_arms(trial: Trial, inference: Inference) -> Warnings:
-    sample, fit, uncertainty = trial.sample, inference.fit, inference.uncertainty
+    sample, fit, uncertainty = trial.sample, inference.arms.fit, inference.arms.uncertainty
     if doses := trial.list_doses(uncertainty.open_above):
         yield "arm_without_events", {"doses": doses}
     if doses := trial.list_doses(uncertainty.open_below):
         yield "arm_dead_at_first_inspection", {"doses": doses}
-    log_median = uncertainty.estimate[: len(sample.sizes)] + fit.sigma * LOG_MEDIAN
+    log_median = uncertainty.estimate[: len(sample.sizes)] + fit.sigma * fit.family.median
     last = np.maximum.reduceat(sample.log_time, np.cumsum(sample.sizes) - sample.sizes)
     extrapolated = (log_median > last) & (sample.events < sample.sizes) & ~uncertainty.open_above
     if doses := trial.list_doses(extrapolated):
@@ -94,16 +115,17 @@ def _on_covariates_and_blocks(trial: Trial) -> Warnings:
 
 
 def _on_the_curve(trial: Trial, analysis: Analysis, inference: Inference) -> Warnings:
-    doses, curve = trial.doses, inference.curve
+    doses, curve, med = trial.doses, inference.curve, inference.med
     if len(doses) == 2 or (len(doses) == 3 and curve is not None):
         yield "few_doses", {"count": len(doses)}
-    if curve is None:
+    if curve is None or med is None:
         return
     if curve.on_bound:
         name = analysis.procedure.candidates[curve.selected].name
         values = " and ".join(f"{key} = {value:.4g}" for key, value in curve.on_bound.items())
         yield "at_bound", {"name": name, "values": values}
-    if curve.place == "below":
-        yield "med_below_lowest_dose", {"control": doses[0], "lowest": doses[1]}
-    if curve.place == "past":
-        yield "med_past_top_dose", {"highest": doses[-1]}
+    low, high = (number(min(limit, doses[-1])) for limit in med.interval)
+    if med.place == "below":
+        yield "med_below_lowest_dose", {"control": doses[0], "lowest": doses[1], "high": high}
+    if med.place == "past":
+        yield "med_past_top_dose", {"highest": doses[-1], "low": low}

@@ -1,5 +1,5 @@
 # The text of each warning: what was observed, why it matters and what to do.
-# warnings.py says when each is given, and fills in the fields.
+# warnings.py says when each is given, and fills in the fields. A key with _ is part of another text.
 too_few_subjects: >-
   There are too few subjects: they can be allocated to the doses in only {ways:.0f} ways, so no
   permutation p-value can be below {smallest_p:.2g}. The test cannot be significant at level
@@ -31,17 +31,32 @@ shape_differs: >-
   common Weibull shape. One ratio per arm then describes only part of the effect, and the confidence
   intervals may be too narrow. Compare the Kaplan–Meier curves (--plot), and report them too.
 poor_weibull_fit: >-
-  The survival times depart from a Weibull distribution (p {p}). A permutation test remains valid,
-  but the medians, ratios, MED and their confidence intervals rely on that distribution. See panel B
-  of the plot (--plot), and report Kaplan–Meier estimates too.
+  The survival times depart from a Weibull distribution (p {p}). The permutation test remains valid.
+  {advice}
+_weibull: >-
+  The ratios and the MED rely on that distribution, so see panel B of the plot (--plot) and report
+  the Kaplan–Meier estimates too.
+_other: >-
+  The estimates above are from the {} model instead. Those of the paper's procedure are not.
+long_term_survivors: >-
+  The Kaplan–Meier medians are {medians}, at the doses {doses}. Report these first, with the
+  survival curves (--plot). Some subjects survived far longer than the others (p {p}), as happens
+  when a tumour does not take or a fraction is cured. The permutation test remains valid, but none
+  of the models describes such survivors. If they are more than a few, or commoner at some doses,
+  the ratios, the MED and their confidence intervals are unreliable.
+unused_batch: >-
+  The column '{name}' was not used, but its groups differ both in their doses and in their survival.
+  A difference between experiments or batches can then pass for an effect of dose, or hide one, so
+  do not rely on this analysis. If doses were randomised within each group, name the column with
+  --block-column. If each group received one dose, name it with --cluster-column.
 heavy_ties: >-
   Many event times are tied ({value:.0%} of all pairs), but the model treats them as exact. If
-  events were found at inspections, sigma and the ratios are biased. Give the time at which each
-  subject was last seen alive with --last-seen-column.
+  events were found at inspections, the medians are too long, by about half the time between
+  inspections, and their confidence intervals often miss. The test and the ratios suffer much less.
+  Give the time at which each subject was last seen alive with --last-seen-column.
 poor_curve_fit: >-
-  The selected dose-response model shows lack of fit (p {p}), so the MED is unreliable. Use the
-  ratios of the individual arms, and see the plot (--plot) for a shape that the candidate models
-  lack.
+  No significant candidate model fits the arms well (p {p}), so do not use the selected one to
+  describe the curve. The MED above does not depend on it. See the ratios of the individual arms.
 other_direction: >-
   Survival appears to {opposite} with dose (p {p}), but the one-sided test looks only in the
   opposite direction. The absence of a signal therefore does not mean no effect. If you had planned
@@ -60,8 +75,8 @@ arm_dead_at_first_inspection: >-
   have a one-sided confidence limit only. Report these limits. A point estimate would need earlier
   inspections.
 median_past_follow_up: >-
-  At {doses}, the estimated median lies beyond the end of follow-up. It is extrapolated from the
-  Weibull model, which the data cannot check there. Prefer the hazard ratio, or the survival
+  At {doses}, the fitted median lies beyond the end of follow-up. It is extrapolated from the
+  model, which the data cannot check there. Prefer the ratios, or the survival
   probability at the end of follow-up.
 small_for_mle: >-
   With {events} events, the confidence intervals of MLE (those of R's survreg) have less than 95%
@@ -81,16 +96,14 @@ blocks_without_events: >-
   subjects within blocks.
 few_doses: >-
   With {count} doses, the data say little about the shape of the dose-response curve, so an MED
-  between them depends on the candidate models. The test is not affected. To estimate the MED, study
-  four or more doses.
+  between them is imprecise. The test is not affected. To estimate the MED, study four or more doses.
 at_bound: >-
-  The fit of the model {name} lies on a parameter bound ({values}). Between the doses, the curve
-  therefore depends on that bound as well as on the data. For the MED, rely on the confidence
-  interval. The candidate's 'bounds' in a design file set the bound.
+  The fit of the candidate model {name} lies on a parameter bound ({values}), so its parameters are
+  not well determined. The test and the MED above do not depend on them.
 med_below_lowest_dose: >-
-  No dose between {control:g} and {lowest:g} was studied, so the shape of the curve there is unknown
-  and the MED has no lower confidence limit. To estimate it, study doses in that range.
+  No dose between {control:g} and {lowest:g} was studied, so the MED has no lower confidence limit.
+  To estimate it, study doses between {control:g} and {high}, including some below {lowest:g}.
 med_past_top_dose: >-
-  The fitted curve does not reach the target effect by the highest dose ({highest:g}). The MED has
-  no upper confidence limit, and any estimate of it is an extrapolation. To estimate it, study
-  higher doses.
+  The fitted curve does not reach the target effect by the highest dose ({highest:g}), so the MED has
+  no upper confidence limit. To estimate it, study doses from {low} upwards, including some above
+  {highest:g}.

@@ -1,30 +1,54 @@
 """The conclusion, and the test that it follows."""
 
 from mcpmod.presentation.numbers import SPACE, is_at_floor, listed, nominal_p, permutation_p
+from mcpmod.procedure.conclusion import best_rival
+from mcpmod.survival.families import WEIBULL
 from mcpmod.trial.present import med
-from mcpmod.trial.result import StrategyFit, TrialResult
+from mcpmod.trial.result import TrialResult
+
+STATISTICS = {
+    "combined": "Weibull and rank contrasts",
+    "weibull": "Weibull contrasts",
+    "rank": "rank contrasts",
+}
 
 
 def conclusion(result: TrialResult) -> list[str]:
-    """The lead strategy's answer, in a few sentences."""
-    fit, verb = result.lead_fit, expected_change(result)
-    opening = f"Conclusion (strategy {result.lead}): survival"
+    """The recommended answer, in a few sentences."""
+    opening = [f"Conclusion: {verdict(result)}.", _evidence(result)]
+    if not result.conclusion.signal:
+        no_med = (
+            "No minimum effective dose (MED) is estimated. This does not show that dose has no "
+            "effect: see the confidence intervals below."
+        )
+        return [*opening, no_med, model_reason(result)]
+    dose = med.LABEL + med.concluded(result, result.conclusion)
+    return [*opening, dose, med.definition(result), model_reason(result)]
+
+
+def verdict(result: TrialResult) -> str:
+    """Whether there is a signal."""
+    verb = expected_change(result)
     adjusted = f", adjusted for {names}" if (names := adjustments(result)) else ""
-    if not fit.conclusion.signal:
-        return [
-            f"{opening} does not {verb} significantly with dose{adjusted} "
-            "(no dose-response signal).",
-            _evidence(result, fit),
-            "No model is selected, and no minimum effective dose (MED) is estimated. This does not "
-            "show that dose has no effect: see the confidence intervals below.",
-        ]
-    return [
-        f"{opening} {verb}s significantly with dose{adjusted} (dose-response signal).",
-        _evidence(result, fit),
-        f"{model_label(result)} {fit.conclusion.selected}.",
-        med.LABEL + med.concluded(result, fit.conclusion),
-        med.definition(result),
-    ]
+    if result.conclusion.signal:
+        return f"survival {verb}s significantly with dose{adjusted} (dose-response signal)"
+    return f"survival does not {verb} significantly with dose{adjusted} (no dose-response signal)"
+
+
+def model_reason(result: TrialResult) -> str:
+    """Which distribution the estimates come from, and why."""
+    family = result.inference.arms.fit.family
+    source = f"Estimates are from the {family.title} model"
+    if family is WEIBULL:
+        source += f" (strategy {result.lead})"
+    if result.design.model != "auto":
+        return f"{source}, as specified."
+    if not isinstance(result.design.sigma, str):
+        return f"{source}, whose sigma is specified."
+    if family is WEIBULL:
+        return f"{source}, as no other fits clearly better."
+    gain = best_rival(result.models)[1]
+    return f"{source}, whose log-likelihood exceeds the Weibull's by {gain:.1f}."
 
 
 def expected_change(result: TrialResult) -> str:
@@ -45,50 +69,54 @@ def model_label(result: TrialResult) -> str:
     """The words before the name of the dose-response model."""
     if result.design.selection == "average":
         return "Models are averaged; the largest weight is on"
-    return "Selected model:"
+    return "Selected candidate:"
 
 
-def shown_p(result: TrialResult, fit: StrategyFit, p: float) -> str:
-    """A p-value of the conclusion's test, with a sign before it if it is a bound."""
-    if fit.conclusion.test == "nominal":
+def shown_p(result: TrialResult, p: float, used: int) -> str:
+    """A p-value from so many permutations, with a sign before it if it is a bound."""
+    if not result.resampling.permutations:
         return nominal_p(p, result.design.alpha)
-    return permutation_p(p, result.design.alpha, fit.permutations_used)
+    return permutation_p(p, result.design.alpha, used)
 
 
-def p_statement(result: TrialResult, fit: StrategyFit) -> str:
-    """Such as "p = 0.02" or "p ≤ 0.0001"."""
-    shown = shown_p(result, fit, fit.conclusion.p)
-    return f"p{SPACE}={SPACE}{shown}" if shown[0].isdigit() else f"p{SPACE}{shown}"
+def p_statement(result: TrialResult) -> str:
+    """Such as "p = 0.02" or "p ≤ 0.0001", for the conclusion."""
+    return equals("p", shown_p(result, result.conclusion.p, result.inference.test.used))
 
 
-def _evidence(result: TrialResult, fit: StrategyFit) -> str:
+def equals(name: str, shown: str) -> str:
+    """The name with its value, or with its bound."""
+    return f"{name}{SPACE}={SPACE}{shown}" if shown[0].isdigit() else f"{name}{SPACE}{shown}"
+
+
+def _evidence(result: TrialResult) -> str:
     """The p-value and its test."""
-    p = f"{p_statement(result, fit)} (one-sided, significance level {result.design.alpha:g})"
-    if fit.conclusion.test == "nominal":
+    test, sample = result.inference.test, result.trial.sample
+    p = f"{p_statement(result)} (one-sided, significance level {result.design.alpha:g})"
+    if test.name == "nominal":
         return f"The nominal test gives {p}. It uses the normal approximation, not permutations."
-    sample, used = result.trial.sample, fit.permutations_used
-    kind = "exact" if fit.conclusion.exact else "approximate"
-    sentences = [f"The {kind} permutation test gives {p}."]
-    if is_at_floor(fit.conclusion.p, used):
-        sentences.append(f"None of the {used:,} permutations was as extreme as the data.")
-    elif fit.conclusion.p <= 1 / sample.assignments:
+    kind = "exact" if test.exact else "approximate"
+    sentences = [f"The {kind} permutation test of {STATISTICS[test.name]} gives {p}."]
+    if is_at_floor(result.conclusion.p, test.used):
+        sentences.append(f"None of the {test.used:,} permutations was as extreme as the data.")
+    elif result.conclusion.p <= 1 / sample.assignments:
         units = "subjects" if sample.cluster is None else "clusters"
         sentences.append(f"No smaller p-value is possible with so few {units}.")
     if not sample.follow_up_is_alike:
         sentences.append("The test allows follow-up to differ between the arms.")
-    elif not fit.conclusion.exact:
+    elif not test.exact:
         sentences.append("It is not exact, because inspection times differ between subjects.")
     return " ".join(sentences)
 
 
-def assumption(result: TrialResult, fit: StrategyFit) -> str:
+def assumption(result: TrialResult) -> str:
     """What the test assumes in this trial."""
     sample = result.trial.sample
     assigned = "subjects" if sample.cluster is None else "whole clusters"
     assigned += " were randomised" if sample.block is None else " were randomised within blocks"
-    if fit.conclusion.test == "nominal":
+    if result.conclusion.test == "nominal":
         return "No permutation test was run. The nominal test assumes Weibull survival times."
-    if fit.conclusion.exact:
+    if result.conclusion.exact:
         return (
             "The permutation p-value is exact for any distribution of survival times, provided "
             f"that {assigned} and censoring does not depend on dose."

@@ -1,4 +1,4 @@
-"""The arms' medians, and the conclusion's curve with its band and its MED."""
+"""The arms' ratios to the control, and the conclusion's curve with its band and its MED."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,13 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
 from mcpmod.arrays import Floats
-from mcpmod.curves.candidates import SIGNS
 from mcpmod.settings.doses import is_wide
 from mcpmod.style import GREY, look
 from mcpmod.trial.present import med
 from mcpmod.trial.present.conclusion import p_statement
 from mcpmod.trial.present.ticks import even_ticks, log_ticks, set_ticks
-from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
+from mcpmod.trial.result import Conclusion, TrialResult
 
 _CURVE, _MED = look(4)["color"], look(5)["color"]
 _ARROW = 16  # its length in points
@@ -34,17 +33,24 @@ class _DoseAxis:
         return np.clip(doses, self.control, self.highest)
 
 
+def shown_ratio(result: TrialResult) -> str:
+    """The ratio on which the MED is defined."""
+    return result.design.delta.ratio(result.inference.arms.fit.family)
+
+
 def draw_dose_response(axes: Axes, result: TrialResult) -> None:
     """Each part gets a label for the legend."""
-    fit = result.lead_fit
+    conclusion, ratio = result.conclusion, shown_ratio(result)
+    name = ratio.replace("_", " ").capitalize()
     axis = _set_dose_axis(axes, result.trial.doses)
-    axes.set_yscale("log")
-    shown = [_draw_arms(axes, axis, fit.estimates)]
-    if fit.curve is None:
-        axes.plot([], [], " ", label=f"No dose-response signal ({p_statement(result, fit)})")
+    axes.set(yscale="log", ylabel=f"{name} versus control, log scale")
+    axes.axhline(1, color=GREY, linewidth=0.5)
+    shown = [_draw_arms(axes, axis, conclusion.estimates, ratio, f"{name} with 95% CI")]
+    if conclusion.curve is None:
+        axes.plot([], [], " ", label=f"No dose-response signal ({p_statement(result)})")
     else:
-        shown.append(_draw_curve(axes, axis, result, fit, fit.curve))
-        _draw_med(axes, axis, fit.conclusion, f"MED: {med.in_brief(result, fit.conclusion)}")
+        shown.append(_draw_curve(axes, axis, result, conclusion.curve))
+        _draw_med(axes, axis, conclusion, f"MED: {med.in_brief(result, conclusion)}")
     # A band can be far wider than all else, so it is left to run off the panel.
     values = np.concatenate(shown)
     values = values[np.isfinite(values) & (values > 0)]
@@ -84,14 +90,16 @@ def _are_apart(doses: Floats) -> bool:
     return bool(np.diff(doses).min() > 0.02 * (letters + 1) * np.ptp(doses))
 
 
-def _draw_arms(axes: Axes, axis: _DoseAxis, estimates: pd.DataFrame) -> Floats:
+def _draw_arms(
+    axes: Axes, axis: _DoseAxis, estimates: pd.DataFrame, ratio: str, label: str
+) -> Floats:
     """Returns the values that the panel must show."""
     x = axis.place(estimates.index.to_numpy())
-    median, lower, upper = estimates[["median", "median_lower", "median_upper"]].to_numpy().T
+    value, lower, upper = estimates[[ratio, f"{ratio}_lower", f"{ratio}_upper"]].to_numpy().T
     has_lower, has_upper = lower > 0, upper < np.inf
     both = has_lower & has_upper
     axes.vlines(x[both], lower[both], upper[both], color="black", zorder=3)
-    axes.plot(x[both], median[both], "o", color="black", zorder=3, label="Median with 95% CI")
+    axes.plot(x[both], np.nan_to_num(value[both], nan=1), "o", color="black", zorder=3, label=label)
     for which, limit, length in ((~has_upper, lower, _ARROW), (~has_lower, upper, -_ARROW)):
         which = which & (has_lower | has_upper)
         if which.any():
@@ -109,25 +117,19 @@ def _draw_arrows(axes: Axes, x: Floats, limit: Floats, length: float) -> None:
     axes.plot([], [], "_", color="black", markersize=6, mew=1, label=label)
 
 
-def _draw_curve(
-    axes: Axes, axis: _DoseAxis, result: TrialResult, fit: StrategyFit, curve: pd.DataFrame
-) -> Floats:
+def _draw_curve(axes: Axes, axis: _DoseAxis, result: TrialResult, curve: pd.DataFrame) -> Floats:
     """Returns the values that the panel must show."""
-    needed = curve["median"].iloc[0] * np.exp(SIGNS[result.design.direction] * fit.delta)
-    curve = curve[curve.index >= axis.start]
-    dose, median = curve.index.to_numpy(), curve["median"].to_numpy()
+    response, sign = result.inference.response, result.procedure.sign
+    assert response is not None
+    needed = np.exp(response.delta * (-sign if response.ratio == "hazard_ratio" else sign))
+    curve = curve[curve.index >= axis.start * 0.8]
+    dose, value = curve.index.to_numpy(), curve[response.ratio].to_numpy()
     # If the curve rises before the lowest active dose, no data show its shape there.
-    sure_from = result.trial.doses[1] if fit.conclusion.med_place == "below" else axis.start
-    name = fit.conclusion.selected
-    label = (
-        f"Model average (largest weight: {name})"
-        if result.design.selection == "average"
-        else f"Model: {name}"
-    )
+    sure_from = result.trial.doses[1] if result.conclusion.med_place == "below" else dose[0]
     sure, guessed = dose >= sure_from, dose <= sure_from
-    axes.plot(dose[sure], median[sure], color=_CURVE, linewidth=1.4, label=label)
-    axes.plot(dose[guessed], median[guessed], color=_CURVE, linewidth=1.4, dashes=(1.4, 1.7))
-    band = curve[["lower", "upper"]].clip(1e-300, 1e300)
+    axes.plot(dose[sure], value[sure], color=_CURVE, linewidth=1.4, label="Fitted curve")
+    axes.plot(dose[guessed], value[guessed], color=_CURVE, linewidth=1.4, dashes=(1.4, 1.7))
+    band = curve[["lower", "upper"]].clip(1e-30, 1e30)
     axes.fill_between(
         dose,
         band.lower,
@@ -138,7 +140,7 @@ def _draw_curve(
         label="95% confidence band",
     )
     axes.axhline(needed, color=GREY, linestyle="--", label="Target effect for the MED")
-    return np.append(median, needed)
+    return np.append(value, needed)
 
 
 def _draw_med(axes: Axes, axis: _DoseAxis, conclusion: Conclusion, label: str) -> None:

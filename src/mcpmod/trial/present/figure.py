@@ -11,17 +11,17 @@ from matplotlib.lines import Line2D
 
 from mcpmod.presentation.numbers import SPACE, labelled
 from mcpmod.style import house_style, save
-from mcpmod.trial.present.conclusion import adjustments
-from mcpmod.trial.present.dose_panel import draw_dose_response
+from mcpmod.trial.present import med
+from mcpmod.trial.present.conclusion import adjustments, p_statement, verdict
+from mcpmod.trial.present.dose_panel import draw_dose_response, shown_ratio
 from mcpmod.trial.present.fonts import Fonts, fonts_for
-from mcpmod.trial.present.sections import reference_values
 from mcpmod.trial.present.survival_panels import (
     FITTED,
     LINE_TYPES,
     Arm,
     draw_at_risk,
+    draw_model_check,
     draw_survival,
-    draw_weibull_check,
     split_arms,
     time_axis,
 )
@@ -32,19 +32,31 @@ _TITLE = {"x": 0.005, "ha": "left", "family": "DejaVu Sans", "weight": "bold", "
 
 
 def save_plot(result: TrialResult, path: str | Path, with_caption: bool = True) -> None:
-    """Plot the lead strategy's analysis. A report sets the caption itself."""
+    """Plot the recommended analysis. A report sets the conclusion and the caption itself."""
     subjects, words = result.trial.subjects, caption(result)
-    selected = result.lead_fit.conclusion.selected or ""
-    fonts = fonts_for(words + selected + subjects.dose_unit + subjects.time_unit)
+    headline = _headline(result)
+    fonts = fonts_for(words + "".join(headline) + subjects.dose_unit + subjects.time_unit)
+    title = [line for part in headline for line in textwrap.wrap(fonts.spell(part), 105)]
     lines = textwrap.wrap(fonts.spell(words), 140) if with_caption else []
     with house_style():
         matplotlib.rcParams["font.family"] = fonts.families
         matplotlib.rcParams["lines.scale_dashes"] = False  # an arm's thick and thin lines match
         matplotlib.rcParams["svg.hashsalt"] = "mcpmod"  # so that a rerun gives the same bytes
-        save(_figure(result, fonts, lines), path)
+        save(_figure(result, fonts, title if with_caption else [], lines), path)
 
 
-def _figure(result: TrialResult, fonts: Fonts, lines: list[str]) -> Figure:
+def _headline(result: TrialResult) -> list[str]:
+    lines = [f"Conclusion: {verdict(result)}; {p_statement(result)}."]
+    if result.conclusion.signal:
+        lines.append(med.LABEL + med.concluded(result, result.conclusion))
+    return lines
+
+
+def _family(result: TrialResult) -> str:
+    return result.inference.arms.fit.family.title
+
+
+def _figure(result: TrialResult, fonts: Fonts, title: list[str], lines: list[str]) -> Figure:
     count = len(result.arms)
     panels = math.ceil(count / len(LINE_TYPES))
     if panels == 5:  # three by two
@@ -56,7 +68,9 @@ def _figure(result: TrialResult, fonts: Fonts, lines: list[str]) -> Figure:
     curve_height = 2.0 if rows == 1 else 1.2
     upper_height = rows * (curve_height + _LINE * (size + 4)) + 0.2
     heights = [upper_height, _LOWER_HEIGHT, _LINE * len(lines) + 0.01]
-    figure = Figure(figsize=(_WIDTH, sum(heights)), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, sum(heights) + 1.2 * _LINE * len(title)), layout="constrained")
+    if title:
+        figure.suptitle("\n".join(title), x=0.005, ha="left", size=8.5)
     grid = figure.add_gridspec(3, 2, height_ratios=heights, width_ratios=[2, 3])
     _survival(figure.add_subfigure(grid[0, :]), result, groups, rows, curve_height, fonts)
     _check(figure.add_subfigure(grid[1, 0]), result, arms, fonts)
@@ -94,14 +108,14 @@ def _survival(
     keys = {
         "Kaplan–Meier": Line2D([], [], color="black", linewidth=1.3),
         "Censored": Line2D([], [], color="black", linestyle="none", marker="|", markersize=6),
-        f"Weibull fit ({result.lead})": Line2D([], [], color="black", **FITTED),
+        f"Fitted {_family(result)} model": Line2D([], [], color="black", **FITTED),
     }
     part.legend(keys.values(), keys, loc="upper right", ncols=3, borderaxespad=0, handlelength=2)
 
 
 def _check(part: SubFigure, result: TrialResult, arms: Sequence[Arm], fonts: Fonts) -> None:
-    part.suptitle("B  Check of the Weibull model", **_TITLE)
-    draw_weibull_check(part.add_subplot(), arms, result.trial.sample.log_last_seen is not None)
+    part.suptitle(f"B  Check of the {_family(result)} model", **_TITLE)
+    draw_model_check(part.add_subplot(), arms, result.trial.sample.log_last_seen is not None)
     if len(arms) <= len(LINE_TYPES):  # beyond that, the markers repeat
         title = fonts.spell(labelled("Dose", result.trial.subjects.dose_unit))
         sizes = {"fontsize": 6.5, "title_fontsize": 6.5, "handlelength": 0.5, "columnspacing": 1.2}
@@ -114,7 +128,6 @@ def _dose_response(part: SubFigure, result: TrialResult, fonts: Fonts) -> None:
     draw_dose_response(axes, result)
     dose = fonts.spell(labelled("Dose", subjects.dose_unit))
     axes.set_xlabel(f"{dose}, log scale" if axes.get_xscale() == "log" else dose, labelpad=1)
-    axes.set_ylabel(fonts.spell(labelled("Median survival", subjects.time_unit)) + ", log scale")
     handles, labels = axes.get_legend_handles_labels()
     labels = [textwrap.fill(fonts.spell(label), 34) for label in labels]
     part.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=2, fontsize=6.5)
@@ -132,8 +145,8 @@ def caption(result: TrialResult) -> str:
 def _survival_caption(result: TrialResult) -> Iterator[str]:
     sample = result.trial.sample
     yield (
-        "A: Kaplan–Meier estimates (steps, with ticks at censoring times) and fitted Weibull "
-        f"survival functions (thin curves; strategy {result.lead})."
+        "A: Kaplan–Meier estimates (steps, with ticks at censoring times) and fitted "
+        f"{_family(result)} survival functions (thin curves)."
     )
     if adjusted := adjustments(result):
         yield (
@@ -149,17 +162,15 @@ def _survival_caption(result: TrialResult) -> Iterator[str]:
 
 
 def _dose_caption(result: TrialResult) -> Iterator[str]:
-    conclusion, values = result.lead_fit.conclusion, reference_values(result.trial)
-    medians = f"Fitted median survival times {values}".strip()
-    yield f"C:{SPACE}{medians}, with 95% confidence intervals (CI)."
+    conclusion = result.conclusion
+    ratios = shown_ratio(result).replace("_", " ").capitalize()
+    yield f"C:{SPACE}{ratios}s versus control, with 95% confidence intervals (CI)."
     if result.trial.sample.cluster is not None:
         yield "The intervals allow for clustering."
     if conclusion.signal:
         yield (
-            "The confidence band is pointwise. The horizontal bar is the 95% CI of the minimum "
-            "effective dose (MED); an arrowhead marks an end without a confidence limit."
+            "The horizontal bar is the 95% CI of the minimum effective dose (MED): the doses at "
+            "which the band holds the target effect. An arrowhead marks an end without a limit."
         )
-    if conclusion.signal and result.trial.one_sided_arms.any():
-        yield "Near an arm with an arrow, the true curve could lie beyond the band on that side."
     if conclusion.med_place == "below":
         yield "The curve is dotted below the lowest active dose, where there are no data."

@@ -4,6 +4,7 @@ import math
 
 from mcpmod.curves.candidates import SIGNS
 from mcpmod.presentation.numbers import SPACE, with_unit
+from mcpmod.survival.families import WEIBULL
 from mcpmod.trial.result import Conclusion, StrategyFit, TrialResult
 
 LABEL = "Minimum effective dose (MED): "
@@ -20,10 +21,19 @@ def effect(result: TrialResult) -> str:
     return f"a time ratio of {math.exp(sign * min(delta.log_time(None), 700)):.4g} versus control"
 
 
+def target(result: TrialResult) -> str:
+    """The same, with the time ratio that stands for a hazard ratio in a model that has none."""
+    arms, delta = result.inference.arms, result.design.delta
+    if delta.scale != "hazard_ratio" or arms.fit.family is WEIBULL:
+        return effect(result)
+    ratio = math.exp(result.procedure.sign * min(arms.delta, 700))
+    return f"a time ratio of {ratio:.3g}, which at the control's median matches {effect(result)}"
+
+
 def definition(result: TrialResult) -> str:
     """A sentence that defines the MED, and says if the user did not choose its effect."""
     default = " (default; see --hazard-ratio)" if "delta" in result.design.defaults else ""
-    return f"The MED is the lowest dose with {effect(result)}{default}."
+    return f"The MED is the lowest dose with {target(result)}{default}."
 
 
 def concluded(result: TrialResult, conclusion: Conclusion) -> str:
@@ -68,14 +78,14 @@ def of_the_paper(result: TrialResult, fit: StrategyFit) -> str:
     value = _dose(result, med)
     if fit.past_top_dose:
         return f"{value}, an unreliable extrapolation above {_highest(result)}."
-    if fit.conclusion.med is None:
-        why = "it is not estimable" if fit.conclusion.signal else "there is no signal"
+    if result.conclusion.med is None:
+        why = "it is not estimable" if result.conclusion.signal else "there is no signal"
         return f"{value}. Do not rely on this value: the conclusion is that {why}."
-    if fit.conclusion.med_place == "below" and med < result.trial.doses[1]:
+    if med < result.trial.doses[1]:
         return f"{value}, below {_lowest(result)}."
     assert fit.med_interval is not None
     low, high = fit.med_interval
-    return f"{value}; 95% bootstrap CI {_span(result, min(low, med), max(high, med))}."
+    return f"{value}; 95% CI {_span(result, low, high)}."
 
 
 def of_the_paper_in_brief(result: TrialResult, fit: StrategyFit) -> str:
@@ -88,13 +98,13 @@ def of_the_paper_in_brief(result: TrialResult, fit: StrategyFit) -> str:
     if fit.past_top_dose:
         return "above the highest dose"
     value = _number(result, med)
-    return value if fit.conclusion.med is not None else f"{value} (unreliable)"
+    return value if result.conclusion.med is not None else f"{value} (unreliable)"
 
 
 def _is_unobserved(result: TrialResult, fit: StrategyFit) -> bool:
     """Whether the paper's MED lies below the active doses, and the conclusion gives none."""
     med = fit.mcp_mod.med
-    return med is not None and med < result.trial.doses[1] and fit.conclusion.med is None
+    return med is not None and med < result.trial.doses[1] and result.conclusion.med is None
 
 
 def _above(result: TrialResult, low: float) -> str:

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 from mcpmod import __version__
 from mcpmod.presentation.numbers import counted, listed
+from mcpmod.procedure.conclusion import CLEARLY_BETTER
+from mcpmod.survival.families import WEIBULL
 from mcpmod.trial.present.conclusion import adjustments, expected_change
-from mcpmod.trial.present.med import effect
-from mcpmod.trial.result import StrategyFit, TrialResult
+from mcpmod.trial.present.med import target
+from mcpmod.trial.result import TrialResult
 
 # By the words with which the paragraph cites them.
 _WORKS = {
@@ -31,6 +33,10 @@ _WORKS = {
         "Heinze G, Gnant M, Schemper M (2003). Exact log-rank tests for unequal follow-up. "
         "Biometrics 59(4)."
     ),
+    "Holm 1979": (
+        "Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian "
+        "Journal of Statistics 6, 65–70."
+    ),
     "Kaplan and Meier 1958": (
         "Kaplan EL, Meier P (1958). Nonparametric estimation from incomplete observations. "
         "Journal of the American Statistical Association 53, 457–481."
@@ -39,6 +45,10 @@ _WORKS = {
         "Magalhães TM, Botter DA, Sandoval MC (2021). A general expression for second-order "
         "covariance matrices: an application to dispersion models. Brazilian Journal of "
         "Probability and Statistics 35, 37–49."
+    ),
+    "Peto and Peto 1972": (
+        "Peto R, Peto J (1972). Asymptotically efficient rank invariant test procedures. Journal "
+        "of the Royal Statistical Society, Series A 135, 185–207."
     ),
     "Pinheiro et al. 2014": (
         "Pinheiro J, Bornkamp B, Glimm E, Bretz F (2014). Model-based dose finding under model "
@@ -68,10 +78,9 @@ _SELECTIONS = {
 
 
 def methods(result: TrialResult) -> str:
-    """For the lead strategy."""
-    steps = _model, _test, _intervals, _curve
-    sentences = [sentence for step in steps for sentence in step(result, result.lead_fit)]
-    sentences.append("Survival curves are product-limit estimates (Kaplan and Meier 1958).")
+    """For the recommended conclusion."""
+    steps = _model, _weibull_fit, _test, _standard, _intervals, _curve
+    sentences = [sentence for step in steps for sentence in step(result)]
     return " ".join([*sentences, f"The analysis used mcpmod version {__version__}."])
 
 
@@ -80,25 +89,41 @@ def references(paragraph: str) -> list[str]:
     return [work for citation, work in _WORKS.items() if citation in paragraph]
 
 
-def _model(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
-    sample, sigma = result.trial.sample, result.design.sigma
+def _model(result: TrialResult) -> Iterator[str]:
+    family = result.inference.arms.fit.family
     adjusted = f", adjusted for {names} as fixed effects" if (names := adjustments(result)) else ""
     yield (
-        "Survival times were analysed by Weibull regression, with one scale parameter per dose "
-        f"and a common shape parameter 1/σ{adjusted}."
+        f"Survival times were analysed by {family.title} regression (an accelerated failure time "
+        f"model), with one location per dose and a common scale σ of log time{adjusted}."
     )
-    fitted = f"The model was fitted by {_ESTIMATORS[result.lead]}"
+    if result.design.model == "auto" and isinstance(result.design.sigma, str):
+        yield (
+            "The Weibull distribution was to be used unless the maximised log-likelihood of the "
+            f"log-logistic or log-normal distribution was higher by more than {CLEARLY_BETTER:g}."
+        )
+    if result.trial.sample.log_last_seen is not None:
+        yield "Events between inspections were treated as interval-censored."
+    if family is not WEIBULL:
+        yield f"The {family.title} model was fitted by maximum likelihood."
+
+
+def _weibull_fit(result: TrialResult) -> Iterator[str]:
+    sample, sigma = result.trial.sample, result.design.sigma
+    is_refitted = sample.is_plain and result.conclusion.test in ("combined", "weibull")
+    if result.inference.arms.fit.family is not WEIBULL and not is_refitted:
+        return
+    fitted = f"The Weibull model was fitted by {_ESTIMATORS[result.lead]}"
     if sample.log_last_seen is None:
         yield f"{fitted} (strategy {result.lead} of Diniz et al. 2023)."
     else:
-        yield f"{fitted}. Events between inspections were treated as interval-censored."
+        yield f"{fitted}."
         yield "The corrections of Diniz et al. 2023 assume exact event times and were not used."
     if not isinstance(sigma, str):
-        yield f"The parameter σ was fixed at {sigma:g}."
+        yield f"Its σ was fixed at {sigma:g}."
     elif sigma == "jackknife" and result.lead != "MLE":
-        yield "The parameter σ was estimated by the jackknife."
+        yield "Its σ was estimated by the jackknife."
     else:
-        yield "The parameter σ was estimated by maximum likelihood."
+        yield "Its σ was estimated by maximum likelihood."
     if result.lead == "MLE":
         return
     yield f"The small-sample corrections assumed that {result.trial.censoring['text']}."
@@ -110,16 +135,16 @@ def _model(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
         )
 
 
-def _test(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
+def _test(result: TrialResult) -> Iterator[str]:
     sample, design = result.trial.sample, result.design
     yield (
         f"Whether survival {expected_change(result)}s with dose was tested by MCP-Mod (multiple "
         "comparison procedures and modelling; Bretz et al. 2005; Pinheiro et al. 2014), at a "
         f"one-sided significance level of {design.alpha:g}, with the optimal contrasts of "
-        f"{counted(len(fit.conclusion.candidates), 'candidate model')} "
-        f"({listed(list(fit.conclusion.candidates.index))})."
+        f"{counted(len(result.conclusion.candidates), 'candidate model')} "
+        f"({listed(list(result.conclusion.candidates.index))})."
     )
-    if fit.conclusion.test == "nominal":
+    if result.conclusion.test == "nominal":
         yield "P-values were adjusted using the multivariate normal distribution of the statistics."
         return
     units = "subjects" if sample.cluster is None else "whole clusters"
@@ -129,11 +154,8 @@ def _test(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
         f"the doses among {units}{where}, and were adjusted for multiplicity by the single-step "
         "max-t method (Westfall and Young 1993)."
     )
-    if sample.is_plain:
-        yield "The Weibull model was refitted for each permutation."
-    else:
-        yield "The test statistics were contrasts of the scores from the model without dose."
-    if lost := result.resampling.permutations - fit.permutations_used:
+    yield from _statistics(result)
+    if lost := result.resampling.permutations - result.inference.test.used:
         yield f"Of the permutations, {lost:,} could not be analysed and were excluded."
     if not sample.follow_up_is_alike:
         yield (
@@ -145,51 +167,88 @@ def _test(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
         yield "The test is approximate, because inspection times differed between subjects."
 
 
-def _curve(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
-    if not fit.conclusion.signal:
+def _statistics(result: TrialResult) -> Iterator[str]:
+    sample, test = result.trial.sample, result.conclusion.test
+    if test != "rank" and sample.is_plain:
+        yield "The Weibull contrasts came from a model that was refitted for each permutation."
+    elif test != "rank":
+        yield "The Weibull contrasts were those of the scores from the model without dose."
+    if test != "weibull":
+        of = "residuals from a log-logistic model without dose" if adjustments(result) else "times"
+        yield f"The rank contrasts were those of the scores of Peto and Peto 1972 for the {of}."
+    if test == "combined":
+        yield (
+            "The test statistic was the smaller of the Weibull p-value and twice the rank p-value, "
+            "and was referred to its distribution over the same permutations."
+        )
+
+
+def _standard(result: TrialResult) -> Iterator[str]:
+    sample = result.trial.sample
+    if result.resampling.permutations:
+        yield (
+            "Each dose was compared with the control by the corresponding score test, permuting "
+            "those two arms only, and these p-values were adjusted for multiplicity (Holm 1979)."
+        )
+    limits = ", with log-transformed confidence intervals" if sample.cluster is None else ""
+    yield f"Survival curves and medians were estimated as in Kaplan and Meier 1958{limits}."
+    if result.logrank is not None:
+        stratified = "" if sample.block is None else ", stratified by block"
+        yield f"Two-sided log-rank tests were made for any difference and for trend{stratified}."
+
+
+def _curve(result: TrialResult) -> Iterator[str]:
+    response = result.inference.response
+    if response is None:
         return
     yield (
-        "The significant candidate models were fitted to the estimated log scale parameters by "
-        f"generalised least squares, and {_SELECTIONS[result.design.selection]}."
+        "The significant candidate models were fitted to the estimates by generalised least "
+        f"squares, and {_SELECTIONS[result.design.selection]}."
     )
-    if fit.estimates.log_scale.isna().any():
+    if result.conclusion.estimates.log_scale.isna().any():
         yield (
-            "An arm without a finite estimate was given the scale parameter at which its data have "
-            "a probability of 50%."
+            "An arm without a finite estimate was given the location at which its data have a "
+            "probability of 50%."
         )
-    yield f"The minimum effective dose (MED) was defined as the lowest dose with {effect(result)}."
-    drawn = " and σ" if isinstance(result.design.sigma, str) else ""
+    yield f"The minimum effective dose (MED) was defined as the lowest dose with {target(result)}."
+    shapes, regression = "sigmoid Emax, exponential and threshold", "isotonic"
+    if not response.monotone:
+        shapes, regression = "sigmoid Emax, exponential, threshold and beta", "unimodal"
     yield (
-        "The CI of the MED and the pointwise confidence band of the curve are percentile intervals "
-        f"from {result.resampling.draws:,} parametric bootstrap samples of the log scale "
-        f"parameters{drawn}, with the modelling step repeated over all candidates in each sample."
+        "It was estimated without the candidate models, from the mean of two curves: the "
+        f"likelihood-weighted fit of a dense family of {shapes} curves, and the linear "
+        f"interpolation of the arms' {regression} regression. Its CI and the confidence band were "
+        "obtained by inverting the generalised least squares test over that family, and were "
+        "widened to the pointwise band of the interpolation if the family fitted poorly."
     )
-    if fit.conclusion.med_place == "below":
+    if result.conclusion.med_place == "below":
         yield "As the MED was below the lowest active dose, its CI was extended to the control."
 
 
-def _intervals(result: TrialResult, fit: StrategyFit) -> Iterator[str]:
-    sample, df = result.trial.sample, fit.degrees_of_freedom
+def _intervals(result: TrialResult) -> Iterator[str]:
+    sample, fit = result.trial.sample, result.inference.arms.fit
+    uncertainty = result.inference.arms.uncertainty
+    df = uncertainty.df
     distribution = "the normal distribution"
     if math.isfinite(df):
         distribution = f"a t distribution with {df:.1f} degrees of freedom"
     for_sigma = ", allowing for the estimation of σ" if isinstance(result.design.sigma, str) else ""
     yield (
-        "Two-sided 95% confidence intervals (CIs) for medians, time ratios and hazard ratios were "
+        "Two-sided 95% confidence intervals (CIs) for fitted medians and for ratios were "
         f"computed by the delta method with {distribution}{for_sigma}."
     )
-    if result.lead == "MLE" and math.isfinite(df) and for_sigma:
+    if fit.is_survreg and math.isfinite(df) and for_sigma:
         yield "They were widened to allow for the downward bias of σ in small samples."
-    if sample.block is not None and result.lead != "MLE":
+    if sample.block is not None and not fit.is_survreg:
         yield "Because the model has block effects, they were based on the observed information."
     if sample.cluster is not None:
         yield (
             "Variances were inflated for the variation between clusters, estimated from the "
-            f"cluster scores (design effect {fit.design_effect:.1f} in a typical arm)."
+            f"cluster scores (design effect {uncertainty.design_effect:.1f} in a typical arm)."
         )
     if result.trial.one_sided_arms.any():
         yield (
             "For an arm whose times were all censored on the same side, a one-sided 97.5% "
-            "confidence limit was obtained from the scale parameter at which its data have a "
+            "confidence limit was obtained from the location at which its data have a "
             "probability of 2.5%."
         )

@@ -30,7 +30,7 @@ _PACKAGES = "numpy", "scipy", "pandas", "numba", "matplotlib", "typst"
 
 
 def save_report(result: TrialResult, path: str | Path) -> None:
-    """Typeset the lead strategy's analysis. Other strategies get a row each."""
+    """Typeset the recommended analysis. Several strategies get a row each."""
     content = _content(result)
     fonts = fonts_for(json.dumps(content, ensure_ascii=False))
     data = json.dumps(map_values(fonts.spell, content) | {"fonts": fonts.families})
@@ -69,11 +69,10 @@ def provenance(result: TrialResult) -> Table:
     rows = [["Input", "a DataFrame"]]
     if subjects.source is not None:
         rows = [["Input", subjects.source.name], ["SHA-256 of the file", subjects.source.sha256]]
-    counts = f"{resampling.permutations:,} permutations and {resampling.draws:,} bootstrap samples"
     versions = [f"mcpmod {__version__}", f"Python {platform.python_version()}"]
     versions += [f"{package} {version(package)}" for package in _PACKAGES]
     rows.append(["SHA-256 of the analysed data", _digest(subjects)])
-    rows.append(["Seed", f"{resampling.seed}, for {counts}"])
+    rows.append(["Seed", f"{resampling.seed}, for {resampling.permutations:,} permutations"])
     rows.append(["Versions", ", ".join(versions)])
     return Table([], rows)
 

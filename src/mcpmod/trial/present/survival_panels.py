@@ -11,7 +11,8 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.style import GREY, look
-from mcpmod.survival.nonparametric import events_first, kaplan_meier
+from mcpmod.survival.families import WEIBULL, Family
+from mcpmod.survival.nonparametric import survival_steps
 from mcpmod.trial.data import Trial
 from mcpmod.trial.present.ticks import even_ticks, log_ticks, set_ticks
 from mcpmod.trial.result import TrialResult
@@ -43,6 +44,7 @@ class Arm:
     log_scales: Floats | None  # fitted, by subject; None if the arm has no finite estimate
     sigma: float
     number: int  # which decides its colour, line type and marker
+    family: Family = WEIBULL
 
     @property
     def line(self) -> dict[str, Any]:
@@ -57,10 +59,7 @@ class Arm:
     @cached_property
     def steps(self) -> tuple[Floats, Floats]:
         """The event times, and the Kaplan–Meier estimate just after each."""
-        order = events_first(self.time, self.event)
-        died = self.event[order]
-        times, deaths = np.unique(self.time[order][died], return_counts=True)
-        return times, kaplan_meier(died)[died][np.cumsum(deaths) - 1]
+        return survival_steps(self.time, self.event)[:2]
 
     def observed(self, times: Floats) -> Floats:
         """The Kaplan–Meier estimate at any times."""
@@ -76,20 +75,23 @@ class Arm:
             scales = np.quantile(scales, levels, method="inverted_cdf")
         log_time, survival = np.log(times), np.zeros(len(times))
         for scale, count in zip(*np.unique(scales, return_counts=True), strict=True):
-            survival += count * np.exp(-np.exp(np.minimum((log_time - scale) / self.sigma, 50)))
+            z = np.minimum((log_time - scale) / self.sigma, 50)
+            survival += count * np.exp(self.family.log_survival(z)[0])
         return survival / len(scales)
 
 
 def split_arms(result: TrialResult) -> list[Arm]:
-    """The arms, as the lead strategy fits them."""
-    trial, fit = result.trial, result.lead_fit
+    """The arms, as the conclusion's model fits them."""
+    trial, fit = result.trial, result.inference.arms.fit
+    log_scales = np.where(trial.sample.event, -np.inf, np.inf)  # of the subjects without weight
+    log_scales[fit.used] = fit.x @ fit.coef
     one_sided = trial.one_sided_arms
     arms = []
     for index, dose in enumerate(trial.doses):
         members = trial.sample.arm == index
-        scales = None if one_sided[index] else fit.log_scales[members]
+        scales = None if one_sided[index] else log_scales[members]
         time, event = trial.time[members], trial.sample.event[members]
-        arms.append(Arm(dose, time, event, scales, fit.sigma, index))
+        arms.append(Arm(dose, time, event, scales, fit.sigma, index, fit.family))
     return arms
 
 
@@ -163,7 +165,7 @@ def draw_at_risk(axes: Axes, arms: Sequence[Arm], axis: TimeAxis, rows: int) -> 
     axes.grid(False)
 
 
-def draw_weibull_check(axes: Axes, arms: Sequence[Arm], at_inspections: bool) -> None:
+def draw_model_check(axes: Axes, arms: Sequence[Arm], at_inspections: bool) -> None:
     """The Kaplan–Meier event probability against the fitted one, on the Weibull plot's scale.
 
     A plain Weibull plot bends under covariates or blocks even if the model holds. Here all arms
