@@ -155,6 +155,8 @@ def med_limits(doses: Floats, response: DoseResponse, med: float) -> tuple[float
     """
     control, lowest, highest = doses[[0, 1, -1]].tolist()
     low, high = response.reaches_delta(response.upper), response.reaches_delta(response.lower)
+    if low <= response.doses[1]:  # the band reaches Δ at once
+        low = control
     if not med <= highest:
         return min(low, highest), np.inf
     if med < lowest:

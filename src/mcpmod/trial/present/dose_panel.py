@@ -43,7 +43,7 @@ def draw_dose_response(axes: Axes, result: TrialResult) -> None:
     conclusion, ratio = result.conclusion, shown_ratio(result)
     name = ratio.replace("_", " ").capitalize()
     axis = _set_dose_axis(axes, result.trial.doses)
-    axes.set(yscale="log", ylabel=f"{name} versus control, log scale")
+    axes.set(yscale="log", ylabel=f"{name}, log scale")
     axes.axhline(1, color=GREY, linewidth=0.5)
     shown = [_draw_arms(axes, axis, conclusion.estimates, ratio, f"{name} with 95% CI")]
     if conclusion.curve is None:
