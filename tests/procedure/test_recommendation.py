@@ -45,7 +45,7 @@ def test_one_survivor_no_longer_hides_a_clear_effect():
     assert conclusion.p < 0.02 and (conclusion.estimates.time_ratio[1:] > 1.2).all()
     assert analysis.fits["Firth"].conclusion.p > 0.4
     assert analysis.kaplan_meier["median"].tolist() == [22, 28.5, 33, 35]
-    assert analysis.warnings[0].text.startswith("The Kaplan–Meier medians are 22, 28.5, 33 and 35")
+    assert "22, 28.5, 33 and 35" in analysis.warnings[0].text.split(". ")[0]
 
 
 def test_the_weibull_test_and_model_give_the_lead_strategys_analysis(capsys):
@@ -182,6 +182,21 @@ def test_pooled_experiments_get_a_warning_and_no_note(heading):
     assert not any("--block-column" in note for note in analysis.notes)
     blocked = analyze(frame.reset_index(drop=True), columns={"block": heading})
     assert "unused_batch" not in codes(blocked) and not blocked.conclusion.signal
+
+
+def test_one_batch_for_each_dose_gets_no_advice_that_would_be_refused():
+    frame = trial([0, 0.3, 0.6, 0.9])
+    analysis = analyze(frame.assign(replicate=frame.dose.factorize()[0]))
+    assert codes(analysis)[0] == "one_batch_per_dose"
+    assert "-column" not in analysis.warnings[0].text
+
+
+def test_replicates_within_doses_are_not_blamed_for_the_effect_of_dose():
+    frame = trial([0, 0.3, 0.6, 0.9]).sort_values(["dose", "time"])
+    tank = 2 * frame.dose.factorize()[0]
+    alike = analyze(frame.assign(replicate=tank + np.tile([0, 1, 1, 0], 10)))
+    unlike = analyze(frame.assign(replicate=tank + np.tile(np.repeat([0, 1], 5), 4)))
+    assert "unused_batch" not in codes(alike) and "unused_batch" in codes(unlike)
 
 
 def test_balanced_batches_get_only_a_note():

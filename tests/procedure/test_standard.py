@@ -41,7 +41,7 @@ def test_a_fixed_model_gives_survregs_estimates_and_no_hazard_ratio(case, model)
 
 
 def test_what_would_ignore_clusters_is_left_out():
-    analysis = cages()
+    analysis = analyze_trial(cages(), columns={"cluster": "cage"}, permutations=19, draws=100)
     assert analysis.logrank is None and analysis.to_dict()["logrank"] is None
     assert analysis.kaplan_meier["median"].notna().any()
     assert analysis.kaplan_meier[["median_lower", "median_upper"]].isna().all(axis=None)

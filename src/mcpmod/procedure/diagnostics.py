@@ -103,6 +103,7 @@ def is_confounder(sample: Sample, group: Ints) -> bool:
     """Whether groups 0, 1, ... differ both in their doses and in their survival.
 
     Survival is compared overall, and within arms, where an effect of dose cannot hide a difference.
+    Several groups to each dose are compared within arms only, since dose alone would part them.
     """
     observed = np.zeros((group.max() + 1, len(sample.sizes)))
     np.add.at(observed, (group, sample.arm), 1)
@@ -110,7 +111,9 @@ def is_confounder(sample: Sample, group: Ints) -> bool:
     chi2, df = np.sum((observed - expected) ** 2 / expected), group.max() * (len(sample.sizes) - 1)
     if chdtrc(df, chi2) >= _CONFOUNDER_LEVEL:
         return False
-    tests = (logrank(sample.log_time, sample.event, group, by) for by in (None, sample.arm))
+    nested = np.count_nonzero(observed) == len(observed) > len(sample.sizes)
+    strata = [sample.arm] if nested else [sample.arm, None]
+    tests = (logrank(sample.log_time, sample.event, group, by) for by in strata)
     return any(each.test()[2] < _CONFOUNDER_LEVEL for each in tests)
 
 

@@ -50,7 +50,7 @@ class Trial:
     subjects: Subjects  # as they were read, with their headings, units and source
     censoring: dict[str, str]  # `source` is column, option or data; `text` says what was assumed
     notes: list[str]
-    confounders: list[str]  # unused columns of batches that differ in both dose and survival
+    confounders: dict[str, Ints]  # unused columns of batches that differ in dose and survival
 
     @property
     def one_sided_arms(self) -> Flags:
@@ -94,8 +94,8 @@ def check_trial(
     _check_structure(sample, terms, subjects.columns)
     censoring = {"source": source, "text": _describe(follow_up)}
     empty = _levels_without_events(table, event)
-    batches = subjects.unused_batches.items()
-    confounders = [name for name, group in batches if is_confounder(sample, group[order])]
+    batches = {name: group[order] for name, group in subjects.unused_batches.items()}
+    confounders = {name: group for name, group in batches.items() if is_confounder(sample, group)}
     for name in confounders:  # which get a warning in place of the reader's advice
         notes = [note for note in notes if not note.startswith(f"Column '{name}' may")]
     return Trial(doses, time, sample, terms, empty, subjects, censoring, notes, confounders)

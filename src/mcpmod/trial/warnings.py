@@ -38,7 +38,7 @@ def list_warnings(
     `medians` are the arms' Kaplan–Meier medians.
     """
     given = [
-        *(("unused_batch", {"name": name}) for name in trial.confounders),
+        *_on_batches(trial),
         *_on_assumptions(trial, analysis, inference, diagnostics, medians),
         *_on_the_test(trial, analysis, inference),
         *_on_the_arms(trial, inference),
@@ -46,6 +46,15 @@ def list_warnings(
         *_on_the_curve(trial, analysis, inference),
     ]
     return [TrialWarning(code=code, text=_TEXTS[code].format_map(fields)) for code, fields in given]
+
+
+def _on_batches(trial: Trial) -> Warnings:
+    arms = len(trial.doses)
+    for name, batch in trial.confounders.items():
+        one_per_dose = (
+            len(set(zip(batch, trial.sample.arm, strict=True))) == arms == len(set(batch))
+        )
+        yield "one_batch_per_dose" if one_per_dose else "unused_batch", {"name": name}
 
 
 def _on_the_test(trial: Trial, analysis: Analysis, inference: Inference) -> Warnings:

@@ -39,7 +39,7 @@ _weibull: >-
 _other: >-
   The estimates above are from the {} model instead. Those of the paper's procedure are not.
 long_term_survivors: >-
-  The Kaplan–Meier medians are {medians}, at the doses {doses}. Report these first, with the
+  The Kaplan–Meier medians at the doses {doses} are: {medians}. Report these first, with the
   survival curves (--plot). Some subjects survived far longer than the others (p {p}), as happens
   when a tumour does not take or a fraction is cured. The permutation test remains valid, but none
   of the models describes such survivors. If they are more than a few, or commoner at some doses,
@@ -49,6 +49,10 @@ unused_batch: >-
   A difference between experiments or batches can then pass for an effect of dose, or hide one, so
   do not rely on this analysis. If doses were randomised within each group, name the column with
   --block-column. If each group received one dose, name it with --cluster-column.
+one_batch_per_dose: >-
+  The column '{name}' has one value for each dose. If these are separate experiments, batches or
+  tanks, no analysis can tell their differences from an effect of dose. If the column only labels the
+  doses, the analysis stands.
 heavy_ties: >-
   Many event times are tied ({value:.0%} of all pairs), but the model treats them as exact. If
   events were found at inspections, the medians are too long, by about half the time between
@@ -102,7 +106,7 @@ at_bound: >-
   not well determined. The test and the MED above do not depend on them.
 med_below_lowest_dose: >-
   No dose between {control:g} and {lowest:g} was studied, so the MED has no lower confidence limit.
-  To estimate it, study doses between {control:g} and {high}, including some below {lowest:g}.
+  To estimate it, study doses up to {high}, with several below {lowest:g}.
 med_past_top_dose: >-
   The fitted curve does not reach the target effect by the highest dose ({highest:g}), so the MED has
   no upper confidence limit. To estimate it, study doses from {low} upwards, including some above
