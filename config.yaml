@@ -200,6 +200,7 @@ validation:
   # animal that outlives the study.
   tight:
     replicates: 2_000
+    permutations: 999
     doses: [0, 10, 30, 100]
     n_per_dose: [8]
     censoring: [{ time: 90 }]
@@ -212,7 +213,9 @@ validation:
   one_survivor: { based_on: tight, control_survivors: 1, scenarios: { emax: { shape: emax, ed50: 20 } } }
   other_times:
     based_on: tight
+    replicates: 4_000
     sigma: 0.3
+    max_effect: { time_ratio: 1.5 } # for a power near 0.8 under Weibull times
     scenarios:
       weibull: { shape: emax, ed50: 20 }
       log-logistic: { shape: emax, ed50: 20, distribution: loglogistic }
@@ -221,6 +224,7 @@ validation:
   cured: # 30% of the highest dose
     based_on: tight
     replicates: 1_000
+    permutations: 199
     sigma: 0.3
     n_per_dose: [10, 30]
     survivors_by_arm: [0, 0, 0, 0.3]
@@ -230,6 +234,7 @@ validation:
   curves:
     based_on: tight
     replicates: 1_000
+    permutations: 199
     n_per_dose: [10, 30]
     censoring: [{ time: 60 }]
     sigma: 0.3
