@@ -11,6 +11,7 @@ include: "workflow/rules/summarise.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/documents.smk"
+include: "workflow/rules/crosscheck.smk"
 include: "workflow/rules/published.smk"
 
 

@@ -137,6 +137,14 @@ def test_validation_runs_on_request_and_is_then_published_and_redrawn(small, tmp
     assert "Drawing redraw/figures/validation.pdf" in output
 
 
+def test_crosscheck_replays_trials_of_every_cell_of_the_run(small, tmp_path):
+    folder = shutil.copytree(small, tmp_path / "copy")
+    assert snakemake(folder, "crosscheck", cores=2).jobs() == 0
+    table = pd.read_csv(folder / "results/crosscheck.csv")
+    assert set(table.study) == {"paper", "regression"}
+    assert {"estimate", "covariance", "p_value", "med", "significant"} <= set(table.quantity)
+
+
 def test_redraw_simulates_nothing(tmp_path_factory):
     folder = make_folder(tmp_path_factory)
     assert snakemake(folder, "redraw", cores=2).jobs() == 0

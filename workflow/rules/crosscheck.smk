@@ -1,0 +1,20 @@
+"""The fast code against the plain reference, on trials of this config's run."""
+
+
+rule crosscheck:
+    """Replay a seeded sample of the run's trials through the reference implementation."""
+    localrule: True
+    input:
+        provenance=RECORD,
+        code=sources("*.py", "*/*.py", "*/*/*.py"),
+    output:
+        "results/crosscheck.csv",
+    log:
+        "logs/crosscheck.log",
+    threads: workflow.cores
+    params:
+        subjects_per_cell=50,
+    conda:
+        "../envs/scripts.yaml"
+    script:
+        "../scripts/compare_with_reference.py"
