@@ -40,8 +40,10 @@
 
 The study above varies only the dose-response curve, the sample size and the censoring. A separate
 validation study applies the command `mcpmod analyze` to a wider range of simulated trials, with unequal
-follow-up, large effects, covariates, litters, cages and periodic inspections. It estimates the type I
-error rate of the test and the coverage of the 95% confidence intervals.
+follow-up, large effects, covariates, litters, cages, periodic inspections, other distributions and
+long-term survivors. The command combines the Weibull statistic with a rank statistic in one permutation
+test. The study estimates the error rates and the power of its tests, and the coverage of its 95%
+confidence intervals.
 #if facts.validation == none [
   Its published table was not available when this report was built, so its results are not reported here.
 ] else [
@@ -67,8 +69,8 @@ error rate of the test and the coverage of the 95% confidence intervals.
   #floating({
     caption("Table G")[
       Validation of `mcpmod analyze` in #facts.validation.studies.len() simulation studies, which are
-      named as in `config.yaml`. Where coverage has two targets, the lower applies to fewer than 10
-      subjects per dose.
+      named as in `config.yaml`. The target for coverage is 0.92 with fewer than 10 subjects per dose, and
+      0.9 for the MED and for times that are not Weibull.
     ]
     ruled(
       ("Measure", "Target", "Range", "Cells missing the target", "Studies concerned"), flush: 5, columns: (auto,) * 4 + (1fr,),

@@ -18,43 +18,66 @@ INTERVALS = {
     "band": "Curve",
     "med": "MED",
 }
+_TITLES = {
+    "size": "Type I error rate",
+    "familywise_error": "Familywise error rate",
+    "power_gain": "Power less the Weibull test's",
+    **{f"coverage_{name}": f"Coverage: {title}" for name, title in INTERVALS.items()},
+}
+_CELL = ["study", "scenario", "censoring_rule", "n_per_dose"]
 
 
-def coverage_target(interval: str, n_per_dose: int) -> float:
+def coverage_target(interval: str, n_per_dose: int, weibull: bool = True) -> float:
     """The minimum coverage that a 95% confidence interval should have."""
-    if interval == "med":
+    if interval == "med" or not weibull:
         return 0.90
     return 0.92 if n_per_dose < 10 else 0.935
 
 
+def _target(measure: str, n_per_dose: int, weibull: bool) -> tuple[float, float]:
+    if measure == "size":
+        return ERROR_RATE_TARGET
+    if measure == "familywise_error":
+        return -np.inf, ERROR_RATE_TARGET[1]
+    if measure == "power_gain":
+        return -0.015, np.inf
+    return coverage_target(measure.removeprefix("coverage_"), n_per_dose, weibull), np.inf
+
+
 def against_targets(table: pd.DataFrame) -> pd.DataFrame:
     """The rows that have a target. One is `missed` by more than two standard errors, or not."""
-    measures = ["size", *(f"coverage_{interval}" for interval in INTERVALS)]
-    rows = table[table.measure.isin(measures)].dropna(subset="estimate")
-    is_error_rate = rows.measure == "size"
-    intervals = rows.measure.str.removeprefix("coverage_")
-    minimum = list(map(coverage_target, intervals, rows.n_per_dose))
-    low = np.where(is_error_rate, ERROR_RATE_TARGET[0], minimum)
-    high = np.where(is_error_rate, ERROR_RATE_TARGET[1], 1.0)
+    # The table has the coverage of a median only for cells whose times are Weibull.
+    cells = [table[column] for column in _CELL if column in table]
+    weibull = (table.measure == "coverage_median").groupby(cells, dropna=False).transform("any")
+    rows = table.assign(weibull=weibull)[table.measure.isin(_TITLES)].dropna(subset="estimate")
+    low, high = np.reshape(
+        list(map(_target, rows.measure, rows.n_per_dose, rows.weibull)), (-1, 2)
+    ).T
     error = 2 * rows.mcse.fillna(0)
-    too_high = rows.estimate > high + error
-    return rows.assign(low=low, too_high=too_high, missed=too_high | (rows.estimate < low - error))
+    too_high, too_low = rows.estimate > high + error, rows.estimate < low - error
+    return rows.assign(low=low, high=high, too_high=too_high, missed=too_high | too_low)
+
+
+def _in_words(rows: pd.DataFrame) -> str:
+    """The target of one measure."""
+    lowest, highest = sorted(rows.low.unique()), rows.high.max()
+    if lowest[0] == -np.inf:
+        return f"≤ {highest:g}"
+    if highest < np.inf:
+        return f"{lowest[0]:g} to {highest:g}"
+    return "≥ " + ", ".join(f"{low:g}".replace("-", "−") for low in lowest)
 
 
 def summarise_validation(table: pd.DataFrame) -> dict[str, Any]:
     """For the report: each measure's range, and the studies in which it misses its target."""
-    judged = against_targets(table)
-    titles = {"size": "Type I error rate"}
-    titles |= {f"coverage_{name}": f"Coverage: {title}" for name, title in INTERVALS.items()}
-    measures = {}
-    for measure, title in titles.items():
+    judged, measures = against_targets(table), {}
+    for measure, title in _TITLES.items():
         rows = judged[judged.measure == measure]
         if rows.empty:
             continue
-        targets = " or ".join(f"{target:g}" for target in sorted(rows.low.unique()))
         measures[measure] = {
             "title": title,
-            "target": f"{targets} to {ERROR_RATE_TARGET[1]}" if measure == "size" else targets,
+            "target": _in_words(rows),
             "cells": len(rows),
             "low": float(rows.estimate.min()),
             "high": float(rows.estimate.max()),
