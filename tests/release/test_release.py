@@ -13,8 +13,13 @@ import pandas as pd
 import pytest
 from helpers import ROOT
 
+from mcpmod import analyze_trial
+from mcpmod.report.results import VALUES as VALUE_COLUMNS
 from mcpmod.study.tally import load
 
+pytestmark = pytest.mark.slow
+
+WEIBULL = {"test": "weibull", "model": "weibull"}
 RELEASES = ROOT / "tests/release"
 VALUES = {
     file.parent.name: json.loads(file.read_text())
@@ -29,8 +34,10 @@ PROSE = r"/(notes|text|assumption|protocol)$"
 # What a release got wrong. These keys must still be there too.
 CORRECTED = {
     "0.1.0": r"(median|ratio)_(lower|upper)|med_interval",  # its intervals took σ as known
-    "0.2.0": r"(?!)",
+    "0.2.0": r"med_interval|/med/",  # its interval of the MED leaned on the candidate models
 }
+# A plan is now for the combined test. That moves its Monte Carlo estimates, but not these.
+SAMPLE_SIZES = r"n_per_dose|subjects|attributes/[01]"
 
 
 def differences(old, new, release, path):
@@ -60,7 +67,32 @@ def today(release):
 
 @pytest.mark.parametrize(("release", "part"), [(r, part) for r in VALUES for part in VALUES[r]])
 def test_a_program_for_a_release_gives_its_values(release, part):
-    assert list(differences(VALUES[release][part], today(release)[part], release, part)) == []
+    changed = list(differences(VALUES[release][part], today(release)[part], release, part))
+    if part != "plan":
+        assert changed == []
+    for path, old, new in changed:
+        assert not re.search(SAMPLE_SIZES, path) and type(old) is type(new)
+        assert not path.endswith(("power", "size")) or new == pytest.approx(old, abs=0.02)
+
+
+def test_the_weibull_test_gives_the_plans_of_0_2_0(tmp_path):
+    program = runpy.run_path(str(RELEASES / "0.2.0/program.py"))
+    program["PLAN"].update(WEIBULL)
+    plans = json.loads(json.dumps(program["plans"](tmp_path)))
+    assert list(differences(VALUES["0.2.0"]["plan"], plans, "0.2.0", "plan")) == []
+
+
+@pytest.mark.parametrize(
+    ("trial", "columns"),
+    [("plain", {}), ("blocks", {"block": "litter"}), ("clusters", {"cluster": "cage"})],
+)
+def test_the_weibull_test_and_model_give_the_conclusion_of_0_2_0(trial, columns):
+    frame = pd.read_csv(RELEASES / "0.2.0/trial.csv")[["dose", "time", "event", *columns.values()]]
+    analysis = analyze_trial(frame, WEIBULL, columns=columns, permutations=499, seed=3)
+    stored = VALUES["0.2.0"]["analyze_trial"][trial]["to_dict"]["strategies"]["Firth"]
+    expected = {key: stored["conclusion"][key] for key in ("p", "signal", "candidates", "selected")}
+    expected["estimates"] = stored["estimates"]
+    assert list(differences(expected, analysis.to_dict()["conclusion"], "0.2.0", trial)) == []
 
 
 def test_a_stored_cell_gives_its_rows():
@@ -106,8 +138,12 @@ def test_a_stored_run_redraws_verifies_and_loses_no_cell(release, tmp_path):
     assert "agrees with the published tables" in output
     assert (folder / "redraw/manuscript/report.pdf").stat().st_size > 0
     for table in set(run.glob("results/*.csv")) - {run / "results/claims.csv"}:
-        again = pd.read_csv(folder / table.relative_to(run))
-        pd.testing.assert_frame_equal(again, pd.read_csv(table), rtol=1e-3, atol=1e-6)
+        stored, again = pd.read_csv(table), pd.read_csv(folder / table.relative_to(run))
+        if table.name == "validation.csv":  # it measures today's conclusion, and more of it
+            keys = [column for column in stored if column not in VALUE_COLUMNS]
+            assert list(again) == list(stored) and len(stored.merge(again, on=keys)) == len(stored)
+        else:
+            pd.testing.assert_frame_equal(again, stored, rtol=1e-3, atol=1e-6)
     stored, again = (
         json.loads((place / "results/provenance.json").read_text()) for place in (run, folder)
     )
