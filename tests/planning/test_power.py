@@ -12,9 +12,10 @@ from scipy.stats import binom, norm
 from mcpmod import plan_trial
 from mcpmod.planning.power import Simulator
 from mcpmod.planning.signals import SMOOTH, find_signals, planned_samples
-from mcpmod.procedure.permutation import permutation_test
+from mcpmod.procedure.permutation import permute_trial
 from mcpmod.settings.planning import read_assumptions
 from mcpmod.settings.reading import read_yaml
+from mcpmod.strategies import Failure
 from mcpmod.study.trials import draw_trials, population_of
 
 
@@ -22,7 +23,7 @@ def powers(design, n, error, seed=1):
     assumed = read_assumptions(design)
     populations = [population_of(assumed.study, each, assumed.rule, n) for each in assumed.rising]
     with ThreadPoolExecutor(1) as threads:
-        analysis = assumed.study.procedure, len(assumed.covariates)
+        analysis = assumed.study.procedure, assumed.study.analysis.test, len(assumed.covariates)
         simulator = Simulator(*analysis, seed, threads, lambda: None)
         return simulator.powers(populations, "test", error)
 
@@ -35,15 +36,17 @@ def test_trials_of_the_planned_sample_size_deliver_the_promised_power():
     assert proportion == pytest.approx(plan.power["truth"], abs=3 * np.sqrt(0.8 * 0.2 / 150))
 
 
+@pytest.mark.parametrize("test", ["combined", "weibull", "rank"])
 @pytest.mark.parametrize("case", CASES)
-def test_each_trial_gets_the_verdict_of_the_whole_permutation_test(case):
+def test_each_trial_gets_the_verdict_of_the_whole_permutation_test(case, test):
     assumed = read_assumptions(BASE | CASES[case])
     procedure, covariates = assumed.study.procedure, len(assumed.covariates)
     population = population_of(assumed.study, assumed.rising[0], assumed.rule, 4)
     (trials,) = draw_trials(population, 1, "test", 0, 30)
-    signal = find_signals(procedure, trials, covariates, np.random.default_rng(1))
+    signal = find_signals(procedure, test, trials, covariates, np.random.default_rng(1))
     samples = planned_samples(trials, covariates, rng := np.random.default_rng(1))
-    p = np.array([permutation_test(each, procedure, 1999, rng).p.min() for each in samples])
+    p = np.array([permute_trial(each, procedure, 1999, rng)[0].p(test).min() for each in samples])
+    p[procedure.first_stage.fit(trials).failure[:, 0] != Failure.NONE] = 1  # which analyze refuses
     assert signal[p < 0.025].all() and not signal[p > 0.09].any()
     assert 0 < signal.sum() < 30
 

@@ -38,6 +38,7 @@ def test_they_were_made_with_the_default_config():
     assert RESULTS.config == load_config([CONFIG]).describe()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tags", "labels"),
     [
@@ -50,6 +51,8 @@ def test_they_were_made_with_the_default_config():
         ({"table": "mcpmod_audit"}, {"scenario": "exponential", "censoring": 0.5, "n_per_dose": 5}),
         ({"table": "regression_audit"}, {"experiment": "equal_size", "p": 5, "psi": 0.25}),
         ({"table": "regression_audit"}, {"experiment": "other_n", "n": 50}),
+        ({"table": "validation"}, {"study": "paper", "scenario": "emax", "n_per_dose": 5}),
+        ({"table": "validation"}, {"study": "combined", "scenario": "flat"}),
     ],
 )
 def test_cells_recomputed_at_full_size_equal_them(tags, labels):

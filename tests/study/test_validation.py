@@ -8,11 +8,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from mcpmod import InputError, analyze_trial
-from mcpmod.procedure.conclusion import Analysis
+from mcpmod.procedure.conclusion import fit_models
 from mcpmod.procedure.intervals import arm_intervals
 from mcpmod.settings.config import load_config
-from mcpmod.streams import stream
 from mcpmod.study.samples import draw_samples
+from mcpmod.survival.families import FAMILIES
 
 STUDIES = load_config([CONFIG]).validation
 # Where a target is missed, the trial gets a warning and docs/validation.md gives the level.
@@ -35,8 +35,8 @@ def published(measure):
 @pytest.mark.parametrize("study", ["follow_up_effect", "litters", "cages", "inspections"])
 def test_it_measures_what_analyze_prints(study):
     cell = cell_of(study, scenario="emax")
-    doses, (strategy,) = cell.procedure.models.doses, cell.procedure.strategies
-    analysis = Analysis(cell.procedure, cell.delta.log_time, 199, 200)
+    analysis, rng = cell.analysis, np.random.default_rng(0)
+    doses = analysis.procedure.models.doses
     for sample in samples(cell, 3):
         frame = pd.DataFrame({"dose": doses[sample.arm], "time": np.exp(sample.log_time)})
         frame["event"] = sample.event
@@ -46,15 +46,17 @@ def test_it_measures_what_analyze_prints(study):
         roles = {role: values for role, values in roles.items() if values is not None}
         columns = {role: role for role in roles}
         printed = analyze_trial(
-            frame.assign(**roles), columns=columns, permutations=4999, draws=200
-        )
-        rng = stream(0, 0)
-        (found,) = analysis.conclude(sample, rng, lambda rng=rng: rng, doses)
-        fit = printed.fits[strategy]
-        assert_allclose(fit.conclusion.candidates.t, found.test.t, atol=1e-6)
-        assert_allclose(fit.conclusion.candidates.p, found.test.p, atol=0.12)
-        lower = np.exp(arm_intervals(found.uncertainty).hazard_ratio.lower)
-        assert_allclose(fit.estimates.hazard_ratio_lower, lower, rtol=1e-5)
+            frame.assign(**roles), columns=columns, permutations=4999, draws=100
+        ).conclusion
+        (lead,) = analysis.by_strategy(sample, rng)
+        measured = analysis.conclude(sample, lead, fit_models(sample))
+        assert FAMILIES[printed.model] is measured.arms.fit.family
+        assert_allclose(printed.candidates.t, measured.test.t, atol=1e-6)
+        assert_allclose(printed.candidates.p, measured.test.p, atol=0.12)
+        lower = np.exp(arm_intervals(measured.arms.uncertainty).time_ratio.lower)
+        assert_allclose(printed.estimates.time_ratio_lower, lower, rtol=1e-5)
+        if printed.signal and measured.med is not None:
+            assert_allclose(printed.med_interval, measured.med.interval, rtol=1e-5)
 
 
 def test_each_arm_is_followed_as_its_rule_says():

@@ -67,7 +67,7 @@ def delivered(design, n, trials, permutations):
         except InputError:
             assert not trial.event.any()
             continue
-        signals += analysis.fits["Firth"].conclusion.signal
+        signals += analysis.conclusion.signal
     return signals / trials
 
 

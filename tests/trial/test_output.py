@@ -28,18 +28,18 @@ def opening(analysis):
 
 def test_the_conclusion_comes_first_then_its_warnings_and_the_paper_below():
     analysis = analyse(simulated(doses=[0, 2, 10]), strategies=STRATEGIES)
-    conclusion, text = analysis.fits["Firth"].conclusion, str(analysis)
-    assert text.startswith("Conclusion (strategy Firth): survival increases significantly")
+    conclusion, text = analysis.conclusion, str(analysis)
+    assert text.startswith("Conclusion: survival increases significantly")
     low, high = conclusion.med_interval
     for words in (
-        "exact permutation test gives p <= 0.005",
-        f"Selected model: {conclusion.selected}.",
+        "exact permutation test of Weibull and rank contrasts gives p <= 0.005",
+        "from the Weibull model (strategy Firth), as no other fits clearly better",
         f"(MED): {conclusion.med:.3g}; 95% confidence interval (CI) {low:.3g} to {high:.3g}.",
         "with a hazard ratio of 0.5 versus control (default; see --hazard-ratio)",
     ):
         assert words in opening(analysis)
     assert text.split("\n\n")[1].startswith("Warning [")
-    order = ["[few_doses]", "Data and design", "permutation p", "Critical value", "Side by side"]
+    order = ["[few_doses]", "KM median", "Data and design", "Critical value", "Side by side"]
     assert sorted(order, key=text.index) == order
 
 
@@ -65,7 +65,8 @@ def test_full_protection_gives_one_sided_limits_only():
     assert fit.mcp_mod.med < 0.01
     assert f"{fit.mcp_mod.med:.6f}"[:-1] not in text
     top = fit.estimates.iloc[-1]
-    assert f"10 0 of 6 - > {top.median_lower:#.3g} > {top.time_ratio_lower:#.3g} <" in text
+    assert f"10 0 of 6 NR [NR, NR] > {top.time_ratio_lower:#.3g} <" in text
+    assert f"; > {top.median_lower:#.3g}." in text
     assert f"{top['median']:.3g}" not in text
 
 
@@ -135,11 +136,12 @@ def test_the_effect_of_the_med_is_stated_in_the_direction_of_the_test(direction,
 def test_the_manual_lists_every_warning():
     texts = yaml.safe_load((ROOT / "src/mcpmod/trial/warnings.yaml").read_bytes())
     page = (ROOT / "docs/analyze.md").read_text(encoding="utf-8")
-    assert len(texts) > 20 and [code for code in texts if f"`{code}`" not in page] == []
+    codes = [key for key in texts if not key.startswith("_")]
+    assert len(codes) > 20 and [code for code in codes if f"`{code}`" not in page] == []
 
 
 def test_clusters_are_explained():
-    analysis = analyse(cages(), columns={"cluster": "cage"})
+    analysis = analyse(cages(), columns={"cluster": "cage"}, design={"model": "weibull"})
     effect = analysis.fits["Firth"].design_effect
     assert f"variance of a typical arm by {effect:.1f} (the design effect)" in flowing(analysis)
     assert "compare subjects from different clusters" in flowing(analysis)

@@ -79,7 +79,7 @@ def test_one_sided_arms_are_arrows_and_the_med_has_one_limit(monkeypatch):
     survival, at_risk, _, response = drawn(analysis, monkeypatch)
     assert survival.get_xscale() == response.get_xscale() == "linear"
     assert sum(line.get_gid() == "fit" for line in survival.lines) == 1
-    limits = analysis.fits["Firth"].estimates.median_lower.iloc[1:]
+    limits = analysis.conclusion.estimates.hazard_ratio_upper.iloc[1:]
     assert [arrow.xy for arrow in response.texts] == list(limits.items())
     assert "MED: upper confidence limit 1" in response.get_legend_handles_labels()[1]
     assert [text.get_text() for text in at_risk.texts[:3]] == ["6", "2", "0"]

@@ -135,6 +135,7 @@ def _on_the_curve(trial: Trial, analysis: Analysis, inference: Inference) -> War
         yield "at_bound", {"name": name, "values": values}
     low, high = (number(min(limit, doses[-1])) for limit in med.interval)
     if med.place == "below":
-        yield "med_below_lowest_dose", {"control": doses[0], "lowest": doses[1], "high": high}
+        others = _TEXTS["_others"].format(high) if med.interval[1] > doses[1] else ""
+        yield "med_below_lowest_dose", {"control": doses[0], "lowest": doses[1], "others": others}
     if med.place == "past":
         yield "med_past_top_dose", {"highest": doses[-1], "low": low}

@@ -106,7 +106,8 @@ at_bound: >-
   not well determined. The test and the MED above do not depend on them.
 med_below_lowest_dose: >-
   No dose between {control:g} and {lowest:g} was studied, so the MED has no lower confidence limit.
-  To estimate it, study doses up to {high}, with several below {lowest:g}.
+  To estimate it, study several doses below {lowest:g}{others}.
+_others: ", and others up to {}"
 med_past_top_dose: >-
   The fitted curve does not reach the target effect by the highest dose ({highest:g}), so the MED has
   no upper confidence limit. To estimate it, study doses from {low} upwards, including some above
