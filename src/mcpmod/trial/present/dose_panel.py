@@ -53,9 +53,10 @@ def draw_dose_response(axes: Axes, result: TrialResult) -> None:
         _draw_med(axes, axis, conclusion, f"MED: {med.in_brief(result, conclusion)}")
     # A band can be far wider than all else, so it is left to run off the panel.
     values = np.concatenate(shown)
+    has_arrows_down = (values == 0).any()  # which need room above the MED's bar
     values = values[np.isfinite(values) & (values > 0)]
     margin = max(values.max() / values.min(), 1.1) ** 0.16
-    low, high = values.min() / margin, values.max() * margin
+    low, high = values.min() / margin ** (2 if has_arrows_down else 1), values.max() * margin
     axes.set_ylim(low, high)
     set_ticks(axes.yaxis, log_ticks(low, high, 7))
 
@@ -123,11 +124,14 @@ def _draw_curve(axes: Axes, axis: _DoseAxis, result: TrialResult, curve: pd.Data
     assert response is not None
     needed = np.exp(response.delta * (-sign if response.ratio == "hazard_ratio" else sign))
     curve = curve[curve.index >= axis.start * 0.8]
-    dose, value = curve.index.to_numpy(), curve[response.ratio].to_numpy()
+    # Where the band is one-sided, the data support a limit but no estimate.
+    two_sided = (curve.lower > 0) & (curve.upper < np.inf)
+    dose, value = curve.index.to_numpy(), curve[response.ratio].where(two_sided).to_numpy()
     # If the curve rises before the lowest active dose, no data show its shape there.
     sure_from = result.trial.doses[1] if result.conclusion.med_place == "below" else dose[0]
     sure, guessed = dose >= sure_from, dose <= sure_from
-    axes.plot(dose[sure], value[sure], color=_CURVE, linewidth=1.4, label="Fitted curve")
+    label = "Fitted curve" if two_sided.sum() > 1 else None
+    axes.plot(dose[sure], value[sure], color=_CURVE, linewidth=1.4, label=label)
     axes.plot(dose[guessed], value[guessed], color=_CURVE, linewidth=1.4, dashes=(1.4, 1.7))
     band = curve[["lower", "upper"]].clip(1e-30, 1e30)
     axes.fill_between(

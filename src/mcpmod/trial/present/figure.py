@@ -172,5 +172,8 @@ def _dose_caption(result: TrialResult) -> Iterator[str]:
             "The horizontal bar is the 95% CI of the minimum effective dose (MED): the doses at "
             "which the band holds the target effect. An arrowhead marks an end without a limit."
         )
-    if conclusion.med_place == "below":
+    response = result.inference.response
+    if response is not None and response.upper[-1] == math.inf:
+        yield "No curve is drawn where the band is one-sided."
+    if conclusion.med_place == "below" and conclusion.med is not None:
         yield "The curve is dotted below the lowest active dose, where there are no data."
