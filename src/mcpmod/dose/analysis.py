@@ -1,8 +1,7 @@
 """`mcp_mod`: both steps for one set of estimates, with exact p-values and every fit."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Literal, get_args
 
@@ -12,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from mcpmod.arrays import Floats, as_floats
 from mcpmod.curves.candidates import SIGNS, Candidate, read_candidates
-from mcpmod.curves.shapes import Beta, Interpolation
-from mcpmod.dose.arguments import align
+from mcpmod.dose.arguments import check_estimates
+from mcpmod.dose.fitted import FittedCurves
 from mcpmod.dose.mcp_step import adjusted_p, critical_value, guessed_effects
-from mcpmod.dose.mod_step import Selection, fitted_curves, select
-from mcpmod.errors import InputError, list_some, suggest
-from mcpmod.kernels.dose import Contrasts, ModelFits, contrast_statistics, fit_models, model_set
+from mcpmod.dose.mod_step import Selection, select
+from mcpmod.errors import InputError, suggest
+from mcpmod.kernels.dose import contrast_statistics, fit_models, model_set
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +41,7 @@ class McpModResult:
     med: float | None
     contrasts: pd.DataFrame
     parameters: dict[str, dict[str, float]]
-    _curve: Callable[[Floats], Floats] = field(repr=False)
+    _fitted: FittedCurves = field(repr=False)
 
     def predict(self, doses: ArrayLike) -> Floats:
         """The selected or averaged curve.
@@ -53,7 +52,18 @@ class McpModResult:
         """
         if self.selected is None:
             raise InputError("No candidate is significant, so there is no selected curve.")
-        return self._curve(np.atleast_1d(as_floats(doses, "doses")))
+        return self._fitted.predict(np.atleast_1d(as_floats(doses, "doses")))
+
+    def effective_dose(self, fraction: float) -> float | None:
+        """ED_p: the lowest dose with this fraction of the largest effect within the dose range.
+
+        As in DoseFinding, the largest effect of a beta curve is its peak, even above the highest
+        dose. Under averaging, the result is the weighted mean over the curves. It is None without
+        a signal, or if the curve has no effect in the stated direction.
+        """
+        if not (isinstance(fraction, Real) and 0 < fraction < 1):
+            raise InputError(f"fraction is {fraction!r}, but must be between 0 and 1, like 0.9.")
+        return self._fitted.effective_dose(float(fraction))
 
 
 def mcp_mod(
@@ -66,6 +76,7 @@ def mcp_mod(
     delta: float | None = None,
     direction: Literal["increasing", "decreasing"] = "increasing",
     selection: Selection = "aic",
+    placebo_adjusted: bool = False,
 ) -> McpModResult:
     """Test for a dose-response signal, select a curve and estimate the minimum effective dose.
 
@@ -82,13 +93,16 @@ def mcp_mod(
         direction: The way in which dose is expected to move the response.
         selection: "aic" takes the lowest gAIC and "max_t" the largest t. "average" weights the
             significant fits, and their doses, by exp(−gAIC/2).
+        placebo_adjusted: Whether the estimates are differences from a control at dose 0, as from
+            a Cox model. All arguments then cover the active doses only. The curves are 0 at dose
+            0, so gAIC counts one parameter less.
 
     Raises:
         InputError: An argument is malformed. The message names it.
     """
     _check_options(alpha, delta, direction, selection)
-    levels, mean, precision = _check_estimates(doses, estimates, cov)
-    return analyse(
+    levels, mean, precision = check_estimates(doses, estimates, cov, placebo_adjusted)
+    result = analyse(
         read_candidates(candidates, levels.tolist()),
         mean,
         precision,
@@ -97,6 +111,11 @@ def mcp_mod(
         direction=direction,
         selection=selection,
     )
+    if not placebo_adjusted:
+        return result
+    contrasts = result.contrasts.iloc[1:]
+    contrasts /= np.linalg.norm(contrasts, axis=0)
+    return replace(result, table=result.table.assign(aic=result.table.aic - 2), contrasts=contrasts)
 
 
 def analyse(
@@ -132,36 +151,8 @@ def analyse(
             candidate.name: candidate.name_parameters(mean.tolist(), *coef.tolist())
             for candidate, coef in zip(candidates, fits.coef[0] * [sign, sign, 1, 1], strict=True)
         },
-        _curve=partial(_predict, candidates, contrasts, fits, sign * choice.weight),
+        _fitted=FittedCurves(candidates, contrasts, fits, choice.weight, sign),
     )
-
-
-def _predict(
-    candidates: Sequence[Candidate],
-    contrasts: Contrasts,
-    fits: ModelFits,
-    weight: Floats,
-    at: Floats,
-) -> Floats:
-    for candidate, part in zip(candidates, weight[0], strict=True):
-        if part:
-            _check_domain(candidate, at)
-    return fitted_curves(candidates, contrasts, fits, weight, at)[0]
-
-
-def _check_domain(candidate: Candidate, at: Floats) -> None:
-    low, high = candidate.origin, np.inf
-    if candidate.shape is Interpolation:
-        low, high = candidate.doses[0], candidate.doses[-1]
-    elif candidate.shape is Beta:
-        high = candidate.origin + candidate.constant
-    outside = at[(at < low * (1 - 1e-12)) | (at > high * (1 + 1e-12))]
-    if outside.size:
-        reach = f"from {low:g} up" if high == np.inf else f"from {low:g} to {high:g}"
-        raise InputError(
-            f"The curve '{candidate.name}' exists only for doses {reach}, "
-            f"and so not at {list_some([f'{dose:g}' for dose in outside], 5)}."
-        )
 
 
 def _check_options(alpha: object, delta: object, direction: str, selection: str) -> None:
@@ -175,25 +166,3 @@ def _check_options(alpha: object, delta: object, direction: str, selection: str)
         raise InputError(f"Unknown direction {direction!r}. {suggest(direction, SIGNS)}")
     if selection not in (rules := get_args(Selection)):
         raise InputError(f"Unknown selection {selection!r}. {suggest(selection, rules)}")
-
-
-def _check_estimates(
-    doses: ArrayLike, estimates: ArrayLike, cov: ArrayLike
-) -> tuple[Floats, Floats, Floats]:
-    """The doses in increasing order, with their estimates and precision."""
-    levels, mean, matrix = align(doses, estimates, cov)
-    if levels.ndim != 1 or len(levels) < 2 or len(set(levels)) < len(levels) or levels.min() < 0:
-        raise InputError(f"doses must be two or more distinct numbers, none negative: {levels}.")
-    if mean.shape != levels.shape or matrix.shape != levels.shape * 2:
-        raise InputError(
-            f"{len(levels)} doses need as many estimates and a square cov of that size, "
-            f"but the shapes are {mean.shape} and {matrix.shape}."
-        )
-    if np.abs(matrix - matrix.T).max() > 1e-8 * np.abs(matrix).max():
-        raise InputError("cov is not symmetric.")
-    se = np.sqrt(np.abs(np.diag(matrix)))
-    if not se.all() or np.linalg.eigvalsh(matrix / np.outer(se, se))[0] < 1e-13:
-        raise InputError("cov is not positive definite.")
-    order = np.argsort(levels)
-    precision = np.linalg.inv(matrix[np.ix_(order, order)])
-    return levels[order], mean[order], np.ascontiguousarray((precision + precision.T) / 2)

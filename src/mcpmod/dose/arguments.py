@@ -1,4 +1,4 @@
-"""The arguments of `mcp_mod` as pandas gives them: estimates and covariances with labels."""
+"""The arguments of `mcp_mod`: checked, and paired by the labels that pandas gives them."""
 
 import re
 from typing import Any
@@ -13,7 +13,41 @@ _NUMBER = re.compile(r"(?<![\d.])(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.IGNORECA
 _CONTROL = {"control", "placebo", "vehicle"}
 
 
-def align(doses: Any, estimates: Any, cov: Any) -> tuple[Floats, Floats, Floats]:
+def check_estimates(
+    doses: Any, estimates: Any, cov: Any, placebo_adjusted: bool
+) -> tuple[Floats, Floats, Floats]:
+    """The doses in increasing order from the control, with their estimates and precision."""
+    levels, mean, matrix = _align(doses, estimates, cov)
+    fewest = "one" if placebo_adjusted else "two"
+    is_short = levels.ndim != 1 or len(levels) + bool(placebo_adjusted) < 2
+    if is_short or len(set(levels)) < len(levels) or levels.min() < 0:
+        raise InputError(
+            f"doses must be {fewest} or more distinct numbers, none negative: {levels}."
+        )
+    if placebo_adjusted and levels.min() == 0:
+        raise InputError(
+            "With placebo_adjusted, leave dose 0 out of doses, estimates and cov: every estimate "
+            "is a difference from it."
+        )
+    if mean.shape != levels.shape or matrix.shape != levels.shape * 2:
+        raise InputError(
+            f"{len(levels)} doses need as many estimates and a square cov of that size, "
+            f"but the shapes are {mean.shape} and {matrix.shape}."
+        )
+    if np.abs(matrix - matrix.T).max() > 1e-8 * np.abs(matrix).max():
+        raise InputError("cov is not symmetric.")
+    se = np.sqrt(np.abs(np.diag(matrix)))
+    if not se.all() or np.linalg.eigvalsh(matrix / np.outer(se, se))[0] < 1e-13:
+        raise InputError("cov is not positive definite.")
+    if placebo_adjusted:  # an error that all arms share changes no contrast and no fit
+        levels, mean = np.append(0.0, levels), np.append(0.0, mean)
+        matrix = np.pad(matrix, (1, 0)) + se.min() ** 2
+    order = np.argsort(levels)
+    precision = np.linalg.inv(matrix[np.ix_(order, order)])
+    return levels[order], mean[order], np.ascontiguousarray((precision + precision.T) / 2)
+
+
+def _align(doses: Any, estimates: Any, cov: Any) -> tuple[Floats, Floats, Floats]:
     """The three as arrays in the order of `doses`. Shapes that differ are left for the caller."""
     levels, mean = as_floats(doses, "doses"), as_floats(estimates, "estimates")
     matrix = as_floats(cov, "cov")
