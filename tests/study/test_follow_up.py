@@ -7,7 +7,8 @@ from helpers import CONFIG, dose_entry
 
 from mcpmod import InputError, analyze_trial, replay_trial
 from mcpmod.settings.censoring import read_rule
-from mcpmod.study.trials import Population, draw_trials
+from mcpmod.study.event_times import Population
+from mcpmod.study.trials import draw_trials
 
 HAZARDS = np.array([0.6, 0.3])
 

@@ -23,7 +23,7 @@ from mcpmod.study.calibration import BIN_EDGES, calibrate
 from mcpmod.study.chunks import split
 from mcpmod.study.regression_measures import regression_measures
 from mcpmod.study.tally import load, pool, save
-from mcpmod.study.trials import draw_errors, pooled_limit
+from mcpmod.study.trials import pooled_limit
 
 
 @pytest.mark.parametrize(
@@ -179,14 +179,6 @@ def test_the_pooled_limit_is_the_quantile_of_time(censored):
     assert_allclose(
         np.exp(pooled_limit(log_time, censored)),
         np.quantile(np.exp(log_time), 1 - censored, axis=1),
-    )
-
-
-@pytest.mark.parametrize("distribution", ["weibull", "lognormal", "loglogistic"])
-def test_the_distributions_share_a_median_and_a_spread(distribution):
-    errors = draw_errors(np.random.default_rng(0), distribution, (400, 1000))
-    assert_allclose(
-        [np.median(errors), errors.std()], [np.log(np.log(2)), np.pi / 6**0.5], atol=0.01
     )
 
 

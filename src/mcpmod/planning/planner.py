@@ -11,7 +11,8 @@ from mcpmod.planning.power import MedPrecision, Power, Simulator, med_precision
 from mcpmod.planning.result import Change, SampleSize, Variation
 from mcpmod.settings.planning import Assumptions
 from mcpmod.settings.study import Scenario
-from mcpmod.study.trials import Population, population_of
+from mcpmod.study.event_times import Population
+from mcpmod.study.trials import population_of
 from mcpmod.survival.families import LOG_MEDIAN
 
 _MOST_FACTOR = 4  # of one step
@@ -114,7 +115,8 @@ class Planner:
         """How precise the MED will be in each scenario."""
         if not self.assumed.has_med:
             return {}
-        scenarios, meds = self.assumed.rising, {}
+        scenarios = [each for each in self.assumed.rising if each.truth.med is not None]
+        meds = {}
         populations = [self._population(scenario, n) for scenario in scenarios]
         precision = partial(med_precision, self.assumed, seed=self.simulator.seed)
         results = self.simulator.threads.map(precision, populations)
@@ -182,7 +184,11 @@ class Planner:
         sigma, control = population.sigma * change.sigma, population.means[0]
         moved = control + (population.sigma - sigma) * LOG_MEDIAN  # which keeps the median
         means = tuple(moved + change.effect * (mean - control) for mean in population.means)
-        return replace(population, means=means, sigma=sigma)
+        departures = population.departures
+        if departures.sigma_by_arm is not None:
+            by_arm = tuple(change.sigma * each for each in departures.sigma_by_arm)
+            departures = replace(departures, sigma_by_arm=by_arm)
+        return replace(population, means=means, sigma=sigma, departures=departures)
 
     def _out_of_reach(self, best: SampleSize) -> InputError:
         assumed, weakest = self.assumed, best.powers[best.weakest]

@@ -25,7 +25,8 @@ from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.planning import Assumptions
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
-from mcpmod.study.trials import Population, draw_trials
+from mcpmod.study.event_times import Population
+from mcpmod.study.trials import draw_trials
 from mcpmod.survival.trials import Trials
 
 _TESTED = 100  # trials of a batch

@@ -8,6 +8,7 @@ from mcpmod.curves.candidates import SIGNS
 from mcpmod.planning.result import Plan
 from mcpmod.presentation.numbers import listed, number, percent
 from mcpmod.settings.censoring import ByArm, CensoringRule
+from mcpmod.settings.problems import Settings
 from mcpmod.settings.study import Scenario
 from mcpmod.survival.families import FAMILIES
 
@@ -90,7 +91,7 @@ def _power(plan: Plan) -> list[str]:
 
 
 def _type_i_error(plan: Plan) -> str:
-    if plan.assumed.has_common_end:
+    if plan.assumed.is_exact:
         alpha = percent(plan.assumed.study.procedure.alpha)
         return f"The test is exact, so its type I error rate is at most {alpha}."
     rate = plan.type_i_error
@@ -129,7 +130,7 @@ def effect(plan: Plan) -> str:
     largest = survival.max_effect.log_time(survival.sigma)
     text = _ratios(plan, largest)
     for scenario in plan.assumed.rising:
-        if "max_effect" in written[scenario.name]:
+        if "max_effect" in written[scenario.name] and scenario.truth.curve is not None:
             text += f"; in the scenario {scenario.name}, {_ratios(plan, _largest(scenario))}"
     return text
 
@@ -152,7 +153,7 @@ def _ratios(plan: Plan, log_time: float) -> str:
 def times(plan: Plan) -> str:
     """The distribution of the survival times."""
     survival, written = plan.assumed.study.survival, plan.assumed.describe()
-    names = {name: family.title for name, family in FAMILIES.items()}
+    names = {name: family.title for name, family in FAMILIES.items()} | {"gompertz": "Gompertz"}
     text = (
         f"{names[written['distribution']]} survival times with a control median of "
         f"{number(survival.control_median)} and sigma = {number(survival.sigma)}"
@@ -164,7 +165,27 @@ def times(plan: Plan) -> str:
     for scenario in plan.assumed.rising:
         if scenario.distribution != written["distribution"]:
             text += f", but {names[scenario.distribution]} in the scenario {scenario.name}"
+    if common := _departures(written):
+        text += f", with {common}"
+    for name, scenario in written["scenarios"].items():
+        if special := _departures(scenario):
+            text += f"; the scenario {name} has {special}"
     return text
+
+
+def _departures(written: Settings) -> str:
+    """Those that a design, or one of its scenarios, states."""
+    phrases = []
+    if "lag" in written:
+        phrases.append(f"no event before time {written['lag']:g}")
+    if "survivors" in written:
+        phrases.append(f"{percent(written['survivors'])} long-term survivors")
+    if "survivors_by_arm" in written:
+        proportions = listed([percent(each) for each in written["survivors_by_arm"]])
+        phrases.append(f"{proportions} long-term survivors in the successive arms")
+    if "sigma_by_arm" in written:
+        phrases.append(f"sigma = {listed(written['sigma_by_arm'])} in the successive arms")
+    return listed(phrases) if phrases else ""
 
 
 def follow_up(rule: CensoringRule) -> str:

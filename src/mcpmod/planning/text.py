@@ -46,8 +46,11 @@ def _answer(plan: Plan) -> list[str]:
         power += f" At {below.n_per_dose} per dose it is {below.power:.3f} ± {below.error:.3f}."
     elif plan.searched:
         power += " No smaller trial of this design can be analysed."
-    exactness = "The test can be approximate, because follow-up differs between subjects."
-    if plan.assumed.has_common_end:
+    cause = "sigma differs between arms"
+    if not plan.assumed.has_common_end:
+        cause = "follow-up differs between subjects"
+    exactness = f"The test can be approximate, because {cause}."
+    if plan.assumed.is_exact:
         exactness = "The test is exact, so the true rate is at most that level."
     return [
         f"{planned.n_per_dose} per dose, {sum(plan.arm_sizes)} subjects in total: {arms(plan)}.",
@@ -100,8 +103,9 @@ def _meds(plan: Plan) -> list[str | Table]:
         return []
     header = ["scenario", "true MED", "median 95% confidence limits", "P(upper limit in range)"]
     rows = [
-        [scenario.name, number(scenario.truth.med or 0), *_precision(plan, scenario.name)]
+        [scenario.name, number(scenario.truth.med), *_precision(plan, scenario.name)]
         for scenario in plan.assumed.rising
+        if scenario.truth.med is not None
     ]
     remark = "Among trials with a signal. The trial is powered for the test, not for the MED."
     return [remark, Table(header, rows)]
@@ -188,10 +192,10 @@ def _warnings(assumed: Assumptions, planned: SampleSize, flat: Mapping[str, Powe
             "follow-up would make this rarer."
         )
     for name, rate in flat.items():
-        if not assumed.has_common_end and rate.value > alpha + 2.5 * rate.error:
+        if not assumed.is_exact and rate.value > alpha + 2.5 * rate.error:
             warnings.append(
                 f"In the flat scenario {name}, the type I error rate is {rate.value:.3f}, above "
                 f"the significance level of {alpha:g}. The test is exact only if follow-up ends "
-                "at the same time for all subjects."
+                "at the same time for all subjects, and all arms have one distribution of times."
             )
     return warnings

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from mcpmod.settings.censoring import CensoringRule, read_rule
-from mcpmod.settings.design import load_design
+from mcpmod.settings.design import load_design, refuse_code
 from mcpmod.settings.doses import suited_candidates
 from mcpmod.settings.problems import Settings, noting, refuse, show
 from mcpmod.settings.schema import validate
@@ -15,6 +15,7 @@ from mcpmod.settings.study import Scenario, Study, read_study
 MOST_PLANNED = 2_000  # subjects in one trial
 
 _OF_A_STUDY = "n_per_dose", "replicates", "calibrate", "permutations"  # allowed, and unused
+_BY_ARM = {"sigma_by_arm", "survivors_by_arm"}
 _NO_DELTA = {"log_time": 1e-9}  # which every curve reaches
 _FIXES = {
     "censoring": "Give the rule by which follow-up ends, such as {time: 60}, or 0 for none.",
@@ -42,18 +43,24 @@ class Assumptions:
 
     @property
     def has_common_end(self) -> bool:
-        """Whether all follow-up ends together, which makes the permutation test exact."""
+        """Whether all follow-up ends together."""
         return self.rule.dropout is None and self.rule.accrual is None and not self.rule.by_arm
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the permutation test is exact in every flat scenario."""
+        sigmas = (scenario.departures.sigma_by_arm or () for scenario in self.flat)
+        return self.has_common_end and all(len(set(each)) < 2 for each in sigmas)
 
     @property
     def rising(self) -> list[Scenario]:
         """The scenarios in which dose has an effect."""
-        return [scenario for scenario in self.study.scenarios if scenario.truth.curve is not None]
+        return [scenario for scenario in self.study.scenarios if not scenario.flat]
 
     @property
     def flat(self) -> list[Scenario]:
         """Those in which it has none. There is always one."""
-        return [scenario for scenario in self.study.scenarios if scenario.truth.curve is None]
+        return [scenario for scenario in self.study.scenarios if scenario.flat]
 
     def describe(self) -> dict[str, Any]:
         """The design in the user's words, with our defaults and the candidates in numbers."""
@@ -63,6 +70,7 @@ class Assumptions:
 
 def read_assumptions(raw: Settings) -> Assumptions:
     """Check a design, both for planning and for the analysis that it is to serve later."""
+    refuse_code(raw)
     written = _validated({key: value for key, value in raw.items() if key not in _OF_A_STUDY})
     design, notes = load_design(raw, {}), _unused(raw)
     lead = "Firth" if "Firth" in design.strategies else design.strategies[0]
@@ -84,7 +92,7 @@ def read_assumptions(raw: Settings) -> Assumptions:
         )
     refuse(problems, "design")
     assert study is not None
-    if all(scenario.truth.curve is None for scenario in study.scenarios):
+    if all(scenario.flat for scenario in study.scenarios):
         refuse(["scenarios are all flat. Add one with an effect, or leave the key out."], "design")
     return Assumptions(
         study=study,
@@ -132,7 +140,7 @@ def _scenarios(written: Settings) -> dict[str, Settings]:
             for candidate in suited_candidates(written.get("candidates"), written["doses"]):
                 scenarios[candidate.name] = {"candidate": candidate.name}
         refuse(problems, "design")
-    if all(spec.get("shape") != "constant" for spec in scenarios.values()):
+    if all(spec.get("shape") != "constant" or _BY_ARM & spec.keys() for spec in scenarios.values()):
         name = "flat"
         while name in map(str.casefold, scenarios):
             name += "+"

@@ -14,7 +14,8 @@ from mcpmod.streams import batch_sizes, stream
 from mcpmod.study.calibration import count_statistics
 from mcpmod.study.estimates import count_pairs
 from mcpmod.study.tally import Tally, count_codes, power_sums
-from mcpmod.study.trials import draw_errors, pooled_limit
+from mcpmod.study.trials import pooled_limit
+from mcpmod.survival.families import WEIBULL
 from mcpmod.survival.wald import wald_statistic
 
 BATCHES = 20  # replicate i is in batch i mod 20; their variability gives the error of a distance
@@ -70,7 +71,7 @@ class RegressionCell:
             else:
                 x = covariates.standard_normal((rows, *shape))
             log_time = np.einsum("snp,p->sn", x, self.beta)
-            log_time = log_time + self.sigma * draw_errors(errors, "weibull", (rows, self.n))
+            log_time = log_time + self.sigma * WEIBULL.draw(errors, (rows, self.n))
             end = pooled_limit(log_time, self.censoring) if limit is None else np.full(rows, limit)
             end = end[:, None]
             yield Samples(x, np.minimum(log_time, end), log_time <= end, end)

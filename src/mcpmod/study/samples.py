@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.arrays import Floats, Ints
 from mcpmod.procedure.sample import Sample
 from mcpmod.settings.censoring import ByArm
 from mcpmod.settings.features import Features
 from mcpmod.streams import stream
-from mcpmod.study.trials import Population, censor, draw_errors, like_weibull
-from mcpmod.survival.families import FAMILIES, LOG_MEDIAN
+from mcpmod.study.event_times import Population, log_times
+from mcpmod.study.trials import censor
 from mcpmod.survival.follow_up import settle_follow_up
 from mcpmod.survival.trials import Trials
 
@@ -35,20 +35,17 @@ def draw_samples(
     stated = {key: value for key, value in asdict(features).items() if value is not None}
     rng = stream(seed, segment, population.describe(), stated, purpose)
     sizes = np.array(population.sizes)
-    means, groups = np.repeat(population.means, sizes), _groups(sizes, features)
+    groups = _groups(sizes, features)
     for _ in range(count):
-        log_time = means + population.sigma * _errors(population, features, groups.cage, rng)
-        if features.lag is not None:
-            log_time = _with_lag(log_time, means + population.sigma * LOG_MEDIAN, features.lag)
+        (log_time,) = log_times(population, _errors(population, features, groups.cage, rng), rng)
         covariates = None
         if features.covariate_effect is not None:
-            covariates = _covariates(len(means), rng)
+            covariates = _covariates(len(log_time), rng)
             log_time += features.covariate_effect * covariates.sum(axis=1)
         if groups.litter is not None and features.litter_sd is not None:
             effects = rng.normal(scale=features.litter_sd, size=sizes[0])
             log_time += (effects - effects.mean())[groups.litter]  # the truth is the mean litter's
-        if features.has_survivors:
-            log_time[_survivors(sizes, features, rng)] = np.inf
+        log_time[: features.control_survivors or 0] = np.inf
         trial = censor(log_time[None], population, rng)
         staggered = population.censoring.accrual is not None and trial.limits.by_subject
         sample = as_recorded(trial, 0, with_planned_end=staggered or trial.limits.stop_after > 0)
@@ -70,24 +67,10 @@ def _errors(
 ) -> Floats:
     """Cage mates share part of a normal score, so each time keeps its stated distribution."""
     if cage is None or features.cage_correlation is None:
-        return draw_errors(rng, population.distribution, (1, sum(population.sizes)))[0]
+        return population.family.draw(rng, (1, sum(population.sizes)))
     shared = math.sqrt(features.cage_correlation) * rng.standard_normal(cage[-1] + 1)
     individual = math.sqrt(1 - features.cage_correlation) * rng.standard_normal(len(cage))
-    family = FAMILIES[population.distribution]
-    return like_weibull(family, family.from_normal(shared[cage] + individual))
-
-
-def _with_lag(log_time: Floats, log_median: Floats, lag: float) -> Floats:
-    """No event comes before `lag`. The time after it is rescaled, so that the median stays."""
-    return np.log(lag + np.exp(log_time) * (1 - lag / np.exp(log_median)))
-
-
-def _survivors(sizes: Ints, features: Features, rng: np.random.Generator) -> Flags:
-    """The subjects who never have the event."""
-    proportions = np.broadcast_to(features.survivors_by_arm or features.survivors or 0, len(sizes))
-    survives = rng.random(sizes.sum()) < np.repeat(proportions, sizes)
-    survives[: features.control_survivors or 0] = True
-    return survives
+    return population.family.from_normal(shared[cage] + individual)[None]
 
 
 def _covariates(n: int, rng: np.random.Generator) -> Floats:

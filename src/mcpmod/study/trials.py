@@ -1,8 +1,7 @@
-"""Generating dose-finding trials: their population, the survival times, then censoring."""
+"""Generating dose-finding trials: the survival times, then censoring."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,33 +10,9 @@ from mcpmod.arrays import Floats
 from mcpmod.settings.censoring import ByArm, CensoringRule
 from mcpmod.settings.study import Scenario, Study
 from mcpmod.streams import SEGMENT, batch_sizes, stream
-from mcpmod.survival.families import FAMILIES, LOG_MEDIAN, WEIBULL, Family
+from mcpmod.study.event_times import Population, log_times
+from mcpmod.survival.families import LOG_MEDIAN
 from mcpmod.survival.trials import Trials, arm_limits, common_limit, dropout_limits, subject_limits
-
-
-@dataclass(frozen=True)
-class Population:
-    """All that the distribution of a trial depends on."""
-
-    sizes: tuple[int, ...]
-    means: tuple[float, ...]  # log λ by arm
-    sigma: float
-    distribution: str
-    censoring: CensoringRule
-
-    def describe(self) -> dict[str, Any]:
-        """What keys its random streams.
-
-        A stored run replays its trials from this. So no key may ever change, and a new one may
-        appear only where its feature is used.
-        """
-        return {
-            "sizes": self.sizes,
-            "means": self.means,
-            "sigma": self.sigma,
-            "distribution": self.distribution,
-            "censoring": self.censoring.stated(),
-        }
 
 
 def population_of(
@@ -45,7 +20,8 @@ def population_of(
 ) -> Population:
     """The population of one cell of a study."""
     sizes, means = study.arm_sizes(n_per_dose), scenario.truth.means(study.doses)
-    return Population(sizes, means, study.survival.sigma, scenario.distribution, rule)
+    sigma = study.survival.sigma
+    return Population(sizes, means, sigma, scenario.distribution, rule, scenario.departures)
 
 
 def cell_labels(
@@ -53,7 +29,7 @@ def cell_labels(
 ) -> dict[str, Any]:
     """What names that cell in a tidy table."""
     return {
-        "study": study.name,
+        "study": study.label,
         "scenario": scenario.name,
         "censoring": rule.quantile,
         "n_per_dose": n_per_dose,
@@ -65,36 +41,22 @@ def draw_trials(
     population: Population, seed: int, purpose: str, segment: int, count: int
 ) -> Iterator[Trials]:
     """The first `count` trials of a segment, in batches."""
-    times = stream(seed, segment, population.describe(), purpose, "times")
-    dropouts = stream(seed, segment, population.describe(), purpose, "dropouts")
-    sizes = np.array(population.sizes)
-    means = np.repeat(population.means, sizes)
-    for rows in batch_sizes(count, max(len(means), 5 * len(sizes) ** 2)):
-        log_time = draw_errors(times, population.distribution, (rows, len(means)))
-        log_time *= population.sigma
-        log_time += means
-        yield censor(log_time, population, dropouts)
+    times, survivors, dropouts = (
+        stream(seed, segment, population.describe(), purpose, use)
+        for use in ("times", "survivors", "dropouts")
+    )
+    subjects = sum(population.sizes)
+    for rows in batch_sizes(count, max(subjects, 5 * len(population.sizes) ** 2)):
+        errors = population.family.draw(times, (rows, subjects))
+        yield censor(log_times(population, errors, survivors), population, dropouts)
 
 
-def one_trial(population: Population, seed: int, number: int) -> Trials:
+def one_trial(population: Population, seed: int, number: int, purpose: str = "study") -> Trials:
     """A study's trial with this number, counting from 0, as a batch of one."""
     segment, position = divmod(number, SEGMENT)
-    for batch in draw_trials(population, seed, "study", segment, position + 1):
+    for batch in draw_trials(population, seed, purpose, segment, position + 1):
         last = batch
     return last.take(np.array([len(last.event) - 1]))
-
-
-def draw_errors(rng: np.random.Generator, distribution: str, shape: tuple[int, int]) -> Floats:
-    """The errors Z of log T = μ + σ·Z."""
-    family = FAMILIES[distribution]
-    return like_weibull(family, family.draw(rng, shape))
-
-
-def like_weibull(family: Family, errors: Floats) -> Floats:
-    """Give a family's errors the median and the standard deviation of the Weibull's."""
-    if family is WEIBULL:
-        return errors
-    return WEIBULL.median + WEIBULL.sd / family.sd * (errors - family.median)
 
 
 def pooled_limit(log_time: Floats, censored: float) -> Floats:

@@ -15,9 +15,9 @@ from mcpmod.procedure.sample import Sample
 from mcpmod.settings.features import Features
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
+from mcpmod.study.event_times import Population
 from mcpmod.study.samples import draw_samples
 from mcpmod.study.tally import Tally, count_codes, power_sums
-from mcpmod.study.trials import Population
 from mcpmod.survival.families import LOG_MEDIAN, WEIBULL
 
 INTERVALS = "time_ratio", "hazard_ratio", "median", "control_median", "band", "med"

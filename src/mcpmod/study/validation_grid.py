@@ -10,7 +10,7 @@ from mcpmod.study.tally import Tally
 from mcpmod.study.trials import cell_labels, population_of
 from mcpmod.study.validation_cell import OUTCOMES, ValidationCell
 
-_OF_THE_CURVE = "_band", "_med", "med_placed", "med_rmse"
+_OF_THE_MED = "_med", "med_placed", "med_rmse"
 
 
 def validation_parts(study: Study, seed: int) -> Iterator[Part]:
@@ -27,18 +27,20 @@ def validation_parts(study: Study, seed: int) -> Iterator[Part]:
             true_med=scenario.truth.med,
         )
         labels = cell_labels(study, scenario, rule, n)
-        entries.append(Entry(labels, (cell,), validation_measures, {}))
+        entries.append(Entry(labels, (cell,), validation_measures, {"flat": scenario.flat}))
     yield Part(f"validation/{study.name}", {"table": "validation"}, entries)
 
 
-def validation_measures(cells: Sequence[ValidationCell], tallies: Sequence[Tally]) -> Measures:
+def validation_measures(
+    cells: Sequence[ValidationCell], tallies: Sequence[Tally], flat: bool
+) -> Measures:
     """Every measure that has a meaning under the cell's truth."""
     (cell,), (tally,) = cells, tallies
     for s, strategy in enumerate(cell.analysis.procedure.strategies):
         label: dict[str, object] = {"strategy": strategy}
         for measure, value in failure_measures(tally["causes"][s]):
             yield label, measure, value
-        rate = "size" if cell.true_med is None else "power"
+        rate = "size" if flat else "power"
         for name, sums in zip(OUTCOMES, tally["outcomes"].sum(axis=0)[s], strict=True):
             if _has_meaning(cell, name):
                 value = root_mean_square(sums) if name.endswith("rmse") else mean(sums)
@@ -47,13 +49,16 @@ def validation_measures(cells: Sequence[ValidationCell], tallies: Sequence[Tally
 
 def _has_meaning(cell: ValidationCell, name: str) -> bool:
     """A ratio of medians exists for any times. The model's other parameters need Weibull ones."""
-    features, means = cell.features, cell.population.means
+    population = cell.population
     if name == "familywise_error":
-        return cell.comparisons and means[0] in means[1:]
+        inactive = population.means[0] in population.means[1:]
+        return cell.comparisons and inactive and not population.departures.survivors_differ
     if name.startswith(("signal", "assumption", "warning", "other_model")):
         return True
     if name.endswith("time_ratio"):
-        return not features.survivors_by_arm
-    if cell.population.distribution != "weibull" or features.lag or features.has_survivors:
+        return not population.departures.survivors_differ
+    if cell.true_med is None and name.endswith(("_band", *_OF_THE_MED)):
         return False
-    return cell.true_med is not None or not name.endswith(_OF_THE_CURVE)
+    if name.endswith(_OF_THE_MED) and cell.analysis.delta.scale != "hazard_ratio":
+        return True
+    return population.is_weibull and not cell.features.control_survivors
