@@ -21,6 +21,7 @@ from places import HERE, ROOT, rscript
 from mcpmod.dose.mcp_step import adjusted_p, significant
 from mcpmod.dose.mod_step import select
 from mcpmod.settings.config import load_config
+from mcpmod.strategies import COMPARATORS
 from mcpmod.study.chunks import Chunk
 from mcpmod.study.grid import parts
 from mcpmod.study.parts import Entry
@@ -89,6 +90,26 @@ def regression() -> pd.DataFrame:
                 name, seconds = peer_seconds("regression", Path(folder, "data.csv"))
             rows[f"p = {p}, n = {n}"] = {"mcpmod": our_seconds(entry), name: seconds}
     return _rates(pd.DataFrame(rows).T)
+
+
+def comparators() -> pd.DataFrame:
+    """Trials per core-second of each comparator over the main grid. R gets one trial a cell."""
+    grid = main_grid(strategies=list(COMPARATORS))
+    ours = pd.DataFrame(
+        [(entry.cells[0].procedure.strategies[0], our_seconds(entry, 1_000)) for entry in grid],
+        columns=["strategy", "mcpmod"],
+    )
+    frames = []
+    for number, entry in enumerate(main_grid()):
+        trial, doses = next(entry.cells[0].trials(0, 1)), entry.cells[0].procedure.models.doses
+        columns = {"dose": np.repeat(doses, trial.sizes), "time": np.exp(trial.log_time[0])}
+        frames.append(pd.DataFrame(columns | {"event": trial.event[0] * 1, "trial": number}))
+    with tempfile.TemporaryDirectory() as folder:
+        pd.concat(frames).to_csv(Path(folder, "trials.csv"), index=False)
+        command = [rscript(), str(HERE / "comparators.R"), str(Path(folder, "trials.csv"))]
+        lines = subprocess.check_output(command, text=True).split()
+    theirs = pd.Series(dict(line.split(",") for line in lines)).astype(float)
+    return _rates(ours.groupby("strategy", sort=False).mean().assign(R=theirs)).drop("all")
 
 
 def _rates(seconds: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import sys
 
 from commands import analyze, covariates, plan
 from large_fits import jackknife
-from simulation import accuracy, memory, regression, scaling, stages, trials
+from simulation import accuracy, comparators, memory, regression, scaling, stages, trials
 
 SECTIONS = {
     section.__name__: section
@@ -19,6 +19,7 @@ SECTIONS = {
         trials,
         stages,
         regression,
+        comparators,
         scaling,
         memory,
         accuracy,

@@ -31,6 +31,9 @@ STRATEGIES = {
     "BCE2": Strategy(COX_SNELL, SECOND_ORDER, 0, -1),
     "Firth": Strategy(FIRTH, EXPECTED),
 }
+# What a study may compare them with.
+TESTS_ONLY = "LogRankTrend", "Dunnett"  # which have no Mod step
+COMPARATORS = "LogLogistic", "LogNormal", "Cox", *TESTS_ONLY
 
 
 class Failure(IntEnum):

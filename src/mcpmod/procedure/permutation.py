@@ -21,6 +21,7 @@ from mcpmod.procedure.sample import Sample
 from mcpmod.procedure.scores import RankScores, WeibullScores, rank_statistics, score_statistics
 from mcpmod.progress import Progress, silent
 from mcpmod.streams import batch_sizes
+from mcpmod.survival.custom import TrialError
 from mcpmod.survival.follow_up import completed_follow_up, survival_donors
 from mcpmod.survival.trials import Trials, arm_limits
 
@@ -62,7 +63,10 @@ def weibull_p_values(
 
     def statistic(trial: Ints, _number: Ints) -> Floats:
         order = random_orders(len(trial), trials.log_time.shape[1], rng)
-        return procedure.test_statistic(trials.take(first + trial, order))
+        try:
+            return procedure.test_statistic(trials.take(first + trial, order))
+        except TrialError as error:
+            raise TrialError(f"{error}, after a permutation", first + trial[error.trial]) from error
 
     for count in batch_sizes(len(observed), permutations):  # which limits the memory
         permuted = permuted_statistics(statistic, count, permutations, trials.sizes)

@@ -13,6 +13,7 @@ from mcpmod.dose.mcp_step import guessed_effects, significant
 from mcpmod.dose.mod_step import Selection, select
 from mcpmod.kernels.dose import Contrasts, ModelSet, contrast_statistics, model_set
 from mcpmod.kernels.weibull import ArmFits
+from mcpmod.strategies import TESTS_ONLY
 from mcpmod.streams import identity
 from mcpmod.survival.first_stage import FirstStage
 from mcpmod.survival.trials import Trials
@@ -41,6 +42,11 @@ class Procedure:
     def strategies(self) -> tuple[str, ...]:
         """The names of the first stage's strategies."""
         return self.first_stage.strategies
+
+    @property
+    def has_mod_step(self) -> bool:
+        """Whether it selects a curve and estimates the MED."""
+        return not set(self.strategies) & set(TESTS_ONLY)
 
     @property
     def sign(self) -> float:

@@ -18,7 +18,7 @@ from mcpmod.settings.problems import Settings, noting, refuse, show
 from mcpmod.settings.reading import merge, read_yaml
 from mcpmod.settings.schema import definition, validate
 from mcpmod.settings.truth import read_effect
-from mcpmod.strategies import STRATEGIES, Sigma
+from mcpmod.strategies import COMPARATORS, STRATEGIES, Sigma
 from mcpmod.survival.effect import Effect
 from mcpmod.survival.first_stage import WeibullStage
 
@@ -79,6 +79,7 @@ def merge_design(source: str | Path | Settings | None, overrides: Settings) -> d
 def load_design(source: str | Path | Settings | None, overrides: Settings) -> Design:
     """Read a file or a mapping. Keys that only a study or a plan needs are allowed, and unused."""
     raw = merge_design(source, overrides)
+    refuse_code(raw)
     planning = {*definition("study")["properties"], *_PLANNING_KEYS}
     unused = planning - definition("design")["properties"].keys()
     written, problems = validate({k: v for k, v in raw.items() if k not in unused}, "design")
@@ -103,13 +104,23 @@ def load_design(source: str | Path | Settings | None, overrides: Settings) -> De
     )
 
 
-def check_analysis(path: str, written: Settings) -> list[str]:
-    """What is wrong with the keys that a study and a design share."""
-    problems = [
-        f"{path}strategies has {show(name)}. {suggest(name, STRATEGIES)}"
-        for name in written["strategies"]
-        if name not in STRATEGIES
-    ]
+def refuse_code(raw: Settings) -> None:
+    """A design travels between colleagues, so opening one must never run anything."""
+    if "custom_strategies" in raw:
+        fix = "Remove it. Only the config of the workflow may name code."
+        refuse([f"custom_strategies is not allowed in a design. {fix}"], "design")
+
+
+def check_analysis(path: str, written: Settings, others: Sequence[str] = ()) -> list[str]:
+    """What is wrong with the keys that a study and a design share.
+
+    `others` are the strategies that it may name beside the paper's.
+    """
+    problems, known = [], [*STRATEGIES, *others]
+    for name in written["strategies"]:
+        if name not in known:
+            why = "That is only for the studies of the workflow. " if name in COMPARATORS else ""
+            problems.append(f"{path}strategies has {show(name)}. {why}{suggest(name, known)}")
     if written["sigma_estimator"] == "known" and written.get("model") not in (
         None,
         "auto",
@@ -119,10 +130,9 @@ def check_analysis(path: str, written: Settings) -> list[str]:
             f"{path}model is {show(written['model'])}, but a known sigma is that of the Weibull "
             "model. Remove one of the two settings."
         )
-    for key in ("max_effect", "delta"):
-        if key in written:
-            with noting(problems, path + key, written[key]):
-                read_effect(written[key], written["direction"])
+    if "delta" in written:
+        with noting(problems, f"{path}delta", written["delta"]):
+            read_effect(written["delta"], written["direction"])
     return problems
 
 

@@ -3,11 +3,15 @@
 The MCP and Mod steps, the permutation test and the simulations know no more of a fit than this.
 """
 
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
+import numpy as np
+
+from mcpmod.arrays import Floats, Ints
 from mcpmod.kernels.weibull import ArmFits, fit_arms
-from mcpmod.strategies import Sigma
+from mcpmod.strategies import Failure, Sigma
 from mcpmod.survival.trials import Trials
 
 
@@ -35,3 +39,35 @@ class WeibullStage:
 
     def fit(self, trials: Trials) -> ArmFits:
         return fit_arms(*trials, self.strategies, self.sigma)
+
+
+class Estimates(NamedTuple):
+    """One strategy's, by trial. They count only where `failure` is none."""
+
+    mean: Floats
+    precision: Floats
+    failure: Ints
+
+
+@dataclass(frozen=True)
+class SingleStage:
+    """One strategy that is given by a function: a comparator, or a user's."""
+
+    name: str
+    estimate: Callable[[Trials], Estimates] = field(compare=False)
+    sigma: Sigma = "mle"
+
+    @property
+    def strategies(self) -> tuple[str, ...]:
+        return (self.name,)
+
+    def fit(self, trials: Trials) -> ArmFits:
+        mean, precision, failure = self.estimate(trials)
+        analysed = failure[:, None] == Failure.NONE
+        return ArmFits(
+            mean=np.where(analysed, mean, np.nan)[:, None],
+            precision=np.where(analysed[..., None], precision, 0.0)[:, None],
+            failure=failure[:, None],
+            sigma=np.full((len(failure), 1), np.nan),
+            events=trials.arm_sums(trials.event),
+        )

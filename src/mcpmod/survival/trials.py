@@ -17,6 +17,10 @@ class Trials(NamedTuple):
     sizes: Ints
     limits: Limits
 
+    def arm_sums(self, values: Floats | Flags) -> Floats:
+        """From (trials, subjects) to (trials, arms)."""
+        return np.add.reduceat(values, np.cumsum(self.sizes) - self.sizes, axis=1, dtype=float)
+
     def take(self, rows: Ints, order: Ints | None = None) -> "Trials":
         """The trials `rows`, the i-th with its subjects permuted by order[i] if that is given.
 
