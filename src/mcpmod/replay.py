@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from mcpmod.errors import InputError, suggest
+from mcpmod.errors import InputError, list_some, suggest
 from mcpmod.report.catalogue import read_provenance
 from mcpmod.settings.censoring import read_rule
 from mcpmod.settings.config import Config, load_config, read_config
+from mcpmod.settings.study import Study
 from mcpmod.study.trials import one_trial, population_of
 
 Choice = TypeVar("Choice")
@@ -25,25 +26,26 @@ def replay_trial(
     censoring: float | str | Mapping[str, float],
     n_per_dose: int,
     trial: int,
+    calibration: bool = False,
 ) -> pd.DataFrame:
     """Generate again one trial of a simulated cell, ready for `analyze_trial`.
 
     Args:
         config: A run's provenance.json, or a whole config.yaml.
-        study: The study, as in results/mcpmod.csv.
+        study: The study, as in results/mcpmod.csv or results/robustness.csv. In a sweep, that
+            label also names the combination.
         scenario: Its scenario.
         censoring: An item of its `censoring`, or that item's `censoring_rule` in the table.
         n_per_dose: One of its sample sizes.
         trial: The number of the trial, counting from 0.
+        calibration: Whether it is one of the cell's separate null trials.
 
     Returns:
         One row per subject: dose, time, event and, unless there is dropout, censor_time.
         Its `attrs` are the further arguments that `analyze_trial` needs for the censoring rule.
     """
     settings = _read(config)
-    if study not in settings.studies:
-        raise InputError(f"There is no study {study!r}. {suggest(study, settings.studies)}")
-    chosen = settings.studies[study]
+    chosen = _find_study(settings, study)
     label = censoring if isinstance(censoring, str) else read_rule(censoring).label
     population = population_of(
         chosen,
@@ -53,7 +55,11 @@ def replay_trial(
     )
     if not isinstance(trial, Integral) or not 0 <= trial < chosen.replicates:
         raise InputError(f"trial is {trial!r}, but must be from 0 to {chosen.replicates - 1}.")
-    drawn = one_trial(population, settings.seed, int(trial))
+    if calibration:
+        population = population.without_effect()
+    drawn = one_trial(
+        population, settings.seed, int(trial), "calibration" if calibration else "study"
+    )
     frame = pd.DataFrame({"dose": np.repeat(chosen.doses, drawn.sizes)})
     frame["time"] = np.exp(drawn.log_time[0])
     frame["event"] = drawn.event[0].astype(int)
@@ -69,6 +75,15 @@ def _read(path: str | Path) -> Config:
     if Path(path).suffix == ".json":
         return read_config(read_provenance(path)["config"])
     return load_config([path])
+
+
+def _find_study(config: Config, label: str) -> Study:
+    studies = {**config.robustness, **config.studies}
+    if label in studies:
+        return studies[label]
+    if labels := [repr(each.label) for each in studies.values() if each.name == label]:
+        raise InputError(f"The study {label!r} is a sweep. Choose from: {list_some(labels)}.")
+    raise InputError(f"There is no study {label!r}. {suggest(label, studies)}")
 
 
 def _pick(key: str, value: object, choices: Mapping[Any, Choice]) -> Choice:

@@ -20,4 +20,5 @@ rule simulate:
     resources:
         runtime=lambda wildcards: BATCHES.runtime(wildcards.chunk),
     run:
-        run_in_worker(steps.simulate, log[0], PLAN.jobs[wildcards.chunk].chunk, output[0])
+        task = PLAN.jobs[wildcards.chunk]
+        run_in_worker(steps.simulate, log[0], task.chunk, task.labels, output[0])

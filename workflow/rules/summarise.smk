@@ -60,7 +60,7 @@ rule study_table:
     conda:
         "../envs/scripts.yaml"
     script:
-        "../scripts/join_parts.py"
+        "../scripts/join_study.py"
 
 
 rule tidy:

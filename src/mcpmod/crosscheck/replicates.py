@@ -41,7 +41,7 @@ def dose_trial(cell: DoseCell, number: int) -> Differences:
     x = np.repeat(np.eye(len(population.sizes)), population.sizes, axis=0)
     data = paper.Data(x, trial.log_time[0], trial.event[0], trial.limits.log_time[0])
     censored = population.censoring.quantile
-    if population.distribution == "weibull" and censored is not None:
+    if population.is_weibull and censored is not None:
         rng = stream(cell.seed, number // SEGMENT, population.describe(), "study", "times")
         rng.standard_exponential(number % SEGMENT * len(x))  # those of the earlier trials
         again = paper.generate(rng, x, np.array(population.means), population.sigma, censored)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -17,7 +18,7 @@ from mcpmod.study.dose_cell import DoseCell
 from mcpmod.study.grid import parts
 from mcpmod.study.regression_cell import RegressionCell
 
-_MAIN_STUDY = {"table": "mcpmod", "study": "paper", "calibrated": False}
+_MAIN_STUDY = {"table": "mcpmod", "calibrated": False}
 _UNSHOWN = "study", "censoring_rule"
 
 
@@ -47,7 +48,12 @@ def crosscheck(config: Config, subjects_per_cell: int, processes: int = 1) -> pd
 
 
 def _sample(config: Config, subjects_per_cell: int) -> Iterator[Case]:
-    for part in parts(config):
+    studies = {
+        name: replace(study, comparators=())
+        for name, study in config.studies.items()
+        if name == "paper"
+    }
+    for part in parts(replace(config, studies=studies, validation={}, robustness={})):
         main = _MAIN_STUDY.items() <= part.tags.items()
         if not main and part.tags["table"] != "regression":
             continue

@@ -11,6 +11,8 @@ from mcpmod.study.dose_cell import DoseCell
 from mcpmod.study.regression_cell import RegressionCell
 from mcpmod.study.validation_cell import ValidationCell
 
+_PER_SUBJECT = {"LogLogistic": 6e-7, "LogNormal": 4e-7, "Cox": 4e-7, "LogRankTrend": 1e-7}
+
 
 class Kind(NamedTuple):
     """What the workflow must know about the cells whose `kind` is its key in KINDS."""
@@ -21,7 +23,8 @@ class Kind(NamedTuple):
 
 
 def _trial_seconds(cell: DoseCell) -> float:
-    fit = 2e-6 + 6e-8 * sum(cell.population.sizes)
+    subjects, strategy = sum(cell.population.sizes), cell.procedure.strategies[0]
+    fit = 2e-3 if cell.code else 2e-6 + _PER_SUBJECT.get(strategy, 6e-8) * subjects
     if cell.calibration:
         return fit
     curves = 3e-6 if cell.true_med is None else 12e-6  # fitted only after a signal

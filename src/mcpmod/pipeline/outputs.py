@@ -6,8 +6,10 @@ from pathlib import Path
 from mcpmod.report.catalogue import Provenance, figures, tables
 from mcpmod.study.tidy import COLUMNS
 
+RECORD = "results/provenance.json"
 TABLES = tuple(COLUMNS)  # the names of the tidy tables
-ON_REQUEST = ("validation",)  # outside the default run; each has a target and a figure of its name
+# These are outside the default run. Each has a target and a figure of its name.
+ON_REQUEST = "validation", "robustness"
 
 
 def table_files(names: Iterable[str]) -> list[str]:

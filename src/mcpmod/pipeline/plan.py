@@ -14,7 +14,7 @@ from mcpmod.pipeline.outputs import ON_REQUEST, figures_and_tables, table_files
 from mcpmod.report.catalogue import FORMAT
 from mcpmod.settings.config import Config
 from mcpmod.study.chunks import Chunk, split
-from mcpmod.study.curves import describe_study
+from mcpmod.study.curves import describe_studies
 from mcpmod.study.grid import parts
 from mcpmod.study.parts import Entry
 
@@ -25,7 +25,8 @@ class Job(NamedTuple):
     """One simulation job."""
 
     chunk: Chunk
-    label: str
+    labels: dict[str, Any]  # of the first row that needs it
+    label: str  # the same for people
     kernels: tuple[str, ...]  # the groups that it needs
     seconds: float  # a rough guess
 
@@ -57,7 +58,7 @@ class Plan:
             for key, chunk in chunks.items():
                 label = f"{title}: {chunk.start + 1} to {chunk.stop}"
                 seconds = kind.seconds(cell) * (chunk.stop - chunk.start)
-                self.jobs.setdefault(key, Job(chunk, label, kind.kernels, seconds))
+                self.jobs.setdefault(key, Job(chunk, entry.labels, label, kind.kernels, seconds))
             yield [f"{folder}/{key}.npz" for key in chunks]
 
     def cell_files(self, part: str) -> list[str]:
@@ -80,6 +81,7 @@ class Plan:
     @cached_property
     def provenance(self) -> dict[str, Any]:
         """How the results are made. The report stage learns the settings from this alone."""
+        robustness = self.config.robustness
         return {
             "format": FORMAT,
             "seed": self.config.seed,
@@ -88,8 +90,8 @@ class Plan:
             | {name: version(name) for name in _PACKAGES},
             "platform": f"{platform.system()} {platform.machine()}",
             "config": self.config.describe(),
-            "studies": {name: describe_study(s) for name, s in self.config.studies.items()},
-        }
+            "studies": describe_studies(self.config.studies),
+        } | ({"robustness": describe_studies(robustness)} if robustness else {})
 
     @property
     def provenance_text(self) -> str:
@@ -98,7 +100,8 @@ class Plan:
 
     def targets(self) -> dict[str, list[str]]:
         """The files of each study, figure or table of the paper and table on request, by target."""
-        targets = {f"study_{name}": [f"results/studies/{name}.csv"] for name in self.config.studies}
+        studies = self.provenance["studies"]
+        targets = {f"study_{name}": [f"results/studies/{name}.csv"] for name in studies}
         targets |= {name: table_files([name]) for name in self.tables_on_request}
         for name, study, files in figures_and_tables(self.provenance):
             if study:

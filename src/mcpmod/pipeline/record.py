@@ -13,13 +13,11 @@ from typing import Any
 from mcpmod.errors import InputError
 from mcpmod.files import replacing, write_text
 from mcpmod.fingerprint import digest
-from mcpmod.pipeline.outputs import TABLES, figures_and_tables, outputs, table_files
+from mcpmod.pipeline.outputs import RECORD, TABLES, figures_and_tables, outputs, table_files
 from mcpmod.report.catalogue import Provenance, read_provenance
-
-RECORD = "results/provenance.json"
+from mcpmod.settings.config import IN_THE_PAPER
 
 _CROSSCHECK = "results/crosscheck.csv"
-_IN_THE_PAPER = {"paper", "table1", "permutation"}  # studies that share figures and tables
 
 
 def stored_record(path: str | Path) -> dict[str, Any] | None:
@@ -46,7 +44,7 @@ def outdated(path: str | Path, text: str) -> list[Path]:
     changed = {name for name in old["studies"] if _study(old, name) != _study(new, name)}
     if not changed:
         return []
-    if changed & (_IN_THE_PAPER | _studies_in_tables(run)):
+    if changed & {*IN_THE_PAPER, *_studies_in_tables(run)}:
         return _all_outputs(run, old)
     files = [run / _CROSSCHECK, *(run / f"results/studies/{name}.csv" for name in changed)]
     files += [part for part in run.glob("results/parts/*/*/*.csv") if part.parent.name in changed]
@@ -87,8 +85,9 @@ def _all_outputs(run: Path, record: Provenance) -> list[Path]:
 
 
 def _common(record: Provenance) -> dict[str, Any]:
-    """All of a record but its studies."""
-    return {**record, "studies": None, "config": {**record["config"], "studies": None}}
+    """All of a record but its studies, each of which has the digests of any user's strategies."""
+    config = {**record["config"], "studies": None, "custom_strategies": None}
+    return {**record, "studies": None, "config": config}
 
 
 def _study(record: Provenance, name: str) -> str:
@@ -98,8 +97,8 @@ def _study(record: Provenance, name: str) -> str:
 
 def _studies_in_tables(run: Path) -> set[str]:
     studies: set[str] = set()
-    for name in table_files(TABLES):
+    for name in table_files(["mcpmod"]):
         if (run / name).is_file():
             with (run / name).open(encoding="utf-8", errors="replace", newline="") as file:
-                studies |= {row.get("study", "") for row in csv.DictReader(file)}
+                studies |= {row.get("study", "").partition(" ")[0] for row in csv.DictReader(file)}
     return studies

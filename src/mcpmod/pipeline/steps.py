@@ -2,26 +2,32 @@
 
 import os
 import time
+from typing import Any
 
 import numpy as np
 
 from mcpmod.curves.candidates import read_candidates
+from mcpmod.errors import McpModError
 from mcpmod.files import write_text
 from mcpmod.kernels import on_first_compilation
 from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.kernels.weibull import fit_regressions
+from mcpmod.pipeline.outputs import RECORD
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.censoring import CensoringRule
 from mcpmod.study.chunks import Chunk
+from mcpmod.study.dose_cell import DoseCell
+from mcpmod.study.event_times import Population
 from mcpmod.study.parts import Part
 from mcpmod.study.tally import load, pool, save
 from mcpmod.study.tidy import tidy_csv
-from mcpmod.study.trials import Population, draw_trials
+from mcpmod.study.trials import draw_trials
+from mcpmod.survival.custom import TrialError
 from mcpmod.survival.first_stage import WeibullStage
 
 
-def simulate(chunk: Chunk, output: str) -> None:
-    """Simulate one chunk, and log its progress."""
+def simulate(chunk: Chunk, labels: dict[str, Any], output: str) -> None:
+    """Simulate one chunk, and log its progress. The `labels` name its cell in an error."""
     print(chunk.description)
     if job := os.getenv("SLURM_JOB_ID"):
         print(f"Slurm job {job} on {os.getenv('SLURMD_NODENAME')}")
@@ -31,8 +37,25 @@ def simulate(chunk: Chunk, output: str) -> None:
         seconds = time.process_time() - start
         print(f"{done} of {chunk.stop - chunk.start} replicates in {seconds:.3f} s")
 
-    save(output, chunk.simulate(progress), chunk.description)
+    try:
+        tally = chunk.simulate(progress)
+    except TrialError as error:
+        assert isinstance(chunk.cell, DoseCell)
+        raise McpModError(_name_trial(error, chunk.cell, labels)) from error
+    save(output, tally, chunk.description)
     print(f"Saved after {time.perf_counter() - wall_start:.3f} s of wall time")
+
+
+def _name_trial(error: TrialError, cell: DoseCell, labels: dict[str, Any]) -> str:
+    arguments = {key: labels[key] for key in ("study", "scenario", "n_per_dose")}
+    arguments |= {"censoring": labels["censoring_rule"], "trial": int(error.trial)}
+    if cell.calibration:
+        arguments["calibration"] = True
+    call = ", ".join([repr(RECORD), *(f"{key}={value!r}" for key, value in arguments.items())])
+    return (
+        f"In trial {error.trial}, the strategy {cell.procedure.strategies[0]} {error}.\n"
+        f"To get its data: mcpmod.replay_trial({call})"
+    )
 
 
 def summarise(part: Part, layout: list[list[list[str]]], output: str) -> None:

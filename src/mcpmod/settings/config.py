@@ -1,6 +1,7 @@
 """The workflow's config: loaded, merged, and checked as a whole."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,15 +9,20 @@ from types import MappingProxyType
 from typing import Any
 
 from mcpmod.errors import suggest
+from mcpmod.settings.custom import check_functions, find_functions
 from mcpmod.settings.problems import Settings, names_alike, refuse, show
 from mcpmod.settings.reading import merge, read_yaml
 from mcpmod.settings.regression import RegressionStudy, read_regression
 from mcpmod.settings.schema import validate
 from mcpmod.settings.study import Study, read_study
+from mcpmod.settings.sweeps import combinations, count_combinations, spell_out
+from mcpmod.strategies import STRATEGIES
 from mcpmod.streams import job_ranges
+from mcpmod.survival.custom import UserFunction
 
 MOST_JOBS = 10_000
-_SECTIONS = "studies", "validation"  # that hold named studies
+_SECTIONS = "studies", "validation", "robustness"  # that hold named studies
+IN_THE_PAPER = "paper", "table1", "permutation"  # the studies that the report is about
 
 
 @dataclass(frozen=True)
@@ -25,9 +31,10 @@ class Config:
 
     seed: int
     chunk_size: int
-    studies: Mapping[str, Study]
+    studies: Mapping[str, Study]  # by label, so with each combination of a sweep
     regression: RegressionStudy | None
     validation: Mapping[str, Study]
+    robustness: Mapping[str, Study]
     written: str  # the checked settings that results depend on, as JSON
 
     def describe(self) -> dict[str, Any]:
@@ -40,38 +47,76 @@ def load_config(files: Sequence[str | Path], overrides: Settings | None = None) 
     raw: dict[str, Any] = {}
     for layer in [*map(read_yaml, files), overrides or {}]:
         raw = merge(raw, layer)
-    config = read_config(raw)
-    refuse(_check_size(config), "config")
-    return config
+    written = _validated(raw)
+    references = written.get("custom_strategies", {})
+    custom = find_functions(references, files)
+    refuse(check_functions(references, custom) + _check_size(written), "config")
+    return _build(written, custom)
 
 
-def read_config(raw: Settings) -> Config:
-    """A config from whole settings, such as those in a provenance.json."""
+def read_config(raw: Settings, files: Sequence[str | Path] = ()) -> Config:
+    """A config from whole settings, such as those in a provenance.json.
+
+    A user's strategy may lie beside one of the config `files`, and need not exist.
+    """
+    written = _validated(raw)
+    return _build(written, find_functions(written.get("custom_strategies", {}), files))
+
+
+def by_name(studies: Mapping[str, Study]) -> dict[str, list[Study]]:
+    """The combinations of each study's sweep, or else the study alone."""
+    named: dict[str, list[Study]] = {}
+    for study in studies.values():
+        named.setdefault(study.name, []).append(study)
+    return named
+
+
+def _validated(raw: Settings) -> dict[str, Any]:
     for section in _SECTIONS:
         if isinstance(named := raw.get(section), dict):
-            raw = {**raw, section: {name: _inherit(section, named, [name]) for name in named}}
+            whole = {name: spell_out(_inherit(section, named, [name])) for name in named}
+            raw = {**raw, section: whole}
     written, problems = validate(raw, "config")
     refuse(_once(problems), "config")
     if "replicates" in written:
         studies = [study for section in _SECTIONS for study in written.get(section, {}).values()]
         for study in [*studies, written.get("regression", {})]:
             study["replicates"] = written["replicates"]
-    simulated = _read_section("studies", written, problems)
-    validation = _read_section("validation", written, problems)
+    return written
+
+
+def _build(written: dict[str, Any], custom: Mapping[str, UserFunction]) -> Config:
+    problems: list[str] = []
+    studies, validation, robustness = (
+        _read_section(section, written, custom, problems) for section in _SECTIONS
+    )
     regression = None
     if "regression" in written:
         regression = read_regression(written["regression"], problems)
     refuse(_once(problems), "config")
     seed, chunk_size = written["seed"], written.pop("chunk_size")
-    return Config(seed, chunk_size, simulated, regression, validation, json.dumps(written))
+    return Config(
+        seed, chunk_size, studies, regression, validation, robustness, json.dumps(written)
+    )
 
 
-def _read_section(section: str, written: Settings, problems: list[str]) -> Mapping[str, Study]:
+def _read_section(
+    section: str, written: Settings, custom: Mapping[str, UserFunction], problems: list[str]
+) -> Mapping[str, Study]:
     named, as_real, studies = written.get(section, {}), section == "validation", {}
     problems += names_alike(section, list(named))
     for name, settings in named.items():
-        if study := read_study(name, settings, f"{section}.{name}.", problems, as_real=as_real):
-            studies[name] = study
+        path = f"{section}.{name}."
+        for swept in combinations(settings):
+            if swept and section == "studies" and name in IN_THE_PAPER:
+                problems.append(
+                    f"{path}{next(iter(swept))} is a list, but the report needs one value in this "
+                    f"study. Put the sweep in a study with another name and 'based_on: paper'."
+                )
+            elif study := read_study(
+                name, settings, path, problems, as_real=as_real, swept=swept, custom=custom
+            ):
+                studies[study.label] = study
     return MappingProxyType(studies)
 
 
@@ -100,20 +145,31 @@ def _once(problems: list[str]) -> list[str]:
     return list(first.values())
 
 
-def _check_size(config: Config) -> list[str]:
-    jobs = {}
-    for name, study in config.studies.items():
-        cells = len(study.scenarios) * len(study.censoring) * len(study.n_per_dose)
-        jobs[f"studies.{name}"] = cells * len(job_ranges(study.replicates, config.chunk_size))
-    if regression := config.regression:
-        per_cell = len(job_ranges(regression.replicates, config.chunk_size))
-        jobs["regression"] = regression.cells * per_cell
-    if not jobs and not config.validation:
+def _check_size(written: Settings) -> list[str]:
+    """Count the jobs of the default run and of `robustness`, before any cell is made."""
+    default = _count_jobs(written, "studies")
+    if "regression" in written and (regression := read_regression(written["regression"], [])):
+        per_cell = len(job_ranges(regression.replicates, written["chunk_size"]))
+        default["regression"] = regression.cells * per_cell
+    if not any(written.get(key) for key in (*_SECTIONS, "regression")):
         return ["studies is empty and there is no regression. Give at least one study."]
-    if sum(jobs.values()) <= MOST_JOBS:
-        return []
-    largest = max(jobs, key=jobs.__getitem__)
-    return [
-        f"{largest} takes {jobs[largest]:,} jobs, and the config {sum(jobs.values()):,}, past "
-        f"the limit of {MOST_JOBS:,}. Shorten its lists or raise chunk_size."
-    ]
+    problems = []
+    for jobs in default, _count_jobs(written, "robustness"):
+        if sum(jobs.values()) > MOST_JOBS:
+            largest = max(jobs, key=jobs.__getitem__)
+            problems.append(
+                f"{largest} takes {jobs[largest]:,} jobs, and the config {sum(jobs.values()):,}, "
+                f"past the limit of {MOST_JOBS:,}. Shorten its lists or raise chunk_size."
+            )
+    return problems
+
+
+def _count_jobs(written: Settings, section: str) -> dict[str, int]:
+    """By study. The paper's strategies share a job, and each other has its own."""
+    jobs = {}
+    for name, study in written.get(section, {}).items():
+        procedures = {"" if each in STRATEGIES else each for each in study["strategies"]}
+        chunks = job_ranges(study["replicates"], written["chunk_size"])
+        lists = study["scenarios"], study["censoring"], study["n_per_dose"], procedures, chunks
+        jobs[f"{section}.{name}"] = count_combinations(study) * math.prod(map(len, lists))
+    return jobs

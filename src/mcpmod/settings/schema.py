@@ -50,8 +50,10 @@ def _position(settings: Any, path: Iterable[str | int]) -> list[int]:
 def _coerce(value: Any, schema: Mapping[str, Any], path: str, problems: list[str]) -> Any:
     if "$ref" in schema:
         schema = definition(schema["$ref"].rsplit("/", 1)[1])
-    types = schema.get("type", [])
     value = value.tolist() if hasattr(value, "tolist") else value
+    if "then" in schema:  # one value, or a list of them
+        schema = schema["then" if isinstance(value, list | tuple) else "else"]
+    types = schema.get("type", [])
     if types == "array" or ("array" in types and isinstance(value, list | tuple)):
         items = value if isinstance(value, list | tuple) else [value]
         return [_coerce(item, schema["items"], path, problems) for item in items]
@@ -99,7 +101,8 @@ def _explain(error: ValidationError) -> Iterator[str]:
     if error.validator == "required":
         for name in error.validator_value:
             if name not in value:
-                wanted = schema["properties"][name].get("description", "a list")
+                part = schema["properties"][name]
+                wanted = part.get("else", part).get("description", "a list")
                 yield f"{key}.{name} is missing. Give {wanted}.".lstrip(".")
     elif "propertyNames" in error.schema_path:
         yield f"{key} has the name {show(value)}. Give {schema['description']}."

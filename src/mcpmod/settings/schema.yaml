@@ -41,7 +41,9 @@ effect: &effect
     hazard_ratio: *positive
     time_ratio: *positive
     log_time: { type: number, description: a difference in log time }
-distribution: &distribution { enum: [weibull, lognormal, loglogistic] }
+distribution: &distribution { enum: [weibull, lognormal, loglogistic, gompertz] }
+lag: &lag { type: number, minimum: 0, maximum: 1.0e+12, description: a time of 0 or more }
+survivors: &survivors { <<: *censored, description: "a proportion from 0 to 0.95, such as 0.1 for 10%" }
 sigma_methods: &sigma_methods { <<: *list, items: { enum: [known, jackknife, mle] } }
 sizes: &sizes
   <<: *list
@@ -112,6 +114,8 @@ simulation: &simulation
           items: *censored
           description: a proportion between 0 and 1, such as 0.25 for 25%, or a list with one for each arm
   distribution: { <<: *distribution, default: weibull }
+  lag: *lag
+  survivors: *survivors
   sigma: *sigma
   control_median: *positive
   max_effect: *effect
@@ -126,7 +130,13 @@ simulation: &simulation
       type: object
       additionalProperties: true
       description: "a true curve: {candidate: NAME}, {shape: constant} or {shape: emax, ed50: 10}"
-      properties: { max_effect: *effect, distribution: *distribution }
+      properties:
+        max_effect: *effect
+        distribution: *distribution
+        lag: *lag
+        survivors: *survivors
+        sigma_by_arm: { <<: *list, uniqueItems: false, items: *sigma }
+        survivors_by_arm: { <<: *list, uniqueItems: false, items: *survivors }
 
 study:
   type: object
@@ -134,6 +144,13 @@ study:
   required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, candidates, scenarios]
   properties:
     <<: *simulation
+    # A list makes a sweep.
+    max_effect: { if: &is_list { type: array }, then: { <<: *list, items: *effect }, else: *effect }
+    sigma: { if: *is_list, then: { <<: *list, items: *sigma }, else: *sigma }
+    control_median: { if: *is_list, then: { <<: *list, items: *positive }, else: *positive }
+    survivors: { if: *is_list, then: { <<: *list, items: *survivors }, else: *survivors }
+    distribution:
+      { if: *is_list, then: { <<: *list, items: *distribution }, else: *distribution, default: weibull }
     replicates: { <<: *replicates, default: 10_000 }
     strategies: { <<: *list, default: [MLE, MLE2, BCE, BCE2, Firth], items: *strategy }
     calibrate: { type: boolean, default: true, description: true or false }
@@ -156,9 +173,6 @@ validation_study:
     cage_size: { type: integer, minimum: 2, description: a number of subjects from 2 up }
     cage_correlation: { type: number, minimum: 0, maximum: 0.95, description: a correlation from 0 to 0.95 }
     inspect_every: *positive
-    lag: *positive
-    survivors: *proportion
-    survivors_by_arm: { <<: *list, uniqueItems: false, items: { <<: *censored, description: a proportion from 0 to 0.95 } }
     control_survivors: { type: integer, minimum: 1, description: a number of subjects from 1 up }
 
 regression:
@@ -224,4 +238,17 @@ config:
       description: named validation studies, as in config.yaml
       propertyNames: *study_name
       additionalProperties: { $ref: "#/$defs/validation_study" }
+    robustness:
+      type: object
+      description: named studies, as in config.yaml
+      propertyNames: *study_name
+      additionalProperties: { $ref: "#/$defs/study" }
     regression: { $ref: "#/$defs/regression" }
+    custom_strategies:
+      type: object
+      description: 'named functions, such as {Mine: "mine.py:fit"}'
+      propertyNames: *name
+      additionalProperties:
+        type: string
+        pattern: '^.+\.py:[^\W\d]\w*\Z'
+        description: 'a Python file and a function in it, such as "mine.py:fit"'

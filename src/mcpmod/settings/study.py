@@ -4,23 +4,31 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
+from typing import Any
 
 from mcpmod.curves.candidates import Candidate, read_candidates, read_curve
 from mcpmod.errors import InputError, suggest
 from mcpmod.kernels.dose import model_set
+from mcpmod.procedure.comparators import comparator, custom_procedure
 from mcpmod.procedure.conclusion import Analysis
 from mcpmod.procedure.p_values import TestName
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.censoring import CensoringRule, check_rule, read_rule
+from mcpmod.settings.departures import TIME_KEYS, Departures, check_departures, read_departures
 from mcpmod.settings.design import check_analysis, sigma_of_corrections
 from mcpmod.settings.doses import default_candidates, suited_candidates
 from mcpmod.settings.features import Features, check_features, read_features
 from mcpmod.settings.problems import Settings, names_alike, noting, show
+from mcpmod.settings.sweeps import sweep_label
 from mcpmod.settings.truth import Survival, Truth, read_effect
+from mcpmod.strategies import COMPARATORS, STRATEGIES
+from mcpmod.survival.custom import UserFunction
 from mcpmod.survival.families import LOG_MEDIAN
 from mcpmod.survival.first_stage import WeibullStage
 
 MOST_SUBJECTS = 100_000  # in one trial
+
+_NONE: Mapping[str, Any] = MappingProxyType({})
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,8 @@ class Scenario:
     name: str
     truth: Truth
     distribution: str
+    departures: Departures
+    flat: bool  # whether it was written as having no effect of dose
     candidate: str | None  # the candidate whose curve it takes
     statements: tuple[str, ...]
 
@@ -39,6 +49,7 @@ class Study:
     """docs/config.md describes each setting."""
 
     name: str
+    swept: Settings  # the values that make it one combination of a sweep
     replicates: int
     doses: tuple[float, ...]
     n_per_dose: tuple[int, ...]
@@ -46,7 +57,9 @@ class Study:
     censoring: tuple[CensoringRule, ...]
     survival: Survival
     scenarios: tuple[Scenario, ...]
-    procedure: Procedure
+    procedure: Procedure  # with the paper's strategies, of which it may have none
+    comparators: tuple[Procedure, ...]  # one for each other strategy
+    custom: Mapping[str, UserFunction]  # behind those that are the user's
     statements: Mapping[str, tuple[str, ...]]  # that gave each candidate its guess
     calibrate: bool
     permutations: int
@@ -57,6 +70,16 @@ class Study:
     draws: int
     comparisons: bool  # whether each dose is also compared with the control
     features: Features
+
+    @property
+    def label(self) -> str:
+        """Its name in the tidy tables."""
+        return sweep_label(self.name, self.swept)
+
+    @property
+    def procedures(self) -> list[Procedure]:
+        """All that have a strategy."""
+        return [each for each in (self.procedure, *self.comparators) if each.strategies]
 
     @property
     def analysis(self) -> Analysis:
@@ -70,13 +93,24 @@ class Study:
 
 
 def read_study(
-    name: str, written: Settings, path: str, problems: list[str], *, as_real: bool = False
+    name: str,
+    written: Settings,
+    path: str,
+    problems: list[str],
+    *,
+    as_real: bool = False,
+    swept: Settings = _NONE,
+    custom: Mapping[str, UserFunction] = _NONE,
 ) -> Study | None:
     """The study, or None once all that is wrong with it has been added to `problems`.
 
     If its trials are analysed `as_real` ones, it takes the default candidates and bounds of those.
     """
-    errors, doses = check_analysis(path, written), written["doses"]
+    written = {**written, **swept}
+    doses, strategies = written["doses"], written["strategies"]
+    errors = check_analysis(path, written, () if as_real else (*COMPARATORS, *custom))
+    with noting(errors, f"{path}max_effect", written["max_effect"]):
+        read_effect(written["max_effect"], written["direction"], may_be_none="max_effect" in swept)
     if doses != sorted(doses):
         problems += [*errors, f"{path}doses is {show(doses)}. Give them in increasing order."]
         return None
@@ -89,16 +123,15 @@ def read_study(
     if not errors:
         for title, spec in written["scenarios"].items():
             with noting(errors, f"{path}scenarios.{title}", spec):
-                scenarios.append(_read_scenario(title, spec, written, candidates, statements))
+                scenario = _read_scenario(title, spec, written, candidates, statements, bool(swept))
+                scenarios.append(scenario)
     errors += names_alike(f"{path}scenarios", list(written["scenarios"]))
     allocation = tuple(written.get("allocation", [1] * len(doses)))
     rules = tuple(map(read_rule, written["censoring"]))
     errors += _check_sizes(path, written, allocation, rules)
     features = read_features(written)
     arms = [_arm_sizes(allocation, n) for n in written["n_per_dose"]]
-    lowest = min((min(each.truth.means(doses)) for each in scenarios), default=math.inf)
-    shortest = math.exp(lowest + written["sigma"] * LOG_MEDIAN)
-    unmet = check_features(features, arms, rules, written["strategies"], shortest)
+    unmet = check_features(features, arms, rules, written["strategies"])
     errors += [path + text for text in unmet]
     if not as_real and written["permutations"] and any(rule.by_arm for rule in rules):
         errors.append(
@@ -108,10 +141,10 @@ def read_study(
     if errors:
         problems += errors
         return None
-    survival = _survival(written)
+    survival, of_the_paper = _survival(written), [each for each in strategies if each in STRATEGIES]
     procedure = Procedure(
         candidates=tuple(candidates.values()),
-        first_stage=WeibullStage(tuple(written["strategies"]), sigma_of_corrections(written)),
+        first_stage=WeibullStage(tuple(of_the_paper), sigma_of_corrections(written)),
         direction=written["direction"],
         alpha=written["alpha"],
         delta=survival.delta.log_time(survival.sigma),
@@ -119,6 +152,7 @@ def read_study(
     )
     return Study(
         name=name,
+        swept=swept,
         replicates=written["replicates"],
         doses=tuple(doses),
         n_per_dose=tuple(written["n_per_dose"]),
@@ -127,6 +161,14 @@ def read_study(
         survival=survival,
         scenarios=tuple(scenarios),
         procedure=procedure,
+        comparators=tuple(
+            custom_procedure(each, procedure, custom[each])
+            if each in custom
+            else comparator(each, procedure, survival.sigma)
+            for each in strategies
+            if each not in STRATEGIES
+        ),
+        custom={each: custom[each] for each in strategies if each in custom},
         statements=MappingProxyType(statements),
         calibrate=written.get("calibrate", False),
         permutations=written["permutations"],
@@ -160,7 +202,7 @@ def _survival(written: Settings) -> Survival:
         sigma=written["sigma"],
         control_median=written["control_median"],
         direction=direction,
-        max_effect=read_effect(written["max_effect"], direction),
+        max_effect=read_effect(written["max_effect"], direction, may_be_none=True),
         delta=read_effect(written["delta"], direction),
     )
 
@@ -171,14 +213,16 @@ def _read_scenario(
     study: Settings,
     candidates: Mapping[str, Candidate],
     statements: Mapping[str, tuple[str, ...]],
+    in_sweep: bool,
 ) -> Scenario:
-    spec = {k: v for k, v in written.items() if k not in ("max_effect", "distribution")}
+    spec = {k: v for k, v in written.items() if k not in ("max_effect", *TIME_KEYS)}
     source = str(spec["candidate"]) if "candidate" in spec else None
     curve: Candidate | None = None
     if source is None and spec.get("shape") != "constant":
         curve = read_curve(spec, study["doses"], "truth")
     elif len(spec) > 1:
-        raise InputError("With a candidate or a constant, give only max_effect or distribution.")
+        allowed = ", ".join(("max_effect", *TIME_KEYS))
+        raise InputError(f"With a candidate or a constant, give only these keys: {allowed}.")
     elif source is not None:
         if source not in candidates:
             raise InputError(f"There is no such candidate. {suggest(source, candidates)}")
@@ -187,10 +231,17 @@ def _read_scenario(
     if curve is not None and "max_effect" in written:
         max_effect = read_effect(written["max_effect"], survival.direction)
         survival = replace(survival, max_effect=max_effect)
+    truth, departures = survival.true_curve(curve), read_departures(written, study)
+    if curve is not None and not in_sweep:
+        survival.require_med()
+    shortest = math.exp(min(truth.means(study["doses"])) + survival.sigma * LOG_MEDIAN)
+    check_departures(departures, shortest, list(map(read_rule, study["censoring"])))
     return Scenario(
         name=name,
-        truth=survival.true_curve(curve),
+        truth=replace(truth, med=None) if departures.survivors_differ else truth,
         distribution=written.get("distribution", study["distribution"]),
+        departures=departures,
+        flat=curve is None and not departures.survivors_differ,
         candidate=source,
         statements=_statements(spec) if source is None else statements[source],
     )

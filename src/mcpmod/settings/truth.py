@@ -13,12 +13,12 @@ from mcpmod.survival.effect import Effect
 from mcpmod.survival.families import LOG_MEDIAN
 
 
-def read_effect(written: Settings, direction: str) -> Effect:
+def read_effect(written: Settings, direction: str, *, may_be_none: bool = False) -> Effect:
     """Check that an effect is one, and does not contradict the direction."""
     ((scale, value),) = written.items()
     effect = Effect(scale, value)  # type: ignore[arg-type]
     none = 0 if scale == "log_time" else 1
-    if value == none:
+    if value == none and not may_be_none:
         raise InputError("That means no effect. For a flat curve, use {shape: constant}.")
     if scale != "hazard_ratio" and value < none and direction == "increasing":
         raise InputError("That shortens survival, so set 'direction: decreasing'.")
@@ -56,26 +56,33 @@ class Survival:
     delta: Effect
 
     def true_curve(self, curve: Candidate | None) -> Truth:
-        """The curve whose largest effect within the doses is `max_effect`, with its MED."""
+        """The curve whose largest effect within the doses is `max_effect`, with any MED."""
         from scipy.optimize import brentq
 
         control = math.log(self.control_median) - self.sigma * LOG_MEDIAN
-        if curve is None:
-            return Truth(None, control, 0.0, None)
         largest, delta = self.max_effect.log_time(self.sigma), self.delta.log_time(self.sigma)
+        if curve is None or largest == 0:
+            return Truth(None, control, 0.0, None)
         grid = np.union1d(np.linspace(curve.doses[0], curve.doses[-1], 4001), curve.doses)
         effects = curve.effect(grid)
         if effects.max() <= 0:
             raise InputError("The curve never rises over the control; 'direction' gives the sign.")
         if largest > 50 * self.sigma:
             raise InputError(f"Its effect, {largest:.3g} on log time, is over 50 sigma. Lower it.")
+        slope = SIGNS[self.direction] * largest / effects.max()
+        if delta > largest:
+            return Truth(curve, control, slope, None)
+        level = effects.max() * min(delta / largest, 1 - 1e-12)
+        first = int(np.argmax(effects >= level))
+        below, above = grid[first - 1], grid[first]
+        med = brentq(lambda dose: curve.effect(dose) - level, below, above, xtol=1e-300)
+        return Truth(curve, control, slope, med)
+
+    def require_med(self) -> None:
+        """Refuse an effect that falls short of Δ."""
+        largest, delta = self.max_effect.log_time(self.sigma), self.delta.log_time(self.sigma)
         if delta > largest:
             raise InputError(
                 f"The curve never reaches delta, {self.delta.stated()}: that is {delta:.3g} on log "
                 f"time, and the largest effect is {largest:.3g}. Lower delta or raise max_effect."
             )
-        level = effects.max() * min(delta / largest, 1 - 1e-12)
-        first = int(np.argmax(effects >= level))
-        below, above = grid[first - 1], grid[first]
-        med = brentq(lambda dose: curve.effect(dose) - level, below, above, xtol=1e-300)
-        return Truth(curve, control, SIGNS[self.direction] * largest / effects.max(), med)

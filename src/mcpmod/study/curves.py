@@ -1,15 +1,33 @@
 """The true curves and the candidates of a study, in numbers: the content of Table 1."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from mcpmod.errors import InputError
+from mcpmod.settings.config import by_name
 from mcpmod.settings.study import Study
 from mcpmod.settings.truth import Truth
 
 
+def describe_studies(studies: Mapping[str, Study]) -> dict[str, Any]:
+    """What the figures and tables need to know of each study beyond its settings, by name."""
+    described = {}
+    for name, combinations in by_name(studies).items():
+        first = combinations[0]
+        described[name] = describe_study(first)
+        has_truth = any(s.truth.med is not None for each in combinations for s in each.scenarios)
+        described[name]["has_med"] = has_truth and any(p.has_mod_step for p in first.procedures)
+        if first.custom:
+            described[name]["code"] = {key: each.digest for key, each in first.custom.items()}
+        if first.swept:
+            described[name]["sweep"] = {
+                each.label: {"swept": each.swept} | describe_study(each) for each in combinations
+            }
+    return described
+
+
 def describe_study(study: Study) -> dict[str, Any]:
-    """What the figures and tables need to know of a study beyond its settings."""
+    """The same for one combination of a sweep."""
     return {
         "max_effect": study.survival.max_effect.log_time(study.survival.sigma),
         "delta": study.procedure.delta,
@@ -22,7 +40,7 @@ def _curves(study: Study) -> Iterator[dict[str, Any]]:
     """Each scenario, and then each candidate that is the truth of none."""
     for scenario in study.scenarios:
         numbers = _in_numbers(scenario.truth, scenario.statements)
-        yield {"name": scenario.name, "scenario": True} | numbers
+        yield {"name": scenario.name, "scenario": True, "flat": scenario.flat} | numbers
     taken = {scenario.candidate for scenario in study.scenarios}
     for candidate in study.procedure.candidates:
         if candidate.name in taken:

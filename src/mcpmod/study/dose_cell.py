@@ -9,11 +9,13 @@ import numpy as np
 from mcpmod.procedure.permutation import weibull_p_values
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.strategies import Failure
-from mcpmod.streams import stream
+from mcpmod.streams import SEGMENT, stream
 from mcpmod.study.calibration import count_statistics
 from mcpmod.study.dose_experiments import analysed_in_r, joint_tallies
+from mcpmod.study.event_times import Population
 from mcpmod.study.tally import Tally, count_codes, power_sums
-from mcpmod.study.trials import Population, draw_trials
+from mcpmod.study.trials import draw_trials
+from mcpmod.survival.custom import TrialError
 from mcpmod.survival.trials import Trials
 
 
@@ -33,6 +35,7 @@ class DoseCell:
     true_med: float | None = None
     permutations: int = 0
     calibration: bool = False
+    code: str = ""  # the digest of a user's strategy
 
     def describe(self) -> dict[str, Any]:
         """All that the result of a replicate depends on. Names do not count."""
@@ -41,6 +44,8 @@ class DoseCell:
             "sigma": self.procedure.first_stage.sigma,
             "direction": self.procedure.direction,
         }
+        if self.code:
+            procedure["code"] = self.code
         if not self.calibration:
             procedure |= {n: getattr(self.procedure, n) for n in ("alpha", "delta", "selection")}
         return self.population.describe() | {
@@ -61,7 +66,14 @@ class DoseCell:
     def simulate(self, segment: int, count: int) -> Tally:
         """Generate, analyse and tally the first `count` trials of a segment."""
         shuffles = stream(self.seed, segment, self.population.describe(), "permutations")
-        batches = [self._analyse(trials, shuffles) for trials in self.trials(segment, count)]
+        batches, first = [], segment * SEGMENT
+        for trials in self.trials(segment, count):
+            try:
+                batches.append(self._analyse(trials, shuffles))
+            except TrialError as error:
+                error.trial += first
+                raise
+            first += len(trials.event)
         return self._tally(
             {name: np.concatenate([b[name] for b in batches]) for name in batches[0]}
         )

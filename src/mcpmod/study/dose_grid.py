@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
-from mcpmod.settings.study import Study
-from mcpmod.strategies import Failure
+from mcpmod.settings.study import Scenario, Study
+from mcpmod.strategies import COMPARATORS, Failure
 from mcpmod.study.calibration import calibrate
 from mcpmod.study.dose_cell import DoseCell
 from mcpmod.study.dose_comparisons import dose_comparisons
@@ -22,37 +23,67 @@ from mcpmod.study.tally import Tally
 from mcpmod.study.trials import cell_labels, population_of
 
 
-def dose_parts(study: Study, seed: int) -> Iterator[Part]:
-    """For each scenario of a study: its measures, calibrated ones, and any for the audit."""
-    procedure = study.procedure
-    names = [candidate.name for candidate in procedure.candidates]
-    for scenario in study.scenarios:
-        truth, entries, calibrated, audited = scenario.truth, [], [], []
-        for rule, n in product(study.censoring, study.n_per_dose):
-            population = population_of(study, scenario, rule, n)
-            flat = replace(population, means=(truth.control,) * len(study.doses))
-            common = seed, study.replicates
-            cell = DoseCell(*common, population, procedure, truth.med, study.permutations)
-            null = DoseCell(*common, flat, procedure, calibration=True)
-            labels = cell_labels(study, scenario, rule, n)
-            options = {"true_shape": truth.shape, "names": names}
-            entries.append(Entry(labels, (cell,), dose_measures, options))
-            audited.append(Entry(labels, (cell,), dose_comparisons, {"true_shape": truth.shape}))
-            level = {"alpha": procedure.alpha}
-            calibrated.append(Entry(labels, (cell, null), calibrated_measures, level))
-        tags = {"table": "mcpmod", "study": study.name, "flat": truth.curve is None}
-        place = f"{study.name}/{scenario.name}"
-        yield Part(f"mcpmod/{place}", tags | {"calibrated": False}, entries)
-        if study.calibrate:
-            yield Part(f"calibrated/{place}", tags | {"calibrated": True}, calibrated)
-        if study.name == "paper":
+def dose_parts(table: str, studies: Sequence[Study], seed: int) -> Iterator[Part]:
+    """For each scenario of a study: its measures, calibrated ones, and any for the audit.
+
+    `studies` are the combinations of its sweep, or it alone.
+    """
+    first = studies[0]
+    for position, scenario in enumerate(first.scenarios):
+        entries, calibrated, audited = [], [], []
+        for study in studies:
+            shape = _true_shape(study.scenarios[position])
+            for labels, cell in _cells(study, study.scenarios[position], seed):
+                names = [candidate.name for candidate in cell.procedure.candidates]
+                entries.append(
+                    Entry(labels, (cell,), dose_measures, {"true_shape": shape, "names": names})
+                )
+                level = {"alpha": cell.procedure.alpha}
+                calibrated.append(Entry(labels, (cell, _null(cell)), calibrated_measures, level))
+                if cell.procedure is study.procedure:
+                    audited.append(Entry(labels, (cell,), dose_comparisons, {"true_shape": shape}))
+        tags = {"table": table, "study": first.name, "flat": scenario.flat}
+        place = f"{first.name}/{scenario.name}"
+        yield Part(f"{table}/{place}", tags | {"calibrated": False}, entries)
+        if first.calibrate:
+            folder = "calibrated" if table == "mcpmod" else f"{table}_calibrated"
+            yield Part(f"{folder}/{place}", tags | {"calibrated": True}, calibrated)
+        if (table, first.name) == ("mcpmod", "paper"):
             yield Part(f"mcpmod_audit/{place}", {"table": "mcpmod_audit"}, audited)
+
+
+def _cells(
+    study: Study, scenario: Scenario, seed: int
+) -> Iterator[tuple[dict[str, Any], DoseCell]]:
+    """Each procedure has a cell of its own. They draw the same trials."""
+    for rule, n, procedure in product(study.censoring, study.n_per_dose, study.procedures):
+        function = study.custom.get(procedure.strategies[0])
+        cell = DoseCell(
+            seed=seed,
+            replicates=study.replicates,
+            population=population_of(study, scenario, rule, n),
+            procedure=procedure,
+            true_med=scenario.truth.med,
+            permutations=study.permutations,
+            code="" if function is None else function.digest,
+        )
+        yield cell_labels(study, scenario, rule, n), cell
+
+
+def _null(cell: DoseCell) -> DoseCell:
+    population = cell.population.without_effect()
+    return replace(cell, population=population, true_med=None, permutations=0, calibration=True)
+
+
+def _true_shape(scenario: Scenario) -> str:
+    """Empty if no curve describes the effect of dose."""
+    return "" if scenario.departures.survivors_differ else scenario.truth.shape
 
 
 def dose_measures(
     cells: Sequence[DoseCell], tallies: Sequence[Tally], true_shape: str, names: list[str]
 ) -> Measures:
-    """Every measure of one cell that needs no other."""
+    """Every measure of one cell that needs no other, and that has a meaning in it."""
     (cell,), (tally,) = cells, tallies
     for s, strategy in enumerate(cell.procedure.strategies):
         for measure, value in _of_strategy(cell, tally, s, true_shape, names):
@@ -67,19 +98,22 @@ def _of_strategy(
     yield from failure_measures(failures)
     yield "empty_arm", rate(int(tally["empty_arm"]), failures.sum())
     yield "censored_share", mean(tally["censored"].sum(axis=0))
-    control, highest = tally["end_errors"].sum(axis=0)[s]
-    yield "control_bias", mean(control)
-    yield "top_dose_bias", mean(highest)
+    if cell.population.is_location_scale and cell.procedure.strategies[s] not in COMPARATORS:
+        control, highest = tally["end_errors"].sum(axis=0)[s]
+        yield "control_bias", mean(control)
+        yield "top_dose_bias", mean(highest)
     yield "rejection", rate(rejections, analysed)
     if cell.permutations:
         yield "permutation_rejection", rate(tally["permuted"][s], analysed)
-    if cell.true_med is None:
+    if true_shape == "constant" or not cell.procedure.has_mod_step:
         return
     right = [candidate.shape.name == true_shape for candidate in cell.procedure.candidates]
     if any(right):
         yield "selection", rate(selected[right].sum(), rejections)
     for name, count in zip(names, selected, strict=True):
         yield f"selected_{name}", rate(count, rejections)
+    if cell.true_med is None:
+        return
     errors = tally["med_error"].sum(axis=0)[s]
     yield "med_found", rate(errors[0], rejections)
     yield "med_relative_bias", mean(errors).scaled(1 / cell.true_med)

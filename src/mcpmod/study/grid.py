@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mcpmod.settings.config import Config
+from mcpmod.settings.config import Config, by_name
 from mcpmod.study.dose_grid import dose_parts
 from mcpmod.study.parts import Part
 from mcpmod.study.regression_grid import regression_parts
@@ -11,9 +11,11 @@ from mcpmod.study.validation_grid import validation_parts
 
 def parts(config: Config) -> Iterator[Part]:
     """Every part of every table, in the order of their rows."""
-    for study in config.studies.values():
-        yield from dose_parts(study, config.seed)
+    for studies in by_name(config.studies).values():
+        yield from dose_parts("mcpmod", studies, config.seed)
     if config.regression is not None:
         yield from regression_parts(config.regression, config.seed)
     for study in config.validation.values():
         yield from validation_parts(study, config.seed)
+    for studies in by_name(config.robustness).values():
+        yield from dose_parts("robustness", studies, config.seed)

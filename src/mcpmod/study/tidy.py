@@ -18,6 +18,7 @@ COLUMNS = {
     "mcpmod_audit": (*_DOSE, "experiment", "versus"),
     "regression_audit": (*_REGRESSION, "experiment", "versus"),
     "validation": _DOSE,
+    "robustness": _DOSE,
 }
 
 
