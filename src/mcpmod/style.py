@@ -1,6 +1,8 @@
 """The one look of every plot: legible in print, in grey and to colour-blind readers."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from mcpmod.files import replacing
-from mcpmod.strategies import STRATEGIES
+from mcpmod.strategies import COMPARATORS, STRATEGIES
 
 GREY = "#8C8C8C"
 
@@ -21,6 +23,17 @@ _LOOKS: list[tuple[str, str, Any, bool]] = [
     ("#D55E00", "^", "-", True),
     ("#0072B2", "P", (0, (2, 1)), True),
     ("#CC79A7", "X", (0, (6, 2)), False),
+]
+# The comparators, and then users' strategies, which take the last three in turn.
+_FURTHER_LOOKS: list[tuple[str, str, Any, bool]] = [
+    ("#0072B2", "P", "-", True),
+    ("#CC79A7", "X", (0, (6, 2)), True),
+    ("#332288", "<", (0, (2, 1)), False),
+    ("#999933", "*", (0, (1, 1.2)), True),
+    ("#777777", "h", (0, (4, 1.5)), False),
+    ("#882255", ">", "-", True),
+    ("#117733", "p", (0, (4, 1.2, 1, 1.2)), False),
+    ("#AA4499", "d", (0, (2, 1)), False),
 ]
 
 _SETTINGS: dict[str, Any] = {
@@ -66,14 +79,20 @@ def look(series: str | int, **changes: Any) -> dict[str, Any]:
     """The line and marker of a strategy, or of the series with this number."""
     if isinstance(series, str):
         series = list(STRATEGIES).index(series)
-    colour, marker, dashes, filled = _LOOKS[series % len(_LOOKS)]
+    return _properties(*_LOOKS[series % len(_LOOKS)]) | changes
+
+
+def strategy_looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A strategy that is built in looks the same in every figure."""
+    fixed = dict(zip(STRATEGIES, _LOOKS, strict=False))
+    fixed |= zip(COMPARATORS, _FURTHER_LOOKS, strict=False)
+    spare = cycle(_FURTHER_LOOKS[len(COMPARATORS) :])
+    return {name: _properties(*(fixed.get(name) or next(spare))) for name in names}
+
+
+def _properties(colour: str, marker: str, dashes: Any, filled: bool) -> dict[str, Any]:
     face = colour if filled else "white"
-    return {
-        "color": colour,
-        "marker": marker,
-        "linestyle": dashes,
-        "markerfacecolor": face,
-    } | changes
+    return {"color": colour, "marker": marker, "linestyle": dashes, "markerfacecolor": face}
 
 
 def save(figure: Figure, path: str | Path) -> None:

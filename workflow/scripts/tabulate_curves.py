@@ -1,27 +1,30 @@
 """Table 1: the true dose-response curves and the candidates."""
 
+from typing import Any
+
 import pandas as pd
 
 from mcpmod.pipeline.logs import log_to
 from mcpmod.report.results import Results, curve_title, read_parts
+from mcpmod.report.sweeps import Sweep
 from mcpmod.report.tables import Table, significant
 
 SYMBOLS = {"e0": "E₀", "e1": "E₁", "emax": "Emax", "ed50": "ED₅₀"}
 SYMBOLS |= {"delta": "δ", "delta1": "δ₁", "delta2": "δ₂"}
 
 
-def readings(results: Results, study: str) -> dict[str, str]:
-    """The studies in the table, with their titles. The paper's effect has two readings."""
+def readings(results: Results, study: str) -> dict[str, dict[str, Any]]:
+    """The facts of each combination of a sweep, by title. The paper's effect has two readings."""
     if study != "paper":
-        return {study: study}
-    both = {"paper": "as simulated", "table1": "as printed"}
-    return {name: title for name, title in both.items() if name in results.config["studies"]}
+        sweep = Sweep(results.provenance, study)
+        return {sweep.title(label) or study: facts for label, facts in sweep.facts.items()}
+    both, studies = {"paper": "as simulated", "table1": "as printed"}, results.provenance["studies"]
+    return {title: studies[name] for name, title in both.items() if name in studies}
 
 
-def build(results: Results, studies: dict[str, str]) -> Table:
+def build(results: Results, study: str) -> Table:
     records, printed, notes = [], [], []
-    for study, reading in studies.items():
-        facts = results.provenance["studies"][study]
+    for reading, facts in readings(results, study).items():
         notes.append(
             f"{reading}, maximum effect {facts['max_effect']:.3f} and Δ = {facts['delta']:.3f}"
         )
@@ -63,5 +66,5 @@ def build(results: Results, studies: dict[str, str]) -> Table:
 if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance)
-    table = build(results, readings(results, snakemake.params.study))
+    table = build(results, snakemake.params.study)
     table.save(snakemake.output, snakemake.params.caption)

@@ -5,13 +5,17 @@ import pandas as pd
 
 from mcpmod.pipeline.logs import log_to
 from mcpmod.report.results import Results, curve_title, read_parts, rule_title
+from mcpmod.report.sweeps import Sweep
 from mcpmod.report.tables import Table, pivot, with_labels
 
 
 def build(results: Results, study: str) -> Table:
     settings, keys = results.config["studies"][study], ["scenario", "censoring_rule", "strategy"]
     effective = results.scenarios(study, flat=False)
-    rows = results.rows("mcpmod", study=study, scenario=effective, measure="rejection")
+    sweep = Sweep(results.provenance, study)
+    rows = results.rows("mcpmod", study=sweep.labels, scenario=effective, measure="rejection")
+    if sweep.keys:
+        keys.insert(0, "study")
     rows = rows.assign(power=rows.estimate.fillna(0) * rows.n_used / settings["replicates"])
     rows = rows.assign(mcse=np.sqrt(rows.power * (1 - rows.power) / settings["replicates"]))
     target, records, text = settings["target_power"], [], []
@@ -35,11 +39,11 @@ def build(results: Results, study: str) -> Table:
         Censoring=data.censoring_rule.map(rule_title),
         group="",
     )
-    return Table(
-        data,
-        with_labels(pivot(shown, ["Curve", "Censoring"], ["group", "strategy"], "text")),
-        left=2,
-    )
+    left = ["Curve", "Censoring"]
+    if sweep.keys:
+        shown["Setting"], left = data.study.map(sweep.title), ["Setting", *left]
+    cells = with_labels(pivot(shown, left, ["group", "strategy"], "text"))
+    return Table(data, cells, left=len(left))
 
 
 if __name__ == "__main__":

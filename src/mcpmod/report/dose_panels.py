@@ -1,9 +1,9 @@
-"""Panels of a dose-finding study: a measure against sample size, by scenario and censoring."""
+"""Panels of a dose-finding study: a measure against sample size, or against a swept setting."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,10 @@ from matplotlib.figure import Figure
 
 from mcpmod.report.layout import Grid, add_legend, lay_out, share_y
 from mcpmod.report.results import Results, curve_title, rule_title
-from mcpmod.style import GREY, look
+from mcpmod.report.sweeps import Sweep
+from mcpmod.style import GREY, strategy_looks
+
+Looks = Mapping[str, dict[str, Any]]  # by strategy
 
 _FAINT: dict[str, Any] = {"color": "#C4C4C4", "markerfacecolor": "white", "zorder": 1}
 
@@ -33,71 +36,104 @@ class Block:
     one_row: bool = False
 
 
-def block_rows(results: Results, block: Block) -> pd.DataFrame:
-    """The estimates that a block shows."""
+class _Arrangement(NamedTuple):
+    """Where a block's estimates go."""
+
+    grid: Grid
+    rows: pd.DataFrame  # with the `side` label of their panel, and their place `x` on its axis
+    panels: list[tuple[str, str]]  # the scenario and side of each in turn
+    ticks: list[str]
+
+
+def block_rows(results: Results, block: Block, measure: str = "") -> pd.DataFrame:
+    """The estimates that a block shows, or those of another measure in their place."""
+    labels = Sweep(results.provenance, block.study).labels
     scenarios = results.scenarios(block.study, block.flat)
-    return results.rows("mcpmod", study=block.study, scenario=scenarios, measure=block.measure)
+    return results.rows(
+        "mcpmod", study=labels, scenario=scenarios, measure=measure or block.measure
+    )
 
 
 def draw_blocks(results: Results, blocks: Sequence[Block]) -> Figure:
     """A figure with the blocks below one another, leaving out those that have no estimates."""
     blocks = [block for block in blocks if len(block_rows(results, block))]
     plans = [_arrange(results, block, alone=len(blocks) == 1) for block in blocks]
-    figure, grids = lay_out([grid for grid, _ in plans])
-    entries: dict[str, dict[str, Any]] = {}
-    for block, (_, cells), panels in zip(blocks, plans, grids, strict=True):
-        settings = results.config["studies"][block.study]
-        rows = results.rows("mcpmod", study=block.study, measure=[block.measure, block.faint])
-        by_cell = dict(iter(rows.groupby(["scenario", "censoring_rule"])))
+    looks = strategy_looks(pd.concat(plan.rows.strategy for plan in plans).unique())
+    entries = looks | ({"Nominal critical value": _FAINT} if any(b.faint for b in blocks) else {})
+    figure, grids = lay_out([plan.grid for plan in plans], len(entries))
+    for block, plan, panels in zip(blocks, plans, grids, strict=True):
+        by_panel = dict(iter(plan.rows.groupby(["scenario", "side"])))
         groups: dict[str, list[Axes]] = {}
-        for axes, cell in zip([axes for row in panels for axes in row], cells, strict=True):
-            _panel(
-                axes, by_cell[cell], block, settings["strategies"], sorted(settings["n_per_dose"])
-            )
-            groups.setdefault(cell[0] if block.by_scenario else "", []).append(axes)
+        for axes, panel in zip([axes for row in panels for axes in row], plan.panels, strict=True):
+            rows = by_panel.get(panel, plan.rows[:0])
+            shown = {name: looks[name] for name in plan.rows.strategy.unique()}
+            if block.reference is not None:
+                axes.axhline(block.reference, color=GREY, linewidth=0.8, zorder=0.9)
+            if block.faint:
+                faint = {name: look | _FAINT for name, look in shown.items()}
+                draw_lines(axes, rows[rows.measure == block.faint], faint, plan.ticks, bars=False)
+            draw_lines(axes, rows[rows.measure == block.measure], shown, plan.ticks)
+            groups.setdefault(panel[0] if block.by_scenario else "", []).append(axes)
         for group in groups.values():
             share_y(group, block.y_includes)
-        entries |= {strategy: look(strategy) for strategy in settings["strategies"]}
-    if any(block.faint for block in blocks):
-        entries["Nominal critical value"] = _FAINT
     add_legend(figure, entries)
     return figure
 
 
-def _arrange(results: Results, block: Block, alone: bool) -> tuple[Grid, list[tuple[str, str]]]:
-    """The labels of a block's grid, and the scenario and censoring rule of each panel in turn."""
+def draw_lines(
+    axes: Axes, rows: pd.DataFrame, looks: Looks, ticks: Sequence[str], bars: bool = True
+) -> None:
+    """A line for each strategy, set a little apart so that equal values do not hide one another."""
+    values = {(row.strategy, row.x): (row.estimate, row.mcse) for row in rows.itertuples()}
+    places, shift = np.arange(len(ticks)), min(0.07, 0.45 / len(looks))
+    for index, (strategy, look) in enumerate(looks.items()):
+        x = places + shift * (index - (len(looks) - 1) / 2)
+        y, mcse = np.array([values.get((strategy, place), (np.nan,) * 2) for place in places]).T
+        axes.plot(x, y, **look)
+        if bars:
+            ends = np.column_stack([y - 2 * mcse, y + 2 * mcse, np.full(len(y), np.nan)]).ravel()
+            axes.plot(np.repeat(x, 3), ends, color=look["color"], linewidth=0.5, zorder=1.5)
+    every = math.ceil(len(ticks) / 8)
+    wrapped = [tick.replace("log-", "log-\n").replace(" ratio", "\nratio") for tick in ticks]
+    axes.set_xticks(places[::every], wrapped[::every])
+    axes.set_xlim(-0.5, len(ticks) - 0.5)
+
+
+def _arrange(results: Results, block: Block, alone: bool) -> _Arrangement:
     rows = block_rows(results, block)
-    scenarios, rules = list(rows.scenario.unique()), list(rows.censoring_rule.unique())
-    cells = [(scenario, rule) for rule in rules for scenario in scenarios]
-    columns, sides = [curve_title(name) for name in scenarios], [rule_title(rule) for rule in rules]
-    if len(scenarios) == 1:
+    if block.faint:
+        rows = pd.concat([rows, block_rows(results, block, block.faint)])
+    rows, ticks, x_label = _place(rows, Sweep(results.provenance, block.study), block.flat)
+    scenarios, sides = list(rows.scenario.unique()), list(rows.side.unique())
+    panels = [(scenario, side) for side in sides for scenario in scenarios]
+    columns = [curve_title(name) for name in scenarios]
+    if len(scenarios) == 1 and len(sides) <= 5:
         columns, sides = sides, columns
-    elif block.one_row and len(cells) <= 5:
+    elif block.one_row and len(panels) <= 5:
         columns, sides = [f"{column}, {side}" for side in sides for column in columns], [""]
     height = 1.5 if alone and len(sides) == 1 else 0.85
-    labels = "Subjects per dose (not to scale)", block.y_label, block.heading
-    return Grid(columns, sides, *labels, height, free_y=block.by_scenario), cells
+    labels = x_label, block.y_label, block.heading
+    grid = Grid(columns, sides, *labels, height, free_y=block.by_scenario)
+    return _Arrangement(grid, rows, panels, ticks)
 
 
-def _panel(
-    axes: Axes, rows: pd.DataFrame, block: Block, strategies: list[str], sizes: list[int]
-) -> None:
-    """Strategies are set a little apart, so that equal values do not hide one another."""
-    values = {
-        (r.measure, r.strategy, r.n_per_dose): (r.estimate, r.mcse) for r in rows.itertuples()
-    }
-    if block.reference is not None:
-        axes.axhline(block.reference, color=GREY, linewidth=0.8, zorder=0.9)
-    for index, strategy in enumerate(strategies):
-        x = np.arange(len(sizes)) + 0.07 * (index - (len(strategies) - 1) / 2)
-        if block.faint:
-            axes.plot(
-                x, [values[block.faint, strategy, n][0] for n in sizes], **look(strategy, **_FAINT)
-            )
-        y, mcse = np.array([values[block.measure, strategy, n] for n in sizes]).T
-        axes.plot(x, y, **look(strategy))
-        bars = np.column_stack([y - 2 * mcse, y + 2 * mcse, np.full(len(y), np.nan)]).ravel()
-        axes.plot(np.repeat(x, 3), bars, color=look(strategy)["color"], linewidth=0.5, zorder=1.5)
-    every = math.ceil(len(sizes) / 8)
-    axes.set_xticks(range(0, len(sizes), every), [str(n) for n in sizes[::every]])
-    axes.set_xlim(-0.5, len(sizes) - 0.5)
+def _place(
+    rows: pd.DataFrame, sweep: Sweep, flat: bool | None
+) -> tuple[pd.DataFrame, list[str], str]:
+    """The x axis has the first swept key, or else the sample size. All the rest make panels."""
+    keys = [key for key in sweep.keys if not (flat and key == "max_effect")]
+    side = rows.censoring_rule.map(rule_title)
+    if not keys:
+        sizes = sorted(rows.n_per_dose.unique())
+        placed = rows.assign(side=side, x=rows.n_per_dose.map(sizes.index))
+        return placed, list(map(str, sizes)), "Subjects per dose (not to scale)"
+    along, *others = keys
+    side += ", " + rows.n_per_dose.astype(str) + " per dose"
+    if others:
+        side += ", " + rows.study.map(lambda label: sweep.title(label, others))
+    ticks = {sweep.value(label, along): sweep.tick(label, along) for label in sweep.labels}
+    is_numeric = not any(isinstance(value, str) for value in ticks)
+    values = sorted(ticks) if is_numeric else list(ticks)
+    x = rows.study.map(lambda label: values.index(sweep.value(label, along)))
+    x_label = sweep.axis_title(along) + (" (not to scale)" if is_numeric else "")
+    return rows.assign(side=side, x=x), [ticks[value] for value in values], x_label
