@@ -9,7 +9,7 @@
 This report gives the corrected formulas. Our test suite checks them against finite differences, against
 exact moments for a single arm, and against the R packages survival, DoseFinding and MCPModBC.
 
-#caption("Table H")[Misprints, their corrections and the evidence for each.]
+#caption("Table I")[Misprints, their corrections and the evidence for each.]
 #ruled(("Location", "As printed", "Correction", "Evidence"), flush: 4, columns: (0.75fr, 1fr, 1.1fr, 1.5fr), pad: 4pt, (
   ([Table 1], [maximum response 2.96 and $Delta$ = 0.693, which read 4 and 2 as time ratios],
     [hazard ratios 4 and 2, so effects of $sigma log 4$ and $sigma log 2$],

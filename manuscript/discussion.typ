@@ -12,10 +12,10 @@
   model.
 ] else [This run does not support a general recommendation.]
 #if facts.advice != none [
-  Table~E shows the simplest test that was adequate in our scenarios, by sample size and censoring.
+  Table~F shows the simplest test that was adequate in our scenarios, by sample size and censoring.
 ]
 #if "paper/sample_size" in facts.tables [
-  Table~F gives the sample size that each strategy requires at the nominal critical value.
+  Table~G gives the sample size that each strategy requires at the nominal critical value.
 ]
 #if holds("shape-seldom-found", "med-imprecise") [
   Whichever test is used, a trial with up to 25 subjects per dose can detect a dose-response signal far
@@ -25,7 +25,7 @@
 
 #if facts.advice != none {
   floating({
-    caption("Table E")[
+    caption("Table F")[
       The simplest adequate test. MLE or Firth at the nominal critical value is adequate if its type I
       error rate is at most #fixed(facts.advice.liberal) and, for every curve, its power is within
       #facts.advice.gain of that of the calibrated Firth test. "Either" means that both are adequate.
@@ -36,7 +36,7 @@
 }
 #if "paper/sample_size" in facts.tables { floating(show-table("paper/sample_size", size: 8pt, pad: 2.2pt)) }
 
-== Analysis of a real trial
+== Analysis of a real trial <real-trial>
 
 The study above varies only the dose-response curve, the sample size and the censoring. A separate
 validation study applies the command `mcpmod analyze` to a wider range of simulated trials, with unequal
@@ -49,7 +49,7 @@ confidence intervals.
 ] else [
   #let measures = facts.validation.measures
   #let missed = measures.values().filter(measure => measure.missed > 0)
-  That study is not part of this run; Table~G summarises its published table, `results/published/validation.csv`.
+  That study is not part of this run; Table~H summarises its published table, `results/published/validation.csv`.
   #if facts.validation.warning != "" [*#facts.validation.warning.*]
   #if "size" in measures [
     Over the #measures.size.cells cells with a flat curve, the type I error rate ranged from
@@ -67,7 +67,7 @@ confidence intervals.
     studies named in the table, the nominal level should be regarded as approximate.
   ]
   #floating({
-    caption("Table G")[
+    caption("Table H")[
       Validation of `mcpmod analyze` in #facts.validation.studies.len() simulation studies, which are
       named as in `config.yaml`. The target for coverage is 0.92 with fewer than 10 subjects per dose, and
       0.9 for the MED and for times that are not Weibull.

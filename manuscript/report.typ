@@ -103,7 +103,7 @@ both of their simulation studies. A single command rebuilds this report and ever
 
 @methods states the methods, @design the design of the simulation study and @results its results. In
 @audit we assess the claims of the paper and trace the causes of the discrepancies, and @misprints
-lists the misprints. Numbered figures and tables correspond to those of the paper, and lettered ones
+lists the misprints. @robustness examines what happens when the Weibull model is wrong. Numbered figures and tables correspond to those of the paper, and lettered ones
 are our additions.
 
 #include "method.typ"
@@ -170,6 +170,7 @@ tests, which we treated as independent; this overstates the standard error.
 
 #include "results.typ"
 #include "audit.typ"
+#include "robustness.typ"
 #include "discussion.typ"
 #back-matter()
 #include "appendix.typ"

@@ -141,8 +141,22 @@ def test_crosscheck_replays_trials_of_every_cell_of_the_run(small, tmp_path):
     folder = shutil.copytree(small, tmp_path / "copy")
     assert snakemake(folder, "crosscheck", cores=2).jobs() == 0
     table = pd.read_csv(folder / "results/crosscheck.csv")
-    assert set(table.study) == {"paper", "regression"}
+    assert set(table.study) == {"main", "supplement"}
     assert {"estimate", "covariance", "p_value", "med", "significant"} <= set(table.quantity)
+
+
+def test_robustness_runs_on_request_with_its_figure(tmp_path_factory):
+    others = "lagged: null, long_term: null, long_follow_up: null, other_curves: null"
+    config = f"""
+        replicates: 60
+        robustness: {{{others}, sigma_rising: null, sigma_falling: null,
+          distributions: {{n_per_dose: [5], distribution: [gompertz], strategies: [Cox, Dunnett]}}}}
+    """
+    folder = make_folder(tmp_path_factory, config)
+    snakemake(folder, "robustness", cores=2)
+    assert set(pd.read_csv(folder / "results/robustness.csv").strategy) == {"Cox", "Dunnett"}
+    assert "Gompertz" in pdf_pages(folder / "figures/robustness.pdf")[0]
+    assert not (folder / "results/mcpmod.csv").exists()
 
 
 def test_redraw_simulates_nothing(tmp_path_factory):

@@ -48,8 +48,9 @@ def test_the_readme_gives_the_verdict_by_cause_and_weight():
         if cause.lower() in text.lower()
     }
     assert stated == {cause: [row.conclusion, row.detail] for cause, row in counts.iterrows()}
-    assert f"type I error of {float(AUDIT.set_index('id').ours['size-10-mle']):.3f}" in " ".join(
-        readme.split()
+    assert (
+        f"type I error rate of {float(AUDIT.set_index('id').ours['size-10-mle']):.3f}"
+        in " ".join(readme.split())
     )
 
 

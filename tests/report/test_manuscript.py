@@ -26,13 +26,16 @@ def report_text(tmp_path_factory):
     """The report's text for some results, with blank figures."""
     folder = tmp_path_factory.mktemp("manuscript")
     blanks = [folder / f"{n}.pdf" for n, f in figures(RESULTS.provenance).items() if f.label]
+    blanks.append(folder / "robustness_published.pdf")
     for blank in blanks:
         Figure(figsize=(7, 1)).savefig(blank)
 
-    def text(results):
+    def text(results, cited=None):
         sources = [*SOURCES, ROOT / "manuscript/references.bib", *blanks]
         audit = read_audit(PUBLISHED / "claims.csv")
-        facts = script("manuscript_facts").gather_facts("report", results, audit) | {"tables": {}}
+        facts = script("manuscript_facts").gather_facts("report", results, audit, cited) | {
+            "tables": {}
+        }
         script("typeset").typeset(facts, sources, folder / "report.pdf")
         pages = PdfReader(folder / "report.pdf").pages
         text = " ".join(page.extract_text() for page in pages)
@@ -85,7 +88,7 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
         "coverage_median": (1, ["plain"]),
         "coverage_med": (0, []),
     }
-    text = report_text(Results(RESULTS.provenance, RESULTS.tables | alone.tables))
+    text = report_text(RESULTS, alone)
     assert "its published table" in text and "from 0.063 to 0.080" in text and "odd $x$" in text
     assert "clearly exceeded its target in 1 of them" in text and "Quick run" not in text
     with house_style():

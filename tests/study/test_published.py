@@ -53,6 +53,7 @@ def test_they_were_made_with_the_default_config():
         ({"table": "regression_audit"}, {"experiment": "other_n", "n": 50}),
         ({"table": "validation"}, {"study": "paper", "scenario": "emax", "n_per_dose": 5}),
         ({"table": "validation"}, {"study": "combined", "scenario": "flat"}),
+        ({"table": "robustness", "calibrated": True}, {"study": "lagged", "scenario": "emax"}),
     ],
 )
 def test_cells_recomputed_at_full_size_equal_them(tags, labels):

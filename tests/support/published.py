@@ -7,7 +7,7 @@ from helpers import PUBLISHED, ROOT
 
 from mcpmod.report.results import Results, read_results
 
-TABLES = "mcpmod", "regression", "mcpmod_audit", "regression_audit"
+TABLES = "mcpmod", "regression", "mcpmod_audit", "regression_audit", "validation", "robustness"
 RESULTS = read_results([PUBLISHED / "provenance.json", *(PUBLISHED / f"{t}.csv" for t in TABLES)])
 
 

@@ -32,9 +32,9 @@ if MAIN:
 from mcpmod.fingerprint import PACKAGE
 from mcpmod.pipeline import hooks, steps
 from mcpmod.pipeline.batches import Batches
-from mcpmod.pipeline.outputs import ON_REQUEST, outputs, table_files, tables_in
+from mcpmod.pipeline.outputs import ON_REQUEST, RECORD, outputs, table_files, tables_in
 from mcpmod.pipeline.plan import Plan
-from mcpmod.pipeline.record import RECORD, holds, outdated, stored_record, write_record
+from mcpmod.pipeline.record import holds, outdated, stored_record, write_record
 from mcpmod.pipeline.workers import run_in_worker
 from mcpmod.report import catalogue
 from mcpmod.settings.config import load_config, read_config
@@ -50,7 +50,7 @@ def checked_config():
         base = HOME / "config.yaml"
     checked = load_config([base, *files], overrides)
     if engine.only_reports() and (record := stored_record(RECORD)):  # report on the run as it was
-        return read_config(record["config"] | {"chunk_size": checked.chunk_size})
+        return read_config(record["config"] | {"chunk_size": checked.chunk_size}, [base, *files])
     return checked
 
 
@@ -70,8 +70,8 @@ def sources(*patterns):
     return sorted(file for pattern in patterns for file in PACKAGE.glob(pattern))
 
 
-PLOT_CODE = sources("style.py", "report/layout.py", "report/dose_panels.py", "report/results.py")
-TABLE_CODE = sources("report/tables.py", "report/results.py")
+PLOT_CODE = sources("style.py", "report/layout.py", "report/dose_panels.py", "report/results.py", "report/sweeps.py")
+TABLE_CODE = sources("report/tables.py", "report/results.py", "report/sweeps.py")
 REPORT_CODE = sources("report/*.py", "report/*.yaml", "report/*/*.csv")
 
 
@@ -156,6 +156,19 @@ def shown_in(listed, wildcards):
 def document_figures(wildcards):
     names = shown_in(catalogue.figures, wildcards)
     return [f"{wildcards.root}figures/{name}.pdf" for name in names]
+
+
+def cited_tables(_wildcards):
+    """The published record and tables of the targets that the default run leaves out."""
+    files = [file for name, file in tables_in(PUBLISHED).items() if name in ON_REQUEST]
+    return [PUBLISHED_RECORD, *files] if files else []
+
+
+def cited_figures(wildcards):
+    """Those that a document draws from them."""
+    if wildcards.document == "report" and "robustness" in tables_in(PUBLISHED):
+        return [f"{wildcards.root}figures/robustness_published.pdf"]
+    return []
 
 
 def document_tables(wildcards):

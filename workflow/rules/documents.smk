@@ -22,8 +22,8 @@ rule manuscript:
     input:
         data=whole_tables,
         provenance=provenance_file,
-        # These are outside the default run, so a document cites the published ones.
-        cited=[file for name, file in tables_in(PUBLISHED).items() if name in ON_REQUEST],
+        cited=cited_tables,
+        cited_figures=cited_figures,
         claims="{root}results/claims.csv",
         figures=document_figures,
         tables=document_tables,

@@ -176,3 +176,46 @@ rule plot_validation:
         "../envs/scripts.yaml"
     script:
         "../scripts/plot_validation.py"
+
+
+rule plot_robustness:
+    """The figure of the target `robustness`."""
+    input:
+        provenance=provenance_file,
+        robustness=parts("robustness"),
+        code=PLOT_CODE + sources("report/robustness.py"),
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="robustness",
+    params:
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
+    script:
+        "../scripts/plot_robustness.py"
+
+
+rule plot_published_robustness:
+    """The same from the published table, for the report."""
+    input:
+        provenance=PUBLISHED_RECORD,
+        robustness=[PUBLISHED / "robustness.csv"],
+        code=PLOT_CODE + sources("report/robustness.py"),
+    output:
+        pdf="{root}figures/robustness_published.pdf",
+    log:
+        "{root}logs/figures/robustness_published.log",
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
+    script:
+        "../scripts/plot_robustness.py"

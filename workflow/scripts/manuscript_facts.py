@@ -10,14 +10,20 @@ from mcpmod.report.claims import read_claims
 from mcpmod.report.findings import advice, findings, power_by_sample_size
 from mcpmod.report.judgement import judge
 from mcpmod.report.results import Results, curve_title, rule_title
+from mcpmod.report.robustness import summarise_robustness
 from mcpmod.report.validation import summarise_validation
 
 # The claims that tell the two interpretations of Table 1 apart.
 _DECISIVE = "convergence-25-bce", "convergence-50-steep", "convergence-50-concave", "power-10-small"
 
 
-def gather_facts(document: str, results: Results, audit: pd.DataFrame) -> dict[str, Any]:
-    """Plain values for JSON. Typst reads them as data, so a user's text is never markup."""
+def gather_facts(
+    document: str, results: Results, audit: pd.DataFrame, cited: Results | None = None
+) -> dict[str, Any]:
+    """Plain values for JSON. Typst reads them as data, so a user's text is never markup.
+
+    `cited` has the published tables of the targets that the default run leaves out.
+    """
     provenance, studies = results.provenance, results.config["studies"]
     shown: list[str | None] = [
         name for name in ("paper", "table1", "permutation") if name in studies
@@ -39,7 +45,13 @@ def gather_facts(document: str, results: Results, audit: pd.DataFrame) -> dict[s
             "findings": findings(results, "regression"),
             "by_sample_size": power_by_sample_size(results),
         }
-    validation = results.tables.get("validation")
+    validation = robustness = None
+    if cited is not None and "validation" in cited.tables:
+        validation = summarise_validation(cited.tables["validation"])
+    if cited is not None and "robustness" in cited.tables:
+        robustness = summarise_robustness(cited) | {
+            "caption": figures(provenance)["robustness"].caption
+        }
     return facts | {
         "findings": findings(results, "mcpmod"),
         "rules": [rule_title(rule) for rule in provenance["studies"]["paper"]["rules"]],
@@ -48,7 +60,8 @@ def gather_facts(document: str, results: Results, audit: pd.DataFrame) -> dict[s
         "readings": _readings(results) if "table1" in studies else [],
         "hardest": _hardest_cell(results),
         "advice": advice(results),
-        "validation": None if validation is None else summarise_validation(validation),
+        "validation": validation,
+        "robustness": robustness,
     }
 
 

@@ -39,11 +39,12 @@ def typeset(facts: Mapping[str, Any], sources: Sequence[str], output: str) -> No
 if __name__ == "__main__":
     log_to(snakemake.log[0])
     given = snakemake.input
-    results = read_results([given.provenance, *given.data, *given.cited])
-    facts = gather_facts(snakemake.wildcards.document, results, read_audit(given.claims))
+    results = read_results([given.provenance, *given.data])
+    cited = read_results(given.cited) if given.cited else None
+    facts = gather_facts(snakemake.wildcards.document, results, read_audit(given.claims), cited)
     facts["tables"] = {
         name: {"label": tables(results.provenance)[name].label}
         | json.loads(Path(file).read_bytes())
         for name, file in zip(snakemake.params.tables, given.tables, strict=True)
     }
-    typeset(facts, [*given.text, *given.figures], snakemake.output[0])
+    typeset(facts, [*given.text, *given.figures, *given.cited_figures], snakemake.output[0])

@@ -31,6 +31,12 @@ validation: >-
   n < 10, and a solid line the nominal level. Where times are not Weibull, only the time ratio is
   judged, with a target of 0.90. The ratios and the median refer to the highest dose.
   {bars}
+robustness: >-
+  The paper's strategies and five comparators under other truths. The grey line is the nominal level.
+  Power is that of the test at its calibrated critical value, and counts a trial that cannot be
+  analysed as not significant. The root mean squared error (RMSE) of the minimum effective dose (MED)
+  is in dose units, among trials with a signal and an estimable MED. Each panel has its own scale.
+  {bars}
 
 curves: >-
   True dose-response curves and candidate models on the scale of log λ, with the parameters that

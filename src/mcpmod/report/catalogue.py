@@ -51,8 +51,8 @@ def full_size(study: str | None) -> int:
 
 def scenarios(provenance: Provenance, study: str, flat: bool | None = None) -> list[str]:
     """A study's scenarios: all, or those without an effect, or those with one."""
-    curves = provenance["studies"][study]["curves"]
-    return [c["name"] for c in curves if c["scenario"] and flat in (None, c["med"] is None)]
+    curves = [curve for curve in provenance["studies"][study]["curves"] if curve["scenario"]]
+    return [c["name"] for c in curves if flat in (None, c.get("flat", c["med"] is None))]
 
 
 def permutation_study(provenance: Provenance, study: str) -> str:
@@ -87,7 +87,7 @@ def figures(provenance: Provenance) -> dict[str, Entry]:
     for name, shown in coefficient_figures(provenance).items():
         caption = _caption(shown["measure"], **shown)
         found[name] = Entry(caption, label=name.replace("figure", "Figure "))
-    return found | {"validation": Entry(_caption("validation"))}
+    return found | {name: Entry(_caption(name)) for name in ("validation", "robustness")}
 
 
 def _figure_kinds(provenance: Provenance, study: str) -> Iterator[str]:
@@ -95,7 +95,9 @@ def _figure_kinds(provenance: Provenance, study: str) -> Iterator[str]:
     if scenarios(provenance, study, flat=True):
         yield "size"
     if scenarios(provenance, study, flat=False):
-        yield from ("power", "med")
+        yield "power"
+        if provenance["studies"][study].get("has_med", True):
+            yield "med"
     if provenance["config"]["studies"][study]["calibrate"] or permutation_study(provenance, study):
         yield "exact"
 
@@ -110,7 +112,7 @@ def tables(provenance: Provenance) -> dict[str, Entry]:
             found[f"{study}/curves"] = Entry(_caption("curves"), study)
         if scenarios(provenance, study, flat=False):
             caption = _caption("sample_size", target=settings["target_power"])
-            label = "Table F" if study == "paper" else ""
+            label = "Table G" if study == "paper" else ""
             found[f"{study}/sample_size"] = Entry(caption, study, label)
     if "regression" in provenance["config"]:
         for number in ("S1", "S2", "S3"):

@@ -1,0 +1,92 @@
+#import "common.typ": *
+
+= Robustness to a misspecified model <robustness>
+
+The paper ends by calling for a study of model misspecification.
+#if facts.robustness == none or facts.robustness.truths.len() == 0 [
+  The target `robustness` of our workflow makes such a study. Its published table was not available when
+  this report was built, so its results are not reported here.
+] else {
+  let study = facts.robustness
+  let titles(truths) = truths.map(truth => truth.title).join("; ")
+  let with-error(value) = [#decimals(value.estimate, 3) (#decimals(value.mcse, 3))]
+  let named(value) = if value == none [none] else if value.strategy == "Firth" [Firth] else [
+    #value.strategy #if value.estimate > 0 [+]#with-error(value)
+  ]
+  let holding = study.truths.filter(truth => not truth.liberal and not truth.loses_power)
+  let liberal = study.truths.filter(truth => truth.liberal)
+  let weaker = study.truths.filter(truth => truth.loses_power)
+  let by-strategy(truths, key) = {
+    let name(truth) = if truth.at(key) == none { "none" } else { truth.at(key).strategy }
+    let phrases = truths.map(name).dedup().map(each => [#each (#titles(truths.filter(truth => name(truth) == each)))])
+    phrases.join(", ", last: " and ")
+  }
+
+  [
+    We simulated #study.truths.len() truths, which `config.yaml` defines: other distributions with the
+    same median and standard deviation of log time, a lag before the first event, long-term survivors,
+    a $sigma$ that changes with dose, and curves outside the candidate set. Each had
+    #listed(study.sizes) subjects per dose, and at least #thousands(study.replicates) trials per cell.
+    The comparators were MCP-Mod on log-logistic, log-normal and Cox fits, the log-rank test for trend,
+    and Dunnett's test on the Weibull fit. That study is not part of this run; Figure~B and Table~E show
+    its published table, `results/published/robustness.csv`.
+
+    *When the paper's advice holds.* We say that the advice to use Firth's estimator holds if, at every
+    sample size, its type I error rate is at most #study.most_excess times the nominal level and its
+    calibrated power is within #study.most_loss of that of MCP-Mod on any other fit, allowing two Monte
+    Carlo standard errors.
+    #if holding.len() == 0 [It held under none of the truths.] else [It held under these truths: #titles(holding).]
+    #if liberal.len() > 0 [
+      Firth's test was anticonservative under #liberal.len() truths, with a type I error rate of up to
+      #decimals(calc.max(..liberal.map(truth => truth.type_i_error.estimate)), 2).
+    ]
+    #if weaker.len() > 0 [
+      Under #weaker.len() it lost power, by up to
+      #decimals(calc.max(..weaker.map(truth => truth.strongest.estimate)), 2).
+    ]
+
+    #if holding.len() < study.truths.len() [
+      *What to use otherwise.*
+      #if liberal.len() > 0 [
+        Where Firth's test was anticonservative, the most powerful test that held its level at the nominal
+        critical value was #by-strategy(liberal, "strongest_valid").
+      ]
+      #if weaker.len() > 0 [
+        Where it lost power, the fit that gave MCP-Mod the most calibrated power was #by-strategy(weaker, "strongest").
+      ]
+      The truth is not known in advance, and a real trial cannot be calibrated against it. A permutation
+      test holds its level under any distribution that all arms share, and `mcpmod analyze` combines the
+      Weibull statistic with a rank statistic in such a test (@real-trial).
+    ]
+
+    Three cautions apply. The log-rank test for trend and Dunnett's test estimate no dose, and each suits
+    only some curves: the first a steady rise, and the second an early plateau or peak. Where $sigma$ changes with dose, the flat curve has equal medians but unequal
+    distributions, so a rejection is an error only as a statement about medians. Finally, the true MED is
+    defined by a ratio of medians, whereas Cox's model estimates the dose with the corresponding Weibull
+    hazard ratio, which under other distributions is another dose.
+  ]
+
+  floating({
+    caption("Table E")[
+      Firth's strategy and its best alternatives. The type I error rate is Firth's largest over the sample
+      sizes. The most powerful strategies are those with the highest mean calibrated power, among
+      the fits for MCP-Mod and among all the tests that hold their level, and are given with their largest difference from Firth. The last
+      column gives the lowest mean RMSE of the MED, as a multiple of Firth's. Monte Carlo standard errors
+      are in parentheses.
+    ]
+    ruled(
+      ("Truth", "Advice holds", "Type I error rate", "Most powerful fit", "Most powerful valid test", "Best MED"),
+      flush: 6, columns: (1fr,) + (auto,) * 5, size: 7.5pt,
+      study.truths.map(truth => (
+        truth.title, if truth in holding [yes] else [no], with-error(truth.type_i_error),
+        named(truth.strongest), named(truth.strongest_valid),
+        if truth.med == none [–] else [#truth.med.strategy #decimals(truth.med.ratio, 2)],
+      )),
+    )
+  })
+  floating(side: auto, {
+    align(center, image("robustness_published.pdf", height: 22.5cm))
+    v(-0.8em)
+    text(size: 9pt)[*Figure B.* #study.caption]
+  })
+}
