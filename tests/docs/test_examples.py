@@ -1,8 +1,10 @@
 """The manual's code runs, and its links lead somewhere."""
 
 import re
+import shutil
 
 import pytest
+import yaml
 from helpers import CONFIG, ROOT
 
 from mcpmod.settings.config import load_config
@@ -15,16 +17,26 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_library_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}
     exec("\n".join(blocks("library.md", "python")), names)
     assert names["result"].selected == "emax" and len(names["again"]) == 25
+    binary = names["binary"]  # against R's glm, MCPMod and ED
+    assert list(binary.table.t) == pytest.approx([3.232643, 3.640459], abs=1e-4)
+    assert (binary.med, binary.effective_dose(0.9)) == pytest.approx((6.391498, 59.72114), rel=1e-3)
 
 
-def test_the_study_in_the_guide_is_valid(tmp_path):
-    (tmp_path / "mine.yaml").write_text(blocks("scenarios.md", "yaml")[0])
-    assert load_config([CONFIG, tmp_path / "mine.yaml"]).studies["mine"].n_per_dose == (8, 12, 16)
+@pytest.mark.parametrize("recipe", blocks("scenarios.md", "yaml"))
+def test_each_recipe_for_a_study_is_valid(recipe, tmp_path):
+    settings = yaml.safe_load(recipe)
+    if "studies" not in settings:
+        settings = {"studies": {"mine": {"based_on": "paper"} | settings}}
+    (tmp_path / "mine.yaml").write_text(yaml.dump(settings))
+    shutil.copy(ROOT / "examples/restricted_mean.py", tmp_path / "mine.py")
+    studies = load_config([CONFIG, tmp_path / "mine.yaml"]).studies
+    assert "mine" in {study.name for study in studies.values()}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
