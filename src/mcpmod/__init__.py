@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mcpmod.planning.plan import plan_trial
     from mcpmod.replay import replay_trial
     from mcpmod.survival.fit import fit_weibull
-    from mcpmod.trial.analysis import analyze_trial
+    from mcpmod.trial.analysis import analyze_trial, read_trial
 
 __version__ = "0.2.0"
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "fit_weibull",
     "mcp_mod",
     "plan_trial",
+    "read_trial",
     "replay_trial",
 ]
 
@@ -32,6 +33,7 @@ _HOMES = {
     "fit_weibull": "survival.fit",
     "mcp_mod": "dose.analysis",
     "plan_trial": "planning.plan",
+    "read_trial": "trial.analysis",
     "replay_trial": "replay",
 }
 

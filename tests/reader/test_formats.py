@@ -100,7 +100,7 @@ def test_a_workbook_says_what_it_hides(suffix, tmp_path):
         "included in the analysis (row 3)",
         "1.5% is 1.5",
     ):
-        assert words in notes(subjects)
+        assert words in " ".join([notes(subjects), *subjects.assumptions])
     digest = hashlib.sha256(path.read_bytes()).hexdigest()
     assert vars(subjects.source) == {"name": path.name, "sha256": digest, "sheet": "new"}
     assert read(path, "--sheet old").source.sheet == "old"
@@ -222,8 +222,8 @@ def test_a_file_that_was_cut_short_is_refused(suffix, tmp_path):
 @pytest.mark.slow
 def test_a_csv_file_loads_no_other_reader():
     program = (
-        "import sys; from mcpmod.reader.reading import read_trial;"
-        "read_trial(sys.argv[1], {}); print({'openpyxl', 'xlrd', 'pyreadstat'} & set(sys.modules))"
+        "import sys; from mcpmod.reader.reading import load;"
+        "load(sys.argv[1], {}, {}); print({'openpyxl', 'xlrd', 'pyreadstat'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", program, CASES / "tidy.csv"]
     assert subprocess.check_output(command, cwd=ROOT / "src", text=True).strip() == "set()"

@@ -136,7 +136,7 @@ LIKE = [
 def test_a_reported_case_gives_its_tidy_file(name, flags, tidy, said):
     subjects = read(CASES / name, flags)
     assert content(subjects) == Counter(map(tuple, pd.read_csv(CASES / tidy).to_numpy()))
-    assert said in notes(subjects)
+    assert said in " ".join([notes(subjects), *subjects.assumptions])
 
 
 def test_two_endpoints_are_refused():
@@ -251,7 +251,7 @@ def test_a_condition_that_picks_nothing_is_refused(condition, message):
 
 def test_without_events_all_died(table):
     subjects = table("Time,Voltage,sex|5,26,0|9,26,1|2,28,1", "--dose-column Voltage")
-    assert subjects.event.all() and "assumed that every subject died" in notes(subjects)
+    assert subjects.event.all() and "assumed that every subject died" in subjects.assumptions[0]
     assert subjects.unused == ("sex",)
     assert table(REFUSED["It may be 'Tot'"], "--event-column none").event.all()
 

@@ -6,7 +6,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from trial_files import notes
 
 from mcpmod import InputError
 from mcpmod.reader.cells import Percent
@@ -85,7 +84,7 @@ def test_several_outcomes_can_be_events_and_a_missing_one_is_not_censored():
     fates = ["Found dead", "moribund", "Accident", "found  dead"]
     found = subjects("event", "fate", fates, event_value=["found dead", "Moribund"])
     assert found.event.tolist() == [True, True, False, True]
-    assert "'Accident' (1 row) as censored" in notes(found)
+    assert "'Accident' (1 row) as censored" in found.assumptions[0]
     with pytest.raises(InputError, match="is missing in row 2"):
         status("fate", "dead", "N/A", event_value="dead")
 

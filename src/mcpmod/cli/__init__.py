@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from mcpmod import __version__
 from mcpmod.cli.analyze import add_command as add_analyze
 from mcpmod.cli.plan import add_command as add_plan
+from mcpmod.cli.read import add_command as add_read
 from mcpmod.cli.reproduce import add_command as add_reproduce
 from mcpmod.cli.reproduce import run as reproduce
 from mcpmod.errors import McpModError
@@ -26,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True)
     add_reproduce(commands)
     add_plan(commands)
+    add_read(commands)
     add_analyze(commands)
     options = parser.parse_args(words)
     if arguments is not None:

@@ -3,9 +3,10 @@
 import argparse
 from typing import Any
 
-from mcpmod.cli.reading import add_reading_options, read_table
+from mcpmod.cli.reading import add_reading_options, read_file_subjects
 from mcpmod.cli.terminal import compilation_notice, print_result
 from mcpmod.presentation.paths import check_name
+from mcpmod.reader.columns import SOURCE_ROW
 
 
 def add_command(commands: Any) -> None:
@@ -29,9 +30,9 @@ def run(options: argparse.Namespace) -> None:
     if options.plot is not None:
         check_name("plot", options.plot)
     pilot = None
-    reading: dict[str, Any] = {}
     if options.pilot is not None:
-        pilot, reading = read_table(options.pilot, options)
+        pilot = read_file_subjects(options.pilot, options, needs_dose=False).tidy()
+        pilot = pilot.set_index(SOURCE_ROW, drop=False)  # so that errors name the file's rows
 
     from mcpmod.planning.plan import plan_trial
 
@@ -42,7 +43,6 @@ def run(options: argparse.Namespace) -> None:
             pilot=pilot,
             seed=options.seed,
             cores=options.cores,
-            **reading,
         )
     print_result(plan, options.json)
     if options.plot is not None:

@@ -3,18 +3,20 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from mcpmod.reader.columns import OPTIONS
+from mcpmod.reader.columns import DATE_ORDERS, OPTIONS, OUTCOMES
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from mcpmod.reader.subjects import Subjects
+
 _COLUMNS = {
     "dose": "the dose, if its column is not called dose",
     "time": "the event or censoring time, if its column is not called time",
-    "event": "the status, if its column is not called event; none if all had the event",
+    "event": "the status or the counts, if their column is not called event; none if all died",
     "censor_time": "the planned end of follow-up, if its column is not called censor_time",
     "count": "the number of subjects in a row; none for one subject per row",
-    "id": "the subject identifier, checked for duplicates; none to skip the check",
+    "id": "the subject, or the vessel in a table of counts; none if each row is another one",
     "block": "the litter, batch or site within which subjects were randomised",
     "cluster": "the cage or tank whose subjects all received the same dose",
     "last_seen": "the last inspection at which a subject was alive (interval censoring)",
@@ -33,21 +35,59 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         help="the status that marks an event, such as 2; all others are censored. May be repeated",
     )
     add(
+        "--outcome",
+        choices=OUTCOMES,
+        metavar="MEANING",
+        help=f"what the event column, or each cell of a wide table, gives: {', '.join(OUTCOMES)}",
+    )
+    add(
+        "--group-size",
+        action="append",
+        metavar="SIZE",
+        help="the subjects in each group or vessel at the start: a number, a column, or LABEL=SIZE "
+        "for each group",
+    )
+    add(
+        "--group-dose",
+        action="append",
+        metavar="LABEL=DOSE",
+        help="the dose that a group's label stands for. May be repeated",
+    )
+    add(
+        "--study-end",
+        metavar="TIME",
+        help="the time or date at which subjects with no time, or a later one, were still alive",
+    )
+    add("--start", metavar="DATE", help="the date from which time counts, or its column")
+    add("--date-order", choices=DATE_ORDERS, help="the order of day, month and year in 03/04/05")
+    add(
         "--where",
         action="append",
         metavar="COLUMN=VALUE",
         help="read only these rows, or with != all others. May be repeated",
     )
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
-    add("--encoding", help="the text encoding, such as cp1250, if headings are read wrongly")
+    add("--encoding", help="the text encoding, such as cp1250 or latin-1")
     add("--sheet", help="the sheet of a workbook")
+    add("--cells", metavar="RANGE", help="the cells of the table with its header, such as A3:D43")
 
 
 def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", dict[str, Any]]:
     """The table in a file, and the arguments of `analyze_trial` that say how to read it."""
-    from mcpmod.reader.reading import read_trial
+    from mcpmod.reader.reading import load
+    from mcpmod.reader.table.options import KEYS
+    from mcpmod.settings.reading import merge, read_yaml
 
     columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
-    frame = read_trial(path, columns, options.sheet, options.encoding, options.where or ())
-    arguments = {"columns": columns, "event_value": options.event_value, "decimal": options.decimal}
-    return frame, arguments
+    given = {key: getattr(options, key, None) for key in KEYS} | {"columns": columns}
+    design = getattr(options, "design", None)
+    frame, reading = load(path, merge({}, read_yaml(design)) if design else {}, given)
+    return frame, {key: getattr(reading, key) for key in KEYS}
+
+
+def read_file_subjects(path: str, options: argparse.Namespace, *, needs_dose: bool) -> "Subjects":
+    """The subjects in a file, which may have only one dose, as a pilot may."""
+    from mcpmod.reader.subjects import ReadingOptions, read_subjects
+
+    frame, arguments = read_table(path, options)
+    return read_subjects(frame, ReadingOptions(**arguments, fewest_doses=1, needs_dose=needs_dose))

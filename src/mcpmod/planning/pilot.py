@@ -59,5 +59,5 @@ def fit_pilot(frame: pd.DataFrame, reading: ReadingOptions) -> Pilot:
         control_median=median,
         control_median_interval=median_interval,
         time_unit=subjects.time_unit,
-        notes=tuple(trial.notes),
+        notes=(*subjects.assumptions, *trial.notes),
     )

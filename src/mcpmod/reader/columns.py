@@ -1,13 +1,17 @@
 """The headings that we know, by the role of their column."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from mcpmod.reader.units import dose_unit_in, plain, time_unit_in, without_unit, words
 
 NAMEABLE = "dose", "time", "event", "censor_time", "count", "id", "block", "cluster", "last_seen"
 OPTIONS = {role: f"--{role.replace('_', '-')}-column" for role in NAMEABLE}
 ABSENT = "none"  # in place of a heading: the table has no such column
+SOURCE_ROW = "source_row"  # the column that marks a tidy table
+COUNTED = "alive", "cumulative-deaths", "new-deaths", "percent-alive", "percent-dead"
+OUTCOMES = "status", "checks", "times", *COUNTED  # what the cells of the outcome can mean
+DATE_ORDERS = "dmy", "mdy", "ymd"
 
 _UNITS = "days day weeks months years hours"
 _SUBJECTS = "subject animal patient mouse rat fish fly worm individual participant"
@@ -121,6 +125,11 @@ def matches(headings: Sequence[object], role: str, given: str | None = None) -> 
     ranks = [rank(heading, role) for heading in headings]
     best = min((tier for tier in ranks if tier is not None), default=None)
     return [i for i, tier in enumerate(ranks) if tier is not None and tier == best]
+
+
+def is_tidy(headings: Iterable[object]) -> bool:
+    """Whether a table is one that `mcpmod read` wrote."""
+    return {SOURCE_ROW, "time", "event"} <= set(headings)
 
 
 def has_word(heading: object, among: set[str]) -> bool:

@@ -2,18 +2,16 @@
 
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Flags
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import Labelled, code, each, flag, quote, require_stored, spelling
-from mcpmod.reader.columns import named
+from mcpmod.reader.columns import is_tidy
 from mcpmod.reader.formats.delimited import read_text
 from mcpmod.reader.formats.excel import read_xls, read_xlsx
 from mcpmod.reader.formats.grid import Request
@@ -21,7 +19,7 @@ from mcpmod.reader.formats.ods import read_ods
 from mcpmod.reader.formats.statistical import read_data_set
 from mcpmod.reader.limits import MAX_BYTES
 from mcpmod.reader.table import Source
-from mcpmod.reader.values.numbers import parse
+from mcpmod.reader.table.options import FILE_KEYS, ReadingOptions
 from mcpmod.text import read_bytes
 
 # How a file begins, what to call it, and its reader. The first that fits is taken, else text.
@@ -36,27 +34,41 @@ _FORMATS = (
 )
 
 
-def read_trial(
-    path: str | Path,
-    columns: Mapping[str, str],
-    sheet: str | None = None,
-    encoding: str | None = None,
-    where: Sequence[str] = (),
-) -> pd.DataFrame:
-    """The rows under the header that are not empty and that `where` picks.
+def load(
+    data: pd.DataFrame | str | Path, design: Mapping[str, Any], given: Mapping[str, Any]
+) -> tuple[pd.DataFrame, ReadingOptions]:
+    """The table, and the options to read it with: those given, or else those of the design.
 
-    All else that is known about the file is in `attrs`, as `Table` describes.
+    The design describes the laboratory's table, so a tidy table takes no option from it.
     """
-    request = Request(Path(path), read_bytes(path, MAX_BYTES), columns, sheet, encoding)
+    options = ReadingOptions().updated({} if _is_tidy(data) else design).updated(given)
+    if isinstance(data, str | Path):
+        return read_file(Path(data), options), options
+    for key in FILE_KEYS:
+        if given.get(key) is not None and "source" not in getattr(data, "attrs", {}):
+            raise InputError(f"{key} applies to a file, not to a DataFrame. Give the file's path.")
+    return data, options
+
+
+def _is_tidy(data: Any) -> bool:
+    if isinstance(data, str | Path) and Path(data).is_file():  # a pipe can be read only once
+        with suppress(OSError, UnicodeDecodeError), open(data, "rb") as handle:
+            return is_tidy(re.split(r'[,;"\s]', handle.readline(100_000).decode("utf-8-sig")))
+    return isinstance(data, pd.DataFrame) and is_tidy(data.columns)
+
+
+def read_file(path: Path, options: ReadingOptions) -> pd.DataFrame:
+    """The rows under the header that are not empty. `Table` describes the frame's `attrs`."""
+    request = Request(path, read_bytes(path, MAX_BYTES), options)
     frame = _read(request)
     read_sheet = frame.attrs.pop("sheet", None)
-    if sheet is not None and read_sheet is None:
+    if options.sheet is not None and read_sheet is None:
         frame.attrs["notes"].append(
             "The option --sheet was ignored, because the file is not a workbook."
         )
     digest = hashlib.sha256(request.content).hexdigest()
     frame.attrs["source"] = Source(request.path.name, digest, read_sheet)
-    return _pick_rows(frame, where) if where else frame
+    return frame
 
 
 def _read(request: Request) -> pd.DataFrame:
@@ -72,66 +84,3 @@ def _read(request: Request) -> pd.DataFrame:
                     "again, or export it as CSV."
                 ) from None
     return read_text(request)
-
-
-def _pick_rows(frame: pd.DataFrame, conditions: Sequence[str]) -> pd.DataFrame:
-    """Values of one column are alternatives. Conditions on different columns must all hold."""
-    wanted: dict[int, Flags] = {}
-    keep = np.ones(len(frame), dtype=bool)
-    headings = []
-    for condition in conditions:
-        position, negated, value = _split_condition(condition, list(frame.columns))
-        column = frame.iloc[:, position]
-        holds = _holds(column, value)
-        headings.append(str(column.name))
-        if negated:
-            keep &= ~holds
-        else:
-            wanted[position] = wanted.get(position, holds) | holds
-    keep &= np.all(list(wanted.values()), axis=0)
-    described = " ".join(f"--where {condition}" for condition in conditions)
-    if not keep.any():
-        raise InputError(
-            f"The selection {described} leaves no rows. Correct or remove a condition."
-        )
-    note = f"kept {keep.sum():,} of {len(frame):,} rows and excluded {(~keep).sum():,}"
-    frame.attrs["notes"].append(f"The selection {described} {note}.")
-    frame.attrs["picked_by"] = headings
-    return frame[keep]
-
-
-def _split_condition(condition: str, headings: list[str]) -> tuple[int, bool, str]:
-    """The column, whether the sign is !=, and the value. Both may themselves hold a '='."""
-    signs = [i for i, character in enumerate(condition) if character == "="]
-    if not signs or condition[: signs[0]].endswith(("<", ">")):
-        raise InputError(
-            f"Cannot read --where '{condition}'. It must be COLUMN=VALUE or COLUMN!=VALUE."
-        )
-    exact = [i for i in signs if condition[:i].removesuffix("!").strip() in headings]
-    sign = (exact or signs)[0]
-    name = condition[:sign].removesuffix("!").strip()
-    found = named(headings, name)
-    if len(found) != 1:
-        count = "several columns" if found else "no column"
-        raise InputError(
-            f"The option --where finds {count} '{name}'. Name one of {quote(headings)}."
-        )
-    return found[0], condition[:sign].endswith("!"), condition[sign + 1 :].removeprefix("=").strip()
-
-
-def _holds(column: pd.Series, value: str) -> Flags:
-    """Where a cell is the value in any case, as a value label or as a number."""
-
-    def is_alike(cell: Any) -> bool:
-        if isinstance(cell, Labelled) and code(cell.label) == code(value):
-            return True
-        return code(cell) == code(value) or parse(cell, ".") == parse(value, ".")
-
-    require_stored(column)
-    holds = flag(column, is_alike)
-    if not holds.any():
-        values = quote(dict.fromkeys(each(column, spelling)))
-        raise InputError(
-            f"Column '{column.name}' never has the value '{value}'. Give --where one of {values}."
-        )
-    return holds

@@ -1,5 +1,6 @@
 """From a table to checked values, one per subject."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,17 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import require
+from mcpmod.reader.columns import SOURCE_ROW, is_tidy
 from mcpmod.reader.layouts.counts import read_death_counts, read_survivors
 from mcpmod.reader.layouts.rows import read_rows
+from mcpmod.reader.layouts.tidy import ROLES, free_name, open_tidy, other_columns
 from mcpmod.reader.layouts.wide import lengthen
 from mcpmod.reader.limits import MAX_DOSES, MAX_ROWS
-from mcpmod.reader.table import ReadingOptions, Source, Table
+from mcpmod.reader.table import Source, Table
+from mcpmod.reader.table.ambiguity import Ambiguity
+from mcpmod.reader.table.options import ReadingOptions, as_list
 from mcpmod.reader.unused import note_unused, unused_batches
+from mcpmod.reader.values.selection import pick_rows
 from mcpmod.reader.values.variables import read_covariate, read_groups
 
 __all__ = ["ReadingOptions", "Subjects", "read_subjects"]
@@ -28,7 +34,8 @@ class Subjects:
     event: Flags
     censor_time: Floats | None
     columns: dict[str, str]  # the heading that was read for each role
-    notes: list[str]  # all that was assumed, converted, left out or not used
+    assumptions: tuple[str, ...]  # all that affects the numbers of subjects or events
+    notes: list[str]  # what else was converted or not used
     cells: dict[str, pd.Series]  # by role, each subject's cell and row, for messages
     last_seen: Floats | None  # when last seen alive; `time` if censored or known exactly
     block: pd.Categorical | None
@@ -39,23 +46,51 @@ class Subjects:
     source: Source | None  # None for a DataFrame from Python
     unused: tuple[str, ...]  # headings
     unused_batches: dict[str, Ints]  # by heading, each subject's group, numbered from 0
+    others: Callable[[], pd.DataFrame]  # each subject's cells in the columns without a role
 
     def require(self, holds: Flags, role: str, problem: str, fix: str = "") -> None:
         """Raise an error with the column and the rows of the subjects where `holds` is false."""
         require(holds, self.cells[role], problem, fix)
+
+    def tidy(self) -> pd.DataFrame:
+        """One row per subject, from which `read_subjects` gives these subjects again."""
+        columns = {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
+        columns["event"] = self.event.astype(int)
+        if "dose" not in self.columns:
+            del columns["dose"]
+        units = {"dose_unit": self.dose_unit, "time_unit": self.time_unit}
+        columns |= {name: unit for name, unit in units.items() if unit}
+        columns |= dict(self.others().items())
+        columns |= {free_name(str(name)): values for name, values in self.covariates.items()}
+        frame = pd.DataFrame(columns | {SOURCE_ROW: self.cells["time"].index.to_flat_index()})
+        frame.attrs = {"assumptions": list(self.assumptions), "notes": self.notes}
+        return frame
 
 
 def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
     """Check every row. Errors name rows by the frame's index."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"The trial must be a pandas DataFrame, not {type(frame).__name__}.")
-    if options.decimal not in (None, ".", ","):
-        raise InputError(f"decimal is {options.decimal!r}, but must be '.' or ','.")
+
+    def summary(changed: ReadingOptions) -> str:
+        event = _read(frame, changed).event
+        return f"{len(event):,} subjects, {event.sum():,} events"
+
+    try:
+        return _read(frame, options)
+    except Ambiguity as ambiguity:
+        raise InputError(ambiguity.explain(options, summary)) from None
+
+
+def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
+    frame = _with_index(frame)
+    if conditions := as_list(options.where):
+        frame = pick_rows(frame, conditions)
     if not 0 < len(frame) <= MAX_ROWS:
         raise InputError(
             f"The table has {len(frame):,} rows of data, but must have 1 to {MAX_ROWS:,}."
         )
-    table = lengthen(Table(_with_index(frame), options))
+    table = open_tidy(frame, options) if is_tidy(frame) else lengthen(Table(frame, options))
     records = read_survivors(table) or read_death_counts(table) or read_rows(table)
     if not 0 < (total := records.count.sum()) <= MAX_ROWS:
         raise InputError(
@@ -79,17 +114,19 @@ def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         event=event,
         censor_time=values.get("censor_time"),
         columns={role: str(cells[role].name) for role in order},
-        notes=table.notes,
+        assumptions=tuple(dict.fromkeys(table.assumptions)),
+        notes=list(dict.fromkeys(table.notes)),
         cells=cells,
         last_seen=last_seen,
         block=groups.get("block"),
         cluster=groups.get("cluster"),
         covariates=pd.DataFrame(covariates, index=pd.RangeIndex(len(rows))),
-        dose_unit=table.units["dose"],
-        time_unit=table.units["time"],
+        dose_unit=table.attrs.get("units", {}).get("dose", table.units["dose"]),
+        time_unit=table.attrs.get("units", {}).get("time", table.units["time"]),
         source=table.attrs.get("source"),
         unused=unused,
         unused_batches=unused_batches(table, rows),
+        others=lambda: other_columns(table).iloc[rows].reset_index(drop=True),
     )
 
 

@@ -70,11 +70,27 @@ conclusion: &conclusion
   test: { enum: [combined, weibull, rank], default: combined }
   model: { enum: [auto, weibull, loglogistic, lognormal], default: auto }
 
+# How the table of a real trial or a pilot is read. The reader checks the values.
+reading: &reading
+  columns: { type: object, additionalProperties: true, description: "headings by role, such as {time: days}" }
+  event_value: {}
+  outcome: {}
+  group_size: {}
+  group_dose: {}
+  study_end: { type: [number, string], description: "a time, or a date as text such as '2024-03-01'" }
+  start: { type: string, description: "the heading of a column, or a date or time as text such as '2024-03-01'" }
+  date_order: {}
+  decimal: {}
+  where: {}
+  sheet: { type: string, description: the name of a sheet }
+  cells: { type: string, description: "a range such as A3:D43" }
+  encoding: { type: string, description: "an encoding such as latin-1" }
+
 design:
   type: object
   description: "settings such as 'direction: decreasing', one to a line"
   properties:
-    <<: [*analysis, *conclusion]
+    <<: [*analysis, *conclusion, *reading]
     doses: &doses
       <<: *list
       minItems: 2
@@ -207,7 +223,7 @@ plan:
   description: "settings such as 'sigma: 0.5', one to a line"
   required: [doses, censoring, sigma, control_median, max_effect]
   properties:
-    <<: [*simulation, *conclusion]
+    <<: [*simulation, *conclusion, *reading]
     doses: { <<: *doses, description: "the doses in increasing order, such as [0, 10, 30, 100]" }
     control_median: { <<: *positive, description: the median survival time of the control as a positive number }
     strategies: { <<: *list, default: [Firth], items: *strategy }

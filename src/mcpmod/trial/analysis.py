@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
+from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,8 +12,9 @@ import pandas as pd
 from mcpmod.presentation.numbers import finite, map_values
 from mcpmod.presentation.paths import check_name
 from mcpmod.procedure.estimates import Estimate
-from mcpmod.reader.subjects import ReadingOptions, read_subjects
-from mcpmod.settings.design import Resampling, load_design
+from mcpmod.reader.reading import load
+from mcpmod.reader.subjects import read_subjects
+from mcpmod.settings.design import Resampling, load_design, merge_design
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
 from mcpmod.trial.present.conclusion import assumption, model_reason
@@ -81,7 +83,7 @@ class TrialAnalysis:
 
 
 def analyze_trial(
-    data: pd.DataFrame,
+    data: pd.DataFrame | str | Path,
     design: Mapping[str, Any] | str | Path | None = None,
     *,
     strategies: Sequence[str] | None = None,
@@ -90,6 +92,16 @@ def analyze_trial(
     columns: Mapping[str, str] | None = None,
     event_value: object | None = None,
     decimal: Literal[".", ","] | None = None,
+    outcome: str | None = None,
+    group_size: int | str | Mapping[Any, int] | None = None,
+    group_dose: Mapping[Any, float | str] | None = None,
+    study_end: float | str | date | None = None,
+    start: float | str | date | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    where: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+    cells: str | None = None,
+    encoding: str | None = None,
     permutations: int = 10_000,
     draws: int = 2_000,
     seed: int = 1,
@@ -99,6 +111,7 @@ def analyze_trial(
     Args:
         data: One row per subject, with the columns dose, time and event, and optionally
             censor_time, the subject's planned end of follow-up; or a layout of docs/files.md.
+            A DataFrame, or the path of a file.
         design: A YAML file or a mapping with the keys of config.yaml: candidates, delta,
             direction, alpha, test, model, selection, strategies, sigma_estimator, covariates.
             Defaults are reported.
@@ -106,10 +119,8 @@ def analyze_trial(
         censor_time: The end of follow-up for all subjects, or "dropout" to estimate its
             distribution. By default it comes from the column, or else from the data.
         stop_after: The number of events at which the trial was to stop (type II censoring).
-        columns: Other headings, such as {"time": "days"}, and those of a "block", a "cluster",
-            the time "last_seen" alive, a "count" or an "id".
-        event_value: The status that marks an event, where the coding does not say.
-        decimal: The decimal mark of numbers given as text, where it is ambiguous.
+        columns: This and the arguments up to `encoding` say how to read the table, as in
+            `read_trial`.
         permutations: The number of permutations; 0 uses the nominal test instead.
         draws: The number of bootstrap samples behind each strategy's `curve`.
         seed: The random seed of the permutations and the bootstrap.
@@ -118,18 +129,73 @@ def analyze_trial(
         InputError: The data or the design are wrong or ambiguous. Rows are named by the index.
         EstimationError: None of the strategies can analyse the trial.
     """
+    given = dict(locals())
     resampling = Resampling(permutations, draws, seed)
-    settings = load_design(design, {} if strategies is None else {"strategies": strategies})
-    reading = ReadingOptions(
-        columns=columns or {},
-        event_value=event_value,
-        decimal=decimal,
+    written = merge_design(design, {})
+    settings = load_design(written, {} if strategies is None else {"strategies": strategies})
+    frame, reading = load(data, written, given)
+    reading = replace(
+        reading,
         use_censor_time=censor_time is None,
         covariates=settings.covariates,
         planned_doses=settings.doses,
     )
-    trial = check_trial(read_subjects(data, reading), censor_time, stop_after)
+    trial = check_trial(read_subjects(frame, reading), censor_time, stop_after)
     return TrialAnalysis(fit_trial(trial, settings, resampling))
+
+
+def read_trial(
+    path: str | Path | pd.DataFrame,
+    design: Mapping[str, Any] | str | Path | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    event_value: object | None = None,
+    decimal: Literal[".", ","] | None = None,
+    outcome: str | None = None,
+    group_size: int | str | Mapping[Any, int] | None = None,
+    group_dose: Mapping[Any, float | str] | None = None,
+    study_end: float | str | date | None = None,
+    start: float | str | date | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    where: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+    cells: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read a table as `analyze_trial` does, and return it with one row per subject.
+
+    docs/files.md has an example of each option.
+
+    Args:
+        path: A file, or a DataFrame.
+        design: A YAML file or a mapping. Only its keys with the names below are used, and an
+            argument overrides its key.
+        columns: Other headings, such as {"time": "days"}, and those of a "block", a "cluster",
+            the time "last_seen" alive, a "count" or an "id".
+        event_value: The status that marks an event, where the coding does not say.
+        decimal: The decimal mark of numbers given as text, where it is ambiguous.
+        outcome: What the event column, or each cell of a wide table, gives: "status", "checks",
+            "times", "alive", "cumulative-deaths", "new-deaths", "percent-alive" or "percent-dead".
+        group_size: The subjects in each group at the start: a number, a heading, or by label.
+        group_dose: The dose that each label stands for, such as {"low": 2.5}.
+        study_end: The time or date at which subjects with no time, or a later one, were alive.
+        start: The date from which time counts, or the heading of its column.
+        date_order: The order of day, month and year, where it is ambiguous.
+        where: Conditions that select rows, such as "sex=F" or "treatment!=reference".
+        sheet: The sheet of a workbook.
+        cells: The range of the table with its header, such as "A3:D43".
+        encoding: The encoding of the file's text.
+
+    Returns:
+        The columns dose, time and event (1 or 0); last_seen, censor_time, block, cluster, dose_unit
+        and time_unit where they apply; the table's other columns; and source_row. Its `attrs` has
+        the `assumptions` and the `notes`. `analyze_trial` reads it without options.
+
+    Raises:
+        InputError: The table is wrong, or has several readings. The message gives the options.
+    """
+    frame, reading = load(path, merge_design(design, {}), locals())
+    return read_subjects(frame, replace(reading, fewest_doses=1, needs_dose=True)).tidy()
 
 
 def _as_plain(result: TrialResult) -> dict[str, Any]:

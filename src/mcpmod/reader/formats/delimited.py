@@ -15,7 +15,7 @@ _KNOWN = "CSV, TSV, xlsx, xls, ods, Stata, SPSS or SAS"
 
 def read_text(request: Request) -> pd.DataFrame:
     """The delimiter is the one that gives the best header."""
-    text = decode(request.content, str(request.path), request.encoding)
+    text = decode(request.content, str(request.path), request.options.encoding)
     if "\0" in text:
         raise InputError(f"The format of {request.path} is not recognised. Save it as {_KNOWN}.")
     if text.lstrip()[:9].lower().startswith(("<html", "<!doctype", "<?xml", "<table")):
@@ -23,7 +23,7 @@ def read_text(request: Request) -> pd.DataFrame:
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = filled(_rows(text, delimiter, strict=False), request.path)
-        roles, cells = find_header(rows, request.columns)[0]
+        roles, cells = find_header(rows, request.options.columns)[0]
         return max(roles, 0) if cells > 1 else 0, cells
 
     delimiter = max(",;\t|", key=score)

@@ -113,7 +113,7 @@ def read_xls(request: Request) -> pd.DataFrame:
         file_contents=request.content,
         formatting_info=True,
         ragged_rows=True,
-        encoding_override=request.encoding,
+        encoding_override=request.options.encoding,
         logfile=io.StringIO(),
     )
     sheets = []

@@ -16,6 +16,7 @@ from mcpmod.errors import InputError, list_some, suggest
 from mcpmod.reader.cells import RECALCULATE, Percent, Unstored, list_rows, quote
 from mcpmod.reader.columns import matches
 from mcpmod.reader.limits import HEADER_WITHIN, check_size
+from mcpmod.reader.table.options import ReadingOptions
 from mcpmod.reader.units import TIME_UNITS, has_dose_unit
 from mcpmod.reader.values.doses import is_dose
 from mcpmod.reader.values.numbers import parse
@@ -31,9 +32,7 @@ class Request:
 
     path: Path
     content: bytes
-    columns: Mapping[str, str]
-    sheet: str | None
-    encoding: str | None
+    options: ReadingOptions
 
 
 def filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
@@ -98,7 +97,7 @@ def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
     """Every row under the header, indexed by its number in the file."""
     if not rows:
         raise InputError(f"{request.path} is empty. Check that the trial was saved in it.")
-    position = find_header(rows, request.columns)[1]
+    position = find_header(rows, request.options.columns)[1]
     above, (header_row, headings), body = rows[:position], rows[position], rows[position + 1 :]
     width = len(headings)
     check_size(request.path, cells=width * len(body))
@@ -168,26 +167,26 @@ def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
     others = [other for other in sheets if other is not sheet]
     if titles := [f"'{other.title}'" + " (hidden)" * other.hidden for other in others]:
         note += f", and not {list_some(titles)}"
-    notes = [f"{note}.", *frame.attrs["notes"]]
+    frame.attrs["notes"].insert(0, f"{note}.")
     if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
-        notes.append(
+        frame.attrs.setdefault("assumptions", []).append(
             f"Hidden or filtered rows were included in the analysis ({list_rows(hidden)}). To "
             "exclude rows, use --where COLUMN=VALUE."
         )
-    frame.attrs |= {"notes": notes, "sheet": sheet.title}
+    frame.attrs["sheet"] = sheet.title
     return frame
 
 
 def _choose(sheets: list[Sheet], request: Request) -> Sheet:
-    if request.sheet is not None:
+    if request.options.sheet is not None:
         for sheet in sheets:
-            if sheet.title == request.sheet:
+            if sheet.title == request.options.sheet:
                 return sheet
-        advice = suggest(request.sheet, [sheet.title for sheet in sheets])
-        raise InputError(f"{request.path} has no sheet '{request.sheet}'. {advice}")
+        advice = suggest(request.options.sheet, [sheet.title for sheet in sheets])
+        raise InputError(f"{request.path} has no sheet '{request.options.sheet}'. {advice}")
     visible = [sheet for sheet in sheets if not sheet.hidden]
     previews = (filled((sheet.peek or sheet.rows)(), request.path) for sheet in visible)
-    scores = [find_header(rows, request.columns)[0] for rows in previews]
+    scores = [find_header(rows, request.options.columns)[0] for rows in previews]
     best = max(scores, default=(-1, 0))
     hidden = [sheet.title for sheet in sheets if sheet.hidden]
     if not visible or (hidden and best[0] < 1):

@@ -54,14 +54,18 @@ def _read(kind: str, request: Request) -> tuple[pd.DataFrame, Any]:
 
     read = getattr(pyreadstat, f"read_{kind}")
     with warnings.catch_warnings(action="ignore"):
-        _, about = read(io.BytesIO(request.content), metadataonly=True, encoding=request.encoding)
+        _, about = read(
+            io.BytesIO(request.content), metadataonly=True, encoding=request.options.encoding
+        )
         width = sum(max(size, 8) for size in about.variable_storage_width.values())
         limit = MAX_ROWS + 100
         rows = about.number_rows or min(limit, len(request.content) // max(width // 8, 1))
         if about.number_rows or kind != "xport":
             cells = rows * about.number_columns
             check_size(request.path, rows=rows, cells=cells, unpacked=rows * width)
-        frame, about = read(io.BytesIO(request.content), row_limit=limit, encoding=request.encoding)
+        frame, about = read(
+            io.BytesIO(request.content), row_limit=limit, encoding=request.options.encoding
+        )
     check_size(request.path, rows=len(frame))
     return frame, about
 
@@ -75,7 +79,7 @@ def _add_catalogue(about: Any, request: Request) -> list[str]:
     paths = request.path.with_suffix(".sas7bcat"), request.path.with_name("formats.sas7bcat")
     notes = []
     for path in [path for path in paths if wanted and path.is_file()][:1]:
-        _, catalogue = pyreadstat.read_sas7bcat(str(path), encoding=request.encoding)
+        _, catalogue = pyreadstat.read_sas7bcat(str(path), encoding=request.options.encoding)
         known = {_format_name(name): labels for name, labels in catalogue.value_labels.items()}
         about.variable_value_labels = {
             name: known[form] for name, form in wanted.items() if form in known

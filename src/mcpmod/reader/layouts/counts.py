@@ -49,7 +49,7 @@ def read_survivors(table: Table) -> Records | None:
     require(dead >= 0, column, "falls by less than the number removed", fix)
     for position in deaths[:1]:
         _check_deaths(table, position, series, dead)
-    table.notes.append(
+    table.assume(
         f"Column '{column.name}' was read as the number alive at each inspection, in {len(series)} "
         f"series. Of {(dead + removed + staying).sum():,} subjects, {dead.sum():,} died between "
         "two inspections (interval-censored). Survivors were censored at the last inspection."
@@ -110,7 +110,7 @@ def _start(table: Table, series: list[Ints], time: Floats, alive: Ints) -> Ints:
     if late.any() and len(given) == 1:
         start = _take_counts(table, "count", given[0])
         if all(len(set(start[rows]) - {0}) == 1 for rows in series):
-            table.notes.append(f"Column {table.names(given)} was read as the initial group size.")
+            table.assume(f"Column {table.names(given)} was read as the initial group size.")
             return np.where(late, start, alive)
     column = table.column(table.roles["time"])
     fix = "Add a row at time 0 with the initial group size, or correct the dose or replicate."
@@ -153,7 +153,7 @@ def read_death_counts(table: Table) -> Records | None:
             )
     _refuse_running_totals(table, series, dead)
     _check_totals(table, series, measures["time"], dead + censored)
-    table.notes.append(
+    table.assume(
         f"The table was read as counts at each time: {dead.sum():,} deaths in "
         f"{table.names(deaths)} and {censored.sum():,} censored subjects in "
         f"{table.names(censoring)}."
@@ -269,7 +269,7 @@ def _take_counts(table: Table, role: str, position: int, *, blank_is_zero: bool 
             f"Column '{column.name}' contains percentages or proportions. Give numbers of subjects."
         )
     if blank_is_zero and (blank := flag(column, lambda cell: spelling(cell) in BLANK)).any():
-        table.notes.append(f"Empty cells in '{column.name}' were read as 0.")
+        table.assume(f"Empty cells in '{column.name}' were read as 0.")
         column = column.mask(blank, 0)
     return read_counts(table, column)
 

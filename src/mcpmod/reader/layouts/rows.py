@@ -63,7 +63,7 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
                     "rename it to 'censored'. If each row is one subject, add --count-column none."
                 )
     if _same_times_in_each_dose(measures):
-        table.notes.append(
+        table.assume(
             "Every dose has the same times, but each row was read as one subject. If the rows are "
             "inspections, give the number alive in a column 'alive'."
         )
@@ -101,7 +101,7 @@ def _all_died(table: Table, measures: dict[str, Floats]) -> Flags:
     note = "There is no event column, so it was assumed that every subject died."
     if (last := int((time == time.max()).sum())) > 2:
         note += f" That includes the {last} rows at the last time, {time.max():g}."
-    table.notes.append(note)
+    table.assume(note)
     return np.ones(len(table), dtype=bool)
 
 
@@ -131,7 +131,7 @@ def _counts(table: Table, measures: dict[str, Floats]) -> Ints:
         return np.ones(len(table), dtype=np.int64)
     column = table.assign("count", table.only(found, "count"))
     count = read_counts(table, column)
-    table.notes.append(
+    table.assume(
         f"Column '{column.name}' was read as the number of subjects in each row: {len(table):,} "
         f"rows represent {count.sum():,} subjects."
     )
@@ -204,7 +204,7 @@ def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
     units += [i for i in table.free() if has_word(table.headings[i], HOUSING | {"litter"})]
     for groups in (within, within + units):
         if groups and not has_repeats(ids, *map(table.codes, groups)):
-            table.notes.append(
+            table.assume(
                 f"The IDs in '{table.headings[table.roles['id']]}' restart for each value of "
                 f"{table.names(groups)}, so each row was read as a different subject. The analysis "
                 "is not valid if a subject received several doses."

@@ -71,7 +71,7 @@ def _by_group(table: Table, groups: list[int]) -> Table:
         )
     counts = largest(table, groups) > 1 and filled.mean() > 0.5 + 0.5 / len(groups)
     if counts and table.options.event_value is None:
-        table.notes.append(f"The columns {names} were read as the number alive in each group.")
+        table.assume(f"The columns {names} were read as the number alive in each group.")
         _require_start(table, groups, peek(times))
         return _stack(table, groups, filled, {"dose": _DOSE, "event": _ALIVE})
     if filled.all() and table.options.event_value is None:
@@ -79,7 +79,7 @@ def _by_group(table: Table, groups: list[int]) -> Table:
             f"Every cell under {names} is filled, so 0 may mean a censored subject or no death. If "
             f"each cell is one subject, add --event-value 1. {_FOR_DEATH_COUNTS}"
         )
-    table.notes.append(f"The columns {names} were read as dose groups, with one subject per entry.")
+    table.assume(f"The columns {names} were read as dose groups, with one subject per entry.")
     return _stack(table, groups, filled, {"dose": _DOSE, "event": _STATUS})
 
 
@@ -104,7 +104,7 @@ def _by_inspection(table: Table, inspections: list[int]) -> Table:
             f"The columns {names} look like inspection times. Give the number alive under each, "
             "beginning with a column for time 0 in which every row has subjects."
         )
-    table.notes.append(f"The columns {names} were read as the number alive at those times.")
+    table.assume(f"The columns {names} were read as the number alive at those times.")
     return _stack(table, inspections, filled, {"time": _TIME, "event": _ALIVE})
 
 
@@ -127,5 +127,5 @@ def _stack(table: Table, wide: list[int], filled: np.ndarray, roles: dict[str, s
     if "time" in roles and "id" not in columns:
         columns["id"] = _ROW
         frame.insert(len(kept), _ROW, rows)
-    frame.attrs = {**table.attrs, "notes": table.notes}
+    frame.attrs = {**table.attrs, "notes": table.notes, "assumptions": table.assumptions}
     return Table(frame, replace(table.options, columns=columns))

@@ -220,10 +220,9 @@ def find_dose(table: Table) -> list[int]:
 def take_dose(table: Table) -> None:
     """Give the dose its column, or ask which it is."""
     found = find_dose(table)
-    if not found and table.options.fewest_doses < 2:
-        table.notes.append(
-            "There is no dose column, so all subjects were read as one arm at dose 0."
-        )
+    optional = not table.options.needs_dose or "dose" in table.options.columns
+    if not found and table.options.fewest_doses < 2 and optional:
+        table.assume("There is no dose column, so all subjects were read as one arm at dose 0.")
         return
     if not found:
         table.need("dose", _hint_at_doses(table))

@@ -53,7 +53,7 @@ def read_status(table: Table, column: pd.Series) -> Flags:
         listed = {value: f"'{shown[value]}' ({_rows(counts[value])})" for value in sorted(present)}
         dead = list_some([text for value, text in listed.items() if value in events])
         others = list_some([text for value, text in listed.items() if value not in events], 50)
-        table.notes.append(
+        table.assume(
             f"In '{column.name}', {dead or 'no value'} was read as an event, {reason}, and "
             f"{others or 'no value'} as censored."
         )

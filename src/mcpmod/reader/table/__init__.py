@@ -1,7 +1,7 @@
 """A table while it is being read: which column has which role, and what the user must be told."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
 from mcpmod.reader.cells import codes, each, has_repeats, quote, spelling
 from mcpmod.reader.columns import ABSENT, OPTIONS, matches, named, rank
+from mcpmod.reader.table.options import ReadingOptions
 
 
 @dataclass(frozen=True)
@@ -31,24 +32,11 @@ class Records:
     measures: dict[str, Floats]  # by role, for every row of the table
 
 
-@dataclass(frozen=True)
-class ReadingOptions:
-    """What the user has said about a table."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)  # the heading of each role
-    event_value: object | None = None  # or a list of them
-    decimal: str | None = None
-    use_censor_time: bool = True  # False if an option overrides that column
-    covariates: tuple[str, ...] = ()  # their headings
-    planned_doses: tuple[float, ...] | None = None  # doses within rounding of these become them
-    fewest_doses: int = 2  # with 1, a table without doses is one arm at dose 0
-
-
 class Table:
     """The columns that the user named have their roles from the start; layouts give the others.
 
-    The reader of a file leaves these in the frame's `attrs`: `notes`, `source`, `delimiter`,
-    `title` (the text above the header), `labels` (of variables) and `picked_by` (headings).
+    The reader of a file leaves these in the frame's `attrs`: `notes`, `assumptions`, `source`,
+    `delimiter`, `title` (the text above the header) and `labels` (of variables).
     """
 
     def __init__(self, frame: pd.DataFrame, options: ReadingOptions) -> None:
@@ -58,17 +46,16 @@ class Table:
         self.index = frame.index
         self.headings = [str(heading).strip() for heading in frame.columns]
         self.notes: list[str] = list(frame.attrs.get("notes", []))
+        self.assumptions: list[str] = list(frame.attrs.get("assumptions", []))
         self.decimal = options.decimal  # or the mark that the numbers read so far have proved
         self.units = {"dose": "", "time": ""}
         self.roles: dict[str, int] = {}
         self.used: set[int] = set()
+        self.consumed: set[int] = set()  # counts and dates, which describe no single subject
         self._columns: dict[int, pd.Series] = {}
-        if unknown := options.columns.keys() - OPTIONS.keys():
-            raise InputError(
-                f"columns has unknown keys: {quote(unknown)}. Choose from: {', '.join(OPTIONS)}."
-            )
         for role, given in options.columns.items():
-            if given != ABSENT or role in ("dose", "time") or named(self.headings, given):
+            needed = role == "time" or (role == "dose" and options.fewest_doses > 1)
+            if given != ABSENT or needed or named(self.headings, given):
                 self.roles[role] = self._claim(given, role, f"Name it with {OPTIONS[role]}.")
         fix = "Correct the list of covariates."
         self.covariates = [self._claim(name, "covariate", fix) for name in options.covariates]
@@ -96,7 +83,7 @@ class Table:
         """The one position that was found for a role."""
         if len(found) > 1:
             names = " or ".join(f"'{self.headings[i]}' (column {i + 1})" for i in found)
-            choose = f"or choose one with {OPTIONS[role]}" if role in OPTIONS else ""
+            choose = f", or choose one with {OPTIONS[role]}" if role in OPTIONS else ""
             raise InputError(f"The {role} could be {names}. Rename all but one{choose}.")
         return found[0]
 
@@ -116,6 +103,10 @@ class Table:
     def codes(self, position: int) -> pd.Series:
         """A column's cells as words to compare."""
         return codes(self.column(position))
+
+    def assume(self, sentence: str) -> None:
+        """Tell the user of something that affects the numbers of subjects or events."""
+        self.assumptions.append(sentence)
 
     def names(self, positions: Iterable[int]) -> str:
         """Some headings, quoted for a message."""
@@ -142,6 +133,8 @@ class Table:
         """Give a column a role."""
         self.roles[role] = position
         self.used.add(position)
+        if role != "id":
+            self.consumed.add(position)
         return self.column(position)
 
     def take(self, role: str) -> pd.Series | None:

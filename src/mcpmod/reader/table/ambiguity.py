@@ -1,0 +1,59 @@
+"""Refusing a table that has several readings, with the options that choose each."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from mcpmod.errors import InputError
+from mcpmod.reader.table.options import ReadingOptions, as_list
+
+Changes = Mapping[str, Any]  # by flag, as in {"event_column": "dead", "outcome": "alive"}
+
+
+class Unknown(str):
+    """In place of a value that only the user knows, such as the size of a group."""
+
+
+SIZE, TIME, DATE, DOSE = map(Unknown, ("SIZE", "TIME", "DATE", "DOSE"))
+
+
+class Ambiguity(InputError):
+    """`readings` maps a condition, such as 'it counts deaths', to the options that state it."""
+
+    def __init__(self, problem: str, readings: Mapping[str, Changes]) -> None:
+        super().__init__(problem)
+        self.readings = readings
+
+    def explain(self, options: ReadingOptions, read: Callable[[ReadingOptions], str]) -> str:
+        """Try each reading, and offer those that fit with what `read` says of their result."""
+        offers, failures = [], []
+        for condition, changes in self.readings.items():
+            offer = f"- If {condition}, add {as_flags(changes)}"
+            try:
+                if not any(isinstance(value, Unknown) for value in changes.values()):
+                    offer += f" ({read(_changed(options, changes))})"
+            except Ambiguity:
+                pass  # that reading needs a further option, which its own refusal will name
+            except InputError as error:
+                failures.append(f"- If {condition}, the table has an error. {error}")
+                continue
+            offers.append(f"{offer}.")
+        return "\n".join([str(self), *offers, *failures[: len(offers) < 2]])
+
+
+def as_flags(changes: Changes) -> str:
+    """Options as they are typed in a shell."""
+    words = []
+    for key, values in changes.items():
+        for value in map(str, as_list(values)):
+            mark = "'" if re.search(r'[$`"\\]|![^=]', value) and "'" not in value else '"'
+            text = value if re.fullmatch(r"\w[\w.:=-]*", value) else f"{mark}{value}{mark}"
+            words.append(f"--{key.replace('_', '-')} {text}")
+    return " ".join(words)
+
+
+def _changed(options: ReadingOptions, changes: Changes) -> ReadingOptions:
+    roles = [key for key in changes if key.endswith("_column")]
+    columns = {key.removesuffix("_column"): changes[key] for key in roles}
+    where = [*as_list(options.where), *as_list(changes.get("where"))]
+    return options.updated({**changes, "columns": columns, "where": where})
