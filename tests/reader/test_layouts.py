@@ -111,8 +111,13 @@ def test_every_layout_carries_blocks_and_covariates(layout):
 
 LIKE = [
     ("counts.csv", "", "counts_tidy.csv", "42 rows represent 200 subjects"),
-    ("tally.csv", "", "tally_tidy.csv", "16 deaths"),
-    ("tally.csv", "--event-column dead --event-value 1", "tally_tidy.csv", "counts at each time"),
+    ("tally.csv", "", "tally_tidy.csv", "16 died"),
+    (
+        "tally.csv",
+        "--event-column dead --event-value 1",
+        "tally_tidy.csv",
+        "as the number censored",
+    ),
     ("prism.csv", "", "tidy.csv", "'Vehicle' was read as dose 0"),
     ("cdisc_reasons.csv", "--dose-column TRTPN", "reasons_tidy.csv", "'3' (1 row) as censored"),
     ("fates.csv", "--event-value 'Found dead'", "reasons_tidy.csv", "'Accidental' (3 rows)"),
@@ -140,7 +145,7 @@ def test_a_reported_case_gives_its_tidy_file(name, flags, tidy, said):
 
 
 def test_two_endpoints_are_refused():
-    with pytest.raises(InputError, match=r"repeats the IDs 'S-000'.*--where PARAMCD=OS"):
+    with pytest.raises(InputError, match=r"several endpoints.*--where PARAMCD=OS"):
         read(CASES / "cdisc_two_endpoints.csv", "--dose-column TRTPN")
 
 
@@ -197,21 +202,21 @@ def test_other_spellings_of_a_layout(text, flags, table):
 REFUSED = {
     "It may be 'Tot'": "dose,time,Tot|0,2,1|0,4,0|5,3,1|5,4,0",
     "It may be 'Ende'": "dose,time,Ende|0,2,tot|0,4,lebt|5,3,tot|5,4,lebt",
-    "It may be 'cumulative dead'": "dose,time,cumulative dead|0,2,1|0,4,3|5,2,0|5,4,1",
-    "look like inspections": "dose,day,k|0,1,9|0,2,8|0,3,8|5,1,9|5,2,4|5,3,2",
+    "does not show how many subjects": "dose,time,cumulative dead|0,2,1|0,4,3|5,2,0|5,4,1",
+    "It may be 'k'": "dose,day,k|0,1,9|0,2,8|0,3,8|5,1,9|5,2,4|5,3,2",
     "reach the end of follow-up": "dose,time,censor_time|0,2,4|0,4,4|5,3,4",
-    "If the column counts deaths": "dose,day,dead|0,2,3|5,4,1",
+    "does not count the survivors": "dose,day,dead|0,2,3|5,4,1",
     "may be cumulative": "dose,day,dead,censored|0,1,1,0|0,2,2,0|0,3,4,5|5,1,0,0|5,2,1,0|5,3,3,6",
     "alive at the end as censored": "dose,day,at risk,deaths,lost|0,2,9,2,0|5,4,9,1,2",
     "could be counts, or the status": "dose,day,dead,lost|0,2,1,0|0,4,0,0|0,4,0,0|5,3,0,1",
     "could be counts": "dose,day,dead,removed|0,2,1,3|0,4,0,5|5,3,1,4",
-    "exceeds the deaths and censored": "dose,day,n,deaths,lost|0,2,9,2,0|0,3,9,1,0|5,4,9,2,1",
+    "exceed the deaths and censored": "dose,day,n,deaths,lost|0,2,9,2,0|0,3,9,1,0|5,4,9,2,1",
     "seems to count survivors": "dose,day,dead,Lebende|0,2,1,0|0,4,0,3|5,3,1,0|5,4,1,2",
     "another outcome": "dose,day,dead,moribund,censored|0,2,2,0,0|0,4,0,3,1|5,4,1,2,1",
-    "Calendar dates were found": "dose,start,end,event|0,2024-01-01,2024-01-09,1",
+    "Calendar dates were found": "dose,von,bis,event|0,2024-01-01,2024-01-09,1",
     "cannot increase": "dose,day,alive|0,0,5|0,1,6|5,0,5|5,1,2",
-    "Add a row at time 0": "dose,day,alive|0,1,5|0,2,4|5,1,5|5,2,2",
-    "contains percentages": "dose,day,alive (%)|0,0,100|0,2,80|5,0,100|5,2,20",
+    "row at time 0 is missing": "dose,day,alive|0,1,5|0,2,4|5,1,5|5,2,2",
+    "seem to be percentages": "dose,day,alive (%)|0,0,100|0,2,80|5,0,100|5,2,20",
     "does not match the decrease": "dose,day,dead,alive|0,0,0,5|0,1,1,3|5,0,0,5|5,1,1,4",
     "Column 'sex' distinguishes these": "dose,sex,day,alive|0,F,0,5|0,M,0,5|0,F,1,4|0,M,1,2",
     "is not a whole number": "dose,time,event,count|0,2,1,2|0,3,1,1|5,4,1,1.5",
@@ -230,7 +235,7 @@ REFUSED = {
     "more than one treatment": "day,control,A 5 mg,B 9 mg|2,1,,|3,,1,|4,,,1",
     "0 may mean a censored subject or no death": "day,control,5 mg|1,0,1|2,1,0|3,1,1",
     "no number alive at time 0": "day,control,5 mg|1,0,2|2,3,0|3,1,1",
-    "Put the times in a separate column": "control,5 mg,10 mg|3,4,5|6,7,8",
+    "add --outcome times": "control,5 mg,10 mg|3,4,5|6,7,8",
 }
 
 

@@ -165,7 +165,7 @@ DATES = pd.date_range("2024-03-01", periods=4, freq="7D")
     ],
 )
 def test_dates_are_never_durations(cells):
-    with pytest.raises(InputError, match=r"calendar dates.*subtract the start date"):
+    with pytest.raises(InputError, match=r"calendar dates[\s\S]*--start DATE"):
         subjects("time", "time", cells)
 
 
@@ -179,7 +179,7 @@ def test_dates_are_never_durations(cells):
         ("dose", [0, "<1 mg", "3 mg", "4 mg"], "is not a number in row 1"),
         ("dose", [0, "1 mg + 2 mg", "3 mg", "4 mg"], "cannot be converted"),
         ("dose", [0, "5 x 10 mg", "5 x 20 mg", "5 x 30 mg"], "cannot be converted"),
-        ("dose", [0, "10⁶", 3, 4], "in row 1"),
+        ("dose", [0, "1x104", "1x105", "1x106"], "is not a number in 3 rows"),
         (
             "dose",
             pd.Series([0, Percent(1.5), 0.03, Percent(5)], dtype=object),
@@ -187,7 +187,7 @@ def test_dates_are_never_durations(cells):
         ),
         ("dose", [0, -1, 3, 4], "is negative"),
         ("time", ["1 month", "14 days", "21 days", "28 days"], "cannot be converted"),
-        ("time", [7, 14, "21+", 28], "mark censored times with a sign in row 2"),
+        ("time", [7, "14+", 21, 28], "marks an event as censored in row 1"),
         ("time", [datetime.time(8, 30)] * 4, "times of day"),
         ("time", pd.array([7, 14, None, 28], dtype="Int64"), "is missing in row 2"),
         ("time", pd.to_timedelta([7, 14, None, 28], unit="D"), "is missing in row 2"),

@@ -16,6 +16,7 @@ _COLUMNS = {
     "event": "the status or the counts, if their column is not called event; none if all died",
     "censor_time": "the planned end of follow-up, if its column is not called censor_time",
     "count": "the number of subjects in a row; none for one subject per row",
+    "censored": "in a table of counts, the subjects removed alive; none if no column counts them",
     "id": "the subject, or the vessel in a table of counts; none if each row is another one",
     "block": "the litter, batch or site within which subjects were randomised",
     "cluster": "the cage or tank whose subjects all received the same dose",

@@ -40,6 +40,22 @@ class Percent(float):
         return f"{float(self):.12g}%"
 
 
+class Shown(float):
+    """A number with the unit, or the sign of censoring, that its number format shows."""
+
+    unit: str
+    sign: str
+
+    def __new__(cls, value: float, unit: str = "", sign: str = "") -> "Shown":
+        number = super().__new__(cls, value)
+        number.unit, number.sign = unit, sign
+        return number
+
+
+class DeclaredMissing(str):
+    """A code that Stata, SPSS or SAS declares as missing. Unlike an empty cell, it is never 0."""
+
+
 class Unstored:
     """A formula that was saved without its result."""
 
@@ -95,9 +111,14 @@ def label_of(cell: Any) -> str:
     return spelling(cell.label if isinstance(cell, Labelled) else cell)
 
 
+def is_missing(cell: Any) -> bool:
+    """Whether a cell is empty, or has a mark such as NA."""
+    return isinstance(cell, DeclaredMissing) or bool(_MISSING.fullmatch(label_of(cell).casefold()))
+
+
 def missing(column: pd.Series) -> Flags:
     """Where a column is empty, or has a mark such as NA."""
-    return flag(column, lambda cell: _MISSING.fullmatch(label_of(cell).casefold()))
+    return flag(column, is_missing)
 
 
 def has_repeats(*keys: Any) -> bool:
@@ -135,5 +156,5 @@ def require_stored(column: pd.Series) -> None:
 def require_filled(column: pd.Series) -> None:
     """Refuse cells without a value."""
     require_stored(column)
-    fix = "Enter the missing values. Remove a row only if it is not part of the trial."
+    fix = "Enter the missing values."
     require(~missing(column), column, "is missing", fix)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from mcpmod.reader.units import dose_unit_in, plain, time_unit_in, without_unit, words
 
-NAMEABLE = "dose", "time", "event", "censor_time", "count", "id", "block", "cluster", "last_seen"
-OPTIONS = {role: f"--{role.replace('_', '-')}-column" for role in NAMEABLE}
+_NAMEABLE = "dose time event censor_time count censored id block cluster last_seen"
+OPTIONS = {role: f"--{role.replace('_', '-')}-column" for role in _NAMEABLE.split()}
 ABSENT = "none"  # in place of a heading: the table has no such column
 SOURCE_ROW = "source_row"  # the column that marks a tidy table
 COUNTED = "alive", "cumulative-deaths", "new-deaths", "percent-alive", "percent-dead"
@@ -19,6 +19,7 @@ _PLURALS = "subjects animals patients mice rats flies worms individuals"
 _DEAD = "dead death deaths died events event failures failed"
 _CENSORED = "censored censor cens censorings lost removed withdrawn escaped losttofollowup"
 _ENDED = "aliveatend survivorsatend survivedtoend terminalsacrifice terminalkill"
+_TOTALS = "total ntotal totaln groupsize exposed nexposed tested ntested"
 _ALIVE = "alive surv survivors surviving survived live living remaining"
 
 
@@ -60,10 +61,11 @@ _TIERS = {
         f"{_counts(_DEAD)} deaths events failures newdeaths",
         "dead death died failed founddead",
     ),
+    "toll": (_forms("cum{} cumulative{} total{} {}cum {}cumulative {}total", "dead deaths"),),
     "censored": (f"{_counts(_CENSORED)} {_CENSORED} {_ENDED}",),
     "alive": (f"{_counts(_ALIVE)} {_ALIVE}",),
     "at_risk": ("atrisk nrisk natrisk numberatrisk",),
-    "start": (f"n n0 ninitial initial initialnumber nstart total ntotal {_counts(_PLURALS)}",),
+    "start": (f"n n0 ninitial initial initialnumber nstart {_TOTALS} {_counts(_PLURALS)}",),
     "dose_unit": ("doseunit doseunits doseu dosu exdosu concunit concentrationunit",),
     "time_unit": ("timeunit timeunits avalu",),
     "unit": ("unit units",),

@@ -10,7 +10,7 @@ from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import require
 from mcpmod.reader.columns import SOURCE_ROW, is_tidy
-from mcpmod.reader.layouts.counts import read_death_counts, read_survivors
+from mcpmod.reader.layouts.counts import read_count_table
 from mcpmod.reader.layouts.rows import read_rows
 from mcpmod.reader.layouts.tidy import ROLES, free_name, open_tidy, other_columns
 from mcpmod.reader.layouts.wide import lengthen
@@ -20,6 +20,7 @@ from mcpmod.reader.table.ambiguity import Ambiguity
 from mcpmod.reader.table.options import ReadingOptions, as_list
 from mcpmod.reader.unused import note_unused, unused_batches
 from mcpmod.reader.values.selection import pick_rows
+from mcpmod.reader.values.treatments import apply_group_doses, check_treatments, fill_down_doses
 from mcpmod.reader.values.variables import read_covariate, read_groups
 
 __all__ = ["ReadingOptions", "Subjects", "read_subjects"]
@@ -80,6 +81,8 @@ def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         return _read(frame, options)
     except Ambiguity as ambiguity:
         raise InputError(ambiguity.explain(options, summary)) from None
+    except InputError as error:
+        raise InputError(f"{error} {frame.attrs.get('hint', '')}".strip()) from None
 
 
 def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
@@ -91,7 +94,10 @@ def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
             f"The table has {len(frame):,} rows of data, but must have 1 to {MAX_ROWS:,}."
         )
     table = open_tidy(frame, options) if is_tidy(frame) else lengthen(Table(frame, options))
-    records = read_survivors(table) or read_death_counts(table) or read_rows(table)
+    fill_down_doses(table)
+    apply_group_doses(table)
+    check_treatments(table)
+    records = read_count_table(table) or read_rows(table)
     if not 0 < (total := records.count.sum()) <= MAX_ROWS:
         raise InputError(
             f"The trial has {total:,} subjects, but must have 1 to {MAX_ROWS:,}. Check the counts."
@@ -100,6 +106,10 @@ def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
     event = np.repeat(records.event, records.count)
     values = {role: numbers[rows] for role, numbers in records.measures.items()}
     cells = {role: table.column(position).iloc[rows] for role, position in table.roles.items()}
+    unlisted = np.zeros_like(event)
+    if records.unlisted is not None:
+        unlisted = np.repeat(records.unlisted, records.count)
+    event = _end_follow_up(table, values, event, unlisted)
     _check_values(values, event, cells, options.fewest_doses)
     last_seen = _last_seen(table, values, event, cells)
     groups = {
@@ -126,7 +136,9 @@ def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         source=table.attrs.get("source"),
         unused=unused,
         unused_batches=unused_batches(table, rows),
-        others=lambda: other_columns(table).iloc[rows].reset_index(drop=True),
+        others=lambda: (
+            other_columns(table).reindex(np.where(unlisted, -1, rows)).reset_index(drop=True)
+        ),
     )
 
 
@@ -140,11 +152,30 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
+def _end_follow_up(table: Table, values: dict[str, Floats], event: Flags, unlisted: Flags) -> Flags:
+    """Give a time to the survivors that have none, and censor all at the end of the study."""
+    time, seen = np.where(unlisted, np.inf, values["time"]), values.get("last_seen")
+    end = values.pop("study_end", None)
+    if "last_seen" in table.roles and seen is not None:
+        time = np.where(np.isinf(time) & ~unlisted, seen, time)
+    if end is not None and (later := time > end).any():
+        table.assume(
+            f"The {later.sum():,} subjects with no time, or one after the end of the study, were "
+            f"censored at that end ({table.options.study_end})."
+        )
+        if seen is not None:  # a death around the end is known to come after the last inspection
+            end = np.where(event & (seen > 0), np.minimum(seen, end), end)
+            values["last_seen"] = np.where(later, end, seen)
+        time, event = np.where(later, end, time), event & ~later
+    values["time"] = time
+    return event
+
+
 def _check_values(
     values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series], min_doses: int
 ) -> None:
     time, doses = values["time"], np.unique(values["dose"])
-    fix = "A survival time must be positive. Correct those rows, or exclude them and report it."
+    fix = "A survival time must be positive. Correct those rows."
     require((time > 0) & np.isfinite(time), cells["time"], "is zero, negative or infinite", fix)
     if not min_doses <= len(doses) <= MAX_DOSES:
         count = "only one dose" if len(doses) == 1 else f"{len(doses)} doses"

@@ -1,270 +1,276 @@
-"""Tables of counts by time: the number alive, or the numbers that died and were censored.
+"""Tables of counts by time, as the subjects that died or were censored in each row."""
 
-A series is the rows that follow one group of subjects through time.
-"""
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import BLANK, codes, flag, has_repeats, list_rows, require, spelling
-from mcpmod.reader.columns import BATCHES, HOUSING, NOT_STATUS, has_word, rank
-from mcpmod.reader.table import Records, Table, how_to_pick, separating
-from mcpmod.reader.units import words
-from mcpmod.reader.values.doses import find_dose, peek_doses, take_dose
-from mcpmod.reader.values.numbers import is_whole, like, peek, read_counts
-from mcpmod.reader.values.times import split_time
+from mcpmod.reader.cells import BLANK, flag, require, spelling
+from mcpmod.reader.columns import ABSENT, has_word, named
+from mcpmod.reader.layouts.outcomes import (
+    MEANINGS,
+    alive_or_percent,
+    new_or_cumulative,
+    says_percent,
+)
+from mcpmod.reader.layouts.series import (
+    count_columns,
+    find_series,
+    group_sizes,
+    series_columns,
+    split,
+)
+from mcpmod.reader.layouts.tallies import find_counts, sparse_counts
+from mcpmod.reader.table import Records, Table
+from mcpmod.reader.table.ambiguity import SIZE, TIME, Ambiguity
+from mcpmod.reader.values.dates import take_time
+from mcpmod.reader.values.doses import take_dose
+from mcpmod.reader.values.numbers import read_counts, read_numbers
 from mcpmod.reader.values.variables import read_measures
 
 
-def read_survivors(table: Table) -> Records | None:
-    """Columns of deaths must agree with the number alive; those of removals explain a part."""
-    found, deaths = _count_columns(table, "alive"), _count_columns(table, "deaths")
-    censoring = _count_columns(table, "censored")
-    if not found or not _is_number_alive(table, found, deaths, found + deaths + censoring):
+def read_count_table(table: Table) -> Records | None:
+    """Deaths lie between inspections, unless the table lists the times at which they occurred."""
+    if (found := find_counts(table)) is None:
         return None
-    if "last_seen" in table.roles:
-        raise InputError("The table already gives the inspection times. Omit --last-seen-column.")
-    alive = _take_counts(table, "event", table.only(found, "number alive"), blank_is_zero=False)
-    column = table.column(found[0])
-    removed = _take_censored(table, censoring)
+    outcome, position, censoring = found
+    column = table.assign("event", position)
+    removed = sum((_take_counts(table, "censored", i) for i in censoring[::-1]), _zeros(table))
     take_dose(table)
-    times = table.need("time")
+    times = take_time(table)
     measures = read_measures(table)
     time = measures["time"]
     require((time >= 0) & np.isfinite(time), times, "is negative or infinite", "Correct the times.")
-    series = _series(table, measures["dose"], time)
-    before, last_seen = np.empty_like(alive), np.zeros(len(table))
-    staying = np.zeros_like(alive)
-    start = _start(table, series, time, alive)
-    for rows in series:
-        before[rows] = [start[rows[0]], *alive[rows[:-1]]]
-        last_seen[rows[1:]] = time[rows[:-1]]
-        staying[rows[-1]] = alive[rows[-1]]
-    fix = "The number alive cannot increase. Correct the counts."
-    require(alive <= before, column, "is higher than at the previous inspection", fix)
-    dead = before - alive - removed
-    fix = "Enter the number that remain after deaths and removals."
-    require(dead >= 0, column, "falls by less than the number removed", fix)
-    for position in deaths[:1]:
-        _check_deaths(table, position, series, dead)
-    table.assume(
-        f"Column '{column.name}' was read as the number alive at each inspection, in {len(series)} "
-        f"series. Of {(dead + removed + staying).sum():,} subjects, {dead.sum():,} died between "
-        "two inspections (interval-censored). Survivors were censored at the last inspection."
-    )
-    return _records(dead, removed + staying, measures | {"last_seen": last_seen})
+    size, origin = group_sizes(table, measures["dose"])
+    table.roles.pop("count", None)
+    if table.options.outcome is None and outcome == "alive":
+        outcome = alive_or_percent(table, measures, size)
+    elif not outcome and says_percent(column.name):
+        outcome = "percent-dead"
+    values: Any
+    if outcome.startswith("percent"):
+        (values,) = read_numbers(table, [column])
+    else:
+        values = _take_counts(table, "event", position, blank_is_zero=outcome != "alive")
+    if not outcome:
+        outcome = new_or_cumulative(table, measures, size, values, removed if censoring else None)
+    if "alive" not in outcome:
+        _refuse_other_outcomes(table, measures["dose"], origin)
+    if outcome == "new-deaths":
+        records = _from_deaths(table, measures, size, values, removed if censoring else None)
+    else:
+        records = _from_survivors(table, outcome, measures, size, values, removed)
+    sentence = f"Column '{column.name}' was read as {MEANINGS[outcome]}"
+    if censoring:
+        sentence += f", and {table.names(censoring)} as the number censored"
+    if table.attrs.get("sized"):
+        sentence += f", with the group sizes from {origin}"
+        for sizes in named(table.headings, origin.strip("'"))[: origin[0] == "'"]:
+            table.assign("group_size", sizes)
+    deaths = records.count[records.event].sum()
+    between = " between two inspections (interval-censored)" * ("last_seen" in records.measures)
+    table.assume(f"{sentence}. Of {records.count.sum():,} subjects, {deaths:,} died{between}.")
+    return records
 
 
-def _is_number_alive(table: Table, found: list[int], deaths: list[int], counts: list[int]) -> bool:
-    """Not so if it flags single subjects, or gives only the survivors beside counts of deaths."""
-    if table.options.event_value is not None and largest(table, found) <= 2:
-        return False
-    if [i for i in table.candidates("event") if i not in counts]:
-        return False
-    alive = np.nan_to_num(peek(table.column(found[0])))
-    times = [table.column(i) for i in table.candidates("time")[:1]]
-    if not times:
-        return bool(alive.max() > 1)
-    time = peek(like(times[0], [split_time(cell)[0] for cell in times[0]]))
-    if alive.max() <= 1 and not (alive[time == 0] == 1).any():
-        return False  # one subject in each vial would be alive at time 0
-    if not deaths:
-        return True
-    doses = [peek_doses(table.column(i)) for i in find_dose(table)[:1]] or [np.zeros(len(table))]
-    series = _split_series(table, np.nan_to_num(doses[0]), time)
-    return any(alive[rows[:-1]].any() for rows in series) or len(series) == len(table)
-
-
-def _series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
-    """A replicate column is used, but stays free to be named as the cluster."""
-    columns = _series_columns(table)
-    keys = [dose, *map(table.codes, columns), time]
-    repeated = pd.MultiIndex.from_arrays(keys).duplicated(keep=False)
-    if repeated.any():
-        apart = separating(table, keys, table.free())
-        fix = "Add a column 'replicate' that identifies the groups at each dose."
-        if apart:
-            fix = f"{how_to_pick(table, apart[0])} If these are replicates, use --id-column."
-        raise InputError(
-            "The number alive is given more than once for the same dose and time in "
-            f"{list_rows(table.index[repeated])}. {fix}"
-        )
-    series = _split_series(table, dose, time)
-    housing = [i for i in columns if i not in table.used]
-    if housing and len(series) > len(set(dose)):
-        table.notes.append(
-            f"The replicates were identified by {table.names(housing)}, but subjects were treated "
-            "as independent. If each replicate was housed together, name that column with "
-            "--cluster-column."
-        )
-    table.used.update(housing)
-    return series
-
-
-def _start(table: Table, series: list[Ints], time: Floats, alive: Ints) -> Ints:
-    """In the first row of each series, the number that it began with."""
+def _from_survivors(
+    table: Table,
+    outcome: str,
+    measures: dict[str, Floats],
+    size: Floats | None,
+    values: np.ndarray,
+    removed: Ints,
+) -> Records:
+    """All these outcomes give the number alive. Survivors are censored at their last inspection."""
+    if "last_seen" in table.roles:
+        raise InputError("The table already gives the inspection times. Omit --last-seen-column.")
+    column, time = table.column(table.roles["event"]), measures["time"]
+    series = find_series(table, measures, size, values)
     late = np.isin(np.arange(len(table)), [rows[0] for rows in series]) & (time > 0)
-    given = _count_columns(table, "start")
-    if late.any() and len(given) == 1:
-        start = _take_counts(table, "count", given[0])
-        if all(len(set(start[rows]) - {0}) == 1 for rows in series):
-            table.assume(f"Column {table.names(given)} was read as the initial group size.")
-            return np.where(late, start, alive)
-    column = table.column(table.roles["time"])
-    fix = "Add a row at time 0 with the initial group size, or correct the dose or replicate."
-    require(~late, column, "starts after time 0 for a group", fix)
-    return alive
+    if outcome == "cumulative-deaths":
+        removed = _as_increments(table, series, removed)
+    if outcome == "alive" and not late.any() and table.options.group_size is None:
+        start = _by_series(series, lambda rows: values[rows[0]])
+    elif size is not None:
+        start = _start(table, series, size)
+        if outcome == "alive" and table.options.group_size is None:
+            start = np.where(late, start, values.astype(np.int64))
+    elif outcome == "cumulative-deaths" and (removed.any() or _has_no_survivors(table)):
+        start = _by_series(series, lambda rows: values[rows[-1]] + removed[rows].sum())
+    else:
+        raise _needs_sizes(
+            column, " The row at time 0 is missing for a group." * (outcome == "alive")
+        )
+    alive = _percent_as_counts(column, values, start) if outcome.startswith("percent") else values
+    if "alive" not in outcome:
+        require(alive <= start, column, "exceeds the size of its group", "Check --group-size.")
+        alive = start - alive - _by_series(series, lambda rows: np.cumsum(removed[rows]))
+    before = _by_series(series, lambda rows: [start[rows[0]], *alive[rows[:-1]]])
+    dead = before - alive - removed
+    change = "higher" if "alive" in outcome else "lower"
+    fix = (
+        "The number alive cannot increase. Correct the counts or --outcome. If each row is a "
+        "different group of subjects, add --id-column none."
+    )
+    require(
+        alive + removed * ("alive" not in outcome) <= before,
+        column,
+        f"is {change} than at the previous inspection",
+        fix,
+    )
+    fix = "Enter the number that remain after deaths and removals."
+    require((dead >= 0) & (alive >= 0), column, "does not allow for the number removed", fix)
+    for position in count_columns(table, "deaths")[: outcome == "alive"]:
+        if position != table.roles["event"]:
+            _check_deaths(table, position, series, dead)
+    staying = np.where(np.isin(np.arange(len(table)), [rows[-1] for rows in series]), alive, 0)
+    return _records(dead, removed + staying, measures | {"last_seen": _previous(series, time)})
+
+
+def _from_deaths(
+    table: Table, measures: dict[str, Floats], size: Floats | None, dead: Ints, removed: Ints | None
+) -> Records:
+    """Survivors are listed as censored, or else they are what is left of their group."""
+    time, column = measures["time"], table.column(table.roles["event"])
+    series = split([measures["dose"], *map(table.codes, series_columns(table))], time)
+    if removed is not None and table.options.group_size is None:
+        _check_at_risk(table, series, time, dead + removed)
+        totals = [] if size is None else [(set(size[r]), (dead + removed)[r].sum()) for r in series]
+        if not any(len(sizes) == 1 and max(sizes) > listed for sizes, listed in totals):
+            return _records(dead, removed, measures)
+    left = _zeros(table) if removed is None else removed
+    if size is None:
+        if removed is None and not _has_no_survivors(table):
+            raise _needs_sizes(column, " If all subjects died, give the size as none.")
+        return _records(dead, left, measures)
+    series = find_series(table, measures, size, np.arange(len(table)))
+    if removed is None and any(len(set(size[rows]) - {0}) > 1 for rows in series):
+        following = _by_series(series, lambda rows: [*size[rows[1:]], 0])
+        left = size.astype(np.int64) - dead - following
+        fix = "The number at risk must fall by at least the deaths. Check --group-size."
+        require(left >= 0, column, "does not fit the numbers at risk", fix)
+        table.attrs["sized"] = True
+        return _records(dead, left, measures)
+    rest = _start(table, series, size) - _by_series(series, lambda r: np.cumsum((dead + left)[r]))
+    require(rest >= 0, column, "adds up to more than the size of its group", "Check --outcome.")
+    rest = np.where(np.isin(np.arange(len(table)), [rows[-1] for rows in series]), rest, 0)
+    inspected = (dead == 0).any() or len({tuple(time[rows]) for rows in series}) == 1
+    if inspected and removed is None and "last_seen" not in measures:
+        measures = measures | {"last_seen": _previous(series, time)}
+    if inspected and removed is None and (time[rest > 0] == time.max()).all():
+        return _records(dead, left + rest, measures)
+    if rest.any() and "study_end" not in measures:
+        raise Ambiguity(
+            f"The group sizes exceed the deaths and censored subjects by {rest.sum():,}.",
+            {"these were alive at the end of the study": {"study_end": TIME}},
+        )
+    return _records(dead, left, measures).with_survivors(rest)
+
+
+def _has_no_survivors(table: Table) -> bool:
+    return table.options.group_size in (ABSENT, [ABSENT])
+
+
+def _needs_sizes(column: pd.Series, hint: str) -> Ambiguity:
+    return Ambiguity(
+        f"Column '{column.name}' does not show how many subjects each group began with.{hint}",
+        {"each had SIZE subjects (or give a column, or LABEL=SIZE for each)": {"group_size": SIZE}},
+    )
+
+
+def _zeros(table: Table) -> Ints:
+    return np.zeros(len(table), dtype=np.int64)
+
+
+def _by_series(series: list[Ints], compute: Callable[[Ints], Any], kind: type = np.int64) -> Any:
+    """A value for every row, computed from the rows of its series."""
+    result: np.ndarray = np.zeros(sum(map(len, series)), dtype=kind)
+    for rows in series:
+        result[rows] = compute(rows)
+    return result
+
+
+def _previous(series: list[Ints], time: Floats) -> Floats:
+    return _by_series(series, lambda rows: [0, *time[rows[:-1]]], float)
+
+
+def _start(table: Table, series: list[Ints], size: Floats) -> Ints:
+    """The number that each row's series began with."""
+    start = _by_series(series, lambda rows: size[rows].max())
+    fix = (
+        "Give the size at the start with --group-size. If each row is a different group of "
+        "subjects, add --id-column none."
+    )
+    steady = ((size == start) | (size == 0)) & (start > 0)
+    require(steady, table.column(table.roles["event"]), "has a missing or changing group size", fix)
+    table.attrs["sized"] = True
+    return start
+
+
+def _percent_as_counts(column: pd.Series, values: Floats, size: Ints) -> Ints:
+    """Each value must be a whole number of subjects, within its rounding."""
+    whole = 1 if values.max() <= 1 else 100
+    counts = np.round(values * size / whole)
+    digits = next((d for d in range(6) if np.allclose(values, values.round(d), 0, 1e-9)), 6)
+    step = min(10.0**-digits, whole / 100)
+    fits = (np.abs(counts * whole / size - values) < step) & (values >= 0) & (values <= whole)
+    fix = (
+        "Check --group-size. Kaplan–Meier estimates after censoring do not give the counts, so use "
+        "the records behind them."
+    )
+    require(fits, column, "is not a percentage that its group size allows", fix)
+    return counts.astype(np.int64)
+
+
+def _as_increments(table: Table, series: list[Ints], removed: Ints) -> Ints:
+    """Beside cumulative deaths, removals that never fall are cumulative too."""
+    steps = _by_series(series, lambda rows: np.diff(removed[rows], prepend=0))
+    if (steps < 0).any() or (steps == removed).all():
+        return removed
+    table.assume("The censored subjects never decrease, so they were read as cumulative too.")
+    return steps
 
 
 def _check_deaths(table: Table, position: int, series: list[Ints], dead: Ints) -> None:
     given = _take_counts(table, "deaths", position)
-    running = np.empty_like(dead)
-    for rows in series:
-        running[rows] = np.cumsum(dead[rows])
-    if (given != running).any():
+    if (given != _by_series(series, lambda rows: np.cumsum(dead[rows]))).any():
         fix = "Correct the counts, or give subjects removed alive in a column 'censored'."
         problem = "does not match the decrease in the number alive"
         require(given == dead, table.column(position), problem, fix)
 
 
-def read_death_counts(table: Table) -> Records | None:
-    """A column 'alive' belongs here if it gives only the survivors at the end."""
-    deaths, censoring = _count_columns(table, "deaths"), _count_columns(table, "censored")
-    if not deaths and censoring:  # as under the headings "event" and "censored"
-        deaths = [i for i in table.candidates("event") if rank(table.headings[i], "event") == 0]
-    censoring += _count_columns(table, "alive")
-    if not deaths or not _counts_deaths(table, deaths, censoring):
-        return None
-    dead = _take_counts(table, "event", table.only(deaths, "number of deaths"))
-    censored = _take_censored(table, censoring)
-    table.roles.pop("count", None)
-    take_dose(table)
-    table.need("time")
-    measures = read_measures(table)
-    series = _split_series(table, measures["dose"], measures["time"])
-    for position in sparse_counts(table, measures["dose"]):
-        if not has_word(table.headings[position], {"cum", "cumulative", "total"}):
-            raise InputError(
-                f"Column '{table.headings[position]}' seems to count subjects with another "
-                "outcome. Add its counts to the deaths or to the censored subjects, and then "
-                "remove the column."
-            )
-    _refuse_running_totals(table, series, dead)
-    _check_totals(table, series, measures["time"], dead + censored)
-    table.assume(
-        f"The table was read as counts at each time: {dead.sum():,} deaths in "
-        f"{table.names(deaths)} and {censored.sum():,} censored subjects in "
-        f"{table.names(censoring)}."
-    )
-    return _records(dead, censored, measures)
-
-
-def _counts_deaths(table: Table, deaths: list[int], censoring: list[int]) -> bool:
-    status = [i for i in table.candidates("event") if i not in deaths + censoring]
-    if status or not censoring or table.roles.get("count", deaths[0]) not in deaths + censoring:
-        return False
-    if largest(table, deaths) > 1:
-        return table.options.event_value is None or largest(table, censoring) > 1
-    return not _are_flags(table, deaths, censoring)
-
-
-def _are_flags(table: Table, deaths: list[int], censoring: list[int]) -> bool:
-    """Whether deaths of 0 and 1 are the status of single subjects."""
-    name = table.headings[deaths[0]]
-    keys = [*find_dose(table), *table.candidates("time"), *_series_columns(table)]
-    repeats = bool(keys) and has_repeats(*map(table.codes, keys))
-    left = sum(np.nan_to_num(peek(table.column(i))) for i in censoring)
-    outcomes = left + np.nan_to_num(peek(table.column(deaths[0])))
-    is_status = table.candidates("event") == deaths
-    if any(table.codes(i).is_unique for i in table.candidates("id")):
-        return is_status
-    if not repeats and np.max(left) > 1 and np.mean(left > 1) <= 0.5:
-        return False
-    if "event" in table.options.columns or table.options.event_value is not None:
-        return True
-    if np.max(outcomes) <= 1 and table.candidates("count"):
-        return True
-    if np.all(outcomes == 1):  # both readings agree
-        return is_status
-    if rank(name, "deaths") == 0 or not (repeats or np.max(left) > 1):
-        return False
-    raise InputError(
-        f"The columns {table.names(deaths + censoring)} could be counts, or the status of one "
-        f"subject per row. If they are counts, rename '{name}' to 'deaths'. If each row is one "
-        f'subject, add --event-column "{name}".'
-    )
-
-
-def _refuse_running_totals(table: Table, series: list[Ints], dead: Ints) -> None:
-    column = table.column(table.roles["event"])
-    steps = np.concatenate([np.diff(dead[rows]) for rows in series])
-    if "new" not in words(column.name) and (steps >= 0).all() and (steps > 0).sum() >= 4:
-        raise InputError(
-            f"Column '{column.name}' never decreases, so it may be cumulative. Give the deaths "
-            "since the previous time, or the number alive. If it is not cumulative, rename it to "
-            "'new deaths'."
-        )
-
-
-def _check_totals(table: Table, series: list[Ints], time: Floats, leaving: Ints) -> None:
-    """The number at risk and the size of a group must agree, or else subjects are missing."""
-    fix = "Count the subjects that were alive at the end as censored."
-    for position in _count_columns(table, "start")[:1]:
-        size = peek(table.column(position))
-        agrees = np.ones(len(table), dtype=bool)
-        for rows in series:
-            if len(set(size[rows])) == 1:
-                agrees[rows] = size[rows] <= leaving[rows].sum()
-        problem = "exceeds the deaths and censored subjects of its group"
-        require(agrees, table.column(position), problem, fix)
-    for position in _count_columns(table, "at_risk")[:1]:
+def _check_at_risk(table: Table, series: list[Ints], time: Floats, leaving: Ints) -> None:
+    """The number at risk must agree, or else subjects are missing."""
+    for position in count_columns(table, "at_risk")[:1]:
         at_risk = _take_counts(table, "at_risk", position)
         agrees = np.ones(len(table), dtype=bool)
         for rows in series:
             if len(set(time[rows])) == len(rows):
                 agrees[rows] = at_risk[rows] == np.cumsum(leaving[rows][::-1])[::-1]
         problem = "differs from the number that died or were censored from that time on"
+        fix = "Count the subjects that were alive at the end as censored."
         require(agrees, table.column(position), problem, fix)
 
 
-def _count_columns(table: Table, role: str) -> list[int]:
-    """The columns of numbers whose headings fit a role, even if named as the event or the count."""
-    named = [table.roles[name] for name in ("event", "count") if name in table.roles]
-    found = []
-    for position in sorted([*table.free(), *named]):
-        heading = table.headings[position]
-        if rank(heading, role) is not None and "=" not in heading:
-            numbers = peek(table.column(position))[~table.codes(position).isin(BLANK)]
-            if np.isnan(numbers).sum() <= len(numbers) / 2:
-                found.append(position)
-    return found
-
-
-def largest(table: Table, positions: list[int]) -> float:
-    """The largest number in some columns."""
-    return max((np.nan_to_num(peek(table.column(i))).max() for i in positions), default=0)
-
-
-def sparse_counts(table: Table, dose: Floats) -> dict[int, Floats]:
-    """The free columns that could count further outcomes: whole numbers that are often 0."""
-    found = {}
-    for position in table.free()[:100]:
-        column = table.column(position)
-        numbers = np.where(codes(column).isin(BLANK), 0, peek(column))
-        if has_word(column.name, NOT_STATUS) or not is_whole(numbers).all():
-            continue
-        if np.mean(numbers == 0) >= 0.25 and pd.Series(numbers).groupby(dose).nunique().max() > 1:
-            found[position] = numbers
-    return found
+def _refuse_other_outcomes(table: Table, dose: Floats, sizes: str) -> None:
+    for name in [table.headings[i] for i in sparse_counts(table, dose)]:
+        if f"'{name}'" != sizes and not has_word(name, {"cum", "cumulative", "total"}):
+            problem = f"Column '{name}' seems to count subjects with another outcome."
+            if table.options.outcome is None:
+                raise InputError(
+                    f"{problem} Add its counts to the deaths or to the censored subjects. To leave "
+                    "it unused, state the meaning of the deaths with --outcome."
+                )
+            table.assume(f"{problem} It was not used.")
 
 
 def _take_counts(table: Table, role: str, position: int, *, blank_is_zero: bool = True) -> Ints:
     """A column of counts, which gets its role."""
     column = table.assign(role, position)
-    relative = {"percent", "percentage", "pct", "proportion", "fraction"}
-    if "%" in str(column.name) or relative.intersection(words(column.name)):
+    if role != "event" and says_percent(column.name):
         raise InputError(
             f"Column '{column.name}' contains percentages or proportions. Give numbers of subjects."
         )
@@ -272,27 +278,6 @@ def _take_counts(table: Table, role: str, position: int, *, blank_is_zero: bool 
         table.assume(f"Empty cells in '{column.name}' were read as 0.")
         column = column.mask(blank, 0)
     return read_counts(table, column)
-
-
-def _take_censored(table: Table, positions: list[int]) -> Ints:
-    """The sum of columns such as 'lost' and 'removed'."""
-    columns = (_take_counts(table, "censored", i) for i in reversed(positions))
-    return sum(columns, np.zeros(len(table), dtype=np.int64))
-
-
-def _series_columns(table: Table) -> list[int]:
-    """The columns that tell groups of one dose apart."""
-    named = [table.roles[role] for role in ("id", "block", "cluster") if role in table.roles]
-    housing = [i for i in table.free() if has_word(table.headings[i], HOUSING | BATCHES)]
-    return [*named, *table.covariates, *housing]
-
-
-def _split_series(table: Table, dose: Floats, time: Floats) -> list[Ints]:
-    """The rows of each series, in the order of time."""
-    keys = [dose, *map(table.codes, _series_columns(table))]
-    label, _ = pd.MultiIndex.from_arrays(keys).factorize()
-    order = np.lexsort((time, label))
-    return np.split(order, np.flatnonzero(np.diff(label[order])) + 1)
 
 
 def _records(dead: Ints, censored: Ints, measures: dict[str, Floats]) -> Records:

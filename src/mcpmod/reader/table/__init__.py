@@ -30,6 +30,15 @@ class Records:
     count: Ints
     event: Flags
     measures: dict[str, Floats]  # by role, for every row of the table
+    unlisted: Flags | None = None  # survivors to the end of the study, with only the row's dose
+
+    def with_survivors(self, count: Ints) -> "Records":
+        """These records, and for each row of the table a number of survivors that have no row."""
+        rows = np.flatnonzero(count)
+        unlisted = np.arange(len(self.rows) + len(rows)) >= len(self.rows)
+        event = np.append(self.event, np.zeros(len(rows), dtype=bool))
+        counts = np.append(self.count, count[rows])
+        return Records(np.append(self.rows, rows), counts, event, self.measures, unlisted)
 
 
 class Table:
@@ -41,7 +50,7 @@ class Table:
 
     def __init__(self, frame: pd.DataFrame, options: ReadingOptions) -> None:
         self.options = options
-        self.attrs = frame.attrs
+        self.attrs = dict(frame.attrs)
         self.frame = frame
         self.index = frame.index
         self.headings = [str(heading).strip() for heading in frame.columns]
@@ -66,14 +75,15 @@ class Table:
     def _claim(self, given: str, role: str, fix: str) -> int:
         found = named(self.headings, given)
         if not found:
-            raise self._no_column(given, fix)
+            raise self.no_column(given, fix)
         position = self.only(found, role)
         if position in self.used:
             raise InputError(f"Column '{given}' is named for two purposes. Use it for only one.")
         self.used.add(position)
         return position
 
-    def _no_column(self, name: str, fix: str) -> InputError:
+    def no_column(self, name: str, fix: str) -> InputError:
+        """The error for a heading that the table lacks."""
         sheet = getattr(self.attrs.get("source"), "sheet", None)
         place = f" on the sheet '{sheet}' (--sheet reads another)" if sheet else ""
         headings = quote(self.headings)
@@ -99,6 +109,10 @@ class Table:
             name = self.headings[position]
             self._columns[position] = pd.Series(values, self.index, object, name)
         return self._columns[position]
+
+    def replace(self, position: int, column: pd.Series) -> None:
+        """Read other cells in place of those of a column."""
+        self._columns[position] = column
 
     def codes(self, position: int) -> pd.Series:
         """A column's cells as words to compare."""
@@ -146,7 +160,7 @@ class Table:
         """The column of a role that no trial can do without."""
         column = self.take(role)
         if column is None:
-            raise self._no_column(role, f"Name it with {OPTIONS[role]}. {hint}".strip())
+            raise self.no_column(role, f"Name it with {OPTIONS[role]}. {hint}".strip())
         return column
 
 

@@ -14,7 +14,7 @@ class Unknown(str):
     """In place of a value that only the user knows, such as the size of a group."""
 
 
-SIZE, TIME, DATE, DOSE = map(Unknown, ("SIZE", "TIME", "DATE", "DOSE"))
+SIZE, TIME, DATE = Unknown("SIZE"), Unknown("TIME"), Unknown("DATE")
 
 
 class Ambiguity(InputError):
@@ -30,7 +30,7 @@ class Ambiguity(InputError):
         for condition, changes in self.readings.items():
             offer = f"- If {condition}, add {as_flags(changes)}"
             try:
-                if not any(isinstance(value, Unknown) for value in changes.values()):
+                if not any(isinstance(as_list(value)[0], Unknown) for value in changes.values()):
                     offer += f" ({read(_changed(options, changes))})"
             except Ambiguity:
                 pass  # that reading needs a further option, which its own refusal will name

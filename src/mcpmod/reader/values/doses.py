@@ -13,6 +13,7 @@ from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import (
     Labelled,
     Percent,
+    Shown,
     each,
     flag,
     quote,
@@ -23,6 +24,7 @@ from mcpmod.reader.cells import (
 from mcpmod.reader.columns import has_word, rank
 from mcpmod.reader.limits import MAX_DOSES
 from mcpmod.reader.table import Table
+from mcpmod.reader.table.ambiguity import Ambiguity, Unknown
 from mcpmod.reader.units import TIME_UNITS, dose_unit_in, has_dose_unit, without_unit, words
 from mcpmod.reader.values.numbers import (
     DIGITS,
@@ -31,11 +33,13 @@ from mcpmod.reader.values.numbers import (
     parse,
     peek,
     split_unit,
+    with_exponents,
     with_unit_column,
 )
 
-_CONTROL = {"control", "controls", "ctrl", "ctl", "vehicle", "veh", "placebo", "untreated"}
-_CONTROL |= {"saline", "sham", "pbs", "dmso", "solvent"}
+CONTROLS = {"control", "controls", "ctrl", "ctl", "vehicle", "veh", "placebo", "untreated"}
+CONTROLS |= {"saline", "sham", "pbs", "dmso", "solvent", "mock", "naive"}
+CONTROLS |= {"kontrolle", "vehikel", "témoin", "contrôle", "controle", "controllo", "testigo"}
 _WITH_CONTROL = {"negative", "neg", "group", "only", "water", "0"}
 _RANK = re.compile(r"\b(group|arm|cohort) ?\w{1,3}\b|\b(low|mid|medium|middle|high|top|dose)\b")
 _GROUP_SIZE = re.compile(r"[ ,]*[(\[]?\bn ?= ?\d+[)\]]?", re.IGNORECASE)
@@ -56,20 +60,28 @@ class Dose:
 
 def _is_control(text: str) -> bool:
     name = set(words(text))
-    return bool(name & _CONTROL) and name <= _CONTROL | _WITH_CONTROL
+    return bool(name & CONTROLS) and name <= CONTROLS | _WITH_CONTROL
 
 
 def _name(text: str) -> str:
     return " ".join(words(_RANK.sub("", text.casefold())))
 
 
+def treatment_name(label: str) -> str:
+    """A group's label without its dose, rank and number: 'drug a' for 'Drug A, low (5 mg)'."""
+    dose = split_dose(label)
+    return dose.name if dose.unit or is_dose(label) else _name(re.sub(r"\b[\d.,]+$", "", label))
+
+
 def split_dose(cell: Any) -> Dose:
     """The parts of a cell. One that is no dose becomes the `number`, and fails as such."""
     if isinstance(cell, Percent):
         return Dose(float(cell), "%")
+    if isinstance(cell, Shown) and has_dose_unit(cell.unit):
+        return Dose(float(cell), cell.unit)
     if not isinstance(cell, str) or len(cell) > 80:
         return Dose(cell)
-    text = _GROUP_SIZE.sub("", spelling(cell))
+    text = with_exponents(_GROUP_SIZE.sub("", spelling(cell)))
     remark = _BEFORE_REMARK.fullmatch(text)
     if _is_control(text):
         return Dose(0.0, "", text)
@@ -78,6 +90,8 @@ def split_dose(cell: Any) -> Dose:
     if remark and (_is_control(remark[2]) or not _name(remark[2])):
         text = remark[1]
     number, unit = split_unit(text)
+    if re.fullmatch(r"[eEx] ?10\d+\b.*|[eE]\d.*", unit):  # a power of ten that has lost its form
+        return Dose(text)
     if unit:
         return Dose(number, unit)
     if (found := _NAMED_AMOUNT.fullmatch(text)) and has_dose_unit(found[3]):
@@ -124,8 +138,8 @@ def dose_cells(table: Table) -> pd.Series:
     if cells is not column:
         table.notes.append(f"The doses were read from the value labels of '{column.name}'.")
     fix = (
-        "Write doses like 2.5 or 2.5 mg/kg, and the control as 0 or control. To exclude a group, "
-        f'add --where "{column.name}!=VALUE".'
+        "Give the dose of each label with --group-dose LABEL=DOSE. To exclude a group that is not "
+        f'part of the dose series, add --where "{column.name}!=LABEL".'
     )
     infinite = flag(cells, lambda cell: spelling(cell) in ("inf", "-inf"))
     require(infinite | flag(cells, is_dose), cells, "is not a number", fix)
@@ -153,8 +167,11 @@ def _check_names(table: Table, column: pd.Series, parts: list[Dose], doses: Floa
         )
     zero = sorted(set(each(column[doses == 0], spelling)))
     if worded := [text for text in zero if np.isnan(parse(split_unit(text)[0], "."))]:
-        pooled = "These groups were pooled." if len({z.casefold() for z in zero}) > 1 else ""
-        table.notes.append(f"In '{column.name}', {quote(worded)} was read as dose 0.{pooled}")
+        sentence = f"In '{column.name}', {quote(worded)} was read as dose 0."
+        if len({text.casefold() for text in zero}) > 1:
+            table.assume(f"{sentence} These groups were pooled.")
+        else:
+            table.notes.append(sentence)
 
 
 def _alike(one: float, other: float) -> bool:
@@ -231,19 +248,30 @@ def take_dose(table: Table) -> None:
     if np.isnan(doses).any():
         return  # reading them will say what is wrong
     coded = _looks_like_codes(doses) and not _has_unit(column)
+    if table.options.group_dose or table.attrs.get("is_tidy"):
+        return
     if "dose" not in table.options.columns:
         _refuse_ambiguous(table, column, doses, coded)
         labels = {cell.label: cell for cell in column if isinstance(cell, Labelled) and cell}
-        if coded and labels and _labels_if_doses(column) is column:
-            raise InputError(
-                f"Column '{column.name}' contains codes for {quote(labels)}, not doses. Name the "
-                "column of doses with --dose-column. To use the codes as doses, name this column."
+        sas_format = table.attrs.get("unknown_formats", {}).get(column.name)
+        if coded and (sas_format or (labels and _labels_if_doses(column) is column)):
+            meaning = f"for {quote(labels)}" if labels else f"with the SAS format {sas_format}"
+            catalogue = "Put the catalogue formats.sas7bcat beside the file. " * bool(sas_format)
+            raise Ambiguity(
+                f"Column '{column.name}' contains codes {meaning}, not doses. {catalogue}If "
+                "another column has the doses, name it with --dose-column.",
+                {
+                    "you know the dose of each code": {
+                        "group_dose": [Unknown(f"{each:g}=DOSE") for each in np.unique(doses)]
+                    },
+                    "the codes are the doses": {"dose_column": column.name},
+                },
             )
     if coded and doses.max() > 1:
         table.notes.append(
             f"The doses in '{column.name}' are the integers from {doses.min():g} to "
             f"{doses.max():g}. If these are group numbers, name the column of actual doses with "
-            "--dose-column."
+            "--dose-column, or give them with --group-dose."
         )
 
 
@@ -283,4 +311,4 @@ def _hint_at_doses(table: Table) -> str:
         if 2 < levels <= min(MAX_DOSES, len(table) / 3) and np.isfinite(peek_doses(column)).all():
             likely.append(column.name)
     hint = f"It may be {quote(likely)}. " if likely else ""
-    return f"{hint}If each group has a column, its heading must be a dose, such as '3 mg/kg'."
+    return f"{hint}If labels or headings name the groups, add --group-dose LABEL=DOSE for each."

@@ -1,6 +1,7 @@
 """Numbers with either decimal mark, counts, and conversion of a column to one unit."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
@@ -11,7 +12,16 @@ import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import Percent, each, is_number, quote, require, require_filled, spelling
+from mcpmod.reader.cells import (
+    Percent,
+    Shown,
+    each,
+    is_number,
+    quote,
+    require,
+    require_filled,
+    spelling,
+)
 from mcpmod.reader.limits import MAX_ROWS
 from mcpmod.reader.table import Table
 from mcpmod.reader.units import TIME_UNITS, factor, has_dose_unit
@@ -25,6 +35,15 @@ _NUMBER = {
 _SPACING = re.compile("[ '’]")
 DIGITS = r"[+-]?[.,]?\d(?:[\d.,'’]| (?=\d{3}\b))*(?:[eE][+-]?\d+)?"  # a number in either style
 _WITH_UNIT = re.compile(rf"({DIGITS}) ?((?:[^\W\d_]|[%°]).*)")
+_RAISED = re.compile("(?<=10)[⁺⁻]?[⁰¹²³⁴-⁹]+")
+_FACTOR = r"(?<![\d.,])(?:(\d+(?:[.,]\d+)?) ?[xX×*·⋅∙✕] ?)?"
+_POWER = re.compile(_FACTOR + r"10 ?(?:\^|\*\*) ?[({]?([+-]?\d+)[)}]?(?![.,]?\d)")
+
+
+def with_exponents(text: str) -> str:
+    """'5 × 10⁶', '5x10^6' and '10^6' in the form 5e6."""
+    text = _RAISED.sub(lambda found: "^" + unicodedata.normalize("NFKC", found[0]), text)
+    return _POWER.sub(lambda found: f"{found[1] or 1}e{found[2]}", text.replace("−", "-"))
 
 
 def parse(cell: Any, mark: str) -> float:
@@ -124,6 +143,9 @@ def in_one_unit(
     present = sorted(set(cell_units[matters]) - {""})
     if not present:
         return numbers, stated
+    by_format = len(present) == 1 and all(type(cell) is Shown for cell in column[cell_units != ""])
+    if by_format and (not stated or factor(present[0], stated) is None):
+        return numbers, stated or present[0]  # it may have been applied to only some cells
     if not stated:
         fix = "Give every value a unit, or put the default unit in the heading."
         bare = matters & (cell_units == "")

@@ -8,7 +8,16 @@ import pandas as pd
 
 from mcpmod.arrays import Flags
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import Labelled, code, each, flag, quote, require_stored, spelling
+from mcpmod.reader.cells import (
+    DeclaredMissing,
+    Labelled,
+    code,
+    each,
+    flag,
+    quote,
+    require_stored,
+    spelling,
+)
 from mcpmod.reader.columns import named
 from mcpmod.reader.values.numbers import parse
 
@@ -68,6 +77,8 @@ def _holds(column: pd.Series, value: str) -> Flags:
     def is_alike(cell: Any) -> bool:
         if isinstance(cell, Labelled) and code(cell.label) == code(value):
             return True
+        if isinstance(cell, DeclaredMissing):
+            return value == ""
         return code(cell) == code(value) or parse(cell, ".") == parse(value, ".")
 
     require_stored(column)

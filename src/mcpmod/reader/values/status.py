@@ -1,6 +1,7 @@
 """Which subjects had the event: by the user's option, by a legend, or by convention."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from mcpmod.errors import InputError, list_some
 from mcpmod.reader.cells import Labelled, code, codes, quote, require, require_filled, spelling
 from mcpmod.reader.columns import key
 from mcpmod.reader.table import Table
+from mcpmod.reader.table.ambiguity import Ambiguity
 from mcpmod.reader.units import TIME_UNITS, plain, words
 
 _FIX = "Give the value that marks an event with --event-value, once for each such value."
@@ -58,6 +60,16 @@ def read_status(table: Table, column: pd.Series) -> Flags:
             f"{others or 'no value'} as censored."
         )
     return values.isin(events).to_numpy()
+
+
+def _settle(holds: Any, column: pd.Series, problem: str, hint: str = "") -> None:
+    """Refuse a coding that is not clear, and say what each value would give as the event."""
+    try:
+        require(holds, column, problem, _FIX + hint)
+    except InputError as error:
+        values = sorted(set(map(spelling, column)))
+        readings = {f"'{value}' marks the event": {"event_value": value} for value in values}
+        raise Ambiguity(str(error), readings if len(values) == 2 else {}) from None
 
 
 def _rows(count: int) -> str:
@@ -113,7 +125,7 @@ def _by_legend(
             known[second] = not is_event
     listed = list_some([f"{value} = {text}" for value, text in legend.items() if text])
     problem = f"has a code whose meaning does not follow from {origin} ({listed or 'unpaired'})"
-    require(values.isin(known), column, problem, _FIX)
+    _settle(values.isin(known), column, problem)
     return {value for value, is_event in known.items() if is_event}
 
 
@@ -130,18 +142,21 @@ def _by_convention(table: Table, column: pd.Series, values: pd.Series) -> set[st
     known = {value: sense for value in present if (sense := meaning(value)) is not None}
     if _asks_for_survivors(f"{key(column.name)} {_outside_brackets(column)} {table.label(column)}"):
         problem = "could mark either events or survivors"
-        require(values.isin(known), column, problem, _FIX)
+        _settle(values.isin(known), column, problem)
     if present <= {"1", "2"}:
         problem = "is coded 1/2, so either value could mark the event. The value 2 occurs"
-        require(values != "2", column, problem, _FIX)
+        _settle(values != "2", column, problem)
     if present & {"0", "1"} and (found := _REVERSED.search(table.attrs.get("title", "").lower())):
         problem = f"may follow the coding given above the header ('{found[0]}')"
-        require(np.zeros(len(column)), column, problem, _FIX)
+        _settle(np.zeros(len(column)), column, problem)
     known |= ANSWERS
-    fix = _FIX
-    if all(value.isdigit() for value in present):
-        fix += "If the column counts deaths, rename it to 'deaths' and add a column 'censored'."
-    require(values.isin(known), column, "is not 1/0, TRUE/FALSE, yes/no or dead/alive", fix)
+    sas_format = table.attrs.get("unknown_formats", {}).get(column.name)
+    if sas_format and table.options.group_dose:  # the doses were codes too
+        problem = f"has codes with the SAS format {sas_format}, whose catalogue is missing,"
+        _settle(np.zeros(len(column)), column, problem)
+    problem = "is not 1/0, TRUE/FALSE, yes/no or dead/alive"
+    counts = " If it counts subjects, give its meaning with --outcome."
+    _settle(values.isin(known), column, problem, counts * all(map(str.isdigit, present)))
     return {value for value, is_event in known.items() if is_event}
 
 

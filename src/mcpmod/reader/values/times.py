@@ -9,21 +9,17 @@ import pandas as pd
 
 from mcpmod.arrays import Floats
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import each, flag, is_number, require, spelling
+from mcpmod.reader.cells import Shown, each, is_missing, is_number, spelling
 from mcpmod.reader.columns import has_word
 from mcpmod.reader.table import Table
+from mcpmod.reader.table.ambiguity import DATE, Ambiguity
 from mcpmod.reader.units import TIME_UNITS, factor, time_unit_in
 from mcpmod.reader.values.numbers import in_one_unit, parse, scaled, split_unit
 
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_DATE = re.compile(
-    rf"(\d{{4}}|\d\d?)([-/.])\d\d?\2\d{{1,4}}\b|\d\d?[-/. ]*{_MONTH}|{_MONTH}[-/. ]*\d", re.I
-)
-_SIGN = re.compile(r"^ ?[>≥]|\d ?[+*] ?$")
-_CLOCK = re.compile(r"\d+:\d\d")
+_SIGN = re.compile(r"^ ?[>≥] ?(?=.*\d)|(?<=\d) ?[+*](?= ?[^\W\d]*$)|(?<=[^\W\d]) ?[+*]$")
 _PANDAS_DURATION = re.compile(r"\d{1,5} days?,? \d\d?:\d\d:\d\d(\.\d+)?")
 _DATE_WORDS = {"date", "datum", "fecha", "datetime", "timestamp", "adt", "adtm", "startdt", "dthdt"}
-_FIX = "To obtain each subject's survival time, subtract the start date from the date."
+_SURVIVED = {"alive", "survived", "survivor", "surviving", "censored", "inf", "-", "–", "—"}
 
 
 def is_duration(cell: Any) -> bool:
@@ -31,19 +27,24 @@ def is_duration(cell: Any) -> bool:
     return isinstance(cell, datetime.timedelta | np.timedelta64)
 
 
-def is_date(cell: Any) -> bool:
-    """Whether a cell is a calendar date, as such or as text."""
-    if isinstance(cell, str):
-        return bool(_DATE.match(cell.strip()))
-    return isinstance(cell, datetime.date | np.datetime64 | pd.Period) and cell is not pd.NaT
+def sign_of(cell: Any) -> str:
+    """The sign that marks a time as censored, as in 28+ and >28, or else ''."""
+    if isinstance(cell, Shown):
+        return cell.sign
+    return found[0] if isinstance(cell, str) and (found := _SIGN.search(cell[:80])) else ""
 
 
-def _is_clock(cell: Any) -> bool:
-    return isinstance(cell, datetime.time) or (isinstance(cell, str) and bool(_CLOCK.match(cell)))
+def has_no_time(cell: Any) -> bool:
+    """Whether a cell is empty, or says in place of a time that the subject survived."""
+    return is_missing(cell) or spelling(cell).casefold() in _SURVIVED
 
 
 def split_time(cell: Any) -> tuple[Any, str]:
     """The number and the unit of a time. Timedeltas are in days."""
+    if isinstance(cell, Shown):
+        return float(cell), TIME_UNITS.get(cell.unit.casefold().rstrip("."), "")
+    if sign_of(cell):
+        cell = _SIGN.sub("", cell).strip()
     if is_number(cell) or (isinstance(cell, str) and cell.replace(".", "", 1).isdigit()):
         return cell, ""
     if is_duration(cell) or (isinstance(cell, str) and _PANDAS_DURATION.fullmatch(cell)):
@@ -57,31 +58,25 @@ def split_time(cell: Any) -> tuple[Any, str]:
     return cell, ""
 
 
-def refuse_dates(column: pd.Series) -> None:
-    """Refuse cells that are dates, times of day, or times with a mark of censoring."""
-    require(~flag(column, is_date), column, "contains calendar dates", _FIX)
-    fix = "Write the time since the start as one number, such as 1.5 for an hour and a half."
-    require(~flag(column, _is_clock), column, "contains times of day", fix)
-    unmarked = each(column, lambda cell: not (isinstance(cell, str) and _SIGN.search(cell)))
-    fix = "Remove the sign. Add a column 'event' with 0 for these rows and 1 for deaths."
-    require(unmarked, column, "seems to mark censored times with a sign", fix)
-
-
 def _refuse_date_numbers(column: pd.Series, times: Floats, unit: str, *, is_limit: bool) -> None:
     """Refuse dates that have lost their format, as 20240131 and a spreadsheet's 45322 have.
 
     They are large and close together, as durations are not. The ends of follow-up can be.
     """
-    low, high = times.min(), times.max()
-    if has_word(column.name, _DATE_WORDS) and low > 10_000:
-        require(np.zeros(len(times)), column, "contains calendar dates", _FIX)
-    if is_limit or unit not in ("", "days") or high > 1.1 * low:
-        return
+    times = times[np.isfinite(times)]
+    low, high = (times.min(), times.max()) if len(times) else (0, 0)
     # Days since 1900, 1960 or 1970; year, month and day in a row; seconds since 1970.
-    for first, last in (14_000, 60_000), (19_000_101, 21_001_231), (1e9, 3e9):
-        if first <= low and high <= last:
-            fix = f"{_FIX} If they are durations, put a unit in the heading: 'time (hours)'."
-            require(np.zeros(len(times)), column, "seems to contain calendar dates as numbers", fix)
+    spans = (14_000, 60_000), (19_000_101, 21_001_231), (1e9, 3e9)
+    close = not is_limit and unit in ("", "days") and high <= 1.1 * low
+    by_size = close and any(first <= low and high <= last for first, last in spans)
+    if by_size or (has_word(column.name, _DATE_WORDS) and low > 10_000):
+        raise Ambiguity(
+            f"Column '{column.name}' seems to contain calendar dates as numbers.",
+            {
+                "it does, and the start is a column, a date or such a number": {"start": DATE},
+                "these are durations": {"start": "0"},
+            },
+        )
 
 
 def is_time(heading: object) -> bool:
@@ -96,7 +91,8 @@ def in_time_unit(
     """The column `time` comes first and sets the unit."""
     stated = time_unit_in(str(column.name)) or time_unit_in(table.label(column))
     numbers, unit = in_one_unit(table, column, numbers, units, stated)
-    _refuse_date_numbers(column, numbers, unit, is_limit=role == "censor_time")
+    if table.options.start is None and not table.attrs.get("is_tidy"):
+        _refuse_date_numbers(column, numbers, unit, is_limit=role in ("censor_time", "study_end"))
     if any(map(is_duration, column)):
         table.notes.append(f"The durations in '{column.name}' were read in {unit or 'days'}.")
     if role == "time":
@@ -105,7 +101,11 @@ def in_time_unit(
     time, target = table.column(table.roles["time"]), table.units["time"]
     if unit and target:
         by = factor(unit, target)
-    elif np.isfinite(numbers).any() and any(map(is_duration, [*column, *time])):
+    elif (
+        role != "study_end"
+        and np.isfinite(numbers).any()
+        and any(map(is_duration, [*column, *time]))
+    ):
         by = None
     else:
         by = 1.0

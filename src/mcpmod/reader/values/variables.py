@@ -9,6 +9,7 @@ import pandas as pd
 from mcpmod.arrays import Floats, Ints
 from mcpmod.reader.cells import (
     Labelled,
+    Shown,
     each,
     flag,
     label_of,
@@ -16,30 +17,47 @@ from mcpmod.reader.cells import (
     quote,
     require,
     require_filled,
+    require_stored,
 )
 from mcpmod.reader.table import Table
+from mcpmod.reader.table.options import positive
 from mcpmod.reader.units import TIME_UNITS, dose_unit_in, has_dose_unit, time_unit_in
+from mcpmod.reader.values.dates import is_date, since_start
 from mcpmod.reader.values.doses import dose_cells, read_doses, split_dose
 from mcpmod.reader.values.numbers import (
     in_one_unit,
     like,
+    parse,
     peek,
     read_numbers,
     split_unit,
     with_unit_column,
 )
-from mcpmod.reader.values.times import in_time_unit, is_date, is_duration, refuse_dates, split_time
+from mcpmod.reader.values.times import has_no_time, in_time_unit, is_duration, sign_of, split_time
 
 _TIMES = "time", "censor_time", "last_seen"
 
 
-def read_measures(table: Table) -> dict[str, Floats]:
-    """By role, for the dose and for each column of times that has its role by now."""
+def read_measures(table: Table, *, open_ended: bool = False) -> dict[str, Floats]:
+    """By role, for the dose and for each column of times that has its role by now.
+
+    With `open_ended`, a time may have a sign of censoring, or be absent, which makes it infinite.
+    """
     if table.options.use_censor_time:
         table.take("censor_time")
     elif "censor_time" in table.roles:
         table.used.remove(table.roles.pop("censor_time"))
     columns = {role: table.column(table.roles[role]) for role in _TIMES if role in table.roles}
+    time = columns["time"]
+    if (end := table.options.study_end) is not None:
+        columns["study_end"] = like(time, [_option_as_time(end)] * len(time)).rename("--study-end")
+    if not open_ended:
+        fix = "In a table of counts, give censored subjects in a column 'censored'."
+        require(~flag(time, sign_of), time, "marks censored times with a sign", fix)
+    require_stored(time)
+    columns = since_start(table, columns)
+    if open_ended:
+        columns["time"] = columns["time"].mask(flag(time, has_no_time), np.inf)
     if "last_seen" in columns:  # a censored subject needs none, and `subjects` checks the others
         columns["last_seen"] = columns["last_seen"].mask(missing(columns["last_seen"]), np.inf)
     doses = dose_cells(table)
@@ -47,7 +65,8 @@ def read_measures(table: Table) -> dict[str, Floats]:
     units = {}
     for role, column in columns.items():
         require_filled(column)
-        refuse_dates(column)
+        fix = "Give all times as durations, or all as dates with --start."
+        require(~flag(column, is_date), column, "contains calendar dates", fix)
         parts = each(column, split_time)
         bare.append(like(column, [number for number, _ in parts]))
         units[role] = [unit for _, unit in parts]
@@ -57,6 +76,14 @@ def read_measures(table: Table) -> dict[str, Floats]:
     for role, numbers in zip(columns, times, strict=True):
         measures[role] = in_time_unit(table, role, columns[role], numbers, units[role])
     return measures
+
+
+def _option_as_time(given: Any) -> Any:
+    """A number in an option has a decimal point, whatever the table has."""
+    number, unit = split_time(given)
+    if is_date(given) or ":" in str(number):
+        return given
+    return Shown(positive(parse(number, "."), given, "--study-end"), unit)
 
 
 def read_groups(table: Table, column: pd.Series) -> pd.Categorical:
@@ -76,7 +103,7 @@ def read_groups(table: Table, column: pd.Series) -> pd.Categorical:
 def _split_covariate(cell: Any) -> tuple[Any, str]:
     if is_duration(cell):
         return split_time(cell)
-    number, unit = split_unit(cell)
+    number, unit = (float(cell), cell.unit) if isinstance(cell, Shown) else split_unit(cell)
     return (number, unit) if has_dose_unit(unit) or unit in TIME_UNITS else (cell, "")
 
 

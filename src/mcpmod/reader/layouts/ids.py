@@ -1,0 +1,149 @@
+"""Subjects that have several rows: one for each check, or by mistake."""
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import each, has_repeats, missing, quote, require, spelling
+from mcpmod.reader.columns import ABSENT, HOUSING, NOT_STATUS, has_word, rank
+from mcpmod.reader.layouts.series import place, series_columns, split
+from mcpmod.reader.table import Records, Table, how_to_pick, separating
+from mcpmod.reader.table.ambiguity import Ambiguity, Changes
+from mcpmod.reader.values.doses import find_dose
+
+
+def _is_sure(table: Table, position: int) -> bool:
+    return "id" in table.options.columns or rank(table.headings[position], "id") == 0
+
+
+def take_id(table: Table) -> None:
+    """A column with one value is no ID, as the species under the heading 'animal' is not."""
+    for position in table.candidates("id")[:1]:
+        if _is_sure(table, position) or table.codes(position).nunique() > 1:
+            table.assign("id", position)
+
+
+def read_checks(table: Table, measures: dict[str, Floats], event: Flags) -> Records | None:
+    """A row for each subject at each check. A death lies between its check and the one before."""
+    declared, dose, time = table.options.outcome == "checks", measures["dose"], measures["time"]
+    absent = table.options.columns.get("id") == ABSENT
+    if not declared and (table.options.outcome or absent or len(set(time)) > len(table) / 3):
+        return None
+    keys = [dose]
+    if "id" in table.roles:
+        keys.append(table.codes(table.roles["id"]))
+    elif not declared:
+        _refuse_unnamed_checks(table, dose, time, event)
+        return None
+    if has_repeats(*keys, time):  # the numbers start again in each cage or sex, or there are none
+        labels = [i for i in table.free() if has_word(table.headings[i], NOT_STATUS)]
+        keys += map(table.codes, series_columns(table) + labels)
+    if "id" not in table.roles:
+        keys.append(place(keys, time, event.astype(int)))
+    subjects = split(keys, time)
+    valid = np.ones(len(table), dtype=bool)
+    for rows in subjects:
+        valid[rows[1:]] = (np.diff(time[rows]) > 0) & (event[rows[1:]] | ~event[rows[:-1]])
+    first = pd.Series(time).groupby(dose).transform("min").to_numpy()
+    regular = np.mean([valid[rows].all() and time[rows[0]] == first[rows[0]] for rows in subjects])
+    if not declared and (regular < 0.8 or len(table) < 1.5 * len(subjects)):
+        return None
+    status = table.column(table.roles["event"])
+    problem = "has a subject twice at one check, or alive after its death,"
+    require(valid, status, problem, "Correct the rows, or name the subjects with --id-column.")
+    if "last_seen" in table.roles or "count" in table.roles:
+        raise InputError("Each row is one check. Omit --last-seen-column and --count-column.")
+    last, seen = _last_checks(table, subjects, time, event)
+    table.assume(
+        f"The {len(table):,} rows were read as checks of {len(subjects):,} subjects. Each death "
+        "lies between its check and the one before (interval-censored)."
+    )
+    return Records(last, np.ones_like(last), event[last], measures | {"last_seen": seen})
+
+
+def _last_checks(
+    table: Table, subjects: list[Ints], time: Floats, event: Flags
+) -> tuple[Ints, Floats]:
+    """Rows may go on after a subject has died or was lost, so the first of those counts."""
+    status = table.codes(table.roles["event"]).to_numpy()
+    living = pd.Series(status[~event]).mode().to_numpy()[:1]
+    last, seen = [], np.zeros(len(table))
+    for rows in subjects:
+        seen[rows[1:]] = time[rows[:-1]]
+        ended = event[rows] if event[rows].any() else status[rows] == status[rows[-1]]
+        since = len(rows) - np.argmin([*ended[::-1], False])
+        last.append(rows[-1 if status[rows[-1]] in living else since])
+    return np.sort(last), seen
+
+
+def _refuse_unnamed_checks(table: Table, dose: Floats, time: Floats, event: Flags) -> None:
+    """At each check there is a row for every subject, or for those alive at the one before."""
+    checks = pd.Series(event).groupby([dose, time]).agg(["size", "sum"])
+    before = checks.groupby(level=0).shift().dropna()
+    rows, dead = checks.loc[before.index].to_numpy().T
+    stopping = rows == before["size"] - before["sum"]
+    going_on = (rows == before["size"]) & (dead >= before["sum"])
+    fits = (
+        max(stopping.mean(), going_on.mean()) >= 0.8 and np.median(rows) > 1 if len(rows) else False
+    )
+    if fits and len(rows) >= 3 and (~event).sum() > len(rows) and not table.candidates("count"):
+        free = [i for i in table.free() if table.codes(i).nunique() < len(table)]
+        changes: Changes = {"outcome": "checks"}
+        for position in separating(table, [dose, time], free)[:1]:
+            changes = {**changes, "id_column": table.headings[position]}
+        raise Ambiguity(
+            "The number of rows at each time suggests that a subject has a row at each check.",
+            {"it has": changes, "each row is a different subject": {"id_column": ABSENT}},
+        )
+
+
+def check_ids(table: Table) -> None:
+    """Refuse repeated ids, unless the numbers start again in each dose or cage."""
+    if "id" not in table.roles:
+        return
+    column = table.column(table.roles["id"])
+    ids = np.array(each(column, spelling), dtype=object)
+    blank = missing(column)
+    ids[blank] = [f"row {row}" for row in np.flatnonzero(blank)]
+    repeated = pd.Series(ids).duplicated(keep=False).to_numpy()
+    is_sure = _is_sure(table, table.roles["id"])
+    if repeated.any() and (is_sure or not _start_again(table, ids, repeated)):
+        raise _repeats(table, column, ids, repeated)
+
+
+def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
+    if repeated.mean() < 0.5 or "1" not in ids or not all(text.isdigit() for text in ids):
+        return False
+    within = find_dose(table)[:1]
+    units = [table.roles[role] for role in ("cluster", "block") if role in table.roles]
+    units += [i for i in table.free() if has_word(table.headings[i], HOUSING | {"litter", "sex"})]
+    for groups in (within, within + units):
+        if groups and not has_repeats(ids, *map(table.codes, groups)):
+            table.assume(
+                f"The IDs in '{table.headings[table.roles['id']]}' restart for each value of "
+                f"{table.names(groups)}, so each row was read as a different subject. The analysis "
+                "is not valid if a subject received several doses."
+            )
+            return True
+    return False
+
+
+def _repeats(table: Table, column: pd.Series, ids: np.ndarray, repeated: np.ndarray) -> Ambiguity:
+    twice = list(dict.fromkeys(ids[repeated]))
+    rows = ", ".join(map(str, column.index[ids == twice[0]][:5]))
+    outcomes = {*table.candidates("time"), *table.candidates("event"), table.roles["id"]}
+    others = [i for i in range(len(table.headings)) if i not in outcomes]
+    doses = [table.codes(i).to_numpy() for i in find_dose(table)[:1]]
+    apart = separating(table, [ids], others) or separating(table, [ids, *doses], others)
+    fix = "Check the IDs."
+    if apart and (repeated.mean() >= 0.5 or apart[0] in table.candidates("endpoint")):
+        fix = how_to_pick(table, apart[0])
+    readings: dict[str, Changes] = {"they are different subjects": {"id_column": ABSENT}}
+    if "event" in table.roles and repeated.mean() >= 0.5:
+        readings = {"each row is one check of a subject": {"outcome": "checks"}, **readings}
+    return Ambiguity(
+        f"Column '{column.name}' repeats the IDs {quote(twice, 5)} (the first in rows {rows}), but "
+        f"each subject must appear only once. {fix}",
+        readings,
+    )

@@ -1,0 +1,161 @@
+"""What a column of counts means: proved by the table, or else asked of the user."""
+
+import numpy as np
+
+from mcpmod.arrays import Floats, Ints
+from mcpmod.reader.cells import has_repeats
+from mcpmod.reader.layouts.series import (
+    count_columns,
+    is_balanced,
+    place,
+    series_columns,
+    split,
+    trend,
+)
+from mcpmod.reader.table import Table
+from mcpmod.reader.table.ambiguity import SIZE, Ambiguity, Changes, Unknown
+from mcpmod.reader.units import words
+from mcpmod.reader.values.numbers import is_whole, peek
+
+MEANINGS = {
+    "cumulative-deaths": "the number dead so far (cumulative deaths)",
+    "new-deaths": "the number of deaths since the previous time",
+    "alive": "the number alive",
+    "percent-alive": "the percentage alive",
+    "percent-dead": "the percentage dead so far",
+}
+_CUMULATIVE = "cumulative-deaths"
+_RELATIVE = {"percent", "percentage", "pct", "proportion", "fraction", "prop"}
+_LARGEST_GROUP = 60  # of which percentages can be told from counts out of 100
+
+
+def says_percent(text: object) -> bool:
+    """Whether a heading speaks of percentages or proportions."""
+    return "%" in str(text) or not _RELATIVE.isdisjoint(words(text))
+
+
+def as_counts(
+    table: Table, position: int, dose: Floats, time: Floats, subject: str = "it"
+) -> dict[str, Changes]:
+    """The readings of a column as counts that its course over time allows."""
+    heading, numbers = table.headings[position], peek(table.column(position))
+    rises, falls = trend(numbers, dose, time)
+    relative = says_percent(heading) or (numbers % 1 > 0).any()
+    fits = {"cumulative-deaths": rises >= falls, "new-deaths": True, "alive": falls >= rises}
+    outcomes = [outcome for outcome in fits if fits[outcome] and not relative]
+    if relative or np.nanmax(numbers, initial=0) == 100:
+        outcomes += ["percent-alive"] * fits["alive"] + ["percent-dead"] * (rises >= falls)
+    base = {} if table.attrs.get("stacked") else {"event_column": heading}
+    size = _size_option(table, position, dose)
+    readings: dict[str, Changes] = {}
+    for outcome in outcomes:
+        condition, changes = f"{subject} gives {MEANINGS[outcome]}", {**base, "outcome": outcome}
+        sized = changes if outcome == "alive" and (time == 0).any() else changes | size
+        if isinstance(sized.get("group_size"), Unknown):
+            if outcome == "new-deaths":
+                readings[f"{condition}, and no subject is left out"] = changes | {
+                    "group_size": "none"
+                }
+            condition += ", in groups of SIZE subjects"
+        readings[condition] = sized
+    return readings
+
+
+def _size_option(table: Table, position: int, dose: Floats) -> dict[str, str]:
+    """The column that may hold the size of each group, unless it is known by its heading."""
+    known = [i for i in count_columns(table, "start") if i != position]
+    if table.options.group_size is not None or len(known) == 1:
+        return {}
+    counts = np.nan_to_num(peek(table.column(position)))
+    for other in [i for i in table.free()[:100] if i != position]:
+        sizes = peek(table.column(other))
+        steady = is_whole(sizes).all() and sizes.min() > 1 and sizes.max() <= 1.5 * sizes.min()
+        if steady and (sizes >= counts).all() and len(set(sizes)) <= len(set(dose)) + 2:
+            return {"group_size": table.headings[other]}
+    return {"group_size": SIZE}
+
+
+def alive_or_percent(table: Table, measures: dict[str, Floats], size: Floats | None) -> str:
+    """Numbers that start at 100 in every group are percentages if they fit smaller groups."""
+    column, dose, time = table.column(table.roles["event"]), measures["dose"], measures["time"]
+    numbers = peek(column)
+    whole, first = is_whole(numbers[np.isfinite(numbers)]).all(), numbers[time == 0]
+    full = np.nanmax(numbers, initial=0) == 100 and (first == 100).all()
+    stated = says_percent(column.name) or (full and says_percent(table.attrs.get("title", "")))
+    if size is not None and (stated or (full and size.max() < 100)):
+        return "percent-alive"
+    keys = [dose, *map(table.codes, series_columns(table))]
+    coarse = full and all(_fits_small_group(numbers[rows]) for rows in split(keys, time))
+    if size is None and (stated or coarse or (not whole and (full or (first == 1).all()))):
+        readings: dict[str, Changes] = {
+            "they are, and each group had SIZE subjects (or give LABEL=SIZE for each)": {
+                "outcome": "percent-alive",
+                "group_size": SIZE,
+            }
+        }
+        if whole and not stated:
+            readings["each group had 100 subjects"] = {"outcome": "alive"}
+        raise Ambiguity(
+            f"The values in '{column.name}' seem to be percentages or proportions, which do not "
+            "give the number of subjects.",
+            readings,
+        )
+    return "alive"
+
+
+def _fits_small_group(percent: Floats) -> bool:
+    for size in range(1, _LARGEST_GROUP + 1):
+        exact = np.round(percent * size / 100) * 100 / size
+        if (np.abs(exact - percent) <= 0.5 + 1e-9).all() or (np.floor(exact) == percent).all():
+            return True
+    return False
+
+
+def new_or_cumulative(
+    table: Table, measures: dict[str, Floats], size: Floats | None, dead: Ints, removed: Ints | None
+) -> str:
+    """Counts that fall are new deaths, and counts that add up to too many are cumulative."""
+    position, dose, time = table.roles["event"], measures["dose"], measures["time"]
+    name = set(words(table.headings[position]))
+    if "new" in name or name & {"cum", "cumulative", "cumul", "cumdead", "cumdeaths"}:
+        return "new-deaths" if "new" in name else "cumulative-deaths"
+    keys = [dose, *map(table.codes, series_columns(table))]
+    if has_repeats(*keys, time) and is_balanced(keys, time):
+        keys.append(place(keys, time, dead))
+    series = split(keys, time)
+    steps = np.concatenate([np.diff(dead[rows]) for rows in series])
+    rises, falls = (steps > 0).sum(), (steps < 0).sum()
+    left = np.zeros_like(dead) if removed is None else removed
+    if size is not None:
+        arm = np.unique(dose[[rows[0] for rows in series]], return_inverse=True)[1]
+        totals = [(size[r].max(), dead[r].sum(), dead[r[-1]], left[r].sum()) for r in series]
+        start, summed, last, gone = (np.bincount(arm, each) for each in np.transpose(totals))
+        too_many = (summed + gone > start).any()
+        if removed is not None and (summed + gone == start).all():
+            return "new-deaths"
+        if not falls and too_many and (removed is None or (last + gone <= start).all()):
+            at_risk = any(len(set(size[rows]) - {0}) > 1 for rows in series)
+            return "new-deaths" if at_risk and _is_life_table(series, size, dead) else _CUMULATIVE
+        if removed is None and not any(dead[rows[:-1]].any() for rows in series):
+            return _CUMULATIVE  # both readings agree
+        if not too_many and (falls * 8 > rises or _is_life_table(series, size, dead)):
+            return "new-deaths"
+    if removed is not None and (falls or (rises < 4 and size is None)):
+        return "new-deaths"
+    problem = f"Column '{table.headings[position]}' seems to count deaths"
+    if rises and not falls:
+        problem += ". It never decreases, so it may be cumulative"
+    elif size is None:
+        problem += ", but the table does not count the survivors"
+    readings = as_counts(table, position, dose, time)
+    readings = {text: each for text, each in readings.items() if "alive" not in each["outcome"]}
+    if removed is not None:  # the censored subjects make up the groups
+        readings = {f"it gives {MEANINGS[each]}": {"outcome": each} for each in list(MEANINGS)[:2]}
+    elif size is None and not table.attrs.get("stacked") and dead.max() < 10:
+        readings["it is the status of one subject"] = {"event_value": Unknown("VALUE")}
+    raise Ambiguity(f"{problem}.", readings)
+
+
+def _is_life_table(series: list[Ints], size: Floats, dead: Ints) -> bool:
+    """Whether the size is the number at risk, which falls by at least the deaths."""
+    return all((-np.diff(size[rows]) >= dead[rows[:-1]]).all() for rows in series)
