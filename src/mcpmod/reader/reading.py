@@ -17,7 +17,7 @@ from mcpmod.reader.formats.excel import read_xls, read_xlsx
 from mcpmod.reader.formats.grid import Request
 from mcpmod.reader.formats.ods import read_ods
 from mcpmod.reader.formats.statistical import read_data_set
-from mcpmod.reader.limits import MAX_BYTES
+from mcpmod.reader.limits import MAX_BYTES, WHOLE_WORKBOOK
 from mcpmod.reader.table import Source
 from mcpmod.reader.table.options import FILE_KEYS, ReadingOptions
 from mcpmod.text import read_bytes
@@ -59,7 +59,9 @@ def _is_tidy(data: Any) -> bool:
 
 def read_file(path: Path, options: ReadingOptions) -> pd.DataFrame:
     """The rows under the header that are not empty. `Table` describes the frame's `attrs`."""
-    request = Request(path, read_bytes(path, MAX_BYTES), options)
+    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
+    limit = MAX_BYTES * (WHOLE_WORKBOOK if is_workbook else 1)
+    request = Request(path, read_bytes(path, limit), options)
     frame = _read(request)
     read_sheet = frame.attrs.pop("sheet", None)
     if options.sheet is not None and read_sheet is None:

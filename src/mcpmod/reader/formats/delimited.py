@@ -1,16 +1,22 @@
-"""Text with commas, semicolons, tabs or bars between its cells."""
+"""Text with commas, semicolons, tabs, bars or spaces between its cells."""
 
 import csv
 import io
+import re
+from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.reader.formats.grid import Request, Row, filled, find_header, under_header
+from mcpmod.reader.formats.grid import Request, filled, find_header, under_header
+from mcpmod.reader.formats.region import Row, crop
+from mcpmod.reader.limits import HEADER_WITHIN
 from mcpmod.text import decode
 
 _KNOWN = "CSV, TSV, xlsx, xls, ods, Stata, SPSS or SAS"
+_SPACES = "  ", " "  # two or more, where headings may have one inside; or any number
 
 
 def read_text(request: Request) -> pd.DataFrame:
@@ -22,18 +28,31 @@ def read_text(request: Request) -> pd.DataFrame:
         raise InputError(f"{request.path} is a web page or an XML file. Save it as {_KNOWN}.")
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = filled(_rows(text, delimiter, strict=False), request.path)
-        roles, cells = find_header(rows, request.options.columns)[0]
+        rows = crop(_rows(text, delimiter, strict=False), request.options.cells)
+        first = list(islice(filled(rows, request.path), 2 * HEADER_WITHIN))
+        (roles, cells), position = find_header(first, request.options)
+        widths = Counter(len(row) for _, row in first[position + 1 :]).most_common(1)
+        if delimiter in _SPACES and not (widths and widths[0][0] - cells in (0, 1)):
+            return 0, 0  # words, and not columns
         return max(roles, 0) if cells > 1 else 0, cells
 
     delimiter = max(",;\t|", key=score)
-    frame = under_header(list(filled(_rows(text, delimiter, strict=True), request.path)), request)
+    spaces, (roles, cells) = max(_SPACES, key=score), score(delimiter)
+    if score(spaces)[0] > roles or score(spaces)[1] > 1 >= cells:
+        delimiter = spaces
+    rows = crop(_rows(text, delimiter, strict=True), request.options.cells)
+    frame = under_header(list(filled(rows, request.path)), request, delimiter)
     frame.attrs["delimiter"] = delimiter
     return frame
 
 
 def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     """With `strict`, a quote that is never closed is an error, since it would swallow rows."""
+    if delimiter in _SPACES:
+        lines = (line.strip() for line in text.replace("\t", "  ").splitlines())
+        # The name of a group in OASIS is one cell.
+        text = "\n".join(f'"{line}"' if line[:1] == "%" else line for line in lines)
+        text, delimiter = (text, " ") if delimiter == " " else (re.sub("  +", "\t", text), "\t")
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     start = 1
     try:

@@ -3,11 +3,13 @@
 import datetime
 import io
 import re
+import shutil
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
@@ -15,36 +17,63 @@ import pandas as pd
 
 from mcpmod.errors import InputError
 from mcpmod.reader.cells import Unstored, is_number
-from mcpmod.reader.formats.grid import Request, Row, Sheet, as_shown, open_archive, read_workbook
+from mcpmod.reader.formats.grid import Request
+from mcpmod.reader.formats.number_formats import as_shown
+from mcpmod.reader.formats.region import Row, position_of
+from mcpmod.reader.formats.workbook import Sheet, join_runs, open_archive, read_workbook
 from mcpmod.reader.limits import check_size
 
 _FORMULA_OR_HIDDEN = re.compile(rb"[<:]f[ >/]|hidden=.[1t]")
 _ROW_WITH_VALUE = re.compile(rb"</(?:v|is)></c>(?:<c [^<>]*/>)*</row>")
+_MERGED = re.compile(rb"mergeCell ref=.([A-Z]+)(\d+):([A-Z]+)(\d+)")
+_STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/")
 
 
 def read_xlsx(request: Request) -> pd.DataFrame:
     """The sheets are streamed, so that a large one that is not chosen costs little."""
     from openpyxl.reader.excel import ExcelReader
 
+    request = _as_transitional(request)
     archive = open_archive(request)
+    shared = [part for part in archive.infolist() if "worksheets/" not in part.filename]
+    check_size(
+        request.path, unpacked=sum(p.file_size for p in shared if p.filename.endswith("xml"))
+    )
     with warnings.catch_warnings(action="ignore"):
-        reader = ExcelReader(io.BytesIO(request.content), read_only=True, data_only=True)
+        content = io.BytesIO(request.content)
+        reader = ExcelReader(content, read_only=True, data_only=True, rich_text=True)
         reader.read()
         parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
         stale = re.search(rb"fullCalcOnLoad=.[1t]", archive.read(reader.parser.workbook_part_name))
         sheets = []
         for page in reader.wb.worksheets:
-            hidden_rows: set[int] = set()
-            part = parts[page.title]
-            rows = partial(
-                _checked_rows, page, archive, part, bool(stale), hidden_rows, request.path
-            )
-            hidden = page.sheet_state != "visible"
-            sheets.append(Sheet(page.title, hidden, rows, hidden_rows, partial(_xlsx_rows, page)))
+            peek = partial(_xlsx_rows, page)
+            sheet = Sheet(page.title, page.sheet_state != "visible", peek, peek=peek)
+            rows = partial(_checked_rows, sheet, archive, parts[page.title], bool(stale), request)
+            sheets.append(replace(sheet, rows=rows))
         return read_workbook(sheets, request)
 
 
+def _as_transitional(request: Request) -> Request:
+    """Strict Open XML has other namespaces, which openpyxl does not know. They come first."""
+    archive = open_archive(request)
+    links = [name for name in archive.namelist() if name.endswith("workbook.xml.rels")]
+    if not any(_STRICT.search(archive.open(name).read(1_000_000)) for name in links):
+        return request
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in archive.namelist():
+            with archive.open(name) as old, copy.open(name, "w") as new:
+                new.write(_STRICT.sub(rb"schemas.openxmlformats.org/\1/2006/", old.read(1_000_000)))
+                shutil.copyfileobj(old, new)
+    return replace(request, content=content.getvalue())
+
+
 def _xlsx_value(cell: Any) -> Any:
+    if isinstance(cell.value, list):  # text in several fonts, where 10⁶ must not become 106
+        raised = (getattr(getattr(run, "font", None), "vertAlign", "") for run in cell.value)
+        runs = zip(cell.value, raised, strict=True)
+        return join_runs((str(run), place == "superscript") for run, place in runs)
     return as_shown(cell.value, cell.number_format) if is_number(cell.value) else cell.value
 
 
@@ -55,12 +84,19 @@ def _xlsx_rows(page: Any) -> Iterator[Row]:
 
 
 def _checked_rows(
-    page: Any, archive: zipfile.ZipFile, part: str, stale: bool, hidden_rows: set[int], path: Path
+    sheet: Sheet, archive: zipfile.ZipFile, part: str, stale: bool, request: Request
 ) -> Iterator[Row]:
+    check_size(request.path, unpacked=archive.getinfo(part).file_size)
     content = archive.read(part)
-    check_size(path, rows=len(_ROW_WITH_VALUE.findall(content)))  # a quick lower bound
-    unstored = _scan(content, stale, hidden_rows) if _FORMULA_OR_HIDDEN.search(content) else {}
-    for number, cells in _xlsx_rows(page):
+    if request.options.cells is None:
+        check_size(request.path, rows=len(_ROW_WITH_VALUE.findall(content)))  # a quick lower bound
+    sheet.merges[:] = [
+        (int(top), int(bottom), position_of(left.decode()), position_of(right.decode()))
+        for left, top, right, bottom in _MERGED.findall(content)
+    ]
+    has_either = _FORMULA_OR_HIDDEN.search(content)
+    unstored = _scan(content, stale, sheet.hidden_rows) if has_either else {}
+    for number, cells in sheet.rows():
         for column in unstored.get(number, []):
             cells[column - 1] = Unstored()
         yield number, cells
@@ -119,15 +155,21 @@ def read_xls(request: Request) -> pd.DataFrame:
     sheets = []
     for page in book.sheets():
         hidden_rows = {row + 1 for row, info in page.rowinfo_map.items() if info.hidden}
-        sheets.append(
-            Sheet(page.name, bool(page.visibility), partial(_xls_rows, page), hidden_rows)
-        )
+        merges = [(top + 1, end, left, right - 1) for top, end, left, right in page.merged_cells]
+        rows = partial(_xls_rows, page)
+        sheets.append(Sheet(page.name, bool(page.visibility), rows, hidden_rows, None, merges))
     return read_workbook(sheets, request)
 
 
 def _xls_rows(page: Any) -> Iterator[Row]:
     for row in range(page.nrows):
-        yield row + 1, [_xls_value(page.book, cell) for cell in page.row(row)]
+        cells = [_xls_value(page.book, cell) for cell in page.row(row)]
+        for column, text in enumerate(cells):
+            if runs := page.rich_text_runlist_map.get((row, column)):
+                raised = [False, *(page.book.font_list[font].escapement == 1 for _, font in runs)]
+                spans = pairwise([0, *(start for start, _ in runs), len(text)])
+                cells[column] = join_runs(zip((text[a:b] for a, b in spans), raised, strict=True))
+        yield row + 1, cells
 
 
 def _xls_value(book: Any, cell: Any) -> Any:
@@ -145,7 +187,7 @@ def _xls_value(book: Any, cell: Any) -> Any:
     number_format = getattr(style, "format_str", None) or ""
     if cell.ctype == xlrd.XL_CELL_NUMBER:
         return as_shown(cell.value, number_format)
-    if number_format.lower().startswith(("[h", "[m]", "[mm]", "[s")):
+    if re.search(r"\[(h+|m+|s+)]", number_format, re.IGNORECASE):
         return datetime.timedelta(days=cell.value)
     moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
     return moment.time() if cell.value < 1 else moment

@@ -1,28 +1,27 @@
-"""Finding the table among rows of cells: its header, and in a workbook its sheet."""
+"""Finding the table among rows of cells: its header, its units and its rows."""
 
-import io
 import re
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcpmod.errors import InputError, list_some, suggest
-from mcpmod.reader.cells import RECALCULATE, Percent, Unstored, list_rows, quote
+from mcpmod.errors import InputError
+from mcpmod.reader.cells import RECALCULATE, Percent, Unstored, code, list_rows, quote
 from mcpmod.reader.columns import matches
+from mcpmod.reader.formats.blocks import join_groups, join_openguts
+from mcpmod.reader.formats.region import Row, is_remark, letters, trim
 from mcpmod.reader.limits import HEADER_WITHIN, check_size
-from mcpmod.reader.table.options import ReadingOptions
+from mcpmod.reader.table.options import ReadingOptions, by_label
 from mcpmod.reader.units import TIME_UNITS, has_dose_unit
 from mcpmod.reader.values.doses import is_dose
 from mcpmod.reader.values.numbers import parse
 from mcpmod.reader.values.times import is_time
 
-Row = tuple[int, list[Any]]  # its number in the file, and its cells
 Score = tuple[int, int]  # how many of dose, time and event a row names, and its cells
 
 
@@ -50,14 +49,15 @@ def filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
             yield number, ["" if cell is None else cell for cell in cells]
 
 
-def _score(cells: list[Any], columns: Mapping[str, str]) -> Score:
+def _score(cells: list[Any], options: ReadingOptions) -> Score:
     texts = list(dict.fromkeys(str(cell) for cell in cells[:500]))
 
     def has(*roles: str) -> bool:
-        return any(matches(texts, role, columns.get(role)) for role in roles)
+        return any(matches(texts, role, options.columns.get(role)) for role in roles)
 
     dose, time = has("dose", "group"), has("time")
-    by_group = time and not dose and sum(map(is_dose, texts)) > 1
+    labels = set(map(code, by_label(options.group_dose, "--group-dose")))
+    by_group = time and not dose and sum(is_dose(t) or code(t) in labels for t in texts) > 1
     by_time = dose and not time and sum(map(is_time, texts)) > 2
     if by_group or by_time:
         return 3, len(cells)
@@ -67,11 +67,11 @@ def _score(cells: list[Any], columns: Mapping[str, str]) -> Score:
     return roles, len(cells)
 
 
-def find_header(rows: Iterable[Row], columns: Mapping[str, str]) -> tuple[Score, int]:
+def find_header(rows: Iterable[Row], options: ReadingOptions) -> tuple[Score, int]:
     """How well the best row serves as the header, and its position."""
     scores = []
     for position, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
-        scores.append(_score(cells, columns))
+        scores.append(_score(cells, options))
         if scores[-1][0] == 3:
             return scores[-1], position
     best = max(scores, default=(-1, 0))
@@ -93,19 +93,41 @@ def _gives_units(cells: list[Any]) -> bool:
     return any(text in TIME_UNITS or has_dose_unit(text) for text in longer)
 
 
-def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
+def _lacks_header(rows: list[Row], position: int, options: ReadingOptions) -> bool:
+    """Whether the best row has numbers in the same places as the row under it, and no name."""
+    kinds = [list(map(is_dose, cells)) for _, cells in rows[position : position + 2]]
+    return _score(rows[position][1], options)[0] < 0 and kinds[0] == kinds[-1] and len(kinds) > 1
+
+
+def _with_row_names(headings: list[Any], body: list[Row]) -> list[Any]:
+    """R's `write.table` gives its column of row numbers no heading."""
+    if any(len(cells) != len(headings) + 1 for _, cells in body) or matches(headings[:1], "id"):
+        return headings
+    names = [str(cells[0]) for _, cells in body]
+    numbered = len(names) > 3 and all(map(str.isdigit, names)) and len(set(names)) == len(names)
+    return ["row name", *headings] if numbered else headings
+
+
+def under_header(rows: list[Row], request: Request, delimiter: str = "") -> pd.DataFrame:
     """Every row under the header, indexed by its number in the file."""
     if not rows:
         raise InputError(f"{request.path} is empty. Check that the trial was saved in it.")
-    position = find_header(rows, request.options.columns)[1]
+    options = request.options
+    rows = join_openguts(rows, options)
+    rows = join_groups(rows, find_header(rows, options)[1], options)
+    position = find_header(rows, options)[1]
     above, (header_row, headings), body = rows[:position], rows[position], rows[position + 1 :]
-    width = len(headings)
+    if _lacks_header(rows, position, options):
+        position = next(i for i, (_, cells) in enumerate(rows) if not is_remark((0, cells)))
+        above, body = rows[:position], rows[position:]
+        headings = list(map(letters, range(len(headings))))
+    headings = _with_row_names(headings, body) if delimiter else headings
+    headings, body, left_out = trim((header_row, headings), body)
+    width = max([len(headings), *(len(cells) for _, cells in body)])
     check_size(request.path, cells=width * len(body))
-    if too_long := [number for number, cells in body if len(cells) > width]:
-        raise InputError(
-            f"There are cells beyond the header (row {header_row}) in {list_rows(too_long)}. Give "
-            "every column a heading, and put values that contain the delimiter in quotation marks."
-        )
+    if delimiter:  # a row that does not fit the header may have its cells in the wrong columns
+        _check_widths(header_row, len(headings), body, delimiter)
+    headings = headings + [""] * (width - len(headings))
     if any(isinstance(cell, Unstored) for cell in headings):
         raise InputError(
             f"The header (row {header_row}) has formulas without stored values. {RECALCULATE}"
@@ -130,71 +152,30 @@ def under_header(rows: list[Row], request: Request) -> pd.DataFrame:
             "sheet displays them: 1.5% is 1.5 in the unit %, not 0.015."
         )
     title = " ".join(str(cell) for _, row in above for cell in row)
-    frame.attrs = {"notes": notes, "title": title[:5000], "labels": labels}
+    frame.attrs = {"notes": notes, "assumptions": left_out, "title": title[:5000], "labels": labels}
+    for last, row in pairwise(body):
+        if row[0] > last[0] + 1 and is_remark(row):
+            frame.attrs["hint"] = (
+                f"If the rows from {row[0]} on are not subjects, add --cells "
+                f"A{header_row}:{letters(width - 1)}{last[0]}."
+            )
+            break
     return frame
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """One sheet. Its rows are read when they are asked for."""
-
-    title: str
-    hidden: bool
-    rows: Callable[[], Iterable[Row]]
-    hidden_rows: set[int] = field(default_factory=set)  # complete once the rows have been read
-    peek: Callable[[], Iterable[Row]] | None = None  # a quicker way to the first rows
-
-
-def open_archive(request: Request) -> zipfile.ZipFile:
-    """The parts of an xlsx or ods file. `zipfile` unpacks no more than the size that they state."""
-    archive = zipfile.ZipFile(io.BytesIO(request.content))
-    check_size(request.path, unpacked=sum(part.file_size for part in archive.infolist()))
-    return archive
-
-
-def as_shown(number: float, number_format: str) -> float:
-    """A number, or its percentage if the format multiplies it by 100."""
-    if "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", number_format):
-        return Percent(f"{number * 100:.13g}")  # without the rounding error of the product
-    return number
-
-
-def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
-    """The table on the sheet that was asked for, or else on the one visible sheet with a trial."""
-    sheet = _choose(sheets, request)
-    frame = under_header(list(filled(sheet.rows(), request.path)), request)
-    note = f"The sheet '{sheet.title}' was read"
-    others = [other for other in sheets if other is not sheet]
-    if titles := [f"'{other.title}'" + " (hidden)" * other.hidden for other in others]:
-        note += f", and not {list_some(titles)}"
-    frame.attrs["notes"].insert(0, f"{note}.")
-    if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
-        frame.attrs.setdefault("assumptions", []).append(
-            f"Hidden or filtered rows were included in the analysis ({list_rows(hidden)}). To "
-            "exclude rows, use --where COLUMN=VALUE."
-        )
-    frame.attrs["sheet"] = sheet.title
-    return frame
-
-
-def _choose(sheets: list[Sheet], request: Request) -> Sheet:
-    if request.options.sheet is not None:
-        for sheet in sheets:
-            if sheet.title == request.options.sheet:
-                return sheet
-        advice = suggest(request.options.sheet, [sheet.title for sheet in sheets])
-        raise InputError(f"{request.path} has no sheet '{request.options.sheet}'. {advice}")
-    visible = [sheet for sheet in sheets if not sheet.hidden]
-    previews = (filled((sheet.peek or sheet.rows)(), request.path) for sheet in visible)
-    scores = [find_header(rows, request.options.columns)[0] for rows in previews]
-    best = max(scores, default=(-1, 0))
-    hidden = [sheet.title for sheet in sheets if sheet.hidden]
-    if not visible or (hidden and best[0] < 1):
+def _check_widths(header_row: int, width: int, body: list[Row], delimiter: str) -> None:
+    if too_long := [number for number, cells in body if any(cells[width : width + 1])]:
         raise InputError(
-            f"No visible sheet of {request.path} has the columns of a trial. Name them with "
-            f"--dose-column and --time-column, or give --sheet (hidden: {quote(hidden) or 'none'})."
+            f"There are cells beyond the header (row {header_row}) in {list_rows(too_long)}. Put "
+            "values that contain the delimiter in quotation marks. If these cells are only "
+            f"remarks, add --cells A:{letters(width - 1)}."
         )
-    tied = [visible[i].title for i, score in enumerate(scores) if score[0] == best[0]]
-    if len(tied) > 1 and best[0] >= 2:
-        raise InputError(f"The sheets {quote(tied)} each contain a trial. Choose one with --sheet.")
-    return visible[scores.index(best)]
+    if (
+        delimiter.isspace()
+        and delimiter != "\t"
+        and (short := [n for n, c in body if len(c) < width])
+    ):
+        raise InputError(
+            f"There are fewer cells than headings in {list_rows(short)}, and spaces do not show "
+            "which are empty. Write NA in the empty cells."
+        )

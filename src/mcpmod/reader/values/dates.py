@@ -33,6 +33,12 @@ def is_date(cell: Any) -> bool:
     return isinstance(cell, datetime.date | np.datetime64 | pd.Period) and cell is not pd.NaT
 
 
+def clock(seconds: float) -> str:
+    """Hours, minutes and seconds as text, which may be a time of day or a duration."""
+    minutes, second = divmod(round(seconds, 3), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{second:06.3f}".removesuffix(".000")
+
+
 def _hours(cell: Any) -> float:
     """A time such as 8:30 or 41:00 in hours, or NaN."""
     if isinstance(cell, str | datetime.time) and (found := _CLOCK.fullmatch(str(cell).strip())):
