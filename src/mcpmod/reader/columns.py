@@ -20,7 +20,7 @@ _DEAD = "dead death deaths died events event failures failed"
 _CENSORED = "censored censor cens censorings lost removed withdrawn escaped losttofollowup"
 _ENDED = "aliveatend survivorsatend survivedtoend terminalsacrifice terminalkill"
 _TOTALS = "total ntotal totaln groupsize exposed nexposed tested ntested"
-_ALIVE = "alive surv survivors surviving survived live living remaining"
+_ALIVE = "alive surv survive survivors surviving survived live living remaining"
 
 
 def _forms(patterns: str, names: str) -> str:

@@ -156,7 +156,7 @@ def under_header(rows: list[Row], request: Request, delimiter: str = "") -> pd.D
     for last, row in pairwise(body):
         if row[0] > last[0] + 1 and is_remark(row):
             frame.attrs["hint"] = (
-                f"If the rows from {row[0]} on are not subjects, add --cells "
+                f"If the rows from {row[0]} on are not part of this table, add --cells "
                 f"A{header_row}:{letters(width - 1)}{last[0]}."
             )
             break
@@ -177,5 +177,6 @@ def _check_widths(header_row: int, width: int, body: list[Row], delimiter: str) 
     ):
         raise InputError(
             f"There are fewer cells than headings in {list_rows(short)}, and spaces do not show "
-            "which are empty. Write NA in the empty cells."
+            "which are empty. Write NA in the empty cells. If only the last columns are empty and "
+            f"are not needed, add --cells A:{letters(min(len(cells) for _, cells in body) - 1)}."
         )

@@ -8,7 +8,16 @@ import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import BLANK, flag, require, spelling
+from mcpmod.reader.cells import (
+    BLANK,
+    DeclaredMissing,
+    codes,
+    flag,
+    list_rows,
+    missing,
+    require,
+    spelling,
+)
 from mcpmod.reader.columns import ABSENT, has_word, named
 from mcpmod.reader.layouts.outcomes import (
     MEANINGS,
@@ -50,6 +59,8 @@ def read_count_table(table: Table) -> Records | None:
         outcome = alive_or_percent(table, measures, size)
     elif not outcome and says_percent(column.name):
         outcome = "percent-dead"
+    if outcome not in ("", "new-deaths"):
+        _refuse_gaps(column, outcome)
     values: Any
     if outcome.startswith("percent"):
         (values,) = read_numbers(table, [column])
@@ -74,6 +85,20 @@ def read_count_table(table: Table) -> Records | None:
     between = " between two inspections (interval-censored)" * ("last_seen" in records.measures)
     table.assume(f"{sentence}. Of {records.count.sum():,} subjects, {deaths:,} died{between}.")
     return records
+
+
+def _refuse_gaps(column: pd.Series, outcome: str) -> None:
+    """A running count can do without an inspection, since the next one includes it."""
+    gaps = missing(column) & ~(
+        codes(column).isin(BLANK).to_numpy() & (outcome == "cumulative-deaths")
+    )
+    if gaps.any():
+        marks = {"" if type(cell) is DeclaredMissing else spelling(cell) for cell in column[gaps]}
+        where = [f"{column.name}!={mark}" for mark in sorted(marks)]
+        raise Ambiguity(
+            f"Column '{column.name}' is missing in {list_rows(column.index[gaps])}. Enter the counts.",
+            {"those inspections were not made": {"where": where}},
+        )
 
 
 def _from_survivors(

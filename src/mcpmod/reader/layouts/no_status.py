@@ -9,7 +9,7 @@ from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.reader.cells import BLANK, codes, flag, list_rows, require, require_filled
 from mcpmod.reader.columns import ABSENT, NOT_STATUS, has_word, rank
 from mcpmod.reader.layouts.outcomes import as_counts
-from mcpmod.reader.layouts.series import count_columns, is_balanced, trend
+from mcpmod.reader.layouts.series import count_columns, is_balanced, is_grid, is_tally, trend
 from mcpmod.reader.table import Table
 from mcpmod.reader.table.ambiguity import TIME, Ambiguity, Changes
 from mcpmod.reader.values.numbers import is_whole, peek
@@ -22,12 +22,6 @@ _ALL_DIED: dict[str, Changes] = {
 }
 
 
-def is_grid(dose: Floats, time: Floats) -> bool:
-    """Whether every dose has the same times, with equally many rows at each."""
-    doses, pairs = len(set(dose)), len(set(zip(dose, time, strict=True)))
-    return doses > 1 and pairs == doses * len(set(time)) and is_balanced([dose], time)
-
-
 def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
     """Refuse a column under an unknown heading that may be the status, or may count subjects."""
     says_status = (
@@ -38,7 +32,8 @@ def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
     if "event" in table.options.columns:
         return
     dose, time = measures["dose"], measures["time"]
-    inspections = "count" not in table.roles and (is_grid(dose, time) or (time == 0).any())
+    tally = is_tally(table, [dose], time) and not table.candidates("count")
+    inspections = "count" not in table.roles and (is_grid(dose, time) or (time == 0).any() or tally)
     readings: dict[str, Changes] = {}
     suspects: list[int] = []
     for position in table.free()[:100]:
@@ -47,7 +42,9 @@ def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
         counts = _may_count(table, position, numbers, measures, inspections)
         if (counts or _may_be_status(column, measures)) and len(suspects) < 3:
             suspects.append(position)
-            if counts or (np.isfinite(numbers).all() and numbers.max() > 2):
+            if counts and np.isinf(time).any():
+                readings[f"'{column.name}' counts subjects"] = {"count_column": column.name}
+            elif counts or (np.isfinite(numbers).all() and numbers.max() > 2):
                 readings |= as_counts(table, position, dose, time, f"'{column.name}'")
             if codes(column).nunique() <= (2 if counts else 20):
                 readings[f"'{column.name}' is the status"] = {"event_column": column.name}
@@ -96,7 +93,7 @@ def _may_be_status(column: pd.Series, measures: dict[str, Floats]) -> bool:
     levels = set(values)
     if len(levels) <= 20 and any(meaning(level) is not None for level in levels):
         return True
-    if has_word(column.name, NOT_STATUS) or not 2 <= len(levels) <= 5:
+    if has_word(column.name, NOT_STATUS | {"date"}) or not 2 <= len(levels) <= 5:
         return False
     if (values.groupby(measures["dose"]).nunique() == 1).all():
         return False

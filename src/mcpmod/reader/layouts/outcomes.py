@@ -58,6 +58,9 @@ def as_counts(
                 }
             condition += ", in groups of SIZE subjects"
         readings[condition] = sized
+        if outcome == "cumulative-deaths" and falls:
+            separate = f"each row is a different group, and {subject} counts its deaths"
+            readings[separate] = sized | {"id_column": "none"}
     return readings
 
 

@@ -8,16 +8,16 @@ from mcpmod.errors import InputError
 from mcpmod.reader.cells import flag, has_repeats, require
 from mcpmod.reader.columns import key
 from mcpmod.reader.layouts.ids import check_ids, read_checks, take_id
-from mcpmod.reader.layouts.no_status import is_grid, read_without_status, refuse_hidden_status
+from mcpmod.reader.layouts.no_status import read_without_status, refuse_hidden_status
 from mcpmod.reader.layouts.outcomes import as_counts
-from mcpmod.reader.layouts.series import count_columns, group_sizes, trend
+from mcpmod.reader.layouts.series import count_columns, group_sizes, is_grid, is_tally, trend
 from mcpmod.reader.layouts.tallies import sparse_counts
 from mcpmod.reader.layouts.weights import read_weights
 from mcpmod.reader.table import Records, Table, how_to_pick
 from mcpmod.reader.table.ambiguity import TIME, Ambiguity
 from mcpmod.reader.values.dates import take_time
 from mcpmod.reader.values.doses import take_dose
-from mcpmod.reader.values.numbers import peek
+from mcpmod.reader.values.numbers import is_whole, peek
 from mcpmod.reader.values.status import read_status
 from mcpmod.reader.values.times import sign_of
 from mcpmod.reader.values.variables import read_measures
@@ -86,7 +86,7 @@ def _check_times(table: Table, times: pd.Series, measures: dict[str, Floats], ev
     require(~(signed & event), times, "marks an event as censored", "Correct the time or status.")
     if not timed.all() and {"study_end", "last_seen"}.isdisjoint(measures):
         try:
-            require(timed, times, "is missing", "These subjects are censored.")
+            require(timed, times, "is missing", "Enter the time at which each was last seen.")
         except InputError as error:
             end = {"they were alive at the end of the study": {"study_end": TIME}}
             raise Ambiguity(str(error), end) from None
@@ -106,6 +106,22 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
                         "each row is one subject": {"count_column": "none"},
                     },
                 )
+    for position in table.free()[:100] if is_tally(table, [dose, event], time) else ():
+        name, numbers = table.headings[position], peek(table.column(position))
+        varies = pd.Series(numbers).groupby(dose).nunique().max() > 1
+        if (
+            is_whole(numbers).all()
+            and varies
+            and numbers.min() < 4
+            and len(set(numbers)) < len(table)
+        ):
+            raise Ambiguity(
+                f"No two rows have the same dose, time and status, so '{name}' may be a count.",
+                {
+                    "it is": {"count_column": name},
+                    "each row is one subject": {"count_column": "none"},
+                },
+            )
     if is_grid(dose, time) and len(set(time)) > 2:
         table.assume(
             "Every dose has the same times, but each row was read as one subject. If the rows are "

@@ -60,6 +60,21 @@ def is_balanced(keys: list, time: Floats) -> bool:
     return rows.groupby(level=list(range(len(keys)))).nunique().max() == 1
 
 
+def is_grid(dose: Floats, time: Floats) -> bool:
+    """Whether every dose has the same times, with equally many rows at each."""
+    doses, pairs = len(set(dose)), len(set(zip(dose, time, strict=True)))
+    return doses > 1 and pairs == doses * len(set(time)) and is_balanced([dose], time)
+
+
+def is_tally(table: Table, keys: list, time: Floats) -> bool:
+    """Whether no rows share a time, although so many single subjects would tie again and again."""
+    free = [table.codes(i) for i in table.free()[:100]]
+    labels = [each for each in free if each.nunique() <= 10 and np.isnan(peek(each)).all()]
+    keys = [*keys, *labels, *map(table.codes, series_columns(table))]
+    pairs = sum(len(rows) * (len(rows) - 1) / 2 for rows in split(keys, time))
+    return pairs >= 6 * len(set(time)) and not has_repeats(*keys, time)
+
+
 def trend(numbers: Floats, dose: Floats, time: Floats) -> tuple[int, int]:
     """How often the mean of a column rises and falls from one time to the next, within doses."""
     steps = pd.Series(numbers).groupby([dose, time]).mean().groupby(level=0).diff()

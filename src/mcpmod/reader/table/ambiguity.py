@@ -25,8 +25,8 @@ class Ambiguity(InputError):
         self.readings = readings
 
     def explain(self, options: ReadingOptions, read: Callable[[ReadingOptions], str]) -> str:
-        """Try each reading, and offer those that fit with what `read` says of their result."""
-        offers, failures = [], []
+        """Try each reading, and offer it with what `read` says of its result, or say why it fails."""
+        lines = [str(self)]
         for condition, changes in self.readings.items():
             offer = f"- If {condition}, add {as_flags(changes)}"
             try:
@@ -35,10 +35,9 @@ class Ambiguity(InputError):
             except Ambiguity:
                 pass  # that reading needs a further option, which its own refusal will name
             except InputError as error:
-                failures.append(f"- If {condition}, the table has an error. {error}")
-                continue
-            offers.append(f"{offer}.")
-        return "\n".join([str(self), *offers, *failures[: len(offers) < 2]])
+                offer = f"- If {condition}, the table has an error: {str(error).split('. ')[0]}"
+            lines.append(offer.removesuffix(".") + ".")
+        return "\n".join(lines)
 
 
 def as_flags(changes: Changes) -> str:

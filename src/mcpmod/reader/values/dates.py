@@ -21,7 +21,7 @@ _NUMERIC = re.compile(r"(\d{4}|\d\d?)([-/.])(\d\d?)\2(\d{1,4})(?=T|\b)(.*)")
 _NAMED = re.compile(rf"(\d{{4}}|\d\d?)[-/. ]*{_MONTH}|{_MONTH}[-/. ]*\d", re.I)
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _EPOCH = pd.Timestamp("1899-12-30")  # of spreadsheets, whose dates may have lost their format
-_STARTS = "start started begin entry enrolment enrollment randomisation randomization dosing "
+_STARTS = "start started begin entry enrolment enrollment randomisation randomization dosing dosed "
 _STARTS += "treatment infection inoculation injection challenge exposure startdt trtsdt randdt"
 _ENDS = "end ended stop exit death died dead event last final censoring outcome adt dthdt"
 
@@ -72,6 +72,9 @@ def _dated(table: Table, among: str = "") -> list[int]:
 
 def take_time(table: Table, hint: str = "") -> pd.Series:
     """The column of times, or else that of the dates on which they end."""
+    timed = [i for i in table.candidates("time") if table.codes(i).str.contains(r"\d").any()]
+    if len(timed) == 1:  # and not the name of a month, for example
+        return table.assign("time", timed[0])
     if not table.candidates("time") and (dated := _dated(table)):
         starts = named(table.headings, str(table.options.start)) or _dated(table, _STARTS)
         ends = [i for i in _dated(table, _ENDS) if i not in starts]
@@ -82,7 +85,7 @@ def take_time(table: Table, hint: str = "") -> pd.Series:
             "another column has the survival times, name it with --time-column.",
             {
                 f"'{name}' is the date of the event or of censoring": {"time_column": name}
-                for name in (table.headings[i] for i in dated[-6:] if i not in starts)
+                for name in (table.headings[i] for i in (ends or dated)[-6:] if i not in starts)
             },
         )
     return table.need("time", hint)

@@ -308,7 +308,8 @@ def _hint_at_doses(table: Table) -> str:
         if any(rank(column.name, role) is not None for role in ("time", "event", "censor_time")):
             continue
         levels = table.codes(position).nunique()
-        if 2 < levels <= min(MAX_DOSES, len(table) / 3) and np.isfinite(peek_doses(column)).all():
+        few = 2 < levels <= min(MAX_DOSES, len(table) / 3)
+        if has_word(column.name, _DOSE_WORDS) or (few and np.isfinite(peek_doses(column)).all()):
             likely.append(column.name)
     hint = f"It may be {quote(likely)}. " if likely else ""
     return f"{hint}If labels or headings name the groups, add --group-dose LABEL=DOSE for each."
