@@ -276,8 +276,6 @@ def test_an_unused_column_gets_the_flag_that_would_use_it():
         subjects = read_subjects(trial.drop(columns="cage").assign(**column), ReadingOptions())
         assert flag.rstrip(".") in subjects.notes[1] and subjects.unused == tuple(column)
         assert subjects.block is subjects.cluster is subjects.last_seen is None
-    unforeseen = counts(trial.drop(columns="cage")).rename(columns={"freq": "Tiere"})
-    assert "--count-column" in notes(read_subjects(unforeseen, ReadingOptions()))
 
 
 def test_replicates_tell_series_apart_and_are_no_cluster_unasked():

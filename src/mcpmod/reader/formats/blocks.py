@@ -45,8 +45,9 @@ def join_groups(rows: list[Row], position: int, options: ReadingOptions) -> list
     header = rows[position][1]
     if any(matches(header, role, options.columns.get(role)) for role in ("dose", "group")):
         return rows
-    if is_dose(header[0]) and any(str(cells[0]).startswith("%") for _, cells in rows):
-        header = _OASIS  # whose header is a comment, and may be left out
+    marked = [i for i, (_, cells) in enumerate(rows[:position]) if str(cells[0]).startswith("%")]
+    if is_dose(header[0]) and marked:  # the header of OASIS is a comment, and may be left out
+        header, position = _OASIS, marked[0] + 1
     elif sum(map(is_dose, header)) > 1:
         return rows
     above: list[Row] = []

@@ -23,7 +23,7 @@ from mcpmod.reader.formats.region import Row, position_of
 from mcpmod.reader.formats.workbook import Sheet, join_runs, open_archive, read_workbook
 from mcpmod.reader.limits import check_size
 
-_FORMULA_OR_HIDDEN = re.compile(rb"[<:]f[ >/]|hidden=.[1t]")
+_NEEDS_SCAN = re.compile(rb"[<:]f[ >/]|hidden=.[1t]|superscript")
 _ROW_WITH_VALUE = re.compile(rb"</(?:v|is)></c>(?:<c [^<>]*/>)*</row>")
 _MERGED = re.compile(rb"mergeCell ref=.([A-Z]+)(\d+):([A-Z]+)(\d+)")
 _STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/")
@@ -94,24 +94,23 @@ def _checked_rows(
         (int(top), int(bottom), position_of(left.decode()), position_of(right.decode()))
         for left, top, right, bottom in _MERGED.findall(content)
     ]
-    has_either = _FORMULA_OR_HIDDEN.search(content)
-    unstored = _scan(content, stale, sheet.hidden_rows) if has_either else {}
+    corrected = _scan(content, stale, sheet.hidden_rows) if _NEEDS_SCAN.search(content) else {}
     for number, cells in sheet.rows():
-        for column in unstored.get(number, []):
-            cells[column - 1] = Unstored()
+        for column, value in corrected.get(number, {}).items():
+            cells[column - 1] = value
         yield number, cells
 
 
-def _scan(content: bytes, stale: bool, hidden_rows: set[int]) -> dict[int, list[int]]:
-    """Find the hidden rows, and by row the columns of formulas without a result.
+def _scan(content: bytes, stale: bool, hidden_rows: set[int]) -> dict[int, dict[int, Any]]:
+    """Find the hidden rows, and by row and column the formulas without a result and raised text.
 
-    A streaming openpyxl shows neither. Some writers store 0 for every result, and mark the
+    A streaming openpyxl shows none of them. Some writers store 0 for every result, and mark the
     workbook as `stale` so that Excel calculates it.
     """
     from openpyxl.utils.cell import coordinate_to_tuple
 
-    lacking: dict[int, list[int]] = {}
-    zeros: dict[int, list[int]] = {}
+    corrected: dict[int, dict[int, Any]] = {}
+    zeros: list[tuple[int, int]] = []
     calculated, number = False, 0
     for _, row in iterparse(io.BytesIO(content)):
         if row.tag.rpartition("}")[2] != "row":
@@ -123,20 +122,25 @@ def _scan(content: bytes, stale: bool, hidden_rows: set[int]) -> dict[int, list[
         column = 0
         for cell in row:
             column = coordinate_to_tuple(cell.attrib["r"])[1] if cell.get("r") else column + 1
+            if runs := cell.findall(f"{space}is/{space}r"):
+                raised = (run.find(".//*[@val='superscript']") is not None for run in runs)
+                texts = (run.findtext(f"{space}t", "") for run in runs)
+                corrected.setdefault(number, {})[column] = join_runs(
+                    zip(texts, raised, strict=True)
+                )
             if cell.find(f"{space}f") is None or cell.get("t") == "inlineStr":
                 continue
             result = cell.findtext(f"{space}v")
             if result is None or (result == "" and cell.get("t") != "str"):
-                lacking.setdefault(number, []).append(column)
+                corrected.setdefault(number, {})[column] = Unstored()
             elif result == "0":
-                zeros.setdefault(number, []).append(column)
+                zeros.append((number, column))
             else:
                 calculated = True
         row.clear()
-    if stale and not calculated:
-        for number, columns in zeros.items():
-            lacking.setdefault(number, []).extend(columns)
-    return lacking
+    for number, column in zeros if stale and not calculated else ():
+        corrected.setdefault(number, {})[column] = Unstored()
+    return corrected
 
 
 def read_xls(request: Request) -> pd.DataFrame:

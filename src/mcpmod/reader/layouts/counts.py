@@ -96,7 +96,7 @@ def _refuse_gaps(column: pd.Series, outcome: str) -> None:
         marks = {"" if type(cell) is DeclaredMissing else spelling(cell) for cell in column[gaps]}
         where = [f"{column.name}!={mark}" for mark in sorted(marks)]
         raise Ambiguity(
-            f"Column '{column.name}' is missing in {list_rows(column.index[gaps])}. Enter the counts.",
+            f"Column '{column.name}' is missing in {list_rows(column.index[gaps])}. Enter it.",
             {"those inspections were not made": {"where": where}},
         )
 

@@ -41,6 +41,8 @@ def read_checks(table: Table, measures: dict[str, Floats], event: Flags) -> Reco
         keys += map(table.codes, series_columns(table) + labels)
     if "id" not in table.roles:
         keys.append(place(keys, time, event.astype(int)))
+    if not declared and not has_repeats(*keys):
+        return None
     subjects = split(keys, time)
     valid = np.ones(len(table), dtype=bool)
     for rows in subjects:

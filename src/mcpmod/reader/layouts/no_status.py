@@ -32,7 +32,7 @@ def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
     if "event" in table.options.columns:
         return
     dose, time = measures["dose"], measures["time"]
-    tally = is_tally(table, [dose], time) and not table.candidates("count")
+    tally = is_tally(table, [dose], time, 6) and not table.candidates("count")
     inspections = "count" not in table.roles and (is_grid(dose, time) or (time == 0).any() or tally)
     readings: dict[str, Changes] = {}
     suspects: list[int] = []
@@ -64,7 +64,7 @@ def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
 def _may_count(
     table: Table, position: int, numbers: Floats, measures: dict[str, Floats], inspections: bool
 ) -> bool:
-    """Whether numbers run with time as counts do, or stay within a total, at shared times."""
+    """Counts run with time, have equally many rows at each time, and stay within a total."""
     heading, dose, time = table.headings[position], measures["dose"], measures["time"]
     known = np.isfinite(numbers)
     if known.mean() < 0.8 or has_word(heading, NOT_STATUS) or len(set(time)) > len(time) / 2:
@@ -78,8 +78,8 @@ def _may_count(
     if totals == [] and rank(heading, "start") is not None and not inspections:
         return False  # a count of deaths, with a row for each time
     few, many = sorted(trend(numbers, dose, time))
-    steady = many >= 4 and few * 8 <= many and is_balanced([dose], time)
-    if steady or (within and is_whole(numbers[known]).all()):
+    signs = [many >= 4 and few * 8 <= many, is_balanced([dose], time)]
+    if sum([*signs, within and is_whole(numbers[known]).all()]) >= 2:
         return True
     return (
         inspections and (not totals or rank(heading, "start") is None) and numbers[known].min() >= 0
@@ -149,11 +149,8 @@ def _refuse_tie(table: Table, measures: dict[str, Floats], count: Ints) -> None:
     times = pd.Series(count).groupby(time).sum().loc[lambda tally: tally > 0]
     if times.empty:
         return
-    last, tied, before = times.index[-1], int(times.iloc[-1]), times.iloc[-7:-1]
-    piled = tied >= 3 and (
-        before.empty or tied > max(2 * before.mean() + 1, before.iloc[-2:].max())
-    )
-    piled |= tied >= 3 and len(before) < 6 and not before.empty and tied > before.max()
+    last, tied, before = times.index[-1], int(times.iloc[-1]), times.iloc[-4:-1]
+    piled = tied >= 3 and (tied > before.iloc[-2:].max() or (tied > 3 and tied > before.mean()))
     whole_arm = tied >= 3 and (pd.Series(time).groupby(measures["dose"]).min() == last).any()
     unlikely = tied > 1 and len(times) >= 20 and times.iloc[:-1].max() == 1
     is_code = last in (99, 999, 9999) and not before.empty and last > 1.5 * before.index[-1]

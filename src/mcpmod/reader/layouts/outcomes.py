@@ -41,10 +41,10 @@ def as_counts(
     heading, numbers = table.headings[position], peek(table.column(position))
     rises, falls = trend(numbers, dose, time)
     relative = says_percent(heading) or (numbers % 1 > 0).any()
-    fits = {"cumulative-deaths": rises >= falls, "new-deaths": True, "alive": falls >= rises}
+    fits = {_CUMULATIVE: rises >= 3 * falls, "new-deaths": True, "alive": falls >= 3 * rises}
     outcomes = [outcome for outcome in fits if fits[outcome] and not relative]
     if relative or np.nanmax(numbers, initial=0) == 100:
-        outcomes += ["percent-alive"] * fits["alive"] + ["percent-dead"] * (rises >= falls)
+        outcomes += ["percent-alive"] * (falls >= rises) + ["percent-dead"] * (rises >= falls)
     base = {} if table.attrs.get("stacked") else {"event_column": heading}
     size = _size_option(table, position, dose)
     readings: dict[str, Changes] = {}
@@ -58,9 +58,9 @@ def as_counts(
                 }
             condition += ", in groups of SIZE subjects"
         readings[condition] = sized
-        if outcome == "cumulative-deaths" and falls:
-            separate = f"each row is a different group, and {subject} counts its deaths"
-            readings[separate] = sized | {"id_column": "none"}
+    if falls and not (relative or fits["alive"] or isinstance(size.get("group_size"), Unknown)):
+        separate = {**base, "outcome": _CUMULATIVE, **size, "id_column": "none"}
+        readings[f"each row is a different group, and {subject} counts its deaths"] = separate
     return readings
 
 
@@ -88,7 +88,8 @@ def alive_or_percent(table: Table, measures: dict[str, Floats], size: Floats | N
     if size is not None and (stated or (full and size.max() < 100)):
         return "percent-alive"
     keys = [dose, *map(table.codes, series_columns(table))]
-    coarse = full and all(_fits_small_group(numbers[rows]) for rows in split(keys, time))
+    counted = not table.attrs.get("stacked") and words(column.name)[0][0] == "n"  # as 'Nsurv' is
+    coarse = full and not counted and _fit_small_groups([numbers[r] for r in split(keys, time)])
     if size is None and (stated or coarse or (not whole and (full or (first == 1).all()))):
         readings: dict[str, Changes] = {
             "they are, and each group had SIZE subjects (or give LABEL=SIZE for each)": {
@@ -106,12 +107,24 @@ def alive_or_percent(table: Table, measures: dict[str, Floats], size: Floats | N
     return "alive"
 
 
-def _fits_small_group(percent: Floats) -> bool:
-    for size in range(1, _LARGEST_GROUP + 1):
-        exact = np.round(percent * size / 100) * 100 / size
-        if (np.abs(exact - percent) <= 0.5 + 1e-9).all() or (np.floor(exact) == percent).all():
-            return True
-    return False
+def _fit_small_groups(groups: list[Floats]) -> bool:
+    """Whether rounded percentages of smaller groups explain the values better than chance does.
+
+    A number out of 100 fits a group of n subjects by chance in n cases out of 100.
+    """
+    sizes = np.arange(1, _LARGEST_GROUP + 1)
+    fitting, chance = [], 1.0
+    for group in groups:
+        values = np.setdiff1d(group[np.isfinite(group)], [0, 100])[:, None]
+        exact = np.round(values * sizes / 100) * 100 / sizes
+        fits = (np.abs(exact - values) <= 0.5).all(axis=0) | (np.floor(exact) == values).all(axis=0)
+        fitting.append(fits)
+        chance *= min(((sizes / 100) ** len(values))[sizes <= sizes[fits.argmax()]].sum(), 1)
+    common = sizes[np.all(fitting, axis=0)]
+    distinct = len(np.setdiff1d(np.concatenate(groups), [0, 100]))
+    if len(common) and (common[0] <= 10 or (common[0] / 100) ** distinct < 0.002):
+        return True
+    return bool(np.any(fitting, axis=1).all() and chance < 1e-4)
 
 
 def new_or_cumulative(

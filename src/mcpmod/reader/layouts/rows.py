@@ -106,7 +106,7 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
                         "each row is one subject": {"count_column": "none"},
                     },
                 )
-    for position in table.free()[:100] if is_tally(table, [dose, event], time) else ():
+    for position in table.free()[:100] if is_tally(table, [dose, event], time, 3) else ():
         name, numbers = table.headings[position], peek(table.column(position))
         varies = pd.Series(numbers).groupby(dose).nunique().max() > 1
         if (

@@ -66,13 +66,14 @@ def is_grid(dose: Floats, time: Floats) -> bool:
     return doses > 1 and pairs == doses * len(set(time)) and is_balanced([dose], time)
 
 
-def is_tally(table: Table, keys: list, time: Floats) -> bool:
-    """Whether no rows share a time, although so many single subjects would tie again and again."""
+def is_tally(table: Table, keys: list, time: Floats, ties: int) -> bool:
+    """Whether no rows share a time, although so many single subjects would have `ties` or more."""
     free = [table.codes(i) for i in table.free()[:100]]
     labels = [each for each in free if each.nunique() <= 10 and np.isnan(peek(each)).all()]
     keys = [*keys, *labels, *map(table.codes, series_columns(table))]
     pairs = sum(len(rows) * (len(rows) - 1) / 2 for rows in split(keys, time))
-    return pairs >= 6 * len(set(time)) and not has_repeats(*keys, time)
+    times = len(set(time))
+    return times <= 0.7 * len(time) and pairs >= ties * times and not has_repeats(*keys, time)
 
 
 def trend(numbers: Floats, dose: Floats, time: Floats) -> tuple[int, int]:

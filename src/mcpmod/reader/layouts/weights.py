@@ -1,6 +1,5 @@
 """The number of subjects in a row, told apart from a column that numbers them."""
 
-from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
@@ -77,34 +76,30 @@ def _numbers_subjects(
     Large counts differ too. But they are not close together, they follow the order of time if
     any, and each stands for a time and status that no other row of the group has.
     """
-    numbers, time = peek(table.column(position)), measures["time"]
+    numbers, dose, time = peek(table.column(position)), measures["dose"], measures["time"]
     vague = rank(table.headings[position], "count") != 0
-    for keys in _groupings(table, position, measures["dose"], numbers):
-        groups = split(keys, np.arange(len(table)))
-        distinct = sum(len(set(numbers[rows])) for rows in groups)
-        if len(table) < max(8, (3 if vague else 5) * len(groups)) or distinct < 0.95 * len(table):
+    others = [i for i in range(len(table.headings))[:50] if i != position]
+    roles = {table.roles.get(role) for role in ("dose", "time", "event")}
+    labels = [table.codes(i) for i in others if i not in roles]
+    labels = [each for each in labels if 1 < each.nunique() <= len(table) / 3][:6]
+    is_tally = not has_repeats(dose, time, event, *labels) and len(set(time)) <= len(time) / 2
+    runs = np.cumsum(np.diff(numbers, prepend=np.inf) <= 0)
+    groupings = [list(chosen) for size in range(3) for chosen in combinations(labels, size)]
+    for keys in groupings + [[runs]] * bool(runs[-1] <= len(table) / 4):
+        groups = split([dose, *keys], np.arange(len(table)))
+        pairs = sum(len(rows) * (len(rows) - 1) / 2 for rows in groups)
+        twice = len(table) - sum(len(set(numbers[rows])) for rows in groups)
+        if pairs < (8 if vague else 30) or twice > min(pairs / 60, len(table) / 20):
             continue
-        span = sum(np.ptp(numbers[rows]) + 1 for rows in groups)
+        density = len(table) / sum(np.ptp(numbers[rows]) + 1 for rows in groups)
         rising, in_time = (
             np.concatenate([np.diff(values[rows]) >= 0 for rows in groups]).mean() > 0.9
             for values in (numbers, time)
         )
-        is_tally = not has_repeats(*keys, time, event) and len(set(time)) <= len(time) / 2
-        if span <= 1.2 * len(table) or (vague and rising and not in_time):
+        if density >= 0.8 and (pairs >= 30 or not is_tally):
             return True
-        if vague and not is_tally and (span <= 2 * len(table) or len(table) >= 16):
+        if vague and rising and not in_time:
+            return True
+        if vague and not is_tally and (density >= 0.5 or pairs >= 30):
             return True
     return False
-
-
-def _groupings(table: Table, position: int, dose: Floats, numbers: Floats) -> Iterator[list]:
-    """The doses, alone and with one or two other columns, and the runs of rising numbers."""
-    others = [table.codes(i) for i in range(len(table.headings))[:50] if i != position]
-    roles = {table.roles.get(role) for role in ("dose", "time", "event")}
-    labels = [each for i, each in enumerate(others) if i + (i >= position) not in roles]
-    labels = [each for each in labels if 1 < each.nunique() <= len(table) / 3][:6]
-    for size in range(3):
-        yield from ([dose, *chosen] for chosen in combinations(labels, size))
-    runs = np.cumsum(np.diff(numbers, prepend=np.inf) <= 0)
-    if runs[-1] <= len(table) / 4:
-        yield [dose, runs]

@@ -62,6 +62,7 @@ class Table:
         self.used: set[int] = set()
         self.consumed: set[int] = set()  # counts and dates, which describe no single subject
         self._columns: dict[int, pd.Series] = {}
+        self._codes: dict[int, pd.Series] = {}
         for role, given in options.columns.items():
             needed = role == "time" or (role == "dose" and options.fewest_doses > 1)
             if given != ABSENT or needed or named(self.headings, given):
@@ -113,10 +114,13 @@ class Table:
     def replace(self, position: int, column: pd.Series) -> None:
         """Read other cells in place of those of a column."""
         self._columns[position] = column
+        self._codes.pop(position, None)
 
     def codes(self, position: int) -> pd.Series:
         """A column's cells as words to compare."""
-        return codes(self.column(position))
+        if position not in self._codes:
+            self._codes[position] = codes(self.column(position))
+        return self._codes[position]
 
     def assume(self, sentence: str) -> None:
         """Tell the user of something that affects the numbers of subjects or events."""

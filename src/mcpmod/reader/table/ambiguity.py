@@ -25,7 +25,7 @@ class Ambiguity(InputError):
         self.readings = readings
 
     def explain(self, options: ReadingOptions, read: Callable[[ReadingOptions], str]) -> str:
-        """Try each reading, and offer it with what `read` says of its result, or say why it fails."""
+        """Offer each reading with what `read` says of its result, or say why it fails."""
         lines = [str(self)]
         for condition, changes in self.readings.items():
             offer = f"- If {condition}, add {as_flags(changes)}"

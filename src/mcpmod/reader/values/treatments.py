@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import code, each, label_of, quote, require, spelling
+from mcpmod.reader.cells import code, each, flag, label_of, quote, require, spelling
 from mcpmod.reader.columns import NOT_STATUS, has_word
 from mcpmod.reader.table import Table
 from mcpmod.reader.table.ambiguity import Ambiguity, Changes
@@ -74,14 +74,15 @@ def check_treatments(table: Table) -> None:
         column = table.column(position)
         if position in found or column.name in table.attrs.get("listed_by", []):
             continue
-        labels = pd.Series(each(column, label_of))
-        if 2 <= labels.nunique() <= min(len(set(dose)) + 6, len(table) / 2):
-            _check_labels(table, str(column.name), labels, dose)
+        if 2 <= table.codes(position).nunique() <= min(len(set(dose)) + 6, len(table) / 2):
+            _check_labels(table, str(column.name), pd.Series(each(column, label_of)), dose)
 
 
 def _check_labels(table: Table, heading: str, labels: pd.Series, dose: np.ndarray) -> None:
-    names = labels.map(treatment_name)
-    is_control = labels.map(lambda label: has_word(label, CONTROLS) and "pos" not in label.lower())
+    names = pd.Series(each(labels, treatment_name))
+    is_control = flag(
+        labels, lambda label: has_word(label, CONTROLS) and "pos" not in label.lower()
+    )
     is_treatment = has_word(heading, _TREATMENTS) and not has_word(heading, NOT_STATUS)
     worded = np.isnan(peek(labels)).any() and (labels[dose > 0] != "").all()
     series = pd.Series(dose[dose > 0]).groupby(names[dose > 0].to_numpy()).nunique()
