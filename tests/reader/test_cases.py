@@ -87,7 +87,6 @@ def test_what_was_left_out_is_an_assumption():
         ("affected_of_total.csv", "--event-column no"),
         ("affected_of_total.csv", "--event-column no --event-value 1"),
         ("empty_for_survivors.csv", "--event-column none"),
-        ("plus_in_format.xlsx", "--event-column none"),
         ("percent_survival.csv", "--group-size 7"),
         ("sas_user_formats.xpt", "--group-dose 1=0 --group-dose 2=10 --event-value 0"),
     ],

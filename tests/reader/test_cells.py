@@ -96,9 +96,12 @@ def test_a_number_format_can_give_the_status(excel):
     assert content(read(excel([HEADER, *rows]))) == RIGHT
 
 
-def test_durations_in_excel(excel):
-    rows = [[dose, (time / 24, "[h]:mm"), event] for dose, time, event in ROWS]
-    assert (read(excel([HEADER, *rows])).time * 24).round(6).tolist() == TRIAL.time.tolist()
+@pytest.mark.parametrize(
+    ("form", "hours"), [("[h]:mm", 24), ("[$-409][hh]:mm:ss", 24), ("h:mm", 1)]
+)
+def test_durations_in_excel(form, hours, excel):
+    rows = [[dose, (time / 24, form), event] for dose, time, event in ROWS]
+    assert (read(excel([HEADER, *rows])).time * hours).round(6).tolist() == TRIAL.time.tolist()
 
 
 def test_merged_cells_hide_what_they_cover(excel):
@@ -130,6 +133,7 @@ def test_powers_of_ten(cell, tmp_path):
         {(2, 4): "cage flooded", (8, 0): "Mean", (8, 1): 14, (8, 2): 0.67},
         {(0, 4): "dose", (0, 5): "mean", (1, 4): 0, (1, 5): 12.7, (2, 4): 500, (2, 5): 15.3},
         {(8, 0): "Means by dose", (9, 0): 0, (9, 1): 12.7, (10, 0): 500, (10, 1): 15.3},
+        {(0, 4): "n", (0, 5): "Median", (1, 4): 6, (1, 5): 8},
         {(7, 0): "Total", (7, 2): 4, (9, 3): "checked by AB", (3, 5): 7},
     ],
 )

@@ -299,8 +299,10 @@ def test_counts_straight_from_pandas():
 
 def test_the_tables_of_the_manual_are_one_trial(table):
     page = (ROOT / "docs/files.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)
-    assert len(blocks) >= 6
-    for block in blocks:
-        assert content(table(block)) == SIX
-        assert content(read_subjects(pd.read_csv(io.StringIO(block)), ReadingOptions())) == SIX
+    blocks = re.findall(r"```csv\n([^`]*)```(?:\n\n```sh\nmcpmod read \S+ (.*)\n```)?", page)
+    assert len(blocks) >= 12
+    for block, flags in blocks:
+        assert content(table(block, flags)) == SIX
+        if not flags:
+            frame = pd.read_csv(io.StringIO(block))
+            assert content(read_subjects(frame, ReadingOptions())) == SIX

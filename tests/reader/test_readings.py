@@ -172,6 +172,16 @@ BETWEEN_INSPECTIONS = {
     ),
     "checks under an unknown heading": (checks().rename(columns={"id": "Tier"}), "", ["it has"]),
     "checks without IDs": (checks(going_on=True).drop(columns="id"), "", ["it has"]),
+    "checks, counted": (
+        checks(going_on=True).drop(columns="id").value_counts().reset_index(),
+        "",
+        ["it has"],
+    ),
+    "dead and alive without time 0": (
+        dead(JARS).eval("alive = n - dead").drop(columns="n"),
+        "",
+        [],
+    ),
     "checks across": (
         checks()
         .pivot(index=["id", "dose"], columns="day", values="status")
@@ -198,6 +208,19 @@ AT_TIMES = {
     "survivors with a sign": (survivors_as("> 8"), "", []),
     "survivors with a star": (survivors_as("8*"), "", ["censored"]),
     "censored without a time": (survivors_as("").assign(event=ROWS.event), "", [("alive", *DAY_8)]),
+    "survivors without a time, and remarks": (
+        survivors_as("").assign(remark=ROWS.event.map({0: "survived"})),
+        "",
+        ["only the times", ("alive", *DAY_8)],
+    ),
+    "a mark for deaths only": (ROWS.assign(event=ROWS.event.map({1: "x"})), "", ["'x' marks"]),
+    "a mark for survivors only": (ROWS.assign(event=ROWS.event.map({0: "c"})), "", ["'' marks"]),
+    "times under bare doses": (
+        pd.DataFrame(survivors_as("8+").groupby("dose").time.agg(list).to_dict()),
+        "",
+        ["survival time"],
+    ),
+    "a sham group": (pd.concat([NAMED, NAMED[:6].assign(Mittel="Sham")]), "", ["'Sham' is not"]),
     "only the deaths": (ROWS.query("event == 1"), "--group-size 12", [("alive", *DAY_8)]),
     "a tally of the deaths": (new().query("dead > 0"), "", [("alive", *DAY_8)]),
     "a tally with survivors under an unknown heading": (
@@ -304,6 +327,21 @@ def test_groups_that_are_each_seen_once(text, follow):
         text("dose,time,y,total|0,1,1,5|0,2,0,5|5,1,2,5|5,2,4,5"), ["different group"]
     )
     assert len(subjects.event) == 20 and set(subjects.last_seen[subjects.event]) == {0}
+
+
+def test_a_column_of_further_outcomes(text, follow):
+    path = text("dose,day,dead,culled,lost|0,2,2,0,0|0,4,0,3,1|5,4,1,2,1")
+    assert len(follow(path, ["censored"]).event) == 10
+    assert len(follow(path, ["does not count"]).event) == 5
+    path = text("dose,day,dead,Lebende|0,2,1,0|0,4,0,3|5,3,1,0|5,4,1,2")
+    assert len(follow(path, ["it does"]).event) == 8
+    assert len(follow(path, ["one subject"]).event) == 4
+
+
+def test_counts_that_could_be_statuses(text, follow):
+    path = text("dose,day,dead,removed|0,2,1,3|0,4,0,5|5,3,1,4")
+    assert len(follow(path, ["are counts"]).event) == 14
+    assert len(follow(path, ["one subject"]).event) == 3
 
 
 def test_a_life_table_gives_its_censored_subjects(text):

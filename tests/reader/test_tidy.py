@@ -81,6 +81,8 @@ def test_an_argument_overrides_the_design():
     file, design = CASES / "survivors_past_end.csv", {"study_end": 20}
     assert read_trial(file, design).time.max() == 20
     assert read_trial(file, design, study_end=28).time.max() == 28
+    design |= {"where": ["dose!=10", "days=29"]}
+    assert set(read_trial(file, design, where=["dose!=30", "days=16"]).dose) == {0, 100}
 
 
 @pytest.mark.slow

@@ -22,10 +22,12 @@ from mcpmod.reader.formats.number_formats import as_shown
 from mcpmod.reader.formats.region import Row, position_of
 from mcpmod.reader.formats.workbook import Sheet, join_runs, open_archive, read_workbook
 from mcpmod.reader.limits import check_size
+from mcpmod.reader.values.dates import clock
 
 _NEEDS_SCAN = re.compile(rb"[<:]f[ >/]|hidden=.[1t]|superscript")
 _ROW_WITH_VALUE = re.compile(rb"</(?:v|is)></c>(?:<c [^<>]*/>)*</row>")
 _MERGED = re.compile(rb"mergeCell ref=.([A-Z]+)(\d+):([A-Z]+)(\d+)")
+_LONGEST_CLOCK = 1_000  # days; a larger number is a date
 _STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/")
 
 
@@ -69,12 +71,25 @@ def _as_transitional(request: Request) -> Request:
     return replace(request, content=content.getvalue())
 
 
+def _is_clock(number_format: str) -> bool:
+    """Whether a format shows hours without a date, and so hides the days of a long duration."""
+    codes = re.sub(r'"[^"]*"|\[[^]]*]', "", number_format.lower())
+    return ":" in codes and not re.search("[dy]", codes)
+
+
 def _xlsx_value(cell: Any) -> Any:
     if isinstance(cell.value, list):  # text in several fonts, where 10⁶ must not become 106
         raised = (getattr(getattr(run, "font", None), "vertAlign", "") for run in cell.value)
         runs = zip(cell.value, raised, strict=True)
         return join_runs((str(run), place == "superscript") for run, place in runs)
-    return as_shown(cell.value, cell.number_format) if is_number(cell.value) else cell.value
+    if is_number(cell.value):
+        return as_shown(cell.value, cell.number_format)
+    if isinstance(cell.value, datetime.datetime) and _is_clock(cell.number_format):
+        from openpyxl.utils.datetime import to_excel
+
+        if (days := to_excel(cell.value, cell.parent.parent.epoch)) < _LONGEST_CLOCK:
+            return clock(days * 86_400)
+    return cell.value
 
 
 def _xlsx_rows(page: Any) -> Iterator[Row]:
@@ -193,5 +208,6 @@ def _xls_value(book: Any, cell: Any) -> Any:
         return as_shown(cell.value, number_format)
     if re.search(r"\[(h+|m+|s+)]", number_format, re.IGNORECASE):
         return datetime.timedelta(days=cell.value)
-    moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-    return moment.time() if cell.value < 1 else moment
+    if cell.value < (_LONGEST_CLOCK if _is_clock(number_format) else 1):
+        return clock(cell.value * 86_400)
+    return xlrd.xldate_as_datetime(cell.value, book.datemode)

@@ -117,12 +117,17 @@ def under_header(rows: list[Row], request: Request, delimiter: str = "") -> pd.D
     rows = join_groups(rows, find_header(rows, options)[1], options)
     position = find_header(rows, options)[1]
     above, (header_row, headings), body = rows[:position], rows[position], rows[position + 1 :]
-    if _lacks_header(rows, position, options):
+    hint = ""
+    if options.outcome != "times" and _lacks_header(rows, position, options):
+        hint = (
+            "The file has no header, so its columns are called A, B and so on. If its first row "
+            "gives doses above survival times, add --outcome times."
+        )
         position = next(i for i, (_, cells) in enumerate(rows) if not is_remark((0, cells)))
         above, body = rows[:position], rows[position:]
         headings = list(map(letters, range(len(headings))))
     headings = _with_row_names(headings, body) if delimiter else headings
-    headings, body, left_out = trim((header_row, headings), body)
+    headings, body, left_out = trim(headings, body, options)
     width = max([len(headings), *(len(cells) for _, cells in body)])
     check_size(request.path, cells=width * len(body))
     if delimiter:  # a row that does not fit the header may have its cells in the wrong columns
@@ -154,12 +159,12 @@ def under_header(rows: list[Row], request: Request, delimiter: str = "") -> pd.D
     title = " ".join(str(cell) for _, row in above for cell in row)
     frame.attrs = {"notes": notes, "assumptions": left_out, "title": title[:5000], "labels": labels}
     for last, row in pairwise(body):
-        if row[0] > last[0] + 1 and is_remark(row):
-            frame.attrs["hint"] = (
+        if not hint and row[0] > last[0] + 1 and is_remark(row):
+            hint = (
                 f"If the rows from {row[0]} on are not part of this table, add --cells "
                 f"A{header_row}:{letters(width - 1)}{last[0]}."
             )
-            break
+    frame.attrs["hint"] = hint
     return frame
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from mcpmod.errors import InputError
 from mcpmod.reader.cells import list_rows
-from mcpmod.reader.columns import has_word, matches
+from mcpmod.reader.columns import has_word, key, matches
+from mcpmod.reader.table.options import ReadingOptions, as_list
 from mcpmod.reader.units import words
 from mcpmod.reader.values.doses import is_dose
 from mcpmod.reader.values.status import OUTCOME_WORDS
@@ -44,12 +45,16 @@ def crop(rows: Iterable[Row], cells: str | None) -> Iterator[Row]:
             yield number, row if cells is None else [""] * left + row[left:right]
 
 
-def trim(header: Row, body: list[Row]) -> tuple[list[Any], list[Row], list[str]]:
+def trim(
+    headings: list[Any], body: list[Row], options: ReadingOptions
+) -> tuple[list[Any], list[Row], list[str]]:
     """The headings and the rows without stray cells, and a sentence for each part left out."""
-    headings, told = header[1], []
+    told = []
+    given = [*options.columns.values(), *as_list(options.where), options.start]
+    mentioned = {key(re.split("!?=", str(name))[0]) for name in given + as_list(options.group_size)}
     has_status = any(matches(headings, role) for role in ("event", "deaths", "alive"))
     for _ in range(2):  # a note below may bridge the empty column, and one beside the empty row
-        if stray := _stray_columns(headings, body, has_status):
+        if stray := _stray_columns(headings, body, has_status, mentioned):
             names = ", ".join(map(letters, sorted(stray)[:10]))
             told.append(f"The cells beyond an empty column were left out (column {names}).")
             headings = _without(headings, stray)
@@ -68,8 +73,10 @@ def _without(row: list[Any], stray: set[int]) -> list[Any]:
     return kept
 
 
-def _stray_columns(headings: list[Any], body: list[Row], has_status: bool) -> set[int]:
-    """Blocks of columns that have no heading, or that are a short table by dose of their own."""
+def _stray_columns(
+    headings: list[Any], body: list[Row], has_status: bool, mentioned: set[str]
+) -> set[int]:
+    """Blocks of columns that have no heading, or that are short and have no part in the trial."""
     if "" not in headings and all(len(row) <= len(headings) for _, row in body):
         return set()
     cells: dict[int, list[Any]] = {i: [] for i, heading in enumerate(headings) if heading != ""}
@@ -83,9 +90,14 @@ def _stray_columns(headings: list[Any], body: list[Row], has_status: bool) -> se
         names = [name for name in headings[block[0] : block[-1] + 1] if name != ""]
         others = headings[: block[0]] + headings[block[-1] + 1 :]
         short = max(len(cells[position]) for position in block) < len(body) / 2
-        summary = short and matches(names, "dose") and matches(others, "dose")
+        by_dose = matches(names, "dose") and matches(others, "dose")
+        roles = ["time"] + (
+            [] if by_dose else ["dose", "group", "event", "deaths", "censored", "alive"]
+        )
+        needed = any(matches(names, role) for role in roles) or any(map(is_dose, names))
+        needed |= not by_dose and not mentioned.isdisjoint(map(key, names))
         may_be_status = not has_status and _has_outcome(c for i in block for c in cells[i][:500])
-        if (not names or (summary and not matches(names, "time"))) and not may_be_status:
+        if (not names or (short and not needed and matches(others, "time"))) and not may_be_status:
             stray.update(block)
     return stray
 

@@ -1,4 +1,5 @@
 """The ways in which laboratories lay a trial out.
 
-Each layout has a function that gives the `Records` of a table, or None if it is laid out otherwise.
+`wide` rewrites a table with a column per group or inspection. `counts` or else `rows` then gives
+its `Records`; the other modules are their parts. `tidy` is the layout that we write.
 """

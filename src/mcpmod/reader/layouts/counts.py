@@ -69,7 +69,7 @@ def read_count_table(table: Table) -> Records | None:
     if not outcome:
         outcome = new_or_cumulative(table, measures, size, values, removed if censoring else None)
     if "alive" not in outcome:
-        _refuse_other_outcomes(table, measures["dose"], origin)
+        _refuse_other_outcomes(table, measures["dose"], origin, outcome)
     if outcome == "new-deaths":
         records = _from_deaths(table, measures, size, values, removed if censoring else None)
     else:
@@ -113,6 +113,7 @@ def _from_survivors(
     if "last_seen" in table.roles:
         raise InputError("The table already gives the inspection times. Omit --last-seen-column.")
     column, time = table.column(table.roles["event"]), measures["time"]
+    deaths = [i for i in count_columns(table, "deaths") if i != table.roles["event"]]
     series = find_series(table, measures, size, values)
     late = np.isin(np.arange(len(table)), [rows[0] for rows in series]) & (time > 0)
     if outcome == "cumulative-deaths":
@@ -123,6 +124,9 @@ def _from_survivors(
         start = _start(table, series, size)
         if outcome == "alive" and table.options.group_size is None:
             start = np.where(late, start, values.astype(np.int64))
+    elif outcome == "alive" and deaths:
+        total = values + removed + _take_counts(table, "deaths", deaths[0])
+        start = _by_series(series, lambda rows: total[rows[0]])
     elif outcome == "cumulative-deaths" and (removed.any() or _has_no_survivors(table)):
         start = _by_series(series, lambda rows: values[rows[-1]] + removed[rows].sum())
     else:
@@ -148,9 +152,8 @@ def _from_survivors(
     )
     fix = "Enter the number that remain after deaths and removals."
     require((dead >= 0) & (alive >= 0), column, "does not allow for the number removed", fix)
-    for position in count_columns(table, "deaths")[: outcome == "alive"]:
-        if position != table.roles["event"]:
-            _check_deaths(table, position, series, dead)
+    for position in deaths[: outcome == "alive"]:
+        _check_deaths(table, position, series, dead)
     staying = np.where(np.isin(np.arange(len(table)), [rows[-1] for rows in series]), alive, 0)
     return _records(dead, removed + staying, measures | {"last_seen": _previous(series, time)})
 
@@ -280,14 +283,17 @@ def _check_at_risk(table: Table, series: list[Ints], time: Floats, leaving: Ints
         require(agrees, table.column(position), problem, fix)
 
 
-def _refuse_other_outcomes(table: Table, dose: Floats, sizes: str) -> None:
+def _refuse_other_outcomes(table: Table, dose: Floats, sizes: str, outcome: str) -> None:
     for name in [table.headings[i] for i in sparse_counts(table, dose)]:
         if f"'{name}'" != sizes and not has_word(name, {"cum", "cumulative", "total"}):
             problem = f"Column '{name}' seems to count subjects with another outcome."
             if table.options.outcome is None:
-                raise InputError(
-                    f"{problem} Add its counts to the deaths or to the censored subjects. To leave "
-                    "it unused, state the meaning of the deaths with --outcome."
+                raise Ambiguity(
+                    f"{problem} If these are events, add them to the deaths.",
+                    {
+                        "they are censored": {"censored_column": name},
+                        "it does not count subjects": {"outcome": outcome},
+                    },
                 )
             table.assume(f"{problem} It was not used.")
 

@@ -5,9 +5,10 @@ import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
-from mcpmod.reader.cells import each, has_repeats, missing, quote, require, spelling
+from mcpmod.reader.cells import codes, each, has_repeats, missing, quote, require, spelling
 from mcpmod.reader.columns import ABSENT, HOUSING, NOT_STATUS, has_word, rank
 from mcpmod.reader.layouts.series import place, series_columns, split
+from mcpmod.reader.limits import MAX_ROWS
 from mcpmod.reader.table import Records, Table, how_to_pick, separating
 from mcpmod.reader.table.ambiguity import Ambiguity, Changes
 from mcpmod.reader.values.doses import find_dose
@@ -24,39 +25,46 @@ def take_id(table: Table) -> None:
             table.assign("id", position)
 
 
-def read_checks(table: Table, measures: dict[str, Floats], event: Flags) -> Records | None:
+def read_checks(
+    table: Table, measures: dict[str, Floats], event: Flags, count: Ints
+) -> Records | None:
     """A row for each subject at each check. A death lies between its check and the one before."""
-    declared, dose, time = table.options.outcome == "checks", measures["dose"], measures["time"]
-    absent = table.options.columns.get("id") == ABSENT
-    if not declared and (table.options.outcome or absent or len(set(time)) > len(table) / 3):
+    declared, absent = table.options.outcome == "checks", table.options.columns.get("id") == ABSENT
+    shared = len(set(measures["time"])) <= len(table) / 3
+    if count.sum() > 10 * MAX_ROWS or not (
+        declared or (shared and not (table.options.outcome or absent))
+    ):
         return None
-    keys = [dose]
-    if "id" in table.roles:
-        keys.append(table.codes(table.roles["id"]))
-    elif not declared:
-        _refuse_unnamed_checks(table, dose, time, event)
+    entries = np.repeat(np.arange(len(table)), count)
+    dose, time, dead = measures["dose"][entries], measures["time"][entries], event[entries]
+    if "id" not in table.roles and not declared:
+        _refuse_unnamed_checks(table, entries, dose, time, dead)
         return None
+    keys = [dose, *(table.codes(i)[entries] for i in [table.roles.get("id")] if i is not None)]
     if has_repeats(*keys, time):  # the numbers start again in each cage or sex, or there are none
         labels = [i for i in table.free() if has_word(table.headings[i], NOT_STATUS)]
-        keys += map(table.codes, series_columns(table) + labels)
+        keys += [table.codes(i)[entries] for i in series_columns(table) + labels]
     if "id" not in table.roles:
-        keys.append(place(keys, time, event.astype(int)))
-    if not declared and not has_repeats(*keys):
+        keys.append(place(keys, time, dead.astype(int)))
+    if not declared and pd.MultiIndex.from_arrays(keys).nunique() > len(entries) / 1.5:
         return None
     subjects = split(keys, time)
-    valid = np.ones(len(table), dtype=bool)
+    valid = np.ones(len(entries), dtype=bool)
     for rows in subjects:
-        valid[rows[1:]] = (np.diff(time[rows]) > 0) & (event[rows[1:]] | ~event[rows[:-1]])
+        valid[rows[1:]] = (np.diff(time[rows]) > 0) & (dead[rows[1:]] | ~dead[rows[:-1]])
     first = pd.Series(time).groupby(dose).transform("min").to_numpy()
     regular = np.mean([valid[rows].all() and time[rows[0]] == first[rows[0]] for rows in subjects])
-    if not declared and (regular < 0.8 or len(table) < 1.5 * len(subjects)):
+    if not declared and regular < 0.8:
         return None
-    status = table.column(table.roles["event"])
+    status = table.column(table.roles["event"]).iloc[entries]
     problem = "has a subject twice at one check, or alive after its death,"
     require(valid, status, problem, "Correct the rows, or name the subjects with --id-column.")
-    if "last_seen" in table.roles or "count" in table.roles:
-        raise InputError("Each row is one check. Omit --last-seen-column and --count-column.")
-    last, seen = _last_checks(table, subjects, time, event)
+    if "last_seen" in table.roles:
+        raise InputError("The table already gives the inspection times. Omit --last-seen-column.")
+    seen = np.zeros(len(table))
+    for rows in subjects:
+        seen[entries[rows[1:]]] = time[rows[:-1]]
+    last = entries[_last_checks(subjects, codes(status).to_numpy(), dead)]
     table.assume(
         f"The {len(table):,} rows were read as checks of {len(subjects):,} subjects. Each death "
         "lies between its check and the one before (interval-censored)."
@@ -64,39 +72,36 @@ def read_checks(table: Table, measures: dict[str, Floats], event: Flags) -> Reco
     return Records(last, np.ones_like(last), event[last], measures | {"last_seen": seen})
 
 
-def _last_checks(
-    table: Table, subjects: list[Ints], time: Floats, event: Flags
-) -> tuple[Ints, Floats]:
+def _last_checks(subjects: list[Ints], status: np.ndarray, dead: Flags) -> Ints:
     """Rows may go on after a subject has died or was lost, so the first of those counts."""
-    status = table.codes(table.roles["event"]).to_numpy()
-    living = pd.Series(status[~event]).mode().to_numpy()[:1]
-    last, seen = [], np.zeros(len(table))
+    living = pd.Series(status[~dead]).mode().to_numpy()[:1]
+    last = []
     for rows in subjects:
-        seen[rows[1:]] = time[rows[:-1]]
-        ended = event[rows] if event[rows].any() else status[rows] == status[rows[-1]]
+        ended = dead[rows] if dead[rows].any() else status[rows] == status[rows[-1]]
         since = len(rows) - np.argmin([*ended[::-1], False])
         last.append(rows[-1 if status[rows[-1]] in living else since])
-    return np.sort(last), seen
+    return np.sort(last)
 
 
-def _refuse_unnamed_checks(table: Table, dose: Floats, time: Floats, event: Flags) -> None:
+def _refuse_unnamed_checks(
+    table: Table, entries: Ints, dose: Floats, time: Floats, dead: Flags
+) -> None:
     """At each check there is a row for every subject, or for those alive at the one before."""
-    checks = pd.Series(event).groupby([dose, time]).agg(["size", "sum"])
+    checks = pd.Series(dead).groupby([dose, time]).agg(["size", "sum"])
     before = checks.groupby(level=0).shift().dropna()
-    rows, dead = checks.loc[before.index].to_numpy().T
+    rows, deaths = checks.loc[before.index].to_numpy().T
+    if len(rows) < 3 or np.median(rows) <= 1 or (~dead).sum() <= len(rows):
+        return
     stopping = rows == before["size"] - before["sum"]
-    going_on = (rows == before["size"]) & (dead >= before["sum"])
-    fits = (
-        max(stopping.mean(), going_on.mean()) >= 0.8 and np.median(rows) > 1 if len(rows) else False
-    )
-    if fits and len(rows) >= 3 and (~event).sum() > len(rows) and not table.candidates("count"):
-        free = [i for i in table.free() if table.codes(i).nunique() < len(table)]
+    going_on = (rows == before["size"]) & (deaths >= before["sum"])
+    if max(stopping.mean(), going_on.mean()) >= 0.8:
         changes: Changes = {"outcome": "checks"}
+        free = [i for i in table.free() if table.codes(i).nunique() < len(table) == len(entries)]
         for position in separating(table, [dose, time], free)[:1]:
             changes = {**changes, "id_column": table.headings[position]}
         raise Ambiguity(
-            "The number of rows at each time suggests that a subject has a row at each check.",
-            {"it has": changes, "each row is a different subject": {"id_column": ABSENT}},
+            "The number of subjects at each time suggests that each has an entry at every check.",
+            {"it has": changes, "each is listed only once": {"id_column": ABSENT}},
         )
 
 

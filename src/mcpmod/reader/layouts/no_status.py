@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.reader.cells import BLANK, codes, flag, list_rows, require, require_filled
+from mcpmod.reader.cells import BLANK, codes, flag, list_rows
 from mcpmod.reader.columns import ABSENT, NOT_STATUS, has_word, rank
 from mcpmod.reader.layouts.outcomes import as_counts
 from mcpmod.reader.layouts.series import count_columns, is_balanced, is_grid, is_tally, trend
@@ -17,9 +17,8 @@ from mcpmod.reader.values.status import ANSWERS, OUTCOME_WORDS, meaning
 from mcpmod.reader.values.times import sign_of
 
 _STATUS_WORDS = OUTCOME_WORDS | {"status", "fate", "outcome", "mortality", "survival", "delta"}
-_ALL_DIED: dict[str, Changes] = {
-    "each row is a death, and no subject survived": {"event_column": ABSENT}
-}
+_NONE: Changes = {"event_column": ABSENT}
+_ALL_DIED = {"each row is a death, and no subject survived": _NONE}
 
 
 def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
@@ -50,6 +49,9 @@ def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
                 readings[f"'{column.name}' is the status"] = {"event_column": column.name}
     if suspects:
         problem = f"There is no column 'event'. It may be {table.names(suspects)}."
+        marked = np.isinf(time).any() or flag(table.column(table.roles["time"]), sign_of).any()
+        if marked or "study_end" in measures:
+            raise Ambiguity(problem, readings | {"only the times show who survived": _NONE})
         raise Ambiguity(problem, readings | _ALL_DIED)
     stem = re.sub(r"[\d.]+", "0", table.headings[table.roles["time"]])
     alike = [i for i in table.free() if re.sub(r"[\d.]+", "0", table.headings[i]) == stem]
@@ -75,8 +77,6 @@ def _may_count(
         return False
     totals = [peek(table.column(i)) for i in count_columns(table, "start") if i != position]
     within = any((numbers[known] <= total[known]).all() for total in totals)
-    if totals == [] and rank(heading, "start") is not None and not inspections:
-        return False  # a count of deaths, with a row for each time
     few, many = sorted(trend(numbers, dose, time))
     signs = [many >= 4 and few * 8 <= many, is_balanced([dose], time)]
     if sum([*signs, within and is_whole(numbers[known]).all()]) >= 2:
@@ -108,10 +108,6 @@ def read_without_status(table: Table, measures: dict[str, Floats], count: Ints) 
     """Survivors show by a sign such as 28+, by having no time, or by a tie at the last time."""
     column, time = table.column(table.roles["time"]), measures["time"]
     signed, untimed = flag(column, sign_of), np.isinf(time)
-    if table.options.columns.get("event") == ABSENT:
-        require_filled(column)
-        require(~untimed & ~signed, column, "marks survivors", "Omit --event-column none.")
-        return np.ones(len(table), dtype=bool)
     if untimed.any() and {"study_end", "last_seen"}.isdisjoint(measures):
         raise Ambiguity(
             f"Column '{column.name}' is empty or has no time in {list_rows(table.index[untimed])}. "
@@ -139,7 +135,12 @@ def read_without_status(table: Table, measures: dict[str, Floats], count: Ints) 
             "is the end of the study were read as survivors, and the others as deaths."
         )
         return time < end
-    _refuse_tie(table, measures, count)
+    tied = count[time == time.max()].sum()
+    sentence = "There is no event column, so it was assumed that every subject died."
+    if "event" not in table.options.columns:
+        _refuse_tie(table, measures, count)
+        sentence += f" If the {tied} at the last time survived, add --study-end." * bool(tied > 1)
+    table.assume(sentence)
     return np.ones(len(table), dtype=bool)
 
 
@@ -166,7 +167,3 @@ def _refuse_tie(table: Table, measures: dict[str, Floats], count: Ints) -> None:
             f"{'some times reach the end of follow-up' if planned else problem}.",
             {survived: {"study_end": TIME}} | _ALL_DIED,
         )
-    sentence = "There is no event column, so it was assumed that every subject died."
-    if tied > 1:
-        sentence += f" If the {tied} at the last time, {last:g}, survived, add --study-end."
-    table.assume(sentence)

@@ -135,6 +135,8 @@ def new_or_cumulative(
     name = set(words(table.headings[position]))
     if "new" in name or name & {"cum", "cumulative", "cumul", "cumdead", "cumdeaths"}:
         return "new-deaths" if "new" in name else "cumulative-deaths"
+    if table.options.columns.get("id") == "none" and size is not None and removed is None:
+        return _CUMULATIVE
     keys = [dose, *map(table.codes, series_columns(table))]
     if has_repeats(*keys, time) and is_balanced(keys, time):
         keys.append(place(keys, time, dead))

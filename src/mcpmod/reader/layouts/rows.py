@@ -43,10 +43,10 @@ def read_rows(table: Table) -> Records:
         _refuse_counts(table, measures)
         event = read_status(table, status)
         _check_times(table, times, measures, event)
-        if checks := read_checks(table, measures, event):
+        count = read_weights(table, measures, event)
+        if checks := read_checks(table, measures, event, count):
             return checks
         check_ids(table)
-        count = read_weights(table, measures, event)
         if {"count", "id"}.isdisjoint([*table.roles, *table.options.columns]):
             _check_single_subjects(table, measures, event)
     records = Records(np.arange(len(table)), count, event, measures)

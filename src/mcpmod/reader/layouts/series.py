@@ -21,10 +21,10 @@ from mcpmod.reader.values.numbers import is_whole, like, peek, read_counts
 
 def count_columns(table: Table, role: str) -> list[int]:
     """The columns of numbers whose headings fit a role, even if named as the event or the count."""
-    if role in table.options.columns:
-        return table.candidates(role)
+    if table.options.columns.get(role) == ABSENT:
+        return []
     given = [table.roles[name] for name in ("event", "count") if name in table.roles]
-    found = []
+    found = table.candidates(role) if role in table.options.columns else []
     for position in sorted([*table.free(), *given]):
         heading = table.headings[position]
         if rank(heading, role) is not None and "=" not in heading:
@@ -91,7 +91,11 @@ def find_series(
     """
     dose, time, columns = measures["dose"], measures["time"], series_columns(table)
     keys = [dose, *map(table.codes, columns)]
-    if table.options.columns.get("id") == ABSENT and size is not None:
+    is_alive = (
+        table.options.outcome is None and rank(table.headings[table.roles["event"]], "alive") == 0
+    )
+    if table.options.columns.get("id") == ABSENT and size is not None and not is_alive:
+        table.assume("Each row was read as a different group, which was inspected once.")
         keys.append(np.arange(len(table)))
     if has_repeats(*keys, time):
         keys += _further_keys(table, keys, time, size)

@@ -70,9 +70,10 @@ def _counts_deaths(table: Table, deaths: list[int], censoring: list[int]) -> boo
         return False
     if not censoring:
         column = table.column(deaths[0])
-        sized = table.options.group_size is not None or bool(count_columns(table, "start"))
         has_legend = "=" in table.label(column) or any(type(cell) is Labelled for cell in column)
-        is_count = largest(table, deaths) > (1 if sized or (peek(column) == 0).any() else 2)
+        is_count = largest(table, deaths) > (1 if (peek(column) == 0).any() else 2)
+        if any(table.codes(i).is_unique for i in table.candidates("id")):
+            is_count &= largest(table, deaths) > 3  # and not a code for the cause of death
         return is_count and not has_legend and table.options.event_value is None
     if largest(table, deaths) > 1:
         return table.options.event_value is None or largest(table, censoring) > 1

@@ -80,6 +80,7 @@ def open_tidy(frame: pd.DataFrame, options: ReadingOptions) -> Table:
     frame = frame.drop(columns=[SOURCE_ROW, *(f"{role}_unit" for role in units)])
     frame.attrs = {**attrs, "units": units, "is_tidy": True}
     named = {*options.columns.values(), *options.covariates}
-    columns = {role: role for role in ROLES if role in frame and role not in named}
-    columns |= {"count": ABSENT, "id": ABSENT, **options.columns}
+    columns = dict.fromkeys(["count", "id", "censor_time"], ABSENT)
+    columns |= {role: role for role in ROLES if role in frame and role not in named}
+    columns.update(options.columns)
     return Table(frame, replace(options, columns=columns, outcome=options.outcome or "status"))

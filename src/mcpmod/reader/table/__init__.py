@@ -95,7 +95,10 @@ class Table:
         if len(found) > 1:
             names = " or ".join(f"'{self.headings[i]}' (column {i + 1})" for i in found)
             choose = f", or choose one with {OPTIONS[role]}" if role in OPTIONS else ""
-            raise InputError(f"The {role} could be {names}. Rename all but one{choose}.")
+            raise InputError(
+                f"The {role} could be {names}. Rename all but one{choose}. If they belong to "
+                "different tables, give the range of one with --cells."
+            )
         return found[0]
 
     def column(self, position: int) -> pd.Series:

@@ -54,5 +54,4 @@ def as_flags(changes: Changes) -> str:
 def _changed(options: ReadingOptions, changes: Changes) -> ReadingOptions:
     roles = [key for key in changes if key.endswith("_column")]
     columns = {key.removesuffix("_column"): changes[key] for key in roles}
-    where = [*as_list(options.where), *as_list(changes.get("where"))]
-    return options.updated({**changes, "columns": columns, "where": where})
+    return options.updated({**changes, "columns": columns})

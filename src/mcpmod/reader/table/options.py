@@ -51,12 +51,21 @@ class ReadingOptions:
             )
 
     def updated(self, given: Mapping[str, Any]) -> "ReadingOptions":
-        """These options, with those of `given` that are set. Columns are replaced one by one."""
+        """These options, with those of `given` that are set.
+
+        Columns are replaced one by one. COLUMN=VALUE replaces only the values of that column.
+        """
         changes = {key: given[key] for key in KEYS if given.get(key) is not None}
         columns = changes.get("columns", {})
         if not hasattr(columns, "items"):
             raise InputError(f"columns is {columns!r}. Give headings by role, as {{time: days}}.")
         changes["columns"] = {**self.columns, **columns}
+        where = list(map(str, as_list(changes.get("where"))))
+        chosen = {text.partition("=")[0] for text in where if "!=" not in text}
+        kept = [
+            text for text in map(str, as_list(self.where)) if text.partition("=")[0] not in chosen
+        ]
+        changes["where"] = list(dict.fromkeys(kept + where))
         return replace(self, **changes)
 
 

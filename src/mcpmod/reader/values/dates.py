@@ -59,7 +59,7 @@ def _days(cell: Any, order: str) -> float:
         return _hours(cell) / 24 if ":" in text else parse(cell, ".")
     elif len(re.findall(r"\d\d?", text)) < 2 or re.fullmatch(r"\D*\d{4}\D*", text):
         return np.nan  # 'Mar 3' has no year, and 'Mar 2024' no day
-    with suppress(ValueError):
+    with suppress(ValueError, OverflowError):
         return (pd.Timestamp(text.strip()).tz_localize(None) - _EPOCH) / pd.Timedelta(days=1)
     return np.nan
 

@@ -38,7 +38,7 @@ from mcpmod.reader.values.numbers import (
 )
 
 CONTROLS = {"control", "controls", "ctrl", "ctl", "vehicle", "veh", "placebo", "untreated"}
-CONTROLS |= {"saline", "sham", "pbs", "dmso", "solvent", "mock", "naive"}
+CONTROLS |= {"saline", "sham", "pbs", "dmso", "solvent"}
 CONTROLS |= {"kontrolle", "vehikel", "témoin", "contrôle", "controle", "controllo", "testigo"}
 _WITH_CONTROL = {"negative", "neg", "group", "only", "water", "0"}
 _RANK = re.compile(r"\b(group|arm|cohort) ?\w{1,3}\b|\b(low|mid|medium|middle|high|top|dose)\b")
@@ -58,7 +58,8 @@ class Dose:
     name: str = ""  # of the treatment, or of the control
 
 
-def _is_control(text: str) -> bool:
+def is_control(text: str) -> bool:
+    """Whether a label names the control, and says nothing else."""
     name = set(words(text))
     return bool(name & CONTROLS) and name <= CONTROLS | _WITH_CONTROL
 
@@ -83,11 +84,11 @@ def split_dose(cell: Any) -> Dose:
         return Dose(cell)
     text = with_exponents(_GROUP_SIZE.sub("", spelling(cell)))
     remark = _BEFORE_REMARK.fullmatch(text)
-    if _is_control(text):
+    if is_control(text):
         return Dose(0.0, "", text)
-    if remark and _is_control(remark[1]) and not re.search("pos|[1-9]", remark[2].casefold()):
+    if remark and is_control(remark[1]) and not re.search("pos|[1-9]", remark[2].casefold()):
         return Dose(0.0, "", text)
-    if remark and (_is_control(remark[2]) or not _name(remark[2])):
+    if remark and (is_control(remark[2]) or not _name(remark[2])):
         text = remark[1]
     number, unit = split_unit(text)
     if re.fullmatch(r"[eEx] ?10\d+\b.*|[eE]\d.*", unit):  # a power of ten that has lost its form

@@ -33,9 +33,12 @@ OUTCOME_WORDS = _EVENT | _NO_EVENT
 
 def read_status(table: Table, column: pd.Series) -> Flags:
     """True for an event and False for a censored time."""
-    require_filled(column)
     values = codes(column)
     present = set(values)
+    if len(present) != 2 or "" not in present:
+        require_filled(column)
+    elif table.options.event_value is None:  # a mark for one outcome, and none for the other
+        _settle(values != "", column, "is missing")
     name, legend, origin = _legend(table, column, present)
     if table.options.event_value is not None:
         events = _chosen(column, present, legend, table.options.event_value)

@@ -11,7 +11,14 @@ from mcpmod.reader.columns import NOT_STATUS, has_word
 from mcpmod.reader.table import Table
 from mcpmod.reader.table.ambiguity import Ambiguity, Changes
 from mcpmod.reader.table.options import by_label
-from mcpmod.reader.values.doses import CONTROLS, find_dose, is_dose, peek_doses, treatment_name
+from mcpmod.reader.values.doses import (
+    CONTROLS,
+    find_dose,
+    is_control,
+    is_dose,
+    peek_doses,
+    treatment_name,
+)
 from mcpmod.reader.values.numbers import like, peek
 
 _SUBSTANCES = {"compound", "drug", "chemical", "substance", "agent", "toxicant", "article"}
@@ -80,9 +87,8 @@ def check_treatments(table: Table) -> None:
 
 def _check_labels(table: Table, heading: str, labels: pd.Series, dose: np.ndarray) -> None:
     names = pd.Series(each(labels, treatment_name))
-    is_control = flag(
-        labels, lambda label: has_word(label, CONTROLS) and "pos" not in label.lower()
-    )
+    # Sham animals are spared the disease too, so they are not like the other controls.
+    usual = flag(names, lambda name: is_control(name) and "sham" not in name.lower())
     is_treatment = has_word(heading, _TREATMENTS) and not has_word(heading, NOT_STATUS)
     worded = np.isnan(peek(labels)).any() and (labels[dose > 0] != "").all()
     series = pd.Series(dose[dose > 0]).groupby(names[dose > 0].to_numpy()).nunique()
@@ -94,7 +100,7 @@ def _check_labels(table: Table, heading: str, labels: pd.Series, dose: np.ndarra
     if at_dose.drop(0, errors="ignore").max() == 1 and at_dose.get(0, 0) > 1:
         active = set(labels[dose > 0])
         if is_treatment or has_comparator or (has_series and active.isdisjoint(at_zero)):
-            odd = sorted(at_zero - set(labels[is_control]) - active)
+            odd = sorted(at_zero - set(labels[usual]) - active)
             problem = f"Column '{heading}' has several groups at dose 0: {quote(sorted(at_zero))}."
     own_control = worded and names[dose > 0].isin(names[dose == 0]).mean() < 0.5
     if has_series and len(series.drop("", errors="ignore")) > 1 and not odd:
@@ -104,7 +110,7 @@ def _check_labels(table: Table, heading: str, labels: pd.Series, dose: np.ndarra
             problem = f"Column '{heading}' names several treatments: {quote(odd)}."
     if odd:
         raise Ambiguity(problem, _selections(heading, labels, odd[:6]))
-    if is_treatment and at_dose.max() > 1:
+    if (is_treatment or has_comparator) and at_dose.max() > 1:
         pooled = sorted(set(labels[pd.Series(dose).map(at_dose) > 1]))
         table.assume(f"The groups {quote(pooled)} of '{heading}' were pooled at each dose.")
 
