@@ -160,6 +160,11 @@ BETWEEN_INSPECTIONS = {
     "cumulative across": (across(dead(JARS), "Tag {}"), "", ["dead so far"]),
     "cumulative across, by heading": (across(dead(JARS), "dead_day{}"), "", []),
     "cumulative across, bare": (across(dead(JARS), "{} d"), "", ["dead so far"]),
+    "cumulative across, with empty zeros": (
+        across(dead(JARS), "d{}").replace({"d1": {0: ""}, "d2": {0: ""}}),
+        "",
+        ["dead so far"],
+    ),
     "new deaths across": (across(new(JARS), "d{}").replace({"d1": {0: ""}}), "", ["previous"]),
     "alive across": (across(dead(JARS).eval("dead = n - dead"), "Alive at day {}"), "", []),
     "checks": (checks().sample(frac=1, random_state=2), "", []),
@@ -356,6 +361,16 @@ def test_survivors_at_the_end_itself(follow, tmp_path):
     subjects = follow(tmp_path / "t.csv", [("survived", *DAY_8)])
     assert (subjects.event == (subjects.time < END)).all()
     assert follow(tmp_path / "t.csv", ["no subject survived"]).event.all()
+
+
+def test_an_end_that_nobody_reaches_does_not_explain_a_tie():
+    with pytest.raises(InputError, match="tied at the last time"):
+        read_trial(ROWS[["dose", "time"]], study_end=END + 1)
+
+
+def test_a_vessel_without_deaths_may_be_empty(text):
+    path = text("dose,total,d1,d2|0,5,,|3,5,1,4")
+    assert content(read(path, "--outcome cumulative-deaths"))[0, 2, False] == 5
 
 
 def test_intervals_that_are_open_at_the_end():

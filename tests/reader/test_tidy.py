@@ -10,6 +10,7 @@ from helpers import ROOT
 
 from mcpmod import InputError, analyze_trial, read_trial
 from mcpmod.cli import main
+from mcpmod.reader.layouts.tidy import as_csv
 
 CASES = ROOT / "tests/data/cases"
 FEW = ["--json", "--permutations", "50", "--draws", "100"]
@@ -82,7 +83,8 @@ def test_an_argument_overrides_the_design():
     assert read_trial(file, design).time.max() == 20
     assert read_trial(file, design, study_end=28).time.max() == 28
     design |= {"where": ["dose!=10", "days=29"]}
-    assert set(read_trial(file, design, where=["dose!=30", "days=16"]).dose) == {0, 100}
+    tidy = read_trial(file, design, where=["dose!=30", "days=16", "days=25"])
+    assert set(tidy.dose) == {0, 100} and tidy.event.sum() == 4
 
 
 @pytest.mark.slow
@@ -127,8 +129,10 @@ def test_a_refused_table_writes_nothing(run, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_table_without_doses_needs_the_users_word():
+def test_a_table_without_doses_needs_the_users_word(tmp_path):
     table = pd.DataFrame({"Menge": [0, 5, 9], "time": [3, 4, 5], "event": 1})
     with pytest.raises(InputError, match="no column 'dose'"):
         read_trial(table)
-    assert "dose" not in read_trial(table, columns={"dose": "none"})
+    tidy = read_trial(table.assign(unit="days"), columns={"dose": "none"})
+    (tmp_path / "t.csv").write_text(as_csv(tidy))
+    assert "dose" not in tidy and read_trial(tmp_path / "t.csv").time.tolist() == [3, 4, 5]

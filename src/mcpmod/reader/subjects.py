@@ -186,8 +186,8 @@ def _check_values(
         )
     if not event.any():
         raise InputError(
-            f"Column '{cells['event'].name}' shows no events: every time is censored. Check its "
-            "coding, and give the value that marks an event with --event-value."
+            f"Column '{cells.get('event', cells['time']).name}' shows no events: every time is "
+            "censored. Check --study-end, or give the status of an event with --event-value."
         )
 
 

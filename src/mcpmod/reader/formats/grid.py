@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from pathlib import Path
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 
 from mcpmod.errors import InputError
 from mcpmod.reader.cells import RECALCULATE, Percent, Unstored, code, list_rows, quote
-from mcpmod.reader.columns import matches
+from mcpmod.reader.columns import is_tidy, matches
 from mcpmod.reader.formats.blocks import join_groups, join_openguts
 from mcpmod.reader.formats.region import Row, is_remark, letters, trim
 from mcpmod.reader.limits import HEADER_WITHIN, check_size
@@ -59,7 +60,7 @@ def _score(cells: list[Any], options: ReadingOptions) -> Score:
     labels = set(map(code, by_label(options.group_dose, "--group-dose")))
     by_group = time and not dose and sum(is_dose(t) or code(t) in labels for t in texts) > 1
     by_time = dose and not time and sum(map(is_time, texts)) > 2
-    if by_group or by_time:
+    if by_group or by_time or is_tidy(texts):
         return 3, len(cells)
     roles = sum([dose, time, has("event", "deaths", "alive")])
     if roles < 2 and any(np.isfinite(parse(text, ".")) for text in texts):
@@ -175,13 +176,10 @@ def _check_widths(header_row: int, width: int, body: list[Row], delimiter: str) 
             "values that contain the delimiter in quotation marks. If these cells are only "
             f"remarks, add --cells A:{letters(width - 1)}."
         )
-    if (
-        delimiter.isspace()
-        and delimiter != "\t"
-        and (short := [n for n, c in body if len(c) < width])
-    ):
+    short = {number: len(cells) for number, cells in body if len(cells) < width}
+    if short and delimiter.startswith(" "):
         raise InputError(
             f"There are fewer cells than headings in {list_rows(short)}, and spaces do not show "
             "which are empty. Write NA in the empty cells. If only the last columns are empty and "
-            f"are not needed, add --cells A:{letters(min(len(cells) for _, cells in body) - 1)}."
+            f"are not needed, add --cells A:{letters(mode(short.values()) - 1)}."
         )

@@ -18,7 +18,7 @@ from mcpmod.reader.cells import (
     require,
     spelling,
 )
-from mcpmod.reader.columns import ABSENT, has_word, named
+from mcpmod.reader.columns import ABSENT, has_word
 from mcpmod.reader.layouts.outcomes import (
     MEANINGS,
     alive_or_percent,
@@ -69,7 +69,7 @@ def read_count_table(table: Table) -> Records | None:
     if not outcome:
         outcome = new_or_cumulative(table, measures, size, values, removed if censoring else None)
     if "alive" not in outcome:
-        _refuse_other_outcomes(table, measures["dose"], origin, outcome)
+        _refuse_other_outcomes(table, measures["dose"], outcome)
     if outcome == "new-deaths":
         records = _from_deaths(table, measures, size, values, removed if censoring else None)
     else:
@@ -77,10 +77,8 @@ def read_count_table(table: Table) -> Records | None:
     sentence = f"Column '{column.name}' was read as {MEANINGS[outcome]}"
     if censoring:
         sentence += f", and {table.names(censoring)} as the number censored"
-    if table.attrs.get("sized"):
+    if size is not None and not censoring and not (outcome == "alive" and (time == 0).any()):
         sentence += f", with the group sizes from {origin}"
-        for sizes in named(table.headings, origin.strip("'"))[: origin[0] == "'"]:
-            table.assign("group_size", sizes)
     deaths = records.count[records.event].sum()
     between = " between two inspections (interval-censored)" * ("last_seen" in records.measures)
     table.assume(f"{sentence}. Of {records.count.sum():,} subjects, {deaths:,} died{between}.")
@@ -89,9 +87,8 @@ def read_count_table(table: Table) -> Records | None:
 
 def _refuse_gaps(column: pd.Series, outcome: str) -> None:
     """A running count can do without an inspection, since the next one includes it."""
-    gaps = missing(column) & ~(
-        codes(column).isin(BLANK).to_numpy() & (outcome == "cumulative-deaths")
-    )
+    is_zero = codes(column).isin(BLANK).to_numpy() & (outcome == "cumulative-deaths")
+    gaps = missing(column) & ~is_zero
     if gaps.any():
         marks = {"" if type(cell) is DeclaredMissing else spelling(cell) for cell in column[gaps]}
         where = [f"{column.name}!={mark}" for mark in sorted(marks)]
@@ -130,26 +127,22 @@ def _from_survivors(
     elif outcome == "cumulative-deaths" and (removed.any() or _has_no_survivors(table)):
         start = _by_series(series, lambda rows: values[rows[-1]] + removed[rows].sum())
     else:
-        raise _needs_sizes(
-            column, " The row at time 0 is missing for a group." * (outcome == "alive")
-        )
+        hint = " The row at time 0 is missing for a group." if outcome == "alive" else ""
+        raise _needs_sizes(column, hint)
     alive = _percent_as_counts(column, values, start) if outcome.startswith("percent") else values
     if "alive" not in outcome:
         require(alive <= start, column, "exceeds the size of its group", "Check --group-size.")
         alive = start - alive - _by_series(series, lambda rows: np.cumsum(removed[rows]))
     before = _by_series(series, lambda rows: [start[rows[0]], *alive[rows[:-1]]])
     dead = before - alive - removed
-    change = "higher" if "alive" in outcome else "lower"
     fix = (
         "The number alive cannot increase. Correct the counts or --outcome. If each row is a "
         "different group of subjects, add --id-column none."
     )
-    require(
-        alive + removed * ("alive" not in outcome) <= before,
-        column,
-        f"is {change} than at the previous inspection",
-        fix,
-    )
+    if "alive" in outcome:
+        require(alive <= before, column, "is higher than at the previous inspection", fix)
+    else:
+        require(dead >= 0, column, "is lower than at the previous inspection", fix)
     fix = "Enter the number that remain after deaths and removals."
     require((dead >= 0) & (alive >= 0), column, "does not allow for the number removed", fix)
     for position in deaths[: outcome == "alive"]:
@@ -180,7 +173,6 @@ def _from_deaths(
         left = size.astype(np.int64) - dead - following
         fix = "The number at risk must fall by at least the deaths. Check --group-size."
         require(left >= 0, column, "does not fit the numbers at risk", fix)
-        table.attrs["sized"] = True
         return _records(dead, left, measures)
     rest = _start(table, series, size) - _by_series(series, lambda r: np.cumsum((dead + left)[r]))
     require(rest >= 0, column, "adds up to more than the size of its group", "Check --outcome.")
@@ -234,17 +226,17 @@ def _start(table: Table, series: list[Ints], size: Floats) -> Ints:
     )
     steady = ((size == start) | (size == 0)) & (start > 0)
     require(steady, table.column(table.roles["event"]), "has a missing or changing group size", fix)
-    table.attrs["sized"] = True
     return start
 
 
 def _percent_as_counts(column: pd.Series, values: Floats, size: Ints) -> Ints:
     """Each value must be a whole number of subjects, within its rounding."""
+    require((values >= 0) & (values <= 100), column, "is not a percentage", "Check --outcome.")
     whole = 1 if values.max() <= 1 else 100
     counts = np.round(values * size / whole)
     digits = next((d for d in range(6) if np.allclose(values, values.round(d), 0, 1e-9)), 6)
     step = min(10.0**-digits, whole / 100)
-    fits = (np.abs(counts * whole / size - values) < step) & (values >= 0) & (values <= whole)
+    fits = np.abs(counts * whole / size - values) < step
     fix = (
         "Check --group-size. Kaplan–Meier estimates after censoring do not give the counts, so use "
         "the records behind them."
@@ -283,9 +275,9 @@ def _check_at_risk(table: Table, series: list[Ints], time: Floats, leaving: Ints
         require(agrees, table.column(position), problem, fix)
 
 
-def _refuse_other_outcomes(table: Table, dose: Floats, sizes: str, outcome: str) -> None:
+def _refuse_other_outcomes(table: Table, dose: Floats, outcome: str) -> None:
     for name in [table.headings[i] for i in sparse_counts(table, dose)]:
-        if f"'{name}'" != sizes and not has_word(name, {"cum", "cumulative", "total"}):
+        if not has_word(name, {"cum", "cumulative", "total"}):
             problem = f"Column '{name}' seems to count subjects with another outcome."
             if table.options.outcome is None:
                 raise Ambiguity(

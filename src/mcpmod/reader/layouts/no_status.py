@@ -104,7 +104,9 @@ def _may_be_status(column: pd.Series, measures: dict[str, Floats]) -> bool:
     return len(at_end) > 1 and at_end.nunique() == 1 and proportion >= 0.5
 
 
-def read_without_status(table: Table, measures: dict[str, Floats], count: Ints) -> Flags:
+def read_without_status(
+    table: Table, measures: dict[str, Floats], count: Ints, *, has_unlisted: bool
+) -> Flags:
     """Survivors show by a sign such as 28+, by having no time, or by a tie at the last time."""
     column, time = table.column(table.roles["time"]), measures["time"]
     signed, untimed = flag(column, sign_of), np.isinf(time)
@@ -127,9 +129,11 @@ def read_without_status(table: Table, measures: dict[str, Floats], count: Ints) 
             "censored, and the others as events."
         )
     end = measures.get("study_end", np.inf)
-    if signed.any() or (time > end).any() or untimed.any():
+    if signed.any() or (time > end).any() or untimed.any() or has_unlisted:
+        if not signed.any():
+            table.assume("There is no event column, so all but the survivors were read as deaths.")
         return ~signed & ~untimed
-    if "study_end" in measures:
+    if (time == end).any():
         table.assume(
             f"There is no event column, so the {count[time == end].sum():,} subjects whose time "
             "is the end of the study were read as survivors, and the others as deaths."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.reader.cells import has_repeats
+from mcpmod.reader.cells import BLANK, has_repeats
 from mcpmod.reader.layouts.series import (
     count_columns,
     is_balanced,
@@ -40,7 +40,7 @@ def as_counts(
     """The readings of a column as counts that its course over time allows."""
     heading, numbers = table.headings[position], peek(table.column(position))
     rises, falls = trend(numbers, dose, time)
-    relative = says_percent(heading) or (numbers % 1 > 0).any()
+    relative = says_percent(heading) or (np.nan_to_num(numbers) % 1 > 0).any()
     fits = {_CUMULATIVE: rises >= 3 * falls, "new-deaths": True, "alive": falls >= 3 * rises}
     outcomes = [outcome for outcome in fits if fits[outcome] and not relative]
     if relative or np.nanmax(numbers, initial=0) == 100:
@@ -141,9 +141,16 @@ def new_or_cumulative(
     if has_repeats(*keys, time) and is_balanced(keys, time):
         keys.append(place(keys, time, dead))
     series = split(keys, time)
-    steps = np.concatenate([np.diff(dead[rows]) for rows in series])
+    # Without a censoring column, an empty cell may be an inspection that was not made.
+    written = ~table.codes(position).isin(BLANK).to_numpy() | (removed is not None)
+    steps = np.concatenate([np.diff(dead[rows[written[rows]]]) for rows in series])
     rises, falls = (steps > 0).sum(), (steps < 0).sum()
     left = np.zeros_like(dead) if removed is None else removed
+    if size is not None and removed is None:
+        if not any(dead[rows[:-1]].any() for rows in series):
+            return _CUMULATIVE  # both readings agree
+        if all((-np.diff(size[rows]) >= dead[rows[:-1]]).all() for rows in series) and size.all():
+            return "new-deaths"  # the size is the number at risk, which falls by the deaths
     if size is not None:
         arm = np.unique(dose[[rows[0] for rows in series]], return_inverse=True)[1]
         totals = [(size[r].max(), dead[r].sum(), dead[r[-1]], left[r].sum()) for r in series]
@@ -152,13 +159,11 @@ def new_or_cumulative(
         if removed is not None and (summed + gone == start).all():
             return "new-deaths"
         if not falls and too_many and (removed is None or (last + gone <= start).all()):
-            at_risk = any(len(set(size[rows]) - {0}) > 1 for rows in series)
-            return "new-deaths" if at_risk and _is_life_table(series, size, dead) else _CUMULATIVE
-        if removed is None and not any(dead[rows[:-1]].any() for rows in series):
-            return _CUMULATIVE  # both readings agree
-        if not too_many and (falls * 8 > rises or _is_life_table(series, size, dead)):
+            return _CUMULATIVE
+        if not too_many and falls * 8 > rises:
             return "new-deaths"
-    if removed is not None and (falls or (rises < 4 and size is None)):
+    checked = size is None or too_many or bool(count_columns(table, "at_risk"))
+    if removed is not None and (falls or (rises < 4 and checked)):
         return "new-deaths"
     problem = f"Column '{table.headings[position]}' seems to count deaths"
     if rises and not falls:
@@ -172,8 +177,3 @@ def new_or_cumulative(
     elif size is None and not table.attrs.get("stacked") and dead.max() < 10:
         readings["it is the status of one subject"] = {"event_value": Unknown("VALUE")}
     raise Ambiguity(f"{problem}.", readings)
-
-
-def _is_life_table(series: list[Ints], size: Floats, dead: Ints) -> bool:
-    """Whether the size is the number at risk, which falls by at least the deaths."""
-    return all((-np.diff(size[rows]) >= dead[rows[:-1]]).all() for rows in series)

@@ -38,7 +38,8 @@ def read_rows(table: Table) -> Records:
         refuse_hidden_status(table, measures)
         check_ids(table)
         count = read_weights(table, measures, np.ones(len(table), dtype=bool))
-        event = read_without_status(table, measures, count)
+        rest = _unlisted(table, measures, count)
+        event = read_without_status(table, measures, count, has_unlisted=bool(rest.any()))
     else:
         _refuse_counts(table, measures)
         event = read_status(table, status)
@@ -49,10 +50,8 @@ def read_rows(table: Table) -> Records:
         check_ids(table)
         if {"count", "id"}.isdisjoint([*table.roles, *table.options.columns]):
             _check_single_subjects(table, measures, event)
-    records = Records(np.arange(len(table)), count, event, measures)
-    if table.options.group_size is None:
-        return records
-    return records.with_survivors(_unlisted(table, measures, count))
+        rest = _unlisted(table, measures, count)
+    return Records(np.arange(len(table)), count, event, measures).with_survivors(rest)
 
 
 def _refuse_counts(table: Table, measures: dict[str, Floats]) -> None:
@@ -109,12 +108,8 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
     for position in table.free()[:100] if is_tally(table, [dose, event], time, 3) else ():
         name, numbers = table.headings[position], peek(table.column(position))
         varies = pd.Series(numbers).groupby(dose).nunique().max() > 1
-        if (
-            is_whole(numbers).all()
-            and varies
-            and numbers.min() < 4
-            and len(set(numbers)) < len(table)
-        ):
+        small = is_whole(numbers).all() and numbers.min() < 4
+        if small and varies and len(set(numbers)) < len(table):
             raise Ambiguity(
                 f"No two rows have the same dose, time and status, so '{name}' may be a count.",
                 {
@@ -131,8 +126,10 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
 
 def _unlisted(table: Table, measures: dict[str, Floats], count: Ints) -> Ints:
     """The survivors that a list of deaths leaves out, at the first row of their dose."""
-    size, origin = group_sizes(table, measures["dose"])
     rest = np.zeros_like(count)
+    if table.options.group_size is None:
+        return rest
+    size, origin = group_sizes(table, measures["dose"])
     if size is None:
         return rest
     _, first, arm = np.unique(measures["dose"], return_index=True, return_inverse=True)

@@ -23,9 +23,9 @@ def count_columns(table: Table, role: str) -> list[int]:
     """The columns of numbers whose headings fit a role, even if named as the event or the count."""
     if table.options.columns.get(role) == ABSENT:
         return []
-    given = [table.roles[name] for name in ("event", "count") if name in table.roles]
+    given = [table.roles[name] for name in ("event", "count", "group_size") if name in table.roles]
     found = table.candidates(role) if role in table.options.columns else []
-    for position in sorted([*table.free(), *given]):
+    for position in sorted({*table.free(), *given}):
         heading = table.headings[position]
         if rank(heading, role) is not None and "=" not in heading:
             numbers = peek(table.column(position))[~table.codes(position).isin(BLANK)]
@@ -129,7 +129,7 @@ def _further_keys(table: Table, keys: list, time: Floats, size: Floats | None) -
         lasting = np.mean([len(set(time[rows])) > 1 for rows in groups]) > 0.8
         splits = pd.MultiIndex.from_arrays([*keys, values, time]).nunique() > distinct
         is_label = np.isnan(peek(values)).all() and values.nunique() <= len(table) / 2
-        if splits and (lasting or is_label) and rank(table.headings[position], "start") is None:
+        if splits and (lasting or is_label):
             found.append(position)
     if found and "id" not in table.options.columns:
         name, levels = table.headings[found[0]], each(table.column(found[0]), label_of)
@@ -166,6 +166,7 @@ def group_sizes(table: Table, dose: Floats) -> tuple[Floats | None, str]:
         column = table.column(found[0])
         column = column.mask(table.codes(found[0]).isin(BLANK).to_numpy(), 0)
         if items or is_whole(peek(column)).all():
+            table.assign("group_size", found[0])
             return read_counts(table, column).astype(float), f"'{column.name}'"
     stated = [re.search(r"\bn ?= ?(\d+)", label, re.I) for label in each(labels, label_of)]
     if all(stated):

@@ -80,7 +80,9 @@ def open_tidy(frame: pd.DataFrame, options: ReadingOptions) -> Table:
     frame = frame.drop(columns=[SOURCE_ROW, *(f"{role}_unit" for role in units)])
     frame.attrs = {**attrs, "units": units, "is_tidy": True}
     named = {*options.columns.values(), *options.covariates}
-    columns = dict.fromkeys(["count", "id", "censor_time"], ABSENT)
+    columns = dict.fromkeys(
+        ["count", "id", "censor_time"] + ["dose"] * (options.fewest_doses < 2), ABSENT
+    )
     columns |= {role: role for role in ROLES if role in frame and role not in named}
     columns.update(options.columns)
     return Table(frame, replace(options, columns=columns, outcome=options.outcome or "status"))

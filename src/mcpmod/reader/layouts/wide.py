@@ -24,11 +24,9 @@ from mcpmod.reader.values.numbers import peek
 from mcpmod.reader.values.times import is_time, split_time
 
 _DOSE, _TIME, _ROW = "dose in the headings", "time in the headings", "row of the table"
-_STATUS, _ALIVE, _CELLS = (
-    "status in the columns of the groups",
-    "number alive",
-    "cells of the table",
-)
+_STATUS, _ALIVE = "status in the columns of the groups", "number alive"
+_CELLS = "cells of the table"
+_SPREAD = "(in the columns of the inspections)"
 _REPLICATE = "replicate in the headings"
 
 
@@ -38,7 +36,8 @@ def lengthen(table: Table) -> Table:
     free = {i: table.headings[i] for i in table.free()}
     groups = [i for i, heading in free.items() if is_dose(heading) or code(heading) in labels]
     has_labels = any(table.codes(i).isin(labels).any() for i in list(free)[:200] if labels)
-    if not find_dose(table) and len(groups) > 1 and not (has_labels and not _named(free, labels)):
+    in_headings = not has_labels or not labels.isdisjoint(map(code, free.values()))
+    if not find_dose(table) and len(groups) > 1 and in_headings:
         return _by_group(table, groups)
     if not table.candidates("time") and (find_dose(table) or has_labels):
         families: dict[str, dict[int, str]] = {}
@@ -49,10 +48,6 @@ def lengthen(table: Table) -> Table:
             stem = min(stems, key=lambda stem: _preference(table, stem))
             return _by_inspection(table, stem, families[stem])
     return table
-
-
-def _named(headings: dict[int, str], labels: set[str]) -> bool:
-    return not labels.isdisjoint(map(code, headings.values()))
 
 
 def _split_heading(heading: str) -> tuple[str, str] | None:
@@ -87,6 +82,13 @@ def _filled(table: Table, positions: list[int]) -> np.ndarray:
     return ~(np.column_stack(blank) | np.column_stack(declared))
 
 
+def _with_zeros(filled: np.ndarray, outcome: str | None, axis: int) -> np.ndarray:
+    """An empty cell is no new death, or no death yet. Otherwise it is an inspection not made."""
+    if outcome == "cumulative-deaths":
+        return filled | (filled.cumsum(axis) == 0)
+    return filled | (outcome == "new-deaths")
+
+
 def _by_group(table: Table, groups: list[int]) -> Table:
     """As in Prism: the time, then a status or a count under the heading of each group."""
     headings = _with_replicates(table, groups)
@@ -113,7 +115,7 @@ def _by_group(table: Table, groups: list[int]) -> Table:
         first = numbers[_times(table.column(times[0])) == 0] if times else numbers[:1]
         is_alive = outcome is None and len(first) > 0 and (first > 0).any(axis=0).all()
         roles = {"dose": _DOSE, "event": _ALIVE if is_alive else _CELLS}
-        long = _stack(table, headings, filled | (outcome == "new-deaths"), roles)
+        long = _stack(table, headings, _with_zeros(filled, outcome, 0), roles)
         if outcome is None and not is_alive:
             raise _ask(long, f"The columns {names} contain counts, but no number alive at time 0.")
         return long
@@ -178,12 +180,16 @@ def _by_inspection(table: Table, stem: str, times: dict[int, str]) -> Table:
     if outcome is None and (rank(stem, "alive") is not None or (not stem and starts and falls)):
         name = f"{_ALIVE} (%)" if says_percent(stem) else _ALIVE
     elif outcome is None and rank(stem, "deaths") is not None and np.nanmax(numbers, initial=0) > 1:
-        name = f"{stem} (in the columns of the inspections)"
+        name = f"{stem} {_SPREAD}"
     elif outcome is None and np.isnan(numbers).all():
         outcome = "checks"
     table.assume(f"The columns {names} were read as inspections at those times.")
     table.options = replace(table.options, outcome=outcome)
-    long = _stack(table, times, filled | (outcome == "new-deaths"), {"time": _TIME, "event": name})
+    filled = _with_zeros(filled, "cumulative-deaths" if name.endswith(_SPREAD) else outcome, 1)
+    if not filled.any(axis=1).all():
+        empty = list_rows(table.index[~filled.any(axis=1)])
+        table.assume(f"There is nothing under the inspections in {empty}, which gave no subjects.")
+    long = _stack(table, times, filled, {"time": _TIME, "event": name})
     if outcome is None and name == _CELLS:
         raise _ask(
             long,
