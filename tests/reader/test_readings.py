@@ -343,6 +343,11 @@ def test_a_column_of_further_outcomes(text, follow):
     assert len(follow(path, ["one subject"]).event) == 4
 
 
+def test_a_count_beside_a_count_of_censored_subjects(text, follow):
+    path = text("dose,day,frequency,censored|0,1,0,1|0,2,4,0|5,1,3,0|5,2,2,1")
+    assert follow(path, ["counts deaths"]).event.tolist().count(True) == 9
+
+
 def test_counts_that_could_be_statuses(text, follow):
     path = text("dose,day,dead,removed|0,2,1,3|0,4,0,5|5,3,1,4")
     assert len(follow(path, ["are counts"]).event) == 14

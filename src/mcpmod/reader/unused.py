@@ -28,7 +28,8 @@ def note_unused(table: Table, records: Records) -> tuple[str, ...]:
         table.notes.append(f"The columns {quote(unused, _EXAMINED)} were not used.")
     for position, name in zip(free[:_EXAMINED], unused, strict=False):
         if advice := _advice(table, table.column(position), records):
-            table.notes.append(f"Column '{name}' {advice}")
+            told = table.assumptions if "--count-column" in advice else table.notes
+            told.append(f"Column '{name}' {advice}")
     return unused
 
 

@@ -42,7 +42,7 @@ def read_rows(table: Table) -> Records:
         event = read_without_status(table, measures, count, has_unlisted=bool(rest.any()))
     else:
         _refuse_counts(table, measures)
-        event = read_status(table, status)
+        event = _read_status(table, status)
         _check_times(table, times, measures, event)
         count = read_weights(table, measures, event)
         if checks := read_checks(table, measures, event, count):
@@ -52,6 +52,19 @@ def read_rows(table: Table) -> Records:
             _check_single_subjects(table, measures, event)
         rest = _unlisted(table, measures, count)
     return Records(np.arange(len(table)), count, event, measures).with_survivors(rest)
+
+
+def _read_status(table: Table, status: pd.Series) -> Flags:
+    """Beside a count, a column 'censored' may be a second count, and the first one of deaths."""
+    try:
+        return read_status(table, status)
+    except Ambiguity as ambiguity:
+        counts = [table.headings[i] for i in table.candidates("count")]
+        if not counts or table.roles["event"] not in count_columns(table, "censored"):
+            raise
+        tally = {"event_column": counts[0], "outcome": "new-deaths"}
+        both = {f"'{counts[0]}' counts deaths, and '{status.name}' censored subjects": tally}
+        raise Ambiguity(str(ambiguity), both | dict(ambiguity.readings)) from None
 
 
 def _refuse_counts(table: Table, measures: dict[str, Floats]) -> None:
@@ -108,8 +121,8 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
     for position in table.free()[:100] if is_tally(table, [dose, event], time, 3) else ():
         name, numbers = table.headings[position], peek(table.column(position))
         varies = pd.Series(numbers).groupby(dose).nunique().max() > 1
-        small = is_whole(numbers).all() and numbers.min() < 4
-        if small and varies and len(set(numbers)) < len(table):
+        likely = numbers.min() < 4 or is_tally(table, [dose, event], time, 6)
+        if is_whole(numbers).all() and likely and varies and len(set(numbers)) < len(table):
             raise Ambiguity(
                 f"No two rows have the same dose, time and status, so '{name}' may be a count.",
                 {
