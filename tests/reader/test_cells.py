@@ -183,6 +183,7 @@ SIX = Counter({(0, 2, True): 2, (0, 4, False): 1, (5, 4, True): 1, (5, 4, False)
             [],
         ),
         ("dose time event freq w|0 2 1 2 7|0 4 0 1 8|5 4 1 1|5 4 0 2 9", "", ["last columns"]),
+        ("dose day dead freq|0 2 1 2\x0c|0 4 0 1|5 4 1 1|5 4 0 2|9 9 1 9", "--cells 1:5", []),
         ("dose,time,event,freq|0,2,1,2,thin|0,4,0,1|5,4,1,1|5,4,0,2", "", ["only remarks"]),
         (
             "0,2,1,2|0,4,0,1|5,4,1,1|5,4,0,2",

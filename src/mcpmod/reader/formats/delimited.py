@@ -49,7 +49,7 @@ def read_text(request: Request) -> pd.DataFrame:
 def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     """With `strict`, a quote that is never closed is an error, since it would swallow rows."""
     if delimiter in _SPACES:
-        lines = (line.strip() for line in text.replace("\t", "  ").splitlines())
+        lines = (line.strip() for line in re.split("\r\n?|\n", text.replace("\t", "  ")))
         # The name of a group in OASIS is one cell.
         text = "\n".join(f'"{line}"' if line[:1] == "%" else line for line in lines)
         text, delimiter = (text, " ") if delimiter == " " else (re.sub("  +", "\t", text), "\t")
