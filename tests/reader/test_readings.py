@@ -315,6 +315,40 @@ def text(tmp_path):
     return write
 
 
+SIX = Counter({(0, 2, True): 2, (0, 4, False): 1, (5, 4, True): 1, (5, 4, False): 2})
+
+
+@pytest.mark.parametrize(
+    ("lines", "steps"),
+    [
+        ("day,control,5 mg,Cisplatin|2,1,,|2,1,,|4,0,1,|4,,0,|4,,0,|3,,,1", ["another treatment"]),
+        ("day,control,0 mg,High|2,1,,|2,,1,|4,0,,1|4,,,0|4,,,0", [("is part", "DOSE", 5)]),
+        (
+            "dose,sex,day,alive|0,F,0,3|0,F,2,1|0,F,4,1|5,F,0,3|5,F,4,2|0,M,0,9|0,M,2,9",
+            ["only 'F'"],
+        ),
+        (
+            "id,dose,time,event|a,0,2,1|b,0,2,1|c,0,4,0|a,5,4,1|b,5,4,0|d,5,4,0",
+            ["different subjects"],
+        ),
+        ("dose,time,event,count,id|0,2,1,2,a|0,4,0,1,b|5,4,1,1,c|5,4,0,2,d", ["it counts"]),
+        ("dose,time,Ende,freq|0,2,tot,2|0,4,lebt,1|5,4,tot,1|5,4,lebt,2", ["'Ende' is", "'tot'"]),
+        ("dose,time,status,freq|0,2,2,2|0,4,1,1|5,4,2,1|5,4,1,2", ["'2' marks"]),
+        ("dose,day,deaths,lost,n|0,2,2,0,3|5,4,1,0,3", [("alive", "TIME", 4)]),
+    ],
+)
+def test_other_advice(lines, steps, text, follow):
+    assert content(follow(text(lines), steps)) == SIX
+
+
+def test_the_less_likely_reading_can_be_chosen(text, follow):
+    assert len(follow(text("day,control,5 mg|0,100,100|2,50,80"), ["had 100"]).event) == 200
+    assert follow(text("dose,day,dead|0,2,3|0,4,1|5,4,4"), ["no subject is left"]).event.sum() == 8
+    assert follow(text("dose,time|0,45000|5,46000"), ["durations"]).time.tolist() == [45000, 46000]
+    path = text("day,control,5 mg|1,0,1|2,1,0|3,1,1")
+    assert len(follow(path, ["one subject"]).event) == 6
+
+
 def test_deaths_that_fit_both_readings_are_refused_with_both_results(text, follow):
     path = text("dose,day,dead,n|0,1,0,20|0,2,1,20|0,3,2,20|5,1,2,20|5,2,3,20|5,3,6,20")
     assert follow(path, ["dead so far"]).event.sum() == 2 + 6

@@ -44,7 +44,7 @@ def as_counts(
     fits = {_CUMULATIVE: rises >= 3 * falls, "new-deaths": True, "alive": falls >= 3 * rises}
     outcomes = [outcome for outcome in fits if fits[outcome] and not relative]
     if relative or np.nanmax(numbers, initial=0) == 100:
-        outcomes += ["percent-alive"] * (falls >= rises) + ["percent-dead"] * (rises >= falls)
+        outcomes += ["percent-alive"] * fits["alive"] + ["percent-dead"] * fits[_CUMULATIVE]
     base = {} if table.attrs.get("stacked") else {"event_column": heading}
     size = _size_option(table, position, dose)
     readings: dict[str, Changes] = {}
@@ -127,6 +127,11 @@ def _fit_small_groups(groups: list[Floats]) -> bool:
     return bool(np.any(fitting, axis=1).all() and chance < 1e-4)
 
 
+def _is_at_risk(series: list[Ints], size: Floats, dead: Ints) -> bool:
+    """Whether the size is the number at risk, which falls by at least the deaths."""
+    return 0 not in size and all((-np.diff(size[r]) >= dead[r[:-1]]).all() for r in series)
+
+
 def new_or_cumulative(
     table: Table, measures: dict[str, Floats], size: Floats | None, dead: Ints, removed: Ints | None
 ) -> str:
@@ -146,11 +151,10 @@ def new_or_cumulative(
     steps = np.concatenate([np.diff(dead[rows[written[rows]]]) for rows in series])
     rises, falls = (steps > 0).sum(), (steps < 0).sum()
     left = np.zeros_like(dead) if removed is None else removed
-    if size is not None and removed is None:
-        if not any(dead[rows[:-1]].any() for rows in series):
-            return _CUMULATIVE  # both readings agree
-        if all((-np.diff(size[rows]) >= dead[rows[:-1]]).all() for rows in series) and size.all():
-            return "new-deaths"  # the size is the number at risk, which falls by the deaths
+    if size is not None and not any(dead[rows[:-1]].any() for rows in series):
+        return _CUMULATIVE if removed is None else "new-deaths"  # both readings agree
+    if size is not None and removed is None and _is_at_risk(series, size, dead):
+        return "new-deaths"
     if size is not None:
         arm = np.unique(dose[[rows[0] for rows in series]], return_inverse=True)[1]
         totals = [(size[r].max(), dead[r].sum(), dead[r[-1]], left[r].sum()) for r in series]

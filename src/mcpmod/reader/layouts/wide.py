@@ -15,7 +15,7 @@ from mcpmod.reader.layouts.outcomes import as_counts, says_percent
 from mcpmod.reader.layouts.series import count_columns
 from mcpmod.reader.limits import MAX_ROWS
 from mcpmod.reader.table import Table
-from mcpmod.reader.table.ambiguity import Ambiguity, Changes
+from mcpmod.reader.table.ambiguity import Ambiguity, Changes, Unknown
 from mcpmod.reader.table.options import by_label
 from mcpmod.reader.units import TIME_UNITS, words
 from mcpmod.reader.values.dates import is_date
@@ -152,10 +152,12 @@ def _check_other_groups(table: Table, groups: list[int], counts: bool) -> None:
     for position in [i for i in table.free() if i not in groups + table.candidates("time")]:
         name, values = table.headings[position], set(table.codes(position))
         if not counts and "" in values and values - {""} and values <= {"", "0", "1"}:
-            raise InputError(
-                f"Column '{name}' looks like a dose group, but its heading is not a dose. Give its "
-                f'dose with --group-dose "{name}=DOSE". If the group is not part of the dose '
-                f'series, add --where "{name}=".'
+            raise Ambiguity(
+                f"Column '{name}' looks like a dose group, but its heading is not a dose.",
+                {
+                    "it is part of the dose series": {"group_dose": Unknown(f"{name}=DOSE")},
+                    "it is another treatment": {"where": f"{name}="},
+                },
             )
         if counts and position > groups[0] - 2 and np.isfinite(peek(table.column(position))).any():
             table.assume(
