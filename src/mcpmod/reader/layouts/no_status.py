@@ -99,7 +99,10 @@ def _may_be_status(column: pd.Series, measures: dict[str, Floats]) -> bool:
         return False
     if levels <= {*ANSWERS, "2", "", "x", "*", "+"}:
         return True
-    at_end = values[measures["time"] == measures["time"].max()]
+    is_last = measures["time"] == measures["time"].max()
+    at_end = values[is_last]
+    if (~at_end.isin(values[~is_last])).sum() > 1 and len(levels) == 2:
+        return True  # one of two values occurs only at the end
     proportion = len(at_end) / (values == at_end.iloc[0]).sum()
     return len(at_end) > 1 and at_end.nunique() == 1 and proportion >= 0.5
 
