@@ -78,6 +78,16 @@ def test_a_design_repeats_the_reading_and_leaves_a_tidy_file_alone(run, tmp_path
     )
 
 
+@pytest.mark.slow
+def test_analyze_shows_the_assumptions_under_the_table_by_dose(run):
+    words = "analyze", CASES / "survivors_past_end.csv", "--study-end", 28, *FEW[1:]
+    top, rest = " ".join(run(*words).split()).split("== Data and design ==")
+    assumptions = json.loads(run(*words, "--json"))["assumptions"]
+    assert "19 subjects" in " ".join(assumptions) and "13 of 15" in top
+    assert all(sentence in top and sentence not in rest for sentence in assumptions)
+    assert json.loads(run("analyze", CASES / "tidy.csv", *FEW))["assumptions"] == []
+
+
 def test_an_argument_overrides_the_design():
     file, design = CASES / "survivors_past_end.csv", {"study_end": 20}
     assert read_trial(file, design).time.max() == 20

@@ -40,7 +40,8 @@ class TrialAnalysis:
         failures: Why each of the others could not.
         design: The design that was used, with its defaults.
         warnings: Reasons for caution, each with a `code` and a `text`.
-        notes: What the reader should know about the data.
+        assumptions: How the table was read, where that affects the subjects or events.
+        notes: What else the reader should know about the data.
     """
 
     def __init__(self, result: TrialResult) -> None:
@@ -54,6 +55,7 @@ class TrialAnalysis:
         self.failures = result.failures
         self.design = result.describe_design()
         self.warnings = result.warnings
+        self.assumptions = list(result.trial.subjects.assumptions)
         self.notes = result.notes
         self._result = result
 
@@ -219,6 +221,7 @@ def _as_plain(result: TrialResult) -> dict[str, Any]:
         "covariates": _covariates(result, result.lead_fit.covariates),
         "strategies": {name: _plain_fit(result, fit) for name, fit in result.fits.items()},
         "failures": result.failures,
+        "assumptions": list(subjects.assumptions),
         "notes": result.notes,
         "warnings": result.warnings,
     }

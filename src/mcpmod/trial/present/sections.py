@@ -31,9 +31,15 @@ def as_text(result: TrialResult) -> str:
 
 
 def sections(result: TrialResult, in_full: bool = False) -> list[Section]:
-    """The table by dose comes first. Several strategies are compared, and if `in_full` shown."""
+    """The table by dose comes first, with the assumptions behind its counts.
+
+    Several strategies are compared, and if `in_full` shown.
+    """
     setting = [*_data(result), *_structure(result.trial), *_design(result)]
-    shown = [by_dose(result), Section("Data and design", setting), fitted_model(result)]
+    arms = by_dose(result)
+    table, *legend = arms.parts
+    arms = Section(arms.title, [table, *result.trial.subjects.assumptions, *legend])
+    shown = [arms, Section("Data and design", setting), fitted_model(result)]
     shown.append(candidates(result))
     if len(result.design.strategies) > 1:
         if in_full:
