@@ -118,7 +118,7 @@ def permute_scores(
     progress: Progress = silent,
 ) -> Permutations:
     """Permute the Weibull scores and the rank scores, by cluster and within blocks."""
-    both, draw_places = (WeibullScores(sample), RankScores(sample)), _randomisation(sample)
+    both, draw_places = (WeibullScores(sample), RankScores(sample)), randomisation(sample)
 
     def statistic(trial: Ints, _number: Ints) -> Floats:
         place = draw_places(len(trial), rng)
@@ -139,7 +139,7 @@ def permute_scores(
     return Permutations(weibull, rank, sample.assignments, sample.follow_up_is_alike)
 
 
-def _randomisation(sample: Sample) -> Callable[[int, np.random.Generator], Ints]:
+def randomisation(sample: Sample) -> Callable[[int, np.random.Generator], Ints]:
     """A function that draws, for each subject, another whose arm and follow-up it takes."""
     # A unit is what was assigned a dose: a cluster, or else a subject. Units move within blocks.
     unit = np.arange(len(sample.arm)) if sample.cluster is None else sample.cluster

@@ -1,7 +1,7 @@
-"""What a simulated trial may have beyond doses and times, for `validation`."""
+"""What a simulated trial may have beyond doses and times, for `validation` and `plan`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 
 from mcpmod.settings.censoring import CensoringRule
 from mcpmod.settings.problems import Settings
@@ -17,6 +17,10 @@ class Features:
     cage_correlation: float | None = None
     inspect_every: float | None = None
     control_survivors: int | None = None
+
+    def stated(self) -> dict[str, float]:
+        """Those that are present."""
+        return {key: value for key, value in asdict(self).items() if value is not None}
 
 
 def read_features(written: Settings) -> Features:

@@ -70,6 +70,7 @@ class Study:
     draws: int
     comparisons: bool  # whether each dose is also compared with the control
     features: Features
+    unit: int = 1  # every arm is a whole number of such units: in a plan, of cages
 
     @property
     def label(self) -> str:
@@ -89,7 +90,8 @@ class Study:
 
     def arm_sizes(self, n_per_dose: int) -> tuple[int, ...]:
         """The subjects in each arm."""
-        return _arm_sizes(self.allocation, n_per_dose)
+        units = _arm_sizes(self.allocation, n_per_dose // self.unit)
+        return tuple(self.unit * count for count in units)
 
 
 def read_study(

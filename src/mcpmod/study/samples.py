@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,9 @@ from mcpmod.arrays import Floats, Ints
 from mcpmod.procedure.sample import Sample
 from mcpmod.settings.censoring import ByArm
 from mcpmod.settings.features import Features
-from mcpmod.streams import stream
+from mcpmod.streams import batch_sizes, stream
 from mcpmod.study.event_times import Population, log_times
-from mcpmod.study.trials import censor
+from mcpmod.study.trials import censor, draw_trials
 from mcpmod.survival.follow_up import settle_follow_up
 from mcpmod.survival.trials import Trials
 
@@ -32,26 +32,49 @@ def draw_samples(
 
     The planned ends are recorded only with staggered entry or a stop at an event.
     """
-    stated = {key: value for key, value in asdict(features).items() if value is not None}
-    rng = stream(seed, segment, population.describe(), stated, purpose)
-    sizes = np.array(population.sizes)
-    groups = _groups(sizes, features)
+    rng = stream(seed, segment, population.describe(), features.stated(), purpose)
     for _ in range(count):
-        (log_time,) = log_times(population, _errors(population, features, groups.cage, rng), rng)
-        covariates = None
-        if features.covariate_effect is not None:
-            covariates = _covariates(len(log_time), rng)
-            log_time += features.covariate_effect * covariates.sum(axis=1)
-        if groups.litter is not None and features.litter_sd is not None:
-            effects = rng.normal(scale=features.litter_sd, size=sizes[0])
-            log_time += (effects - effects.mean())[groups.litter]  # the truth is the mean litter's
-        log_time[: features.control_survivors or 0] = np.inf
-        trial = censor(log_time[None], population, rng)
+        trial, covariates = _draw(population, features, 1, rng)
         staggered = population.censoring.accrual is not None and trial.limits.by_subject
         sample = as_recorded(trial, 0, with_planned_end=staggered or trial.limits.stop_after > 0)
-        if features.inspect_every is not None:
-            sample = _inspected(sample, features.inspect_every, population.censoring.time or 0)
-        yield replace(sample, covariates=covariates, block=groups.litter, cluster=groups.cage)
+        yield replace(as_run(sample, population, features), covariates=covariates)
+
+
+def draw_batches(
+    population: Population, features: Features, seed: int, purpose: str, segment: int, count: int
+) -> Iterator[Trials]:
+    """Such trials in batches, with their exact times. `as_run` gives each its other features."""
+    if not features.stated():
+        yield from draw_trials(population, seed, purpose, segment, count)
+        return
+    rng = stream(seed, segment, population.describe(), features.stated(), purpose)
+    for rows in batch_sizes(count, sum(population.sizes)):
+        yield _draw(population, features, rows, rng)[0]
+
+
+def as_run(sample: Sample, population: Population, features: Features) -> Sample:
+    """A trial with its litters or cages, and its deaths as the inspections find them."""
+    if features.inspect_every is not None:
+        sample = _inspected(sample, features.inspect_every, population.censoring.time or 0)
+    groups = _groups(sample.sizes, features)
+    return replace(sample, block=groups.litter, cluster=groups.cage)
+
+
+def _draw(
+    population: Population, features: Features, rows: int, rng: np.random.Generator
+) -> tuple[Trials, Floats | None]:
+    """Some trials, and the covariates that they share."""
+    groups, covariates = _groups(np.array(population.sizes), features), None
+    log_time = log_times(population, _errors(population, features, groups.cage, rows, rng), rng)
+    if features.covariate_effect is not None:
+        covariates = _covariates(log_time.shape[1], rng)
+        log_time += features.covariate_effect * covariates.sum(axis=1)
+    if groups.litter is not None and features.litter_sd is not None:
+        effects = rng.normal(scale=features.litter_sd, size=(rows, population.sizes[0]))
+        effects -= effects.mean(axis=1, keepdims=True)  # the truth is the mean litter's
+        log_time += effects[:, groups.litter]
+    log_time[:, : features.control_survivors or 0] = np.inf
+    return censor(log_time, population, rng), covariates
 
 
 def _groups(sizes: Ints, features: Features) -> _Groups:
@@ -63,14 +86,18 @@ def _groups(sizes: Ints, features: Features) -> _Groups:
 
 
 def _errors(
-    population: Population, features: Features, cage: Ints | None, rng: np.random.Generator
+    population: Population,
+    features: Features,
+    cage: Ints | None,
+    rows: int,
+    rng: np.random.Generator,
 ) -> Floats:
     """Cage mates share part of a normal score, so each time keeps its stated distribution."""
     if cage is None or features.cage_correlation is None:
-        return population.family.draw(rng, (1, sum(population.sizes)))
-    shared = math.sqrt(features.cage_correlation) * rng.standard_normal(cage[-1] + 1)
-    individual = math.sqrt(1 - features.cage_correlation) * rng.standard_normal(len(cage))
-    return population.family.from_normal(shared[cage] + individual)[None]
+        return population.family.draw(rng, (rows, sum(population.sizes)))
+    shared = math.sqrt(features.cage_correlation) * rng.standard_normal((rows, cage[-1] + 1))
+    individual = math.sqrt(1 - features.cage_correlation) * rng.standard_normal((rows, len(cage)))
+    return population.family.from_normal(shared[:, cage] + individual)
 
 
 def _covariates(n: int, rng: np.random.Generator) -> Floats:
