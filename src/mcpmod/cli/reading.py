@@ -77,18 +77,24 @@ def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", 
     """The table in a file, and the arguments of `analyze_trial` that say how to read it."""
     from mcpmod.reader.reading import load
     from mcpmod.reader.table.options import KEYS
-    from mcpmod.settings.reading import merge, read_yaml
 
     columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
     given = {key: getattr(options, key, None) for key in KEYS} | {"columns": columns}
-    design = getattr(options, "design", None)
-    frame, reading = load(path, merge({}, read_yaml(design)) if design else {}, given)
+    frame, reading = load(path, _design(options), given)
     return frame, {key: getattr(reading, key) for key in KEYS}
 
 
 def read_file_subjects(path: str, options: argparse.Namespace, *, needs_dose: bool) -> "Subjects":
     """The subjects in a file, which may have only one dose, as a pilot may."""
-    from mcpmod.reader.subjects import ReadingOptions, read_subjects
+    from mcpmod.reader.subjects import ReadingOptions
+    from mcpmod.trial.as_planned import read_with_groups
 
     frame, arguments = read_table(path, options)
-    return read_subjects(frame, ReadingOptions(**arguments, fewest_doses=1, needs_dose=needs_dose))
+    reading = ReadingOptions(**arguments, fewest_doses=1, needs_dose=needs_dose)
+    return read_with_groups(frame, reading, _design(options))
+
+
+def _design(options: argparse.Namespace) -> dict[str, Any]:
+    from mcpmod.settings.reading import merge, read_yaml
+
+    return merge({}, read_yaml(options.design)) if options.design else {}

@@ -14,6 +14,7 @@ from mcpmod.errors import InputError, suggest
 from mcpmod.procedure.p_values import TestName
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.doses import suited_candidates
+from mcpmod.settings.features import Features, read_features
 from mcpmod.settings.problems import Settings, noting, refuse, show
 from mcpmod.settings.reading import merge, read_yaml
 from mcpmod.settings.schema import definition, validate
@@ -23,7 +24,7 @@ from mcpmod.survival.effect import Effect
 from mcpmod.survival.first_stage import WeibullStage
 
 _DEFAULT_DELTA = {"hazard_ratio": 2}
-_PLANNING_KEYS = ("power_over",)  # that only a plan has
+_PLANNING_KEYS = "power_over", "control_sd", "control_survival"  # that only a plan has
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Design:
     test: TestName
     model: str
     covariates: tuple[str, ...]
+    features: Features  # how a plan has the subjects grouped and inspected
     stated: frozenset[str]  # the keys that the user gave
     written: str  # the checked settings, as JSON
 
@@ -99,6 +101,7 @@ def load_design(source: str | Path | Settings | None, overrides: Settings) -> De
         test=written["test"],
         model=written["model"],
         covariates=tuple(map(str, written.get("covariates", ()))),
+        features=read_features(written),
         stated=frozenset(raw),
         written=json.dumps(written, default=lambda value: np.asarray(value).tolist()),
     )

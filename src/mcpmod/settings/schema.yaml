@@ -49,6 +49,16 @@ sizes: &sizes
   <<: *list
   items: { type: integer, minimum: 2, maximum: 100_000, description: "a whole number from 2 to 100,000" }
 
+log_time_effect: &log_time_effect
+  { type: number, minimum: 0, maximum: 5, description: a difference in log time from 0 to 5 }
+
+# How the subjects are grouped and inspected.
+as_run: &as_run
+  litter_sd: *log_time_effect
+  cage_size: { type: integer, minimum: 2, description: a number of subjects from 2 up }
+  cage_correlation: { type: number, minimum: 0, maximum: 0.95, description: a correlation from 0 to 0.95 }
+  inspect_every: *positive
+
 # What a study and the design of a real trial have in common.
 analysis: &analysis
   candidates:
@@ -90,7 +100,7 @@ design:
   type: object
   description: "settings such as 'direction: decreasing', one to a line"
   properties:
-    <<: [*analysis, *conclusion, *reading]
+    <<: [*analysis, *conclusion, *as_run, *reading]
     doses: &doses
       <<: *list
       minItems: 2
@@ -178,17 +188,13 @@ validation_study:
   description: the settings of a validation study, as in config.yaml
   required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, scenarios]
   properties:
-    <<: [*simulation, *conclusion]
+    <<: [*simulation, *conclusion, *as_run]
     replicates: { <<: *replicates, default: 2_000 }
     comparisons: { type: boolean, default: false, description: true or false }
     strategies: { <<: *list, default: [Firth], items: *strategy }
     permutations: { <<: *permutations, default: 199 }
     draws: { type: integer, minimum: 100, maximum: 100_000, default: 400, description: "a whole number from 100 to 100,000" }
-    covariate_effect: &log_time_effect { type: number, minimum: 0, maximum: 5, description: a difference in log time from 0 to 5 }
-    litter_sd: *log_time_effect
-    cage_size: { type: integer, minimum: 2, description: a number of subjects from 2 up }
-    cage_correlation: { type: number, minimum: 0, maximum: 0.95, description: a correlation from 0 to 0.95 }
-    inspect_every: *positive
+    covariate_effect: *log_time_effect
     control_survivors: { type: integer, minimum: 1, description: a number of subjects from 1 up }
 
 regression:
@@ -217,15 +223,33 @@ regression:
     covariance_average: { enum: [mean, median_of_means], default: mean }
     other_n: { <<: *sizes, minItems: 0, default: [] }
 
+# What the design of a plan may say about the control.
+known:
+  type: object
+  properties:
+    <<: &of_the_control
+      sigma: *sigma
+      control_median: { <<: *positive, description: the median survival time of the control as a positive number }
+      control_sd: { <<: *positive, description: the standard deviation of the control's survival times }
+      control_survival:
+        type: object
+        minProperties: 1
+        maxProperties: 2
+        description: "one or two times with the proportion alive at each, such as {30: 0.5, 45: 0.1}"
+        additionalProperties: *proportion
+    distribution: *distribution
+    lag: *lag
+    survivors: *survivors
+    litter_sd: *log_time_effect
+
 # The design that `plan` reads.
 plan:
   type: object
   description: "settings such as 'sigma: 0.5', one to a line"
   required: [doses, censoring, sigma, control_median, max_effect]
   properties:
-    <<: [*simulation, *conclusion, *reading]
+    <<: [*simulation, *conclusion, *as_run, *of_the_control, *reading]
     doses: { <<: *doses, description: "the doses in increasing order, such as [0, 10, 30, 100]" }
-    control_median: { <<: *positive, description: the median survival time of the control as a positive number }
     strategies: { <<: *list, default: [Firth], items: *strategy }
     covariates: { <<: *list, minItems: 0, items: { type: string, description: the heading of a column } }
     target_power:

@@ -13,8 +13,8 @@ from mcpmod.presentation.numbers import finite, map_values
 from mcpmod.presentation.paths import check_name
 from mcpmod.procedure.estimates import Estimate
 from mcpmod.reader.reading import load
-from mcpmod.reader.subjects import read_subjects
 from mcpmod.settings.design import Resampling, load_design, merge_design
+from mcpmod.trial.as_planned import read_as_planned, read_with_groups
 from mcpmod.trial.data import check_trial
 from mcpmod.trial.fitting import fit_trial
 from mcpmod.trial.present.conclusion import assumption, model_reason
@@ -142,7 +142,7 @@ def analyze_trial(
         covariates=settings.covariates,
         planned_doses=settings.doses,
     )
-    trial = check_trial(read_subjects(frame, reading), censor_time, stop_after)
+    trial = check_trial(read_as_planned(frame, reading, settings.features), censor_time, stop_after)
     return TrialAnalysis(fit_trial(trial, settings, resampling))
 
 
@@ -196,8 +196,11 @@ def read_trial(
     Raises:
         InputError: The table is wrong, or has several readings. The message gives the options.
     """
-    frame, reading = load(path, merge_design(design, {}), locals())
-    return read_subjects(frame, replace(reading, fewest_doses=1, needs_dose=True)).tidy()
+    given, written = dict(locals()), merge_design(design, {})
+    frame, reading = load(path, written, given)
+    return read_with_groups(
+        frame, replace(reading, fewest_doses=1, needs_dose=True), written
+    ).tidy()
 
 
 def _as_plain(result: TrialResult) -> dict[str, Any]:
