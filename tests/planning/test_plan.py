@@ -16,7 +16,7 @@ from mcpmod import EstimationError, InputError, plan_trial
 from mcpmod.cli import main
 from mcpmod.planning.pilot import fit_pilot
 from mcpmod.planning.planner import Search
-from mcpmod.reader.subjects import ReadingOptions
+from mcpmod.reader.subjects import ReadingOptions, read_subjects
 from mcpmod.settings.planning import read_assumptions
 
 DESIGN = {
@@ -32,6 +32,10 @@ DESIGN = {
 def controls(n, seed=0, end=np.inf):
     death = 10 * (np.random.default_rng(seed).exponential(size=n) / np.log(2)) ** 0.5
     return pd.DataFrame({"time": np.minimum(death, end), "event": (death <= end).astype(int)})
+
+
+def pilot_of(frame):
+    return fit_pilot(read_subjects(frame, ReadingOptions(fewest_doses=1)))
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -187,14 +191,14 @@ def test_a_large_pilot_of_controls_agrees_with_scipy():
     frame = controls(400, end=14)
     data = CensoredData.right_censored(frame.time, frame.event == 0)
     shape, _, scale = weibull_min.fit(data, floc=0)
-    pilot = fit_pilot(frame, ReadingOptions())
+    pilot = pilot_of(frame)
     assert pilot.sigma == pytest.approx(1 / shape, rel=0.01)
     assert pilot.control_median == pytest.approx(scale * np.log(2) ** (1 / shape), rel=0.01)
 
 
 @pytest.mark.slow
 def test_the_interval_of_a_small_pilot_covers_sigma():
-    pilots = [fit_pilot(controls(15, seed, 16), ReadingOptions()) for seed in range(150)]
+    pilots = [pilot_of(controls(15, seed, 16)) for seed in range(150)]
     covered = np.mean([each.sigma_interval[0] < 0.5 < each.sigma_interval[1] for each in pilots])
     assert covered == pytest.approx(0.95, abs=0.05)
 
