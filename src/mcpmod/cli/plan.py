@@ -1,11 +1,12 @@
 """`mcpmod plan`."""
 
 import argparse
+import sys
 from typing import Any
 
 from mcpmod.cli.reading import add_reading_options, read_file_subjects
 from mcpmod.cli.terminal import compilation_notice, print_result
-from mcpmod.presentation.paths import check_name
+from mcpmod.presentation.paths import check_name, check_new_name
 from mcpmod.reader.columns import SOURCE_ROW
 
 
@@ -15,12 +16,13 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser("plan", help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument
-    add("design", help="a YAML file with doses, censoring, sigma, control_median and max_effect")
+    add("design", help="a YAML file with the doses, the censoring, the effect and the control")
     add("--n-per-dose", type=int, metavar="N", help="compute the power at this sample size")
     add("--pilot", metavar="FILE", help="estimate sigma and the control median from earlier data")
     add("--json", action="store_true", help="print JSON, with full precision")
     add("--plot", metavar="FILE", help="save the power curves as .png, .pdf or .svg")
-    add("--seed", type=int, default=1, help="random seed; default 1")
+    add("--allocation-list", metavar="FILE", help="save a randomisation list as a new .csv file")
+    add("--seed", type=int, help="random seed; by default 1, and a fresh one for the list")
     add("--cores", type=int, metavar="N", help="default all, up to 8; does not change the result")
     add_reading_options(parser)
 
@@ -29,6 +31,8 @@ def run(options: argparse.Namespace) -> None:
     """Print the plan before it is plotted, so that a plot that fails loses nothing."""
     if options.plot is not None:
         check_name("plot", options.plot)
+    if options.allocation_list is not None:
+        check_new_name("allocation list", options.allocation_list)
     pilot = None
     if options.pilot is not None:
         pilot = read_file_subjects(options.pilot, options, needs_dose=False).tidy()
@@ -41,9 +45,20 @@ def run(options: argparse.Namespace) -> None:
             options.design,
             n_per_dose=options.n_per_dose,
             pilot=pilot,
-            seed=options.seed,
+            seed=1 if options.seed is None else options.seed,
             cores=options.cores,
         )
     print_result(plan, options.json)
+    if options.allocation_list is not None:
+        _save_list(plan, options.allocation_list, options.seed)
     if options.plot is not None:
         plan.plot(options.plot)
+
+
+def _save_list(plan: Any, path: str, seed: int | None) -> None:
+    from mcpmod.planning.allocation import save_list
+
+    allocation = plan.allocation_list(seed)
+    save_list(allocation, path)
+    again = f"--n-per-dose {plan.n_per_dose} --seed {allocation.attrs['seed']}"
+    print(f"The allocation list is in '{path}'. To draw it again, give {again}.", file=sys.stderr)
