@@ -5,17 +5,19 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from helpers import ROOT
-from plan_promise import BASE, CASES, delivered
+from plan_promise import AS_RUN, BASE, CASES, delivered
 from scipy.integrate import quad
 from scipy.stats import binom, norm
 
 from mcpmod import plan_trial
+from mcpmod.planning.as_run import find_signals_as_run
 from mcpmod.planning.power import Simulator
 from mcpmod.planning.signals import SMOOTH, find_signals, planned_samples
 from mcpmod.procedure.permutation import permute_trial
 from mcpmod.settings.planning import read_assumptions
 from mcpmod.settings.reading import read_yaml
 from mcpmod.strategies import Failure
+from mcpmod.study.samples import as_run, draw_batches
 from mcpmod.study.trials import draw_trials, population_of
 
 
@@ -23,8 +25,8 @@ def powers(design, n, error, seed=1):
     assumed = read_assumptions(design)
     populations = [population_of(assumed.study, each, assumed.rule, n) for each in assumed.rising]
     with ThreadPoolExecutor(1) as threads:
-        analysis = assumed.study.procedure, assumed.study.analysis.test, len(assumed.covariates)
-        simulator = Simulator(*analysis, seed, threads, lambda: None)
+        analysis = assumed.study.procedure, assumed.study.test, len(assumed.covariates)
+        simulator = Simulator(*analysis, assumed.study.features, seed, threads, lambda: None)
         return simulator.powers(populations, "test", error)
 
 
@@ -34,6 +36,32 @@ def test_trials_of_the_planned_sample_size_deliver_the_promised_power():
     plan = plan_trial(design)
     proportion = delivered(design, plan.n_per_dose, 150, 399)
     assert proportion == pytest.approx(plan.power["truth"], abs=3 * np.sqrt(0.8 * 0.2 / 150))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", ["cages", "litters", "cages, inspections and survivors"])
+def test_a_trial_as_it_is_run_delivers_the_promised_power(case):
+    design = BASE | AS_RUN[case]
+    (promised,) = powers(design, 10, 0.015)
+    assert delivered(design, 10, 200, 199) == pytest.approx(promised.value, abs=0.11)  # 3 SE
+
+
+@pytest.mark.parametrize("case", list(AS_RUN)[:7])
+def test_each_trial_as_it_is_run_gets_the_verdict_of_analyze(case):
+    assumed, rng = read_assumptions(BASE | AS_RUN[case]), np.random.default_rng(1)
+    study, n = assumed.study, 15 if case == "few cages" else 10 if "cages" in case else 6
+    population = population_of(study, assumed.rising[0], assumed.rule, n)
+    (trials,) = draw_batches(population, study.features, 1, "test", 0, 20)
+    samples = [as_run(each, population, study.features) for each in planned_samples(trials, 0, rng)]
+    signal, analysed = find_signals_as_run(study.procedure, "combined", trials, samples, rng)
+    count = 10_000 if case == "few cages" else 999
+    p = np.array(
+        [permute_trial(s, study.procedure, count, rng)[0].p("combined").min() for s in samples]
+    )
+    assert analysed.all() and signal[p < 0.02].all() and not signal[p > 0.1].any()
+    assert 0 < signal.sum() < 20
+    if case == "few cages":  # 20 assignments, so p is 0.05 or at least 0.1
+        assert (signal == (p <= 0.05)).all()
 
 
 @pytest.mark.parametrize("test", ["combined", "weibull", "rank"])

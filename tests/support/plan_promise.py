@@ -9,6 +9,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+from scipy.stats import norm, weibull_min
 
 from mcpmod import EstimationError, InputError, analyze_trial, plan_trial
 
@@ -31,6 +32,20 @@ CASES = {
     "large effect": {"censoring": {"time": 14}, "max_effect": {"time_ratio": 8}},
     "two small arms": {"censoring": 0, "doses": [0, 100], "max_effect": {"time_ratio": 5}},
 }
+END = {"censoring": {"time": 30}}
+CAGES = END | {"cage_size": 5, "cage_correlation": 0.3}
+AS_RUN = {
+    "cages": CAGES,
+    "few cages": CAGES | {"doses": [0, 100], "max_effect": {"time_ratio": 3}},
+    "litters": END | {"litter_sd": 0.5},
+    "inspections": END | {"inspect_every": 4},
+    "survivors": END | {"survivors": 0.1},
+    "cages, inspections and survivors": CAGES | {"inspect_every": 3, "survivors": 0.05},
+    "cages with dropout": CAGES | {"censoring": {"time": 30, "dropout": 0.2}},
+    "from a standard deviation": END | {"sigma": None, "control_sd": 5.564},
+    "from survival at two times": END
+    | {"sigma": None, "control_median": None, "control_survival": {5: 0.8409, 20: 0.0625}},
+}
 
 
 def simulate(design, n, rng):
@@ -38,11 +53,21 @@ def simulate(design, n, rng):
     dose = np.repeat(design["doses"], n)
     fraction = dose / (ED50 + dose) / (100 / (ED50 + 100))
     median = MEDIAN * design["max_effect"]["time_ratio"] ** fraction
-    death = median / np.log(2) ** SIGMA * rng.weibull(1 / SIGMA, len(dose))
+    death, groups = median / np.log(2) ** SIGMA * rng.weibull(1 / SIGMA, len(dose)), {}
+    if size := design.get("cage_size"):
+        groups["cage"] = np.arange(len(dose)) // size
+        correlation = np.where(np.eye(size), 1, design["cage_correlation"])
+        scores = rng.multivariate_normal(np.zeros(size), correlation, len(dose) // size).ravel()
+        death = weibull_min.ppf(norm.cdf(scores), 1 / SIGMA, scale=median / np.log(2) ** SIGMA)
+    if "litter_sd" in design:
+        groups["litter"] = np.tile(range(n), len(design["doses"]))
+        death *= rng.lognormal(0, design["litter_sd"], n)[groups["litter"]]
+    if "survivors" in design:
+        death[rng.binomial(1, design["survivors"], len(dose)) == 1] = np.inf
     rule, options = design["censoring"] or {}, {}
     end = np.repeat(np.broadcast_to(rule.get("time", np.inf), len(design["doses"])), n)
     end = end - rng.uniform(0, rule.get("accrual", 0), len(dose))
-    trial = pd.DataFrame({"dose": dose, "weight": rng.normal(20, 2, len(dose))})
+    trial = pd.DataFrame({"dose": dose, "weight": rng.normal(20, 2, len(dose))} | groups)
     if "event_share" in rule:
         options["stop_after"] = round(rule["event_share"] * len(dose))
         end = np.sort(death)[options["stop_after"] - 1]
@@ -50,7 +75,8 @@ def simulate(design, n, rng):
         end = np.minimum(end, rng.exponential(MEDIAN / -np.log(1 - rule["dropout"]), len(dose)))
     elif "time" in rule:
         trial["censor_time"] = end
-    return trial.assign(time=np.minimum(death, end), event=(death <= end).astype(int)), options
+    found = np.ceil(death / step) * step if (step := design.get("inspect_every")) else death
+    return trial.assign(time=np.minimum(found, end), event=(death <= end).astype(int)), options
 
 
 def delivered(design, n, trials, permutations):
@@ -73,12 +99,12 @@ def delivered(design, n, trials, permutations):
 
 if __name__ == "__main__":
     count = int(sys.argv[1])
-    for name in sys.argv[2:] or CASES:
-        design = BASE | CASES[name]
+    for name in sys.argv[2:] or CASES | AS_RUN:
+        design = BASE | (CASES | AS_RUN)[name]
         plan = plan_trial(design).to_dict()
         n, promised, error = plan["n_per_dose"], plan["overall_power"], plan["overall_power_error"]
         # Three against three can reach p = α and no less, which takes the default to resolve.
-        power = delivered(design, n, count, 10_000 if name == "two small arms" else 999)
+        power = delivered(design, n, count, 10_000 if len(design["doses"]) == 2 else 999)
         se = np.sqrt(power * (1 - power) / count)
         type_i = f"{plan['size']:.3f} ± {plan['size_error']:.3f}"
         cells = name, n, f"{promised:.3f} ± {error:.3f}", f"{power:.3f} ± {se:.3f}", type_i

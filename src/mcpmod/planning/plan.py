@@ -1,18 +1,21 @@
 """`plan_trial`: the sample size of a trial, or the power at a given sample size."""
 
-import math
 import os
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.planning.pilot import Pilot, fit_pilot
+from mcpmod.planning.allocation import allocation_list
+from mcpmod.planning.control import Control, find_control
+from mcpmod.planning.correlation import MOST_CORRELATION
+from mcpmod.planning.pilot import Pilot, fit_pilot, take_from_pilot
 from mcpmod.planning.planner import ROUGH, Planner
 from mcpmod.planning.power import Power, Simulator
 from mcpmod.planning.protocol import protocol_paragraph
@@ -21,9 +24,11 @@ from mcpmod.planning.text import as_text, list_notes
 from mcpmod.presentation.numbers import finite, map_values
 from mcpmod.presentation.paths import check_name
 from mcpmod.progress import progress_bar
-from mcpmod.reader.subjects import ReadingOptions
-from mcpmod.settings.design import check_count, load_design, merge_design
+from mcpmod.reader.reading import load
+from mcpmod.settings.design import check_count, merge_design
+from mcpmod.settings.known import read_known
 from mcpmod.settings.planning import Assumptions, read_assumptions
+from mcpmod.trial.as_planned import read_with_groups
 
 _MOST_THREADS = 8  # each holds a batch of trials
 _PLOTTED = 0.3, 0.5, 0.75, 1.3, 1.7  # multiples of the planned sample size
@@ -36,6 +41,7 @@ class TrialPlan:
     Attributes:
         n_per_dose: The sample size. An arm has this many subjects times its `allocation`.
         subjects: The total sample size.
+        cages: Their total number, or None if the design has no `cage_size`.
         power: The power in each scenario that is not flat.
         size: The type I error rate: the proportion of trials with a signal under a flat curve.
         protocol: A paragraph for a protocol or an ethics application.
@@ -45,6 +51,7 @@ class TrialPlan:
     def __init__(self, plan: Plan, cores: int) -> None:
         self.n_per_dose = plan.planned.n_per_dose
         self.subjects = sum(plan.arm_sizes)
+        self.cages = None if plan.cages is None else sum(plan.cages)
         self.power = {name: power.value for name, power in plan.planned.powers.items()}
         self.size = plan.type_i_error.value
         self.protocol = protocol_paragraph(plan)
@@ -61,13 +68,22 @@ class TrialPlan:
         """Everything, as plain values that JSON can hold."""
         return _as_plain(self._plan)
 
+    def allocation_list(self, seed: int | None = None) -> pd.DataFrame:
+        """The randomisation list, with a row for each subject.
+
+        Its columns are `id`, any `cage` or `litter`, and `dose`; then empty ones for `time`,
+        `event` and the covariates; and the `seed`. Without a seed, each call draws a fresh one.
+        """
+        return allocation_list(self._plan, seed)
+
     def plot(self, path: str | Path) -> None:
         """Save the power curves as PNG, PDF or SVG. This simulates five more sample sizes."""
         from mcpmod.planning.plot import save_plot  # Matplotlib is slow to load
 
         check_name("plot", path)
         plan, assumed, n = self._plan, self._plan.assumed, self.n_per_dose
-        others = {round(n * multiple) for multiple in _PLOTTED} - {n}
+        unit = assumed.study.unit
+        others = {unit * round(n / unit * multiple) for multiple in _PLOTTED} - {n}
         wanted = sorted(size for size in others if size in assumed.sizes)
         batches = 2 * len(wanted) * len(assumed.rising)
         with _planner("Plot", batches, assumed, plan.seed, self._cores) as planner:
@@ -89,11 +105,11 @@ def plan_trial(
     """Find the smallest n per dose at which the test of `analyze_trial` has the target power.
 
     Args:
-        design: A YAML file or a mapping with doses, censoring, sigma, control_median and
-            max_effect, and any other key of docs/plan.md. The same design serves `analyze_trial`.
+        design: A YAML file or a mapping with doses, censoring, max_effect, what is known of the
+            control, and any other key of docs/plan.md. The same design serves `analyze_trial`.
         n_per_dose: A fixed sample size, at which the power is computed without a search.
-        pilot: An earlier trial, or historical controls. Its σ and control median replace those
-            of the design.
+        pilot: An earlier trial, or historical controls. Its σ, control median and any
+            correlation within cages replace those of the design.
         columns: How to read the pilot, as in `analyze_trial`.
         event_value: As in `analyze_trial`, for the pilot.
         decimal: As in `analyze_trial`, for the pilot.
@@ -111,25 +127,58 @@ def plan_trial(
         raise InputError(f"The design must be a file or a mapping, not {type(design).__name__}.")
     raw, earlier, notes = merge_design(design, {}), None, []
     if pilot is not None:
-        earlier = fit_pilot(pilot, ReadingOptions(columns or {}, event_value, decimal))
-        notes = _take_from_pilot(raw, earlier)
-    assumed = read_assumptions(raw)
+        given = {"columns": columns, "event_value": event_value, "decimal": decimal}
+        frame, reading = load(pilot, raw, given)
+        subjects = read_with_groups(frame, replace(reading, fewest_doses=1), raw)
+        earlier = fit_pilot(subjects, within_blocks="litter_sd" in raw)
+        notes = take_from_pilot(raw, earlier, has_blocks=subjects.block is not None)
+    control = find_control(read_known(raw))
+    if control.known.sigma is None:
+        raw["sigma"] = control.sigma
+    if control.known.control_median is None:
+        raw["control_median"] = control.median
+    try:
+        plan = _plan(read_assumptions(raw), control, n_per_dose, earlier, int(seed), cores)
+    except InputError as error:
+        raise InputError(f"{control.question()}\n{error}".lstrip()) from None
+    return TrialPlan(replace(plan, notes=[*notes, *plan.notes]), cores)
+
+
+def _plan(
+    assumed: Assumptions,
+    control: Control,
+    n_per_dose: int | None,
+    pilot: Pilot | None,
+    seed: int,
+    cores: int,
+) -> Plan:
     if n_per_dose is not None:
-        check_count("n_per_dose", n_per_dose, assumed.sizes[0], assumed.sizes[-1])
-    searched, changes = n_per_dose is None, _changes(earlier)
+        _check_sample_size(n_per_dose, assumed)
+    searched, changes = n_per_dose is None, _changes(assumed, pilot)
     batches = len(assumed.rising) * (16 if searched else 7) + 10 * (1 + len(changes))
-    with _planner("Planning", batches, assumed, int(seed), cores) as planner:
+    batches *= 3 if assumed.study.features.stated() else 1  # whose neighbours agree less often
+    with _planner("Planning", batches, assumed, seed, cores) as planner:
         if n_per_dose is None:
             planned, below = planner.smallest_sample_size()
         else:
             planned, below = planner.confirm(int(n_per_dose)), None
         flat, meds = planner.type_i_errors(planned.n_per_dose), planner.meds(planned.n_per_dose)
         variations = [planner.vary(planned, change, searched) for change in changes]
-    notes += list_notes(assumed, planned, flat)
-    plan = Plan(
-        assumed, searched, planned, below, flat, meds, variations, earlier, notes, int(seed)
+    notes = [*filter(None, [control.question()]), *list_notes(assumed, planned, flat)]
+    return Plan(
+        assumed, control, searched, planned, below, flat, meds, variations, pilot, notes, seed
     )
-    return TrialPlan(plan, cores)
+
+
+def _check_sample_size(n_per_dose: int, assumed: Assumptions) -> None:
+    unit = assumed.study.unit
+    if unit > 1 and isinstance(n_per_dose, Integral) and n_per_dose > 0 and n_per_dose % unit:
+        above = n_per_dose + unit - n_per_dose % unit
+        raise InputError(
+            f"n_per_dose is {n_per_dose}, which does not fill whole cages of {unit}. Give a "
+            f"multiple of that, such as {above}, or change cage_size."
+        )
+    check_count("n_per_dose", n_per_dose, assumed.sizes[0], assumed.sizes[-1])
 
 
 def _default_cores() -> int:
@@ -138,33 +187,18 @@ def _default_cores() -> int:
     return min(os.cpu_count() or 1, _MOST_THREADS)
 
 
-def _take_from_pilot(raw: dict[str, Any], pilot: Pilot) -> list[str]:
-    """Put the pilot's estimates into the design, and say what became of the values there."""
-    notes = [f"Pilot: {note}" for note in pilot.notes]
-    taken = {"sigma": pilot.sigma}
-    control = min(load_design(raw | taken, {}).doses or [0.0])
-    if pilot.control_median is None:
-        lack = "The pilot's lowest dose has no estimable median"
-    elif pilot.control_dose is not None and not math.isclose(pilot.control_dose, control):
-        lack = f"The pilot's lowest dose is {pilot.control_dose:g}, but the control is {control:g}"
-    else:
-        lack, taken["control_median"] = "", pilot.control_median
-    if lack and "control_median" not in raw:
-        raise InputError(f"{lack}. Put control_median into the design.")
-    if lack:
-        notes.append(f"{lack}, so control_median is taken from the design.")
-    if replaced := [key for key in taken if key in raw]:
-        notes.append(f"The pilot replaces the design's {' and '.join(replaced)}.")
-    raw.update(taken)
-    return notes
-
-
-def _changes(pilot: Pilot | None) -> list[Change]:
+def _changes(assumed: Assumptions, pilot: Pilot | None) -> list[Change]:
     changes = [Change("sigma_larger", sigma=1.2), Change("effect_smaller", effect=0.8)]
+    correlation = assumed.study.features.cage_correlation
+    if correlation is not None and correlation < MOST_CORRELATION:
+        larger = min(round(correlation + 0.2, 10), MOST_CORRELATION)
+        changes.append(Change("correlation_larger", correlation=larger))
     if pilot is not None:
         lower, upper = pilot.sigma_interval
         changes.append(Change("pilot_sigma_lower", sigma=lower / pilot.sigma))
         changes.append(Change("pilot_sigma_upper", sigma=upper / pilot.sigma))
+        if correlation is not None and (limits := pilot.cage_correlation_interval):
+            changes.append(Change("pilot_correlation_upper", correlation=limits[1]))
     return changes
 
 
@@ -182,10 +216,9 @@ def _planner(
             done, left = done + 1, left - step
             progress(step)
 
-        procedure, covariates = assumed.study.procedure, len(assumed.covariates)
-        yield Planner(
-            assumed, Simulator(procedure, assumed.study.test, covariates, seed, threads, tick)
-        )
+        study = assumed.study
+        trial = study.procedure, study.test, len(assumed.covariates), study.features
+        yield Planner(assumed, Simulator(*trial, seed, threads, tick))
 
 
 def _as_plain(plan: Plan) -> dict[str, Any]:
@@ -203,6 +236,7 @@ def _as_plain(plan: Plan) -> dict[str, Any]:
         variation.change.code: {
             "sigma": study.survival.sigma * variation.change.sigma,
             "effect_factor": variation.change.effect,
+            "cage_correlation": variation.change.correlation or study.features.cage_correlation,
             "power": variation.power,
             "n_per_dose": variation.n_per_dose,
         }
@@ -213,6 +247,8 @@ def _as_plain(plan: Plan) -> dict[str, Any]:
         "format": _FORMAT,
         **_sample_size(plan, plan.planned),
         "arms": [{"dose": dose, "subjects": subjects} for dose, subjects in arms],
+        "cages": None if plan.cages is None else sum(plan.cages),
+        "control": _control(plan.control),
         "searched": plan.searched,
         "target_power": study.target_power,
         "power_over": plan.assumed.power_over,
@@ -228,6 +264,16 @@ def _as_plain(plan: Plan) -> dict[str, Any]:
         "protocol": protocol_paragraph(plan),
     }
     return map_values(finite, values)
+
+
+def _control(control: Control) -> dict[str, Any]:
+    survival = [{"time": t, "survival": control.survival(t)} for t in control.usual_times()]
+    return {
+        "sigma": control.sigma,
+        "median": control.median,
+        "sd": control.sd,
+        "survival": survival,
+    }
 
 
 def _sample_size(plan: Plan, size: SampleSize) -> dict[str, Any]:

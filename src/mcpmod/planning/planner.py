@@ -79,15 +79,17 @@ class Planner:
 
     def __init__(self, assumed: Assumptions, simulator: Simulator) -> None:
         self.assumed, self.simulator, study = assumed, simulator, assumed.study
-        self.search = Search(assumed.sizes, study.target_power, study.procedure.alpha)
+        units = range(assumed.sizes[0] // study.unit, assumed.sizes[-1] // study.unit + 1)
+        self._search = Search(units, study.target_power, study.procedure.alpha)
 
     def smallest_sample_size(self) -> tuple[SampleSize, SampleSize | None]:
         """The smallest n that reaches the target, and the one below it, both confirmed."""
         confirm = cache(self.confirm)
-        n = self.search.smallest(lambda n: confirm(n).power, self._guess())
+        n = self._smallest(lambda n: confirm(n).power, self._guess())
         if n is None:
             raise self._out_of_reach(confirm(self.assumed.sizes[-1]))
-        return confirm(n), confirm(n - 1) if n - 1 in self.assumed.sizes else None
+        below = n - self.assumed.study.unit
+        return confirm(n), confirm(below) if below in self.assumed.sizes else None
 
     def confirm(self, n: int) -> SampleSize:
         """The power at n, from trials that took no part in the guess."""
@@ -103,7 +105,11 @@ class Planner:
     ) -> SampleSize:
         """The power at n in some scenarios."""
         populations = [self._population(scenario, n, change) for scenario in scenarios]
-        powers = self.simulator.powers(populations, purpose, error)
+        simulator = self.simulator
+        if change.correlation is not None:
+            features = replace(simulator.features, cage_correlation=change.correlation)
+            simulator = replace(simulator, features=features)
+        powers = simulator.powers(populations, purpose, error)
         names = [scenario.name for scenario in scenarios]
         return SampleSize(n, dict(zip(names, powers, strict=True)), self.assumed.power_over)
 
@@ -140,11 +146,28 @@ class Planner:
 
         n, needed = planned.n_per_dose, None
         if searched:
-            start = round(n * (change.sigma / change.effect) ** 2)
+            start = round(n * (change.sigma / change.effect) ** 2 * self._inflation(change))
             if self.assumed.rule.events is not None:
                 start = n
-            needed = self.search.smallest(power_at, start, close=2 * ROUGH)
+            needed = self._smallest(power_at, start, close=2 * ROUGH)
         return Variation(change, power_at(n), needed)
+
+    def _smallest(
+        self, power_at: Callable[[int], float], start: int, close: float = 0.0
+    ) -> int | None:
+        """The search, over whole cages if the plan has them."""
+        unit = self.assumed.study.unit
+        units = self._search.smallest(
+            lambda count: power_at(count * unit), round(start / unit), close
+        )
+        return None if units is None else units * unit
+
+    def _inflation(self, change: Change) -> float:
+        """By how much another correlation multiplies the design effect."""
+        if change.correlation is None:
+            return 1.0
+        mates, assumed = self.assumed.study.unit - 1, self.simulator.features.cage_correlation or 0
+        return (1 + mates * change.correlation) / (1 + mates * assumed)
 
     def _guess(self) -> int:
         """Near the answer: by the normal approximation first, and then by the test itself."""
@@ -162,7 +185,7 @@ class Planner:
         # With a fixed number of events, more subjects can lower the power. So begin with few.
         start = assumed.sizes[0]
         if assumed.rule.events is None:
-            start = self.search.smallest(overall, _FIRST_GUESS, close=ROUGH) or assumed.sizes[-1]
+            start = self._smallest(overall, _FIRST_GUESS, close=ROUGH) or assumed.sizes[-1]
         leading, error = scenarios, ROUGH * math.sqrt(len(scenarios))
         if assumed.power_over == "worst":
             leading = [scenarios[nominal(start).index(min(nominal(start)))]]
@@ -174,7 +197,7 @@ class Planner:
             tried.append(self.measure(n, leading, "search", 2 * error if at_limit else error))
             return tried[-1].power
 
-        guess = self.search.smallest(power_at, start, close=2 * ROUGH)
+        guess = self._smallest(power_at, start, close=2 * ROUGH)
         if guess is None:
             raise self._out_of_reach(max(tried, key=lambda size: size.power))
         return guess

@@ -18,14 +18,17 @@ import numpy as np
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.dose.mcp_step import significant
-from mcpmod.planning.signals import find_signals, planned_samples
+from mcpmod.planning.as_run import find_signals_as_run, predicted_statistic
+from mcpmod.planning.signals import can_be_fitted, find_signals, planned_samples
 from mcpmod.procedure.conclusion import fit_models
 from mcpmod.procedure.p_values import TestName
 from mcpmod.procedure.procedure import Procedure
+from mcpmod.settings.features import Features
 from mcpmod.settings.planning import Assumptions
 from mcpmod.strategies import Failure
 from mcpmod.streams import stream
 from mcpmod.study.event_times import Population
+from mcpmod.study.samples import as_run, draw_batches
 from mcpmod.study.trials import draw_trials
 from mcpmod.survival.trials import Trials
 
@@ -87,6 +90,7 @@ class Simulator:
     procedure: Procedure
     test: TestName
     covariates: int
+    features: Features
     seed: int
     threads: Executor
     tick: Callable[[], None]  # is called after each batch
@@ -110,29 +114,42 @@ class Simulator:
 
     def _nominal_power(self, population: Population) -> float:
         procedure, signals = self.procedure, 0
+        size, correlation = self.features.cage_size or 1, self.features.cage_correlation or 0
         for trials in draw_trials(population, self.seed, "nominal", 0, _NOMINAL_TRIALS):
             contrasts = procedure.contrast(procedure.first_stage.fit(trials))
+            contrasts.t[:] /= math.sqrt(1 + (size - 1) * correlation)
             signals += significant(contrasts, procedure.effects, procedure.alpha).any(axis=1).sum()
         return float(signals / _NOMINAL_TRIALS)
 
     def _batch(self, purpose: str, population: Population, number: int) -> Batch:
-        procedure = self.procedure
+        procedure, test, features = self.procedure, self.test, self.features
         rng = stream(self.seed, number, population.describe(), purpose, "tests")
-        parts = list(draw_trials(population, self.seed, purpose, number, _TESTED * _SPACING))
-        fits = [procedure.first_stage.fit(part) for part in parts]
-        t = np.concatenate([procedure.largest_t(procedure.contrast(fit))[:, 0] for fit in fits])
+        parts = list(
+            draw_batches(population, features, self.seed, purpose, number, _TESTED * _SPACING)
+        )
+        if features.stated():
+            t = np.concatenate(
+                [predicted_statistic(procedure, test, part, features) for part in parts]
+            )
+        else:
+            t = np.concatenate([procedure.test_statistic(part)[:, 0] for part in parts])
         chosen = np.argsort(t, kind="stable")[rng.integers(_SPACING) :: _SPACING]
         tested = _gather(parts, np.sort(chosen))
-        signal = find_signals(procedure, self.test, tested, self.covariates, rng)
+        if features.stated():
+            samples = planned_samples(tested, self.covariates, rng)
+            samples = [as_run(sample, population, features) for sample in samples]
+            signal, analysed = find_signals_as_run(procedure, test, tested, samples, rng)
+        else:
+            signal = find_signals(procedure, test, tested, self.covariates, rng)
+            analysed = t > -np.inf
         signal = signal[np.argsort(np.argsort(chosen))]  # in the order of t again
-        events = np.concatenate([fit.events for fit in fits])
-        failed = np.concatenate([fit.failure != Failure.NONE for fit in fits])
+        events = np.concatenate([part.arm_sums(part.event) for part in parts])
         return Batch(
             power=float(signal.mean()),
             changes=int(np.sum(signal[1:] != signal[:-1])),
             events=events.mean(axis=0),
             arm_without_events=float((events == 0).any(axis=1).mean()),
-            not_analysed=float(failed.mean()),
+            not_analysed=float((~analysed).mean()),
         )
 
 
@@ -164,9 +181,11 @@ def med_precision(assumed: Assumptions, population: Population, seed: int) -> Me
     permutations = round(5 / assumed.study.procedure.alpha) - 1
     analysis = replace(assumed.study.analysis, permutations=permutations)
     rng, intervals = stream(seed, 0, population.describe(), "med"), []
-    for trials in draw_trials(population, seed, "med", 0, _MED_TRIALS):
-        for sample in planned_samples(trials, len(assumed.covariates), rng):
-            if not sample.event.any():
+    features = assumed.study.features
+    for trials in draw_batches(population, features, seed, "med", 0, _MED_TRIALS):
+        for planned in planned_samples(trials, len(assumed.covariates), rng):
+            sample = as_run(planned, population, features)
+            if not can_be_fitted(analysis.procedure, sample):
                 continue
             (lead,) = analysis.by_strategy(sample, rng)
             if isinstance(lead, Failure):

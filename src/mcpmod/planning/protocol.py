@@ -6,7 +6,7 @@ from collections.abc import Callable
 from mcpmod import __version__
 from mcpmod.curves.candidates import SIGNS
 from mcpmod.planning.result import Plan
-from mcpmod.presentation.numbers import listed, number, percent
+from mcpmod.presentation.numbers import counted, listed, number, percent
 from mcpmod.settings.censoring import ByArm, CensoringRule
 from mcpmod.settings.problems import Settings
 from mcpmod.settings.study import Scenario
@@ -20,8 +20,8 @@ _ESTIMATES = {
     "Firth": "Firth's bias-reduced estimates",
 }
 _STATISTICS = {
-    "combined": "combine Weibull regression with {} (Diniz et al. 2023) and Peto-Peto rank scores",
-    "weibull": "use Weibull regression with {} (Diniz et al. 2023)",
+    "combined": "combine {} and Peto-Peto rank scores",
+    "weibull": "use {}",
     "rank": "use Peto-Peto rank scores",
 }
 
@@ -30,7 +30,9 @@ def protocol_paragraph(plan: Plan) -> str:
     """The design, the analysis, the assumptions, and the power that follows from them."""
     sentences = [
         f"A total of {sum(plan.arm_sizes)} subjects will be randomised: {arms(plan)}.",
+        _randomisation(plan),
         follow_up(plan.assumed.rule),
+        *inspections(plan),
         _analysis(plan),
         *_assumptions(plan),
         *_power(plan),
@@ -40,35 +42,104 @@ def protocol_paragraph(plan: Plan) -> str:
     return " ".join(sentences)
 
 
+def _randomisation(plan: Plan) -> str:
+    """The experimental unit, and the method of the allocation list."""
+    method = "by a computer-generated random permutation with a recorded seed"
+    if plan.cages is not None:
+        return (
+            f"The experimental unit is the cage. The {sum(plan.cages)} cages of "
+            f"{plan.assumed.study.unit} subjects will be allocated to the doses {method}."
+        )
+    if plan.assumed.study.features.litter_sd is not None:
+        return (
+            f"The experimental unit is the subject. Within each of {plan.arm_sizes[0]} litters, "
+            f"one subject will be allocated to each dose {method}."
+        )
+    return f"The experimental unit is the subject. Doses will be allocated {method}."
+
+
+def grouping(plan: Plan) -> list[str]:
+    """A sentence on cages or litters, if there are any."""
+    features = plan.assumed.study.features
+    if features.cage_correlation is not None:
+        return [
+            "The survival times within a cage are assumed to have an intraclass correlation of "
+            f"{features.cage_correlation:.2g}, on the scale of normal scores."
+        ]
+    if features.litter_sd is not None:
+        return [
+            f"Litters are assumed to differ with a standard deviation of {features.litter_sd:g} in "
+            "log time, and sigma applies within litters."
+        ]
+    return []
+
+
+def inspections(plan: Plan) -> list[str]:
+    """A sentence on them, if deaths are not timed exactly."""
+    if (step := plan.assumed.study.features.inspect_every) is None:
+        return []
+    return [
+        f"Subjects will be inspected at intervals of {step:g} and at the end, and deaths will be "
+        "treated as interval-censored."
+    ]
+
+
 def _analysis(plan: Plan) -> str:
     procedure, covariates = plan.assumed.study.procedure, plan.assumed.covariates
     change = "longer" if procedure.direction == "increasing" else "shorter"
     adjusted = f", adjusted for {listed(covariates)}" if covariates else ""
     names = [candidate.name for candidate in procedure.candidates]
     study, weibull = plan.assumed.study, _ESTIMATES[procedure.strategies[0]]
+    statistic = _STATISTICS[study.test].format(
+        f"Weibull regression with {weibull} (Diniz et al. 2023)"
+    )
+    if covariates or study.features.stated():
+        statistic = _STATISTICS[study.test].format("the scores of a Weibull model")
+    permuted = ""
+    if plan.cages is not None:
+        permuted = ", permuting whole cages,"
+    elif study.features.litter_sd is not None:
+        permuted = ", permuting within litters,"
     model = "Weibull model, unless a log-logistic or log-normal model fits clearly better"
     if study.model != "auto":
         model = f"{FAMILIES[study.model].title} model"
     return (
         f"The data will be analysed by MCP-Mod{adjusted}. A permutation test of the maximum "
-        f"contrast over the candidate models ({listed(names)}) will test for {change} survival "
-        f"with dose, at a one-sided significance level of {percent(procedure.alpha)}. It will "
-        f"{_STATISTICS[study.test].format(weibull)}. Effects will be estimated from a {model}."
+        f"contrast over the candidate models ({listed(names)}){permuted} will test for {change} "
+        f"survival with dose, at a one-sided significance level of {percent(procedure.alpha)}. It "
+        f"will {statistic}. Effects will be estimated from a {model}."
     )
 
 
 def _assumptions(plan: Plan) -> list[str]:
     sentences = [f"We assume {times(plan)}. The assumed maximum effect is {effect(plan)}."]
+    sentences += [*_derivation(plan), *grouping(plan)]
     if (pilot := plan.pilot) is not None:
         lower, upper = map(number, pilot.sigma_interval)
         sentences.append(
             f"Sigma was estimated from earlier data on {pilot.subjects} subjects with "
             f"{pilot.events} events (95% confidence interval {lower} to {upper})."
         )
+        if plan.cages is not None and pilot.cage_correlation_interval is not None:
+            low, high = pilot.cage_correlation_interval
+            sentences.append(
+                f"So was the correlation, from {pilot.cages} cages ({low:.2f} to {high:.2f})."
+            )
     if len(plan.planned.powers) > 1:
         names = listed(list(plan.planned.powers))
         sentences.append(f"The dose-response scenarios are {names}.")
     return sentences
+
+
+def _derivation(plan: Plan) -> list[str]:
+    known = plan.control.known
+    facts = [
+        f"a survival of {percent(alive)} at time {time:g}"
+        for time, alive in known.control_survival.items()
+    ]
+    if known.control_sd is not None:
+        facts.append(f"a standard deviation of {known.control_sd:g}")
+    return [f"That distribution gives the control {listed(facts)}."] if facts else []
 
 
 def _power(plan: Plan) -> list[str]:
@@ -100,18 +171,27 @@ def _type_i_error(plan: Plan) -> str:
 
 def _variations(plan: Plan) -> str:
     wider, weaker = (round(variation.power, 2) for variation in plan.variations[:2])
-    return (
+    text = (
         f"The power would be about {wider:.0%} if sigma were 20% larger at the same time ratio, "
         f"and about {weaker:.0%} if the log time ratio were 20% smaller."
     )
+    for variation in plan.variations:
+        if variation.change.code == "correlation_larger":
+            correlation = variation.change.correlation
+            text += (
+                f" With a correlation of {correlation:.2g} it would be about {variation.power:.0%}."
+            )
+    return text
 
 
 def arms(plan: Plan) -> str:
     """The subjects at each dose."""
     sizes, doses = plan.arm_sizes, listed(plan.assumed.study.doses)
     if len(set(sizes)) == 1:
-        return f"{sizes[0]} at each of the doses {doses}"
-    return f"{listed(sizes)} at the doses {doses}, respectively"
+        cages = f" ({counted(plan.cages[0], 'cage')})" if plan.cages else ""
+        return f"{sizes[0]}{cages} at each of the doses {doses}"
+    cages = f" ({listed(plan.cages)} cages)" if plan.cages else ""
+    return f"{listed(sizes)}{cages} at the doses {doses}, respectively"
 
 
 def power_scope(plan: Plan) -> str:
@@ -179,7 +259,9 @@ def _departures(written: Settings) -> str:
     if "lag" in written:
         phrases.append(f"no event before time {written['lag']:g}")
     if "survivors" in written:
-        phrases.append(f"{percent(written['survivors'])} long-term survivors")
+        phrases.append(
+            f"{percent(written['survivors'])} long-term survivors, whom the median leaves out"
+        )
     if "survivors_by_arm" in written:
         proportions = listed([percent(each) for each in written["survivors_by_arm"]])
         phrases.append(f"{proportions} long-term survivors in the successive arms")

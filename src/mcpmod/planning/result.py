@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from mcpmod.planning.control import Control
 from mcpmod.planning.pilot import Pilot
 from mcpmod.planning.power import MedPrecision, Power
 from mcpmod.settings.planning import Assumptions
@@ -43,6 +44,7 @@ class Change:
     code: str
     sigma: float = 1.0  # a multiple of the assumed σ
     effect: float = 1.0  # a multiple of the assumed effect on log time
+    correlation: float | None = None  # in place of the assumed one, between cage mates
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,12 @@ class Plan:
     """All that is shown."""
 
     assumed: Assumptions
+    control: Control
     searched: bool  # False if the sample size was given
     planned: SampleSize
-    below: SampleSize | None  # one fewer per dose, if that was searched and can be run
+    below: (
+        SampleSize | None
+    )  # one subject or cage fewer per dose, if that was searched and can be run
     flat: dict[str, Power]  # by scenario: the type I error rate
     meds: dict[str, MedPrecision | None]
     variations: list[Variation]
@@ -73,6 +78,12 @@ class Plan:
     def arm_sizes(self) -> tuple[int, ...]:
         """The subjects in each arm."""
         return self.assumed.study.arm_sizes(self.planned.n_per_dose)
+
+    @property
+    def cages(self) -> tuple[int, ...] | None:
+        """The cages in each arm, if doses go to cages."""
+        size = self.assumed.study.features.cage_size
+        return None if size is None else tuple(subjects // size for subjects in self.arm_sizes)
 
     @property
     def type_i_error(self) -> Power:

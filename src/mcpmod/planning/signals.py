@@ -5,7 +5,7 @@ lie on either side of α. The early stops are balanced, so that their errors can
 move a power by less than 0.003.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -50,6 +50,30 @@ SMOOTH = Schedule((3, 10, 40), 0.1, 0.03)
 COARSE = Schedule((10, 80, PERMUTATIONS), 0.001, 0.001)
 
 
+def schedule_for(assignments: int, alpha: float) -> Schedule | None:
+    """None if the doses can be assigned in too few ways for any p-value to reach α."""
+    if 1 / assignments > alpha:
+        return None
+    return COARSE if 1 / assignments > alpha / 10 else SMOOTH
+
+
+def sequential_p(
+    p: Floats,
+    pending: Flags,
+    permute: Callable[[Ints, int], Mapping[int, Permutations]],
+    schedule: Schedule,
+    test: TestName,
+    alpha: float,
+) -> Floats:
+    """Fill in the pending p-values. `permute` takes some rows and a number of permutations."""
+    used = np.zeros(len(p), dtype=np.int64)
+    for permutations in schedule.rounds(alpha):
+        for row, each in permute(np.flatnonzero(pending), permutations).items():
+            p[row], used[row] = each.p(test).min(), each.used(test)
+        pending = pending & ~schedule.settles(p, used, alpha)
+    return p
+
+
 def planned_samples(trials: Trials, covariates: int, rng: np.random.Generator) -> list[Sample]:
     """The trials as `analyze` gets them, with each subject's planned end unless some drop out.
 
@@ -69,36 +93,34 @@ def find_signals(
 ) -> Flags:
     """Whether each trial has a signal. One that cannot be analysed has none."""
     samples, alpha = planned_samples(trials, covariates, rng), procedure.alpha
-    signal, smallest_p = np.zeros(len(samples), dtype=bool), 1 / samples[0].assignments
-    if smallest_p > alpha:
-        return signal
-    schedule = COARSE if smallest_p > alpha / 10 else SMOOTH
+    if (schedule := schedule_for(samples[0].assignments, alpha)) is None:
+        return np.zeros(len(samples), dtype=bool)
     # Trials whose subjects move with their follow-up are permuted as one batch, which is faster.
     together = np.zeros(len(samples), dtype=bool)
     if not covariates and not trials.limits.random:
         together = np.array([sample.follow_up_is_alike for sample in samples])
     pending = procedure.test_statistic(trials)[:, 0] > -np.inf
     if covariates:
-        pending = np.array([_can_be_fitted(procedure, sample) for sample in samples])
-    p, used = np.ones(len(samples)), np.zeros(len(samples), dtype=np.int64)
+        pending = np.array([can_be_fitted(procedure, sample) for sample in samples])
+    p, subjects = np.ones(len(samples)), len(samples[0].arm)
     if schedule is COARSE and len(rows := np.flatnonzero(pending & together)):
-        p[rows] = _enumerated_p(procedure, test, trials, samples, rows, rng)
-        pending[rows] = False
+        others = np.array(_assignments(tuple(range(subjects)), trials.sizes.tolist())[1:])
+        batch = _permute_together(procedure, trials, samples, rows, len(others), others.__getitem__)
+        p[rows], pending[rows] = enumerated_p(batch, test, rng), False
 
     def draw_orders(numbers: Ints) -> Ints:
-        return random_orders(len(numbers), len(samples[0].arm), rng)
+        return random_orders(len(numbers), subjects, rng)
 
-    for permutations in schedule.rounds(alpha):
-        rows, permuted = np.flatnonzero(pending & together), {}
-        if len(rows):
-            batch = _permute_together(procedure, trials, samples, rows, permutations, draw_orders)
-            permuted = dict(zip(rows, batch, strict=True))
-        for row in np.flatnonzero(pending & ~together):
-            (permuted[row],) = permute_trial(samples[row], procedure, permutations, rng)
-        for row, each in permuted.items():
-            p[row], used[row] = each.p(test).min(), each.used(test)
-        pending &= ~schedule.settles(p, used, alpha)
-    return p <= alpha
+    def permute(rows: Ints, count: int) -> dict[int, Permutations]:
+        permuted = {}
+        if len(joint := rows[together[rows]]):
+            batch = _permute_together(procedure, trials, samples, joint, count, draw_orders)
+            permuted = dict(zip(joint.tolist(), batch, strict=True))
+        for row in rows[~together[rows]].tolist():
+            (permuted[row],) = permute_trial(samples[row], procedure, count, rng)
+        return permuted
+
+    return sequential_p(p, pending, permute, schedule, test, alpha) <= alpha
 
 
 def _permute_together(
@@ -126,31 +148,23 @@ def _permute_together(
     return [Permutations(*both, ways, True) for both in zip(weibull, rank, strict=True)]
 
 
-def _enumerated_p(
-    procedure: Procedure,
-    test: TestName,
-    trials: Trials,
-    samples: Sequence[Sample],
-    rows: Ints,
-    rng: np.random.Generator,
+def enumerated_p(
+    permuted: Sequence[Permutations], test: TestName, rng: np.random.Generator
 ) -> Floats:
     """The p-value over all assignments, with the error of the random ones that `analyze` draws.
 
     With few enough assignments, `analyze` rounds that error away.
     """
-    orders = np.array(_assignments(tuple(range(trials.sizes.sum())), trials.sizes.tolist()))
-    others = orders[1:]  # the first is the observed one
-    permuted = _permute_together(procedure, trials, samples, rows, len(others), others.__getitem__)
-    exact = np.array([each.p(test).min() for each in permuted])
-    if can_round(PERMUTATIONS, len(orders)):
+    exact, ways = np.array([each.p(test).min() for each in permuted]), permuted[0].assignments
+    if can_round(PERMUTATIONS, ways):
         return exact
     analysed = np.array([1 + each.used(test) for each in permuted])
-    used = rng.binomial(PERMUTATIONS, analysed / len(orders))
+    used = rng.binomial(PERMUTATIONS, analysed / ways)
     return (1 + rng.binomial(used, exact)) / (1 + used)
 
 
 def _assignments(subjects: tuple[int, ...], sizes: list[int]) -> list[tuple[int, ...]]:
-    """Every way to fill the arms, as the subjects in the order of the arms."""
+    """Every way to fill the arms, as the subjects in the order of the arms. First the observed."""
     if not sizes:
         return [()]
     return [
@@ -160,8 +174,11 @@ def _assignments(subjects: tuple[int, ...], sizes: list[int]) -> list[tuple[int,
     ]
 
 
-def _can_be_fitted(procedure: Procedure, sample: Sample) -> bool:
+def can_be_fitted(procedure: Procedure, sample: Sample) -> bool:
+    """Whether `analyze` has an estimate for it. One cage to each dose leaves it none."""
     if not sample.event.any():
+        return False
+    if sample.cluster is not None and sample.cluster.max() < len(sample.sizes):
         return False
     return not isinstance(
         estimate(sample, procedure.strategies, procedure.first_stage.sigma)[0], Failure

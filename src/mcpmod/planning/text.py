@@ -5,15 +5,26 @@ from collections.abc import Mapping
 
 from mcpmod.planning.pilot import Pilot
 from mcpmod.planning.power import Power
-from mcpmod.planning.protocol import arms, effect, follow_up, power_scope, protocol_paragraph, times
+from mcpmod.planning.protocol import (
+    arms,
+    effect,
+    follow_up,
+    grouping,
+    inspections,
+    power_scope,
+    protocol_paragraph,
+    times,
+)
 from mcpmod.planning.result import Plan, SampleSize, Variation
 from mcpmod.presentation.document import Section, Table, render
-from mcpmod.presentation.numbers import number, with_unit
+from mcpmod.presentation.numbers import listed, number, with_unit
 from mcpmod.settings.planning import Assumptions
 
 _CHANGES = {
     "sigma_larger": "sigma 20% larger",
     "effect_smaller": "effect 20% smaller",
+    "correlation_larger": "cage correlation {:.2g}",
+    "pilot_correlation_upper": "cage correlation at its upper confidence limit, {:.2g}",
     "pilot_sigma_lower": "sigma at its lower confidence limit",
     "pilot_sigma_upper": "sigma at its upper confidence limit",
 }
@@ -29,7 +40,7 @@ def as_text(plan: Plan) -> str:
             Section("Power by scenario", [_powers(plan)]),
             Section("Minimum effective dose (MED)", _meds(plan)),
             Section("Sensitivity to the assumptions", _variations(plan)),
-            Section("Notes", plan.notes),
+            Section("Notes", [note for note in plan.notes if note != plan.control.question()]),
             Section("For the protocol", [protocol_paragraph(plan)]),
         ]
     )
@@ -44,6 +55,8 @@ def _answer(plan: Plan) -> list[str]:
     )
     if (below := plan.below) is not None:
         power += f" At {below.n_per_dose} per dose it is {below.power:.3f} ± {below.error:.3f}."
+        if plan.cages is not None and (why := _too_few(plan.assumed, below.n_per_dose)):
+            power += f" There, {why}."
     elif plan.searched:
         power += " No smaller trial of this design can be analysed."
     cause = "sigma differs between arms"
@@ -52,8 +65,12 @@ def _answer(plan: Plan) -> list[str]:
     exactness = f"The test can be approximate, because {cause}."
     if plan.assumed.is_exact:
         exactness = "The test is exact, so the true rate is at most that level."
+    total = f"{sum(plan.arm_sizes)} subjects in total"
+    if plan.cages is not None:
+        total += f", in {sum(plan.cages)} cages of {study.unit}"
     return [
-        f"{planned.n_per_dose} per dose, {sum(plan.arm_sizes)} subjects in total: {arms(plan)}.",
+        *([f"Warning: {question}"] if (question := plan.control.question()) else []),
+        f"{planned.n_per_dose} per dose, {total}: {arms(plan)}.",
         f"{power} Each ± is a Monte Carlo standard error.",
         f"The simulated type I error rate is {rate.value:.3f} ± {rate.error:.3f}, at a one-sided "
         f"significance level of {study.procedure.alpha:g}. {exactness}",
@@ -64,10 +81,21 @@ def _assumed(plan: Plan) -> list[str]:
     distribution = times(plan)
     return [
         f"{distribution[0].upper()}{distribution[1:]}.",
+        _control(plan),
         f"The maximum effect is {effect(plan)}.",
-        follow_up(plan.assumed.rule),
+        " ".join([*grouping(plan), follow_up(plan.assumed.rule), *inspections(plan)]),
         *([] if plan.pilot is None else [_pilot(plan.pilot)]),
     ]
+
+
+def _control(plan: Plan) -> str:
+    control = plan.control
+    points = [f"{control.survival(time):.0%} at time {time:g}" for time in control.usual_times()]
+    text = f"Compare with your experience: the survival of the control is {listed(points)}."
+    if control.sd == math.inf:
+        return text
+    whose = "the times of those that die" if control.known.survivors else "its times"
+    return f"{text} The standard deviation of {whose} is {number(control.sd)}."
 
 
 def _pilot(pilot: Pilot) -> str:
@@ -76,11 +104,17 @@ def _pilot(pilot: Pilot) -> str:
         f"The pilot has {pilot.subjects} subjects and {pilot.events} events. It gives sigma = "
         f"{number(pilot.sigma)}, with a 95% confidence interval (CI) of {lower} to {upper}."
     )
-    if pilot.control_median is None or pilot.control_median_interval is None:
-        return text
-    lower, upper = map(number, pilot.control_median_interval)
-    median = with_unit(number(pilot.control_median), pilot.time_unit)
-    return f"{text} The median at its lowest dose is {median} (95% CI {lower} to {upper})."
+    if pilot.control_median is not None and pilot.control_median_interval is not None:
+        lower, upper = map(number, pilot.control_median_interval)
+        median = with_unit(number(pilot.control_median), pilot.time_unit)
+        text += f" The median at its lowest dose is {median} (95% CI {lower} to {upper})."
+    if pilot.cage_correlation_interval is not None:
+        low, high = pilot.cage_correlation_interval
+        text += (
+            f" The correlation within its {pilot.cages} cages is {pilot.cage_correlation:.2f} "
+            f"(95% CI {low:.2f} to {high:.2f})."
+        )
+    return text
 
 
 def _powers(plan: Plan) -> Table:
@@ -125,7 +159,8 @@ def _variations(plan: Plan) -> list[str | Table]:
         header += ["n per dose needed", "subjects"]
     for variation in plan.variations:
         sigma = plan.assumed.study.survival.sigma * variation.change.sigma
-        row = [_CHANGES[variation.change.code], number(sigma), f"{variation.power:.2f}"]
+        title = _CHANGES[variation.change.code].format(variation.change.correlation)
+        row = [title, number(sigma), f"{variation.power:.2f}"]
         rows.append(row + _needed(plan, variation))
     remark = (
         "A larger sigma keeps the control median and the time ratio, so the hazard ratio is closer "
@@ -168,21 +203,35 @@ def _recording(assumed: Assumptions, subjects: int) -> list[str]:
     return []
 
 
+def _units(assumed: Assumptions) -> str:
+    return "subjects" if assumed.study.features.cage_size is None else "cages"
+
+
+def _too_few(assumed: Assumptions, n_per_dose: int) -> str:
+    """Why no trial of this size can have a signal; empty if one can."""
+    study, ways = assumed.study, assumed.assignments(n_per_dose)
+    if ways < 1 / study.procedure.alpha:
+        return (
+            f"there are too few {_units(assumed)}: they can be allocated to the doses in only "
+            f"{ways} ways, so the test cannot be significant at level {study.procedure.alpha:g}"
+        )
+    if max(study.arm_sizes(n_per_dose)) == study.features.cage_size:
+        return "there are too few cages: with one to each dose, the trial cannot be analysed"
+    return ""
+
+
 def _warnings(assumed: Assumptions, planned: SampleSize, flat: Mapping[str, Power]) -> list[str]:
     warnings, powers, alpha = [], planned.powers, assumed.study.procedure.alpha
-    sizes = assumed.study.arm_sizes(planned.n_per_dose)
-    ways = math.factorial(sum(sizes)) // math.prod(map(math.factorial, sizes))
-    if ways < 1 / alpha:
-        warnings.append(
-            f"The subjects can be allocated to the doses in only {ways} ways, so the test cannot "
-            f"be significant at level {alpha:g}. The trial needs more subjects."
-        )
     name = max(powers, key=lambda name: powers[name].not_analysed)
-    if powers[name].not_analysed > _OFTEN:
+    if why := _too_few(assumed, planned.n_per_dose):
+        warnings.append(f"{why[0].upper()}{why[1:]}. The trial needs more {_units(assumed)}.")
+    elif powers[name].not_analysed > _OFTEN:
+        remedy = "the strategy Firth and long follow-up to a fixed time"
+        if assumed.study.features.inspect_every is not None:
+            remedy = "frequent inspections and long follow-up"
         warnings.append(
             f"In the scenario {name}, {powers[name].not_analysed:.0%} of the trials cannot be "
-            "analysed, and count as not significant. This is rarest with the strategy Firth and "
-            "long follow-up to a fixed time."
+            f"analysed, and count as not significant. This is rarest with {remedy}."
         )
     name = max(powers, key=lambda name: powers[name].arm_without_events)
     if powers[name].arm_without_events > 4 * _OFTEN:

@@ -2,8 +2,10 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
+
+import numpy as np
 
 from mcpmod.settings.censoring import CensoringRule, read_rule
 from mcpmod.settings.design import load_design, refuse_code
@@ -19,8 +21,6 @@ _BY_ARM = {"sigma_by_arm", "survivors_by_arm"}
 _NO_DELTA = {"log_time": 1e-9}  # which every curve reaches
 _FIXES = {
     "censoring": "Give the rule by which follow-up ends, such as {time: 60}, or 0 for none.",
-    "sigma": "Give 1/shape of the Weibull, such as 0.5, or an earlier trial with --pilot.",
-    "control_median": "Give the control's median survival time, or an earlier trial with --pilot.",
 }
 
 
@@ -62,6 +62,13 @@ class Assumptions:
         """Those in which it has none. There is always one."""
         return [scenario for scenario in self.study.scenarios if scenario.flat]
 
+    def assignments(self, n_per_dose: int) -> int:
+        """In how many ways the doses can be assigned: to cages, within litters, or to subjects."""
+        units = [size // self.study.unit for size in self.study.arm_sizes(n_per_dose)]
+        if self.study.features.litter_sd is not None:
+            return math.factorial(len(units)) ** units[0]
+        return math.factorial(sum(units)) // math.prod(map(math.factorial, units))
+
     def describe(self) -> dict[str, Any]:
         """The design in the user's words, with our defaults and the candidates in numbers."""
         candidates = [candidate.describe() for candidate in self.study.procedure.candidates]
@@ -74,6 +81,9 @@ def read_assumptions(raw: Settings) -> Assumptions:
     written = _validated({key: value for key, value in raw.items() if key not in _OF_A_STUDY})
     design, notes = load_design(raw, {}), _unused(raw)
     lead = "Firth" if "Firth" in design.strategies else design.strategies[0]
+    if "inspect_every" in written and ("strategies" not in raw or "MLE" in design.strategies):
+        lead = "MLE"  # the corrections assume exact times
+    refuse(_check_as_run(written), "design")
     if len(design.strategies) > 1:
         notes.append(f"Of the strategies, the plan is for {lead}, which leads the analysis.")
     written |= {"strategies": [lead], "delta": design.delta.stated()}
@@ -94,11 +104,14 @@ def read_assumptions(raw: Settings) -> Assumptions:
     assert study is not None
     if all(scenario.flat for scenario in study.scenarios):
         refuse(["scenarios are all flat. Add one with an effect, or leave the key out."], "design")
+    study = replace(study, unit=written.get("cage_size", 1))
     return Assumptions(
         study=study,
         power_over=written["power_over"],
         covariates=design.covariates,
-        sizes=range(_smallest_size(study, len(design.covariates), largest), largest + 1),
+        sizes=range(
+            _smallest_size(study, len(design.covariates), largest), largest + 1, study.unit
+        ),
         has_med=has_med,
         notes=tuple(notes),
         written=json.dumps(written, default=lambda value: value.tolist()),
@@ -119,6 +132,21 @@ def _validated(raw: Settings) -> dict[str, Any]:
         target = written["target_power"]
         refuse([f"target_power is {target}. Give a power that is larger than alpha."], "design")
     return written
+
+
+def _check_as_run(written: Settings) -> list[str]:
+    problems, rule = [], read_rule(written["censoring"][0])
+    if "cage_size" in written and "cage_correlation" not in written:
+        problems.append(
+            "cage_correlation is missing. Give the correlation of cage mates' survival, such as "
+            "0.2, or estimate it from earlier data with --pilot."
+        )
+    if "inspect_every" in written and written["inspect_every"] >= np.max(rule.time or math.inf):
+        problems.append(
+            f"inspect_every is {written['inspect_every']:g}, which leaves no inspection before "
+            "follow-up ends. Give it in the unit of the censoring time."
+        )
+    return problems
 
 
 def _unused(raw: Settings) -> list[str]:
@@ -154,6 +182,11 @@ def _largest_size(written: Settings) -> int:
     if not 2 <= largest <= MOST_PLANNED:
         fix = "Give multiples of n_per_dose, such as 2 for an arm that is twice as large."
         refuse([f"allocation is {show(allocation)}. {fix}"], "design")
+    cage_size = written.get("cage_size", 1)
+    if largest < 2 * cage_size:
+        fix = f"Two cages to each dose must fit within a plan's {MOST_PLANNED:,} subjects."
+        refuse([f"cage_size is {cage_size}. {fix}"], "design")
+    largest -= largest % cage_size
     events = read_rule(written["censoring"][0]).events or 0
     if events > largest * sum(allocation):
         fix = f"A plan has at most {MOST_PLANNED:,} subjects, so give fewer."
@@ -164,7 +197,7 @@ def _largest_size(written: Settings) -> int:
 def _smallest_size(study: Study, covariates: int, largest: int) -> int:
     """The smallest n per dose that fills every arm, leaves room for σ, and can have its events."""
     fewest = max(len(study.doses) + covariates + 2, study.censoring[0].events or 0)
-    for n in range(2, largest):
+    for n in range(max(2, study.unit), largest, study.unit):
         sizes = study.arm_sizes(n)
         if min(sizes) >= 1 and sum(sizes) >= fewest:
             return n
