@@ -1,4 +1,4 @@
-# An invented study of a drug in tumour-bearing mice. docs/guide.md follows it to its report.
+# An invented study of a drug in tumour-bearing mice. The file serves analyze too.
 #   mcpmod plan examples/plan.yaml
 doses: [0, 10, 30, 100] # mg/kg
 control_median: 24 # days

@@ -20,7 +20,7 @@ STEPS = re.findall(r"```sh\n(.*?)\n```\n\n```text\n(.*?)```", GUIDE, re.DOTALL)
 
 def test_the_guide_shows_its_design_and_the_output_of_every_command():
     (design,) = re.findall(r"```yaml\n(.*?)```", GUIDE, re.DOTALL)
-    assert (ROOT / "examples/plan.yaml").read_text().endswith(design)
+    assert (ROOT / "examples/mice.yaml").read_text().endswith(design)
     assert len(STEPS) == GUIDE.count("```sh") == 3
 
 
@@ -30,12 +30,12 @@ def test_a_command_prints_what_is_quoted(command, quoted, tmp_path, monkeypatch,
     monkeypatch.setattr("mcpmod.planning.power._MED_TRIALS", 30)  # none of which is quoted
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    assert main(shlex.split(command)[1:]) == 0
+    assert main(shlex.split(command, comments=True)[1:]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     for line in quoted.splitlines():
         assert " ".join(line.split()) in printed
-    if "--plot" in command:
-        assert (tmp_path / "power.png").read_bytes().startswith(b"\x89PNG")
+    if "--allocation-list" in command:
+        assert (tmp_path / "mice.csv").read_text().startswith("id,cage,dose,time,event,seed")
     if "--report" in command:
         assert "signal" in PdfReader(tmp_path / "mice.pdf").pages[0].extract_text()
 
