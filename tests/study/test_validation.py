@@ -10,6 +10,7 @@ from scipy import stats
 from mcpmod import InputError, analyze_trial
 from mcpmod.procedure.conclusion import fit_models
 from mcpmod.procedure.intervals import arm_intervals
+from mcpmod.report.validation import against_targets
 from mcpmod.settings.config import load_config
 from mcpmod.study.samples import draw_samples
 from mcpmod.survival.families import FAMILIES
@@ -17,6 +18,7 @@ from mcpmod.survival.families import FAMILIES
 STUDIES = load_config([CONFIG]).validation
 # Where a target is missed, the trial gets a warning and docs/validation.md gives the level.
 WARNED = ["plain_mle", "sparse_litters"]
+NOT_WEIBULL = ["survivors", "one_survivor", "lag", "cured"]
 
 
 def cell_of(study, **labels):
@@ -105,21 +107,48 @@ def test_the_conclusion_holds_its_type_i_error_rate_and_reaches_its_power():
     assert power.estimate >= 0.48 - 2 * power.mcse
 
 
-def test_the_intervals_cover():
-    rows = published("coverage_.*").query("study not in @WARNED")
-    target = np.where(rows.n_per_dose < 10, 0.92, 0.935)
-    target[rows.measure == "coverage_med"] = 0.90
-    assert (rows.estimate >= target - 3 * rows.mcse).all()
+def test_the_intervals_cover_and_the_other_targets_are_met():
+    judged = against_targets(published(".*")).query("study not in @WARNED")
+    error = 3 * judged.mcse
+    assert judged.estimate.between(judged.low - error, judged.high + error).all()
+    assert {"familywise_error", "power_gain", "coverage_med"} <= set(judged.measure)
+
+
+@pytest.mark.parametrize(
+    ("study", "scenario", "measure", "lowest"),
+    [
+        ("survivors", "emax", "power", 0.80),
+        ("one_survivor", "emax", "power", 0.68),
+        ("other_times", "log-logistic", "power_gain", 0.07),
+        ("cured", "emax", "warning_long_term_survivors", 0.80),
+    ],
+)
+def test_the_conclusion_survives_a_wrong_model(study, scenario, measure, lowest):
+    rows = published(measure).query("study == @study and scenario == @scenario")
+    assert len(rows) and (rows.estimate >= lowest - 2 * rows.mcse).all()
+
+
+def med_table():
+    rows = published(".*med.*").query("study in ['curves', 'threshold'] and scenario != 'flat'")
+    return rows.pivot_table("estimate", ["scenario", "n_per_dose"], "measure", sort=False)
+
+
+def test_the_med_is_more_accurate_than_the_candidates_and_its_interval_not_much_wider():
+    table = med_table()
+    width, smooth = table.width_med / table.candidates_width_med, ["linear", "emax"]
+    assert width.max() <= 1.5 and width[smooth].max() <= 1.15
+    assert table.med_rmse["threshold", 30] <= table.candidates_med_rmse["threshold", 30] / 2
+    assert table.med_rmse[smooth].mean() <= table.candidates_med_rmse[smooth].mean()
 
 
 def test_few_trials_that_meet_the_assumptions_get_a_warning():
-    rows = published("assumption_warning")
+    rows = published("assumption_warning").query("study not in @NOT_WEIBULL")
     assumed = ~rows.censoring_rule.str.contains("/") & ~rows.scenario.str.contains("log-")
-    assert rows[assumed].estimate.max() < 0.2
+    assert (rows.estimate - 2 * rows.mcse)[assumed].max() < 0.15
 
 
 def manual_rows():
-    """The rows of both tables in docs/validation.md, without their descriptions."""
+    """The rows of the tables in docs/validation.md, without their descriptions."""
     table = published(".*")
     for study, rows in table.groupby("study", sort=False):
         size = rows.estimate[rows.measure == "size"]
@@ -130,6 +159,20 @@ def manual_rows():
             covered = rows.estimate[rows.measure.str.fullmatch(f"coverage_{interval}")]
             cells.append("–" if covered.empty else f"{covered.min():.3f}")
         yield f"| `{study}` |", f"| {' | '.join(cells)} |"
+    for _, rows in table.query("study in ['other_times', 'survivors', 'one_survivor']").groupby(
+        ["study", "scenario"]
+    ):
+        value = rows.set_index("measure").estimate
+        if "power" in value:
+            powers = f"| {value.power:.2f} | {value.power - value.power_gain:.2f} |"
+            shown = value[
+                ["other_model", "warning_long_term_survivors", "warning_poor_weibull_fit"]
+            ]
+            yield f"| `{rows.study.iloc[0]}`", powers + "".join(f" {each:.0%} |" for each in shown)
+    for (scenario, n), row in med_table().iterrows():
+        names = "coverage_med", "width_med", "med_rmse"
+        cells = [f"{row[name]:.2f} ({row[f'candidates_{name}']:.2f})" for name in names]
+        yield f"| {scenario} | {n} |", f"| {' | '.join(cells)} |"
     emax = table.query("study == 'paper' and scenario == 'emax'")
     for (n, censored), rows in emax.groupby(["n_per_dose", "censoring"]):
         value = rows.set_index("measure").estimate

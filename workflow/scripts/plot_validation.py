@@ -26,7 +26,7 @@ _SIZES = {"n < 10": (0, 9), "10 ≤ n < 20": (10, 19), "n ≥ 20": (20, np.inf)}
 
 def draw(table: pd.DataFrame) -> Figure:
     """Type I error rate, coverage and width, one below the other."""
-    table = table.dropna(subset="estimate")
+    table = table[table.measure != "size_gain"].dropna(subset="estimate")
     kinds = table.measure.str.partition("_")[0]
     painters = {"size": _type_i_error, "coverage": _coverage, "width": _width}
     blocks = {kind: table[kinds == kind] for kind in painters if (kinds == kind).any()}

@@ -28,8 +28,8 @@ rmse: >-
 validation: >-
   Operating characteristics of `mcpmod analyze` in simulated trials. Each point is one cell of a
   study, with n subjects per dose. Shading marks the target, a dotted line the lower target for
-  n < 10, and a solid line the nominal level. Where times are not Weibull, only the time ratio is
-  judged, with a target of 0.90. The ratios and the median refer to the highest dose.
+  n < 10, and a solid line the nominal level. Where times are not Weibull, only the time ratio and
+  the MED are judged, with a target of 0.90. The ratios and the median refer to the highest dose.
   {bars}
 robustness: >-
   The paper's strategies and five comparators under other truths. The grey line is the nominal level.
