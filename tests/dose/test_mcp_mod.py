@@ -40,6 +40,7 @@ def same_dose(ours, theirs):
     return np.isnan(ours) if theirs is None else ours == pytest.approx(theirs, rel=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", r_values("dose_trials"))
 def test_the_papers_design_agrees_with_dosefinding(case):
     for r in (case[strategy] for strategy in STRATEGIES):

@@ -54,6 +54,7 @@ def test_a_cache_that_cannot_be_written_only_costs_time(empty_kernel_cache):
     assert compiles()
 
 
+@pytest.mark.slow
 def test_only_edits_to_imported_code_compile_again(tmp_path):
     package = shutil.copytree(PACKAGE, tmp_path / "mcpmod")
     (package / "callee.py").write_text(

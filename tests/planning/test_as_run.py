@@ -106,6 +106,7 @@ def test_a_pilot_with_cages_supplies_the_correlation(tmp_path, capsys):
     assert any("add cage_size" in note for note in notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "roles"),
     [
@@ -141,6 +142,7 @@ def test_every_assignment_is_as_likely_and_a_seed_repeats_its_own():
     pd.testing.assert_frame_equal(plan.allocation_list(first.seed[0]), first)
 
 
+@pytest.mark.slow
 def test_the_command_records_its_seed_and_overwrites_no_list(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "d.yaml").write_text(yaml.dump(CAGES | {"covariates": ["=weight"]}))

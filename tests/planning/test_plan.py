@@ -142,7 +142,7 @@ def test_the_search_finds_the_smallest_sample_size_in_few_looks(needed, exponent
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"sigma": None}, "sigma is missing. Give 1/shape of the Weibull"),
+        ({"sigma": None}, "sigma is missing. Give control_sd"),
         ({"censoring": None}, "censoring is missing. Give the rule"),
         ({"max_effect": None}, "max_effect is missing. Give the effect on one named scale"),
         ({"doses": None}, "doses is missing. Give the doses"),

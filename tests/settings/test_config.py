@@ -87,6 +87,7 @@ def test_names_that_yaml_would_convert_stay_names(tmp_path):
     ].keys()
 
 
+@pytest.mark.slow
 def test_every_scale_of_an_effect_gives_the_same_cell():
     scales = (
         {"hazard_ratio": 4},
@@ -117,6 +118,7 @@ def test_the_statements_give_the_papers_table_1():
         assert curves[name]["med"] == pytest.approx(med, abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", ["averaging", "dropout", "unequal_arms"])
 def test_an_example_leaves_the_papers_cells_alone(example):
     extended = Plan(load_config([CONFIG, ROOT / f"examples/{example}.yaml"]))

@@ -26,6 +26,7 @@ from mcpmod.study.tally import load, pool, save
 from mcpmod.study.trials import pooled_limit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "n", "censoring"),
     [("logistic", 5, 0.5), ("emax", 5, 0.1), ("beta", 15, 0.25), ("exponential", 50, 0.5),
@@ -69,6 +70,7 @@ def test_an_arm_without_events_is_the_limit_of_a_huge_variance():
         assert_allclose(contrasts.t[5 * i], result.table.t, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_fast_decisions_are_those_of_the_exact_p_values():
     cell = dose_entry("emax", 5, 0.1).cells[0]
     procedure, differing, close = cell.procedure, 0, 0

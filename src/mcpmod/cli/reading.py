@@ -97,4 +97,5 @@ def read_file_subjects(path: str, options: argparse.Namespace, *, needs_dose: bo
 def _design(options: argparse.Namespace) -> dict[str, Any]:
     from mcpmod.settings.reading import merge, read_yaml
 
-    return merge({}, read_yaml(options.design)) if options.design else {}
+    design = getattr(options, "design", None)
+    return merge({}, read_yaml(design)) if design else {}

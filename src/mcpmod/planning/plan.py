@@ -25,7 +25,7 @@ from mcpmod.presentation.numbers import finite, map_values
 from mcpmod.presentation.paths import check_name
 from mcpmod.progress import progress_bar
 from mcpmod.reader.reading import load
-from mcpmod.settings.design import check_count, merge_design
+from mcpmod.settings.design import check_count, merge_design, refuse_code
 from mcpmod.settings.known import read_known
 from mcpmod.settings.planning import Assumptions, read_assumptions
 from mcpmod.trial.as_planned import read_with_groups
@@ -126,6 +126,7 @@ def plan_trial(
     if not isinstance(design, Mapping | str | Path):
         raise InputError(f"The design must be a file or a mapping, not {type(design).__name__}.")
     raw, earlier, notes = merge_design(design, {}), None, []
+    refuse_code(raw)
     if pilot is not None:
         given = {"columns": columns, "event_value": event_value, "decimal": decimal}
         frame, reading = load(pilot, raw, given)

@@ -84,7 +84,7 @@ class Planner:
 
     def smallest_sample_size(self) -> tuple[SampleSize, SampleSize | None]:
         """The smallest n that reaches the target, and the one below it, both confirmed."""
-        confirm = cache(self.confirm)
+        confirm = cache(self._confirm_if_needed)
         n = self._smallest(lambda n: confirm(n).power, self._guess())
         if n is None:
             raise self._out_of_reach(confirm(self.assumed.sizes[-1]))
@@ -94,6 +94,14 @@ class Planner:
     def confirm(self, n: int) -> SampleSize:
         """The power at n, from trials that took no part in the guess."""
         return self.measure(n, self.assumed.rising, "confirm", CONFIRMED)
+
+    def _confirm_if_needed(self, n: int) -> SampleSize:
+        """A whole cage less is mostly far from enough, which a rough estimate shows."""
+        if self.assumed.study.unit > 1:
+            rough = self.measure(n, self.assumed.rising, "confirm", 2 * ROUGH)
+            if rough.power < self.assumed.study.target_power - 4 * rough.error:
+                return rough
+        return self.confirm(n)
 
     def measure(
         self,

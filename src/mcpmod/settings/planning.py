@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mcpmod.settings.censoring import CensoringRule, read_rule
-from mcpmod.settings.design import load_design, refuse_code
+from mcpmod.settings.design import load_design
 from mcpmod.settings.doses import suited_candidates
 from mcpmod.settings.problems import Settings, noting, refuse, show
 from mcpmod.settings.schema import validate
@@ -77,7 +77,6 @@ class Assumptions:
 
 def read_assumptions(raw: Settings) -> Assumptions:
     """Check a design, both for planning and for the analysis that it is to serve later."""
-    refuse_code(raw)
     written = _validated({key: value for key, value in raw.items() if key not in _OF_A_STUDY})
     design, notes = load_design(raw, {}), _unused(raw)
     lead = "Firth" if "Firth" in design.strategies else design.strategies[0]
