@@ -5,7 +5,7 @@
 == Choice of strategy and test
 
 #if holds("always-analysed", "firth-most-powerful-correction", "firth-no-loss-after-calibration", "permutation-error-rate") and reproduced("size-controlled") [
-  Our results support the authors' recommendation of Firth's estimator. It can analyse trials that the
+  Under Weibull times, our results support the authors' recommendation of Firth's estimator. It can analyse trials that the
   other corrections cannot, it controls the type I error rate, and after calibration it is about as
   powerful as MLE or more so. We further recommend an exact test, which for a real trial is the
   permutation test. Its only cost is computing time, and its validity does not depend on the Weibull

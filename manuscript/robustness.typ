@@ -16,8 +16,14 @@ The paper ends by calling for a study of model misspecification.
   let holding = study.truths.filter(truth => not truth.liberal and not truth.loses_power)
   let liberal = study.truths.filter(truth => truth.liberal)
   let weaker = study.truths.filter(truth => truth.loses_power)
+  let remedied = liberal.filter(truth => truth.strongest_valid != none)
+  let unremedied = liberal.filter(truth => truth.strongest_valid == none)
+  let in-words = (
+    LogLogistic: "the log-logistic fit", LogNormal: "the log-normal fit", Cox: "the Cox fit",
+    LogRankTrend: "the log-rank test for trend", Dunnett: "Dunnett’s test",
+  )
   let by-strategy(truths, key) = {
-    let name(truth) = if truth.at(key) == none { "none" } else { truth.at(key).strategy }
+    let name(truth) = in-words.at(truth.at(key).strategy, default: truth.at(key).strategy)
     let phrases = truths.map(name).dedup().map(each => [#each (#titles(truths.filter(truth => name(truth) == each)))])
     phrases.join(", ", last: " and ")
   }
@@ -27,6 +33,7 @@ The paper ends by calling for a study of model misspecification.
     same median and standard deviation of log time, a lag before the first event, long-term survivors,
     a $sigma$ that changes with dose, and curves outside the candidate set. Each had
     #listed(study.sizes) subjects per dose, and at least #thousands(study.replicates) trials per cell.
+    Unless a truth says otherwise, the censoring rule was: #study.usual_rule.
     The comparators were MCP-Mod on log-logistic, log-normal and Cox fits, the log-rank test for trend,
     and Dunnett's test on the Weibull fit. That study is not part of this run; Figure~B and Table~E show
     its published table, `results/published/robustness.csv`.
@@ -47,12 +54,13 @@ The paper ends by calling for a study of model misspecification.
 
     #if holding.len() < study.truths.len() [
       *What to use otherwise.*
-      #if liberal.len() > 0 [
-        Where Firth's test was anticonservative, the most powerful test that held its level at the nominal
-        critical value was #by-strategy(liberal, "strongest_valid").
+      #if remedied.len() > 0 [
+        Where Firth's test was anticonservative, the most powerful choice that held its level at the nominal
+        critical value was #by-strategy(remedied, "strongest_valid").
       ]
+      #if unremedied.len() > 0 [No strategy held its level at every sample size under: #titles(unremedied).]
       #if weaker.len() > 0 [
-        Where it lost power, the fit that gave MCP-Mod the most calibrated power was #by-strategy(weaker, "strongest").
+        Where Firth's test lost power, MCP-Mod had the most calibrated power with #by-strategy(weaker, "strongest").
       ]
       The truth is not known in advance, and a real trial cannot be calibrated against it. A permutation
       test holds its level under any distribution that all arms share, and `mcpmod analyze` combines the

@@ -95,3 +95,12 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
         figure = script("plot_validation").draw(alone.tables["validation"])
         save(figure, tmp_path / "validation.pdf")
     assert "odd $x$" in PdfReader(tmp_path / "validation.pdf").pages[0].extract_text()
+
+
+def test_the_section_on_robustness_follows_its_table(report_text):
+    assert "Its published table was not available" in report_text(RESULTS)
+    text = report_text(RESULTS, RESULTS)
+    assert "It held under these truths: Weibull; Gompertz" in text and "Table E." in text
+    flat = RESULTS.rows("robustness", scenario="flat", measure="rejection")
+    changed = report_text(RESULTS, edited("robustness", flat, estimate=0.2))
+    assert "It held under none of the truths" in changed and "No strategy held its level" in changed

@@ -1,7 +1,9 @@
-"""The verdicts of the study of robustness, on planted tables."""
+"""The verdicts of the study of robustness, on planted tables and on the published one."""
 
 import pandas as pd
 import pytest
+from helpers import ROOT
+from published import RESULTS
 
 from mcpmod.report.results import Results
 from mcpmod.report.robustness import summarise_robustness
@@ -41,3 +43,12 @@ def test_an_alternative_must_hold_its_level_and_gains_nothing_by_failing():
     assert truth["strongest_valid"]["strategy"] == "Cox"
     assert truth["strongest_valid"]["estimate"] == pytest.approx(0.1)
     assert verdict(Firth=(0.1, 0.6, 1))["strongest_valid"] is None
+
+
+def test_the_readme_quotes_the_published_study():
+    truths = summarise_robustness(RESULTS)["truths"]
+    rates = {truth["title"]: f"{truth['type_i_error']['estimate']:.2f}" for truth in truths}
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert rates["log-normal"] == rates["log-logistic"]
+    assert f"{rates['log-normal']} under log-normal or log-logistic times" in readme
+    assert f"{rates['10% survivors, end at time 16']} with long-term survivors" in readme

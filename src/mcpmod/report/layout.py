@@ -85,7 +85,7 @@ def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
         bottom = top - r * (grid.panel_height + grid.row_gap) - grid.panel_height
         middle = bottom + grid.panel_height / 2
         longest = max(map(len, _side_label(row).split("\n")))
-        size = min(7.5, 7.5 * _LETTERS * (grid.panel_height + grid.row_gap) / max(longest, 1))
+        size = min(7.5, 7.5 * _LETTERS * grid.panel_height / max(longest, 1))
         write(width - grid.right / 2, middle, _side_label(row), rotation=270, size=max(size, 5))
         panels.append([])
         for c, column in enumerate(grid.columns):

@@ -84,6 +84,7 @@ def summarise_robustness(results: Results) -> dict[str, Any]:
         "truths": truths,
         "replicates": replicates,
         "sizes": sorted(set(results.tables["robustness"].n_per_dose.tolist())),
+        "usual_rule": rule_title(results.tables["robustness"].censoring_rule.iloc[0]),
         "most_excess": MOST_EXCESS,
         "most_loss": MOST_LOSS,
     }

@@ -68,5 +68,5 @@ def _phrase(key: str, value: Any) -> str:
     if key == "distribution":
         return _DISTRIBUTIONS[value]
     if key == "survivors":
-        return f"{100 * value:g}% survivors"
+        return f"{100 * value:g}% survivors" if value else "no survivors"
     return f"σ = {value:g}" if key == "sigma" else f"control median {value:g}"
