@@ -62,5 +62,6 @@ def covariates() -> pd.DataFrame:
 
 
 def plan() -> pd.DataFrame:
-    """`mcpmod plan` on the paper's design."""
-    return median_seconds({"mcpmod plan": [*MCPMOD, "plan", EXAMPLES / "paper_plan.yaml"]}, runs=1)
+    """`mcpmod plan` on the paper's design, and on the guide's study in cages."""
+    files = "paper_plan.yaml", "mice.yaml"
+    return median_seconds({file: [*MCPMOD, "plan", EXAMPLES / file] for file in files}, runs=1)

@@ -213,7 +213,8 @@ def test_a_run_finishes_after_writes_have_failed(tiny, tmp_path_factory):
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))  # less than a cell takes
 
-    folder = make_folder(tmp_path_factory, TINY + "validation: null\n")  # so that the record fits
+    shorter = "validation: null\nrobustness: null\n"  # so that the record fits
+    folder = make_folder(tmp_path_factory, TINY + shorter)
     output = snakemake(folder, TABLE, fails=True, before=fill_disk).output
     assert "File too large" in output and "Log: logs/simulate/" in output
     assert not [*folder.glob("results/cells/*/*.npz"), *folder.glob("results/cells/*/.*partial")]

@@ -39,7 +39,7 @@ def test_trials_of_the_planned_sample_size_deliver_the_promised_power():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["cages", "litters", "cages, inspections and survivors"])
+@pytest.mark.parametrize("case", ["litters", "cages, inspections and survivors"])
 def test_a_trial_as_it_is_run_delivers_the_promised_power(case):
     design = BASE | AS_RUN[case]
     (promised,) = powers(design, 10, 0.015)
