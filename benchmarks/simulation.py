@@ -63,8 +63,8 @@ def trials() -> pd.DataFrame:
     for n in sorted({entry.labels["n_per_dose"] for entry in grid}):
         cells = [entry for entry in grid if entry.labels["n_per_dose"] == n]
         sampled = [cells[3 * scenario + scenario % 3].labels for scenario in range(5)]
-        cells = [f"{labels['scenario']}:{labels['censoring']}" for labels in sampled]
-        peer, seconds = peer_seconds("trial", n, max(3, 100 // n), *cells)
+        names = [f"{labels['scenario']}:{labels['censoring']}" for labels in sampled]
+        peer, seconds = peer_seconds("trial", n, max(3, 100 // n), *names)
         rows[n] = {"mcpmod": np.mean([our_seconds(entry) for entry in cells]), peer: seconds}
     return _rates(pd.DataFrame(rows).T.rename_axis("n per dose"))
 
