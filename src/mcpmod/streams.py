@@ -15,6 +15,10 @@ from mcpmod.fingerprint import digest
 SEGMENT = 10_000  # replicates
 _BATCH = 100_000  # numbers in one array, so that a batch stays in the processor's cache
 
+# glibc returns freed memory to the system, from which each batch would fetch it again page by page.
+# Once a block of this size has been freed, it keeps up to twice as much.
+np.empty(30_000_000, dtype=np.uint8)
+
 
 def identity(value: Any) -> Any:
     """A value with its numbers to ten digits, where platforms agree and 1 is the same as 1.0."""
@@ -33,9 +37,9 @@ def stream(seed: int, segment: int, *what: Any) -> np.random.Generator:
     )
 
 
-def batch_sizes(count: int, width: int) -> Iterator[int]:
-    """Split `count` rows of `width` numbers into batches."""
-    rows = max(_BATCH // width, 1)
+def batch_sizes(count: int, width: int, numbers: int = _BATCH) -> Iterator[int]:
+    """Split `count` rows of `width` numbers into batches of about so many `numbers`."""
+    rows = max(numbers // width, 1)
     for start in range(0, count, rows):
         yield min(rows, count - start)
 

@@ -34,8 +34,9 @@ def joint_tallies(analysed: Flags, selected: Ints, med_error: Floats, candidates
     }
     tally: Tally = {}
     for name, subset in subsets.items():
-        tally[f"{name}_codes"] = count_codes(codes[subset], SIGNAL + candidates)
-        tally[f"{name}_pairs"] = count_pairs(codes[subset], SIGNAL + candidates)
+        chosen = codes.T.compress(subset, axis=1).T  # with each strategy's codes side by side
+        tally[f"{name}_codes"] = count_codes(chosen, SIGNAL + candidates)
+        tally[f"{name}_pairs"] = count_pairs(chosen, SIGNAL + candidates)
     tally["all_trials_med"] = _med_products(med_error)
     tally["all_reject_med"] = _med_products(med_error[subsets["all_reject"]])
     return tally

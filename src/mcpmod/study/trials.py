@@ -14,6 +14,8 @@ from mcpmod.study.event_times import Population, log_times
 from mcpmod.survival.families import LOG_MEDIAN
 from mcpmod.survival.trials import Trials, arm_limits, common_limit, dropout_limits, subject_limits
 
+_BATCH = 400_000  # numbers; in smaller batches, calling the kernels takes a tenth of the time
+
 
 def population_of(
     study: Study, scenario: Scenario, rule: CensoringRule, n_per_dose: int
@@ -46,7 +48,7 @@ def draw_trials(
         for use in ("times", "survivors", "dropouts")
     )
     subjects = sum(population.sizes)
-    for rows in batch_sizes(count, max(subjects, 5 * len(population.sizes) ** 2)):
+    for rows in batch_sizes(count, max(subjects, 5 * len(population.sizes) ** 2), _BATCH):
         errors = population.family.draw(times, (rows, subjects))
         yield censor(log_times(population, errors, survivors), population, dropouts)
 
