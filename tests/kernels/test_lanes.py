@@ -13,7 +13,8 @@ from mcpmod.kernels.dose import contrast_statistics, model_set
 from mcpmod.kernels.dose.normal import lane_tail, normal_points
 from mcpmod.kernels.jit import entry, exp_and_expm1
 from mcpmod.kernels.lanes import load, row_blocks, store
-from mcpmod.kernels.weibull import fit_arms
+from mcpmod.kernels.weibull import fit_arms, fit_regression, fit_regressions
+from mcpmod.kernels.weibull.weights import limit_weights
 from mcpmod.survival.trials import common_limit, dropout_limits
 
 
@@ -38,6 +39,42 @@ def test_exp_and_the_normal_tail_are_as_exact_as_they_say(empty_kernel_cache):
     assert_allclose(out[:, 1], np.expm1(x), rtol=1e-15)
     assert_allclose(out[:, 2], stats.norm.sf(x), rtol=0, atol=5e-9)
     assert_allclose(out[x < 5.5, 2], stats.norm.sf(x[x < 5.5]), rtol=2e-8)
+
+
+def weights(hazard, out):
+    for i in range(len(hazard)):
+        out[i, 0], out[i, 1], out[i, 2] = limit_weights(hazard[i])
+
+
+weights.__module__ = "mcpmod.kernels.weibull.weights"
+
+
+def test_weights_are_derivatives_of_one_another(empty_kernel_cache):
+    log_hazard = np.array([-5, -1, 0, 0.5, 2, 700]) + np.array([[-1e-5], [0], [1e-5]])
+    above, at, below = out = np.empty((3, 6, 3))
+    entry(weights)(np.exp(log_hazard).ravel(), out.reshape(-1, 3))
+    assert_allclose(((above - below) / 2e-5)[:, :2], at[:, 1:], atol=1e-8)
+
+
+@pytest.mark.parametrize("sigma", [0.7, "mle", "jackknife"])
+def test_a_regression_has_the_same_bits_in_any_batch_and_agrees_with_one_alone(sigma):
+    rng, sets = np.random.default_rng(2), 200
+    x = np.dstack([np.ones((sets, 12)), rng.normal(size=(sets, 12)), rng.random((sets, 12)) < 0.4])
+    x[:, :2, 2] = 0, 1
+    log_time = x @ [0, 0.5, 1] + 0.7 * np.log(rng.exponential(size=(sets, 12)))
+    end = rng.uniform(-1.5, 3, (sets, 1))  # some data sets have hardly an event, and fail
+    data = x, np.minimum(log_time, end), log_time <= end, end
+    options = {"strategies": STRATEGIES, "sigma": sigma, "information": "observed"}
+    whole = fit_regressions(*data, **options)
+    assert len(np.unique(whole.failure)) >= 2
+    for chosen in rng.permutation(sets), np.arange(3, 14), [7]:
+        part = fit_regressions(*(array[chosen] for array in data), **options)
+        for found, expected in zip(part, whole, strict=True):
+            assert_array_equal(found, expected[chosen])
+    for row in np.flatnonzero(data[2].sum(axis=1) >= 5):
+        alone = fit_regression(*(array[row] for array in data), **options)
+        for found, expected in zip(alone, whole, strict=True):
+            assert_allclose(found, expected[row], rtol=1e-6, atol=1e-7)
 
 
 def analyse(log_time, event, end, censoring):

@@ -6,7 +6,7 @@ from helpers import as_data, one_hot
 from numpy.testing import assert_allclose
 
 from mcpmod import EstimationError, fit_weibull
-from mcpmod.kernels.weibull import fit_arms, fit_regressions, jackknife
+from mcpmod.kernels.weibull import fit_arms, fit_regression, jackknife
 from mcpmod.reference import paper
 from mcpmod.survival.trials import common_limit
 
@@ -29,8 +29,8 @@ def awkward_sample(kind, n):
 
 
 def fit(x, time, event, strategies=("Firth",), sigma="jackknife"):
-    data = x[None], np.log(time)[None], event[None], np.log(time.max())
-    return fit_regressions(*data, strategies=strategies, sigma=sigma, information="expected")
+    data = x, np.log(time), event, np.log(time.max())
+    return fit_regression(*data, strategies=strategies, sigma=sigma, information="expected")
 
 
 @pytest.fixture
@@ -54,16 +54,16 @@ def test_the_jackknife_equals_a_general_solvers_refits(kind):
     x, time, event = awkward_sample(kind, 210)
     expected = paper.jackknife_sigma(as_data(x, time, event))
     for basis in x, np.linalg.qr(x).Q:  # the second hides the groups
-        assert fit(basis, time, event).sigma[0] == pytest.approx(expected, abs=2e-7)
+        assert fit(basis, time, event).sigma == pytest.approx(expected, abs=2e-7)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_series_equals_the_refits_that_it_replaces(kind, refits, monkeypatch):
     n = 4000 if kind == "small groups" else 2000
     x, time, event = awkward_sample(kind, n)
-    by_series = fit(x, time, event).sigma[0]
+    by_series = fit(x, time, event).sigma
     monkeypatch.setattr(jackknife, "hardest", lambda error, budget: np.arange(n))
-    assert by_series == pytest.approx(fit(x, time, event).sigma[0], abs=2e-7)
+    assert by_series == pytest.approx(fit(x, time, event).sigma, abs=2e-7)
     assert refits[0] < n / 4
 
 
@@ -94,11 +94,11 @@ def test_many_litters_follow_the_dense_formulas(litters, size):
     limit = np.quantile(time, 0.75)
     time, event = np.minimum(time, limit), time <= limit
     fits = fit(x, time, event)
-    sigma, beta = fits.sigma[0], fits.coef[0, 0]
+    sigma, beta = fits.sigma, fits.coef[0]
     assert sigma == pytest.approx(paper.jackknife_sigma(as_data(x, time, event)), abs=1e-7)
     coef, cov = paper.fit_strategy("Firth", as_data(x, time, event, limit), beta, sigma)
     assert_allclose(beta, coef, atol=1e-8)
-    assert_allclose(fits.cov[0, 0], cov, atol=1e-8)
+    assert_allclose(fits.cov[0], cov, atol=1e-8)
 
 
 def test_the_second_order_covariance_holds_with_many_groups():
@@ -106,6 +106,6 @@ def test_the_second_order_covariance_holds_with_many_groups():
     x, time = np.column_stack([rng.normal(size=168), x]), rng.exponential(size=168)
     time, event = np.minimum(time, 2), time <= 2
     fits = fit(x, time, event, ["MLE", "BCE2"], sigma=1.0)
-    coef, cov = paper.fit_strategy("BCE2", as_data(x, time, event, 2), fits.coef[0, 0], 1)
-    assert_allclose(fits.coef[0, 1], coef, atol=1e-8)
-    assert_allclose(fits.cov[0, 1], cov, atol=1e-8)
+    coef, cov = paper.fit_strategy("BCE2", as_data(x, time, event, 2), fits.coef[0], 1)
+    assert_allclose(fits.coef[1], coef, atol=1e-8)
+    assert_allclose(fits.cov[1], cov, atol=1e-8)

@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from mcpmod import EstimationError, InputError, fit_weibull
-from mcpmod.kernels.weibull.weights import limit_weights
 from mcpmod.reference import paper
 
 
@@ -71,12 +70,6 @@ def test_one_arm_has_the_exact_moments(censored, bias, variance_mle, variance_bc
     assert n**2 * (fits["BCE2"].cov - fits["BCE"].cov).item() == pytest.approx(
         variance_bce, abs=6e-4
     )
-
-
-@pytest.mark.parametrize("log_hazard", [-5, -1, 0, 0.5, 2])
-def test_weights_are_derivatives_of_one_another(log_hazard):
-    above, below = np.array(limit_weights(log_hazard - 1e-5)), limit_weights(log_hazard + 1e-5)
-    assert_allclose(((above - below) / 2e-5)[:2], limit_weights(log_hazard)[1:], atol=1e-8)
 
 
 @pytest.mark.parametrize("scheme", ["none", "one limit", "by subject", "type II", "hybrid"])

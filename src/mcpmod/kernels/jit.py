@@ -2,7 +2,7 @@
 
 Kernels never allocate: their callers pass outputs and scratch space. That lets Numba drop
 reference counting, which otherwise costs more than the arithmetic on arrays of five numbers.
-Only `dot`, `dot3` and `total` may reorder a sum, and they store nothing, so a result never
+Only `total` and the dot products may reorder a sum, and they store nothing, so a result never
 depends on where an array lies in memory. Kernels for batches of small problems put one problem in
 each lane of a vector register: see `lanes`.
 """
@@ -20,7 +20,7 @@ from numba.extending import intrinsic, overload, register_jitable
 
 from mcpmod.arrays import Floats
 from mcpmod.kernels.cache import KernelCache
-from mcpmod.kernels.lanes import LANES, LANES_TYPE, Lanes
+from mcpmod.kernels.lanes import LANES, LANES_TYPE, Lanes, where
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -79,20 +79,24 @@ def _reduction(function: Function) -> Function:
 
 @_reduction
 def total(a: Floats) -> float:
-    """Σ aᵢ."""
-    result = 0.0
-    for i in range(len(a)):
-        result += a[i]
-    return result
+    """Σ aᵢ. Two halves are summed side by side, as each addition must wait for the last."""
+    half = len(a) // 2
+    rest, first, second = a[half:], 0.0, 0.0
+    for i in range(half):
+        first += a[i]
+        second += rest[i]
+    return first + second + (rest[half] if len(rest) > half else 0.0)
 
 
 @_reduction
 def dot(a: Floats, b: Floats) -> float:
-    """Σ aᵢbᵢ."""
-    result = 0.0
-    for i in range(len(a)):
-        result += a[i] * b[i]
-    return result
+    """Σ aᵢbᵢ, also in two halves."""
+    half = len(a) // 2
+    rest_a, rest_b, first, second = a[half:], b[half:], 0.0, 0.0
+    for i in range(half):
+        first += a[i] * b[i]
+        second += rest_a[i] * rest_b[i]
+    return first + second + (rest_a[half] * rest_b[half] if len(rest_a) > half else 0.0)
 
 
 @_reduction
@@ -102,6 +106,17 @@ def dot3(a: Floats, b: Floats, c: Floats) -> float:
     for i in range(len(a)):
         result += a[i] * b[i] * c[i]
     return result
+
+
+@_reduction
+def two_dots(a: Floats, b: Floats, c: Floats, d: Floats) -> tuple[float, float]:
+    """Σ aᵢbᵢcᵢ and Σ aᵢbᵢdᵢ, in about the time of one."""
+    first = second = 0.0
+    for i in range(len(a)):
+        product = a[i] * b[i]
+        first += product * c[i]
+        second += product * d[i]
+    return first, second
 
 
 @formula
@@ -154,14 +169,13 @@ def _exp_parts(x: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @formula
-def vector_exp(x: float) -> float:
+def vector_exp(x: Lanes) -> Lanes:
     """eˣ to rounding error, for kernels only; x is clamped to ±700.
 
     A loop over `math.exp` calls the C library once per element. This one runs in SIMD registers.
     """
-    x = -700.0 if x < -700.0 else x
-    x = 700.0 if x > 700.0 else x
-    power, rest = _exp_parts(x)
+    x = where(x < -700.0, -700.0, x)
+    power, rest = _exp_parts(where(x > 700.0, 700.0, x))
     return power + power * rest
 
 
@@ -170,8 +184,7 @@ def _exp_of_lanes(x: Any) -> Any:
     """`np.exp` for Lanes; x is clamped to ±700."""
 
     def exp(x: Any) -> Any:
-        power, rest = _exp_parts(min(max(x, -700.0), 700.0))
-        return power + power * rest
+        return vector_exp(x)
 
     return exp if x == LANES_TYPE else None
 

@@ -10,6 +10,7 @@ does not depend on its neighbours, as long as a loop leaves alone the lanes that
 
 A float counts as the same number in every lane, `broadcast` makes it so explicitly, and `in_lane`
 takes one out again. Lanes have arithmetic, `min`, `max`, `abs`, `np.sqrt`, `np.exp` and `np.log`.
+Code that uses only those, `where` and `any_lane` also compiles for plain floats and booleans.
 Past `any_lane`, this file only teaches Numba the two types.
 """
 
@@ -64,8 +65,23 @@ def lane_array(*shape: int) -> LaneArray:
 def as_lane_array(values: Floats) -> LaneArray:
     """A copy of an array whose last axis runs over the lanes."""
     space = lane_array(*values.shape[:-1])
-    space.elements.view(float).reshape(values.shape)[:] = values
+    lane_values(space)[:] = values
     return space
+
+
+def to_lanes(rows: Floats) -> LaneArray:
+    """A copy of (rows, ...) as (blocks, ...), with the rows of `row_blocks` in the lanes."""
+    return as_lane_array(np.moveaxis(rows[row_blocks(len(rows))], 1, -1))
+
+
+def from_lanes(space: LaneArray, rows: int) -> Floats:
+    """The inverse of `to_lanes`."""
+    return np.moveaxis(lane_values(space), -1, 1).reshape(-1, *space.elements.shape[1:])[:rows]
+
+
+def lane_values(space: LaneArray) -> Floats:
+    """A view of the floats, with the lanes as the last axis."""
+    return space.elements.view(float).reshape(*space.elements.shape, LANES)
 
 
 @register_jitable(_nrt=False)
@@ -134,6 +150,10 @@ class _Space(NamedTuple):
 
     elements: np.ndarray
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.elements.shape
+
 
 @typeof_impl.register(_Space)
 def _type_of_space(space: _Space, _context: Any) -> _SpaceType:
@@ -154,10 +174,16 @@ def _define(function: Any, operands: list[_Vector], result: Any, emit: Callable[
 
     def signature(*given: Any) -> Any:
         fits = all(kind.takes(operand) for kind, operand in zip(operands, given, strict=True))
-        if fits and (function in (where, any_lane) or any(isinstance(g, _Vector) for g in given)):
+        if fits and any(isinstance(operand, _Vector) for operand in given):
             return result(*operands)
         return None
 
+    _register(function, operands, signature, emit)
+
+
+def _register(
+    function: Any, operands: list[Any], signature: Callable[..., Any], emit: Callable[..., Any]
+) -> None:
     typers: list[Callable[..., Any]] = [
         lambda a: signature(a),
         lambda a, b: signature(a, b),
@@ -210,6 +236,7 @@ def _define_operations() -> None:
         (operator.gt, ">"),
     ]:
         _define(comparison, [number, number], mask, _comparison(symbol))
+    _define(operator.ne, [number, number], mask, lambda b, x, y: b.fcmp_unordered("!=", x, y))
     _define(operator.neg, [number], number, emit.fneg)
     _define(operator.invert, [mask], mask, lambda builder, a: builder.xor(a, a.type([1] * LANES)))
     _define(min, [number, number], number, _extreme("<"))
@@ -223,6 +250,22 @@ def _define_operations() -> None:
 
 
 _define_operations()
+
+
+def _define_for_scalars(
+    function: Any, operands: int, result: Any, emit: Callable[..., Any]
+) -> None:
+    """The same for a boolean, and after it floats."""
+    kinds = [types.boolean, types.float64, types.float64][:operands]
+
+    def signature(*given: Any) -> Any:
+        return None if any(isinstance(each, _Vector) for each in given) else result(*kinds)
+
+    _register(function, kinds, signature, emit)
+
+
+_define_for_scalars(where, 3, types.float64, ir.IRBuilder.select)
+_define_for_scalars(any_lane, 1, types.boolean, lambda _builder, condition: condition)
 
 
 def _pointers(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
@@ -247,16 +290,15 @@ def _is_indexed(array: Any, rows: Any, index: Any) -> bool:
 
 @intrinsic
 def _load(_context: Any, array: Any, rows: Any, *index: Any) -> Any:
-    """array[rows, *index] as Lanes, for an array of LANES row numbers."""
+    """array[rows, *index] as Lanes, for LANES row numbers. It holds floats or booleans."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         flat = [values[0], values[1], *cgutils.unpack_tuple(builder, values[2])]
-        result = LANES_TYPE.llvm(ir.Undefined)
-        for k, pointer in enumerate(_pointers(context, builder, (array, rows, *index), flat)):
-            item = context.unpack_value(builder, array.dtype, pointer)
-            item = context.cast(builder, item, array.dtype, types.float64)
+        items = map(builder.load, _pointers(context, builder, (array, rows, *index), flat))
+        result = ir.VectorType(context.get_data_type(array.dtype), LANES)(ir.Undefined)
+        for k, item in enumerate(items):
             result = builder.insert_element(result, item, _INDEX(k))
-        return result
+        return result if array.dtype == types.float64 else builder.sitofp(result, LANES_TYPE.llvm)
 
     if not _is_indexed(array, rows, index):
         return None

@@ -47,7 +47,7 @@ def _validation_seconds(cell: ValidationCell) -> float:
 
 KINDS = {
     "mcpmod": Kind("study.dose_cell", ("dose", "arms"), _trial_seconds),
-    "regression": Kind("study.regression_cell", ("regression",), _regression_seconds),
+    "regression": Kind("study.regression_cell", ("regressions",), _regression_seconds),
     "validation": Kind(
         "study.validation_cell", ("dose", "arms", "regression"), _validation_seconds
     ),

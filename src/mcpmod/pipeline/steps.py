@@ -11,7 +11,7 @@ from mcpmod.errors import McpModError
 from mcpmod.files import write_text
 from mcpmod.kernels import on_first_compilation
 from mcpmod.kernels.dose import contrast_statistics
-from mcpmod.kernels.weibull import fit_regressions
+from mcpmod.kernels.weibull import fit_regression, fit_regressions
 from mcpmod.pipeline.outputs import RECORD
 from mcpmod.procedure.procedure import Procedure
 from mcpmod.settings.censoring import CensoringRule
@@ -85,6 +85,9 @@ def _warm_up(group: str) -> None:
         procedure.first_stage.fit(trial)
     elif group == "dose":
         procedure.decide(contrast_statistics(np.zeros(2), np.eye(2), procedure.effects, 1.0))
+    elif group == "regressions":
+        batch = np.ones((1, 10, 1)), trial.log_time, trial.event, trial.limits.log_time
+        fit_regressions(*batch, strategies=["Firth"], sigma=1.0, information="expected")
     else:
-        data = np.ones((1, 10, 1)), trial.log_time, trial.event, trial.limits.log_time
-        fit_regressions(*data, strategies=["Firth"], sigma=1.0, information="expected")
+        one = np.ones((10, 1)), trial.log_time[0], trial.event[0], trial.limits.log_time[0]
+        fit_regression(*one, strategies=["Firth"], sigma=1.0, information="expected")

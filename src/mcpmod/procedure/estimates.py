@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.kernels.weibull import fit_arms, fit_regressions
+from mcpmod.kernels.weibull import fit_arms, fit_regression
 from mcpmod.procedure.sample import Sample
 from mcpmod.strategies import FIRTH, OBSERVED, STRATEGIES, Failure, Sigma
 from mcpmod.survival.families import WEIBULL, Family
@@ -98,20 +98,20 @@ def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure
     indicators, to_coef = _blocks_as_indicators(
         x, int(kept.sum()), int(kept[: len(sample.sizes)].sum())
     )
-    fits = fit_regressions(
-        indicators[None],
-        sample.log_time[None, used],
-        sample.event[None, used],
-        limits[:, used],
+    fits = fit_regression(
+        indicators,
+        sample.log_time[used],
+        sample.event[used],
+        limits[0, used],
         strategies=[strategy],
         sigma="mle" if observed and isinstance(sigma, str) else sigma,
         information="observed",
         stop_after=sample.follow_up.stop_after,
     )
-    if fits.failure[0, 0] != Failure.NONE:
-        return Failure(fits.failure[0, 0])
-    coef, cov = to_coef @ fits.coef[0, 0], to_coef @ fits.cov[0, 0] @ to_coef.T
-    return Estimate(strategy, float(fits.sigma[0]), used, kept, x, coef, cov)
+    if fits.failure[0] != Failure.NONE:
+        return Failure(fits.failure[0])
+    coef, cov = to_coef @ fits.coef[0], to_coef @ fits.cov[0] @ to_coef.T
+    return Estimate(strategy, float(fits.sigma), used, kept, x, coef, cov)
 
 
 def _blocks_as_indicators(x: Floats, first: int, arms: int) -> tuple[Floats, Floats]:

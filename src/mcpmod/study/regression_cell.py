@@ -108,9 +108,9 @@ class RegressionCell:
         statistics = np.zeros((len(self.nulls), *analysed.shape))
         for test, null in enumerate(self.nulls):
             q = len(null)
-            distance = fits.coef[analysed, :q] - null
-            statistics[test, analysed] = wald_statistic(distance, fits.cov[analysed, :q, :q])
-        return statistics
+            with np.errstate(all="ignore"):  # where a strategy failed
+                statistics[test] = wald_statistic(fits.coef[..., :q] - null, fits.cov[..., :q, :q])
+        return np.where(analysed, statistics, 0.0)
 
     def rejects(self, statistics: Floats) -> Flags:
         """Whether each of those exceeds its χ² critical value."""
@@ -159,7 +159,8 @@ def _add_batches(moments: list[Floats], error: Floats, cov: Floats, first: int) 
     def by_batch(values: Floats) -> Floats:
         before = first % BATCHES
         padded = np.zeros((-(-(before + len(used)) // BATCHES) * BATCHES, *values.shape[1:]))
-        padded[before : before + len(used)][used] = values[used]
+        replicates = padded[before : before + len(used)]
+        replicates[:], replicates[~used] = values, 0.0
         return padded.reshape(-1, BATCHES, *values.shape[1:])
 
     e, v = by_batch(error), by_batch(cov)

@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from mcpmod.arrays import Flags, Floats, as_floats, require_all
 from mcpmod.errors import EstimationError, InputError, list_some, suggest
-from mcpmod.kernels.weibull import fit_regressions
+from mcpmod.kernels.weibull import fit_regression
 from mcpmod.strategies import EXPLANATIONS, STRATEGIES, Failure, Sigma
 from mcpmod.survival.arguments import align, in_days, refuse_non_numbers
 from mcpmod.survival.follow_up import censored_together, could_stop_at, is_later
@@ -99,28 +99,28 @@ def fit_weibull(
     uses_weights = not (strategy == "MLE" and information == "observed")
     limit = _check_censoring(times, seen, censor_time, stop_after, uses_weights)
     basis, to_coef = _orthonormalise(matrix, names)
-    fits = fit_regressions(
-        basis[None],
-        np.log(times)[None],
-        seen[None],
+    fits = fit_regression(
+        basis,
+        np.log(times),
+        seen,
         np.log(limit),
         strategies=[strategy],
         sigma=sigma,
         information=information,
         stop_after=int(stop_after or 0),
-        original=matrix[None],
+        original=matrix,
     )
-    failure = Failure(fits.failure[0, 0])
-    if failure == Failure.NONE and np.isnan(fits.sigma[0]):
+    failure = Failure(fits.failure[0])
+    if failure == Failure.NONE and np.isnan(fits.sigma):
         failure = Failure.JACKKNIFE
     if failure != Failure.NONE:
         detail = ""
         if failure == Failure.NO_FINITE_ESTIMATE:
             detail = _name_undetermined(basis[seen], to_coef, names, strategy)
         raise EstimationError(f"{strategy} cannot be computed: {EXPLANATIONS[failure]}.{detail}")
-    cov = to_coef @ fits.cov[0, 0] @ to_coef.T
-    coef = to_coef @ fits.coef[0, 0]
-    return WeibullFit(coef, (cov + cov.T) / 2, float(fits.sigma[0]), strategy, names, unit)
+    cov = to_coef @ fits.cov[0] @ to_coef.T
+    coef = to_coef @ fits.coef[0]
+    return WeibullFit(coef, (cov + cov.T) / 2, float(fits.sigma), strategy, names, unit)
 
 
 def _check_options(strategy: str, sigma: object, information: str) -> None:

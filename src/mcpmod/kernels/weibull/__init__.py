@@ -5,6 +5,6 @@ every power of σ from the paper's formulas. Equation numbers are those of its m
 """
 
 from mcpmod.kernels.weibull.arms import ArmFits, Limits, fit_arms
-from mcpmod.kernels.weibull.regression import RegressionFits, fit_regressions
+from mcpmod.kernels.weibull.regression import RegressionFits, fit_regression, fit_regressions
 
-__all__ = ["ArmFits", "Limits", "RegressionFits", "fit_arms", "fit_regressions"]
+__all__ = ["ArmFits", "Limits", "RegressionFits", "fit_arms", "fit_regression", "fit_regressions"]

@@ -18,7 +18,7 @@ from mcpmod.kernels.weibull.weights import (
     delta1_weight,
     delta2_weight,
     hybrid_weights,
-    lane_weights,
+    limit_weights,
 )
 from mcpmod.strategies import SECOND_ORDER
 
@@ -40,7 +40,7 @@ def mean_weights(follow: Follow, x: Lanes) -> Weights:
     """The weights at x, averaged over an arm's subjects."""
     w = w_squared = w1 = w2 = broadcast(0.0)
     for m in range(len(follow.mass)):
-        weights = lane_weights(follow.hazard[m] * x)
+        weights = limit_weights(follow.hazard[m] * x)
         at, at1, at2 = hybrid_weights(weights, follow.limit_first, follow.event_fraction)
         w += follow.mass[m] * at
         w_squared += follow.mass[m] * at * at

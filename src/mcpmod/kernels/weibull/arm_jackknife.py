@@ -15,7 +15,6 @@ from mcpmod.arrays import Ints
 from mcpmod.kernels.jit import formula, kernel
 from mcpmod.kernels.lanes import LaneArray, Lanes, Mask, any_lane, broadcast, lane_array, where
 from mcpmod.kernels.weibull.arm_sigma import (
-    LAST_STEP,
     Arms,
     arms_space,
     measure_from_largest,
@@ -23,8 +22,11 @@ from mcpmod.kernels.weibull.arm_sigma import (
 )
 from mcpmod.kernels.weibull.weights import jackknife_estimate
 
-_TERMS = 16
-_REACH = 1 / 6  # of the radius in `_expand`; the terms left out then sum to 6e-11/radius at most
+# The terms of a series, and the proportion of the radius in `_expand` within which those left out
+# sum to 6e-11/radius at most. Among many subjects, leaving out one changes α less.
+_SMALL_TRIAL, _LARGE_TRIAL = (16, 1 / 6), (10, 1 / 18)
+_MANY_SUBJECTS = 100
+_LAST_STEP = 5e-6  # convergence is quadratic, so this step leaves a smaller error than the series
 _ABSENT = -1e30  # a log time that has no weight
 
 
@@ -33,32 +35,35 @@ class Series(NamedTuple):
 
     residual: LaneArray  # (n,)
     weight: LaneArray  # (n,)
-    sums: LaneArray  # (arms, _TERMS): the coefficients of Sⱼ
-    means: LaneArray  # (arms, _TERMS − 1): those of Sⱼ′/Sⱼ
-    others: LaneArray  # (_TERMS − 1,): those of Σ dₖ·Sₖ′/Sₖ over all arms but one, less Σ δ·r
+    sums: LaneArray  # (arms, terms): the coefficients of Sⱼ
+    means: LaneArray  # (arms, terms − 1): those of Sⱼ′/Sⱼ
+    others: LaneArray  # (terms − 1,): those of Σ dₖ·Sₖ′/Sₖ over all arms but one, less Σ δ·r
     change: LaneArray  # (n,): c without each subject
     refit: LaneArray  # (n,): 1 until c is known
     removed: LaneArray  # (n,): the subject's term of Sⱼ(c)
     step: LaneArray  # (n,)
     pending: NDArray[np.uint64]  # (n,): the subjects that some lane is still searching for
     rest: Arms  # the trial without one subject
+    reach: float
 
 
 def series_space(starts: Ints) -> Series:
     """Space for trials with these arms."""
     n, arms = starts[-1], len(starts) - 1
+    terms, reach = _SMALL_TRIAL if n < _MANY_SUBJECTS else _LARGE_TRIAL
     return Series(
         residual=lane_array(n),
         weight=lane_array(n),
-        sums=lane_array(arms, _TERMS),
-        means=lane_array(arms, _TERMS - 1),
-        others=lane_array(_TERMS - 1),
+        sums=lane_array(arms, terms),
+        means=lane_array(arms, terms - 1),
+        others=lane_array(terms - 1),
         change=lane_array(n),
         refit=lane_array(n),
         removed=lane_array(n),
         step=lane_array(n),
         pending=np.empty(n, dtype=np.uint64),
         rest=arms_space(starts),
+        reach=reach,
     )
 
 
@@ -77,7 +82,7 @@ def jackknife_shape(trial: Arms, alpha: Lanes, series: Series) -> Lanes:
         events += trial.event[i]
         residual_sum += trial.event[i] * series.residual[i]
     for j in range(len(trial.deaths)):
-        _leave_out_by_series(trial, j, events, residual_sum, _REACH * radius, series)
+        _leave_out_by_series(trial, j, events, residual_sum, series.reach * radius, series)
     _leave_out_by_refitting(trial, alpha, series)
     summed = broadcast(0.0)  # Σ(σ̂₍₋ᵢ₎/σ̂ − 1)
     for i in range(len(trial.event)):
@@ -93,7 +98,7 @@ def _expand(trial: Arms, j: int, alpha: Lanes, series: Series) -> Lanes:
     For complex |c| ≤ 1, |Sⱼ(c) − 1| ≤ |c|²·Σ weight·(exp|r| − 1 − |r|). Where that is at most ¾,
     |log Sⱼ| ≤ log 4, and Cauchy's estimate bounds the coefficients of both series.
     """
-    sums, means = series.sums[j], series.means[j]
+    sums, means, terms = series.sums[j], series.means[j], series.sums.shape[1]
     exposure = first = broadcast(0.0)
     for i in range(trial.starts[j], trial.starts[j + 1]):
         exposure += trial.tilt[i]
@@ -102,7 +107,7 @@ def _expand(trial: Arms, j: int, alpha: Lanes, series: Series) -> Lanes:
     mean = first * scale
     at_mean = scale * np.exp(alpha * mean)  # weight = at_mean·exp(r)
     inverse = 1.0 / at_mean
-    for power in range(_TERMS):
+    for power in range(terms):
         sums[power] = 0.0
     bound = broadcast(0.0)
     for i in range(trial.starts[j], trial.starts[j + 1]):
@@ -111,16 +116,16 @@ def _expand(trial: Arms, j: int, alpha: Lanes, series: Series) -> Lanes:
         series.weight[i], series.residual[i] = weight, residual
         bound += max(at_mean, weight * weight * inverse) - weight * (1.0 + abs(residual))
         square, term = residual * residual, weight
-        for power in range(2, _TERMS, 2):
+        for power in range(2, terms, 2):
             term *= square
             sums[power] += term
             sums[power + 1] += term * residual
     sums[0] = 1.0  # and sums[1] = 0, as the residuals are centred
     factorial = 1.0
-    for power in range(2, _TERMS):
+    for power in range(2, terms):
         factorial *= power
         sums[power] *= 1.0 / factorial
-    for power in range(_TERMS - 1):  # match the coefficients of S·mean = S′
+    for power in range(terms - 1):  # match the coefficients of S·mean = S′
         value = (power + 1) * sums[power + 1]
         for lower in range(power - 1):
             value -= means[lower] * sums[power - lower]
@@ -133,7 +138,7 @@ def _leave_out_by_series(
     trial: Arms, j: int, events: Lanes, residual_sum: Lanes, reach: Lanes, series: Series
 ) -> None:
     """Solve the profile score for c without each subject of arm j, or mark it for a refit."""
-    for power in range(_TERMS - 1):
+    for power in range(len(series.others)):
         value = broadcast(0.0)
         for arm in range(len(trial.deaths)):
             if arm != j:
@@ -159,7 +164,7 @@ def _leave_out_by_series(
         for i in series.pending[:count]:
             searching = _is_searching(series, i, reach)
             series.change[i] += where(searching, series.step[i], 0.0)
-            series.refit[i] -= where(searching & (abs(series.step[i]) < LAST_STEP), 1.0, 0.0)
+            series.refit[i] -= where(searching & (abs(series.step[i]) < _LAST_STEP), 1.0, 0.0)
 
 
 @formula
@@ -189,9 +194,9 @@ def _newton_step(trial: Arms, j: int, i: int, events: Lanes, series: Series) -> 
     """Newton's step on the score without subject i, in the form D − δ − (1 + c)·mean(c)."""
     event, residual, removed = trial.event[i], series.residual[i], series.removed[i]
     change, deaths = series.change[i], trial.deaths[j] - event
-    value, slope, curvature = _horner(series.sums[j], _TERMS, change)
+    value, slope, curvature = _horner(series.sums[j], change)
     scale = 1.0 / (value - removed)
-    mean, variance, _curvature = _horner(series.others, _TERMS - 1, change)
+    mean, variance, _curvature = _horner(series.others, change)
     first = (slope - removed * residual) * scale
     second = (curvature - removed * residual * residual) * scale
     mean += deaths * first + event * residual
@@ -201,8 +206,9 @@ def _newton_step(trial: Arms, j: int, i: int, events: Lanes, series: Series) -> 
 
 
 @formula
-def _horner(coefficients: LaneArray, terms: int, at: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def _horner(coefficients: LaneArray, at: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """A power series and its first two derivatives."""
+    terms = len(coefficients)
     value = coefficients[terms - 1]
     slope = half_curvature = broadcast(0.0)
     for done in range(1, terms):

@@ -13,7 +13,7 @@ from mcpmod.arrays import Ints
 from mcpmod.kernels.jit import formula, kernel
 from mcpmod.kernels.lanes import LaneArray, Lanes, Mask, any_lane, broadcast, lane_array, where
 
-LAST_STEP = 1e-7  # convergence is quadratic, so this step leaves an error near 1e-14
+_LAST_STEP = 2e-5  # convergence is cubic, so this step leaves an error near 1e-14
 
 
 class Arms(NamedTuple):
@@ -50,19 +50,22 @@ def measure_from_largest(trial: Arms) -> None:
 
 
 @kernel
-def tilted_moments(trial: Arms, j: int, alpha: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Σ exp(α·gap) over arm j, and the mean and the variance of the gaps under those weights."""
-    exposure = first = second = broadcast(0.0)
+def tilted_moments(trial: Arms, j: int, alpha: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Σ exp(α·gap) over arm j, and the first three cumulants of the gaps under those weights."""
+    exposure = first = second = third = broadcast(0.0)
     for i in range(trial.starts[j], trial.starts[j + 1]):
         gap = trial.gap[i]
         tilt = np.exp(alpha * gap)
         trial.tilt[i] = tilt
         exposure += tilt
-        first += tilt * gap
-        second += tilt * gap * gap
+        term, square = tilt * gap, gap * gap
+        first += term
+        second += term * gap
+        third += term * square
     scale = 1.0 / exposure
     mean = first * scale
-    return exposure, mean, second * scale - mean * mean
+    variance = second * scale - mean * mean
+    return exposure, mean, variance, third * scale - mean * (3.0 * variance + mean * mean)
 
 
 @formula
@@ -94,13 +97,16 @@ def solve_shape(trial: Arms, guess: Lanes, wanted: Mask) -> Lanes:
     for _ in range(200):
         if not any_lane(searching):
             break
-        mean, variance = shortfall, broadcast(0.0)
+        mean, variance, skew = shortfall, broadcast(0.0), broadcast(0.0)
         for j in range(len(trial.deaths)):
-            _exposure, arm_mean, arm_variance = tilted_moments(trial, j, alpha)
+            _exposure, arm_mean, arm_variance, arm_skew = tilted_moments(trial, j, alpha)
             mean += trial.deaths[j] * arm_mean
             variance += trial.deaths[j] * arm_variance
-        proposal = next_root(alpha, events, mean, variance)
-        found = searching & (abs(proposal - alpha) < LAST_STEP * alpha)
+            skew += trial.deaths[j] * arm_skew
+        step = next_root(alpha, events, mean, variance) - alpha
+        halfway = max(variance + 0.5 * skew * step, 0.5 * variance)  # as in Halley's method
+        proposal = next_root(alpha, events, mean, halfway)
+        found = searching & (abs(proposal - alpha) < _LAST_STEP * alpha)
         root = where(found, proposal, root)
         searching &= ~found
         low = where(proposal > alpha, alpha, low)

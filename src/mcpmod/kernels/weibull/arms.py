@@ -34,7 +34,7 @@ from mcpmod.kernels.weibull.arm_sigma import (
     solve_shape,
     tilted_moments,
 )
-from mcpmod.kernels.weibull.weights import lane_weights, probability_of_fewer
+from mcpmod.kernels.weibull.weights import limit_weights, probability_of_fewer
 from mcpmod.strategies import (
     COX_SNELL,
     FIRTH,
@@ -190,7 +190,7 @@ def _fit_means(trial: Arms, alpha: Lanes, work: _Work) -> Lanes:
     curvature = broadcast(0.0)
     for j in range(len(trial.deaths)):
         deaths = trial.deaths[j]
-        exposure, mean, variance = tilted_moments(trial, j, alpha)
+        exposure, mean, variance, _skew = tilted_moments(trial, j, alpha)
         offset = np.log(exposure / deaths)  # z is α·gap − offset
         mean_z = where(deaths > 0.0, alpha * mean - offset, 0.0)
         work.mle[j] = trial.largest[j] + offset / alpha
@@ -214,7 +214,7 @@ def _correct(
     for j in range(len(trial.deaths)):
         if j == 0 or spans[j, 0] != spans[j - 1, 0] or spans[j, 1] != spans[j - 1, 1]:
             atoms = _pack_atoms(limits, rows, spans[j, 0], spans[j, 1], work.atoms)
-        exposure, _mean, _variance = tilted_moments(trial, j, alpha)
+        exposure = tilted_moments(trial, j, alpha)[0]
         for m in range(atoms):
             limit = load(work.atoms, work.lanes, 0, m)
             work.hazard[m] = np.exp(alpha * (limit - trial.largest[j])) / exposure
@@ -306,7 +306,7 @@ def _probability_limit_first(
         work.limit_first[lane] = 0.0
         if limit < np.inf:
             for j in range(len(trial.deaths)):
-                probability = lane_weights(np.exp(alpha * (limit - work.mle[j])))[0]
+                probability = limit_weights(np.exp(alpha * (limit - work.mle[j])))[0]
                 fill(
                     probabilities[trial.starts[j] : trial.starts[j + 1]], in_lane(probability, lane)
                 )

@@ -5,13 +5,14 @@ paper's Z has elements σ²·uᵢᵀuⱼ. Its sums over pairs of subjects then f
 moments Σ wᵢ·uᵢ⊗uᵢ⊗uᵢ, so no n × n matrix is ever formed.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.kernels.jit import copy, dot, dot3, fill, kernel, vector_exp
+from mcpmod.kernels.jit import dot, dot3, fill, kernel, two_dots, vector_exp
+from mcpmod.kernels.lanes import Lanes, Mask, any_lane, where
+from mcpmod.kernels.weibull.likelihood import Space
 from mcpmod.kernels.weibull.linalg import (
     cholesky,
     combine,
@@ -39,8 +40,8 @@ class Sample(NamedTuple):
     columns: Floats  # (p + 1, n), as in `likelihood`
     event: Floats
     log_limit: Floats
-    alpha: float
-    limit_first: float
+    alpha: Lanes
+    limit_first: Lanes
     event_fraction: float
 
 
@@ -59,20 +60,20 @@ class Local(NamedTuple):
     reduced: Floats  # (p, p + 1)
 
 
-def local_space(n: int, p: int, second_order: bool) -> Local:
+def local_space(space: Space, n: int, p: int, second_order: bool) -> Local:
     """Space for n subjects and p coefficients."""
     moments = (2, p, p * p) if second_order or p <= _MOST_FOR_EXACT_JACOBIAN else (2, 0, 0)
-    shapes = [n, (3, n), n, (p, n), (p, p), moments, (2, n), p, (p, p), (p, p + 1)]
-    return Local(*(np.zeros(shape) for shape in shapes))
+    shapes = [(n,), (3, n), (n,), (p, n), (p, p), moments, (2, n), (p,), (p, p), (p, p + 1)]
+    return Local(*(space(*shape) for shape in shapes))
 
 
 @kernel
-def move_to(sample: Sample, gamma: Floats, at: Local) -> bool:
+def move_to(sample: Sample, gamma: Floats, at: Local) -> Mask:
     """Fill `at` for this γ, by factoring K = XᵀWX. False if K is singular there."""
     p, n = at.whitened.shape
     combine(sample.columns, gamma, at.eta)
     for i in range(n):
-        weights = limit_weights(sample.alpha * sample.log_limit[i] - at.eta[i])
+        weights = limit_weights(vector_exp(sample.alpha * sample.log_limit[i] - at.eta[i]))
         w, w1, w2 = hybrid_weights(weights, sample.limit_first, sample.event_fraction)
         at.weights[0, i], at.weights[1, i], at.weights[2, i] = w, w1, w2
     weighted_gram(sample.columns, at.weights[0], p, at.factor)
@@ -108,8 +109,9 @@ def _third_moments(at: Local) -> None:
             for i in range(n):
                 pair[i] = at.whitened[a, i] * at.whitened[b, i]
             for c in range(b + 1):
+                both = two_dots(pair, at.whitened[c], at.weights[0], at.weights[1])
                 for kind in range(2):
-                    value, out = dot3(pair, at.whitened[c], at.weights[kind]), at.moments[kind]
+                    value, out = both[kind], at.moments[kind]
                     out[a, b * p + c] = out[a, c * p + b] = out[b, a * p + c] = value
                     out[b, c * p + a] = out[c, a * p + b] = out[c, b * p + a] = value
 
@@ -153,7 +155,7 @@ def _second_order_term(at: Local, tau1: int, tau2: int, out: Floats) -> None:
 
 
 @kernel
-def covariance(at: Local, strategy: Ints, alpha: float, out: Floats) -> bool:
+def covariance(at: Local, strategy: Ints, alpha: Lanes, out: Floats) -> Mask:
     """K⁻¹, equation (5), or Cov₂, equation (13), of β at the point of `at`.
 
     K is the identity when whitened, so Cov₂ = σ²·L⁻ᵀ(I + Δ + Δᵀ)L⁻¹. Returns whether that is
@@ -193,8 +195,8 @@ def _linearise_firth(sample: Sample, at: Local) -> None:
         hazard = vector_exp(-sample.alpha * sample.columns[p, i] - at.eta[i])
         residual[i] = hazard - sample.event[i]
         slope = bias_weight(w1, w2)
-        if not exact and w > 0.0:
-            slope -= bias_weight(w, w1) * w1 / w
+        if not exact:
+            slope -= where(w > 0.0, bias_weight(w, w1) * w1 / w, 0.0)
         diagonal[i] = hazard - 0.5 * at.leverage[i] * slope
     weighted_gram(at.whitened, diagonal, p, at.matrix)
     under_w, under_w1 = at.moments[0], at.moments[1]
@@ -209,7 +211,7 @@ def _linearise_firth(sample: Sample, at: Local) -> None:
 
 
 @kernel
-def solve_firth(sample: Sample, gamma: Floats, at: Local, step: Floats) -> bool:
+def solve_firth(sample: Sample, gamma: Floats, wanted: Mask, at: Local, step: Floats) -> Mask:
     """Move γ to a root of U − K·B, equation (12). False if none is found.
 
     The equation has no objective to search along. Each step is Newton's, shifted towards scoring
@@ -217,27 +219,30 @@ def solve_firth(sample: Sample, gamma: Floats, at: Local, step: Floats) -> bool:
     that circles, the damping grows.
     Equals `paper.firth_estimate`.
     """
+    p, searching, found = len(gamma), wanted, wanted & ~wanted
     for iteration in range(400):
-        if not move_to(sample, gamma, at):
-            return False
+        if not any_lane(searching):
+            break
+        searching &= move_to(sample, gamma, at)
         _linearise_firth(sample, at)
-        size = math.sqrt(dot(at.vector, at.vector))
-        if not size < np.inf:
-            return False
-        copy(at.vector, step)
+        size = np.sqrt(dot(at.vector, at.vector))
+        searching &= size < np.inf
         shift = size * (0.25 + iteration // 10)
         for _ in range(60):
-            if solve_shifted(at.matrix, shift, step, at.reduced):
+            unsolved = searching & ~solve_shifted(at.matrix, shift, at.vector, at.reduced)
+            if not any_lane(unsolved):
                 break
-            shift = 2.0 * shift + 0.5
+            shift = where(unsolved, 2.0 * shift + 0.5, shift)
+        for a in range(p):
+            step[a] = at.reduced[a, p]
         combine(at.whitened, step, at.eta)
         longest = 0.0
         for i in range(len(at.eta)):
             longest = max(longest, abs(at.eta[i]))
         solve_upper(at.factor, step)
-        for a in range(len(gamma)):
-            gamma[a] += step[a] * min(1.0, 3.0 / longest)
-        quadratic = shift < 1e-3 and len(gamma) <= _MOST_FOR_EXACT_JACOBIAN
-        if max(size, longest) < (1e-6 if quadratic else 1e-10):
-            return True
-    return False
+        for a in range(p):
+            gamma[a] += where(searching, step[a] * min(1.0, 3.0 / longest), 0.0)
+        quadratic = (shift < 1e-3) & (p <= _MOST_FOR_EXACT_JACOBIAN)
+        found |= searching & (max(size, longest) < where(quadratic, 1e-6, 1e-10))
+        searching &= ~found
+    return found

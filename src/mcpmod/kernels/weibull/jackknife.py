@@ -8,18 +8,19 @@ remain sum to less than a fixed budget. In those refits the groups of `groups` a
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.kernels.jit import entry
+from mcpmod.kernels.jit import copy, entry
 from mcpmod.kernels.weibull.groups import find_groups
 from mcpmod.kernels.weibull.leave_one_out import Fit, changes_by_series, hardest
 from mcpmod.kernels.weibull.likelihood import (
     Newton,
+    float_array,
     has_sigma,
     log_likelihood,
-    maximise_afresh,
+    maximise_jointly,
     newton_space,
-    refit_shape,
     remove_trend,
 )
+from mcpmod.kernels.weibull.refits import refit_shape
 from mcpmod.kernels.weibull.weights import jackknife_estimate
 
 _BUDGET = 2e-7  # for the error of σ_J, both absolute and relative
@@ -36,7 +37,7 @@ def large_jackknife_shape(x: Floats, log_time: Floats, event: Flags) -> float:
     y = _centre_in_groups(log_time[rows, None], starts)
     n, p = others.shape
     model = np.ascontiguousarray(np.vstack([np.linalg.qr(others).Q.T, -y.T]))
-    theta, work = np.empty(p + 1), newton_space(n, p, starts)
+    theta, work = np.empty(p + 1), newton_space(float_array, n, p, starts)
     if not _fit(model, seen, theta, np.empty(p), work):
         return np.nan
     alpha = float(theta[p])
@@ -69,7 +70,7 @@ def _fit(columns: Floats, event: Floats, theta: Floats, trend: Floats, work: New
     Equals `paper.maximum_likelihood`.
     """
     remove_trend(columns, trend, work)
-    failure = maximise_afresh(columns, event, theta, np.nan, work)
+    failure = maximise_jointly(columns, event, theta, work)
     log_likelihood(columns, event, theta, work)
     return has_sigma(failure)
 
@@ -80,6 +81,7 @@ def _refit(
 ) -> None:
     """`paper.maximum_likelihood` without each of these subjects."""
     for i in subjects:
-        shapes[i] = refit_shape(columns, event, theta, i, work)
+        copy(theta, work.refit)
+        shapes[i] = refit_shape(columns, event, i, theta[-1] > 0.0, work)
         if not shapes[i] > 0.0:
             break

@@ -3,19 +3,20 @@
 Each routine skips the runs of zeros that a model matrix has once `groups` has ordered it.
 """
 
-import math
+import numpy as np
 
 from mcpmod.arrays import Floats
-from mcpmod.kernels.jit import dot3, fill, formula, kernel
+from mcpmod.kernels.jit import fill, formula, kernel, two_dots
+from mcpmod.kernels.lanes import Lanes, Mask, any_lane, where
 
 
 @formula
 def _support(row: Floats) -> tuple[int, int]:
     """The shortest slice outside which a row is zero."""
     first, last = 0, len(row)
-    while first < last and row[first] == 0.0:
+    while first < last and not any_lane(row[first] != 0.0):
         first += 1
-    while first < last and row[last - 1] == 0.0:
+    while first < last and not any_lane(row[last - 1] != 0.0):
         last -= 1
     return first, last
 
@@ -26,23 +27,27 @@ def weighted_gram(columns: Floats, weight: Floats, size: int, out: Floats) -> No
     for a in range(size):
         first, last = _support(columns[a])
         column, weights = columns[a][first:last], weight[first:last]
-        for b in range(a + 1):
-            out[a, b] = dot3(column, columns[b][first:last], weights)
+        for b in range(0, a + 1, 2):
+            c = min(b + 1, a)
+            others = columns[b][first:last], columns[c][first:last]
+            out[a, b], out[a, c] = two_dots(column, weights, *others)
 
 
 @kernel
 def combine(columns: Floats, coefficients: Floats, out: Floats) -> None:
     """Xb, from the rows of Xᵀ."""
     fill(out, 0.0)
-    for a in range(len(coefficients)):
-        column, coefficient = columns[a], coefficients[a]
-        if coefficient != 0.0:
+    for a in range(0, len(coefficients), 2):  # in pairs, which halves the passes over `out`
+        b = min(a + 1, len(coefficients) - 1)
+        first, second = coefficients[a], coefficients[b] * (b - a)
+        if any_lane((first != 0.0) | (second != 0.0)):
+            column, following = columns[a], columns[b]
             for i in range(len(out)):
-                out[i] += coefficient * column[i]
+                out[i] = (out[i] + first * column[i]) + second * following[i]
 
 
 @kernel
-def cholesky(matrix: Floats, size: int) -> bool:
+def cholesky(matrix: Floats, size: int) -> Mask:
     """Factor a lower triangle in place, and say whether the matrix is positive definite.
 
     The diagonal holds reciprocals. It is zero for a column that depends on earlier ones, so the
@@ -51,7 +56,7 @@ def cholesky(matrix: Floats, size: int) -> bool:
     definite = True
     for a in range(size):
         first = 0
-        while first < a and matrix[a, first] == 0.0:  # zeros at the start of a row stay zeros
+        while first < a and not any_lane(matrix[a, first] != 0.0):  # leading zeros stay zeros
             first += 1
         for b in range(first, a + 1):
             value = matrix[a, b]
@@ -59,10 +64,10 @@ def cholesky(matrix: Floats, size: int) -> bool:
                 value -= matrix[a, c] * matrix[b, c]
             if b < a:
                 matrix[a, b] = value * matrix[b, b]
-            elif value > 1e-14 * abs(matrix[a, a]):
-                matrix[a, a] = 1.0 / math.sqrt(value)
             else:
-                matrix[a, a], definite = 0.0, False
+                positive = value > 1e-14 * abs(matrix[a, a])
+                matrix[a, a] = where(positive, 1.0 / np.sqrt(value), 0.0)
+                definite &= positive
     return definite
 
 
@@ -98,25 +103,25 @@ def sandwich(factor: Floats, matrix: Floats) -> None:
 
 
 @kernel
-def solve_shifted(matrix: Floats, shift: float, vector: Floats, reduced: Floats) -> bool:
-    """Replace v by (M + shift·I)⁻¹v. Gives up, with v unchanged, if a pivot is not positive."""
-    size = len(vector)
+def solve_shifted(matrix: Floats, shift: Lanes, vector: Floats, reduced: Floats) -> Mask:
+    """Put (M + shift·I)⁻¹v into the last column of `reduced`. False if a pivot is not positive."""
+    size, solved = len(vector), True
     for a in range(size):
         for b in range(size):
             reduced[a, b] = matrix[a, b]
         reduced[a, a] += shift
         reduced[a, size] = vector[a]
     for a in range(size):
-        if not reduced[a, a] > 0.0:
-            return False
+        solved &= reduced[a, a] > 0.0
+        reduced[a, a] = 1.0 / reduced[a, a]
         for row in range(a + 1, size):
-            multiple = reduced[row, a] / reduced[a, a]
-            if multiple != 0.0:
+            multiple = reduced[row, a] * reduced[a, a]
+            if any_lane(multiple != 0.0):
                 for b in range(a + 1, size + 1):
                     reduced[row, b] -= multiple * reduced[a, b]
     for a in range(size - 1, -1, -1):
         value = reduced[a, size]
         for b in range(a + 1, size):
-            value -= reduced[a, b] * vector[b]
-        vector[a] = value / reduced[a, a]
-    return True
+            value -= reduced[a, b] * reduced[b, size]
+        reduced[a, size] = value * reduced[a, a]
+    return solved

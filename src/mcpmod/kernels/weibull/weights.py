@@ -4,40 +4,22 @@ w is the probability that a subject's event is seen. w1 and w2 are its first two
 η = μ/σ, that is σw′ and σ²w″ in the notation of Diniz, Gallardo and Magalhães (2023).
 """
 
-import math
-
 from mcpmod.arrays import Floats
 from mcpmod.kernels.jit import exp_and_expm1, formula, kernel
-from mcpmod.kernels.lanes import Lanes
+from mcpmod.kernels.lanes import Lanes, any_lane, where
 
 
 @formula
-def limit_weights(log_hazard: float) -> tuple[float, float, float]:
-    """w = 1 − exp(−h), w1 and w2, where h = exp(log_hazard) is the cumulative hazard at the limit.
+def limit_weights(hazard: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """w = 1 − exp(−h), w1 and w2, where h is the cumulative hazard at the limit.
 
     The paper gives w above equation (5), w′ below (11) and w″ below (13).
     Equals `paper.weights`.
     """
-    if log_hazard > 6.5:  # exp(-h) is below 1e-288, and the limit may be infinite
-        return 1.0, 0.0, 0.0
-    h = math.exp(log_hazard)
-    survival = math.exp(-h)
-    w = 1.0 - survival if h > 0.1 else -math.expm1(-h)
-    return _with_derivatives(w, h, survival)
-
-
-@formula
-def lane_weights(hazard: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """`limit_weights` for Lanes, from h itself."""
-    h = min(hazard, 665.0)  # here too exp(-h) is below 1e-288
+    h = where(hazard > 665.0, 665.0, hazard)  # exp(-h) is then below 1e-288
     survival, less_one = exp_and_expm1(-h)
-    return _with_derivatives(-less_one, h, survival)
-
-
-@formula
-def _with_derivatives(w: float, h: float, survival: float) -> tuple[float, float, float]:
     w1 = -h * survival
-    return w, w1, w1 * (h - 1.0)  # the paper's main text misprints the sign of w″
+    return -less_one, w1, w1 * (h - 1.0)  # the paper's main text misprints the sign of w″
 
 
 @formula
@@ -63,13 +45,13 @@ def probability_of_fewer(probabilities: Floats, events: int, mass: Floats) -> fl
     low, high = 0, 0
     mass[0] = 1.0
     for i in range(len(probabilities)):
-        if high < events - 1 and mass[high] > 1e-20:
+        if high < events - 1 and any_lane(mass[high] > 1e-20):
             high += 1
             mass[high] = 0.0
         for count in range(high, low, -1):
             mass[count] += probabilities[i] * (mass[count - 1] - mass[count])
         mass[low] *= 1.0 - probabilities[i]
-        if low < high and mass[low] < 1e-20:
+        if low < high and not any_lane(mass[low] >= 1e-20):
             low += 1
     result = 0.0
     for count in range(low, high + 1):
