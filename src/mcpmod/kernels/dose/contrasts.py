@@ -77,8 +77,8 @@ def _contrast_statistics(
     for block in range(len(blocks)):
         rows = blocks[block]
         for i in range(len(y)):
-            for j in range(len(y)):
-                projection[i, j] = load(precision, rows, i, j)
+            for j in range(i + 1):
+                projection[i, j] = projection[j, i] = load(precision, rows, i, j)
             y[i] = where(projection[i, i] > 0.0, sign * load(mean, rows, i), 0.0)
         store(out.distortion, rows, _project(projection, average))
         level = variation = trace = broadcast(0.0)

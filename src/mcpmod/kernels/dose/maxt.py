@@ -3,21 +3,34 @@
 Write the statistics as Zₘ = bₘU + eₘᵀV, with U the standard normal along their mean direction and
 V the independent rest. Given V, the probability that some Zₘ exceeds t is a normal tail in U. That
 is averaged over fixed Sobol' points for V. A singular correlation only makes V shorter.
+
+A decision uses only as many points as it needs. The first points err in nearly the same way for all
+similar correlations, so their error under equal weights is subtracted: a control variate.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats
+from mcpmod.curves.roots import crossing
 from mcpmod.kernels.dose.contrasts import Contrasts
 from mcpmod.kernels.dose.normal import LEADING, SCRAMBLES, lane_tail, normal_points
 from mcpmod.kernels.jit import entry, formula, kernel
-from mcpmod.kernels.lanes import LaneArray, Lanes, broadcast, in_lane, lane_array
+from mcpmod.kernels.lanes import (
+    LaneArray,
+    Lanes,
+    as_lane_array,
+    broadcast,
+    in_lane,
+    lane_array,
+    lane_values,
+)
 
-_TILE = 32  # points of each scramble at a time, and before the first look at the error
-_SURE = 5.0  # standard errors between p and α that settle a decision
+_TILE = 8  # points of each scramble at a time, and before the first look at the error
+_SURE = 6.0  # standard errors between p and α that settle a decision
 
 
 class _Work(NamedTuple):
@@ -30,6 +43,8 @@ class _Work(NamedTuple):
     scales: Floats  # (candidates,): 1/|b|; here and in `planes`, those with b ≥ 0 come first
     planes: Floats  # (candidates, 1 + dimensions): t/|b| and e/|b|
     limits: LaneArray  # (2, _TILE): how far U may go up, and down, before some Zₘ exceeds t
+    estimates: LaneArray  # (looks,): by each scramble, at each look at the error
+    errors: LaneArray  # (looks,): the control variate
 
 
 def max_t_decisions(
@@ -37,7 +52,9 @@ def max_t_decisions(
 ) -> Flags:
     """Whether each `paper.max_t_p_value` is under α. The critical value lies within `bracket`."""
     out = np.empty(contrasts.t.shape, dtype=bool)
-    _decide(contrasts.projection, contrasts.t, effects, alpha, *bracket, _work(effects), out)
+    errors = _errors_at_equal_weights(tuple(map(tuple, effects.tolist())), alpha, bracket)
+    work = _work(effects)._replace(errors=errors)
+    _decide(contrasts.projection, contrasts.t, effects, alpha, *bracket, work, out)
     return out
 
 
@@ -48,17 +65,37 @@ def max_t_tail(projection: Floats, effects: Floats, t: Floats, alpha: float) -> 
     return p
 
 
+@lru_cache(maxsize=32)
+def _errors_at_equal_weights(
+    curves: tuple[tuple[float, ...], ...], alpha: float, bracket: tuple[float, float]
+) -> LaneArray:
+    """Each scramble's error at each look, near the critical value. At the last, they sum to 0."""
+    effects, p = np.array(curves), np.empty(1)
+    projection, work = np.eye(effects.shape[1]) - 1 / effects.shape[1], _work(effects)
+
+    def is_past(t: float, level: float = alpha) -> bool:
+        _integrate(projection, effects, np.array([t]), level, work, p)
+        return bool(p[0] < alpha)
+
+    is_past(crossing(is_past, *bracket, width=0.01), np.nan)  # which takes every look
+    return as_lane_array(lane_values(work.estimates) - p[0])
+
+
 def _work(effects: Floats) -> _Work:
     candidates, doses = effects.shape
     rank = min(candidates, doses - 1)
+    points = normal_points(rank - 1)
+    looks = (points.shape[0] // _TILE).bit_length()
     return _Work(
-        points=normal_points(rank - 1),
+        points=points,
         contrast=np.empty(doses),
         residual=np.empty((candidates, candidates)),
         loading=np.empty((rank, candidates)),
         scales=np.empty(candidates),
         planes=np.zeros((candidates, max(rank, 1 + LEADING))),
         limits=lane_array(2, _TILE),
+        estimates=lane_array(looks),
+        errors=lane_array(looks),
     )
 
 
@@ -171,7 +208,8 @@ def _tail(t: float, alpha: float, rising: int, work: _Work) -> float:
     for m in range(len(work.scales)):
         work.planes[m, 0] = t * work.scales[m]
     mass = weight = broadcast(0.0)
-    estimate, checkpoint = 0.0, _TILE
+    estimate, look = 0.0, 0
+    earlier = _mean_and_its_variance(work.errors[0])[1] / 8  # the control variate leaves more
     for first in range(0, len(work.points), _TILE):
         points = work.points[first : first + _TILE]
         _nearest_limit(work.planes[:rising], points, upward)
@@ -184,11 +222,14 @@ def _tail(t: float, alpha: float, rising: int, work: _Work) -> float:
             for i in range(_TILE):
                 mass += points[i, 0] * lane_tail(upward[i])
                 weight += points[i, 0]
-        if first + _TILE == checkpoint:
-            checkpoint *= 2
-            estimate, variance = _mean_and_its_variance(mass / weight)
-            if (estimate - alpha) ** 2 > _SURE**2 * variance:
+        if first + _TILE == _TILE << look:
+            work.estimates[look] = mass / weight
+            estimate, variance = _mean_and_its_variance(work.estimates[look] - work.errors[look])
+            look += 1
+            # The scrambles can agree by chance. Twice the points leave over 1/8 of the variance.
+            if (estimate - alpha) ** 2 > _SURE**2 * max(variance, earlier / 8):
                 break
+            earlier = variance
     return estimate
 
 
