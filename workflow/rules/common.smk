@@ -29,6 +29,11 @@ MAIN = engine.is_main(workflow, HOME / "Snakefile")
 if MAIN:
     gc.set_threshold(200_000)  # building the DAG makes many objects and little garbage
 
+try:
+    import mcpmod.kernels  # which checks Numba
+except McpModError as error:
+    sys.exit(str(error))  # Snakemake would put a traceback around any other exception
+
 from mcpmod.fingerprint import PACKAGE
 from mcpmod.pipeline import hooks, steps
 from mcpmod.pipeline.batches import Batches
@@ -57,7 +62,7 @@ def checked_config():
 try:
     PLAN = Plan(checked_config())
 except (McpModError, OSError) as error:
-    sys.exit(str(error))  # Snakemake would put a traceback around any other exception
+    sys.exit(str(error))
 config = PLAN.config.describe()
 
 BATCHES = Batches(workflow, PLAN)

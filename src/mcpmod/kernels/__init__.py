@@ -5,6 +5,7 @@ Each computes for a batch of trials what a function of `reference.paper` compute
 which. The target `crosscheck` compares the two, and docs/methods.md derives the fast forms.
 """
 
+from mcpmod.kernels.compiler import check_numba
 from mcpmod.kernels.jit import on_first_compilation
 
-__all__ = ["on_first_compilation"]
+__all__ = ["check_numba", "on_first_compilation"]
