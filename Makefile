@@ -1,9 +1,10 @@
 PYTHON ?= python3
 CORES ?= all
 TEST_CORES ?= 2
+CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: all quick test test-quick lint
+.PHONY: all quick test test-quick test-lowest test-conda lint
 
 all: .venv/ready
 	$(BIN)/snakemake --cores $(CORES)
@@ -16,6 +17,20 @@ test: .venv/ready
 
 test-quick: .venv/ready
 	$(BIN)/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile -m "not slow"
+
+# The tests, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n 's/^    "\([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[test]"
+	.venv-lowest/bin/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile
+
+# A quick run in the environment of environment.yml.
+test-conda:
+	rm -rf .venv-conda
+	$(CONDA) env create --yes --quiet --file environment.yml --prefix "$(CURDIR)/.venv-conda"
+	$(CONDA) run --prefix "$(CURDIR)/.venv-conda" snakemake --cores $(CORES) --directory .venv-conda/run --config replicates=200
+	test -s .venv-conda/run/manuscript/report.pdf
 
 lint: .venv/ready
 	$(BIN)/ruff check .
