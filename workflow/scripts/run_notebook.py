@@ -12,12 +12,17 @@ from mcpmod.files import write_text
 from mcpmod.fingerprint import PACKAGE
 from mcpmod.pipeline.logs import log_to
 
+# A conda environment of the rules lacks mcpmod. Its folder may be site-packages, so it comes last.
+FIND_MCPMOD = "import os, sys; sys.path.append(os.environ['MCPMOD_FOLDER'])"
+
 if __name__ == "__main__":
     log_to(snakemake.log[0])
-    os.environ.setdefault("PYTHONPATH", str(PACKAGE.parent))  # Snakemake unsets it under conda
+    os.environ["MCPMOD_FOLDER"] = str(PACKAGE.parent)
     book = nbformat.read(snakemake.input.notebook, as_version=4)
     # With no folders to search, a kernel that the user has installed cannot take our place.
     kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     where = {"metadata": {"path": str(Path(snakemake.output[0]).parent)}}
-    NotebookClient(book, kernel, resources=where, record_timing=False).execute(cleanup_kc=True)
+    client = NotebookClient(book, kernel, resources=where, record_timing=False)
+    client.extra_arguments = [f"--IPKernelApp.code_to_run={FIND_MCPMOD}"]
+    client.execute(cleanup_kc=True)
     write_text(snakemake.output[0], nbformat.writes(book))

@@ -1,5 +1,6 @@
 """`mcpmod reproduce`: Snakemake, on the workflow of this package."""
 
+import argparse
 import os
 import sys
 from collections.abc import Sequence
@@ -24,8 +25,23 @@ def add_command(commands: Any) -> None:
     )
 
 
+def profile_arguments(arguments: Sequence[str]) -> list[str]:
+    """Snakemake takes one workflow profile, and prefers the user's. Ours then goes under theirs."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--workflow-profile")
+    parser.add_argument("--profile", action="append", default=[])
+    given, ours = parser.parse_known_args(arguments)[0], project_folder() / "profiles/default"
+    found = [name for name in ("default", "profiles/default") if Path(name).exists()]
+    theirs = given.workflow_profile or next(iter(found), ours)
+    if Path(theirs).resolve() == ours.resolve() or "none" in (theirs, *given.profile):
+        return []
+    print(f"The settings of your profile {theirs} override those of {ours}.", file=sys.stderr)
+    usual = [] if given.profile else [os.getenv("SNAKEMAKE_PROFILE")]  # --profile displaces it
+    return [f"--profile={profile}" for profile in (ours, *usual) if profile]
+
+
 def run(arguments: Sequence[str]) -> NoReturn:
-    """Replace this process by Snakemake."""
+    """Replace this process by Snakemake. With -P, no file of the user's folder hides a module."""
     snakefile = str(project_folder() / "Snakefile")
-    command = [sys.executable, "-m", "snakemake", "--snakefile", snakefile, *arguments]
-    os.execv(sys.executable, command)
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile]
+    os.execv(sys.executable, [*command, *profile_arguments(arguments), *arguments])
