@@ -95,8 +95,8 @@ class Plan:
 
     @property
     def provenance_text(self) -> str:
-        """The content of provenance.json."""
-        return json.dumps(self.provenance, indent=1, ensure_ascii=False) + "\n"
+        """The content of provenance.json, less the commit."""
+        return json.dumps(self.provenance)
 
     def targets(self) -> dict[str, list[str]]:
         """The files of each study, figure or table of the paper and table on request, by target."""

@@ -2,6 +2,9 @@
 
 Before a new record is written, the outputs that it would misdescribe move to
 results/earlier/NAME/, with a copy of their record. Cells stay: their names say what they are.
+
+The key `git` says at which commit the record was written. It is no setting: a commit that changes
+neither the settings nor the digests of the code leaves the record, and the results, as they are.
 """
 
 import csv
@@ -13,6 +16,7 @@ from typing import Any
 from mcpmod.errors import InputError
 from mcpmod.files import replacing, write_text
 from mcpmod.fingerprint import digest
+from mcpmod.pipeline.commit import source_commit
 from mcpmod.pipeline.outputs import RECORD, TABLES, figures_and_tables, outputs, table_files
 from mcpmod.report.catalogue import Provenance, read_provenance
 from mcpmod.settings.config import IN_THE_PAPER
@@ -21,18 +25,22 @@ _CROSSCHECK = "results/crosscheck.csv"
 
 
 def stored_record(path: str | Path) -> dict[str, Any] | None:
-    """The record in a file, or None if it is missing or cannot be read."""
+    """The record in a file, less its commit; None if it is missing or cannot be read."""
     try:
         record = read_provenance(path)
         outputs(record, TABLES)
     except (InputError, OSError, ValueError, LookupError, TypeError):
         return None
-    return record
+    return _without_commit(record)
 
 
 def holds(path: str | Path, text: str) -> bool:
-    """Whether a file has exactly this text."""
-    return Path(path).is_file() and Path(path).read_bytes() == text.encode()
+    """Whether a file has the record `text`, in the same order, from whichever commit."""
+    return json.dumps(stored_record(path)) == json.dumps(_without_commit(json.loads(text)))
+
+
+def _without_commit(record: Provenance) -> dict[str, Any]:
+    return {key: value for key, value in record.items() if key != "git"}
 
 
 def outdated(path: str | Path, text: str) -> list[Path]:
@@ -59,7 +67,8 @@ def write_record(path: str | Path, text: str) -> Path | None:
     record = Path(path)
     files = outdated(record, text)
     folder = _set_aside(record, files) if files else None
-    write_text(record, text)
+    content = json.loads(text) | {"git": source_commit()}
+    write_text(record, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
     return folder
 
 

@@ -16,7 +16,8 @@ _FEWEST = 100  # replicates behind a mean, for its normal approximation
 
 def verify_results(fresh: Results, published: Results) -> str:
     """A summary of the agreement. Raises an error that lists the cells that disagree."""
-    same_run = all(fresh.provenance[key] == published.provenance[key] for key in fresh.provenance)
+    settings = fresh.provenance.keys() - {"git"}
+    same_run = all(fresh.provenance[key] == published.provenance.get(key) for key in settings)
     lines, disagreements, compared = [], [], 0
     for table in sorted(fresh.tables.keys() & published.tables.keys()):
         ours, theirs = fresh.tables[table], published.tables[table]
