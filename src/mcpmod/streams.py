@@ -37,9 +37,9 @@ def stream(seed: int, segment: int, *what: Any) -> np.random.Generator:
     )
 
 
-def batch_sizes(count: int, width: int, numbers: int = _BATCH) -> Iterator[int]:
+def batch_sizes(count: int, width: int, numbers: int = _BATCH, fewest: int = 1) -> Iterator[int]:
     """Split `count` rows of `width` numbers into batches of about so many `numbers`."""
-    rows = max(numbers // width, 1)
+    rows = max(numbers // width, fewest)
     for start in range(0, count, rows):
         yield min(rows, count - start)
 

@@ -6,7 +6,7 @@ import re
 from mcpmod.fingerprint import PACKAGE
 from mcpmod.reference import paper
 
-SOURCES = [file.read_text(encoding="utf-8") for file in PACKAGE.glob("kernels/**/*.py")]
+SOURCES = [file.read_text(encoding="utf-8") for file in PACKAGE.glob("kernels/*/*.py")]
 NAMED = re.compile(r"`paper\.(\w+)`")
 
 

@@ -10,10 +10,10 @@ from scipy.integrate import quad
 from scipy.stats import binom, norm
 
 from mcpmod import plan_trial
-from mcpmod.planning.as_run import find_signals_as_run
 from mcpmod.planning.power import Simulator
 from mcpmod.planning.signals import SMOOTH, find_signals, planned_samples
-from mcpmod.procedure.permutation import permute_trial
+from mcpmod.procedure.permutation import permute_trial, permuter
+from mcpmod.procedure.sample import Stack
 from mcpmod.settings.planning import read_assumptions
 from mcpmod.settings.reading import read_yaml
 from mcpmod.strategies import Failure
@@ -52,8 +52,11 @@ def test_each_trial_as_it_is_run_gets_the_verdict_of_analyze(case):
     study, n = assumed.study, 15 if case == "few cages" else 10 if "cages" in case else 6
     population = population_of(study, assumed.rising[0], assumed.rule, n)
     (trials,) = draw_batches(population, study.features, 1, "test", 0, 20)
-    samples = [as_run(each, population, study.features) for each in planned_samples(trials, 0, rng)]
-    signal, analysed = find_signals_as_run(study.procedure, "combined", trials, samples, rng)
+    samples = [
+        as_run(each, population, study.features)
+        for each in planned_samples(trials, np.empty((20, 0)))
+    ]
+    signal, analysed = find_signals(study.procedure, "combined", samples, rng)
     count = 10_000 if case == "few cages" else 999
     p = np.array(
         [permute_trial(s, study.procedure, count, rng)[0].p("combined").min() for s in samples]
@@ -71,12 +74,30 @@ def test_each_trial_gets_the_verdict_of_the_whole_permutation_test(case, test):
     procedure, covariates = assumed.study.procedure, len(assumed.covariates)
     population = population_of(assumed.study, assumed.rising[0], assumed.rule, 4)
     (trials,) = draw_trials(population, 1, "test", 0, 30)
-    signal = find_signals(procedure, test, trials, covariates, np.random.default_rng(1))
-    samples = planned_samples(trials, covariates, rng := np.random.default_rng(1))
+    rng = np.random.default_rng(1)
+    samples = planned_samples(trials, rng.normal(size=(*trials.event.shape, covariates)))
+    signal, _ = find_signals(procedure, test, samples, rng)
     p = np.array([permute_trial(each, procedure, 1999, rng)[0].p(test).min() for each in samples])
     p[procedure.first_stage.fit(trials).failure[:, 0] != Failure.NONE] = 1  # which analyze refuses
     assert signal[p < 0.025].all() and not signal[p > 0.09].any()
     assert 0 < signal.sum() < 30
+
+
+@pytest.mark.parametrize("case", [*CASES, *list(AS_RUN)[:7]])
+def test_a_trial_has_the_same_statistics_in_a_stack_as_alone(case):
+    assumed, rng = read_assumptions(BASE | (CASES | AS_RUN)[case]), np.random.default_rng(2)
+    study = assumed.study
+    population = population_of(study, assumed.rising[0], assumed.rule, 10)
+    (trials,) = draw_batches(population, study.features, 1, "test", 0, 8)
+    covariates = rng.normal(size=(*trials.event.shape, len(assumed.covariates)))
+    samples = [as_run(s, population, study.features) for s in planned_samples(trials, covariates)]
+    samples = [each for each in samples if Stack.kind(each) == Stack.kind(samples[0])]
+    together = permuter(Stack(samples), study.procedure)
+    for row, sample in enumerate(samples):
+        ((stacked,),) = together.sample(np.array([row]), 20, np.random.default_rng(row))
+        (alone,) = permute_trial(sample, study.procedure, 20, np.random.default_rng(row))
+        for found, expected in zip(stacked[:2], alone[:2], strict=True):
+            np.testing.assert_allclose(np.hstack(found), np.hstack(expected), atol=1e-6)
 
 
 @pytest.mark.parametrize("alpha", [0.01, 0.025, 0.05, 0.1])

@@ -12,7 +12,8 @@ from scipy import stats
 
 from mcpmod import EstimationError, analyze_trial, fit_weibull, mcp_mod, replay_trial
 from mcpmod.cli import main
-from mcpmod.survival.follow_up import equal_follow_up, settle_follow_up, survival_donors
+from mcpmod.survival.completion import Completion
+from mcpmod.survival.follow_up import equal_follow_up, settle_follow_up
 from mcpmod.survival.trials import arm_limits
 
 CASES = ROOT / "tests/data/cases"
@@ -96,7 +97,9 @@ def test_follow_up_is_estimated_in_each_arm_by_kaplan_meier():
 def test_a_censored_subject_takes_a_later_death_by_kaplan_meier():
     time, event = np.array([1.0, 2, 2, 3, 4, 5]), np.array([1, 0, 1, 0, 1, 0], dtype=bool)
     chances = np.tile((np.arange(600)[:, None] + 0.5) / 600, (1, 6))
-    donors = survival_donors(time, event, chances)
+    donors = Completion(time[None], event[None], event[None], [6]).donors(
+        np.zeros(600, int), chances
+    )
     assert (donors[:, event] == [0, 2, 4]).all() and (donors[:, 5] == 6).all()
     assert np.bincount(donors[:, 1]).tolist() == [0, 0, 0, 0, 300, 0, 300]
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from numbers import Integral
@@ -208,7 +208,12 @@ def _planner(
     title: str, batches: int, assumed: Assumptions, seed: int, cores: int
 ) -> Iterator[Planner]:
     """A planner with its threads and a bar. The bar slows if more than `batches` are needed."""
-    done, left = 0, 1.0
+    done, left, abandoned = 0, 1.0, False
+
+    def checkpoint(_amount: float) -> None:
+        if abandoned:
+            raise CancelledError
+
     with ThreadPoolExecutor(cores) as threads, progress_bar(title, 1.0) as progress:
 
         def tick() -> None:
@@ -219,7 +224,10 @@ def _planner(
 
         study = assumed.study
         trial = study.procedure, study.test, len(assumed.covariates), study.features
-        yield Planner(assumed, Simulator(*trial, seed, threads, tick))
+        try:
+            yield Planner(assumed, Simulator(*trial, seed, threads, tick, checkpoint))
+        finally:  # after Ctrl-C, the threads must not finish their batches first
+            abandoned = True
 
 
 def _as_plain(plan: Plan) -> dict[str, Any]:

@@ -132,7 +132,12 @@ class Planner:
         scenarios = [each for each in self.assumed.rising if each.truth.med is not None]
         meds = {}
         populations = [self._population(scenario, n) for scenario in scenarios]
-        precision = partial(med_precision, self.assumed, seed=self.simulator.seed)
+        precision = partial(
+            med_precision,
+            self.assumed,
+            seed=self.simulator.seed,
+            checkpoint=self.simulator.checkpoint,
+        )
         results = self.simulator.threads.map(precision, populations)
         for scenario, result in zip(scenarios, results, strict=True):
             meds[scenario.name] = result

@@ -16,13 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcpmod.arrays import Floats, Ints
+from mcpmod.arrays import Floats
 from mcpmod.dose.mcp_step import significant
-from mcpmod.planning.as_run import find_signals_as_run, predicted_statistic
+from mcpmod.planning.neighbours import predicted_statistic
 from mcpmod.planning.signals import can_be_fitted, find_signals, planned_samples
 from mcpmod.procedure.conclusion import fit_models
 from mcpmod.procedure.p_values import TestName
 from mcpmod.procedure.procedure import Procedure
+from mcpmod.progress import Progress, silent
 from mcpmod.settings.features import Features
 from mcpmod.settings.planning import Assumptions
 from mcpmod.strategies import Failure
@@ -94,6 +95,7 @@ class Simulator:
     seed: int
     threads: Executor
     tick: Callable[[], None]  # is called after each batch
+    checkpoint: Progress = silent  # is called often in the threads, and may stop them by raising
 
     def powers(self, populations: Sequence[Population], purpose: str, error: float) -> list[Power]:
         """Simulate until each standard error is at most `error`. Each purpose has fresh trials."""
@@ -127,21 +129,19 @@ class Simulator:
         parts = list(
             draw_batches(population, features, self.seed, purpose, number, _TESTED * _SPACING)
         )
-        if features.stated():
-            t = np.concatenate(
-                [predicted_statistic(procedure, test, part, features) for part in parts]
-            )
-        else:
-            t = np.concatenate([procedure.test_statistic(part)[:, 0] for part in parts])
+        shapes = [(*part.event.shape, self.covariates) for part in parts]
+        covariates = [rng.standard_normal(shape) for shape in shapes]  # which have no effect
+        t = np.concatenate(list(map(self._sort_key, parts, covariates)))
         chosen = np.argsort(t, kind="stable")[rng.integers(_SPACING) :: _SPACING]
-        tested = _gather(parts, np.sort(chosen))
-        if features.stated():
-            samples = planned_samples(tested, self.covariates, rng)
-            samples = [as_run(sample, population, features) for sample in samples]
-            signal, analysed = find_signals_as_run(procedure, test, tested, samples, rng)
-        else:
-            signal = find_signals(procedure, test, tested, self.covariates, rng)
-            analysed = t > -np.inf
+        samples, start = [], 0
+        for part, values in zip(parts, covariates, strict=True):
+            rows = np.sort(chosen[(start <= chosen) & (chosen < start + len(values))]) - start
+            samples += planned_samples(part.take(rows), values[rows])
+            start += len(values)
+        samples = [as_run(sample, population, features) for sample in samples]
+        signal, analysed = find_signals(procedure, test, samples, rng, self.checkpoint)
+        if self._is_plain:
+            analysed = t > -np.inf  # which is known of all the trials
         signal = signal[np.argsort(np.argsort(chosen))]  # in the order of t again
         events = np.concatenate([part.arm_sums(part.event) for part in parts])
         return Batch(
@@ -152,20 +152,15 @@ class Simulator:
             not_analysed=float((~analysed).mean()),
         )
 
+    @property
+    def _is_plain(self) -> bool:
+        return not self.features.stated() and not self.covariates
 
-def _gather(parts: Sequence[Trials], rows: Ints) -> Trials:
-    """One batch of these rows, which rise and count through all the parts."""
-    picked, start = [], 0
-    for part in parts:
-        end = start + len(part.log_time)
-        picked.append(part.take(rows[(start <= rows) & (rows < end)] - start))
-        start = end
-    limits = picked[0].limits
-    limits = limits._replace(log_time=np.concatenate([part.limits.log_time for part in picked]))
-    if limits.random:
-        limits = limits._replace(mass=np.concatenate([part.limits.mass for part in picked]))
-    log_time = np.concatenate([part.log_time for part in picked])
-    return Trials(log_time, np.concatenate([part.event for part in picked]), parts[0].sizes, limits)
+    def _sort_key(self, trials: Trials, covariates: Floats) -> Floats:
+        self.checkpoint(0)
+        if self._is_plain:
+            return self.procedure.test_statistic(trials)[:, 0]
+        return predicted_statistic(self.procedure, self.test, trials, self.features, covariates)
 
 
 class MedPrecision(NamedTuple):
@@ -176,14 +171,18 @@ class MedPrecision(NamedTuple):
     trials: int
 
 
-def med_precision(assumed: Assumptions, population: Population, seed: int) -> MedPrecision | None:
+def med_precision(
+    assumed: Assumptions, population: Population, seed: int, checkpoint: Progress
+) -> MedPrecision | None:
     """Draw the whole conclusion from some trials. None if too few of them have a signal."""
     permutations = round(5 / assumed.study.procedure.alpha) - 1
     analysis = replace(assumed.study.analysis, permutations=permutations)
     rng, intervals = stream(seed, 0, population.describe(), "med"), []
     features = assumed.study.features
     for trials in draw_batches(population, features, seed, "med", 0, _MED_TRIALS):
-        for planned in planned_samples(trials, len(assumed.covariates), rng):
+        covariates = rng.standard_normal((*trials.event.shape, len(assumed.covariates)))
+        for planned in planned_samples(trials, covariates):
+            checkpoint(0)
             sample = as_run(planned, population, features)
             if not can_be_fitted(analysis.procedure, sample):
                 continue

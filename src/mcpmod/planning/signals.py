@@ -5,9 +5,9 @@ lie on either side of α. The early stops are balanced, so that their errors can
 move a power by less than 0.003.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +15,11 @@ from scipy.special import bdtr, bdtrc
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.procedure.estimates import estimate
-from mcpmod.procedure.p_values import Permutations, Statistic, TestName, can_round
-from mcpmod.procedure.permutation import permute_trial, permuted_statistics, random_orders
+from mcpmod.procedure.p_values import Permutations, TestName, can_round
+from mcpmod.procedure.permutation import Permuter, permuter, randomisation
 from mcpmod.procedure.procedure import Procedure
-from mcpmod.procedure.sample import Sample
-from mcpmod.procedure.scores import RankScores, rank_statistics
+from mcpmod.procedure.sample import Sample, Stack
+from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
 from mcpmod.study.samples import as_recorded
 from mcpmod.survival.trials import Trials
@@ -57,95 +57,60 @@ def schedule_for(assignments: int, alpha: float) -> Schedule | None:
     return COARSE if 1 / assignments > alpha / 10 else SMOOTH
 
 
-def sequential_p(
-    p: Floats,
-    pending: Flags,
-    permute: Callable[[Ints, int], Mapping[int, Permutations]],
-    schedule: Schedule,
-    test: TestName,
-    alpha: float,
-) -> Floats:
-    """Fill in the pending p-values. `permute` takes some rows and a number of permutations."""
-    used = np.zeros(len(p), dtype=np.int64)
-    for permutations in schedule.rounds(alpha):
-        for row, each in permute(np.flatnonzero(pending), permutations).items():
-            p[row], used[row] = each.p(test).min(), each.used(test)
-        pending = pending & ~schedule.settles(p, used, alpha)
-    return p
-
-
-def planned_samples(trials: Trials, covariates: int, rng: np.random.Generator) -> list[Sample]:
+def planned_samples(trials: Trials, covariates: Floats) -> list[Sample]:
     """The trials as `analyze` gets them, with each subject's planned end unless some drop out.
 
-    The covariates are normal, and have no effect.
+    The covariates are (trials, subjects, terms).
     """
     samples = []
-    for row, event in enumerate(trials.event):
+    for row, values in enumerate(covariates):
         sample = as_recorded(trials, row, with_planned_end=not trials.limits.random)
-        if covariates:
-            sample = replace(sample, covariates=rng.standard_normal((len(event), covariates)))
-        samples.append(sample)
+        samples.append(replace(sample, covariates=values) if values.size else sample)
     return samples
 
 
 def find_signals(
-    procedure: Procedure, test: TestName, trials: Trials, covariates: int, rng: np.random.Generator
-) -> Flags:
-    """Whether each trial has a signal. One that cannot be analysed has none."""
-    samples, alpha = planned_samples(trials, covariates, rng), procedure.alpha
-    if (schedule := schedule_for(samples[0].assignments, alpha)) is None:
-        return np.zeros(len(samples), dtype=bool)
-    # Trials whose subjects move with their follow-up are permuted as one batch, which is faster.
-    together = np.zeros(len(samples), dtype=bool)
-    if not covariates and not trials.limits.random:
-        together = np.array([sample.follow_up_is_alike for sample in samples])
-    pending = procedure.test_statistic(trials)[:, 0] > -np.inf
-    if covariates:
-        pending = np.array([can_be_fitted(procedure, sample) for sample in samples])
-    p, subjects = np.ones(len(samples)), len(samples[0].arm)
-    if schedule is COARSE and len(rows := np.flatnonzero(pending & together)):
-        others = np.array(_assignments(tuple(range(subjects)), trials.sizes.tolist())[1:])
-        batch = _permute_together(procedure, trials, samples, rows, len(others), others.__getitem__)
-        p[rows], pending[rows] = enumerated_p(batch, test, rng), False
-
-    def draw_orders(numbers: Ints) -> Ints:
-        return random_orders(len(numbers), subjects, rng)
-
-    def permute(rows: Ints, count: int) -> dict[int, Permutations]:
-        permuted = {}
-        if len(joint := rows[together[rows]]):
-            batch = _permute_together(procedure, trials, samples, joint, count, draw_orders)
-            permuted = dict(zip(joint.tolist(), batch, strict=True))
-        for row in rows[~together[rows]].tolist():
-            (permuted[row],) = permute_trial(samples[row], procedure, count, rng)
-        return permuted
-
-    return sequential_p(p, pending, permute, schedule, test, alpha) <= alpha
-
-
-def _permute_together(
     procedure: Procedure,
-    trials: Trials,
+    test: TestName,
     samples: Sequence[Sample],
-    rows: Ints,
-    permutations: int,
-    orders: Callable[[Ints], Ints],
-) -> list[Permutations]:
-    """`permute_trial` for these rows. `orders` gives the permutations with some numbers."""
-    batch, ranks = trials.take(rows), [RankScores(samples[row]) for row in rows]
-    scores = np.array([each.score / each.sd for each in ranks])
-    contrasts = trials.sizes, procedure.effects, procedure.sign
+    rng: np.random.Generator,
+    progress: Progress = silent,
+) -> tuple[Flags, Flags]:
+    """Whether each trial has a signal, and whether it can be analysed. If not, it has none."""
+    p, analysed = np.ones(len(samples)), np.zeros(len(samples), dtype=bool)
+    schedule = schedule_for(samples[0].assignments, procedure.alpha)
+    kinds = defaultdict(list)
+    for row, sample in enumerate(samples):
+        kinds[Stack.kind(sample)].append(row)
+    for rows in map(np.array, kinds.values()):
+        analysed[rows] = _can_be_fitted_together(procedure, [samples[row] for row in rows])
+        if schedule is not None and len(fitted := rows[analysed[rows]]):
+            tests = permuter(Stack([samples[row] for row in fitted]), procedure)
+            p[fitted] = _p_values(tests, schedule, test, procedure.alpha, rng, progress)
+    return p <= procedure.alpha, analysed
 
-    def statistic(trial: Ints, number: Ints) -> Floats:
-        order = orders(number)
-        rank = rank_statistics(scores[trial[:, None], order], *contrasts).max(axis=1)
-        return np.column_stack([procedure.test_statistic(batch.take(trial, order)), rank])
 
-    permuted = permuted_statistics(statistic, len(rows), permutations, trials.sizes)
-    weibull = map(Statistic, procedure.contrast(procedure.first_stage.fit(batch)).t, permuted[:, 0])
-    rank = map(Statistic, rank_statistics(scores, *contrasts), permuted[:, 1])
-    ways = samples[0].assignments
-    return [Permutations(*both, ways, True) for both in zip(weibull, rank, strict=True)]
+def _p_values(
+    tests: Permuter,
+    schedule: Schedule,
+    test: TestName,
+    alpha: float,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Floats:
+    """Each is only exact enough to be compared with α."""
+    first, pending = tests.stack.first, np.arange(len(tests.observed))
+    if schedule is COARSE and first.follow_up_is_alike:
+        permuted = tests.enumerate(pending, _other_assignments(first, rng))
+        return enumerated_p([each for (each,) in permuted], test, rng)
+    p = np.ones(len(pending))
+    for count in schedule.rounds(alpha):
+        if len(pending):
+            latest = [each for (each,) in tests.sample(pending, count, rng, progress)]
+            p[pending] = [each.p(test).min() for each in latest]
+            used = np.array([each.used(test) for each in latest])
+            pending = pending[~schedule.settles(p[pending], used, alpha)]
+    return p
 
 
 def enumerated_p(
@@ -163,22 +128,29 @@ def enumerated_p(
     return (1 + rng.binomial(used, exact)) / (1 + used)
 
 
-def _assignments(subjects: tuple[int, ...], sizes: list[int]) -> list[tuple[int, ...]]:
-    """Every way to fill the arms, as the subjects in the order of the arms. First the observed."""
-    if not sizes:
-        return [()]
-    return [
-        first + rest
-        for first in combinations(subjects, sizes[0])
-        for rest in _assignments(tuple(i for i in subjects if i not in first), sizes[1:])
-    ]
+def _other_assignments(sample: Sample, rng: np.random.Generator) -> Ints:
+    """Each subject's arm in all but the observed one. They are few, so drawing finds them all."""
+    found, draw_places = sample.arm[None], randomisation(sample)
+    while len(found) < sample.assignments:
+        drawn = sample.arm[draw_places(sample.assignments, rng)]
+        found = np.unique(np.vstack([found, drawn]), axis=0)
+    return found[(found != sample.arm).any(axis=1)]
+
+
+def _can_be_fitted_together(procedure: Procedure, samples: Sequence[Sample]) -> Flags:
+    if replace(samples[0], cluster=None).is_plain and not _lacks_clusters(samples[0]):
+        return procedure.first_stage.fit(Stack(samples).trials).failure[:, 0] == Failure.NONE
+    return np.array([can_be_fitted(procedure, sample) for sample in samples])
+
+
+def _lacks_clusters(sample: Sample) -> bool:
+    """One cage to each dose leaves `analyze` no estimate."""
+    return sample.cluster is not None and sample.cluster.max() < len(sample.sizes)
 
 
 def can_be_fitted(procedure: Procedure, sample: Sample) -> bool:
-    """Whether `analyze` has an estimate for it. One cage to each dose leaves it none."""
-    if not sample.event.any():
-        return False
-    if sample.cluster is not None and sample.cluster.max() < len(sample.sizes):
+    """Whether `analyze` has an estimate for it."""
+    if not sample.event.any() or _lacks_clusters(sample):
         return False
     return not isinstance(
         estimate(sample, procedure.strategies, procedure.first_stage.sigma)[0], Failure

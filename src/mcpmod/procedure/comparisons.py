@@ -8,7 +8,7 @@ import numpy as np
 
 from mcpmod.arrays import Floats
 from mcpmod.procedure.p_values import TestName
-from mcpmod.procedure.permutation import permute_scores
+from mcpmod.procedure.permutation import ByScores
 from mcpmod.procedure.sample import Sample
 from mcpmod.progress import Progress, silent
 
@@ -28,7 +28,8 @@ def compare_with_control(
     for arm in range(1, len(sample.sizes)):
         pair = sample.with_control(arm)
         if pair.event.any():
-            permuted = permute_scores(pair, _TWO_ARMS, sign, permutations, rng, progress)
+            scores = ByScores(pair.stack, _TWO_ARMS, sign)
+            ((permuted,),) = scores.sample(np.array([0]), permutations, rng, progress)
             (p[arm - 1],) = permuted.p(test)
     return holm(p)
 

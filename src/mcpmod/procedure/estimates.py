@@ -10,7 +10,6 @@ from mcpmod.kernels.weibull import fit_arms, fit_regression
 from mcpmod.procedure.sample import Sample
 from mcpmod.strategies import FIRTH, OBSERVED, STRATEGIES, Failure, Sigma
 from mcpmod.survival.families import WEIBULL, Family
-from mcpmod.survival.follow_up import completed_follow_up
 from mcpmod.survival.likelihood import information, likelihood_terms, maximise_likelihood
 
 
@@ -49,7 +48,7 @@ def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Es
 
 
 def _by_arm(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
-    fits = fit_arms(*sample.batch, strategies, sigma)
+    fits = fit_arms(*sample.stack.trials, strategies, sigma)
     estimates: list[Estimate | Failure] = []
     for s, name in enumerate(strategies):
         if fits.failure[0, s] != Failure.NONE:
@@ -91,9 +90,7 @@ def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure
     if usable is None:
         return Failure.NO_FINITE_ESTIMATE
     used, kept, x = usable
-    medians = np.full((1, len(used)), 0.5)
-    data = sample.log_time, sample.event, sample.sizes
-    limits = completed_follow_up(*data, sample.follow_up, medians)
+    limits = sample.stack.ends.draw(np.array([0]), np.full((1, len(used)), 0.5))
     observed = STRATEGIES[strategy].covariance == OBSERVED
     indicators, to_coef = _blocks_as_indicators(
         x, int(kept.sum()), int(kept[: len(sample.sizes)].sum())

@@ -10,6 +10,7 @@ with an event gets an end of follow-up from its arm's. The survival times alone 
 the trial is censored again. That test is approximate.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
@@ -17,13 +18,14 @@ import numpy as np
 from mcpmod.arrays import Floats, Ints
 from mcpmod.procedure.p_values import Permutations, Statistic, permutation_p
 from mcpmod.procedure.procedure import Procedure
-from mcpmod.procedure.sample import Sample
+from mcpmod.procedure.sample import Sample, Stack
 from mcpmod.procedure.scores import RankScores, WeibullScores, rank_statistics, score_statistics
 from mcpmod.progress import Progress, silent
 from mcpmod.streams import batch_sizes
 from mcpmod.survival.custom import TrialError
-from mcpmod.survival.follow_up import completed_follow_up, survival_donors
-from mcpmod.survival.trials import Trials, arm_limits
+from mcpmod.survival.trials import Trials, arm_limits, subject_limits
+
+_FEWEST_ROWS = 8  # of a batch: the kernels take as long for fewer
 
 
 def permuted_statistics(
@@ -39,7 +41,7 @@ def permuted_statistics(
     `sizes` decide how many it is asked for at a time.
     """
     width, done, batches = max(int(sizes.sum()), 2 * len(sizes) ** 2), 0, []
-    for rows in batch_sizes(trials * permutations, width):
+    for rows in batch_sizes(trials * permutations, width, fewest=_FEWEST_ROWS):
         batches.append(statistic(*np.divmod(np.arange(done, done + rows), permutations)))
         done += rows
         progress(rows)
@@ -75,6 +77,55 @@ def weibull_p_values(
     return np.concatenate(p)
 
 
+class Permuter(ABC):
+    """The permutation tests of a stack of trials. `analyze` has one trial, and `plan` has many."""
+
+    stack: Stack
+    observed: Floats  # (trials, statistics, candidates): the Weibull statistics, then the rank one
+
+    @abstractmethod
+    def _at_random(self, trial: Ints, rng: np.random.Generator) -> Floats:
+        """The largest statistics after one permutation of each of these trials."""
+
+    @abstractmethod
+    def _assigned(self, trial: Ints, arm: Ints) -> Floats:
+        """The same with the subjects in these arms. Follow-up must be alike."""
+
+    def sample(
+        self, rows: Ints, count: int, rng: np.random.Generator, progress: Progress = silent
+    ) -> list[list[Permutations]]:
+        """Random permutations of these trials, by trial and Weibull statistic."""
+        return self._tests(
+            rows, count, lambda trial, _: self._at_random(rows[trial], rng), progress
+        )
+
+    def enumerate(self, rows: Ints, arms: Ints) -> list[list[Permutations]]:
+        """The same for the assignments that are given, as (assignments, subjects)."""
+        return self._tests(rows, len(arms), lambda trial, k: self._assigned(rows[trial], arms[k]))
+
+    def _tests(
+        self,
+        rows: Ints,
+        count: int,
+        statistic: Callable[[Ints, Ints], Floats],
+        progress: Progress = silent,
+    ) -> list[list[Permutations]]:
+        first, tests = self.stack.first, []
+        permuted = permuted_statistics(statistic, len(rows), count, first.sizes, progress)
+        for observed, largest in zip(self.observed[rows], permuted, strict=True):
+            *weibull, rank = map(Statistic, observed, largest)
+            design = first.assignments, first.follow_up_is_alike
+            tests.append([Permutations(each, rank, *design) for each in weibull])
+        return tests
+
+
+def permuter(stack: Stack, procedure: Procedure) -> Permuter:
+    """A plain trial is fitted again for each permutation; any other uses scores."""
+    if stack.first.is_plain:
+        return _ByRefits(stack, procedure)
+    return ByScores(stack, procedure.effects, procedure.sign)
+
+
 def permute_trial(
     sample: Sample,
     procedure: Procedure,
@@ -82,61 +133,73 @@ def permute_trial(
     rng: np.random.Generator,
     progress: Progress = silent,
 ) -> list[Permutations]:
-    """By strategy. A plain trial is fitted again for each permutation; any other uses scores."""
-    effects, sign = procedure.effects, procedure.sign
-    if not sample.is_plain:
-        by_scores = permute_scores(sample, effects, sign, permutations, rng, progress)
-        return [by_scores] * len(procedure.strategies)
-    ranks = RankScores(sample)
-    standardised = ranks.score / ranks.sd
+    """By strategy. They share a test on scores."""
+    (tests,) = permuter(sample.stack, procedure).sample(np.array([0]), permutations, rng, progress)
+    return tests if sample.is_plain else tests * len(procedure.strategies)
 
-    def statistic(trial: Ints, _number: Ints) -> Floats:
-        order = np.ascontiguousarray(random_orders(len(trial), len(sample.arm), rng))
-        if sample.follow_up_is_alike:
-            trials, scores = sample.batch.take(trial, order), standardised[order]
+
+class _ByRefits(Permuter):
+    """Each strategy's statistic from its fit."""
+
+    def __init__(self, stack: Stack, procedure: Procedure) -> None:
+        self.stack, self._procedure, self._ranks = stack, procedure, RankScores(stack)
+        self._contrasts = stack.sizes, procedure.effects, procedure.sign
+        t = procedure.contrast(procedure.first_stage.fit(stack.trials)).t
+        rank = rank_statistics(self._ranks.score / self._ranks.sd, *self._contrasts)
+        self.observed = np.hstack([t.reshape(len(rank), -1, t.shape[1]), rank[:, None]])
+
+    def _at_random(self, trial: Ints, rng: np.random.Generator) -> Floats:
+        stack, ranks = self.stack, self._ranks
+        order = np.ascontiguousarray(random_orders(len(trial), len(stack.first.arm), rng))
+        if stack.first.follow_up_is_alike:
+            return self._reordered(trial, order)
+        uniforms = rng.random(order.shape)  # a subject lacks either its survival or its follow-up
+        donor = np.take_along_axis(ranks.survival.donors(trial, uniforms), order, axis=1)
+        log_time, event, score = ranks.follow(trial, donor, stack.ends.draw(trial, uniforms))
+        if stack.first.follow_up.kind == "planned":
+            limits = subject_limits(stack.log_end[trial], stack.sizes)
         else:
-            trials = _recensored(sample, order, rng)
-            scores = ranks.of_times(trials.log_time, trials.event) / ranks.sd
-        rank = rank_statistics(scores, sample.sizes, effects, sign).max(axis=1)
-        return np.column_stack([procedure.test_statistic(trials), rank])
+            limits = arm_limits(log_time, event, stack.sizes, stack.log_end[trial, :1])
+        return self._largest(trial, Trials(log_time, event, stack.sizes, limits), score)
 
-    (permuted,) = permuted_statistics(statistic, 1, permutations, sample.sizes, progress)
-    observed = procedure.contrast(procedure.first_stage.fit(sample.batch)).t
-    rank = Statistic(rank_statistics(standardised, sample.sizes, effects, sign), permuted[-1])
-    return [
-        Permutations(weibull, rank, sample.assignments, sample.follow_up_is_alike)
-        for weibull in map(Statistic, observed, permuted)
-    ]
+    def _assigned(self, trial: Ints, arm: Ints) -> Floats:
+        return self._reordered(trial, np.argsort(arm, axis=1, kind="stable"))
+
+    def _reordered(self, trial: Ints, order: Ints) -> Floats:
+        scores = self._ranks.score[trial[:, None], order]
+        return self._largest(trial, self.stack.trials.take(trial, order), scores)
+
+    def _largest(self, trial: Ints, permuted: Trials, rank_scores: Floats) -> Floats:
+        rank = rank_statistics(rank_scores / self._ranks.sd[trial], *self._contrasts).max(axis=1)
+        return np.column_stack([self._procedure.test_statistic(permuted), rank])
 
 
-def permute_scores(
-    sample: Sample,
-    effects: Floats,
-    sign: float,
-    permutations: int,
-    rng: np.random.Generator,
-    progress: Progress = silent,
-) -> Permutations:
-    """Permute the Weibull scores and the rank scores, by cluster and within blocks."""
-    both, draw_places = (WeibullScores(sample), RankScores(sample)), randomisation(sample)
+class ByScores(Permuter):
+    """The Weibull scores and the rank scores, permuted by cluster and within blocks."""
 
-    def statistic(trial: Ints, _number: Ints) -> Floats:
-        place = draw_places(len(trial), rng)
-        if sample.follow_up_is_alike:
-            terms = [(scores.score, scores.weight) for scores in both]
-        else:
-            uniforms = rng.random(place.shape)
-            data = sample.log_time, sample.event, sample.sizes
-            ends = completed_follow_up(*data, sample.follow_up, uniforms)
-            ends = np.take_along_axis(ends, place, axis=1)
-            terms = [scores.recensored(ends, uniforms) for scores in both]
-        t = [score_statistics(sample.arm[place], *each, effects, sign) for each in terms]
-        return np.max(t, axis=-1).T
+    def __init__(self, stack: Stack, effects: Floats, sign: float) -> None:
+        self.stack, self._contrasts = stack, (effects, sign)
+        self._both = WeibullScores(stack), RankScores(stack)
+        self._draw_places = randomisation(stack.first)
+        terms = [(scores.score, scores.weight) for scores in self._both]
+        self.observed = self._statistics(stack.first.arm, terms)
 
-    (permuted,) = permuted_statistics(statistic, 1, permutations, sample.sizes, progress)
-    observed = [score_statistics(sample.arm, s.score, s.weight, effects, sign)[0] for s in both]
-    weibull, rank = map(Statistic, observed, permuted)
-    return Permutations(weibull, rank, sample.assignments, sample.follow_up_is_alike)
+    def _at_random(self, trial: Ints, rng: np.random.Generator) -> Floats:
+        place = self._draw_places(len(trial), rng)
+        arm = self.stack.first.arm[place]
+        if self.stack.first.follow_up_is_alike:
+            return self._assigned(trial, arm)
+        uniforms = rng.random(place.shape)
+        ends = np.take_along_axis(self.stack.ends.draw(trial, uniforms), place, axis=1)
+        terms = [scores.recensored(trial, ends, uniforms) for scores in self._both]
+        return self._statistics(arm, terms).max(axis=2)
+
+    def _assigned(self, trial: Ints, arm: Ints) -> Floats:
+        terms = [(scores.score[trial], scores.weight[trial]) for scores in self._both]
+        return self._statistics(arm, terms).max(axis=2)
+
+    def _statistics(self, arm: Ints, terms: list[tuple[Floats, Floats]]) -> Floats:
+        return np.stack([score_statistics(arm, *each, *self._contrasts) for each in terms], axis=1)
 
 
 def randomisation(sample: Sample) -> Callable[[int, np.random.Generator], Ints]:
@@ -158,17 +221,3 @@ def randomisation(sample: Sample) -> Callable[[int, np.random.Generator], Ints]:
         return members[start[target] + member]
 
     return draw
-
-
-def _recensored(sample: Sample, order: Ints, rng: np.random.Generator) -> Trials:
-    """A plain trial with its survival times permuted, and each arm's follow-up kept."""
-    log_time, event, sizes = sample.log_time, sample.event, sample.sizes
-    uniforms = rng.random(order.shape)  # a subject lacks either its survival or its follow-up
-    survival = np.append(log_time, np.inf)[survival_donors(log_time, event, uniforms)]
-    survival = np.take_along_axis(survival, order, axis=1)
-    end = completed_follow_up(log_time, event, sizes, sample.follow_up, uniforms)
-    end = np.minimum(end, log_time.max())  # nothing is known of survival past the last time
-    seen, died = np.minimum(survival, end), survival <= end
-    if sample.follow_up.kind == "planned":
-        return Trials(seen, died, sizes, sample.batch.limits)
-    return Trials(seen, died, sizes, arm_limits(seen, died, sizes, sample.follow_up.log_end[0]))

@@ -1,12 +1,14 @@
 """One trial as it was run: its times, its follow-up, and how its subjects were grouped."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.survival.completion import Ends
 from mcpmod.survival.follow_up import FollowUp, equal_follow_up
 from mcpmod.survival.trials import Trials, arm_limits, common_limit, subject_limits
 
@@ -93,16 +95,9 @@ class Sample:
         return round(math.exp(min(log_ways, 100)))
 
     @cached_property
-    def batch(self) -> Trials:
-        """The trial as a batch of one, with the limits that the corrections take."""
-        log_time, event, ends = self.log_time[None], self.event[None], self.follow_up.log_end
-        if self.follow_up.kind == "common":
-            limits = common_limit(ends[:1], len(self.sizes), self.follow_up.stop_after)
-        elif self.follow_up.kind == "planned":
-            limits = subject_limits(ends[None], self.sizes)
-        else:
-            limits = arm_limits(log_time, event, self.sizes, ends[0])
-        return Trials(log_time, event, self.sizes, limits)
+    def stack(self) -> "Stack":
+        """The trial as a stack of one."""
+        return Stack([self])
 
     def matrix(self, used: Flags) -> Floats:
         """The model matrix of some subjects: a column per arm, the covariates, and the blocks.
@@ -147,3 +142,38 @@ class Sample:
         died = np.bincount(group, self.event)
         seen_alive = np.bincount(group, np.isfinite(self.lower))
         return died == 0, seen_alive == 0
+
+
+class Stack:
+    """Trials of one design and one `kind`, with their arrays as (trials, subjects)."""
+
+    def __init__(self, samples: Sequence[Sample]) -> None:
+        self.samples, self.first, self.sizes = samples, samples[0], samples[0].sizes
+        self.log_time = np.array([sample.log_time for sample in samples])
+        self.event = np.array([sample.event for sample in samples])
+        self.lower = np.array([sample.lower for sample in samples])
+        self.upper = np.where(self.event, self.log_time, np.inf)
+        self.log_end = np.array([sample.follow_up.log_end for sample in samples])
+
+    @staticmethod
+    def kind(sample: Sample) -> tuple[str, int, bool]:
+        """How its follow-up is treated."""
+        return sample.follow_up.kind, sample.follow_up.stop_after, sample.follow_up_is_alike
+
+    @cached_property
+    def trials(self) -> Trials:
+        """With the limits that the corrections take."""
+        follow_up = self.first.follow_up
+        if follow_up.kind == "common":
+            limits = common_limit(self.log_end[:, 0], len(self.sizes), follow_up.stop_after)
+        elif follow_up.kind == "planned":
+            limits = subject_limits(self.log_end, self.sizes)
+        else:
+            limits = arm_limits(self.log_time, self.event, self.sizes, self.log_end[:, :1])
+        return Trials(self.log_time, self.event, self.sizes, limits)
+
+    @cached_property
+    def ends(self) -> Ends:
+        """When each subject's follow-up would have ended."""
+        estimated = self.first.follow_up.kind == "estimated"
+        return Ends(self.log_time, self.event, self.sizes, self.log_end, estimated)

@@ -7,62 +7,87 @@ information is a one-step estimate of its mean, and the contrasts are taken of t
 """
 
 from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.kernels import count_at_most
 from mcpmod.kernels.dose import contrast_statistics
-from mcpmod.procedure.sample import Sample
-from mcpmod.strategies import Failure
-from mcpmod.survival.families import FAMILIES, WEIBULL, Family
-from mcpmod.survival.follow_up import survival_donors
-from mcpmod.survival.likelihood import likelihood_terms, maximise_likelihood
+from mcpmod.procedure.null_fits import fit_without_doses
+from mcpmod.procedure.sample import Stack
+from mcpmod.survival.completion import Completion, padded
+from mcpmod.survival.families import FAMILIES, WEIBULL
+from mcpmod.survival.likelihood import likelihood_terms
 from mcpmod.survival.nonparametric import events_first, kaplan_meier
 
-# A normal prior of this precision on log hazard ratios keeps a block without events finite.
-_RIDGE = 0.25
+
+class Followed(NamedTuple):
+    """Subjects as they are seen under other ends of follow-up."""
+
+    residual: Floats
+    event: Flags
+    score: Floats
 
 
 class Scores(ABC):
-    """Each subject's score and weight."""
+    """Each subject's score and weight in a stack of trials, as (trials, subjects)."""
 
-    sample: Sample
-    mean: Floats | float  # of log time, without the doses
-    sigma: float
     score: Floats
     weight: Floats
 
-    def residual(self, log_time: Floats) -> Floats:
+    def __init__(self, stack: Stack, mean: Floats, sigma: Floats) -> None:
+        """`mean` and `sigma` are those of log time, without the doses."""
+        self.stack, self.mean, self.sigma = stack, mean, sigma
+        self.residual = self.standardise(stack.log_time)
+
+    def standardise(self, log_time: Floats, trial: Ints | slice = slice(None)) -> Floats:
         """Log times on the scale of the fit."""
-        return (log_time - self.mean) / self.sigma
+        return (log_time - self.mean[trial]) / self.sigma[trial]
+
+    @cached_property
+    def survival(self) -> Completion:
+        """It gives each censored subject a donor who died later."""
+        event = self.stack.event
+        return Completion(self.residual, event, event, [event.shape[1]])
+
+    def follow(self, trial: Ints, donor: Ints, log_end: Floats) -> Followed:
+        """Give the subjects their donors' survival, and follow them until `log_end`.
+
+        Nothing is known of survival past the last time, so follow-up ends there at the latest.
+        """
+        end = np.minimum(self.standardise(log_end, trial), self.residual.max(axis=1)[trial, None])
+        survival = padded(self.residual, np.inf).take(donor)
+        died = survival <= end
+        of_donor, censored = padded(self.score, 0).take(donor), self._censored(trial, end, ~died)
+        return Followed(np.minimum(survival, end), died, np.where(died, of_donor, censored))
 
     @abstractmethod
-    def censored(self, residual: Floats) -> tuple[Floats, Floats | float]:
-        """The score and the weight of a time that is censored there."""
+    def recensored(self, trial: Ints, log_end: Floats, uniforms: Floats) -> tuple[Floats, Floats]:
+        """The scores and weights after completing the censored times, and following again."""
 
-    def recensored(self, log_end: Floats, uniforms: Floats) -> tuple[Floats, Floats]:
-        """Complete the censored times, and follow each subject until `log_end` instead."""
-        residual = self.residual(self.sample.log_time)
-        donor = survival_donors(residual, self.sample.event, uniforms)
-        end = np.minimum(self.residual(log_end), residual.max())
-        died = np.append(residual, np.inf)[donor] <= end
-        score, weight = self.censored(end)
-        score = np.where(died, np.append(self.score, 0)[donor], score)
-        return score, np.where(died, np.append(self.weight, 0)[donor], weight)
+    @abstractmethod
+    def _censored(self, trial: Ints, residual: Floats, wanted: Flags) -> Floats:
+        """The scores of times that are censored there."""
 
 
 class WeibullScores(Scores):
     """The derivative of the log-likelihood in a subject's mean, with its information."""
 
-    def __init__(self, sample: Sample) -> None:
-        self.sample = sample
-        self.mean, self.sigma = _fit_without_doses(sample, WEIBULL)
-        terms = likelihood_terms(WEIBULL, self.residual(sample.lower), self.residual(sample.upper))
+    def __init__(self, stack: Stack) -> None:
+        super().__init__(stack, *fit_without_doses(stack, WEIBULL))
+        bounds = self.standardise(stack.lower), self.standardise(stack.upper)
+        terms = likelihood_terms(WEIBULL, *bounds)
         self.score, self.weight = terms.eta, terms.eta_eta
 
-    def censored(self, residual: Floats) -> tuple[Floats, Floats]:
-        hazard = np.exp(residual)
-        return hazard, hazard
+    def recensored(self, trial: Ints, log_end: Floats, uniforms: Floats) -> tuple[Floats, Floats]:
+        donor = self.survival.donors(trial, uniforms)
+        _, died, score = self.follow(trial, donor, log_end)
+        return score, np.where(died, padded(self.weight, 0).take(donor), score)
+
+    def _censored(self, trial: Ints, residual: Floats, wanted: Flags) -> Floats:
+        return np.exp(residual)
 
 
 class RankScores(Scores):
@@ -72,33 +97,35 @@ class RankScores(Scores):
     covariates or blocks they are those of the residuals from a log-logistic fit, which is robust.
     """
 
-    def __init__(self, sample: Sample) -> None:
-        self.sample, self.mean, self.sigma = sample, 0.0, 1.0
-        if sample.covariates is not None or sample.block is not None:
-            self.mean, self.sigma = _fit_without_doses(sample, FAMILIES["loglogistic"])
-        residual = self.residual(sample.log_time)
-        order = events_first(residual, sample.event)
-        self._steps = residual[order]
-        self._distribution = np.append(0.0, 1 - kaplan_meier(sample.event[order]))
-        self.score = self.of_times(residual, sample.event)
-        between = sample.lower < sample.log_time
-        if between.any():
-            bounds = self._at(self.residual(sample.lower)) + self._at(residual) - 1
-            self.score[between] = bounds[between]
+    def __init__(self, stack: Stack) -> None:
+        count, event = len(stack.samples), stack.event
+        if stack.first.covariates is None and stack.first.block is None:
+            super().__init__(stack, np.zeros((count, 1)), np.ones((count, 1)))
+        else:
+            super().__init__(stack, *fit_without_doses(stack, FAMILIES["loglogistic"]))
+        order = events_first(self.residual, event)
+        self._steps = np.take_along_axis(self.residual, order, axis=1)
+        survival = kaplan_meier(np.take_along_axis(event, order, axis=1))
+        self._distribution = np.column_stack([np.zeros(count), 1 - survival])
+        between = stack.lower < stack.log_time
+        lower = np.where(
+            between, self.standardise(stack.lower), np.nextafter(self.residual, -np.inf)
+        )
+        trial, everybody = np.arange(count), np.ones_like(event)
+        self.score = self._censored(trial, self.residual, everybody)
+        self.score += np.where(event | between, self._censored(trial, lower, everybody) - 1, 0.0)
         # Their variance is each subject's information, which makes the statistics about normal.
-        self.sd = max(float(self.score.std()), 1e-3)
-        self.weight = np.full(len(residual), self.sd**2)
+        self.sd = np.maximum(self.score.std(axis=1, keepdims=True), 1e-3)
+        self.weight = np.broadcast_to(self.sd**2, event.shape)
 
-    def of_times(self, residual: Floats, event: Flags) -> Floats:
-        """The scores of exact and right-censored times."""
-        before = self._distribution[np.searchsorted(self._steps, residual)]
-        return self._at(residual) + np.where(event, before - 1, 0.0)
+    def recensored(self, trial: Ints, log_end: Floats, uniforms: Floats) -> tuple[Floats, Floats]:
+        donor = self.survival.donors(trial, uniforms)
+        return self.follow(trial, donor, log_end).score, self.weight[trial]
 
-    def censored(self, residual: Floats) -> tuple[Floats, float]:
-        return self._at(residual), self.sd**2
-
-    def _at(self, residual: Floats) -> Floats:
-        return self._distribution[np.searchsorted(self._steps, residual, side="right")]
+    def _censored(self, trial: Ints, residual: Floats, wanted: Flags) -> Floats:
+        """F itself."""
+        steps = count_at_most(self._steps, trial, residual, wanted)
+        return self._distribution.take(steps + trial[:, None] * self._distribution.shape[1])
 
 
 def score_statistics(
@@ -119,20 +146,3 @@ def rank_statistics(scores: Floats, sizes: Ints, effects: Floats, sign: float) -
     centred = effects - (effects @ sizes / sizes.sum())[:, None]
     contrasts = sign * centred / np.sqrt(centred**2 @ sizes)[:, None]
     return np.add.reduceat(scores, np.cumsum(sizes) - sizes, axis=-1) @ contrasts.T
-
-
-def _fit_without_doses(sample: Sample, family: Family) -> tuple[Floats, float]:
-    """Each subject's fitted mean, and σ. Any fit keeps the test valid, so σ = 1 can stand in."""
-    columns = [np.ones((len(sample.arm), 1))]
-    if sample.covariates is not None:
-        columns.append(sample.covariates)
-    if sample.block is not None:
-        columns.append(np.eye(sample.block.max() + 1)[sample.block])
-    x = np.hstack(columns)
-    ridge = np.full(x.shape[1], _RIDGE)
-    ridge[0] = 0.0
-    fit = maximise_likelihood(family, x, sample.lower, sample.upper, None, ridge)
-    if fit.failure != Failure.NONE:
-        fit = maximise_likelihood(family, x, sample.lower, sample.upper, 1.0, ridge)
-    # Equal rows must give equal means to the last bit, or rounding would break tied ranks.
-    return np.sum(x * fit.coef, axis=1), fit.sigma

@@ -1,4 +1,4 @@
-"""How the follow-up of one trial ended, and what would have been seen had it gone on."""
+"""How the follow-up of one trial ended."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.survival.nonparametric import events_first, kaplan_meier, logrank
+from mcpmod.survival.nonparametric import logrank
 
 _SAME_TIME = 1e-9  # relative; times that differ by less are equal
 
@@ -54,42 +54,6 @@ def settle_follow_up(
     if not is_later(planned, time)[~event].any():
         return FollowUp("planned", np.log(planned))
     return FollowUp("estimated", np.full(len(time), np.log(planned.max())))
-
-
-def _later_donors(time: Floats, seen: Flags, order: Ints, uniforms: Floats) -> Ints:
-    """Complete censored values from their Kaplan–Meier estimate.
-
-    A subject whose value was seen is its own donor. Any other gets the subject at whom the
-    estimate, given that it has passed this one, falls to `uniforms` (draws, subjects). Where it
-    never falls so far, the donor is len(time). `order` sorts the times and settles their ties.
-    """
-    n = len(time)
-    survival = kaplan_meier(seen[order])
-    rank = np.argsort(order)[~seen]
-    donors = np.tile(np.arange(n), (len(uniforms), 1))
-    falls = np.searchsorted(-survival, -survival[rank] * uniforms[:, ~seen], side="right")
-    donors[:, ~seen] = np.append(order, n)[falls]
-    return donors
-
-
-def survival_donors(time: Floats, event: Flags, uniforms: Floats) -> Ints:
-    """For each censored subject, one who died later."""
-    return _later_donors(time, event, events_first(time, event), uniforms)
-
-
-def completed_follow_up(
-    log_time: Floats, event: Flags, sizes: Ints, follow_up: FollowUp, uniforms: Floats
-) -> Floats:
-    """When each subject's follow-up would have ended, by its arm's censoring distribution."""
-    ends = np.tile(follow_up.log_end, (len(uniforms), 1))
-    if follow_up.kind != "estimated":
-        return ends
-    for last, size in zip(np.cumsum(sizes), sizes, strict=True):
-        arm = slice(last - size, last)
-        order = events_first(log_time[arm], event[arm])
-        donors = _later_donors(log_time[arm], ~event[arm], order, uniforms[:, arm])
-        ends[:, arm] = np.append(log_time[arm], follow_up.log_end[0])[donors]
-    return ends
 
 
 def equal_follow_up(log_time: Floats, event: Flags, arm: Ints, follow_up: FollowUp) -> float:

@@ -55,34 +55,38 @@ def dropout_limits(log_time: Floats, event: Flags, arms: int) -> Limits:
     Events precede censoring at a tie. The mass that is left goes to the last time observed,
     since nobody was followed for longer.
     """
-    times, mass = _censoring_distribution(log_time, event, events_first(log_time, event))
-    return Limits(times, mass, np.tile([0, log_time.shape[1]], (arms, 1)), True, 0)
+    whole = np.array([[0, log_time.shape[1]]])
+    times, mass, _ = _censoring_distribution(log_time, event, events_first(log_time, event), whole)
+    return Limits(times, mass, np.tile(whole, (arms, 1)), True, 0)
 
 
-def arm_limits(log_time: Floats, event: Flags, sizes: Ints, longest: float) -> Limits:
+def arm_limits(log_time: Floats, event: Flags, sizes: Ints, longest: Floats | float) -> Limits:
     """The same estimate within each arm.
 
     An arm whose last subject had an event may have been meant to go on, so the mass that is left
-    there goes to the log time `longest`.
+    there goes to the log time `longest`, which is one number or a column.
     """
-    times, mass = np.empty((2, *log_time.shape))
-    sort_key = np.where(event, log_time, np.nextafter(log_time, np.inf))
-    spans, rows = _arm_spans(sizes), np.arange(len(log_time))
-    for first, last in spans:
-        arm = np.s_[:, first:last]
-        order = np.argsort(sort_key[arm])
-        times[arm], mass[arm] = _censoring_distribution(log_time[arm], event[arm], order)
-        times[event[rows, first + order[:, -1]], last - 1] = longest
+    spans = _arm_spans(sizes)
+    sort_key = log_time + ~event * (np.abs(log_time) + 1) * 2.0**-52  # events first at a tie
+    order = np.hstack([first + np.argsort(sort_key[:, first:last]) for first, last in spans])
+    times, mass, censored = _censoring_distribution(log_time, event, order, spans)
+    lasts = spans[:, 1] - 1
+    times[:, lasts] = np.where(censored[:, lasts], times[:, lasts], longest)
     return Limits(times, mass, spans, True, 0)
 
 
-def _censoring_distribution(log_time: Floats, event: Flags, order: Ints) -> tuple[Floats, Floats]:
-    """The times in their `order`, and the mass of the censoring distribution at each."""
-    censored = ~np.take_along_axis(event, order, axis=1)
-    still_followed = kaplan_meier(censored)
-    still_followed[:, -1] = 0
-    mass = -np.diff(still_followed, prepend=1, axis=1)
-    return np.take_along_axis(log_time, order, axis=1), mass
+def _censoring_distribution(
+    log_time: Floats, event: Flags, order: Ints, spans: Ints
+) -> tuple[Floats, Floats, Flags]:
+    """In their `order`: the times, the mass that each has within its span, and who is censored."""
+    cells = order + np.arange(0, order.size, order.shape[1])[:, None]
+    censored, mass = ~event.take(cells), np.empty(order.shape)
+    for first, last in spans:
+        still_followed = kaplan_meier(censored[:, first:last])
+        still_followed[:, -1] = 0
+        mass[:, first] = 1 - still_followed[:, 0]
+        mass[:, first + 1 : last] = still_followed[:, :-1] - still_followed[:, 1:]
+    return log_time.take(cells), mass, censored
 
 
 def _arm_spans(sizes: Ints) -> Ints:
