@@ -67,6 +67,22 @@ def test_the_series_equals_the_refits_that_it_replaces(kind, refits, monkeypatch
     assert refits[0] < n / 4
 
 
+@pytest.mark.parametrize(("blocks", "columns", "most_refits"), [(60, 1, 2000), (1, 20, 100)])
+def test_many_blocks_or_columns_need_no_refit_for_each_subject(
+    blocks, columns, most_refits, refits, monkeypatch
+):
+    rng, n = np.random.default_rng(blocks), 4800 if blocks > 1 else 800
+    block = rng.integers(blocks, size=n)
+    x = np.hstack([one_hot(block), rng.normal(size=(n, columns))])
+    y = rng.normal(0, 0.3, blocks)[block] + 0.5 * np.log(rng.exponential(size=n))
+    y[block == 1] = 9  # a block without events
+    data = x, np.minimum(y, 0.3), y < 0.3
+    quick = 1 / jackknife.large_jackknife_shape(*data)
+    monkeypatch.setattr(jackknife, "hardest", lambda error, budget: np.arange(n))
+    assert quick == pytest.approx(1 / jackknife.large_jackknife_shape(*data), abs=2e-8)
+    assert refits[0] < most_refits
+
+
 def test_a_hundred_thousand_subjects_need_few_refits(refits):
     rng, sizes = np.random.default_rng(0), np.array([4, 996, 39_000, 60_000])
     arm = np.repeat(range(4), sizes)

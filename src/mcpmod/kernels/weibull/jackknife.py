@@ -24,6 +24,8 @@ from mcpmod.kernels.weibull.refits import refit_shape
 from mcpmod.kernels.weibull.weights import jackknife_estimate
 
 _BUDGET = 2e-7  # for the error of σ_J, both absolute and relative
+_MANY_GROUPS = 30  # a group is small if there is room for so many like it
+_UNINTERRUPTED = 2e8  # nanoseconds in compiled code, which sees no Ctrl-C
 
 
 def large_jackknife_shape(x: Floats, log_time: Floats, event: Flags) -> float:
@@ -42,14 +44,20 @@ def large_jackknife_shape(x: Floats, log_time: Floats, event: Flags) -> float:
         return np.nan
     alpha = float(theta[p])
 
-    indicators = np.repeat(np.eye(groups + 1, groups), np.diff(starts, append=n), axis=0)
-    fit = Fit(np.hstack([indicators, others, model[p:].T]), -work.predictor, seen, alpha)
+    # The groups are sorted by size. The series takes a large one as a column like any other.
+    sizes = np.diff(starts, append=n)
+    small = int(np.sum(sizes[:-1] <= n / _MANY_GROUPS))
+    indicators = np.repeat(np.eye(groups + 1, groups)[:, small:], sizes, axis=0)
+    group = np.repeat(np.where(np.arange(groups + 1) < small, np.arange(groups + 1), -1), sizes)
+    fit = Fit(np.hstack([indicators, others, model[p:].T]), -work.predictor, seen, alpha, group)
     at_risk = work.hazard > 0  # false in a group without events, whose subjects change nothing
     budget = _BUDGET * min(alpha, alpha**2)  # for α, as dσ = −dα/α²
-    refit_cost = n * (20 + p * p) + groups * 40 * (p + 1)
+    refit_cost = n * (20 + p * p / 2) + groups * 40 * (p + 1)
     change, error = changes_by_series(fit, at_risk, budget, refit_cost)
-    shapes = alpha + change
-    _refit(model, seen, theta, hardest(error, budget), work, shapes)
+    shapes, subjects = alpha + change, hardest(error, budget)
+    for some in np.array_split(subjects, 1 + int(len(subjects) * refit_cost / _UNINTERRUPTED)):
+        if not _refit(model, seen, theta, some, work, shapes):
+            return np.nan
     sigma = jackknife_estimate(n, 1 / alpha, float(np.sum(1 / shapes - 1 / alpha)))
     return 1 / sigma if sigma > 0 else np.nan
 
@@ -78,10 +86,11 @@ def _fit(columns: Floats, event: Floats, theta: Floats, trend: Floats, work: New
 @entry
 def _refit(
     columns: Floats, event: Floats, theta: Floats, subjects: Ints, work: Newton, shapes: Floats
-) -> None:
-    """`paper.maximum_likelihood` without each of these subjects."""
+) -> bool:
+    """`paper.maximum_likelihood` without each of these subjects. False if one has no σ."""
     for i in subjects:
         copy(theta, work.refit)
         shapes[i] = refit_shape(columns, event, i, theta[-1] > 0.0, work)
         if not shapes[i] > 0.0:
-            break
+            return False
+    return True

@@ -8,9 +8,15 @@ score without subject i is
 
 The first sum is the same function for every i. As a polynomial in s, it costs the same at any n.
 The few subjects with a long uₖ would spoil the polynomial, so their terms are summed as they are.
+With many columns and not so many subjects, it is cheaper to sum all the terms in that way.
+
+The coefficients of small groups stay out of s. Each is profiled out, so that its group's hazards
+sum to its events, and u is centred in the group under the weights h. That changes the first sum
+only in the third order, which counts as an error, except in the group of subject i.
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +35,7 @@ class Fit(NamedTuple):
     residual: Floats  # z
     event: Floats
     alpha: float
+    group: Ints  # the number of each small group, rising; then −1 for the other subjects
 
 
 class _Whitened(NamedTuple):
@@ -40,6 +47,7 @@ class _Whitened(NamedTuple):
     hazard: Floats
     event: Floats
     alpha: float
+    group: Ints
 
 
 def changes_by_series(
@@ -52,7 +60,8 @@ def changes_by_series(
     """
     change, error = np.zeros((2, len(at_risk)))
     error[at_risk] = np.inf
-    if refit_cost < _series_cost(fit.columns.shape[1], 2):
+    rank = fit.columns.shape[1]
+    if refit_cost < min(_series_cost(rank, 2), _direct_cost(rank, len(at_risk))):
         return change, error
     # Where no finite β exists, the steps of some censored subjects stay long while their hazards
     # vanish. That remains so without any one subject, so they can be dropped.
@@ -80,10 +89,23 @@ def _series_cost(rank: int, degree: int) -> float:
     return math.comb(rank + degree, degree) * (6 + 0.4 * rank)
 
 
+def _direct_cost(rank: int, n: int) -> float:
+    """The same if all the terms are summed as they are."""
+    return n * (25 + 0.8 * rank)
+
+
+def _runs(group: Ints) -> list[slice]:
+    """The rows of each small group."""
+    edges = np.flatnonzero(np.diff(group[group >= 0], prepend=-1, append=-1))
+    return [slice(first, last) for first, last in pairwise(edges)]
+
+
 def _whiten(fit: Fit, used: Flags) -> _Whitened:
     """Directions that none of these subjects determines are dropped."""
     columns, residual, event = fit.columns[used], fit.residual[used], fit.event[used]
-    hazard = np.exp(residual)
+    hazard, group = np.exp(residual), fit.group[used]
+    for rows in _runs(group):
+        columns[rows] -= hazard[rows] @ columns[rows] / hazard[rows].sum()
     of_alpha = np.zeros(columns.shape[1])
     of_alpha[-1] = math.sqrt(event.sum()) / fit.alpha
     root = np.vstack([np.sqrt(hazard)[:, None] * columns, of_alpha])  # of the information
@@ -92,7 +114,7 @@ def _whiten(fit: Fit, used: Flags) -> _Whitened:
     _, singular, directions = np.linalg.svd(np.linalg.qr(root / scale, "r"), full_matrices=False)
     kept = singular > 1e-11
     whitener = directions[kept].T / singular[kept] / scale[:, None]
-    return _Whitened(columns @ whitener, whitener[-1], residual, hazard, event, fit.alpha)
+    return _Whitened(columns @ whitener, whitener[-1], residual, hazard, event, fit.alpha, group)
 
 
 def _solve(at: _Whitened, budget: float, refit_cost: float) -> tuple[Floats, Floats]:
@@ -108,20 +130,38 @@ def _solve(at: _Whitened, budget: float, refit_cost: float) -> tuple[Floats, Flo
     shift = _step(at, everyone, _left_out_terms(at, everyone, np.zeros((n, rank))))
 
     size = np.linalg.norm(shift, axis=1)
+    of_groups = _group_factor(at)
+
+    def left_out(degree: int, size: Floats) -> Floats:
+        series = _remainder(at, ~exact, degree, size) if degree else 0.0
+        return series + of_groups * size**3 * np.exp(2 * length.max() * size)
+
     degree, hard, lowest_cost = 0, everyone, n * refit_cost
-    for trial in range(1, _HIGHEST_DEGREE + 1):
-        cost = n * _series_cost(rank, trial)
+    for trial in range(_HIGHEST_DEGREE + 1):  # the degree 0 stands for no polynomial
+        cost = n * (_series_cost(rank, trial) if trial else _direct_cost(rank, n))
         if cost > lowest_cost or math.comb(rank + trial, trial) > _MOST_MONOMIALS:
-            break
-        left = hardest(gain * _remainder(at, ~exact, trial, size), budget / 2)
+            continue
+        left = hardest(gain * left_out(trial, size), budget / 2)
         if cost + len(left) * refit_cost < lowest_cost:
             degree, hard, lowest_cost = trial, left, cost + len(left) * refit_cost
-    last_step = np.full(n, np.inf)
-    if degree > 0:
-        easy = np.setdiff1d(everyone, hard)
-        last_step[easy] = _iterate(at, exact, degree, easy, budget / (4 * n * gain), shift)
-    remainder = _remainder(at, ~exact, degree, np.linalg.norm(shift, axis=1))
-    return shift @ at.e, gain * (remainder + last_step)
+    last_step, easy = np.full(n, np.inf), np.setdiff1d(everyone, hard)
+    if len(easy):
+        tolerance = budget / (4 * n * gain)
+        last_step[easy] = _iterate(at, exact | (degree == 0), degree, easy, tolerance, shift)
+    return shift @ at.e, gain * (left_out(degree, np.linalg.norm(shift, axis=1)) + last_step)
+
+
+def _group_factor(at: _Whitened) -> float:
+    """Times |s|³·exp(2·max|uᵀs|), a bound on what profiling the small groups does to the score.
+
+    It divides a group's score, about I·s for its information I, by its mean of exp(−uᵀs). With d
+    events, that mean lies between 1 and about 1 + sᵀIs/2d.
+    """
+    form = np.zeros((len(at.e), len(at.e)))
+    for rows in _runs(at.group):
+        information = at.u[rows].T @ (at.u[rows] * at.hazard[rows, None])
+        form += information * np.linalg.eigvalsh(information)[-1] / at.hazard[rows].sum()
+    return float(np.linalg.eigvalsh(form)[-1]) / 2
 
 
 def _remainder(at: _Whitened, bulk: Flags, degree: int, size: Floats) -> Floats:
@@ -142,7 +182,14 @@ def _left_out_terms(at: _Whitened, subjects: Ints, shift: Floats) -> Floats:
     u, event, rise = at.u[subjects], at.event[subjects], shift @ at.e
     hazard = np.exp(at.residual[subjects] - np.einsum("ij,ij->i", u, shift))
     of_alpha = -(at.event.sum() * rise / at.alpha + event) / (at.alpha + rise)
-    return of_alpha[:, None] * at.e - (hazard - event)[:, None] * u
+    terms = of_alpha[:, None] * at.e - (hazard - event)[:, None] * u
+    for rows in _runs(at.group[subjects]):  # the others' hazards must sum to the events left
+        members = np.flatnonzero(at.group == at.group[subjects[rows.start]])
+        hazards = np.exp(at.residual[members] - shift[rows] @ at.u[members].T)
+        hazards[members == subjects[rows, None]] = 0.0
+        events_left = at.event[members].sum() - event[rows]
+        terms[rows] += hazards @ at.u[members] * (events_left / hazards.sum(axis=1) - 1)[:, None]
+    return terms
 
 
 def _step(at: _Whitened, subjects: Ints, score: Floats) -> Floats:
@@ -160,6 +207,7 @@ def _iterate(
     While the steps at least halve, the last one bounds the error. Otherwise it counts as infinite.
     """
     rank = len(at.e)
+    degree = max(degree, 1)  # without a polynomial, the coefficients stay zero
     exponents = _monomials(np.eye(rank, dtype=np.int8), degree, np.add)
     factorials = np.cumprod(np.arange(degree + 1.0).clip(min=1))
     rows = max(_BLOCK // (len(exponents) + int(exact.sum())), 32)
@@ -168,7 +216,8 @@ def _iterate(
     for block in _blocks(np.flatnonzero(~exact), rows):
         coefficients += _monomials(at.u[block].T, degree, np.multiply) @ weighted[block]
     coefficients /= factorials[exponents].prod(axis=1)[:, None]
-    u, residual, hazard = at.u[exact], at.residual[exact], at.hazard[exact]
+    u, weighted_exact = at.u[exact], weighted[exact]
+    at_mle = weighted_exact.sum(axis=0)
 
     last_step = np.linalg.norm(shift, axis=1)
     running = subjects
@@ -176,7 +225,8 @@ def _iterate(
         for block in _blocks(running, rows):
             shifts = shift[block]
             score = _monomials(-shifts.T, degree, np.multiply).T @ coefficients
-            score += (np.exp(residual - shifts @ u.T) - hazard) @ u
+            factors = -shifts @ u.T
+            score += np.exp(factors, out=factors) @ weighted_exact - at_mle
             step = _step(at, block, score + _left_out_terms(at, block, shifts))
             shift[block] += step
             size = np.linalg.norm(step, axis=1)
