@@ -7,6 +7,7 @@ from scipy import stats
 
 from mcpmod.settings.schema import definition
 from mcpmod.strategies import Failure
+from mcpmod.survival import likelihood
 from mcpmod.survival.families import FAMILIES
 from mcpmod.survival.likelihood import likelihood_terms, maximise_likelihood
 
@@ -48,3 +49,16 @@ def test_the_fit_of_every_kind_of_censored_time_is_scipys(name):
 
     assert_allclose((terms(1e-5).value - terms(-1e-5).value) / 2e-5, terms(0).eta, atol=1e-7)
     assert_allclose((terms(-1e-5).eta - terms(1e-5).eta) / 2e-5, terms(0).eta_eta, atol=1e-7)
+
+
+def test_a_sparse_model_matrix_gives_the_same_fit(name, monkeypatch):
+    rng = np.random.default_rng(0)
+    x = np.column_stack([np.eye(200)[np.arange(2600) % 200], rng.normal(size=2600)])
+    y = rng.logistic(size=2600)
+    data = FAMILIES[name], x, np.minimum(y, 2), np.where(y < 2, y, np.inf), None
+    assert not isinstance(likelihood._sparse_if_faster(x), np.ndarray)  # noqa: SLF001
+    sparse = likelihood.maximise_likelihood(*data)
+    monkeypatch.setattr(likelihood, "_sparse_if_faster", lambda x: x)
+    dense = likelihood.maximise_likelihood(*data)
+    assert sparse.coef == pytest.approx(dense.coef, abs=1e-9)
+    assert sparse[1:] == pytest.approx(dense[1:])

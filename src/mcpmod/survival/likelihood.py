@@ -6,7 +6,7 @@ z = αy − xᵀγ at each bound, a subject adds log f(z) + log α if the time i
 log(S(z_lower) − S(z_upper)). Both are concave in (γ, α) = (β/σ, 1/σ).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,11 +75,12 @@ def likelihood_terms(family: Family, z_lower: Floats, z_upper: Floats) -> Terms:
     )
 
 
-def information(x: Floats, terms: Terms) -> Floats:
-    """The observed information of (γ, a)."""
+def information(x: Any, terms: Terms) -> Floats:
+    """The observed information of (γ, a). `x` may be a sparse array."""
     p = x.shape[1]
     matrix = np.empty((p + 1, p + 1))
-    matrix[:p, :p] = x.T @ (x * terms.eta_eta[:, None])
+    gram = x.T @ (x * terms.eta_eta[:, None])
+    matrix[:p, :p] = gram if isinstance(gram, np.ndarray) else gram.toarray()
     matrix[:p, p] = matrix[p, :p] = x.T @ terms.eta_a
     matrix[p, p] = terms.a_a.sum()
     return matrix
@@ -97,7 +98,7 @@ def maximise_likelihood(
 
     The columns of `x` must span a constant. `ridge` subtracts Σ ridge·γ²/2 from the likelihood.
     """
-    p, exact = x.shape[1], np.sum(lower == upper)
+    x, p, exact = _sparse_if_faster(x), x.shape[1], np.sum(lower == upper)
     ridge = np.zeros(p) if ridge is None else ridge
     penalised = ridge.any()
     free = p if sigma else p + 1
@@ -139,6 +140,15 @@ def maximise_likelihood(
         if not sigma and not 1 / _SHARPEST < alpha * sd < _SHARPEST:
             return LikelihoodFit(coef, 1 / alpha, Failure.NO_SIGMA)
     return LikelihoodFit(coef, 1 / alpha, Failure.NO_CONVERGENCE)
+
+
+def _sparse_if_faster(x: Floats) -> Any:
+    """With many blocks, a model matrix is nearly all zeros."""
+    if x.size < 500_000 or np.count_nonzero(x) > x.size / 20:
+        return x
+    from scipy.sparse import csr_array
+
+    return csr_array(x)
 
 
 def _failure_at_end(step: Floats, x: Floats) -> Failure:
