@@ -12,14 +12,17 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
 from mcpmod.fingerprint import code_digest, digest
+
+Result = TypeVar("Result")
 
 _CHECKSUM_BYTES = 4
 
@@ -34,6 +37,16 @@ def cache_file(function: Callable[..., Any], *key: object) -> Path:
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     folder = Path(os.path.expanduser(home), "mcpmod", f"{module}-{code_digest(module)}")
     return folder / f"{function.__name__}-{digest(repr(key))}"
+
+
+def stored(make: Callable[..., Result], *arguments: Any) -> Result:
+    """`make(*arguments)`, from the cache if it is there. The arguments' `repr` is the key."""
+    path = cache_file(make, *arguments, np.__version__)
+    if (content := read(path)) is not None:
+        return pickle.loads(content)
+    result = make(*arguments)
+    write(path, pickle.dumps(result))
+    return result
 
 
 def read(path: Path) -> memoryview | None:

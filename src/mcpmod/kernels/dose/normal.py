@@ -2,12 +2,12 @@
 
 import math
 from functools import cache
-from importlib.metadata import version
 
 import numpy as np
+import scipy
 
 from mcpmod.arrays import Floats
-from mcpmod.kernels.cache import cache_file, read, write
+from mcpmod.kernels.cache import stored
 from mcpmod.kernels.jit import formula
 from mcpmod.kernels.lanes import LANES, LaneArray, Lanes, as_lane_array, where
 
@@ -59,15 +59,10 @@ def normal_points(dimensions: int) -> LaneArray:
 
     They are kept on disk, as SciPy takes half a second to load its Sobol' sequence.
     """
-    path = cache_file(_make_points, dimensions, version("scipy"))
-    content = read(path)
-    if content is None:
-        content = memoryview(_make_points(dimensions).tobytes())
-        write(path, content.tobytes())
-    return as_lane_array(np.frombuffer(content).reshape(_POINTS // SCRAMBLES, -1, SCRAMBLES))
+    return as_lane_array(stored(_make_points, dimensions, scipy.__version__))
 
 
-def _make_points(dimensions: int) -> Floats:
+def _make_points(dimensions: int, _scipy_version: str) -> Floats:
     from scipy.special import ndtri
     from scipy.stats import qmc
 

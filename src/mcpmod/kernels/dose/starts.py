@@ -18,6 +18,7 @@ from mcpmod.arrays import Floats, Ints
 from mcpmod.curves.candidates import Candidate
 from mcpmod.curves.shapes import SHAPES
 from mcpmod.errors import InputError
+from mcpmod.kernels.cache import stored
 
 _SPACING = {1: 0.02, 2: 0.06}  # radians, by the number of parameters searched
 _MARGIN = 1.25  # for the curves that lie between the points of the fine grid
@@ -84,6 +85,10 @@ def model_set(candidates: Sequence[Candidate]) -> ModelSet:
 
 @lru_cache(maxsize=64)
 def _starting_points(candidate: Candidate) -> Starts:
+    return stored(_make_starts, candidate)
+
+
+def _make_starts(candidate: Candidate) -> Starts:
     """The starts for a shape, its doses and its bounds; none if it needs no search."""
     rows, columns = np.tril_indices(len(candidate.doses) - 1)
     if not candidate.bounds:

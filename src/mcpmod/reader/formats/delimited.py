@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
 import pandas as pd
@@ -27,6 +28,7 @@ def read_text(request: Request) -> pd.DataFrame:
     if text.lstrip()[:9].lower().startswith(("<html", "<!doctype", "<?xml", "<table")):
         raise InputError(f"{request.path} is a web page or an XML file. Save it as {_KNOWN}.")
 
+    @cache
     def score(delimiter: str) -> tuple[int, int]:
         rows = crop(_rows(text, delimiter, strict=False), request.options.cells)
         first = list(islice(filled(rows, request.path), 2 * HEADER_WITHIN))
