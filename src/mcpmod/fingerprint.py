@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
-_NEUTRAL = {"errors", "files", "fingerprint"}
+_NEUTRAL = {"errors", "files", "fingerprint", "progress"}
 _STRING_OR_COMMENT = re.compile(r'''("""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')|#.*''')
 _DOCSTRING = re.compile(r'(\A|:(?= *\n))\s*"""[\s\S]*?"""')
 _IMPORT = re.compile(r"^\s*from mcpmod\.([\w.]+) import", re.MULTILINE)

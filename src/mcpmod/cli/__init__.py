@@ -12,6 +12,7 @@ from mcpmod.cli.plan import add_command as add_plan
 from mcpmod.cli.read import add_command as add_read
 from mcpmod.cli.reproduce import add_command as add_reproduce
 from mcpmod.cli.reproduce import run as reproduce
+from mcpmod.cli.terminal import prompt_interruption
 from mcpmod.errors import McpModError
 
 
@@ -35,7 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The process is ours. Collecting the objects of the libraries, as they load and again at the
     # exit, would take a third of a second.
     gc.set_threshold(200_000)
-    status = _run(options)
+    with prompt_interruption():
+        status = _run(options)
     gc.freeze()
     return status
 

@@ -3,6 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from mcpmod.progress import progress_bar
 from mcpmod.reader.columns import DATE_ORDERS, OPTIONS, OUTCOMES
 
 if TYPE_CHECKING:
@@ -80,7 +81,8 @@ def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", 
 
     columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
     given = {key: getattr(options, key, None) for key in KEYS} | {"columns": columns}
-    frame, reading = load(path, _design(options), given)
+    with progress_bar("Reading"):
+        frame, reading = load(path, _design(options), given)
     return frame, {key: getattr(reading, key) for key in KEYS}
 
 
@@ -91,7 +93,8 @@ def read_file_subjects(path: str, options: argparse.Namespace, *, needs_dose: bo
 
     frame, arguments = read_table(path, options)
     reading = ReadingOptions(**arguments, fewest_doses=1, needs_dose=needs_dose)
-    return read_with_groups(frame, reading, _design(options))
+    with progress_bar("Reading"):
+        return read_with_groups(frame, reading, _design(options))
 
 
 def _design(options: argparse.Namespace) -> dict[str, Any]:

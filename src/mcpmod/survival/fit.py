@@ -1,5 +1,6 @@
 """`fit_weibull`: one data set, checked, fitted and explained."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal
@@ -12,10 +13,13 @@ from scipy.special import ndtr, ndtri
 from mcpmod.arrays import Flags, Floats, as_floats, require_all
 from mcpmod.errors import EstimationError, InputError, list_some, suggest
 from mcpmod.kernels.weibull import fit_regression
+from mcpmod.progress import progress_bar
 from mcpmod.strategies import EXPLANATIONS, STRATEGIES, Failure, Sigma
 from mcpmod.survival.arguments import align, in_days, refuse_non_numbers
 from mcpmod.survival.follow_up import censored_together, could_stop_at, is_later
 from mcpmod.survival.wald import WaldTest, wald_test
+
+_LARGE = 20_000  # numbers in a model matrix; a smaller fit is never long
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,18 +102,19 @@ def fit_weibull(
     names = tuple(map(str, getattr(x, "columns", [f"x{a + 1}" for a in range(matrix.shape[1])])))
     uses_weights = not (strategy == "MLE" and information == "observed")
     limit = _check_censoring(times, seen, censor_time, stop_after, uses_weights)
-    basis, to_coef = _orthonormalise(matrix, names)
-    fits = fit_regression(
-        basis,
-        np.log(times),
-        seen,
-        np.log(limit),
-        strategies=[strategy],
-        sigma=sigma,
-        information=information,
-        stop_after=int(stop_after or 0),
-        original=matrix,
-    )
+    with progress_bar("Fitting") if matrix.size > _LARGE else nullcontext():
+        basis, to_coef = _orthonormalise(matrix, names)
+        fits = fit_regression(
+            basis,
+            np.log(times),
+            seen,
+            np.log(limit),
+            strategies=[strategy],
+            sigma=sigma,
+            information=information,
+            stop_after=int(stop_after or 0),
+            original=matrix,
+        )
     failure = Failure(fits.failure[0])
     if failure == Failure.NONE and np.isnan(fits.sigma):
         failure = Failure.JACKKNIFE

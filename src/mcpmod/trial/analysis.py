@@ -12,6 +12,7 @@ import pandas as pd
 from mcpmod.presentation.numbers import finite, map_values
 from mcpmod.presentation.paths import check_name
 from mcpmod.procedure.estimates import Estimate
+from mcpmod.progress import progress_bar
 from mcpmod.reader.reading import load
 from mcpmod.settings.design import Resampling, load_design, merge_design
 from mcpmod.trial.as_planned import read_as_planned, read_with_groups
@@ -74,14 +75,16 @@ class TrialAnalysis:
         from mcpmod.trial.present.figure import save_plot  # Matplotlib is slow to load
 
         check_name("plot", path)
-        save_plot(self._result, path)
+        with progress_bar("Drawing the plot"):
+            save_plot(self._result, path)
 
     def report(self, path: str | Path) -> None:
         """Save a PDF with the conclusion, warnings, plot, tables, methods and versions."""
         from mcpmod.trial.present.report import save_report  # slow to load too
 
         check_name("report", path)
-        save_report(self._result, path)
+        with progress_bar("Writing the report"):
+            save_report(self._result, path)
 
 
 def analyze_trial(
@@ -135,15 +138,17 @@ def analyze_trial(
     resampling = Resampling(permutations, draws, seed)
     written = merge_design(design, {})
     settings = load_design(written, {} if strategies is None else {"strategies": strategies})
-    frame, reading = load(data, written, given)
-    reading = replace(
-        reading,
-        use_censor_time=censor_time is None,
-        covariates=settings.covariates,
-        planned_doses=settings.doses,
-    )
-    trial = check_trial(read_as_planned(frame, reading, settings.features), censor_time, stop_after)
-    return TrialAnalysis(fit_trial(trial, settings, resampling))
+    with progress_bar("Analysing"):
+        frame, reading = load(data, written, given)
+        reading = replace(
+            reading,
+            use_censor_time=censor_time is None,
+            covariates=settings.covariates,
+            planned_doses=settings.doses,
+        )
+        subjects = read_as_planned(frame, reading, settings.features)
+        trial = check_trial(subjects, censor_time, stop_after)
+        return TrialAnalysis(fit_trial(trial, settings, resampling))
 
 
 def read_trial(
@@ -197,10 +202,10 @@ def read_trial(
         InputError: The table is wrong, or has several readings. The message gives the options.
     """
     given, written = dict(locals()), merge_design(design, {})
-    frame, reading = load(path, written, given)
-    return read_with_groups(
-        frame, replace(reading, fewest_doses=1, needs_dose=True), written
-    ).tidy()
+    with progress_bar("Reading"):
+        frame, reading = load(path, written, given)
+        reading = replace(reading, fewest_doses=1, needs_dose=True)
+        return read_with_groups(frame, reading, written).tidy()
 
 
 def _as_plain(result: TrialResult) -> dict[str, Any]:

@@ -97,7 +97,7 @@ def _by_strategy(
     trial: Trial, analysis: Analysis, seed: int, failures: dict[str, str]
 ) -> dict[str, Inference]:
     """Those that can analyse the trial. The others are added to `failures`."""
-    with progress_bar("Permutations", analysis.permutations) as progress:
+    with progress_bar("Fitting and permuting", analysis.permutations) as progress:
         outcomes = analysis.by_strategy(trial.sample, stream(seed, 0, "permutations"), progress)
     inferences = {}
     for name, outcome in zip(analysis.procedure.strategies, outcomes, strict=True):
@@ -116,7 +116,7 @@ def _comparisons(trial: Trial, analysis: Analysis, seed: int) -> Floats:
     if not permutations:
         return np.full(active, np.nan)
     sign, rng = analysis.procedure.sign, stream(seed, 0, "comparisons")
-    with progress_bar("Comparisons", active * permutations) as progress:
+    with progress_bar("Comparing with the control", active * permutations) as progress:
         return compare_with_control(trial.sample, analysis.test, sign, permutations, rng, progress)
 
 

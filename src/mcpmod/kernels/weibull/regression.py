@@ -34,6 +34,7 @@ from mcpmod.kernels.weibull.likelihood import (
 from mcpmod.kernels.weibull.linalg import combine, solve_lower
 from mcpmod.kernels.weibull.refits import jackknife_shape
 from mcpmod.kernels.weibull.weights import limit_weights, probability_of_fewer
+from mcpmod.progress import interruptibly
 from mcpmod.strategies import (
     COX_SNELL,
     FIRTH,
@@ -50,6 +51,7 @@ from mcpmod.strategies import (
 # From either size on, plain refits cost more than `large_jackknife_shape`.
 _MANY_SUBJECTS = 200
 _MANY_COLUMNS = 10
+_LONG_FIT = 2_000_000  # subjects times squared columns, from which a fit may take a second
 _SIGMA_GIVEN = -1  # the method once that has found σ_J
 
 
@@ -160,7 +162,11 @@ def _fit(
     refits = n if rule.method == SIGMA_JACKKNIFE else 0
     work = _Work(space(p), space(p + 1), space(p + 1), space(p), space(n), space(refits, p + 2))
     newton = newton_space(space, n, p)
-    _fit_regressions(columns, event, headroom, stop_after, strategies, rule, newton, at, work, fits)
+    arguments = columns, event, headroom, stop_after, strategies, rule, newton, at, work, fits
+    if n * p * p < _LONG_FIT:
+        _fit_regressions(*arguments)
+    else:
+        interruptibly(_fit_regressions, *arguments)
     return fits
 
 
