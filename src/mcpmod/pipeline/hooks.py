@@ -11,7 +11,7 @@ from snakemake.logging import logger
 
 from mcpmod.pipeline import engine
 from mcpmod.pipeline.plan import Plan
-from mcpmod.pipeline.steps import compile_kernels
+from mcpmod.pipeline.steps import KERNEL_GROUPS, compile_kernels
 from mcpmod.pipeline.workers import StepError, borrowed_worker
 
 # The stage and the rough seconds of a job, by the first word of its rule. A chunk adds its seconds.
@@ -40,7 +40,8 @@ def start(pending: list[engine.PendingJob], plan: Plan, cores: int, log: list[st
     logs = ", ".join(map(os.path.relpath, log))
     say(f"{len(pending)} jobs to run. Details go to logs/ and {logs}")
     chunks = {job.number: plan.jobs[job.chunk] for job in pending if job.chunk in plan.jobs}
-    if groups := dict.fromkeys(group for chunk in chunks.values() for group in chunk.kernels):
+    needed = {group for chunk in chunks.values() for group in chunk.kernels}
+    if groups := [group for group in KERNEL_GROUPS if group in needed]:
         say("Loading the numerical code. Compiling it takes about a minute, the first time only.")
         with ThreadPoolExecutor(cores) as pool:
             list(pool.map(_compile, groups))

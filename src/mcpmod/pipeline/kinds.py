@@ -27,12 +27,12 @@ def _trial_seconds(cell: DoseCell) -> float:
     fit = 2e-3 if cell.code else 2e-6 + _PER_SUBJECT.get(strategy, 6e-8) * subjects
     if cell.calibration:
         return fit
-    curves = 3e-6 if cell.true_med is None else 12e-6  # fitted only after a signal
+    curves = 1.5e-6 if cell.true_med is None else 8e-6  # fitted only after a signal
     return fit * (1 + cell.permutations) + curves
 
 
 def _regression_seconds(cell: RegressionCell) -> float:
-    fit = 3e-7 * cell.n * len(cell.beta)
+    fit = 1.2e-7 * cell.n * len(cell.beta)
     if cell.sigma_method == "jackknife":
         return 2.5 * fit
     return fit

@@ -25,6 +25,8 @@ from mcpmod.study.trials import draw_trials
 from mcpmod.survival.custom import TrialError
 from mcpmod.survival.first_stage import WeibullStage
 
+KERNEL_GROUPS = "regressions", "regression", "dose", "arms"  # the slowest to compile comes first
+
 
 def simulate(chunk: Chunk, labels: dict[str, Any], output: str) -> None:
     """Simulate one chunk, and log its progress. The `labels` name its cell in an error."""
