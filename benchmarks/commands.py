@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import yaml
 from places import HERE, ROOT, rscript
 
 MCPMOD = [sys.executable, "-m", "mcpmod"]
@@ -18,17 +19,20 @@ DESIGN = ["--design", EXAMPLES / "design.yaml"]
 Command = list[str | Path]
 
 
-def median_seconds(commands: dict[str, Command], runs: int) -> pd.DataFrame:
-    """The commands take turns. A first round, which fills the caches, is not counted."""
-    environment = dict(os.environ)
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+def _environment() -> dict[str, str]:
+    """An installed package has its bytecode."""
+    return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
+def median_seconds(commands: dict[str, Command], runs: int, warm_up: bool = True) -> pd.DataFrame:
+    """The commands take turns. A round to `warm_up` the caches is not counted."""
     seconds: dict[str, list[float]] = {name: [] for name in commands}
-    for _ in range(1 + runs):
+    for _ in range(warm_up + runs):
         for name, command in commands.items():
             start = time.perf_counter()
-            subprocess.run(command, env=environment, stdout=subprocess.DEVNULL, check=True)
+            subprocess.run(command, env=_environment(), capture_output=True, check=True)
             seconds[name].append(time.perf_counter() - start)
-    return pd.DataFrame(seconds).iloc[1:].median().to_frame("seconds")
+    return pd.DataFrame(seconds).tail(runs).median().to_frame("seconds")
 
 
 def _with_ratio(table: pd.DataFrame) -> pd.DataFrame:
@@ -62,6 +66,39 @@ def covariates() -> pd.DataFrame:
 
 
 def plan() -> pd.DataFrame:
-    """`mcpmod plan` on the paper's design, and on the guide's study in cages."""
-    files = "paper_plan.yaml", "mice.yaml"
-    return median_seconds({file: [*MCPMOD, "plan", EXAMPLES / file] for file in files}, runs=1)
+    """`mcpmod plan` on examples/plan.yaml, with dropout or covariates, and on other designs."""
+    plain = yaml.safe_load((EXAMPLES / "plan.yaml").read_text(encoding="utf-8"))
+    cages = yaml.safe_load((EXAMPLES / "mice.yaml").read_text(encoding="utf-8"))
+    dropout = {"censoring": {"time": 60, "dropout": 0.15}}
+    designs = {
+        "plain": plain,
+        "dropout": plain | dropout,
+        "covariates": plain | {"covariates": ["sex", "weight"]},
+        "mice.yaml, in cages": cages,
+        "cages and dropout": cages | dropout,
+        "paper_plan.yaml": yaml.safe_load((EXAMPLES / "paper_plan.yaml").read_text("utf-8")),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        commands: dict[str, Command] = {}
+        for name, design in designs.items():
+            Path(folder, name).write_text(yaml.safe_dump(design), encoding="utf-8")
+            commands[name] = [*MCPMOD, "plan", Path(folder, name)]
+        subprocess.run([*commands["covariates"], "--n-per-dose", "3"], capture_output=True)
+        return _with_ratio(median_seconds(commands, runs=1, warm_up=False))
+
+
+def workflow() -> pd.DataFrame:
+    """The default run on two cores, of the release 0.2.0 and of HEAD, with nothing cached."""
+    seconds = {}
+    for name, commit in ("0.2.0", "90de3e7"), ("HEAD", "HEAD"):
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run(["git", "clone", "--quiet", ROOT, folder], check=True)
+            subprocess.run(["git", "checkout", "--quiet", commit], cwd=folder, check=True)
+            paths = {"NUMBA_CACHE_DIR": f"{folder}/cache", "PYTHONPATH": f"{folder}/src"}
+            command = [sys.executable, "-m", "snakemake", "--cores", "2"]
+            start = time.perf_counter()
+            subprocess.run(
+                command, cwd=folder, env=_environment() | paths, capture_output=True, check=True
+            )
+            seconds[name] = time.perf_counter() - start
+    return _with_ratio(pd.Series(seconds).to_frame("seconds"))

@@ -9,8 +9,9 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import sys
 
-from commands import analyze, covariates, plan
+from commands import analyze, covariates, plan, workflow
 from large_fits import jackknife
+from large_trials import large_trials
 from simulation import accuracy, comparators, memory, regression, scaling, stages, trials
 
 SECTIONS = {
@@ -27,6 +28,8 @@ SECTIONS = {
         analyze,
         covariates,
         plan,
+        large_trials,
+        workflow,
     )
 }
 
