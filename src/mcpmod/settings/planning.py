@@ -19,9 +19,10 @@ MOST_PLANNED = 2_000  # subjects in one trial
 _OF_A_STUDY = "n_per_dose", "replicates", "calibrate", "permutations"  # allowed, and unused
 _BY_ARM = {"sigma_by_arm", "survivors_by_arm"}
 _NO_DELTA = {"log_time": 1e-9}  # which every curve reaches
-_FIXES = {
-    "censoring": "Give the rule by which follow-up ends, such as {time: 60}, or 0 for none.",
-}
+_NO_CENSORING = (
+    "censoring is missing. "
+    "Give the rule by which follow-up ends, such as {time: 60}, or 0 for none."
+)
 
 
 @dataclass(frozen=True)
@@ -119,11 +120,7 @@ def read_assumptions(raw: Settings) -> Assumptions:
 
 def _validated(raw: Settings) -> dict[str, Any]:
     written, problems = validate(raw, "plan")
-    for key, fix in _FIXES.items():
-        missing = f"{key} is missing."
-        problems = [
-            f"{missing} {fix}" if problem.startswith(missing) else problem for problem in problems
-        ]
+    problems = [_NO_CENSORING if p.startswith("censoring is missing.") else p for p in problems]
     if len(rules := written.get("censoring", [])) > 1:
         problems.append(f"censoring is {show(rules)}. A trial has one rule, so keep one.")
     refuse(problems, "design")
