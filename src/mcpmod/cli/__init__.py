@@ -4,6 +4,7 @@ import argparse
 import gc
 import os
 import sys
+import threading
 from collections.abc import Sequence
 
 from mcpmod import __version__
@@ -31,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add_read(commands)
     add_analyze(commands)
     options = parser.parse_args(words)
-    if arguments is not None:
+    if arguments is not None or threading.current_thread() is not threading.main_thread():
         return _run(options)
     # The process is ours. Collecting the objects of the libraries, as they load and again at the
     # exit, would take a third of a second.
