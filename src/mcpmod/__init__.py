@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mcpmod.survival.fit import fit_weibull
     from mcpmod.trial.analysis import analyze_trial, read_trial
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "EstimationError",
     "InputError",
