@@ -32,8 +32,8 @@ NINE = [
 def scipy_p(result, cov, t):
     joint = result.contrasts.to_numpy().T @ cov @ result.contrasts.to_numpy()
     correlation = joint / np.sqrt(np.outer(np.diag(joint), np.diag(joint)))
-    normal = stats.multivariate_normal(cov=correlation, allow_singular=True, abseps=5e-6, seed=0)
-    return 1 - normal.cdf(np.full(len(joint), t))
+    normal = type(stats.multivariate_normal)(seed=0)  # SciPy 1.15 takes no abseps when frozen
+    return 1 - normal.cdf(np.full(len(joint), t), cov=correlation, allow_singular=True, abseps=5e-6)
 
 
 def same_dose(ours, theirs):
