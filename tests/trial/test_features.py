@@ -154,8 +154,13 @@ def test_cage_numbers_may_start_again_at_each_dose():
         for rows in (frame, frame.assign(cage=frame.cage % 3))
     )
     assert first.to_dict()["strategies"] == again.to_dict()["strategies"]
-    assert "few_clusters" in codes(first)
     assert any("repeat from dose to dose" in note for note in again.notes)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_does_not_decide_whether_eight_degrees_of_freedom_are_few(seed):
+    four, eight = (analyze(caged(n, seed=seed), columns={"cluster": "cage"}) for n in (2, 3))
+    assert "few_clusters" in codes(four) - codes(eight)
 
 
 @pytest.mark.parametrize(

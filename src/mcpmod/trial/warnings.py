@@ -66,7 +66,7 @@ def _on_the_test(trial: Trial, analysis: Analysis, inference: Inference) -> Warn
         yield "too_few_permutations", {"used": inference.test.used, "alpha": alpha}
     if not analysis.permutations and sample.cluster is not None:
         yield "nominal_test_of_clusters", {}
-    if sample.cluster is not None and inference.arms.uncertainty.df < _FEW_DEGREES:
+    if sample.cluster is not None and round(inference.arms.uncertainty.df, 6) < _FEW_DEGREES:
         yield "few_clusters", {"df": inference.arms.uncertainty.df}
     if sample.inspections_differ:
         yield "inspections_differ", {}
