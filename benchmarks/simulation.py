@@ -22,6 +22,7 @@ from mcpmod.dose.mcp_step import adjusted_p, significant
 from mcpmod.dose.mod_step import select
 from mcpmod.settings.config import load_config
 from mcpmod.strategies import COMPARATORS
+from mcpmod.streams import SEGMENT
 from mcpmod.study.chunks import Chunk
 from mcpmod.study.grid import parts
 from mcpmod.study.parts import Entry
@@ -64,8 +65,10 @@ def trials() -> pd.DataFrame:
         cells = [entry for entry in grid if entry.labels["n_per_dose"] == n]
         sampled = [cells[3 * scenario + scenario % 3].labels for scenario in range(5)]
         names = [f"{labels['scenario']}:{labels['censoring']}" for labels in sampled]
+        before = [our_seconds(entry, SEGMENT) for entry in cells]  # the machine's speed drifts
         peer, seconds = peer_seconds("trial", n, max(3, 100 // n), *names)
-        rows[n] = {"mcpmod": np.mean([our_seconds(entry) for entry in cells]), peer: seconds}
+        after = [our_seconds(entry, SEGMENT) for entry in cells]
+        rows[n] = {"mcpmod": np.mean(before + after), peer: seconds}
     return _rates(pd.DataFrame(rows).T.rename_axis("n per dose"))
 
 
