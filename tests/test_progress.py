@@ -76,10 +76,17 @@ def test_ctrl_c_does_not_wait_for_compiled_code():
         progress.interruptibly(divmod, 1, 0)
 
 
-@pytest.mark.parametrize("work", ["time.sleep(600)", "hashlib.pbkdf2_hmac('md5', b'', b'', 2**30)"])
+@pytest.mark.parametrize(
+    "work",
+    [
+        "time.sleep(600)",
+        "hashlib.pbkdf2_hmac('md5', b'', b'', 2**30)",
+        "ctypes.CFUNCTYPE(None)(lambda: time.sleep(600))()",  # as LLVM calls back into Python
+    ],
+)
 def test_a_command_ends_at_ctrl_c_in_python_and_in_c(work):
     script = (
-        "import hashlib, time\nfrom mcpmod.cli.terminal import prompt_interruption\n"
+        "import ctypes, hashlib, time\nfrom mcpmod.cli.terminal import prompt_interruption\n"
         f"with prompt_interruption():\n    print(flush=True)\n    {work}"
     )
     env = os.environ | {"PYTHONPATH": str(ROOT / "src")}

@@ -43,17 +43,29 @@ def prompt_interruption() -> Iterator[None]:
                     _say_interrupted()
                     os._exit(128 + signal.SIGINT)
 
-    previous = signal.set_wakeup_fd(sender.fileno())
+    def unraisable(event: "sys.UnraisableHookArgs") -> None:
+        """An exception cannot leave a callback of the compiler, which would go on damaged."""
+        if isinstance(event.exc_value, KeyboardInterrupt):
+            _end_by_signal()
+        previous_hook(event)
+
+    previous_hook, sys.unraisablehook = sys.unraisablehook, unraisable
+    previous_wakeup = signal.set_wakeup_fd(sender.fileno())
     threading.Thread(target=watch, daemon=True).start()
     try:
         yield
     except KeyboardInterrupt:
-        _say_interrupted()
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-        signal.raise_signal(signal.SIGINT)  # which tells a shell to leave its loop
+        _end_by_signal()
     finally:
-        signal.set_wakeup_fd(previous)
+        sys.unraisablehook = previous_hook
+        signal.set_wakeup_fd(previous_wakeup)
         sender.close()
+
+
+def _end_by_signal() -> None:
+    _say_interrupted()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.raise_signal(signal.SIGINT)  # which tells a shell to leave its loop
 
 
 def _say_interrupted() -> None:
