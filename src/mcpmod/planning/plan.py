@@ -156,8 +156,7 @@ def _plan(
     if n_per_dose is not None:
         _check_sample_size(n_per_dose, assumed)
     searched, changes = n_per_dose is None, _changes(assumed, pilot)
-    batches = len(assumed.rising) * (16 if searched else 7) + 10 * (1 + len(changes))
-    batches *= 3 if assumed.study.features.stated() else 1  # whose neighbours agree less often
+    batches = len(assumed.rising) * (1 + len(changes)) * (25 if searched else 10)  # a typical count
     with _planner("Planning", batches, assumed, seed, cores) as planner:
         if n_per_dose is None:
             planned, below = planner.smallest_sample_size()
@@ -218,7 +217,7 @@ def _planner(
 
         def tick() -> None:
             nonlocal done, left
-            step = left / max(batches - done, batches / 8, 2)
+            step = left / max(batches - done, done / 4, 2)
             done, left = done + 1, left - step
             progress(step)
 
