@@ -11,7 +11,7 @@ from scipy.stats import binom, norm
 
 from mcpmod import plan_trial
 from mcpmod.planning.power import Simulator
-from mcpmod.planning.signals import SMOOTH, find_signals, planned_samples
+from mcpmod.planning.signals import SMOOTH, can_be_fitted, find_signals, planned_samples
 from mcpmod.procedure.permutation import permute_trial, permuter
 from mcpmod.procedure.sample import Stack
 from mcpmod.settings.planning import read_assumptions
@@ -81,6 +81,20 @@ def test_each_trial_gets_the_verdict_of_the_whole_permutation_test(case, test):
     p[procedure.first_stage.fit(trials).failure[:, 0] != Failure.NONE] = 1  # which analyze refuses
     assert signal[p < 0.025].all() and not signal[p > 0.09].any()
     assert 0 < signal.sum() < 30
+
+
+@pytest.mark.parametrize("strategy", ["MLE", "BCE2", "Firth"])
+@pytest.mark.parametrize("rule", [{"time": 14}, {"time": 20, "dropout": 0.3}, {"events": 5}])
+def test_trials_with_covariates_are_refused_in_a_batch_as_alone(rule, strategy):
+    design = BASE | {"censoring": rule, "covariates": ["a", "b"], "strategies": [strategy]}
+    assumed, rng = read_assumptions(design), np.random.default_rng(3)
+    procedure = assumed.study.procedure
+    population = population_of(assumed.study, assumed.rising[0], assumed.rule, 3)
+    (trials,) = draw_trials(population, 1, "test", 0, 100)
+    samples = planned_samples(trials, rng.normal(size=(*trials.event.shape, 2)))
+    _, analysed = find_signals(procedure, "rank", samples, rng)
+    assert analysed.tolist() == [can_be_fitted(procedure, sample) for sample in samples]
+    assert not analysed.all()
 
 
 @pytest.mark.parametrize("case", [*CASES, *list(AS_RUN)[:7]])

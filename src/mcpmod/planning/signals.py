@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import bdtr, bdtrc
 
 from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.kernels.weibull import fit_regressions
 from mcpmod.procedure.estimates import estimate
 from mcpmod.procedure.p_values import Permutations, TestName, can_round
 from mcpmod.procedure.permutation import Permuter, permuter, randomisation
@@ -138,9 +139,33 @@ def _other_assignments(sample: Sample, rng: np.random.Generator) -> Ints:
 
 
 def _can_be_fitted_together(procedure: Procedure, samples: Sequence[Sample]) -> Flags:
-    if replace(samples[0], cluster=None).is_plain and not _lacks_clusters(samples[0]):
+    """`can_be_fitted` for trials of one kind, in a batch where there is a kernel for one."""
+    first, fitted = samples[0], np.zeros(len(samples), dtype=bool)
+    if _lacks_clusters(first):
+        return fitted
+    if replace(first, cluster=None).is_plain:
         return procedure.first_stage.fit(Stack(samples).trials).failure[:, 0] == Failure.NONE
-    return np.array([can_be_fitted(procedure, sample) for sample in samples])
+    if replace(first, cluster=None, covariates=None).is_plain and not first.follow_up.stop_after:
+        fitted = _has_regular_fit(procedure, Stack(samples))
+    for row in np.flatnonzero(~fitted).tolist():
+        fitted[row] = can_be_fitted(procedure, samples[row])
+    return fitted
+
+
+def _has_regular_fit(procedure: Procedure, stack: Stack) -> Flags:
+    """Whether each trial with covariates has an event in every arm, and an estimate."""
+    everyone = np.ones(stack.event.shape[1], dtype=bool)
+    fits = fit_regressions(
+        np.array([sample.matrix(everyone) for sample in stack.samples]),
+        stack.log_time,
+        stack.event,
+        stack.ends.draw(np.arange(len(stack.samples)), np.full(stack.event.shape, 0.5)),
+        strategies=procedure.strategies,
+        sigma=procedure.first_stage.sigma,
+        information="observed",
+    )
+    events = stack.event @ np.eye(len(stack.sizes))[stack.first.arm]
+    return (events > 0).all(axis=1) & (fits.failure[:, 0] == Failure.NONE)
 
 
 def _lacks_clusters(sample: Sample) -> bool:
