@@ -84,7 +84,7 @@ def plan() -> pd.DataFrame:
             Path(folder, name).write_text(yaml.safe_dump(design), encoding="utf-8")
             commands[name] = [*MCPMOD, "plan", Path(folder, name)]
         subprocess.run([*commands["covariates"], "--n-per-dose", "3"], capture_output=True)
-        return _with_ratio(median_seconds(commands, runs=1, warm_up=False))
+        return _with_ratio(median_seconds(commands, runs=3, warm_up=False))
 
 
 def workflow() -> pd.DataFrame:

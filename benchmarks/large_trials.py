@@ -7,7 +7,7 @@ import pandas as pd
 
 from mcpmod import analyze_trial
 
-PERMUTATIONS = 80, 240  # the time of the default 10,000 is extrapolated from these
+PERMUTATIONS = 100, 1_000  # at the limit, where the time of the default 10,000 is extrapolated
 KINDS = {  # the largest number of subjects, and the arguments
     "plain": (100_000, {}),
     "dropout": (100_000, {}),
