@@ -1,9 +1,21 @@
 """Dealing cells into batches for a cluster."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+from helpers import ROOT
 
 from mcpmod.pipeline.batches import BATCH_SECONDS, deal
+from mcpmod.pipeline.plan import Plan
+from mcpmod.settings.config import load_config
+
+
+def test_the_check_on_two_nodes_has_a_batch_for_each():
+    plan = Plan(load_config([ROOT / "config.yaml", ROOT / "workflow/scripts/two_nodes.yaml"]))
+    parts = [part for part in plan.parts.values() if part.tags["table"] in plan.tables]
+    keys = {Path(file).stem for part in parts for file in plan.cell_files(part.name)}
+    assert len(deal({key: plan.jobs[key].seconds for key in keys})) == 2
 
 
 @pytest.mark.parametrize("seed", range(20))
