@@ -4,14 +4,13 @@ import json
 import re
 import runpy
 import shutil
-import subprocess
-import sys
 from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT
+from workflows import make_folder, record, snakemake
 
 from mcpmod import analyze_trial
 from mcpmod.report.results import VALUES as VALUE_COLUMNS
@@ -25,9 +24,14 @@ VALUES = {
     file.parent.name: json.loads(file.read_text())
     for file in sorted(RELEASES.glob("*/values.json"))
 }
-TARGETS = """all figure1 figure2 figure3 figure4 figureA figureS1 figureS2 notebook provenance
-publish redraw study_other study_paper table1 tableS1 tableS2 tableS3 verify""".split()
-LATER_TARGETS = {"0.1.0": [], "0.2.0": ["tidy", "validation"]}
+TARGETS = """all crosscheck figure1 figure2 figure3 figure4 figureA figureS1 figureS2 notebook
+provenance publish redraw robustness study_paper study_permutation study_table1 table1 tableS1
+tableS2 tableS3 tidy validation verify""".split()
+LATER_TARGETS = {
+    "0.1.0": [],
+    "0.2.0": ["tidy", "validation"],
+    "0.3.0": ["validation", "robustness", "crosscheck", "results/studies/other.csv"],
+}
 
 # Sentences for people, which may be reworded. Their keys must still be there.
 PROSE = r"/(notes|text|assumption|protocol)$"
@@ -35,6 +39,7 @@ PROSE = r"/(notes|text|assumption|protocol)$"
 CORRECTED = {
     "0.1.0": r"(median|ratio)_(lower|upper)|med_interval",  # its intervals took σ as known
     "0.2.0": r"med_interval|/med/",  # its interval of the MED leaned on the candidate models
+    "0.3.0": r"(?!)",  # nothing so far
 }
 # A plan is now for the combined test. That moves its Monte Carlo estimates, but not these.
 SAMPLE_SIZES = r"n_per_dose|subjects|attributes/[01]"
@@ -126,22 +131,17 @@ def test_a_stored_run_redraws_verifies_and_loses_no_cell(release, tmp_path):
     (project / "src").symlink_to(ROOT / "src")
     shutil.copytree(run / "results", project / "results/published")
 
-    def snakemake(*words):
-        where = ["--snakefile", project / "Snakefile", "--directory", folder, "--cores", "2"]
-        command = [sys.executable, "-m", "snakemake", *where, *words]
-        done = subprocess.run(command, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout + done.stderr
-
-    assert set(snakemake("--list-target-rules").split()) >= {*TARGETS, *LATER_TARGETS[release]}
-    output = snakemake("redraw", "verify", *LATER_TARGETS[release])
+    targets = "redraw", "verify", *LATER_TARGETS[release]
+    output = snakemake(folder, *targets, project=project, cores=2).output
     assert "agrees with the published tables" in output
     assert (folder / "redraw/manuscript/report.pdf").stat().st_size > 0
-    for table in set(run.glob("results/*.csv")) - {run / "results/claims.csv"}:
+    for table in set(run.glob("results/**/*.csv")) - {run / "results/claims.csv"}:
         stored, again = pd.read_csv(table), pd.read_csv(folder / table.relative_to(run))
         if table.name == "validation.csv":  # it measures today's conclusion, and more of it
             keys = [column for column in stored if column not in VALUE_COLUMNS]
             assert list(again) == list(stored) and len(stored.merge(again, on=keys)) == len(stored)
+        elif table.name == "crosscheck.csv":  # its values are rounding errors
+            assert list(again) == list(stored) and set(again.quantity) >= set(stored.quantity)
         else:
             pd.testing.assert_frame_equal(again, stored, rtol=1e-3, atol=1e-6)
     stored, again = (
@@ -151,3 +151,18 @@ def test_a_stored_run_redraws_verifies_and_loses_no_cell(release, tmp_path):
         assert list(differences(stored[key], again[key], release, key)) == []
     for cell in run.glob("results/cells/*/*.npz"):
         assert (folder / cell.relative_to(run)).read_bytes() == cell.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["config.yaml", "my config.yaml"], ids=["replaces", "overrides"])
+def test_the_whole_config_of_0_3_0_keeps_its_settings_and_its_targets(name, tmp_path_factory):
+    folder = make_folder(tmp_path_factory)
+    shutil.copy(RELEASES / "0.3.0/config.yaml", folder / name)
+    snakemake(folder, "provenance")
+    stored, today = (
+        json.loads((RELEASES / "0.3.0/config.json").read_text()),
+        record(folder)["config"],
+    )
+    assert list(differences(stored, today, "0.3.0", "config")) == []
+    if name == "config.yaml":
+        assert today.keys() == stored.keys()
+        assert set(snakemake(folder, "--list-target-rules").output.split()) >= set(TARGETS)
