@@ -1,10 +1,11 @@
 PYTHON ?= python3
 CORES ?= all
 TEST_CORES ?= 2
+COMMIT ?= HEAD
 CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: all quick test test-quick test-lowest test-conda lint
+.PHONY: all quick test test-quick test-lowest test-conda compare lint
 
 all: .venv/ready
 	$(BIN)/snakemake --cores $(CORES)
@@ -31,6 +32,10 @@ test-conda:
 	$(CONDA) env create --yes --quiet --file environment.yml --prefix "$(CURDIR)/.venv-conda"
 	$(CONDA) run --prefix "$(CURDIR)/.venv-conda" snakemake --cores $(CORES) --directory .venv-conda/run --config replicates=200
 	test -s .venv-conda/run/manuscript/report.pdf
+
+# Whether the working tree gives the same bytes as COMMIT, after a change that should alter no result.
+compare: .venv/ready
+	$(BIN)/python tests/release/compare.py $(COMMIT)
 
 lint: .venv/ready
 	$(BIN)/ruff check .
