@@ -18,14 +18,14 @@ import numpy as np
 import pandas as pd
 from places import HERE, ROOT, rscript
 
-from mcpmod.dose.mcp_step import adjusted_p, significant
-from mcpmod.dose.mod_step import select
-from mcpmod.settings.config import load_config
+from mcpmod.methods.dose.mcp_step import adjusted_p, significant
+from mcpmod.methods.dose.mod_step import select
 from mcpmod.strategies import COMPARATORS
-from mcpmod.streams import SEGMENT
-from mcpmod.study.chunks import Chunk
-from mcpmod.study.grid import parts
-from mcpmod.study.parts import Entry
+from mcpmod.studies.chunks import Chunk
+from mcpmod.studies.grid import parts
+from mcpmod.studies.parts import Entry
+from mcpmod.studies.settings.config import load_config
+from mcpmod.studies.streams import SEGMENT
 
 CONFIG = ROOT / "config.yaml"
 TRIALS = 4_000  # of each cell that we time

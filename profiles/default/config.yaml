@@ -7,7 +7,7 @@ __definitions__:
 # and a checkout also runs without it.
 ?if find_spec("snakemake_logger_plugin_mcpmod"):
   logger: mcpmod
-# Jobs hand their work to a pool of warm processes (mcpmod.pipeline.workers). Without this
+# Jobs hand their work to a pool of warm processes (mcpmod.workflow.workers). Without this
 # setting each job would first start a Snakemake of its own, which takes longer than most jobs.
 force-use-threads: true
 # Every job takes one core, so there is nothing for the default solver to optimise.

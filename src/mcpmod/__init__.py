@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from mcpmod.errors import EstimationError, InputError, McpModError
 
 if TYPE_CHECKING:
-    from mcpmod.dose.analysis import mcp_mod
-    from mcpmod.planning.plan import plan_trial
-    from mcpmod.replay import replay_trial
-    from mcpmod.survival.fit import fit_weibull
-    from mcpmod.trial.analysis import analyze_trial, read_trial
+    from mcpmod.methods.dose.analysis import mcp_mod
+    from mcpmod.methods.survival.fit import fit_weibull
+    from mcpmod.trials.analyze.analysis import analyze_trial, read_trial
+    from mcpmod.trials.planning.plan import plan_trial
+    from mcpmod.workflow.replay import replay_trial
 
 __version__ = "0.3.0"
 __all__ = [
@@ -29,12 +29,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "analyze_trial": "trial.analysis",
-    "fit_weibull": "survival.fit",
-    "mcp_mod": "dose.analysis",
-    "plan_trial": "planning.plan",
-    "read_trial": "trial.analysis",
-    "replay_trial": "replay",
+    "analyze_trial": "trials.analyze.analysis",
+    "fit_weibull": "methods.survival.fit",
+    "mcp_mod": "methods.dose.analysis",
+    "plan_trial": "trials.planning.plan",
+    "read_trial": "trials.analyze.analysis",
+    "replay_trial": "workflow.replay",
 }
 
 

@@ -7,7 +7,7 @@ import pytest
 import yaml
 from helpers import CONFIG, ROOT
 
-from mcpmod.settings.config import load_config
+from mcpmod.studies.settings.config import load_config
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

@@ -27,7 +27,7 @@ def test_the_guide_shows_its_design_and_the_output_of_every_command():
 @pytest.mark.slow
 @pytest.mark.parametrize(("command", "quoted"), STEPS, ids=["plan", "pilot", "analyze"])
 def test_a_command_prints_what_is_quoted(command, quoted, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("mcpmod.planning.power._MED_TRIALS", 30)  # none of which is quoted
+    monkeypatch.setattr("mcpmod.trials.planning.power._MED_TRIALS", 30)  # none of which is quoted
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     assert main(shlex.split(command, comments=True)[1:]) == 0

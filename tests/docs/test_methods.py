@@ -10,8 +10,8 @@ from scipy import optimize, stats
 
 from mcpmod import fit_weibull, mcp_mod
 from mcpmod.kernels.weibull import fit_arms
+from mcpmod.methods.survival.trials import common_limit
 from mcpmod.reference import paper
-from mcpmod.survival.trials import common_limit
 
 PAGE = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
 DOSES = np.array([0.0, 10, 40])

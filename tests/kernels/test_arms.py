@@ -8,8 +8,8 @@ from scipy import stats
 
 from mcpmod import fit_weibull
 from mcpmod.kernels.weibull import fit_arms
+from mcpmod.methods.survival.trials import common_limit, dropout_limits, subject_limits
 from mcpmod.reference import paper
-from mcpmod.survival.trials import common_limit, dropout_limits, subject_limits
 
 
 def fit_one(time, event, sizes, limits, sigma="jackknife"):

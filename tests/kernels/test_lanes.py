@@ -6,16 +6,16 @@ from helpers import CANDIDATES, DOSES, STRATEGIES
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from mcpmod.curves.candidates import read_candidates
-from mcpmod.dose.mcp_step import adjusted_p, guessed_effects, significant
-from mcpmod.dose.mod_step import select
 from mcpmod.kernels.dose import contrast_statistics, model_set
 from mcpmod.kernels.dose.normal import lane_tail, normal_points
 from mcpmod.kernels.jit import entry, exp_and_expm1
 from mcpmod.kernels.lanes import load, row_blocks, store
 from mcpmod.kernels.weibull import fit_arms, fit_regression, fit_regressions
 from mcpmod.kernels.weibull.weights import limit_weights
-from mcpmod.survival.trials import common_limit, dropout_limits
+from mcpmod.methods.dose.candidates import read_candidates
+from mcpmod.methods.dose.mcp_step import adjusted_p, guessed_effects, significant
+from mcpmod.methods.dose.mod_step import select
+from mcpmod.methods.survival.trials import common_limit, dropout_limits
 
 
 def functions(x, blocks, out):

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 
 from mcpmod import EstimationError, fit_weibull
 from mcpmod.kernels.weibull import fit_arms, fit_regression, jackknife
+from mcpmod.methods.survival.trials import common_limit
 from mcpmod.reference import paper
-from mcpmod.survival.trials import common_limit
 
 
 def awkward_sample(kind, n):

@@ -13,8 +13,8 @@ from helpers import ROOT
 from workflows import make_folder, record, snakemake
 
 from mcpmod import analyze_trial
-from mcpmod.report.results import VALUES as VALUE_COLUMNS
-from mcpmod.study.tally import load
+from mcpmod.studies.tally import load
+from mcpmod.workflow.report.results import VALUES as VALUE_COLUMNS
 
 pytestmark = pytest.mark.slow
 

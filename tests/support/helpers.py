@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mcpmod.reference import paper
-from mcpmod.settings.config import load_config
-from mcpmod.study.grid import parts
+from mcpmod.studies.grid import parts
+from mcpmod.studies.settings.config import load_config
 
 ROOT = Path(__file__).parents[2]
 CONFIG = ROOT / "config.yaml"

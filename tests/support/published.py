@@ -5,7 +5,7 @@ from importlib import import_module
 
 from helpers import PUBLISHED, ROOT
 
-from mcpmod.report.results import Results, read_results
+from mcpmod.workflow.report.results import Results, read_results
 
 TABLES = "mcpmod", "regression", "mcpmod_audit", "regression_audit", "validation", "robustness"
 RESULTS = read_results([PUBLISHED / "provenance.json", *(PUBLISHED / f"{t}.csv" for t in TABLES)])

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from mcpmod import analyze_trial
-from mcpmod.reader.subjects import ReadingOptions, read_subjects
-from mcpmod.settings.design import Resampling, load_design
-from mcpmod.trial.data import check_trial
-from mcpmod.trial.fitting import fit_trial
+from mcpmod.trials.analyze.data import check_trial
+from mcpmod.trials.analyze.fitting import fit_trial
+from mcpmod.trials.reader.subjects import ReadingOptions, read_subjects
+from mcpmod.trials.settings.design import Resampling, load_design
 
 
 def analyse(frame, design=None, permutations=199, **options):

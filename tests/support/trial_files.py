@@ -9,7 +9,7 @@ import pyreadstat
 import xlwt
 
 from mcpmod.cli.reading import add_reading_options, read_table
-from mcpmod.reader.subjects import ReadingOptions, read_subjects
+from mcpmod.trials.reader.subjects import ReadingOptions, read_subjects
 
 
 def read(path, flags="", **options):

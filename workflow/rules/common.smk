@@ -23,7 +23,7 @@ if shlex.quote(sys.executable) != sys.executable:  # Snakemake starts a script w
     sys.executable = Path(sys.executable).name
 
 from mcpmod.errors import McpModError
-from mcpmod.pipeline import engine
+from mcpmod.workflow import engine
 
 MAIN = engine.is_main(workflow, HOME / "Snakefile")
 if MAIN:
@@ -35,14 +35,14 @@ except McpModError as error:
     sys.exit(str(error))  # Snakemake would put a traceback around any other exception
 
 from mcpmod.fingerprint import PACKAGE
-from mcpmod.pipeline import hooks, steps
-from mcpmod.pipeline.batches import Batches
-from mcpmod.pipeline.outputs import ON_REQUEST, RECORD, outputs, table_files, tables_in
-from mcpmod.pipeline.plan import Plan
-from mcpmod.pipeline.record import holds, outdated, stored_record, write_record
-from mcpmod.pipeline.workers import run_in_worker
-from mcpmod.report import catalogue
-from mcpmod.settings.config import load_config, read_config
+from mcpmod.workflow import hooks, steps
+from mcpmod.workflow.batches import Batches
+from mcpmod.workflow.outputs import ON_REQUEST, RECORD, outputs, table_files, tables_in
+from mcpmod.workflow.plan import Plan
+from mcpmod.workflow.record import holds, outdated, stored_record, write_record
+from mcpmod.workflow.workers import run_in_worker
+from mcpmod.workflow.report import catalogue
+from mcpmod.studies.settings.config import load_config, read_config
 
 
 def checked_config():
@@ -75,9 +75,9 @@ def sources(*patterns):
     return sorted(file for pattern in patterns for file in PACKAGE.glob(pattern))
 
 
-PLOT_CODE = sources("style.py", "report/layout.py", "report/dose_panels.py", "report/results.py", "report/sweeps.py")
-TABLE_CODE = sources("report/tables.py", "report/results.py", "report/sweeps.py")
-REPORT_CODE = sources("report/*.py", "report/*.yaml", "report/*/*.csv")
+PLOT_CODE = sources("workflow/report/style.py", "workflow/report/layout.py", "workflow/report/dose_panels.py", "workflow/report/results.py", "workflow/report/sweeps.py")
+TABLE_CODE = sources("workflow/report/tables.py", "workflow/report/results.py", "workflow/report/sweeps.py")
+REPORT_CODE = sources("workflow/report/*.py", "workflow/report/*.yaml", "workflow/report/*/*.csv")
 
 
 # `root` is empty for a fresh run. Under redraw/ the same rules read the published tables.

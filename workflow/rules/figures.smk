@@ -159,7 +159,7 @@ rule plot_validation:
     input:
         provenance=provenance_file,
         validation=parts("validation"),
-        code=PLOT_CODE + sources("report/validation.py"),
+        code=PLOT_CODE + sources("workflow/report/validation.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -183,7 +183,7 @@ rule plot_robustness:
     input:
         provenance=provenance_file,
         robustness=parts("robustness"),
-        code=PLOT_CODE + sources("report/robustness.py"),
+        code=PLOT_CODE + sources("workflow/report/robustness.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -207,7 +207,7 @@ rule plot_published_robustness:
     input:
         provenance=PUBLISHED_RECORD,
         robustness=[PUBLISHED / "robustness.csv"],
-        code=PLOT_CODE + sources("report/robustness.py"),
+        code=PLOT_CODE + sources("workflow/report/robustness.py"),
     output:
         pdf="{root}figures/robustness_published.pdf",
     log:

@@ -1,9 +1,9 @@
 """Judge each claim of the paper against the tidy tables. The claims are in report/claims.yaml."""
 
 from mcpmod.files import write_text
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.claims import audit
-from mcpmod.report.results import read_results
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.claims import audit
+from mcpmod.workflow.report.results import read_results
 
 if __name__ == "__main__":
     log_to(snakemake.log[0])

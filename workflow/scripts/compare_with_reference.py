@@ -2,13 +2,13 @@
 
 import sys
 
-from mcpmod.crosscheck.differences import failing_rows
-from mcpmod.crosscheck.run import crosscheck
 from mcpmod.errors import McpModError
 from mcpmod.files import write_text
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.catalogue import read_provenance
-from mcpmod.settings.config import read_config
+from mcpmod.studies.settings.config import read_config
+from mcpmod.workflow.crosscheck.differences import failing_rows
+from mcpmod.workflow.crosscheck.run import crosscheck
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.catalogue import read_provenance
 
 if __name__ == "__main__":
     log_to(snakemake.log[0])

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mcpmod.files import write_text
-from mcpmod.pipeline.logs import log_to
+from mcpmod.workflow.logs import log_to
 
 if __name__ == "__main__":
     log_to(snakemake.log[0])

@@ -4,9 +4,9 @@ import csv
 import io
 
 from mcpmod.files import write_text
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.catalogue import read_provenance
-from mcpmod.report.sweeps import Sweep
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.catalogue import read_provenance
+from mcpmod.workflow.report.sweeps import Sweep
 
 if __name__ == "__main__":
     log_to(snakemake.log[0])

@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcpmod.arrays import Floats
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.layout import Grid, add_legend, lay_out, save_figure, share_y
-from mcpmod.report.results import Results, read_parts, rule_title
-from mcpmod.style import GREY, house_style, look
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.layout import Grid, add_legend, lay_out, save_figure, share_y
+from mcpmod.workflow.report.results import Results, read_parts, rule_title
+from mcpmod.workflow.report.style import GREY, house_style, look
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 

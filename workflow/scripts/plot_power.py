@@ -4,11 +4,11 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.dose_panels import Block, draw_blocks
-from mcpmod.report.layout import save_figure
-from mcpmod.report.results import Results, read_parts
-from mcpmod.style import house_style
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.dose_panels import Block, draw_blocks
+from mcpmod.workflow.report.layout import save_figure
+from mcpmod.workflow.report.results import Results, read_parts
+from mcpmod.workflow.report.style import house_style
 
 
 def draw(results: Results, study: str) -> Figure:

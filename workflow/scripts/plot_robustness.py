@@ -2,12 +2,12 @@
 
 from matplotlib.figure import Figure
 
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.dose_panels import draw_lines
-from mcpmod.report.layout import Grid, add_legend, lay_out, save_figure, share_y
-from mcpmod.report.results import Results, read_parts
-from mcpmod.report.robustness import ADVISED, against_advised, by_truth
-from mcpmod.style import GREY, house_style, strategy_looks
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.dose_panels import draw_lines
+from mcpmod.workflow.report.layout import Grid, add_legend, lay_out, save_figure, share_y
+from mcpmod.workflow.report.results import Results, read_parts
+from mcpmod.workflow.report.robustness import ADVISED, against_advised, by_truth
+from mcpmod.workflow.report.style import GREY, house_style, strategy_looks
 
 
 def draw(results: Results) -> Figure:

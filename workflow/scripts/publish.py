@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from mcpmod.files import write_text
-from mcpmod.pipeline.logs import log_to
-from mcpmod.pipeline.outputs import tables_in
-from mcpmod.pipeline.record import holds
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.outputs import tables_in
+from mcpmod.workflow.record import holds
 
 if __name__ == "__main__":
     log_to(snakemake.log[0])

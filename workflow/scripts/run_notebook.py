@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 
 from mcpmod.files import write_text
 from mcpmod.fingerprint import PACKAGE
-from mcpmod.pipeline.logs import log_to
+from mcpmod.workflow.logs import log_to
 
 # A conda environment of the rules lacks mcpmod. Its folder may be site-packages, so it comes last.
 FIND_MCPMOD = "import os, sys; sys.path.append(os.environ['MCPMOD_FOLDER'])"

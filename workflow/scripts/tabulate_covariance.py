@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.results import Results, read_parts
-from mcpmod.report.tables import Table, flatten, pivot, significant, with_labels
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.results import Results, read_parts
+from mcpmod.workflow.report.tables import Table, flatten, pivot, significant, with_labels
 
 
 def build(results: Results) -> Table:

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.results import Results, curve_title, read_parts
-from mcpmod.report.sweeps import Sweep
-from mcpmod.report.tables import Table, significant
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.results import Results, curve_title, read_parts
+from mcpmod.workflow.report.sweeps import Sweep
+from mcpmod.workflow.report.tables import Table, significant
 
 SYMBOLS = {"e0": "E₀", "e1": "E₁", "emax": "Emax", "ed50": "ED₅₀"}
 SYMBOLS |= {"delta": "δ", "delta1": "δ₁", "delta2": "δ₂"}

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.results import Results, curve_title, read_parts, rule_title
-from mcpmod.report.sweeps import Sweep
-from mcpmod.report.tables import Table, pivot, with_labels
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.results import Results, curve_title, read_parts, rule_title
+from mcpmod.workflow.report.sweeps import Sweep
+from mcpmod.workflow.report.tables import Table, pivot, with_labels
 
 
 def build(results: Results, study: str) -> Table:

@@ -1,8 +1,8 @@
 """Table S2: the type I error rate of the Wald tests in the regression study."""
 
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.results import Results, read_parts
-from mcpmod.report.tables import Table, rate_table
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.results import Results, read_parts
+from mcpmod.workflow.report.tables import Table, rate_table
 
 
 def build(results: Results) -> Table:

@@ -12,10 +12,10 @@ from manuscript_facts import gather_facts
 
 from mcpmod.errors import McpModError
 from mcpmod.files import replacing
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.catalogue import tables
-from mcpmod.report.claims import read_audit
-from mcpmod.report.results import read_results
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.catalogue import tables
+from mcpmod.workflow.report.claims import read_audit
+from mcpmod.workflow.report.results import read_results
 
 
 def typeset(facts: Mapping[str, Any], sources: Sequence[str], output: str) -> None:

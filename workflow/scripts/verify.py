@@ -2,9 +2,9 @@
 
 import sys
 
-from mcpmod.pipeline.logs import log_to
-from mcpmod.report.results import read_results
-from mcpmod.report.verify import verify_results
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.results import read_results
+from mcpmod.workflow.report.verify import verify_results
 
 if __name__ == "__main__":
     log_to(snakemake.log[0])

@@ -8,7 +8,7 @@ from typing import Any
 from mcpmod.cli.reading import add_reading_options, read_table
 from mcpmod.cli.terminal import compilation_notice, print_result
 from mcpmod.errors import InputError
-from mcpmod.presentation.paths import check_name
+from mcpmod.trials.presentation.paths import check_name
 
 
 def add_command(commands: Any) -> None:
@@ -104,9 +104,9 @@ def run(options: argparse.Namespace) -> None:
     _check_names(options.plot, options.report)
     frame, reading = read_table(options.trial, options)
 
-    from mcpmod.settings.design import merge_design
     from mcpmod.strategies import STRATEGIES
-    from mcpmod.trial.analysis import analyze_trial
+    from mcpmod.trials.analyze.analysis import analyze_trial
+    from mcpmod.trials.settings.design import merge_design
 
     strategies = [options.strategy] if options.strategy else None
     with compilation_notice():

@@ -6,8 +6,8 @@ from typing import Any
 
 from mcpmod.cli.reading import add_reading_options, read_file_subjects
 from mcpmod.cli.terminal import compilation_notice, print_result
-from mcpmod.presentation.paths import check_name, check_new_name
-from mcpmod.reader.columns import SOURCE_ROW
+from mcpmod.trials.presentation.paths import check_name, check_new_name
+from mcpmod.trials.reader.columns import SOURCE_ROW
 
 
 def add_command(commands: Any) -> None:
@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> None:
         pilot = read_file_subjects(options.pilot, options, needs_dose=False).tidy()
         pilot = pilot.set_index(SOURCE_ROW, drop=False)  # so that errors name the file's rows
 
-    from mcpmod.planning.plan import plan_trial
+    from mcpmod.trials.planning.plan import plan_trial
 
     with compilation_notice():
         plan = plan_trial(
@@ -56,7 +56,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _save_list(plan: Any, path: str, seed: int | None) -> None:
-    from mcpmod.planning.allocation import save_list
+    from mcpmod.trials.planning.allocation import save_list
 
     allocation = plan.allocation_list(seed)
     save_list(allocation, path)

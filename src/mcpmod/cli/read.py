@@ -10,7 +10,7 @@ from mcpmod.errors import InputError
 from mcpmod.files import write_text
 
 if TYPE_CHECKING:
-    from mcpmod.reader.subjects import Subjects
+    from mcpmod.trials.reader.subjects import Subjects
 
 
 def add_command(commands: Any) -> None:
@@ -27,7 +27,7 @@ def add_command(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Nothing is written unless the whole table could be read."""
-    from mcpmod.reader.layouts.tidy import as_csv
+    from mcpmod.trials.reader.layouts.tidy import as_csv
 
     if options.output is not None:
         _check_output(Path(options.output), Path(options.trial))
@@ -46,8 +46,8 @@ def _check_output(output: Path, trial: Path) -> None:
 
 
 def _describe(subjects: "Subjects") -> str:
-    from mcpmod.presentation.document import Section, Table, render
-    from mcpmod.presentation.numbers import labelled
+    from mcpmod.trials.presentation.document import Section, Table, render
+    from mcpmod.trials.presentation.numbers import labelled
 
     header = [labelled("dose", subjects.dose_unit), "subjects", "events", "censored"]
     header.append(labelled("last time", subjects.time_unit))

@@ -4,12 +4,12 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from mcpmod.progress import progress_bar
-from mcpmod.reader.columns import DATE_ORDERS, OPTIONS, OUTCOMES
+from mcpmod.trials.reader.columns import DATE_ORDERS, OPTIONS, OUTCOMES
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from mcpmod.reader.subjects import Subjects
+    from mcpmod.trials.reader.subjects import Subjects
 
 _COLUMNS = {
     "dose": "the dose, if its column is not called dose",
@@ -76,8 +76,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", dict[str, Any]]:
     """The table in a file, and the arguments of `analyze_trial` that say how to read it."""
-    from mcpmod.reader.reading import load
-    from mcpmod.reader.table.options import KEYS
+    from mcpmod.trials.reader.reading import load
+    from mcpmod.trials.reader.table.options import KEYS
 
     columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
     given = {key: getattr(options, key, None) for key in KEYS} | {"columns": columns}
@@ -88,8 +88,8 @@ def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", 
 
 def read_file_subjects(path: str, options: argparse.Namespace, *, needs_dose: bool) -> "Subjects":
     """The subjects in a file, which may have only one dose, as a pilot may."""
-    from mcpmod.reader.subjects import ReadingOptions
-    from mcpmod.trial.as_planned import read_with_groups
+    from mcpmod.trials.analyze.as_planned import read_with_groups
+    from mcpmod.trials.reader.subjects import ReadingOptions
 
     frame, arguments = read_table(path, options)
     reading = ReadingOptions(**arguments, fewest_doses=1, needs_dose=needs_dose)
@@ -98,7 +98,7 @@ def read_file_subjects(path: str, options: argparse.Namespace, *, needs_dose: bo
 
 
 def _design(options: argparse.Namespace) -> dict[str, Any]:
-    from mcpmod.settings.reading import merge, read_yaml
+    from mcpmod.studies.settings.reading import merge, read_yaml
 
     design = getattr(options, "design", None)
     return merge({}, read_yaml(design)) if design else {}

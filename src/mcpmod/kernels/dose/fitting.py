@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.curves.shapes import SHAPES, Interpolation, Quadratic
 from mcpmod.kernels.dose.contrasts import Contrasts
 from mcpmod.kernels.dose.scan import Scan, best_starts, gain_needed, propose, scan_gains
 from mcpmod.kernels.dose.search import (
@@ -35,6 +34,7 @@ from mcpmod.kernels.lanes import (
     store,
     where,
 )
+from mcpmod.shapes import SHAPES, Interpolation, Quadratic
 
 TIE = 1e-6  # of gAIC; the larger t breaks a tie
 _QUADRATIC, _INTERPOLATION = SHAPES.index(Quadratic), SHAPES.index(Interpolation)

@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.curves.roots import crossing
 from mcpmod.kernels.dose.contrasts import Contrasts
 from mcpmod.kernels.dose.normal import LEADING, SCRAMBLES, lane_tail, normal_points
 from mcpmod.kernels.jit import entry, formula, kernel
@@ -28,6 +27,7 @@ from mcpmod.kernels.lanes import (
     lane_array,
     lane_values,
 )
+from mcpmod.roots import crossing
 
 _TILE = 8  # points of each scramble at a time, and before the first look at the error
 _SURE = 6.0  # standard errors between p and α that settle a decision

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.curves.shapes import HELPERS, SHAPES
 from mcpmod.kernels.dose.starts import FLAT
 from mcpmod.kernels.jit import formula, kernel
 from mcpmod.kernels.lanes import (
@@ -24,6 +23,7 @@ from mcpmod.kernels.lanes import (
     store,
     where,
 )
+from mcpmod.shapes import HELPERS, SHAPES
 
 _TOLERANCE = 1e-9  # of the gain that a further step promises
 _MOST_STEPS = 200

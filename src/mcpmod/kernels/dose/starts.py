@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcpmod.arrays import Floats, Ints
-from mcpmod.curves.candidates import Candidate
-from mcpmod.curves.shapes import SHAPES
 from mcpmod.errors import InputError
 from mcpmod.kernels.cache import stored
+from mcpmod.methods.dose.candidates import Candidate
+from mcpmod.shapes import SHAPES
 
 _SPACING = {1: 0.02, 2: 0.06}  # radians, by the number of parameters searched
 _MARGIN = 1.25  # for the curves that lie between the points of the fine grid

@@ -1,1 +1,0 @@
-"""Dose-response curves: the shapes, and the candidates that users make of them."""

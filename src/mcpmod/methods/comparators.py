@@ -1,0 +1,71 @@
+"""The procedures that a study can compare with the paper's."""
+
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+from mcpmod.kernels.dose import Contrasts
+from mcpmod.kernels.weibull import ArmFits
+from mcpmod.methods.dose.candidates import read_candidates
+from mcpmod.methods.dose.mcp_step import significant
+from mcpmod.methods.procedure import Decisions, Procedure
+from mcpmod.methods.survival.comparators import (
+    fit_cox,
+    fit_family,
+    fit_peto,
+    fit_weibull_with_control,
+)
+from mcpmod.methods.survival.custom import UserFunction, fit_custom
+from mcpmod.methods.survival.families import FAMILIES
+from mcpmod.methods.survival.first_stage import SingleStage
+
+
+class McpStepOnly(Procedure):
+    """A test that selects no curve, and so gives no MED."""
+
+    def decide(self, contrasts: Contrasts) -> Decisions:
+        flags = significant(contrasts, self.effects, self.alpha)[:, None]
+        signal = flags.any(axis=2)
+        return Decisions(flags, np.where(signal, 0, -1), np.full(signal.shape, np.nan))
+
+
+class Dunnett(McpStepOnly):
+    """Each active dose against the control, by the normal approximation, as R's `multcomp`."""
+
+    @cached_property
+    def effects(self) -> Floats:
+        return np.eye(len(self.candidates[0].doses))[1:]
+
+    def contrast(self, fits: ArmFits) -> Contrasts:
+        """The max-t test takes the covariance of the differences for its correlations."""
+        mean, precision = fits.mean[:, 0], fits.precision[:, 0]
+        kept = np.diagonal(precision, axis1=1, axis2=2) > 0
+        cov = np.linalg.inv(precision + ~kept[:, None] * np.eye(kept.shape[1]))
+        cov = cov - cov[:, :1] - cov[:, :, :1] + cov[:, :1, :1]
+        se = np.sqrt(np.diagonal(cov, axis1=1, axis2=2)[:, 1:])
+        mean = np.where(kept, mean, 0.0)
+        t = np.where(kept[:, 1:], self.sign * (mean[:, 1:] - mean[:, :1]) / se, -np.inf)
+        cov *= kept[:, None] & kept[..., None]
+        return super().contrast(fits)._replace(projection=cov, t=t)
+
+
+def comparator(name: str, paper: Procedure, sigma: float) -> Procedure:
+    """One of `COMPARATORS`, with the candidates, level and Δ of `paper`. σ is the true one."""
+    if name == "Cox":
+        return replace(paper, first_stage=SingleStage(name, partial(fit_cox, sigma=sigma)))
+    if name.lower() in FAMILIES:
+        fit = partial(fit_family, family=FAMILIES[name.lower()])
+        return replace(paper, first_stage=SingleStage(name, fit))
+    line = tuple(read_candidates([{"shape": "linear"}], paper.candidates[0].doses))
+    settings = paper.direction, paper.alpha, paper.delta, paper.selection
+    if name == "Dunnett":
+        return Dunnett(line, SingleStage(name, fit_weibull_with_control), *settings)
+    return McpStepOnly(line, SingleStage(name, fit_peto), *settings)
+
+
+def custom_procedure(name: str, paper: Procedure, function: UserFunction) -> Procedure:
+    """MCP-Mod on the estimates of a user's function."""
+    fit = partial(fit_custom, function=function, doses=paper.candidates[0].doses)
+    return replace(paper, first_stage=SingleStage(name, fit))

@@ -1,0 +1,40 @@
+"""Calibrated tests: the distribution of a statistic as a histogram, and critical values from it."""
+
+import math
+
+import numpy as np
+
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.studies.estimates import Estimate, rate
+from mcpmod.studies.tally import count_codes
+
+# The bins are even in asinh(t): at t = 2 a bin is 0.002 wide.
+_LOWEST, _WIDTH, _BINS = -3.0, 0.001, 8000
+BIN_EDGES = np.sinh(_LOWEST + _WIDTH * np.arange(_BINS + 1))
+
+
+def count_statistics(t: Floats, analysed: Flags) -> Ints:
+    """Each strategy's histogram, from (replicates, strategies). The outer bins are open."""
+    bins = np.clip((np.arcsinh(t) - _LOWEST) / _WIDTH, 0, _BINS - 1).astype(np.int64)
+    return count_codes(np.where(analysed, bins, _BINS), _BINS + 1)[:, :-1]
+
+
+def calibrate(histogram: Ints, null_histogram: Ints, alpha: float) -> tuple[Estimate, Estimate]:
+    """The critical value, and the proportion of `histogram` above it.
+
+    The error of the critical value is that of a quantile. It is carried into the proportion by
+    moving the level two binomial standard errors either way (Woodruff's method).
+    """
+    n, n_null = int(histogram.sum()), int(null_histogram.sum())
+    if n_null == 0:
+        return rate(0, 0), rate(0, 0)
+    levels = alpha + np.array([0, -2, 2]) * math.sqrt(alpha * (1 - alpha) / n_null)
+    # The k-th largest null statistic has tail probability k/(n + 1), and rank n − k + ½.
+    ranks = np.clip(n_null - levels * (n_null + 1) + 0.5, 0.5, n_null - 0.5)
+    critical = np.interp(ranks, np.cumsum(np.append(0, null_histogram)), BIN_EDGES)
+    above = n - np.interp(critical, BIN_EDGES, np.cumsum(np.append(0, histogram)))
+    rejection = rate(above[0], n)
+    mcse = math.hypot(rejection.mcse, (above[2] - above[1]) / (4 * max(n, 1)))
+    return Estimate(critical[0], (critical[1] - critical[2]) / 4, n_null), rejection._replace(
+        mcse=mcse
+    )

@@ -1,0 +1,115 @@
+"""True survival times, before censoring. Studies, `validation` and `plan` all draw them here.
+
+Whatever the distribution, an arm has the median and the standard deviation of log time of the
+Weibull with its λ and σ. A lag then keeps that median, and survivors are taken from all alike.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+from mcpmod.methods.survival.families import FAMILIES, LOG_MEDIAN, WEIBULL, Family
+from mcpmod.roots import crossing
+from mcpmod.studies.settings.censoring import CensoringRule
+from mcpmod.studies.settings.departures import Departures
+
+
+@dataclass(frozen=True)
+class Population:
+    """All that the distribution of a trial depends on."""
+
+    sizes: tuple[int, ...]
+    means: tuple[float, ...]  # log λ by arm
+    sigma: float
+    distribution: str
+    censoring: CensoringRule
+    departures: Departures = field(default_factory=Departures)
+
+    def describe(self) -> dict[str, Any]:
+        """What keys its random streams.
+
+        A stored run replays its trials from this. So no key may ever change, and a new one may
+        appear only where its feature is used.
+        """
+        return {
+            "sizes": self.sizes,
+            "means": self.means,
+            "sigma": self.sigma,
+            "distribution": self.distribution,
+            "censoring": self.censoring.stated(),
+        } | self.departures.stated()
+
+    def without_effect(self) -> "Population":
+        """Every arm with the control's median and survivors. Each keeps its σ."""
+        arms, departures = len(self.sizes), self.departures
+        if departures.survivors is not None:
+            control = departures.survivors[0]
+            departures = replace(departures, survivors=(control,) * arms if control else None)
+        return replace(self, means=(self.means[0],) * arms, departures=departures)
+
+    @property
+    def family(self) -> Family:
+        """That of its errors. Gompertz times are a function of the Weibull's."""
+        return WEIBULL if self.distribution == "gompertz" else FAMILIES[self.distribution]
+
+    @property
+    def is_location_scale(self) -> bool:
+        """Whether log time is log λ + σ·Z, with one distribution of Z in all arms."""
+        return self.distribution in FAMILIES and not self.departures.stated()
+
+    @property
+    def is_weibull(self) -> bool:
+        """Whether the times follow the paper's model."""
+        return self.distribution == "weibull" and self.is_location_scale
+
+
+def log_times(population: Population, errors: Floats, rng: np.random.Generator) -> Floats:
+    """From errors of the population's family, as (trials, subjects). `rng` picks the survivors."""
+    sizes, departures = population.sizes, population.departures
+    errors, means = _like_weibull(population.family, errors), np.repeat(population.means, sizes)
+    if population.is_location_scale:
+        errors *= population.sigma
+        errors += means
+        return errors
+    sigmas = departures.sigma_by_arm or (population.sigma,) * len(sizes)
+    if population.distribution == "gompertz":
+        ageing = np.repeat([_gompertz_ageing(sigma) for sigma in sigmas], sizes)
+        over_median = _log_gompertz(errors, ageing) - _log_gompertz(LOG_MEDIAN, ageing)
+    else:
+        over_median = np.repeat(sigmas, sizes) * (errors - LOG_MEDIAN)
+    log_median = means + population.sigma * LOG_MEDIAN
+    log_time = log_median + over_median
+    if departures.lag is not None:
+        log_time_after_lag = np.log(np.exp(log_median) - departures.lag) + over_median
+        log_time = np.logaddexp(np.log(departures.lag), log_time_after_lag)
+    if departures.survivors is not None:
+        log_time[rng.random(log_time.shape) < np.repeat(departures.survivors, sizes)] = np.inf
+    return log_time
+
+
+def _like_weibull(family: Family, errors: Floats) -> Floats:
+    """Give a family's errors the median and the standard deviation of the Weibull's."""
+    if family is WEIBULL:
+        return errors
+    return WEIBULL.median + WEIBULL.sd / family.sd * (errors - family.median)
+
+
+def _log_gompertz(log_cumulative_hazard: Floats | float, ageing: Floats | float) -> Floats:
+    """The log of the time t at which the hazard exp(t − ageing) has accumulated so far."""
+    return np.log(np.logaddexp(0, log_cumulative_hazard + ageing))
+
+
+@cache
+def _gompertz_ageing(sigma: float) -> float:
+    """The ageing at which log time varies as the Weibull's does. At σ = 1 both are exponential."""
+    z = np.linspace(-50, 4, 2701)
+    density = np.exp(WEIBULL.log_density(z)[0])
+
+    def varies_less(ageing: float) -> bool:
+        variance = np.cov(_log_gompertz(z, ageing), aweights=density, bias=True)
+        return bool(np.sqrt(variance) < sigma * WEIBULL.sd)
+
+    return crossing(varies_less, -30.0, 200.0)

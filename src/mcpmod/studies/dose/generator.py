@@ -1,0 +1,141 @@
+"""Generating dose-finding trials: the survival times, then censoring."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+from mcpmod.methods.survival.families import LOG_MEDIAN
+from mcpmod.methods.survival.trials import (
+    Trials,
+    arm_limits,
+    common_limit,
+    dropout_limits,
+    subject_limits,
+)
+from mcpmod.studies.dose.event_times import Population, log_times
+from mcpmod.studies.settings.censoring import ByArm, CensoringRule
+from mcpmod.studies.settings.study import Scenario, Study
+from mcpmod.studies.streams import SEGMENT, batch_sizes, stream
+
+_BATCH = 400_000  # numbers; in smaller batches, calling the kernels takes a tenth of the time
+
+
+def population_of(
+    study: Study, scenario: Scenario, rule: CensoringRule, n_per_dose: int
+) -> Population:
+    """The population of one cell of a study."""
+    sizes, means = study.arm_sizes(n_per_dose), scenario.truth.means(study.doses)
+    sigma = study.survival.sigma
+    return Population(sizes, means, sigma, scenario.distribution, rule, scenario.departures)
+
+
+def cell_labels(
+    study: Study, scenario: Scenario, rule: CensoringRule, n_per_dose: int
+) -> dict[str, Any]:
+    """What names that cell in a tidy table."""
+    return {
+        "study": study.label,
+        "scenario": scenario.name,
+        "censoring": rule.quantile,
+        "n_per_dose": n_per_dose,
+        "censoring_rule": rule.label,
+    }
+
+
+def draw_trials(
+    population: Population, seed: int, purpose: str, segment: int, count: int
+) -> Iterator[Trials]:
+    """The first `count` trials of a segment, in batches."""
+    times, survivors, dropouts = (
+        stream(seed, segment, population.describe(), purpose, use)
+        for use in ("times", "survivors", "dropouts")
+    )
+    subjects = sum(population.sizes)
+    for rows in batch_sizes(count, max(subjects, 5 * len(population.sizes) ** 2), _BATCH):
+        errors = population.family.draw(times, (rows, subjects))
+        yield censor(log_times(population, errors, survivors), population, dropouts)
+
+
+def one_trial(population: Population, seed: int, number: int, purpose: str = "study") -> Trials:
+    """A study's trial with this number, counting from 0, as a batch of one."""
+    segment, position = divmod(number, SEGMENT)
+    for batch in draw_trials(population, seed, purpose, segment, position + 1):
+        last = batch
+    return last.take(np.array([len(last.event) - 1]))
+
+
+def pooled_limit(log_time: Floats, censored: float) -> Floats:
+    """The log of each row's quantile of time, interpolated linearly in time as R does."""
+    if censored == 0:
+        return np.full(len(log_time), np.inf)
+    position = round((log_time.shape[1] - 1) * (1 - censored), 9)
+    rank = min(math.floor(position), log_time.shape[1] - 2)
+    split = np.partition(log_time, rank, axis=1)
+    below, above = split[:, rank], split[:, rank + 1 :].min(axis=1)
+    return below + np.log1p((position - rank) * np.expm1(above - below))
+
+
+def censor(log_time: Floats, population: Population, rng: np.random.Generator) -> Trials:
+    """End the follow-up of (trials, subjects) by the population's rule, in place."""
+    rule, sizes = population.censoring, np.array(population.sizes)
+    exponentials = _follow_up_draws(log_time.shape, rule, rng)
+    planned = _planned_end(log_time, population, exponentials)
+    stop_after = rule.events or 0
+    if rule.event_share is not None:
+        stop_after = max(math.floor(rule.event_share * log_time.shape[1] + 0.5), 1)
+    end = planned
+    if stop_after:
+        end = np.minimum(end, np.partition(log_time, stop_after - 1)[:, [stop_after - 1]])
+    if rule.dropout is not None:
+        end = np.minimum(end, _log_mean_stay(population) + np.log(exponentials[:, -1]))
+    event = log_time <= end
+    np.minimum(log_time, end, out=log_time)
+    if rule.dropout is not None and rule.by_arm:
+        limits = arm_limits(log_time, event, sizes, planned.max())
+    elif rule.dropout is not None:
+        limits = dropout_limits(log_time, event, len(sizes))
+    elif planned.shape[1] > 1:
+        limits = subject_limits(planned, sizes)
+    else:
+        limits = common_limit(planned, len(sizes), stop_after)
+    return Trials(log_time, event, sizes, limits)
+
+
+def _follow_up_draws(
+    shape: tuple[int, ...], rule: CensoringRule, rng: np.random.Generator
+) -> Floats:
+    """Standard exponentials as (trials, uses, subjects): for entry first, for dropout last.
+
+    A trial's numbers come together in the stream, so they do not depend on the size of a batch.
+    """
+    uses = [use for use in (rule.accrual, rule.dropout) if use is not None]
+    return rng.standard_exponential((shape[0], len(uses), shape[1]))
+
+
+def _planned_end(log_time: Floats, population: Population, exponentials: Floats) -> Floats:
+    """The log time limit, with a row per trial and a column per subject where those differ."""
+    rule = population.censoring
+    if rule.quantile is not None:
+        return pooled_limit(log_time, rule.quantile)[:, None]
+    time = _by_subject(rule.time or np.inf, population)[None]
+    if rule.accrual is not None:
+        time = time - rule.accrual * np.exp(-exponentials[:, 0])  # exp(−E) is uniform
+    return np.log(time)
+
+
+def _log_mean_stay(population: Population) -> Floats:
+    """Of the exponential time to dropout. The stated proportion has left by the control median."""
+    log_median = population.means[0] + population.sigma * LOG_MEDIAN
+    proportions = _by_subject(population.censoring.dropout or 0.0, population)
+    with np.errstate(divide="ignore"):
+        return log_median - np.log(-np.log1p(-proportions))
+
+
+def _by_subject(value: ByArm, population: Population) -> Floats:
+    """One number for all the subjects, or each arm's number for its subjects."""
+    if isinstance(value, tuple):
+        return np.repeat(np.array(value, dtype=float), population.sizes)
+    return np.array([value], dtype=float)

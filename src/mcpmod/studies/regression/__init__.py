@@ -1,0 +1,1 @@
+"""The regression study of the paper's supplement."""

@@ -1,0 +1,107 @@
+"""The measures of a regression cell, also those for the audit. docs/results.md defines each."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+from mcpmod.strategies import SECOND_ORDER, STRATEGIES, Failure
+from mcpmod.studies.calibration import calibrate
+from mcpmod.studies.estimates import (
+    Estimate,
+    Measures,
+    failure_measures,
+    mean,
+    pairs,
+    rate,
+    rate_difference,
+    root_mean_square,
+)
+from mcpmod.studies.regression.cell import BATCHES, FAILED, MOMENTS, REJECTED, RegressionCell
+from mcpmod.studies.tally import Tally
+
+_AUDITED = "bias", "rmse", "d1", "d2", "d3", "size", "power"
+# Row 0 is every batch once; the others are bootstrap samples of the batches.
+_RESAMPLES = np.vstack(
+    [np.arange(BATCHES), np.random.default_rng(0).integers(BATCHES, size=(200, BATCHES))]
+)
+
+
+def regression_measures(
+    cells: Sequence[RegressionCell], tallies: Sequence[Tally], test: str, average: str
+) -> Measures:
+    """Every measure of one cell. `test` names its rejection rates: size or power."""
+    (cell,), (tally,) = cells, tallies
+    for s, (name, strategy) in enumerate(STRATEGIES.items()):
+        label: dict[str, object] = {"strategy": name}
+        for measure, value in failure_measures(tally["causes"][s]):
+            yield label, measure, value
+        for null, count in zip(cell.nulls, tally["rejections"][:, s], strict=True):
+            yield label | {"q": len(null)}, test, rate(count, tally["causes"][s, Failure.NONE])
+        if not cell.with_moments:
+            continue
+        if strategy.covariance != SECOND_ORDER:  # the others share an estimate with one of these
+            for index, sums in enumerate(tally["errors"].sum(axis=0)[s], start=1):
+                yield label | {"coefficient": index}, "bias", mean(sums)
+                yield label | {"coefficient": index}, "rmse", root_mean_square(sums)
+        for measure, value in _covariance_measures(tally, s, average):
+            yield label, measure, value
+
+
+def _covariance_measures(tally: Tally, s: int, average: str) -> Iterator[tuple[str, Estimate]]:
+    """Distances from the empirical covariance, and how far one replicate dominates each side."""
+    count, first, products, covariance = (tally[name][:, :, s].sum(axis=0) for name in MOMENTS[:-1])
+    largest = tally["largest"][:, :, s].max(axis=0)[_RESAMPLES].max(axis=1)
+    n, first, second, summed = (
+        part[_RESAMPLES].sum(axis=1) for part in (count, first, products, covariance)
+    )
+    n = n[:, None, None]
+    with np.errstate(all="ignore"):  # a resample can be empty when replicates are very few
+        empirical = (second - first[:, :, None] * first[:, None] / n) / (n - 1)
+        estimated = summed / n
+        if average == "median_of_means":
+            estimated = np.median((covariance / count[:, None, None])[_RESAMPLES], axis=1)
+        gap = np.abs(empirical - estimated)
+        values = {
+            "d1": np.einsum("rii->ri", gap).max(axis=1),
+            "d2": np.linalg.norm(gap, axis=(1, 2)),
+            "d3": gap.sum(axis=(1, 2)),
+            "largest_error_share": largest[:, 0] / np.einsum("rii->r", second),
+            "largest_covariance_share": np.minimum(
+                largest[:, 1] / np.abs(np.einsum("rii->r", summed)), 1
+            ),
+        }
+    for measure, resampled in values.items():
+        yield measure, Estimate(resampled[0], _standard_error(resampled[1:]), int(count.sum()))
+
+
+def _standard_error(resampled: Floats) -> float:
+    finite = resampled[np.isfinite(resampled)]
+    return float(finite.std(ddof=1)) if len(finite) > 1 else np.nan
+
+
+def power_against_mle(cells: Sequence[RegressionCell], tallies: Sequence[Tally]) -> Measures:
+    """Each corrected strategy's power less that of MLE, in a cell with one test."""
+    (tally,), names = tallies, list(STRATEGIES)
+    codes = np.arange(REJECTED + 1)
+    for (s, t), table in zip(pairs(len(names)), tally["pairs"][0], strict=True):
+        if names[t] == "MLE":
+            difference = rate_difference(table, codes == REJECTED, codes != FAILED)
+            yield {"strategy": names[s], "versus": "MLE"}, "power", difference
+
+
+def power_at_equal_size(cells: Sequence[RegressionCell], tallies: Sequence[Tally]) -> Measures:
+    """A cell's power at the critical values from a second cell, in which all effects are zero."""
+    alternative, null = (tally["histogram"][0] for tally in tallies)
+    for s, name in enumerate(STRATEGIES):
+        _, power = calibrate(alternative[s], null[s], cells[0].alpha)
+        yield {"strategy": name}, "calibrated_power", power
+
+
+def audited_measures(
+    cells: Sequence[RegressionCell], tallies: Sequence[Tally], test: str, average: str
+) -> Measures:
+    """Those measures of a cell about which the paper makes a claim, and the convergence."""
+    for labels, measure, value in regression_measures(cells, tallies, test, average):
+        if measure == "convergence" or measure in _AUDITED:
+            yield labels, measure, value

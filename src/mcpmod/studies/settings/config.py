@@ -1,0 +1,175 @@
+"""The workflow's config: loaded, merged, and checked as a whole."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from mcpmod.errors import suggest
+from mcpmod.methods.survival.custom import UserFunction
+from mcpmod.strategies import STRATEGIES
+from mcpmod.studies.settings.custom import check_functions, find_functions
+from mcpmod.studies.settings.problems import Settings, names_alike, refuse, show
+from mcpmod.studies.settings.reading import merge, read_yaml
+from mcpmod.studies.settings.regression import RegressionStudy, read_regression
+from mcpmod.studies.settings.schema import validate
+from mcpmod.studies.settings.study import Study, read_study
+from mcpmod.studies.settings.sweeps import combinations, count_combinations, spell_out
+from mcpmod.studies.streams import job_ranges
+
+MOST_JOBS = 10_000
+_SECTIONS = "studies", "validation", "robustness"  # that hold named studies
+IN_THE_PAPER = "paper", "table1", "permutation"  # the studies that the report is about
+
+
+@dataclass(frozen=True)
+class Config:
+    """docs/config.md describes each setting."""
+
+    seed: int
+    chunk_size: int
+    studies: Mapping[str, Study]  # by label, so with each combination of a sweep
+    regression: RegressionStudy | None
+    validation: Mapping[str, Study]
+    robustness: Mapping[str, Study]
+    written: str  # the checked settings that results depend on, as JSON
+
+    def describe(self) -> dict[str, Any]:
+        """The settings in the user's words, as provenance.json holds them."""
+        return json.loads(self.written)
+
+
+def load_config(files: Sequence[str | Path], overrides: Settings | None = None) -> Config:
+    """Merge the files in order and then the overrides. Raises one error with all that is wrong."""
+    raw: dict[str, Any] = {}
+    for layer in [*map(read_yaml, files), overrides or {}]:
+        raw = merge(raw, layer)
+    written = _validated(raw)
+    references = written.get("custom_strategies", {})
+    custom = find_functions(references, files)
+    refuse(check_functions(references, custom) + _check_size(written), "config")
+    return _build(written, custom)
+
+
+def read_config(raw: Settings, files: Sequence[str | Path] = ()) -> Config:
+    """A config from whole settings, such as those in a provenance.json.
+
+    A user's strategy may lie beside one of the config `files`, and need not exist.
+    """
+    written = _validated(raw)
+    return _build(written, find_functions(written.get("custom_strategies", {}), files))
+
+
+def by_name(studies: Mapping[str, Study]) -> dict[str, list[Study]]:
+    """The combinations of each study's sweep, or else the study alone."""
+    named: dict[str, list[Study]] = {}
+    for study in studies.values():
+        named.setdefault(study.name, []).append(study)
+    return named
+
+
+def _validated(raw: Settings) -> dict[str, Any]:
+    for section in _SECTIONS:
+        if isinstance(named := raw.get(section), dict):
+            whole = {name: spell_out(_inherit(section, named, [name])) for name in named}
+            raw = {**raw, section: whole}
+    written, problems = validate(raw, "config")
+    refuse(_once(problems), "config")
+    if "replicates" in written:
+        studies = [study for section in _SECTIONS for study in written.get(section, {}).values()]
+        for study in [*studies, written.get("regression", {})]:
+            study["replicates"] = written["replicates"]
+    return written
+
+
+def _build(written: dict[str, Any], custom: Mapping[str, UserFunction]) -> Config:
+    problems: list[str] = []
+    studies, validation, robustness = (
+        _read_section(section, written, custom, problems) for section in _SECTIONS
+    )
+    regression = None
+    if "regression" in written:
+        regression = read_regression(written["regression"], problems)
+    refuse(_once(problems), "config")
+    seed, chunk_size = written["seed"], written.pop("chunk_size")
+    return Config(
+        seed, chunk_size, studies, regression, validation, robustness, json.dumps(written)
+    )
+
+
+def _read_section(
+    section: str, written: Settings, custom: Mapping[str, UserFunction], problems: list[str]
+) -> Mapping[str, Study]:
+    named, as_real, studies = written.get(section, {}), section == "validation", {}
+    problems += names_alike(section, list(named))
+    for name, settings in named.items():
+        path = f"{section}.{name}."
+        for swept in combinations(settings):
+            if swept and section == "studies" and name in IN_THE_PAPER:
+                problems.append(
+                    f"{path}{next(iter(swept))} is a list, but the report needs one value in this "
+                    f"study. Put the sweep in a study with another name and 'based_on: paper'."
+                )
+            elif study := read_study(
+                name, settings, path, problems, as_real=as_real, swept=swept, custom=custom
+            ):
+                studies[study.label] = study
+    return MappingProxyType(studies)
+
+
+def _inherit(section: str, studies: Settings, chain: list[str]) -> Any:
+    """A study's settings over those of the study that it is based on."""
+    settings = studies[chain[-1]]
+    if not isinstance(settings, dict) or "based_on" not in settings:
+        return settings
+    parent, others = str(settings["based_on"]), [name for name in studies if name not in chain]
+    if parent not in others:
+        fix = suggest(parent, others) if others else "Name another study."
+        refuse([f"{section}.{chain[-1]}.based_on is {show(parent)}. {fix}"], "config")
+    base = _inherit(section, studies, [*chain, parent])
+    base = dict(base) if isinstance(base, dict) else {}
+    if "doses" in settings:
+        base.pop("allocation", None)
+    return base | {key: value for key, value in settings.items() if key != "based_on"}
+
+
+def _once(problems: list[str]) -> list[str]:
+    """Keep the first report of a mistake that other studies inherit."""
+    first: dict[str, str] = {}
+    for problem in problems:
+        mistake = problem.split(".", 2)[-1] if problem.startswith(_SECTIONS) else problem
+        first.setdefault(mistake, problem)
+    return list(first.values())
+
+
+def _check_size(written: Settings) -> list[str]:
+    """Count the jobs of the default run and of `robustness`, before any cell is made."""
+    default = _count_jobs(written, "studies")
+    if "regression" in written and (regression := read_regression(written["regression"], [])):
+        per_cell = len(job_ranges(regression.replicates, written["chunk_size"]))
+        default["regression"] = regression.cells * per_cell
+    if not any(written.get(key) for key in (*_SECTIONS, "regression")):
+        return ["studies is empty and there is no regression. Give at least one study."]
+    problems = []
+    for jobs in default, _count_jobs(written, "robustness"):
+        if sum(jobs.values()) > MOST_JOBS:
+            largest = max(jobs, key=jobs.__getitem__)
+            problems.append(
+                f"{largest} takes {jobs[largest]:,} jobs, and the config {sum(jobs.values()):,}, "
+                f"past the limit of {MOST_JOBS:,}. Shorten its lists or raise chunk_size."
+            )
+    return problems
+
+
+def _count_jobs(written: Settings, section: str) -> dict[str, int]:
+    """By study. The paper's strategies share a job, and each other has its own."""
+    jobs = {}
+    for name, study in written.get(section, {}).items():
+        procedures = {"" if each in STRATEGIES else each for each in study["strategies"]}
+        chunks = job_ranges(study["replicates"], written["chunk_size"])
+        lists = study["scenarios"], study["censoring"], study["n_per_dose"], procedures, chunks
+        jobs[f"{section}.{name}"] = count_combinations(study) * math.prod(map(len, lists))
+    return jobs

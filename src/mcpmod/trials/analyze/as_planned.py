@@ -1,0 +1,57 @@
+"""Reading a trial as its plan has it: in cages or litters, and with regular inspections."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.errors import InputError
+from mcpmod.trials.reader.columns import BATCHES, HOUSING, OPTIONS, has_word
+from mcpmod.trials.reader.subjects import ReadingOptions, Subjects, read_subjects
+from mcpmod.trials.settings.features import Features
+
+# By key of the design: the role of its column, its usual heading, and other words for it.
+_GROUPS = {"cage_size": ("cluster", "cage", HOUSING), "litter_sd": ("block", "litter", BATCHES)}
+
+
+def read_as_planned(frame: pd.DataFrame, reading: ReadingOptions, features: Features) -> Subjects:
+    """A table without the cages or litters of its plan is refused, and not analysed otherwise."""
+    subjects = read_with_groups(frame, reading, features.stated())
+    for key, (role, name, _) in _GROUPS.items():
+        if key in features.stated() and role not in subjects.columns:
+            raise InputError(
+                f"The design has {key}, but it is not clear which column gives the {name}. Name it "
+                f"with {OPTIONS[role]}, or remove {key} if the trial had no {name}s."
+            )
+    if features.inspect_every is None or subjects.last_seen is not None:
+        return subjects
+    return _inspected(subjects, features.inspect_every)
+
+
+def read_with_groups(
+    frame: pd.DataFrame, reading: ReadingOptions, keys: Container[str]
+) -> Subjects:
+    """If a design's `keys` call for cages or litters, a column named like them needs no option."""
+    subjects = read_subjects(frame, reading)
+    columns = {}
+    for key, (role, name, words) in _GROUPS.items():
+        if key in keys and role not in subjects.columns:
+            named = [heading for heading in subjects.unused if has_word(heading, {name})]
+            named = named or [heading for heading in subjects.unused if has_word(heading, words)]
+            if len(named) == 1:
+                columns[role] = named[0]
+    if not columns:
+        return subjects
+    return read_subjects(frame, replace(reading, columns={**reading.columns, **columns}))
+
+
+def _inspected(subjects: Subjects, step: float) -> Subjects:
+    passed = np.ceil(subjects.time / step - 1e-9) - 1
+    previous = np.array([float(f"{time:.12g}") for time in passed * step])  # 3 × 0.4 is 1.2
+    assumption = (
+        f"The design has inspections at intervals of {step:g}, so each death is taken to have "
+        "occurred since the inspection before its time."
+    )
+    last_seen = np.where(subjects.event, previous, subjects.time)
+    return replace(subjects, last_seen=last_seen, assumptions=(*subjects.assumptions, assumption))

@@ -1,0 +1,87 @@
+"""The report of one trial, as a PDF. The template gets all text as JSON, so none is markup."""
+
+import hashlib
+import json
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+import typst
+
+from mcpmod import __version__
+from mcpmod.errors import McpModError
+from mcpmod.files import replacing
+from mcpmod.trials.analyze.present.conclusion import conclusion
+from mcpmod.trials.analyze.present.figure import caption, save_plot
+from mcpmod.trials.analyze.present.fonts import fonts_for
+from mcpmod.trials.analyze.present.methods import methods, references
+from mcpmod.trials.analyze.present.sections import sections
+from mcpmod.trials.analyze.result import TrialResult
+from mcpmod.trials.presentation.document import Table
+from mcpmod.trials.presentation.numbers import map_values
+from mcpmod.trials.reader.subjects import Subjects
+
+_PACKAGES = "numpy", "scipy", "pandas", "numba", "matplotlib", "typst"
+
+
+def save_report(result: TrialResult, path: str | Path) -> None:
+    """Typeset the recommended analysis. Several strategies get a row each."""
+    content = _content(result)
+    fonts = fonts_for(json.dumps(content, ensure_ascii=False))
+    data = json.dumps(map_values(fonts.spell, content) | {"fonts": fonts.families})
+    with TemporaryDirectory() as folder:
+        source = Path(folder, "report.typ")
+        source.write_bytes(files(__package__).joinpath("report.typ").read_bytes())
+        Path(folder, "content.json").write_text(data, encoding="utf-8")
+        save_plot(result, Path(folder, "plot.svg"), with_caption=False)
+        try:
+            pdf = typst.compile(
+                str(source), root=folder, font_paths=fonts.folders, ignore_system_fonts=True
+            )
+        except typst.TypstError as error:
+            raise McpModError(f"Typst cannot build {path}: {error.diagnostic}") from None
+    with replacing(path) as partial:
+        partial.write_bytes(pdf)
+
+
+def _content(result: TrialResult) -> dict[str, Any]:
+    source, paragraph = result.trial.subjects.source, methods(result)
+    return {
+        "source": "" if source is None else source.name,
+        "conclusion": conclusion(result),
+        "warnings": result.warnings,
+        "caption": caption(result),
+        "sections": [asdict(section) for section in sections(result)],
+        "methods": paragraph,
+        "references": references(paragraph),
+        "provenance": provenance(result).rows,
+    }
+
+
+def provenance(result: TrialResult) -> Table:
+    """The input, the resampling and the versions."""
+    subjects, resampling = result.trial.subjects, result.resampling
+    rows = [["Input", "a DataFrame"]]
+    if subjects.source is not None:
+        rows = [["Input", subjects.source.name], ["SHA-256 of the file", subjects.source.sha256]]
+    versions = [f"mcpmod {__version__}", f"Python {platform.python_version()}"]
+    versions += [f"{package} {version(package)}" for package in _PACKAGES]
+    rows.append(["SHA-256 of the analysed data", _digest(subjects)])
+    rows.append(["Seed", f"{resampling.seed}, for {resampling.permutations:,} permutations"])
+    rows.append(["Versions", ", ".join(versions)])
+    return Table([], rows)
+
+
+def _digest(subjects: Subjects) -> str:
+    """Of the values that were analysed, whatever the order of their rows."""
+    columns = [subjects.dose, subjects.time, subjects.event, subjects.censor_time]
+    columns += [subjects.last_seen, subjects.block, subjects.cluster]
+    columns += [values for _, values in subjects.covariates.items()]
+    table = pd.DataFrame(dict(enumerate(columns)))
+    lines = table.to_csv(index=False, header=False, lineterminator="\n").splitlines()
+    return hashlib.sha256("\n".join(sorted(lines)).encode(errors="replace")).hexdigest()

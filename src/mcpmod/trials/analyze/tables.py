@@ -1,0 +1,86 @@
+"""Estimates and confidence limits, in the units that people read."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Floats
+from mcpmod.methods.survival.families import WEIBULL
+from mcpmod.trials.analyze.data import Term
+from mcpmod.trials.inference.dose_response import DoseResponse
+from mcpmod.trials.inference.inference import ArmEstimates
+from mcpmod.trials.inference.intervals import (
+    Bootstrap,
+    ConfidenceLimits,
+    arm_intervals,
+    ratio_intervals,
+)
+
+
+def estimate_table(doses: Floats, fitted: ArmEstimates) -> pd.DataFrame:
+    """Each arm's estimate, and its ratios to the control."""
+    sigma, kept = fitted.fit.sigma, np.isfinite(fitted.mean)
+    mean, se = np.where(kept, fitted.mean, np.nan), np.full(len(doses), np.nan)
+    se[kept] = np.sqrt(np.diag(fitted.uncertainty.fit_cov)[: kept.sum()])
+    effect, intervals = mean - mean[0], arm_intervals(fitted.uncertainty)
+    columns = {
+        "log_scale": mean,
+        "se": se,
+        **_with_limits("median", mean + sigma * fitted.fit.family.median, intervals.median),
+        **_with_limits("time_ratio", effect, intervals.time_ratio),
+        **_with_limits("hazard_ratio", -effect / sigma, intervals.hazard_ratio),
+    }
+    return _if_proportional(pd.DataFrame(columns, pd.Index(doses, name="dose")), fitted)
+
+
+def covariate_table(terms: Sequence[Term], fitted: ArmEstimates) -> pd.DataFrame:
+    """Each term's effect per unit. A level without events has a one-sided confidence limit."""
+    arms, scale = len(fitted.mean), np.array([term.scale for term in terms])
+    contrasts = np.eye(len(fitted.uncertainty.estimate))[arms:-1] / scale[:, None]
+    coef = contrasts @ fitted.uncertainty.estimate
+    time_ratio, hazard_ratio = ratio_intervals(fitted.uncertainty, contrasts)
+    one_sided = np.array([term.without_events for term in terms], dtype=bool)
+    time_ratio.upper[one_sided], hazard_ratio.lower[one_sided] = np.inf, -np.inf
+    columns = {
+        "covariate": [term.covariate for term in terms],
+        "level": pd.Series([term.level for term in terms], dtype=object),
+        "coef": coef,
+        "se": np.sqrt(np.diag(fitted.uncertainty.cov)[arms:-1]) / scale,
+        **_with_limits("time_ratio", coef, time_ratio),
+        **_with_limits("hazard_ratio", -coef / fitted.fit.sigma, hazard_ratio),
+    }
+    return _if_proportional(pd.DataFrame(columns), fitted)
+
+
+def candidate_curve_table(log_median: Floats, resampled: Bootstrap) -> pd.DataFrame:
+    """The median on a strategy's selected candidate, with its bootstrap band."""
+    logs = {"median": log_median, "lower": resampled.band.lower, "upper": resampled.band.upper}
+    index = pd.Index(resampled.grid, name="dose")
+    return pd.DataFrame({name: _exp(values) for name, values in logs.items()}, index)
+
+
+def response_table(response: DoseResponse, sign: float) -> pd.DataFrame:
+    """The ratio to the control, with its confidence band."""
+    towards = -sign if response.ratio == "hazard_ratio" else sign
+    lower, upper = np.sort([towards * response.lower, towards * response.upper], axis=0)
+    logs = {response.ratio: towards * response.effect, "lower": lower, "upper": upper}
+    index = pd.Index(response.doses, name="dose")
+    return pd.DataFrame({name: _exp(values) for name, values in logs.items()}, index)
+
+
+def _with_limits(name: str, log_value: Floats, limits: ConfidenceLimits) -> dict[str, Floats]:
+    lower, upper = _exp(limits.lower), _exp(limits.upper)
+    return {name: _exp(log_value), f"{name}_lower": lower, f"{name}_upper": upper}
+
+
+def _exp(values: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.exp(values)
+
+
+def _if_proportional(table: pd.DataFrame, fitted: ArmEstimates) -> pd.DataFrame:
+    """Only the Weibull model has hazard ratios."""
+    if fitted.fit.family is WEIBULL:
+        return table
+    return table.assign(hazard_ratio=np.nan, hazard_ratio_lower=np.nan, hazard_ratio_upper=np.nan)

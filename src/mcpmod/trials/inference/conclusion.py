@@ -1,0 +1,144 @@
+"""The analysis of one trial, which `analyze` prints and `validation` measures.
+
+Each strategy gives the paper's Weibull analysis. The conclusion, which is the answer that we
+recommend, starts from one of them. It adds a rank statistic to the test, takes its estimates from
+another family if that fits clearly better, and finds the MED without the candidates.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcpmod.arrays import Floats
+from mcpmod.kernels.dose import contrast_statistics
+from mcpmod.methods.dose.mcp_step import adjusted_p
+from mcpmod.methods.procedure import Procedure
+from mcpmod.methods.survival.effect import Effect
+from mcpmod.methods.survival.families import FAMILIES
+from mcpmod.progress import Progress, silent
+from mcpmod.strategies import Failure
+from mcpmod.trials.inference.dose_response import DoseResponse, dose_response
+from mcpmod.trials.inference.estimates import Estimate, estimate, maximum_likelihood
+from mcpmod.trials.inference.inference import (
+    ArmEstimates,
+    Inference,
+    Test,
+    arm_estimates,
+    locate_med,
+    select_curve,
+)
+from mcpmod.trials.inference.intervals import Bootstrap, bootstrap
+from mcpmod.trials.inference.p_values import Permutations, TestName
+from mcpmod.trials.inference.permutation import permute_trial
+from mcpmod.trials.inference.sample import Sample
+
+Models = Mapping[str, Estimate | Failure]  # the maximum likelihood fit of each family
+
+CLEARLY_BETTER = 1.0  # the gain in log-likelihood, or 2 in AIC, that displaces the Weibull
+
+
+def fit_models(sample: Sample) -> Models:
+    """Every family, by its name."""
+    return {name: maximum_likelihood(sample, family) for name, family in FAMILIES.items()}
+
+
+def best_rival(models: Models) -> tuple[str, float]:
+    """The best of the other families, and its log-likelihood less the Weibull's; −inf if none."""
+    logliks = {name: fit.loglik for name, fit in models.items() if isinstance(fit, Estimate)}
+    weibull = logliks.pop("weibull", None)
+    if weibull is None or not logliks:
+        return "weibull", -np.inf
+    name = max(logliks, key=logliks.__getitem__)
+    return name, logliks[name] - weibull
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """How one trial is analysed."""
+
+    procedure: Procedure
+    delta: Effect
+    test: TestName
+    model: str  # a family, or "auto"
+    permutations: int
+    draws: int
+
+    def by_strategy(
+        self,
+        sample: Sample,
+        rng: np.random.Generator,
+        progress: Progress = silent,
+    ) -> list[Inference | Failure]:
+        """Each strategy's Weibull test, with the MED of its selected candidate."""
+        procedure = self.procedure
+        fits = estimate(sample, procedure.strategies, procedure.first_stage.sigma)
+        permuted = None
+        if self.permutations and any(isinstance(fit, Estimate) for fit in fits):
+            permuted = permute_trial(sample, procedure, self.permutations, rng, progress)
+        inferences: list[Inference | Failure] = []
+        for s, fit in enumerate(fits):
+            if isinstance(fit, Failure):
+                inferences.append(fit)
+                continue
+            arms = arm_estimates(sample, procedure, fit, self.delta)
+            permutations = None if permuted is None else permuted[s]
+            test = self._test(sample, arms, permutations, "weibull")
+            if not test.significant.any():
+                inferences.append(Inference(arms, test, permutations))
+                continue
+            curve, response = select_curve(procedure, arms, test), self.response(arms)
+            med = locate_med(procedure, arms, response, curve)
+            inferences.append(Inference(arms, test, permutations, curve, response, med))
+        return inferences
+
+    def choose_model(self, models: Models) -> str:
+        """The family of the conclusion. A known σ is the Weibull's, and so settles it."""
+        if self.model != "auto":
+            return self.model
+        rival, gain = best_rival(models)
+        estimated = isinstance(self.procedure.first_stage.sigma, str)
+        return rival if estimated and gain > CLEARLY_BETTER else "weibull"
+
+    def conclude(self, sample: Sample, lead: Inference, models: Models) -> Inference | Failure:
+        """The recommended answer. It fails only if the design fixes a family that has no fit."""
+        arms, response = lead.arms, lead.response
+        if (model := self.choose_model(models)) != "weibull":
+            fit = models[model]
+            if isinstance(fit, Failure):
+                return fit
+            arms, response = arm_estimates(sample, self.procedure, fit, self.delta), None
+        test = self._test(sample, arms, lead.permutations, self.test)
+        if not test.significant.any():
+            return Inference(arms, test, lead.permutations)
+        response = response or self.response(arms)
+        curve = select_curve(self.procedure, arms, test)
+        med = locate_med(self.procedure, arms, response)
+        return Inference(arms, test, lead.permutations, curve, response, med)
+
+    def response(self, arms: ArmEstimates) -> DoseResponse:
+        """The dose-response curve with its band."""
+        return dose_response(self.procedure, arms.uncertainty, self.delta)
+
+    def refit_candidates(
+        self, arms: ArmEstimates, grid: Floats, rng: np.random.Generator
+    ) -> Bootstrap:
+        """The bootstrap of a strategy's Mod step, with its band at the doses `grid`."""
+        _, precision = arms.with_one_sided_arms()
+        delta_at = self.delta.log_time
+        return bootstrap(
+            self.procedure, arms.uncertainty, precision, delta_at, grid, self.draws, rng
+        )
+
+    def _test(
+        self, sample: Sample, arms: ArmEstimates, permutations: Permutations | None, name: TestName
+    ) -> Test:
+        """Without permutations, the test is the paper's, by the normal approximation."""
+        effects, alpha = self.procedure.effects, self.procedure.alpha
+        if permutations is None:
+            contrasts = contrast_statistics(arms.mean, arms.precision, effects, self.procedure.sign)
+            p = adjusted_p(contrasts.projection[0], effects, contrasts.t[0])
+            return Test("nominal", False, contrasts.t[0], p, p < alpha, 0)
+        p, exact = permutations.p(name), sample.permutation_is_exact
+        statistic = permutations.rank if name == "rank" else permutations.weibull
+        return Test(name, exact, statistic.observed, p, p <= alpha, permutations.used(name))

@@ -1,0 +1,148 @@
+"""The fit of one trial by a strategy or a family, whatever its features."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcpmod.arrays import Flags, Floats
+from mcpmod.kernels.weibull import fit_arms, fit_regression
+from mcpmod.methods.survival.families import WEIBULL, Family
+from mcpmod.strategies import FIRTH, OBSERVED, STRATEGIES, Failure, Sigma
+from mcpmod.trials.inference.likelihood import information, likelihood_terms, maximise_likelihood
+from mcpmod.trials.inference.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A fit to the subjects that a strategy can use.
+
+    Only Firth has a finite estimate for an arm or a block whose times are bounded from one side
+    alone. The others give those subjects no weight, which is the limit of their fit.
+    """
+
+    strategy: str
+    sigma: float
+    used: Flags  # by subject
+    kept: Flags  # the arms and covariates that have a finite estimate
+    x: Floats  # the model matrix of the used subjects, without the columns of other arms
+    coef: Floats
+    cov: Floats  # of `coef`, as the strategy defines it
+    family: Family = WEIBULL
+    loglik: float = np.nan  # of the times, as survreg reports it; from `maximum_likelihood` only
+
+    @property
+    def is_survreg(self) -> bool:
+        """Whether it is the plain maximum likelihood fit."""
+        return STRATEGIES[self.strategy].covariance == OBSERVED
+
+
+def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
+    """Each strategy's fit, or why it has none. Inspection times need the strategy MLE."""
+    if sample.log_last_seen is not None:
+        known = None if isinstance(sigma, str) else sigma
+        return [maximum_likelihood(sample, WEIBULL, known) for _ in strategies]
+    if sample.covariates is None and sample.block is None:
+        return _by_arm(sample, strategies, sigma)
+    return [_adjusted(sample, name, sigma) for name in strategies]
+
+
+def _by_arm(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
+    fits = fit_arms(*sample.stack.trials, strategies, sigma)
+    estimates: list[Estimate | Failure] = []
+    for s, name in enumerate(strategies):
+        if fits.failure[0, s] != Failure.NONE:
+            estimates.append(Failure(fits.failure[0, s]))
+            continue
+        kept = np.isfinite(fits.mean[0, s])
+        used = kept[sample.arm]
+        x = sample.matrix(used)[:, kept]
+        cov = np.linalg.inv(fits.precision[0, s][np.ix_(kept, kept)])
+        fitted_sigma = float(fits.sigma[0, s])
+        estimates.append(Estimate(name, fitted_sigma, used, kept, x, fits.mean[0, s, kept], cov))
+    return estimates
+
+
+def _usable(sample: Sample, strategy: str) -> tuple[Flags, Flags, Floats] | None:
+    """The `used`, `kept` and `x` of an `Estimate`; None if they leave no finite estimate."""
+    used = np.ones(len(sample.arm), dtype=bool)
+    if STRATEGIES[strategy].estimator != FIRTH:
+        for group in (sample.arm, sample.block):
+            if group is not None:
+                used &= ~np.logical_or(*sample.one_sided(group))[group]
+    kept = np.ones(sample.reported, dtype=bool)
+    kept[: len(sample.sizes)] = np.bincount(sample.arm[used], minlength=len(sample.sizes)) > 0
+    if not used.any() or (not kept.all() and STRATEGIES[strategy].covariance != OBSERVED):
+        return None
+    x = np.delete(sample.matrix(used), np.flatnonzero(~kept), axis=1)
+    if not used.all() and np.linalg.matrix_rank(x) < x.shape[1]:
+        return None
+    return used, kept, x
+
+
+def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure:
+    """With covariates or blocks. The corrections then need one limit for each subject.
+
+    Where follow-up is estimated, a subject who died takes the median of its arm's censoring
+    distribution, given that it was followed for so long.
+    """
+    usable = _usable(sample, strategy)
+    if usable is None:
+        return Failure.NO_FINITE_ESTIMATE
+    used, kept, x = usable
+    limits = sample.stack.ends.draw(np.array([0]), np.full((1, len(used)), 0.5))
+    observed = STRATEGIES[strategy].covariance == OBSERVED
+    indicators, to_coef = _blocks_as_indicators(
+        x, int(kept.sum()), int(kept[: len(sample.sizes)].sum())
+    )
+    fits = fit_regression(
+        indicators,
+        sample.log_time[used],
+        sample.event[used],
+        limits[0, used],
+        strategies=[strategy],
+        sigma="mle" if observed and isinstance(sigma, str) else sigma,
+        information="observed",
+        stop_after=sample.follow_up.stop_after,
+    )
+    if fits.failure[0] != Failure.NONE:
+        return Failure(fits.failure[0])
+    coef, cov = to_coef @ fits.coef[0], to_coef @ fits.cov[0] @ to_coef.T
+    return Estimate(strategy, float(fits.sigma), used, kept, x, coef, cov)
+
+
+def _blocks_as_indicators(x: Floats, first: int, arms: int) -> tuple[Floats, Floats]:
+    """The same model with 0 and 1 for the blocks, which is much faster to fit, and the map back.
+
+    The blocks' columns start at `first`. Their mean effect moves into the arms.
+    """
+    indicators, to_coef = x.copy(), np.eye(x.shape[1])
+    indicators[:, first:] = x[:, first:] > 0
+    fraction = 1 / (x.shape[1] - first + 1)
+    to_coef[:arms, first:] += fraction
+    to_coef[first:, first:] -= fraction
+    return indicators, to_coef
+
+
+def maximum_likelihood(
+    sample: Sample, family: Family, sigma: float | None = None
+) -> Estimate | Failure:
+    """The fit of R's survreg, for any family and any kind of censoring."""
+    usable = _usable(sample, "MLE")
+    if usable is None:
+        return Failure.NO_FINITE_ESTIMATE
+    used, kept, x = usable
+    lower, upper = sample.lower[used], sample.upper[used]
+    fit = maximise_likelihood(family, x, lower, upper, sigma)
+    if fit.failure != Failure.NONE:
+        return fit.failure
+    mean, p = x @ fit.coef, x.shape[1]
+    terms = likelihood_terms(family, (lower - mean) / fit.sigma, (upper - mean) / fit.sigma)
+    free = p if sigma else p + 1
+    curvature = information(x, terms)[:free, :free]
+    if np.linalg.cond(curvature) > 1e10:  # a ridge: any σ fits as well as any other
+        return Failure.NO_SIGMA
+    cov = fit.sigma**2 * np.linalg.inv(curvature)[:p, :p]
+    exact = lower[lower == upper]
+    loglik = terms.value.sum() - np.sum(exact + np.log(fit.sigma))
+    return Estimate("MLE", fit.sigma, used, kept, x, fit.coef, cov, family, float(loglik))

@@ -1,0 +1,175 @@
+"""From one fit and one test of a trial to its selected curve and its minimum effective dose."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from mcpmod.arrays import Flags, Floats
+from mcpmod.kernels.dose import Contrasts, ModelFits, contrast_statistics
+from mcpmod.methods.dose.candidates import Candidate
+from mcpmod.methods.dose.mod_step import fitted_curves, select
+from mcpmod.methods.procedure import Procedure
+from mcpmod.methods.survival.effect import Effect
+from mcpmod.trials.inference.dose_response import DoseResponse
+from mcpmod.trials.inference.estimates import Estimate
+from mcpmod.trials.inference.p_values import Permutations, TestName
+from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.uncertainty import Uncertainty, joint_uncertainty
+
+MedLocation = Literal["within", "below", "past"]  # the active doses
+
+
+class Test(NamedTuple):
+    """The test for a signal, with a statistic and an adjusted p-value for each candidate."""
+
+    name: TestName | Literal["nominal"]
+    exact: bool
+    t: Floats  # for the combined test, the Weibull statistic
+    p: Floats
+    significant: Flags
+    used: int  # permutations
+
+
+class Curve(NamedTuple):
+    """The Mod step: the best of the significant candidates."""
+
+    selected: int
+    coef: Floats  # e0, slope, a and b
+    criterion: float  # its GLS criterion
+    on_bound: dict[str, float]  # its parameters that lie on a bound
+    med: float  # NaN if it never reaches Δ
+    weight: Floats  # of each candidate, with the sign of the direction
+    fits: ModelFits
+
+
+class Med(NamedTuple):
+    """The minimum effective dose."""
+
+    place: MedLocation
+    dose: float | None  # None where it is not estimable
+    interval: tuple[float, float]  # from the control's dose; inf is past the highest dose
+
+
+@dataclass(frozen=True, eq=False)
+class ArmEstimates:
+    """A fit as MCP-Mod takes it, adjusted for covariates, blocks and clusters."""
+
+    fit: Estimate
+    uncertainty: Uncertainty
+    mean: Floats  # by arm; infinite where the fit gives an arm no weight
+    precision: Floats  # of `mean`
+    delta: float  # on log time
+
+    def with_one_sided_arms(self) -> tuple[Floats, Floats]:
+        """An arm without a finite estimate still says much about a curve; its bound stands in."""
+        lost = np.flatnonzero(np.isinf(self.mean))
+        mean, precision = self.mean.copy(), self.precision.copy()
+        mean[lost] = self.uncertainty.estimate[lost]
+        precision[lost, lost] = 1 / self.uncertainty.cov[lost, lost]
+        return mean, precision
+
+    def contrasts(self, procedure: Procedure) -> Contrasts:
+        """Those of the means that curves are fitted to."""
+        return contrast_statistics(*self.with_one_sided_arms(), procedure.effects, procedure.sign)
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """What a fit and a test show. Without a signal, the last three are None."""
+
+    arms: ArmEstimates
+    test: Test
+    permutations: Permutations | None
+    curve: Curve | None = None
+    response: DoseResponse | None = None
+    med: Med | None = None
+
+
+def arm_estimates(
+    sample: Sample, procedure: Procedure, fit: Estimate, delta: Effect
+) -> ArmEstimates:
+    """Add the uncertainty to a fit."""
+    sigma_is_known = not isinstance(procedure.first_stage.sigma, str)
+    uncertainty = joint_uncertainty(sample, fit, sigma_is_known)
+    arms = len(sample.sizes)
+    kept = np.flatnonzero(fit.kept[:arms])
+    mean, precision = np.where(uncertainty.open_below, -np.inf, np.inf), np.zeros((arms, arms))
+    mean[kept] = fit.coef[: len(kept)]
+    inverse = np.linalg.inv(uncertainty.fit_cov[: len(kept), : len(kept)])
+    precision[np.ix_(kept, kept)] = (inverse + inverse.T) / 2
+    on_log_time = delta.in_family(fit.family, fit.sigma, procedure.sign)
+    return ArmEstimates(fit, uncertainty, mean, precision, on_log_time)
+
+
+def select_curve(procedure: Procedure, arms: ArmEstimates, test: Test) -> Curve:
+    """Select among the significant candidates, by the statistics of the test itself."""
+    contrasts = arms.contrasts(procedure)._replace(t=test.t[None].copy())
+    eligible, sign = test.significant[None], procedure.sign
+    fits, choice = select(procedure.models, contrasts, eligible, arms.delta, procedure.selection)
+    selected = int(choice.selected[0])
+    candidate = procedure.candidates[selected]
+    return Curve(
+        selected=selected,
+        coef=fits.coef[0, selected] * [sign, sign, 1, 1],
+        criterion=float(fits.aic[0, selected] - 2 * candidate.n_parameters),
+        on_bound=_on_bound(candidate, fits, selected),
+        med=float(choice.med[0]),
+        weight=sign * choice.weight,
+        fits=fits,
+    )
+
+
+def log_medians(procedure: Procedure, arms: ArmEstimates, curve: Curve, doses: Floats) -> Floats:
+    """The log of the median survival time on the selected curve."""
+    contrasts = arms.contrasts(procedure)
+    (mean,) = fitted_curves(procedure.candidates, contrasts, curve.fits, curve.weight, doses)
+    return mean + arms.fit.sigma * arms.fit.family.median
+
+
+def locate_med(
+    procedure: Procedure, arms: ArmEstimates, response: DoseResponse, curve: Curve | None = None
+) -> Med:
+    """The MED of the dose-response curve, or of a candidate's `curve`.
+
+    Below the lowest active dose it is not estimable if one of the two arms around it is one-sided,
+    or if the candidate's fit is on a bound.
+    """
+    doses = procedure.models.doses
+    med = response.reaches_delta(response.effect) if curve is None else curve.med
+    interval = med_limits(doses, response, med)
+    if not med <= doses[-1]:
+        return Med("past", None, interval)
+    if med >= doses[1]:
+        return Med("within", med, interval)
+    one_sided = arms.uncertainty.open_above | arms.uncertainty.open_below
+    unseen = one_sided[1] or (one_sided[0] if curve is None else bool(curve.on_bound))
+    return Med("below", None if unseen else med, interval)
+
+
+def med_limits(doses: Floats, response: DoseResponse, med: float) -> tuple[float, float]:
+    """Where the band reaches Δ, widened to hold an estimate and to say no more than the doses can.
+
+    Nothing is known past the highest dose. Nor is the curve's shape below the lowest active dose,
+    so an MED there has no lower limit.
+    """
+    control, lowest, highest = doses[[0, 1, -1]].tolist()
+    low, high = response.reaches_delta(response.upper), response.reaches_delta(response.lower)
+    if low <= response.doses[1]:  # the band reaches Δ at once
+        low = control
+    if not med <= highest:
+        return min(low, highest), np.inf
+    if med < lowest:
+        return control, max(high, lowest)
+    return min(low, med), max(high, med)
+
+
+def _on_bound(candidate: Candidate, fits: ModelFits, position: int) -> dict[str, float]:
+    values = fits.coef[0, position, 2:].tolist()
+    return {
+        name: value
+        for name, value, (low, high) in zip(
+            candidate.shape.guesses, values, candidate.bounds, strict=False
+        )
+        if value < low * (1 + 1e-4) or value > high * (1 - 1e-4)
+    }

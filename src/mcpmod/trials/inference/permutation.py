@@ -1,0 +1,228 @@
+"""The permutation distribution of the largest contrast statistic.
+
+Under a flat curve, and if censoring does not depend on dose, every assignment of the subjects to
+the arms is as likely as the one observed. A candidate's adjusted p-value is the proportion of
+permutations in which the largest statistic is at least its observed one (single-step max-t).
+
+Where follow-up may differ by arm, each arm keeps its follow-up, after Heinze, Gnant and Schemper
+(2003). A censored subject gets a survival time from the pooled Kaplan–Meier estimate, and a subject
+with an event gets an end of follow-up from its arm's. The survival times alone are permuted, and
+the trial is censored again. That test is approximate.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from mcpmod.arrays import Floats, Ints
+from mcpmod.methods.procedure import Procedure
+from mcpmod.methods.survival.custom import TrialError
+from mcpmod.methods.survival.trials import Trials, arm_limits, subject_limits
+from mcpmod.progress import Progress, silent
+from mcpmod.studies.streams import batch_sizes
+from mcpmod.trials.inference.p_values import Permutations, Statistic, permutation_p
+from mcpmod.trials.inference.sample import Sample, Stack
+from mcpmod.trials.inference.scores import (
+    RankScores,
+    WeibullScores,
+    rank_statistics,
+    score_statistics,
+)
+
+_FEWEST_ROWS = 8  # of a batch: the kernels take as long for fewer
+
+
+def permuted_statistics(
+    statistic: Callable[[Ints, Ints], Floats],
+    trials: int,
+    permutations: int,
+    sizes: Ints,
+    progress: Progress = silent,
+) -> Floats:
+    """Some statistics for each permutation of each trial, as (trials, statistics, permutations).
+
+    `statistic(trial, number)` gives a row for each of these permutations of these trials. The arms'
+    `sizes` decide how many it is asked for at a time.
+    """
+    width, done, batches = max(int(sizes.sum()), 2 * len(sizes) ** 2), 0, []
+    for rows in batch_sizes(trials * permutations, width, fewest=_FEWEST_ROWS):
+        batches.append(statistic(*np.divmod(np.arange(done, done + rows), permutations)))
+        done += rows
+        progress(rows)
+    return np.concatenate(batches).reshape(trials, permutations, -1).transpose(0, 2, 1)
+
+
+def random_orders(rows: int, n: int, rng: np.random.Generator) -> Ints:
+    """A random permutation of n subjects in each row."""
+    return rng.permuted(np.broadcast_to(np.arange(n), (rows, n)), axis=1)
+
+
+def weibull_p_values(
+    procedure: Procedure,
+    trials: Trials,
+    observed: Floats,
+    permutations: int,
+    rng: np.random.Generator,
+) -> Floats:
+    """As (trials, strategies), for a batch of trials whose follow-up is alike in all arms."""
+    p, first = [], 0
+
+    def statistic(trial: Ints, _number: Ints) -> Floats:
+        order = random_orders(len(trial), trials.log_time.shape[1], rng)
+        try:
+            return procedure.test_statistic(trials.take(first + trial, order))
+        except TrialError as error:
+            raise TrialError(f"{error}, after a permutation", first + trial[error.trial]) from error
+
+    for count in batch_sizes(len(observed), permutations):  # which limits the memory
+        permuted = permuted_statistics(statistic, count, permutations, trials.sizes)
+        p.append(permutation_p(observed[first : first + count], permuted))
+        first += count
+    return np.concatenate(p)
+
+
+class Permuter(ABC):
+    """The permutation tests of a stack of trials. `analyze` has one trial, and `plan` has many."""
+
+    stack: Stack
+    observed: Floats  # (trials, statistics, candidates): the Weibull statistics, then the rank one
+
+    @abstractmethod
+    def _at_random(self, trial: Ints, rng: np.random.Generator) -> Floats:
+        """The largest statistics after one permutation of each of these trials."""
+
+    @abstractmethod
+    def _assigned(self, trial: Ints, arm: Ints) -> Floats:
+        """The same with the subjects in these arms. Follow-up must be alike."""
+
+    def sample(
+        self, rows: Ints, count: int, rng: np.random.Generator, progress: Progress = silent
+    ) -> list[list[Permutations]]:
+        """Random permutations of these trials, by trial and Weibull statistic."""
+        return self._tests(
+            rows, count, lambda trial, _: self._at_random(rows[trial], rng), progress
+        )
+
+    def enumerate(self, rows: Ints, arms: Ints) -> list[list[Permutations]]:
+        """The same for the assignments that are given, as (assignments, subjects)."""
+        return self._tests(rows, len(arms), lambda trial, k: self._assigned(rows[trial], arms[k]))
+
+    def _tests(
+        self,
+        rows: Ints,
+        count: int,
+        statistic: Callable[[Ints, Ints], Floats],
+        progress: Progress = silent,
+    ) -> list[list[Permutations]]:
+        first, tests = self.stack.first, []
+        permuted = permuted_statistics(statistic, len(rows), count, first.sizes, progress)
+        for observed, largest in zip(self.observed[rows], permuted, strict=True):
+            *weibull, rank = map(Statistic, observed, largest)
+            design = first.assignments, first.follow_up_is_alike
+            tests.append([Permutations(each, rank, *design) for each in weibull])
+        return tests
+
+
+def permuter(stack: Stack, procedure: Procedure) -> Permuter:
+    """A plain trial is fitted again for each permutation; any other uses scores."""
+    if stack.first.is_plain:
+        return _ByRefits(stack, procedure)
+    return ByScores(stack, procedure.effects, procedure.sign)
+
+
+def permute_trial(
+    sample: Sample,
+    procedure: Procedure,
+    permutations: int,
+    rng: np.random.Generator,
+    progress: Progress = silent,
+) -> list[Permutations]:
+    """By strategy. They share a test on scores."""
+    (tests,) = permuter(sample.stack, procedure).sample(np.array([0]), permutations, rng, progress)
+    return tests if sample.is_plain else tests * len(procedure.strategies)
+
+
+class _ByRefits(Permuter):
+    """Each strategy's statistic from its fit."""
+
+    def __init__(self, stack: Stack, procedure: Procedure) -> None:
+        self.stack, self._procedure, self._ranks = stack, procedure, RankScores(stack)
+        self._contrasts = stack.sizes, procedure.effects, procedure.sign
+        t = procedure.contrast(procedure.first_stage.fit(stack.trials)).t
+        rank = rank_statistics(self._ranks.score / self._ranks.sd, *self._contrasts)
+        self.observed = np.hstack([t.reshape(len(rank), -1, t.shape[1]), rank[:, None]])
+
+    def _at_random(self, trial: Ints, rng: np.random.Generator) -> Floats:
+        stack, ranks = self.stack, self._ranks
+        order = np.ascontiguousarray(random_orders(len(trial), len(stack.first.arm), rng))
+        if stack.first.follow_up_is_alike:
+            return self._reordered(trial, order)
+        uniforms = rng.random(order.shape)  # a subject lacks either its survival or its follow-up
+        donor = np.take_along_axis(ranks.survival.donors(trial, uniforms), order, axis=1)
+        log_time, event, score = ranks.follow(trial, donor, stack.ends.draw(trial, uniforms))
+        if stack.first.follow_up.kind == "planned":
+            limits = subject_limits(stack.log_end[trial], stack.sizes)
+        else:
+            limits = arm_limits(log_time, event, stack.sizes, stack.log_end[trial, :1])
+        return self._largest(trial, Trials(log_time, event, stack.sizes, limits), score)
+
+    def _assigned(self, trial: Ints, arm: Ints) -> Floats:
+        return self._reordered(trial, np.argsort(arm, axis=1, kind="stable"))
+
+    def _reordered(self, trial: Ints, order: Ints) -> Floats:
+        scores = self._ranks.score[trial[:, None], order]
+        return self._largest(trial, self.stack.trials.take(trial, order), scores)
+
+    def _largest(self, trial: Ints, permuted: Trials, rank_scores: Floats) -> Floats:
+        rank = rank_statistics(rank_scores / self._ranks.sd[trial], *self._contrasts).max(axis=1)
+        return np.column_stack([self._procedure.test_statistic(permuted), rank])
+
+
+class ByScores(Permuter):
+    """The Weibull scores and the rank scores, permuted by cluster and within blocks."""
+
+    def __init__(self, stack: Stack, effects: Floats, sign: float) -> None:
+        self.stack, self._contrasts = stack, (effects, sign)
+        self._both = WeibullScores(stack), RankScores(stack)
+        self._draw_places = randomisation(stack.first)
+        terms = [(scores.score, scores.weight) for scores in self._both]
+        self.observed = self._statistics(stack.first.arm, terms)
+
+    def _at_random(self, trial: Ints, rng: np.random.Generator) -> Floats:
+        place = self._draw_places(len(trial), rng)
+        arm = self.stack.first.arm[place]
+        if self.stack.first.follow_up_is_alike:
+            return self._assigned(trial, arm)
+        uniforms = rng.random(place.shape)
+        ends = np.take_along_axis(self.stack.ends.draw(trial, uniforms), place, axis=1)
+        terms = [scores.recensored(trial, ends, uniforms) for scores in self._both]
+        return self._statistics(arm, terms).max(axis=2)
+
+    def _assigned(self, trial: Ints, arm: Ints) -> Floats:
+        terms = [(scores.score[trial], scores.weight[trial]) for scores in self._both]
+        return self._statistics(arm, terms).max(axis=2)
+
+    def _statistics(self, arm: Ints, terms: list[tuple[Floats, Floats]]) -> Floats:
+        return np.stack([score_statistics(arm, *each, *self._contrasts) for each in terms], axis=1)
+
+
+def randomisation(sample: Sample) -> Callable[[int, np.random.Generator], Ints]:
+    """A function that draws, for each subject, another whose arm and follow-up it takes."""
+    # A unit is what was assigned a dose: a cluster, or else a subject. Units move within blocks.
+    unit = np.arange(len(sample.arm)) if sample.cluster is None else sample.cluster
+    members, size = np.argsort(unit, kind="stable"), np.bincount(unit)
+    start = np.cumsum(size) - size
+    block = (np.zeros_like(unit) if sample.block is None else sample.block)[members[start]]
+
+    def draw(rows: int, rng: np.random.Generator) -> Ints:
+        shuffled = np.argsort(block + rng.random((rows, len(block))))
+        target = np.empty_like(shuffled)
+        target[:, np.argsort(block)] = shuffled
+        if sample.cluster is None:
+            return target
+        target = target[:, unit]
+        member = (rng.random(target.shape) * size[target]).astype(np.int64)
+        return members[start[target] + member]
+
+    return draw

@@ -1,0 +1,182 @@
+"""Whether `analyze` would find a signal in simulated trials, by its permutation test.
+
+`analyze` draws 10,000 permutations. Here a trial gets a few, and more only while its p-value could
+lie on either side of α. The early stops are balanced, so that their errors cancel: together they
+move a power by less than 0.003.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtr, bdtrc
+
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.kernels.weibull import fit_regressions
+from mcpmod.methods.procedure import Procedure
+from mcpmod.methods.survival.trials import Trials
+from mcpmod.progress import Progress, silent
+from mcpmod.strategies import Failure
+from mcpmod.trials.inference.estimates import estimate
+from mcpmod.trials.inference.p_values import Permutations, TestName, can_round
+from mcpmod.trials.inference.permutation import Permuter, permuter, randomisation
+from mcpmod.trials.inference.sample import Sample, Stack
+from mcpmod.trials.samples import as_recorded
+
+PERMUTATIONS = 10_000  # the default of `analyze`
+
+
+class Schedule(NamedTuple):
+    """Rounds of fresh permutations. A trial leaves when its count is unlikely at a p-value of α."""
+
+    expected: tuple[int, ...]  # by round: how many would reach the observed statistic at α
+    too_few: float  # the probability of so few under which the trial has a signal
+    too_many: float  # that of so many under which it has none
+
+    def rounds(self, alpha: float) -> list[int]:
+        """The permutations in each round."""
+        return sorted({min(round(count / alpha) - 1, PERMUTATIONS) for count in self.expected})
+
+    def settles(self, p: Floats, used: Ints, alpha: float) -> Flags:
+        """Which p-values, each from `used` permutations, are clear of α."""
+        count = np.rint(p * (1 + used)).astype(np.int64) - 1
+        below = (bdtr(count, used, alpha) < self.too_few) & (p <= alpha)
+        return below | (bdtrc(count - 1, used, alpha) < self.too_many)
+
+
+SMOOTH = Schedule((3, 10, 40), 0.1, 0.03)
+# With few possible assignments, most trials can share one p-value near α, and nothing cancels.
+COARSE = Schedule((10, 80, PERMUTATIONS), 0.001, 0.001)
+
+
+def schedule_for(assignments: int, alpha: float) -> Schedule | None:
+    """None if the doses can be assigned in too few ways for any p-value to reach α."""
+    if 1 / assignments > alpha:
+        return None
+    return COARSE if 1 / assignments > alpha / 10 else SMOOTH
+
+
+def planned_samples(trials: Trials, covariates: Floats) -> list[Sample]:
+    """The trials as `analyze` gets them, with each subject's planned end unless some drop out.
+
+    The covariates are (trials, subjects, terms).
+    """
+    samples = []
+    for row, values in enumerate(covariates):
+        sample = as_recorded(trials, row, with_planned_end=not trials.limits.random)
+        samples.append(replace(sample, covariates=values) if values.size else sample)
+    return samples
+
+
+def find_signals(
+    procedure: Procedure,
+    test: TestName,
+    samples: Sequence[Sample],
+    rng: np.random.Generator,
+    progress: Progress = silent,
+) -> tuple[Flags, Flags]:
+    """Whether each trial has a signal, and whether it can be analysed. If not, it has none."""
+    p, analysed = np.ones(len(samples)), np.zeros(len(samples), dtype=bool)
+    schedule = schedule_for(samples[0].assignments, procedure.alpha)
+    kinds = defaultdict(list)
+    for row, sample in enumerate(samples):
+        kinds[Stack.kind(sample)].append(row)
+    for rows in map(np.array, kinds.values()):
+        analysed[rows] = _can_be_fitted_together(procedure, [samples[row] for row in rows])
+        if schedule is not None and len(fitted := rows[analysed[rows]]):
+            tests = permuter(Stack([samples[row] for row in fitted]), procedure)
+            p[fitted] = _p_values(tests, schedule, test, procedure.alpha, rng, progress)
+    return p <= procedure.alpha, analysed
+
+
+def _p_values(
+    tests: Permuter,
+    schedule: Schedule,
+    test: TestName,
+    alpha: float,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Floats:
+    """Each is only exact enough to be compared with α."""
+    first, pending = tests.stack.first, np.arange(len(tests.observed))
+    if schedule is COARSE and first.follow_up_is_alike:
+        permuted = tests.enumerate(pending, _other_assignments(first, rng))
+        return enumerated_p([each for (each,) in permuted], test, rng)
+    p = np.ones(len(pending))
+    for count in schedule.rounds(alpha):
+        if len(pending):
+            latest = [each for (each,) in tests.sample(pending, count, rng, progress)]
+            p[pending] = [each.p(test).min() for each in latest]
+            used = np.array([each.used(test) for each in latest])
+            pending = pending[~schedule.settles(p[pending], used, alpha)]
+    return p
+
+
+def enumerated_p(
+    permuted: Sequence[Permutations], test: TestName, rng: np.random.Generator
+) -> Floats:
+    """The p-value over all assignments, with the error of the random ones that `analyze` draws.
+
+    With few enough assignments, `analyze` rounds that error away.
+    """
+    exact, ways = np.array([each.p(test).min() for each in permuted]), permuted[0].assignments
+    if can_round(PERMUTATIONS, ways):
+        return exact
+    analysed = np.array([1 + each.used(test) for each in permuted])
+    used = rng.binomial(PERMUTATIONS, analysed / ways)
+    return (1 + rng.binomial(used, exact)) / (1 + used)
+
+
+def _other_assignments(sample: Sample, rng: np.random.Generator) -> Ints:
+    """Each subject's arm in all but the observed one. They are few, so drawing finds them all."""
+    found, draw_places = sample.arm[None], randomisation(sample)
+    while len(found) < sample.assignments:
+        drawn = sample.arm[draw_places(sample.assignments, rng)]
+        found = np.unique(np.vstack([found, drawn]), axis=0)
+    return found[(found != sample.arm).any(axis=1)]
+
+
+def _can_be_fitted_together(procedure: Procedure, samples: Sequence[Sample]) -> Flags:
+    """`can_be_fitted` for trials of one kind, in a batch where there is a kernel for one."""
+    first, fitted = samples[0], np.zeros(len(samples), dtype=bool)
+    if _lacks_clusters(first):
+        return fitted
+    if replace(first, cluster=None).is_plain:
+        return procedure.first_stage.fit(Stack(samples).trials).failure[:, 0] == Failure.NONE
+    if replace(first, cluster=None, covariates=None).is_plain and not first.follow_up.stop_after:
+        fitted = _has_regular_fit(procedure, Stack(samples))
+    for row in np.flatnonzero(~fitted).tolist():
+        fitted[row] = can_be_fitted(procedure, samples[row])
+    return fitted
+
+
+def _has_regular_fit(procedure: Procedure, stack: Stack) -> Flags:
+    """Whether each trial with covariates has an event in every arm, and an estimate."""
+    everyone = np.ones(stack.event.shape[1], dtype=bool)
+    fits = fit_regressions(
+        np.array([sample.matrix(everyone) for sample in stack.samples]),
+        stack.log_time,
+        stack.event,
+        stack.ends.draw(np.arange(len(stack.samples)), np.full(stack.event.shape, 0.5)),
+        strategies=procedure.strategies,
+        sigma=procedure.first_stage.sigma,
+        information="observed",
+    )
+    events = stack.event @ np.eye(len(stack.sizes))[stack.first.arm]
+    return (events > 0).all(axis=1) & (fits.failure[:, 0] == Failure.NONE)
+
+
+def _lacks_clusters(sample: Sample) -> bool:
+    """One cage to each dose leaves `analyze` no estimate."""
+    return sample.cluster is not None and sample.cluster.max() < len(sample.sizes)
+
+
+def can_be_fitted(procedure: Procedure, sample: Sample) -> bool:
+    """Whether `analyze` has an estimate for it."""
+    if not sample.event.any() or _lacks_clusters(sample):
+        return False
+    return not isinstance(
+        estimate(sample, procedure.strategies, procedure.first_stage.sigma)[0], Failure
+    )

@@ -1,0 +1,88 @@
+"""Trial files as people save them, read into a table whose index is the file's row."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mcpmod.errors import InputError
+from mcpmod.text import read_bytes
+from mcpmod.trials.reader.columns import is_tidy
+from mcpmod.trials.reader.formats.delimited import read_text
+from mcpmod.trials.reader.formats.excel import read_xls, read_xlsx
+from mcpmod.trials.reader.formats.grid import Request
+from mcpmod.trials.reader.formats.ods import read_ods
+from mcpmod.trials.reader.formats.statistical import read_data_set
+from mcpmod.trials.reader.limits import MAX_BYTES, WHOLE_WORKBOOK
+from mcpmod.trials.reader.table import Source
+from mcpmod.trials.reader.table.options import FILE_KEYS, ReadingOptions
+
+# How a file begins, what to call it, and its reader. The first that fits is taken, else text.
+_FORMATS = (
+    (rb"PK\x03\x04.*PK\x01\x02.{42}content\.xml", ".ods workbook", read_ods),
+    (rb"PK\x03\x04", ".xlsx workbook", read_xlsx),
+    (rb"\xd0\xcf\x11\xe0", ".xls workbook", read_xls),
+    (rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", "Stata file", partial(read_data_set, "dta")),
+    (rb"\$FL[23]", "SPSS file", partial(read_data_set, "sav")),
+    (rb"HEADER RECORD\*{7}LIB", "SAS transport file", partial(read_data_set, "xport")),
+    (rb"\x00{12}\xc2\xea\x81\x60", "SAS data set", partial(read_data_set, "sas7bdat")),
+)
+
+
+def load(
+    data: pd.DataFrame | str | Path, design: Mapping[str, Any], given: Mapping[str, Any]
+) -> tuple[pd.DataFrame, ReadingOptions]:
+    """The table, and the options to read it with: those given, or else those of the design.
+
+    The design describes the laboratory's table, so a tidy table takes no option from it.
+    """
+    options = ReadingOptions().updated({} if _is_tidy(data) else design).updated(given)
+    if isinstance(data, str | Path):
+        return read_file(Path(data), options), options
+    for key in FILE_KEYS:
+        if given.get(key) is not None and "source" not in getattr(data, "attrs", {}):
+            raise InputError(f"{key} applies to a file, not to a DataFrame. Give the file's path.")
+    return data, options
+
+
+def _is_tidy(data: Any) -> bool:
+    if isinstance(data, str | Path) and Path(data).is_file():  # a pipe can be read only once
+        with suppress(OSError, UnicodeDecodeError), open(data, "rb") as handle:
+            return is_tidy(re.split(r'[,;"\s]', handle.readline(100_000).decode("utf-8-sig")))
+    return isinstance(data, pd.DataFrame) and is_tidy(data.columns)
+
+
+def read_file(path: Path, options: ReadingOptions) -> pd.DataFrame:
+    """The rows under the header that are not empty. `Table` describes the frame's `attrs`."""
+    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
+    limit = MAX_BYTES * (WHOLE_WORKBOOK if is_workbook else 1)
+    request = Request(path, read_bytes(path, limit), options)
+    frame = _read(request)
+    read_sheet = frame.attrs.pop("sheet", None)
+    if options.sheet is not None and read_sheet is None:
+        frame.attrs["notes"].append(
+            "The option --sheet was ignored, because the file is not a workbook."
+        )
+    digest = hashlib.sha256(request.content).hexdigest()
+    frame.attrs["source"] = Source(request.path.name, digest, read_sheet)
+    return frame
+
+
+def _read(request: Request) -> pd.DataFrame:
+    for start, kind, read in _FORMATS:
+        if re.match(start, request.content, re.DOTALL):
+            try:
+                return read(request)
+            except (InputError, ImportError):
+                raise
+            except Exception as error:  # a damaged file can fail anywhere in a library
+                raise InputError(
+                    f"{request.path} is not a readable {kind}: {str(error).rstrip('.')}. Save it "
+                    "again, or export it as CSV."
+                ) from None
+    return read_text(request)

@@ -1,0 +1,1 @@
+"""The design of a trial, as `analyze`, `plan` and `validation` read it."""

@@ -1,0 +1,59 @@
+"""What a simulated trial may have beyond doses and times, for `validation` and `plan`."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+
+from mcpmod.studies.settings.censoring import CensoringRule
+from mcpmod.studies.settings.problems import Settings
+
+
+@dataclass(frozen=True)
+class Features:
+    """docs/validation.md describes each key. None is a feature that the trials lack."""
+
+    covariate_effect: float | None = None
+    litter_sd: float | None = None
+    cage_size: int | None = None
+    cage_correlation: float | None = None
+    inspect_every: float | None = None
+    control_survivors: int | None = None
+
+    def stated(self) -> dict[str, float]:
+        """Those that are present."""
+        return {key: value for key, value in asdict(self).items() if value is not None}
+
+
+def read_features(written: Settings) -> Features:
+    """Those of a study's settings."""
+    return Features(**{field.name: written.get(field.name) for field in fields(Features)})
+
+
+def check_features(
+    features: Features,
+    arms: Sequence[Sequence[int]],
+    rules: Sequence[CensoringRule],
+    strategies: Sequence[str],
+) -> list[str]:
+    """What is wrong with them, for trials with these arm sizes."""
+    problems = []
+    if features.litter_sd is not None and any(len(set(sizes)) > 1 for sizes in arms):
+        problems.append(
+            "litter_sd needs arms of one size, because a litter has one subject in each."
+        )
+    if (features.cage_size is None) != (features.cage_correlation is None):
+        problems.append("cage_size and cage_correlation go together. Give both.")
+    if features.cage_size is not None:
+        if features.litter_sd is not None:
+            problems.append("cage_size and litter_sd cannot be simulated together. Give one.")
+        if min(map(min, arms)) <= features.cage_size:
+            problems.append("cage_size leaves an arm with one cage. Lower it, or raise n_per_dose.")
+    if features.inspect_every is not None:
+        if any(rule.stated().keys() != {"time"} for rule in rules):
+            problems.append("inspect_every needs censoring rules of the form {time: 8}.")
+        if list(strategies) != ["MLE"]:
+            problems.append("inspect_every needs 'strategies: [MLE]'.")
+    if features.control_survivors and any(rule.time is None for rule in rules):
+        problems.append("control_survivors needs censoring rules with a time, such as {time: 90}.")
+    if (features.control_survivors or 0) >= min(sizes[0] for sizes in arms) > 0:
+        problems.append("control_survivors must be fewer than the subjects of the control.")
+    return problems

@@ -1,0 +1,1 @@
+"""The target `validation`, which measures the code that `analyze` runs."""

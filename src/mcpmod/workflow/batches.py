@@ -1,0 +1,71 @@
+"""Batches of cells for a cluster, each long enough to make its start-up negligible."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Mapping
+
+from mcpmod.workflow import engine
+from mcpmod.workflow.plan import Plan
+
+BATCH_SECONDS = 200  # the minimum work in a batch, unless the whole run has less
+
+_MOST_CHUNKS = 1000  # in a batch: all their names must fit into one command line
+_MARGIN = 10  # the time limit of a batch, as a multiple of its expected time
+_START_MINUTES = 10  # more, for starting up and for compiling on a new kind of processor
+
+
+def deal(seconds: Mapping[str, float]) -> list[list[str]]:
+    """Split chunks into as many batches of even work as have BATCH_SECONDS each."""
+    longest_first = sorted(seconds, key=lambda key: (-seconds[key], key))
+    batches = [[key] for key in longest_first if seconds[key] >= BATCH_SECONDS]
+    short = longest_first[len(batches) :]
+    by_work = int(sum(seconds[key] for key in short) / BATCH_SECONDS)
+    count = max(by_work, math.ceil(len(short) / _MOST_CHUNKS))
+    shared: list[list[str]] = [[] for _ in range(count)]
+    lightest = [(0.0, number) for number in range(count)]
+    for key in short:
+        work, number = heapq.heappop(lightest)
+        shared[number].append(key)
+        if len(shared[number]) < _MOST_CHUNKS:
+            heapq.heappush(lightest, (work + seconds[key], number))
+    return batches + shared
+
+
+class Batches:
+    """The `group` and the `runtime` of each job of the rule `simulate`."""
+
+    def __init__(self, workflow: engine.Workflow, plan: Plan) -> None:
+        self._workflow = workflow
+        self._plan = plan
+        self._groups: dict[str, str] = {}
+        self._minutes: dict[str, int] = {}
+
+    def group(self, key: str) -> str | None:
+        """The batch of a chunk. Snakemake asks once it knows which jobs must run."""
+        if not engine.submits_jobs(self._workflow):
+            return None
+        if not self._groups:
+            self._deal()
+        return self._groups.get(key)
+
+    def runtime(self, key: str) -> int:
+        """Minutes. Snakemake adds them up over a batch, whose first chunk asks for them all."""
+        if key in self._minutes:
+            return self._minutes[key]
+        return _limit(self._plan.jobs[key].seconds)
+
+    def _deal(self) -> None:
+        jobs = self._plan.jobs
+        keys = [job.chunk for job in engine.pending_jobs(self._workflow) if job.chunk in jobs]
+        seconds = {key: jobs[key].seconds for key in keys}
+        batches = [keys] if engine.on_node(self._workflow) else deal(seconds)
+        for number, batch in enumerate(filter(None, batches), start=1):
+            self._groups |= dict.fromkeys(batch, f"batch{number}")
+            self._minutes |= dict.fromkeys(batch, 0)
+            self._minutes[batch[0]] = _limit(sum(seconds[key] for key in batch))
+        engine.join_groups(self._workflow, Counter(self._groups.values()))
+
+
+def _limit(seconds: float) -> int:
+    return _START_MINUTES + math.ceil(_MARGIN * seconds / 60)

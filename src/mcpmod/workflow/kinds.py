@@ -1,0 +1,54 @@
+"""The kinds of cell: the code that simulates each, its kernels, and what a replicate costs.
+
+The costs are rough seconds on one core. They weight the progress display and balance the batches
+for a cluster, and no result depends on them.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from mcpmod.studies.dose.cell import DoseCell
+from mcpmod.studies.regression.cell import RegressionCell
+from mcpmod.trials.validation.cell import ValidationCell
+
+_PER_SUBJECT = {"LogLogistic": 6e-7, "LogNormal": 4e-7, "Cox": 4e-7, "LogRankTrend": 1e-7}
+
+
+class Kind(NamedTuple):
+    """What the workflow must know about the cells whose `kind` is its key in KINDS."""
+
+    module: str  # its digest names the folder of the cells
+    kernels: tuple[str, ...]  # groups of `steps.compile_kernels`
+    seconds: Callable[[Any], float]  # of one replicate of a cell
+
+
+def _trial_seconds(cell: DoseCell) -> float:
+    subjects, strategy = sum(cell.population.sizes), cell.procedure.strategies[0]
+    fit = 2e-3 if cell.code else 2e-6 + _PER_SUBJECT.get(strategy, 6e-8) * subjects
+    if cell.calibration:
+        return fit
+    curves = 1.5e-6 if cell.true_med is None else 8e-6  # fitted only after a signal
+    return fit * (1 + cell.permutations) + curves
+
+
+def _regression_seconds(cell: RegressionCell) -> float:
+    fit = 1.2e-7 * cell.n * len(cell.beta)
+    if cell.sigma_method == "jackknife":
+        return 2.5 * fit
+    return fit
+
+
+def _validation_seconds(cell: ValidationCell) -> float:
+    test = cell.analysis.permutations * (3e-6 + 8e-8 * sum(cell.population.sizes))
+    if cell.true_med is None:
+        return 6e-3 + test
+    return 8e-3 + test + 8e-6 * cell.analysis.draws
+
+
+KINDS = {
+    "mcpmod": Kind("studies.dose.cell", ("dose", "arms"), _trial_seconds),
+    "regression": Kind("studies.regression.cell", ("regressions",), _regression_seconds),
+    "validation": Kind(
+        "trials.validation.cell", ("dose", "arms", "regression"), _validation_seconds
+    ),
+}

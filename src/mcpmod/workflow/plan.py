@@ -1,0 +1,111 @@
+"""The files that a config asks for, and what each is made from."""
+
+import json
+import platform
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from mcpmod import __version__
+from mcpmod.fingerprint import code_digest
+from mcpmod.studies.chunks import Chunk, split
+from mcpmod.studies.dose.curves import describe_studies
+from mcpmod.studies.grid import parts
+from mcpmod.studies.parts import Entry
+from mcpmod.studies.settings.config import Config
+from mcpmod.workflow.kinds import KINDS
+from mcpmod.workflow.outputs import ON_REQUEST, figures_and_tables, table_files
+from mcpmod.workflow.report.catalogue import FORMAT
+
+_PACKAGES = "numba", "llvmlite", "numpy", "scipy", "pandas", "matplotlib", "snakemake", "typst"
+
+
+class Job(NamedTuple):
+    """One simulation job."""
+
+    chunk: Chunk
+    labels: dict[str, Any]  # of the first row that needs it
+    label: str  # the same for people
+    kernels: tuple[str, ...]  # the groups that it needs
+    seconds: float  # a rough guess
+
+
+class Plan:
+    """The jobs, parts and targets of one checked config."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.parts = {part.name: part for part in parts(config)}
+        self.code = {name: code_digest(kind.module) for name, kind in KINDS.items()}
+        names = sorted({part.tags["table"] for part in self.parts.values()})
+        self.tables = [name for name in names if name not in ON_REQUEST]  # of the default run
+        self.tables_on_request = [name for name in names if name in ON_REQUEST]
+        self.jobs: dict[str, Job] = {}
+        self.layouts = {  # the files of each part, by entry, cell and chunk
+            name: [list(self._add_jobs(entry)) for entry in part.entries]
+            for name, part in self.parts.items()
+        }
+
+    def _add_jobs(self, entry: Entry) -> Iterator[list[str]]:
+        """Register the chunks of each of an entry's cells, and yield their files."""
+        named = ", ".join(f"{k} {v}" for k, v in entry.labels.items() if v is not None)
+        for position, cell in enumerate(entry.cells):
+            folder = f"results/cells/{self.code[cell.kind]}"
+            kind = KINDS[cell.kind]
+            title = named if position == 0 else f"null trials for {named}"
+            chunks = {chunk.key: chunk for chunk in split(cell, self.config.chunk_size)}
+            for key, chunk in chunks.items():
+                label = f"{title}: {chunk.start + 1} to {chunk.stop}"
+                seconds = kind.seconds(cell) * (chunk.stop - chunk.start)
+                self.jobs.setdefault(key, Job(chunk, entry.labels, label, kind.kernels, seconds))
+            yield [f"{folder}/{key}.npz" for key in chunks]
+
+    def cell_files(self, part: str) -> list[str]:
+        """The files of a part."""
+        return sorted({file for entry in self.layouts[part] for cell in entry for file in cell})
+
+    def layout(self, part: str, files: Sequence[str]) -> list[list[list[str]]]:
+        """A part's files by entry, cell and chunk, given `cell_files` as the rule has them.
+
+        A workflow that imports ours may have put a prefix before them.
+        """
+        given = dict(zip(self.cell_files(part), files, strict=True))
+        return [[[given[file] for file in cell] for cell in entry] for entry in self.layouts[part]]
+
+    def part_files(self, **tags: Any) -> list[str]:
+        """The parts that have these tags."""
+        names = [name for name, part in self.parts.items() if tags.items() <= part.tags.items()]
+        return [f"results/parts/{name}.csv" for name in names]
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        """How the results are made. The report stage learns the settings from this alone."""
+        robustness = self.config.robustness
+        return {
+            "format": FORMAT,
+            "seed": self.config.seed,
+            "code": self.code | {"summaries": code_digest("studies.grid", "studies.tidy")},
+            "versions": {"mcpmod": __version__, "python": platform.python_version()}
+            | {name: version(name) for name in _PACKAGES},
+            "platform": f"{platform.system()} {platform.machine()}",
+            "config": self.config.describe(),
+            "studies": describe_studies(self.config.studies),
+        } | ({"robustness": describe_studies(robustness)} if robustness else {})
+
+    @property
+    def provenance_text(self) -> str:
+        """The content of provenance.json, less the commit."""
+        return json.dumps(self.provenance)
+
+    def targets(self) -> dict[str, list[str]]:
+        """The files of each study, figure or table of the paper and table on request, by target."""
+        studies = self.provenance["studies"]
+        targets = {f"study_{name}": [f"results/studies/{name}.csv"] for name in studies}
+        targets |= {name: table_files([name]) for name in self.tables_on_request}
+        for name, study, files in figures_and_tables(self.provenance):
+            if study:
+                targets[f"study_{study}"] += files
+            if "/" not in name:
+                targets.setdefault(name, []).extend(files)
+        return targets

@@ -1,0 +1,125 @@
+"""robustness.csv by truth: where the paper's advice to use Firth holds, and what does better."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.strategies import TESTS_ONLY
+from mcpmod.workflow.report.results import Results, rule_title
+from mcpmod.workflow.report.sweeps import Sweep
+
+ADVISED = "Firth"
+MOST_EXCESS = 1.2  # the largest type I error rate that counts as held, as a multiple of α
+MOST_LOSS = 0.05  # of calibrated power, against the most powerful strategy that finds a dose
+
+_BY = ["n_per_dose", "strategy"]
+
+
+def by_truth(results: Results) -> pd.DataFrame:
+    """Rows of `type_i_error`, `power` and `med_rmse`, with the title and `key` of their `truth`.
+
+    A truth is a scenario with an effect, in one combination of a sweep and under one censoring
+    rule. Its type I error rates are those of its study's first flat scenario.
+    """
+    return pd.concat(_truths(results), ignore_index=True)
+
+
+def _truths(results: Results) -> Iterator[pd.DataFrame]:
+    usual_rule = results.tables["robustness"].censoring_rule.iloc[0]
+    for name, settings in results.config["robustness"].items():
+        sweep = Sweep(results.provenance, name, "robustness")
+        curves = [c for c in results.provenance["robustness"][name]["curves"] if c["scenario"]]
+        flat = [curve["name"] for curve in curves if curve["flat"]][:1]
+        effective = [curve["name"] for curve in curves if not curve["flat"]]
+        rows = results.rows("robustness", study=sweep.labels)
+        for (label, rule), cell in rows.groupby(["study", "censoring_rule"], sort=False):
+            for scenario in effective or flat:
+                words = [sweep.title(str(label)), scenario if len(effective) > 1 else ""]
+                words = list(filter(None, words)) or [name.replace("_", " ")]
+                if rule != usual_rule:
+                    words.append(rule_title(str(rule)))
+                measures = _measures(cell, flat, [scenario] if effective else [])
+                key = f"{label}/{rule}/{scenario}"
+                yield measures.assign(truth=", ".join(words), key=key, alpha=settings["alpha"])
+
+
+def _measures(cell: pd.DataFrame, flat: list[str], effective: list[str]) -> pd.DataFrame:
+    """Power is over all trials, so that a strategy gains nothing by failing in the hard ones."""
+    null, rows = cell[cell.scenario.isin(flat)], cell[cell.scenario.isin(effective)]
+    analysed = rows[rows.measure == "convergence"].set_index(_BY)
+    power = rows[rows.measure == "calibrated_rejection"].set_index(_BY).fillna(0)
+    analysed = analysed.reindex(power.index)
+    power = power.assign(
+        measure="power",
+        estimate=power.estimate * analysed.estimate,
+        mcse=np.hypot(power.mcse * analysed.estimate, power.estimate * analysed.mcse),
+    )
+    parts = [
+        null[null.measure == "rejection"].assign(measure="type_i_error"),
+        power.reset_index(),
+        rows[rows.measure == "med_rmse"],
+    ]
+    return pd.concat(parts)[[*_BY, "measure", "estimate", "mcse"]]
+
+
+def against_advised(rows: pd.DataFrame) -> pd.DataFrame:
+    """One truth's powers less Firth's. Taking them as independent overstates the errors."""
+    power = rows[rows.measure == "power"]
+    advised = power[power.strategy == ADVISED].set_index("n_per_dose").reindex(power.n_per_dose)
+    error = np.hypot(power.mcse, advised.mcse.to_numpy()).where(power.strategy != ADVISED, 0.0)
+    return power.assign(estimate=power.estimate - advised.estimate.to_numpy(), mcse=error)
+
+
+def summarise_robustness(results: Results) -> dict[str, Any]:
+    """For the report: the verdict under each truth at which Firth has all that it needs."""
+    truths = []
+    for _, rows in by_truth(results).groupby("key", sort=False):
+        rows = rows.dropna(subset=["estimate", "mcse"])
+        if {"type_i_error", "power"} <= set(rows.measure[rows.strategy == ADVISED]):
+            truths.append(_verdict(rows))
+    replicates = min(study["replicates"] for study in results.config["robustness"].values())
+    return {
+        "truths": truths,
+        "replicates": replicates,
+        "sizes": sorted(set(results.tables["robustness"].n_per_dose.tolist())),
+        "usual_rule": rule_title(results.tables["robustness"].censoring_rule.iloc[0]),
+        "most_excess": MOST_EXCESS,
+        "most_loss": MOST_LOSS,
+    }
+
+
+def _verdict(rows: pd.DataFrame) -> dict[str, Any]:
+    """A limit counts as passed only by more than two Monte Carlo standard errors."""
+    errors = rows[rows.measure == "type_i_error"]
+    liberal = errors.strategy[errors.estimate - 2 * errors.mcse > MOST_EXCESS * errors.alpha]
+    gains = against_advised(rows).dropna(subset="estimate")
+    strongest = _most_powerful(gains[~gains.strategy.isin(TESTS_ONLY)])
+    assert strongest is not None
+    rmse = rows[rows.measure == "med_rmse"].groupby("strategy").estimate.mean()
+    med = None
+    if rmse.get(ADVISED, 0) > 0:
+        med = {"strategy": rmse.idxmin(), "ratio": float(rmse.min() / rmse[ADVISED])}
+    return {
+        "title": rows.truth.iloc[0],
+        "type_i_error": _largest(errors[errors.strategy == ADVISED]),
+        "liberal": ADVISED in liberal.array,
+        "loses_power": strongest["estimate"] - 2 * strongest["mcse"] > MOST_LOSS,
+        "strongest": strongest,
+        "strongest_valid": _most_powerful(gains[~gains.strategy.isin(liberal)]),
+        "med": med,
+    }
+
+
+def _most_powerful(gains: pd.DataFrame) -> dict[str, Any] | None:
+    """On average over the sample sizes, with its largest difference from Firth."""
+    if gains.empty:
+        return None
+    best = gains.groupby("strategy").estimate.mean().idxmax()
+    return _largest(gains[gains.strategy == best])
+
+
+def _largest(rows: pd.DataFrame) -> dict[str, Any]:
+    row = rows.iloc[int(rows.estimate.abs().argmax())]
+    return {"strategy": row.strategy, "estimate": float(row.estimate), "mcse": float(row.mcse)}
