@@ -1,4 +1,6 @@
-"""Array types, and the conversion of a caller's numbers to them."""
+"""Array types, the conversion of a caller's numbers to them, and the size of a batch."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,3 +28,17 @@ def require_all(holds: Flags, problem: str) -> None:
     if not holds.all():
         rows = np.unique(np.nonzero(~np.atleast_1d(holds))[0])
         raise InputError(f"{problem} in rows {list_some(rows.tolist())} (counting from 0).")
+
+
+_BATCH = 100_000  # numbers in one array, so that a batch stays in the processor's cache
+
+# glibc returns freed memory to the system, from which each batch would fetch it again page by page.
+# Once a block of this size has been freed, it keeps up to twice as much.
+np.empty(30_000_000, dtype=np.uint8)
+
+
+def batch_sizes(count: int, width: int, numbers: int = _BATCH, fewest: int = 1) -> Iterator[int]:
+    """Split `count` rows of `width` numbers into batches of about so many `numbers`."""
+    rows = max(numbers // width, fewest)
+    for start in range(0, count, rows):
+        yield min(rows, count - start)

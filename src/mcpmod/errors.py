@@ -29,3 +29,11 @@ def list_some(items: Sequence[object], most: int = 20) -> str:
     """Join the first few items and count the rest."""
     shown = ", ".join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+class TrialError(McpModError):
+    """A user's function went wrong in one trial. Each caller renumbers `trial` as it counts."""
+
+    def __init__(self, problem: str, trial: int) -> None:
+        super().__init__(problem)
+        self.trial = trial

@@ -1,9 +1,12 @@
-"""Writing files so that a crash or a full disk leaves no partial result."""
+"""Reading text as editors and spreadsheets save it, and writing files whole or not at all."""
 
+import codecs
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from mcpmod.errors import InputError
 
 
 @contextmanager
@@ -25,3 +28,41 @@ def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8 text with Unix line ends, all or nothing."""
     with replacing(path) as partial:
         partial.write_bytes(text.encode())
+
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_bytes(path: str | Path, limit: int) -> bytes:
+    """A file's content, refused without reading on if it is longer than `limit`."""
+    try:
+        with open(path, "rb") as handle:
+            content = handle.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if len(content) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit / 1e6:g} MB.")
+    return content
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    """Decode by the byte-order mark, else as UTF-16 or UTF-8 if that fits, else as Windows-1252.
+
+    A wrong guess of the code page cannot change a digit, only the spelling of a name.
+    """
+    encoding = encoding or next((e for mark, e in _MARKS.items() if content.startswith(mark)), None)
+    start = content[:200]
+    if encoding is None and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8").lstrip("\ufeff")
+    except (UnicodeDecodeError, LookupError) as error:
+        if encoding:
+            raise InputError(f"Cannot read {name} as {encoding} text: {error}.") from None
+        return content.decode("cp1252", errors="replace")

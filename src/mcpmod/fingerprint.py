@@ -3,8 +3,10 @@
 import hashlib
 import json
 import re
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 PACKAGE = Path(__file__).parent
 _NEUTRAL = {"errors", "files", "fingerprint", "progress"}
@@ -46,3 +48,12 @@ def _read(module: str) -> tuple[list[str], set[str]]:
     code = _DOCSTRING.sub(r"\1", _STRING_OR_COMMENT.sub(lambda found: found[1] or "", text))
     lines = [line.rstrip() for line in code.split("\n") if line.strip()]
     return lines, set(_IMPORT.findall(code))
+
+
+def identity(value: Any) -> Any:
+    """A value with its numbers to ten digits, where platforms agree and 1 is the same as 1.0."""
+    if isinstance(value, Mapping):
+        return {key: identity(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [identity(item) for item in value]
+    return f"{value + 0.0:.10g}" if isinstance(value, int | float) else value

@@ -6,8 +6,8 @@ import yaml
 from helpers import CONFIG, dose_entry
 
 from mcpmod import InputError, analyze_trial, replay_trial
-from mcpmod.studies.dose.event_times import Population
 from mcpmod.studies.dose.generator import draw_trials
+from mcpmod.studies.population import Population
 from mcpmod.studies.settings.censoring import read_rule
 
 HAZARDS = np.array([0.6, 0.3])

@@ -8,7 +8,7 @@ import numpy as np
 from mcpmod.arrays import Floats
 from mcpmod.kernels.dose import Contrasts
 from mcpmod.kernels.weibull import ArmFits
-from mcpmod.methods.dose.candidates import read_candidates
+from mcpmod.methods.curves.candidates import read_candidates
 from mcpmod.methods.dose.mcp_step import significant
 from mcpmod.methods.procedure import Decisions, Procedure
 from mcpmod.methods.survival.comparators import (

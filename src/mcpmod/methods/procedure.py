@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.fingerprint import identity
 from mcpmod.kernels.dose import Contrasts, ModelSet, contrast_statistics, model_set
 from mcpmod.kernels.weibull import ArmFits
-from mcpmod.methods.dose.candidates import SIGNS, Candidate
+from mcpmod.methods.curves.candidates import SIGNS, Candidate
 from mcpmod.methods.dose.mcp_step import guessed_effects, significant
 from mcpmod.methods.dose.mod_step import Selection, select
 from mcpmod.methods.survival.first_stage import FirstStage
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.strategies import TESTS_ONLY
-from mcpmod.studies.streams import identity
 
 
 class Decisions(NamedTuple):

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from mcpmod.fingerprint import digest
+from mcpmod.fingerprint import digest, identity
 from mcpmod.studies.parts import Cell
-from mcpmod.studies.streams import SEGMENT, identity, job_ranges
+from mcpmod.studies.streams import SEGMENT, job_ranges
 from mcpmod.studies.tally import Tally, pool
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcpmod.arrays import Floats, Ints
+from mcpmod.arrays import Floats, Ints, batch_sizes
 from mcpmod.methods.survival.trials import Trials
-from mcpmod.studies.dose.event_times import Population, log_times
+from mcpmod.studies.dose.event_times import log_times
 from mcpmod.studies.dose.generator import censor, draw_trials
-from mcpmod.studies.settings.censoring import ByArm
-from mcpmod.studies.streams import batch_sizes, stream
+from mcpmod.studies.population import ByArm, Population
+from mcpmod.studies.streams import stream
 from mcpmod.trials.inference.follow_up import settle_follow_up
 from mcpmod.trials.inference.sample import Sample
 from mcpmod.trials.settings.features import Features

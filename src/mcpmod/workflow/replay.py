@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError, list_some, suggest
-from mcpmod.studies.dose.generator import one_trial, population_of
+from mcpmod.studies.dose.generator import one_trial
 from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.config import Config, load_config, read_config
 from mcpmod.studies.settings.study import Study
@@ -47,8 +47,7 @@ def replay_trial(
     settings = _read(config)
     chosen = _find_study(settings, study)
     label = censoring if isinstance(censoring, str) else read_rule(censoring).label
-    population = population_of(
-        chosen,
+    population = chosen.population(
         _pick("scenario", scenario, {each.name: each for each in chosen.scenarios}),
         _pick("censoring_rule", label, {rule.label: rule for rule in chosen.censoring}),
         _pick("n_per_dose", n_per_dose, {n: n for n in chosen.n_per_dose}),

@@ -6,21 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from mcpmod.errors import McpModError
+from mcpmod.errors import McpModError, TrialError
 from mcpmod.files import write_text
 from mcpmod.kernels import on_first_compilation
 from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.kernels.weibull import fit_regression, fit_regressions
-from mcpmod.methods.dose.candidates import read_candidates
+from mcpmod.methods.curves.candidates import read_candidates
 from mcpmod.methods.procedure import Procedure
-from mcpmod.methods.survival.custom import TrialError
 from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.studies.chunks import Chunk
 from mcpmod.studies.dose.cell import DoseCell
-from mcpmod.studies.dose.event_times import Population
 from mcpmod.studies.dose.generator import draw_trials
 from mcpmod.studies.parts import Part
-from mcpmod.studies.settings.censoring import CensoringRule
+from mcpmod.studies.population import CensoringRule, Population
 from mcpmod.studies.tally import load, pool, save
 from mcpmod.studies.tidy import tidy_csv
 from mcpmod.workflow.outputs import RECORD

@@ -9,10 +9,10 @@ from scipy import integrate, stats
 
 from mcpmod import InputError, mcp_mod
 from mcpmod.kernels.dose import contrast_statistics, fit_models, model_set
-from mcpmod.methods.dose.candidates import read_candidates
+from mcpmod.methods.curves.candidates import read_candidates
+from mcpmod.methods.curves.shapes import SHAPES
 from mcpmod.methods.dose.mcp_step import guessed_effects
 from mcpmod.methods.dose.mod_step import select
-from mcpmod.shapes import SHAPES
 
 ALL_SHAPES = r_values("all_shapes")
 NINE = [

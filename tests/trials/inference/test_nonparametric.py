@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from mcpmod.trials.inference.nonparametric import events_first, kaplan_meier, logrank
+from mcpmod.methods.survival.kaplan_meier import events_first, kaplan_meier
+from mcpmod.trials.inference.nonparametric import logrank
 
 
 @pytest.mark.parametrize("seed", range(5))

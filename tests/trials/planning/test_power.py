@@ -11,7 +11,7 @@ from scipy.stats import binom, norm
 
 from mcpmod import plan_trial
 from mcpmod.strategies import Failure
-from mcpmod.studies.dose.generator import draw_trials, population_of
+from mcpmod.studies.dose.generator import draw_trials
 from mcpmod.studies.settings.reading import read_yaml
 from mcpmod.trials.inference.permutation import permute_trial, permuter
 from mcpmod.trials.inference.sample import Stack
@@ -23,7 +23,7 @@ from mcpmod.trials.settings.planning import read_assumptions
 
 def powers(design, n, error, seed=1):
     assumed = read_assumptions(design)
-    populations = [population_of(assumed.study, each, assumed.rule, n) for each in assumed.rising]
+    populations = [assumed.study.population(each, assumed.rule, n) for each in assumed.rising]
     with ThreadPoolExecutor(1) as threads:
         analysis = assumed.study.procedure, assumed.study.test, len(assumed.covariates)
         simulator = Simulator(*analysis, assumed.study.features, seed, threads, lambda: None)
@@ -50,7 +50,7 @@ def test_a_trial_as_it_is_run_delivers_the_promised_power(case):
 def test_each_trial_as_it_is_run_gets_the_verdict_of_analyze(case):
     assumed, rng = read_assumptions(BASE | AS_RUN[case]), np.random.default_rng(1)
     study, n = assumed.study, 15 if case == "few cages" else 10 if "cages" in case else 6
-    population = population_of(study, assumed.rising[0], assumed.rule, n)
+    population = study.population(assumed.rising[0], assumed.rule, n)
     (trials,) = draw_batches(population, study.features, 1, "test", 0, 20)
     samples = [
         as_run(each, population, study.features)
@@ -72,7 +72,7 @@ def test_each_trial_as_it_is_run_gets_the_verdict_of_analyze(case):
 def test_each_trial_gets_the_verdict_of_the_whole_permutation_test(case, test):
     assumed = read_assumptions(BASE | CASES[case])
     procedure, covariates = assumed.study.procedure, len(assumed.covariates)
-    population = population_of(assumed.study, assumed.rising[0], assumed.rule, 4)
+    population = assumed.study.population(assumed.rising[0], assumed.rule, 4)
     (trials,) = draw_trials(population, 1, "test", 0, 30)
     rng = np.random.default_rng(1)
     samples = planned_samples(trials, rng.normal(size=(*trials.event.shape, covariates)))
@@ -89,7 +89,7 @@ def test_trials_with_covariates_are_refused_in_a_batch_as_alone(rule, strategy):
     design = BASE | {"censoring": rule, "covariates": ["a", "b"], "strategies": [strategy]}
     assumed, rng = read_assumptions(design), np.random.default_rng(3)
     procedure = assumed.study.procedure
-    population = population_of(assumed.study, assumed.rising[0], assumed.rule, 3)
+    population = assumed.study.population(assumed.rising[0], assumed.rule, 3)
     (trials,) = draw_trials(population, 1, "test", 0, 100)
     samples = planned_samples(trials, rng.normal(size=(*trials.event.shape, 2)))
     _, analysed = find_signals(procedure, "rank", samples, rng)
@@ -101,7 +101,7 @@ def test_trials_with_covariates_are_refused_in_a_batch_as_alone(rule, strategy):
 def test_a_trial_has_the_same_statistics_in_a_stack_as_alone(case):
     assumed, rng = read_assumptions(BASE | (CASES | AS_RUN)[case]), np.random.default_rng(2)
     study = assumed.study
-    population = population_of(study, assumed.rising[0], assumed.rule, 10)
+    population = study.population(assumed.rising[0], assumed.rule, 10)
     (trials,) = draw_batches(population, study.features, 1, "test", 0, 8)
     covariates = rng.normal(size=(*trials.event.shape, len(assumed.covariates)))
     samples = [as_run(s, population, study.features) for s in planned_samples(trials, covariates)]

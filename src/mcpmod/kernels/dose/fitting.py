@@ -34,7 +34,7 @@ from mcpmod.kernels.lanes import (
     store,
     where,
 )
-from mcpmod.shapes import SHAPES, Interpolation, Quadratic
+from mcpmod.methods.curves.shapes import SHAPES, Interpolation, Quadratic
 
 TIE = 1e-6  # of gAIC; the larger t breaks a tie
 _QUADRATIC, _INTERPOLATION = SHAPES.index(Quadratic), SHAPES.index(Interpolation)

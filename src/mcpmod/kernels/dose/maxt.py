@@ -27,7 +27,7 @@ from mcpmod.kernels.lanes import (
     lane_array,
     lane_values,
 )
-from mcpmod.roots import crossing
+from mcpmod.methods.curves.roots import crossing
 
 _TILE = 8  # points of each scramble at a time, and before the first look at the error
 _SURE = 6.0  # standard errors between p and α that settle a decision

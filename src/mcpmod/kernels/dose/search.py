@@ -23,7 +23,7 @@ from mcpmod.kernels.lanes import (
     store,
     where,
 )
-from mcpmod.shapes import HELPERS, SHAPES
+from mcpmod.methods.curves.shapes import HELPERS, SHAPES
 
 _TOLERANCE = 1e-9  # of the gain that a further step promises
 _MOST_STEPS = 200

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError
 from mcpmod.kernels.cache import stored
-from mcpmod.methods.dose.candidates import Candidate
-from mcpmod.shapes import SHAPES
+from mcpmod.methods.curves.candidates import Candidate
+from mcpmod.methods.curves.shapes import SHAPES
 
 _SPACING = {1: 0.02, 2: 0.06}  # radians, by the number of parameters searched
 _MARGIN = 1.25  # for the curves that lie between the points of the fine grid

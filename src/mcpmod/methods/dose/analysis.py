@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from mcpmod.arrays import Floats, as_floats
 from mcpmod.errors import InputError, suggest
 from mcpmod.kernels.dose import contrast_statistics, fit_models, model_set
+from mcpmod.methods.curves.candidates import SIGNS, Candidate, read_candidates
 from mcpmod.methods.dose.arguments import check_estimates
-from mcpmod.methods.dose.candidates import SIGNS, Candidate, read_candidates
 from mcpmod.methods.dose.fitted import FittedCurves
 from mcpmod.methods.dose.mcp_step import adjusted_p, critical_value, guessed_effects
 from mcpmod.methods.dose.mod_step import Selection, select

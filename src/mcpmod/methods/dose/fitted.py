@@ -8,10 +8,10 @@ import numpy as np
 from mcpmod.arrays import Floats
 from mcpmod.errors import InputError, list_some
 from mcpmod.kernels.dose import Contrasts, ModelFits
-from mcpmod.methods.dose.candidates import Candidate
+from mcpmod.methods.curves.candidates import Candidate
+from mcpmod.methods.curves.roots import crossing
+from mcpmod.methods.curves.shapes import Beta, Interpolation
 from mcpmod.methods.dose.mod_step import fitted_curves
-from mcpmod.roots import crossing
-from mcpmod.shapes import Beta, Interpolation
 
 _GRID = 20_001  # doses, which find the height of a peak to about 1e-9
 

@@ -8,8 +8,8 @@ from scipy.special import ndtr
 
 from mcpmod.arrays import Flags, Floats
 from mcpmod.kernels.dose import Contrasts, max_t_decisions, max_t_tail
-from mcpmod.methods.dose.candidates import Candidate
-from mcpmod.roots import crossing
+from mcpmod.methods.curves.candidates import Candidate
+from mcpmod.methods.curves.roots import crossing
 
 _CLOSE = 3e-5  # to the critical value
 _RESOLUTION = 1e-6  # a Bonferroni bound below this is reported as it is

@@ -7,8 +7,8 @@ import numpy as np
 
 from mcpmod.arrays import Flags, Floats
 from mcpmod.kernels.dose import Choice, Contrasts, ModelFits, ModelSet, choose_model, fit_models
-from mcpmod.methods.dose.candidates import Candidate
-from mcpmod.shapes import Interpolation
+from mcpmod.methods.curves.candidates import Candidate
+from mcpmod.methods.curves.shapes import Interpolation
 
 Selection = Literal["aic", "max_t", "average"]
 

@@ -12,19 +12,11 @@ from typing import Any
 import numpy as np
 
 from mcpmod.arrays import Floats
-from mcpmod.errors import EstimationError, McpModError
+from mcpmod.errors import EstimationError, McpModError, TrialError
 from mcpmod.fingerprint import digest
 from mcpmod.methods.survival.first_stage import Estimates
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.strategies import Failure
-
-
-class TrialError(McpModError):
-    """A user's function went wrong in one trial. Each caller renumbers `trial` as it counts."""
-
-    def __init__(self, problem: str, trial: int) -> None:
-        super().__init__(problem)
-        self.trial = trial
 
 
 @dataclass(frozen=True)

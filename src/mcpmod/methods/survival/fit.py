@@ -14,10 +14,10 @@ from mcpmod.arrays import Flags, Floats, as_floats, require_all
 from mcpmod.errors import EstimationError, InputError, list_some, suggest
 from mcpmod.kernels.weibull import fit_regression
 from mcpmod.methods.survival.arguments import align, in_days, refuse_non_numbers
+from mcpmod.methods.survival.follow_up import censored_together, could_stop_at, is_later
 from mcpmod.methods.survival.wald import WaldTest, wald_test
 from mcpmod.progress import progress_bar
 from mcpmod.strategies import EXPLANATIONS, STRATEGIES, Failure, Sigma
-from mcpmod.trials.inference.follow_up import censored_together, could_stop_at, is_later
 
 _LARGE = 20_000  # numbers in a model matrix; a smaller fit is never long
 

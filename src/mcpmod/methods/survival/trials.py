@@ -6,7 +6,7 @@ import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.kernels.weibull import Limits
-from mcpmod.trials.inference.nonparametric import events_first, kaplan_meier
+from mcpmod.methods.survival.kaplan_meier import events_first, kaplan_meier
 
 
 class Trials(NamedTuple):

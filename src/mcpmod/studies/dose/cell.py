@@ -6,17 +6,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from mcpmod.errors import TrialError
+from mcpmod.methods.permutation import weibull_p_values
 from mcpmod.methods.procedure import Procedure
-from mcpmod.methods.survival.custom import TrialError
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.strategies import Failure
 from mcpmod.studies.calibration import count_statistics
-from mcpmod.studies.dose.event_times import Population
 from mcpmod.studies.dose.experiments import analysed_in_r, joint_tallies
 from mcpmod.studies.dose.generator import draw_trials
+from mcpmod.studies.population import Population
 from mcpmod.studies.streams import SEGMENT, stream
 from mcpmod.studies.tally import Tally, count_codes, power_sums
-from mcpmod.trials.inference.permutation import weibull_p_values
 
 
 @dataclass(frozen=True)

@@ -4,66 +4,14 @@ Whatever the distribution, an arm has the median and the standard deviation of l
 Weibull with its λ and σ. A lag then keeps that median, and survivors are taken from all alike.
 """
 
-from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from mcpmod.arrays import Floats
-from mcpmod.methods.survival.families import FAMILIES, LOG_MEDIAN, WEIBULL, Family
-from mcpmod.roots import crossing
-from mcpmod.studies.settings.censoring import CensoringRule
-from mcpmod.studies.settings.departures import Departures
-
-
-@dataclass(frozen=True)
-class Population:
-    """All that the distribution of a trial depends on."""
-
-    sizes: tuple[int, ...]
-    means: tuple[float, ...]  # log λ by arm
-    sigma: float
-    distribution: str
-    censoring: CensoringRule
-    departures: Departures = field(default_factory=Departures)
-
-    def describe(self) -> dict[str, Any]:
-        """What keys its random streams.
-
-        A stored run replays its trials from this. So no key may ever change, and a new one may
-        appear only where its feature is used.
-        """
-        return {
-            "sizes": self.sizes,
-            "means": self.means,
-            "sigma": self.sigma,
-            "distribution": self.distribution,
-            "censoring": self.censoring.stated(),
-        } | self.departures.stated()
-
-    def without_effect(self) -> "Population":
-        """Every arm with the control's median and survivors. Each keeps its σ."""
-        arms, departures = len(self.sizes), self.departures
-        if departures.survivors is not None:
-            control = departures.survivors[0]
-            departures = replace(departures, survivors=(control,) * arms if control else None)
-        return replace(self, means=(self.means[0],) * arms, departures=departures)
-
-    @property
-    def family(self) -> Family:
-        """That of its errors. Gompertz times are a function of the Weibull's."""
-        return WEIBULL if self.distribution == "gompertz" else FAMILIES[self.distribution]
-
-    @property
-    def is_location_scale(self) -> bool:
-        """Whether log time is log λ + σ·Z, with one distribution of Z in all arms."""
-        return self.distribution in FAMILIES and not self.departures.stated()
-
-    @property
-    def is_weibull(self) -> bool:
-        """Whether the times follow the paper's model."""
-        return self.distribution == "weibull" and self.is_location_scale
+from mcpmod.methods.curves.roots import crossing
+from mcpmod.methods.survival.families import LOG_MEDIAN, WEIBULL, Family
+from mcpmod.studies.population import Population
 
 
 def log_times(population: Population, errors: Floats, rng: np.random.Generator) -> Floats:

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from mcpmod.arrays import Floats
+from mcpmod.arrays import Floats, batch_sizes
 from mcpmod.methods.survival.families import LOG_MEDIAN
 from mcpmod.methods.survival.trials import (
     Trials,
@@ -15,34 +14,11 @@ from mcpmod.methods.survival.trials import (
     dropout_limits,
     subject_limits,
 )
-from mcpmod.studies.dose.event_times import Population, log_times
-from mcpmod.studies.settings.censoring import ByArm, CensoringRule
-from mcpmod.studies.settings.study import Scenario, Study
-from mcpmod.studies.streams import SEGMENT, batch_sizes, stream
+from mcpmod.studies.dose.event_times import log_times
+from mcpmod.studies.population import ByArm, CensoringRule, Population
+from mcpmod.studies.streams import SEGMENT, stream
 
 _BATCH = 400_000  # numbers; in smaller batches, calling the kernels takes a tenth of the time
-
-
-def population_of(
-    study: Study, scenario: Scenario, rule: CensoringRule, n_per_dose: int
-) -> Population:
-    """The population of one cell of a study."""
-    sizes, means = study.arm_sizes(n_per_dose), scenario.truth.means(study.doses)
-    sigma = study.survival.sigma
-    return Population(sizes, means, sigma, scenario.distribution, rule, scenario.departures)
-
-
-def cell_labels(
-    study: Study, scenario: Scenario, rule: CensoringRule, n_per_dose: int
-) -> dict[str, Any]:
-    """What names that cell in a tidy table."""
-    return {
-        "study": study.label,
-        "scenario": scenario.name,
-        "censoring": rule.quantile,
-        "n_per_dose": n_per_dose,
-        "censoring_rule": rule.label,
-    }
 
 
 def draw_trials(

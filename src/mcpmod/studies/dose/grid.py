@@ -9,7 +9,6 @@ from mcpmod.strategies import COMPARATORS, Failure
 from mcpmod.studies.calibration import calibrate
 from mcpmod.studies.dose.cell import DoseCell
 from mcpmod.studies.dose.comparisons import dose_comparisons
-from mcpmod.studies.dose.generator import cell_labels, population_of
 from mcpmod.studies.estimates import (
     Estimate,
     Measures,
@@ -61,13 +60,13 @@ def _cells(
         cell = DoseCell(
             seed=seed,
             replicates=study.replicates,
-            population=population_of(study, scenario, rule, n),
+            population=study.population(scenario, rule, n),
             procedure=procedure,
             true_med=scenario.truth.med,
             permutations=study.permutations,
             code="" if function is None else function.digest,
         )
-        yield cell_labels(study, scenario, rule, n), cell
+        yield study.cell_labels(scenario, rule, n), cell
 
 
 def _null(cell: DoseCell) -> DoseCell:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.arrays import Flags, Floats, Ints, batch_sizes
 from mcpmod.kernels.weibull import RegressionFits, fit_regressions
 from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.methods.survival.wald import wald_statistic
@@ -15,7 +15,7 @@ from mcpmod.strategies import STRATEGIES, Failure
 from mcpmod.studies.calibration import count_statistics
 from mcpmod.studies.dose.generator import pooled_limit
 from mcpmod.studies.estimates import count_pairs
-from mcpmod.studies.streams import batch_sizes, stream
+from mcpmod.studies.streams import stream
 from mcpmod.studies.tally import Tally, count_codes, power_sums
 
 BATCHES = 20  # replicate i is in batch i mod 20; their variability gives the error of a distance

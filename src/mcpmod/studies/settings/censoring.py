@@ -1,14 +1,12 @@
 """The rules by which follow-up ends in a simulated trial."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from mcpmod.errors import InputError
+from mcpmod.studies.population import CensoringRule
 from mcpmod.studies.settings.problems import Settings
-
-ByArm = float | tuple[float, ...]  # one value for all arms, or one for each
 
 _COMBINATIONS = [
     {"time", "events"},
@@ -17,36 +15,6 @@ _COMBINATIONS = [
     {"time", "accrual"},
     {"time", "accrual", "dropout"},
 ]
-
-
-@dataclass(frozen=True)
-class CensoringRule:
-    """An item of `censoring`. docs/config.md describes each key; None is a key left out."""
-
-    quantile: float | None = None
-    time: ByArm | None = None
-    events: int | None = None
-    event_share: float | None = None
-    dropout: ByArm | None = None
-    accrual: float | None = None
-
-    def stated(self) -> dict[str, ByArm]:
-        """The keys that were given, in alphabetical order."""
-        return {key: value for key, value in sorted(asdict(self).items()) if value is not None}
-
-    @property
-    def by_arm(self) -> bool:
-        """Whether the values are given by arm."""
-        return isinstance(self.time, tuple) or isinstance(self.dropout, tuple)
-
-    @property
-    def label(self) -> str:
-        """The name of the rule in the tables, such as 'events=20 time=8' or 'time=8/8/4'."""
-        words = []
-        for key, value in self.stated().items():
-            values = value if isinstance(value, tuple) else (value,)
-            words.append(f"{key}={'/'.join(f'{each:.10g}' for each in values)}")
-        return " ".join(words)
 
 
 def read_rule(item: float | Settings) -> CensoringRule:

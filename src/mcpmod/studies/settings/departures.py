@@ -1,33 +1,13 @@
 """Ways in which the true survival times depart from one distribution with one σ."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
 
 from mcpmod.errors import InputError
-from mcpmod.studies.settings.censoring import CensoringRule
+from mcpmod.studies.population import CensoringRule, Departures
 from mcpmod.studies.settings.problems import Settings
 
 # What a scenario may say beside its curve.
 TIME_KEYS = "distribution", "lag", "survivors", "sigma_by_arm", "survivors_by_arm"
-
-
-@dataclass(frozen=True)
-class Departures:
-    """docs/config.md describes each key. None of them moves the median of those with an event."""
-
-    lag: float | None = None
-    survivors: tuple[float, ...] | None = None  # by arm: the proportion that never has the event
-    sigma_by_arm: tuple[float, ...] | None = None
-
-    def stated(self) -> dict[str, Any]:
-        """Those that are present."""
-        return {key: value for key, value in asdict(self).items() if value is not None}
-
-    @property
-    def survivors_differ(self) -> bool:
-        """Whether dose also acts on the proportion of survivors, which no curve describes."""
-        return len(set(self.survivors or ())) > 1
 
 
 def read_departures(scenario: Settings, study: Settings) -> Departures:

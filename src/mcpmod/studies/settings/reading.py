@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from mcpmod.errors import InputError
-from mcpmod.text import decode, read_bytes
+from mcpmod.files import decode, read_bytes
 
 _FILE_LIMIT = 1_000_000
 _NODE_LIMIT = 100_000  # aliases can make a small file huge

@@ -9,19 +9,15 @@ from typing import Any
 from mcpmod.errors import InputError, suggest
 from mcpmod.kernels.dose import model_set
 from mcpmod.methods.comparators import comparator, custom_procedure
-from mcpmod.methods.dose.candidates import Candidate, read_candidates, read_curve
+from mcpmod.methods.curves.candidates import Candidate, read_candidates, read_curve
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.custom import UserFunction
 from mcpmod.methods.survival.families import LOG_MEDIAN
 from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.strategies import COMPARATORS, STRATEGIES
-from mcpmod.studies.settings.censoring import CensoringRule, check_rule, read_rule
-from mcpmod.studies.settings.departures import (
-    TIME_KEYS,
-    Departures,
-    check_departures,
-    read_departures,
-)
+from mcpmod.studies.population import CensoringRule, Departures, Population
+from mcpmod.studies.settings.censoring import check_rule, read_rule
+from mcpmod.studies.settings.departures import TIME_KEYS, check_departures, read_departures
 from mcpmod.studies.settings.problems import Settings, names_alike, noting, show
 from mcpmod.studies.settings.sweeps import sweep_label
 from mcpmod.studies.settings.truth import Survival, Truth, read_effect
@@ -92,6 +88,29 @@ class Study:
         """How `analyze` would treat its trials."""
         delta = self.survival.delta
         return Analysis(self.procedure, delta, self.test, self.model, self.permutations, self.draws)
+
+    def population(self, scenario: Scenario, rule: CensoringRule, n_per_dose: int) -> Population:
+        """The population from which one cell draws its trials."""
+        return Population(
+            sizes=self.arm_sizes(n_per_dose),
+            means=scenario.truth.means(self.doses),
+            sigma=self.survival.sigma,
+            distribution=scenario.distribution,
+            censoring=rule,
+            departures=scenario.departures,
+        )
+
+    def cell_labels(
+        self, scenario: Scenario, rule: CensoringRule, n_per_dose: int
+    ) -> dict[str, Any]:
+        """The columns that name that cell in a tidy table."""
+        return {
+            "study": self.label,
+            "scenario": scenario.name,
+            "censoring": rule.quantile,
+            "n_per_dose": n_per_dose,
+            "censoring_rule": rule.label,
+        }
 
     def arm_sizes(self, n_per_dose: int) -> tuple[int, ...]:
         """The subjects in each arm."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcpmod.errors import InputError
-from mcpmod.methods.dose.candidates import SIGNS, Candidate
+from mcpmod.methods.curves.candidates import SIGNS, Candidate
 from mcpmod.methods.survival.effect import Effect
 from mcpmod.methods.survival.families import LOG_MEDIAN
 from mcpmod.studies.settings.problems import Settings

@@ -1,4 +1,5 @@
-"""`analyze`: from the subjects of one real trial to its text, its JSON, its plot and its report.
+"""The analysis of one real trial.
 
-All that is printed is computed in `trials.inference`, so that `validation` measures the same code.
+Data flow one way: subjects (`trials.reader`) → checked trial (`data`) → result (`fitting`) → text,
+plot or report (`present`). `analysis` joins the steps, and gives the result as JSON.
 """

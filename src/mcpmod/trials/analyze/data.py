@@ -9,15 +9,10 @@ import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
+from mcpmod.methods.survival.follow_up import could_stop_at, events_before_end, is_later
 from mcpmod.trials.inference.clusters import spare_clusters
 from mcpmod.trials.inference.diagnostics import is_confounder
-from mcpmod.trials.inference.follow_up import (
-    FollowUp,
-    could_stop_at,
-    events_before_end,
-    is_later,
-    settle_follow_up,
-)
+from mcpmod.trials.inference.follow_up import FollowUp, settle_follow_up
 from mcpmod.trials.inference.sample import Sample
 from mcpmod.trials.reader.subjects import Subjects
 

@@ -1,5 +1,5 @@
-"""The paper's idea, which joins `weibull` and `dose`.
+"""The statistics of one trial as it was run: its fits, tests, confidence intervals and diagnostics.
 
-A batch of trials goes in; estimates, tests, doses and intervals come out. A real trial is a batch
-of one, so the workflow measures the very code whose answers users read.
+`analyze` prints nothing that is not computed here, so `validation` and `plan` measure the very
+code whose answers users read.
 """

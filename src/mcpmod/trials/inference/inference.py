@@ -7,7 +7,7 @@ import numpy as np
 
 from mcpmod.arrays import Flags, Floats
 from mcpmod.kernels.dose import Contrasts, ModelFits, contrast_statistics
-from mcpmod.methods.dose.candidates import Candidate
+from mcpmod.methods.curves.candidates import Candidate
 from mcpmod.methods.dose.mod_step import fitted_curves, select
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.effect import Effect

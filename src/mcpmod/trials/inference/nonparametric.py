@@ -1,4 +1,4 @@
-"""The Kaplan–Meier estimator and the log-rank test."""
+"""Kaplan–Meier medians with their confidence limits, and the log-rank test."""
 
 from typing import NamedTuple
 
@@ -6,24 +6,9 @@ import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.methods.survival.kaplan_meier import events_first, kaplan_meier
 
 _HALF = 1.5e-8  # how near 0.5 counts as equal to it
-
-
-def kaplan_meier(observed: Flags) -> Floats:
-    """The estimate just after each subject, for subjects in order of time along the last axis.
-
-    `observed` is false for a censored time. The order settles ties: whoever stands later is still
-    at risk.
-    """
-    return np.cumprod(
-        1 - observed / np.arange(observed.shape[-1], 0, -1), axis=-1, dtype=np.float64
-    )
-
-
-def events_first(time: Floats, event: Flags) -> Ints:
-    """The order of the times, in which events precede censoring at a tie."""
-    return np.lexsort((~event, time))
 
 
 def survival_steps(time: Floats, event: Flags) -> tuple[Floats, Floats, Floats]:

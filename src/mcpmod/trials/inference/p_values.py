@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Floats
+from mcpmod.methods.permutation import TIE, permutation_p
 
 TestName = Literal["combined", "weibull", "rank"]
 
-TIE = 1e-9  # an assignment that only reorders the subjects of an arm must count as a tie
 RANK_PENALTY = 2  # the rank test's p-value is multiplied by this in the combination
 
 
@@ -61,17 +61,6 @@ class Permutations(NamedTuple):
             )
         smallest = np.minimum(ranks[0], RANK_PENALTY * ranks[1] + 0.5)  # the half breaks ties
         return Statistic(-smallest[:candidates], -smallest[candidates:])
-
-
-def permutation_p(observed: Floats, permuted: Floats) -> Floats:
-    """The proportion of the permutations, along the last axis, that reach each observed statistic.
-
-    The observed assignment counts as one more. Those that could not be analysed do not count, which
-    keeps the test exact among the trials that can be.
-    """
-    valid = permuted > -np.inf
-    as_large = np.sum(valid & (permuted >= observed[..., None] - TIE), axis=-1)
-    return (1 + as_large) / (1 + valid.sum(axis=-1))
 
 
 def can_round(permutations: int, assignments: int) -> bool:

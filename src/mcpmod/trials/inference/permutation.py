@@ -16,12 +16,11 @@ from collections.abc import Callable
 import numpy as np
 
 from mcpmod.arrays import Floats, Ints
+from mcpmod.methods.permutation import permuted_statistics, random_orders
 from mcpmod.methods.procedure import Procedure
-from mcpmod.methods.survival.custom import TrialError
 from mcpmod.methods.survival.trials import Trials, arm_limits, subject_limits
 from mcpmod.progress import Progress, silent
-from mcpmod.studies.streams import batch_sizes
-from mcpmod.trials.inference.p_values import Permutations, Statistic, permutation_p
+from mcpmod.trials.inference.p_values import Permutations, Statistic
 from mcpmod.trials.inference.sample import Sample, Stack
 from mcpmod.trials.inference.scores import (
     RankScores,
@@ -29,57 +28,6 @@ from mcpmod.trials.inference.scores import (
     rank_statistics,
     score_statistics,
 )
-
-_FEWEST_ROWS = 8  # of a batch: the kernels take as long for fewer
-
-
-def permuted_statistics(
-    statistic: Callable[[Ints, Ints], Floats],
-    trials: int,
-    permutations: int,
-    sizes: Ints,
-    progress: Progress = silent,
-) -> Floats:
-    """Some statistics for each permutation of each trial, as (trials, statistics, permutations).
-
-    `statistic(trial, number)` gives a row for each of these permutations of these trials. The arms'
-    `sizes` decide how many it is asked for at a time.
-    """
-    width, done, batches = max(int(sizes.sum()), 2 * len(sizes) ** 2), 0, []
-    for rows in batch_sizes(trials * permutations, width, fewest=_FEWEST_ROWS):
-        batches.append(statistic(*np.divmod(np.arange(done, done + rows), permutations)))
-        done += rows
-        progress(rows)
-    return np.concatenate(batches).reshape(trials, permutations, -1).transpose(0, 2, 1)
-
-
-def random_orders(rows: int, n: int, rng: np.random.Generator) -> Ints:
-    """A random permutation of n subjects in each row."""
-    return rng.permuted(np.broadcast_to(np.arange(n), (rows, n)), axis=1)
-
-
-def weibull_p_values(
-    procedure: Procedure,
-    trials: Trials,
-    observed: Floats,
-    permutations: int,
-    rng: np.random.Generator,
-) -> Floats:
-    """As (trials, strategies), for a batch of trials whose follow-up is alike in all arms."""
-    p, first = [], 0
-
-    def statistic(trial: Ints, _number: Ints) -> Floats:
-        order = random_orders(len(trial), trials.log_time.shape[1], rng)
-        try:
-            return procedure.test_statistic(trials.take(first + trial, order))
-        except TrialError as error:
-            raise TrialError(f"{error}, after a permutation", first + trial[error.trial]) from error
-
-    for count in batch_sizes(len(observed), permutations):  # which limits the memory
-        permuted = permuted_statistics(statistic, count, permutations, trials.sizes)
-        p.append(permutation_p(observed[first : first + count], permuted))
-        first += count
-    return np.concatenate(p)
 
 
 class Permuter(ABC):

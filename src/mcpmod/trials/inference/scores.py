@@ -16,9 +16,9 @@ from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.kernels import count_at_most
 from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.methods.survival.families import FAMILIES, WEIBULL
+from mcpmod.methods.survival.kaplan_meier import events_first, kaplan_meier
 from mcpmod.trials.inference.completion import Completion, padded
 from mcpmod.trials.inference.likelihood import likelihood_terms
-from mcpmod.trials.inference.nonparametric import events_first, kaplan_meier
 from mcpmod.trials.inference.null_fits import fit_without_doses
 from mcpmod.trials.inference.sample import Stack
 

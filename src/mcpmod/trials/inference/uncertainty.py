@@ -14,8 +14,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from mcpmod.arrays import Flags, Floats
+from mcpmod.methods.curves.roots import crossing
 from mcpmod.methods.survival.families import WEIBULL, Family
-from mcpmod.roots import crossing
 from mcpmod.trials.inference.clusters import cluster_effects
 from mcpmod.trials.inference.estimates import Estimate
 from mcpmod.trials.inference.likelihood import information, likelihood_terms

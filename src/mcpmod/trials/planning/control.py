@@ -12,9 +12,8 @@ from scipy.special import ndtr
 from mcpmod.arrays import Floats
 from mcpmod.errors import InputError
 from mcpmod.methods.survival.families import LOG_MEDIAN
-from mcpmod.studies.dose.event_times import Population, log_times
-from mcpmod.studies.settings.censoring import CensoringRule
-from mcpmod.studies.settings.departures import Departures
+from mcpmod.studies.dose.event_times import log_times
+from mcpmod.studies.population import CensoringRule, Departures, Population
 from mcpmod.studies.settings.problems import refuse
 from mcpmod.trials.presentation.numbers import number
 from mcpmod.trials.settings.known import Known

@@ -8,8 +8,7 @@ from statistics import NormalDist
 
 from mcpmod.errors import InputError
 from mcpmod.methods.survival.families import LOG_MEDIAN
-from mcpmod.studies.dose.event_times import Population
-from mcpmod.studies.dose.generator import population_of
+from mcpmod.studies.population import Population
 from mcpmod.studies.settings.study import Scenario
 from mcpmod.trials.planning.power import MedPrecision, Power, Simulator, med_precision
 from mcpmod.trials.planning.result import Change, SampleSize, Variation
@@ -216,7 +215,7 @@ class Planner:
         return guess
 
     def _population(self, scenario: Scenario, n: int, change: Change = _AS_ASSUMED) -> Population:
-        population = population_of(self.assumed.study, scenario, self.assumed.rule, n)
+        population = self.assumed.study.population(scenario, self.assumed.rule, n)
         sigma, control = population.sigma * change.sigma, population.means[0]
         moved = control + (population.sigma - sigma) * LOG_MEDIAN  # which keeps the median
         means = tuple(moved + change.effect * (mean - control) for mean in population.means)

@@ -22,8 +22,8 @@ from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
-from mcpmod.studies.dose.event_times import Population
 from mcpmod.studies.dose.generator import draw_trials
+from mcpmod.studies.population import Population
 from mcpmod.studies.streams import stream
 from mcpmod.trials.inference.conclusion import fit_models
 from mcpmod.trials.inference.p_values import TestName

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 
 from mcpmod import __version__
-from mcpmod.methods.dose.candidates import SIGNS
+from mcpmod.methods.curves.candidates import SIGNS
 from mcpmod.methods.survival.families import FAMILIES
-from mcpmod.studies.settings.censoring import ByArm, CensoringRule
+from mcpmod.studies.population import ByArm, CensoringRule
 from mcpmod.studies.settings.problems import Settings
 from mcpmod.studies.settings.study import Scenario
 from mcpmod.trials.planning.result import Plan

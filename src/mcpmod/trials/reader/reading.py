@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.text import read_bytes
+from mcpmod.files import read_bytes
 from mcpmod.trials.reader.columns import is_tidy
 from mcpmod.trials.reader.formats.delimited import read_text
 from mcpmod.trials.reader.formats.excel import read_xls, read_xlsx

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 
-from mcpmod.studies.settings.censoring import CensoringRule
+from mcpmod.studies.population import CensoringRule
 from mcpmod.studies.settings.problems import Settings
 
 

@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mcpmod.studies.settings.censoring import CensoringRule, read_rule
+from mcpmod.studies.population import CensoringRule
+from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.problems import Settings, noting, refuse, show
 from mcpmod.studies.settings.schema import validate
 from mcpmod.studies.settings.study import Scenario, Study, read_study

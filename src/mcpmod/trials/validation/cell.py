@@ -8,7 +8,7 @@ import numpy as np
 from mcpmod.arrays import Floats
 from mcpmod.methods.survival.families import LOG_MEDIAN, WEIBULL
 from mcpmod.strategies import Failure
-from mcpmod.studies.dose.event_times import Population
+from mcpmod.studies.population import Population
 from mcpmod.studies.streams import stream
 from mcpmod.studies.tally import Tally, count_codes, power_sums
 from mcpmod.trials.inference.comparisons import compare_with_control

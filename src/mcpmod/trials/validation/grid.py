@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from mcpmod.studies.dose.generator import cell_labels, population_of
 from mcpmod.studies.estimates import Measures, failure_measures, mean, root_mean_square
 from mcpmod.studies.parts import Entry, Part
 from mcpmod.studies.settings.study import Study
@@ -20,13 +19,13 @@ def validation_parts(study: Study, seed: int) -> Iterator[Part]:
         cell = ValidationCell(
             seed=seed,
             replicates=study.replicates,
-            population=population_of(study, scenario, rule, n),
+            population=study.population(scenario, rule, n),
             features=study.features,
             analysis=study.analysis,
             comparisons=study.comparisons,
             true_med=scenario.truth.med,
         )
-        labels = cell_labels(study, scenario, rule, n)
+        labels = study.cell_labels(scenario, rule, n)
         entries.append(Entry(labels, (cell,), validation_measures, {"flat": scenario.flat}))
     yield Part(f"validation/{study.name}", {"table": "validation"}, entries)
 

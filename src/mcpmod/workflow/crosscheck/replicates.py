@@ -8,7 +8,7 @@ import numpy as np
 from mcpmod.arrays import Floats
 from mcpmod.kernels.dose import fit_models
 from mcpmod.kernels.weibull import ArmFits
-from mcpmod.methods.dose.candidates import SIGNS, Candidate
+from mcpmod.methods.curves.candidates import SIGNS, Candidate
 from mcpmod.methods.dose.mcp_step import adjusted_p
 from mcpmod.methods.procedure import Procedure
 from mcpmod.reference import paper

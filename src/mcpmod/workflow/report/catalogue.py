@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from mcpmod.errors import InputError
-from mcpmod.text import read_bytes
+from mcpmod.files import read_bytes
 
 Provenance = Mapping[str, Any]
 

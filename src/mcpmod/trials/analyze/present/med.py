@@ -2,7 +2,7 @@
 
 import math
 
-from mcpmod.methods.dose.candidates import SIGNS
+from mcpmod.methods.curves.candidates import SIGNS
 from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.trials.analyze.result import Conclusion, StrategyFit, TrialResult
 from mcpmod.trials.presentation.numbers import SPACE, with_unit

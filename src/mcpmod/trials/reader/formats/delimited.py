@@ -11,7 +11,7 @@ from itertools import islice
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.text import decode
+from mcpmod.files import decode
 from mcpmod.trials.reader.formats.grid import Request, filled, find_header, under_header
 from mcpmod.trials.reader.formats.region import Row, crop
 from mcpmod.trials.reader.limits import HEADER_WITHIN

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mcpmod.errors import InputError
-from mcpmod.roots import crossing
+from mcpmod.methods.curves.roots import crossing
 
 Number = Any  # a float in kernels, a float or an array in Python
 Curve = tuple[Number, Number, Number, Number, Number, Number]  # f, f_a, f_b, f_aa, f_ab, f_bb

@@ -9,7 +9,7 @@ import numpy as np
 
 from mcpmod.arrays import Floats
 from mcpmod.errors import InputError, suggest
-from mcpmod.shapes import SHAPES, Beta, Interpolation, Points, Quadratic, Shape
+from mcpmod.methods.curves.shapes import SHAPES, Beta, Interpolation, Points, Quadratic, Shape
 
 SIGNS = {"increasing": 1.0, "decreasing": -1.0}
 
