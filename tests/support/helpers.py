@@ -8,6 +8,7 @@ import numpy as np
 from mcpmod.reference import paper
 from mcpmod.studies.grid import parts
 from mcpmod.studies.settings.config import load_config
+from mcpmod.trials.validation.extension import VALIDATION
 
 ROOT = Path(__file__).parents[2]
 CONFIG = ROOT / "config.yaml"
@@ -40,11 +41,22 @@ def weibull_sample(seed, n=40, p=3, sigma=0.7, censored=0.3):
     return x, np.minimum(time, limit), time <= limit, limit
 
 
+def whole_config(overrides=None):
+    """The default config with overrides, as the workflow reads it: with its validation studies."""
+    return load_config([CONFIG], overrides, [VALIDATION.section])
+
+
+def whole_parts(config):
+    yield from parts(config)
+    for study in config.added["validation"].values():
+        yield from VALIDATION.parts(study, config.seed)
+
+
 def find_entry(overrides=None, tags=None, **labels):
     """The first entry of the default config, with overrides, that has these tags and labels."""
     return next(
         entry
-        for part in parts(load_config([CONFIG], overrides))
+        for part in whole_parts(whole_config(overrides))
         if (tags or {}).items() <= part.tags.items()
         for entry in part.entries
         if labels.items() <= entry.labels.items()

@@ -7,7 +7,7 @@ from mcpmod import analyze_trial
 from mcpmod.trials.analyze.data import check_trial
 from mcpmod.trials.analyze.fitting import fit_trial
 from mcpmod.trials.reader.subjects import ReadingOptions, read_subjects
-from mcpmod.trials.settings.design import Resampling, load_design
+from mcpmod.trials.settings.design import load_design
 
 
 def analyse(frame, design=None, permutations=199, **options):
@@ -18,7 +18,7 @@ def result_of(frame, design=None, permutations=199, **columns):
     """The `TrialResult` that `analyse` would show."""
     settings = load_design(design, {})
     subjects = read_subjects(frame, ReadingOptions(columns=columns, covariates=settings.covariates))
-    return fit_trial(check_trial(subjects, None, None), settings, Resampling(permutations, 100, 1))
+    return fit_trial(check_trial(subjects, None, None), settings, permutations, 100, 1)
 
 
 def simulated(doses=(0, 1, 3, 10), n=12):

@@ -6,13 +6,12 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CONFIG, ROOT, find_entry
+from helpers import ROOT, find_entry, whole_config
 from published import RESULTS, edited, paper, script
 
 from mcpmod import InputError, McpModError, replay_trial
 from mcpmod.studies.chunks import Chunk
 from mcpmod.studies.parts import Part
-from mcpmod.studies.settings.config import load_config
 from mcpmod.studies.tidy import tidy_csv
 from mcpmod.workflow.report.judgement import critical_z
 from mcpmod.workflow.report.results import VALUES, Results, read_results
@@ -35,7 +34,7 @@ def test_a_later_format_is_refused(tmp_path):
 
 
 def test_they_were_made_with_the_default_config():
-    assert RESULTS.config == load_config([CONFIG]).describe()
+    assert RESULTS.config == whole_config().describe()
 
 
 @pytest.mark.slow

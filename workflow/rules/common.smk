@@ -44,23 +44,31 @@ from mcpmod.workflow.workers import run_in_worker
 from mcpmod.workflow.report import catalogue
 from mcpmod.studies.settings.config import load_config, read_config
 
+# Another package may add studies of its own kind. The paper needs none.
+EXTENSIONS = []
+for file in sorted(PACKAGE.glob("*/extension.smk")):
+
+    include: str(file)
+
 
 def checked_config():
     """config.yaml, then --configfile, then --config; or the `config` of a `module` statement."""
+    added = [extension.section for extension in EXTENSIONS]
     if not MAIN:
-        return load_config([HOME / "config.yaml"], dict(config))
+        return load_config([HOME / "config.yaml"], dict(config), added)
     files, overrides = engine.given_config(workflow)
     base = Path("config.yaml").resolve()
     if not base.exists() or base in [file.resolve() for file in files]:
         base = HOME / "config.yaml"
-    checked = load_config([base, *files], overrides)
+    checked = load_config([base, *files], overrides, added)
     if engine.only_reports() and (record := stored_record(RECORD)):  # report on the run as it was
-        return read_config(record["config"] | {"chunk_size": checked.chunk_size}, [base, *files])
+        settings = record["config"] | {"chunk_size": checked.chunk_size}
+        return read_config(settings, [base, *files], added)
     return checked
 
 
 try:
-    PLAN = Plan(checked_config())
+    PLAN = Plan(checked_config(), EXTENSIONS)
 except (McpModError, OSError) as error:
     sys.exit(str(error))
 config = PLAN.config.describe()

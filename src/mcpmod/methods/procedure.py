@@ -16,7 +16,7 @@ from mcpmod.methods.dose.mcp_step import guessed_effects, significant
 from mcpmod.methods.dose.mod_step import Selection, select
 from mcpmod.methods.survival.first_stage import FirstStage
 from mcpmod.methods.survival.trials import Trials
-from mcpmod.strategies import TESTS_ONLY
+from mcpmod.strategies import TESTS_ONLY, Sigma
 
 
 class Decisions(NamedTuple):
@@ -42,6 +42,11 @@ class Procedure:
     def strategies(self) -> tuple[str, ...]:
         """The names of the first stage's strategies."""
         return self.first_stage.strategies
+
+    @property
+    def sigma(self) -> Sigma:
+        """The known σ, or the name of its estimator."""
+        return self.first_stage.sigma
 
     @property
     def has_mod_step(self) -> bool:

@@ -6,16 +6,13 @@ from mcpmod.studies.dose.grid import dose_parts
 from mcpmod.studies.parts import Part
 from mcpmod.studies.regression.grid import regression_parts
 from mcpmod.studies.settings.config import Config, by_name
-from mcpmod.trials.validation.grid import validation_parts
 
 
 def parts(config: Config) -> Iterator[Part]:
-    """Every part of every table, in the order of their rows."""
+    """Every part of the tables of the paper and of `robustness`, in the order of their rows."""
     for studies in by_name(config.studies).values():
         yield from dose_parts("mcpmod", studies, config.seed)
     if config.regression is not None:
         yield from regression_parts(config.regression, config.seed)
-    for study in config.validation.values():
-        yield from validation_parts(study, config.seed)
     for studies in by_name(config.robustness).values():
         yield from dose_parts("robustness", studies, config.seed)

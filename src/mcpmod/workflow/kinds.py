@@ -4,12 +4,13 @@ The costs are rough seconds on one core. They weight the progress display and ba
 for a cluster, and no result depends on them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from mcpmod.studies.dose.cell import DoseCell
+from mcpmod.studies.parts import Part
 from mcpmod.studies.regression.cell import RegressionCell
-from mcpmod.trials.validation.cell import ValidationCell
+from mcpmod.studies.settings.config import AddedSection
 
 _PER_SUBJECT = {"LogLogistic": 6e-7, "LogNormal": 4e-7, "Cox": 4e-7, "LogRankTrend": 1e-7}
 
@@ -38,17 +39,15 @@ def _regression_seconds(cell: RegressionCell) -> float:
     return fit
 
 
-def _validation_seconds(cell: ValidationCell) -> float:
-    test = cell.analysis.permutations * (3e-6 + 8e-8 * sum(cell.population.sizes))
-    if cell.true_med is None:
-        return 6e-3 + test
-    return 8e-3 + test + 8e-6 * cell.analysis.draws
-
-
 KINDS = {
     "mcpmod": Kind("studies.dose.cell", ("dose", "arms"), _trial_seconds),
     "regression": Kind("studies.regression.cell", ("regressions",), _regression_seconds),
-    "validation": Kind(
-        "trials.validation.cell", ("dose", "arms", "regression"), _validation_seconds
-    ),
 }
+
+
+class Extension(NamedTuple):
+    """Studies that other code adds to the workflow, through a file called extension.smk."""
+
+    section: AddedSection  # their place in the config, which is also the name of their `Kind`
+    kind: Kind
+    parts: Callable[[Any, int], Iterator[Part]]  # from one of the studies and the seed

@@ -14,7 +14,7 @@ from mcpmod.studies.dose.curves import describe_studies
 from mcpmod.studies.grid import parts
 from mcpmod.studies.parts import Entry
 from mcpmod.studies.settings.config import Config
-from mcpmod.workflow.kinds import KINDS
+from mcpmod.workflow.kinds import KINDS, Extension
 from mcpmod.workflow.outputs import ON_REQUEST, figures_and_tables, table_files
 from mcpmod.workflow.report.catalogue import FORMAT
 
@@ -34,10 +34,15 @@ class Job(NamedTuple):
 class Plan:
     """The jobs, parts and targets of one checked config."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, extensions: Sequence[Extension] = ()) -> None:
         self.config = config
         self.parts = {part.name: part for part in parts(config)}
-        self.code = {name: code_digest(kind.module) for name, kind in KINDS.items()}
+        self.kinds = dict(KINDS)
+        for section, kind, parts_of in extensions:
+            self.kinds[section.key] = kind
+            for study in config.added[section.key].values():
+                self.parts |= {part.name: part for part in parts_of(study, config.seed)}
+        self.code = {name: code_digest(kind.module) for name, kind in self.kinds.items()}
         names = sorted({part.tags["table"] for part in self.parts.values()})
         self.tables = [name for name in names if name not in ON_REQUEST]  # of the default run
         self.tables_on_request = [name for name in names if name in ON_REQUEST]
@@ -52,7 +57,7 @@ class Plan:
         named = ", ".join(f"{k} {v}" for k, v in entry.labels.items() if v is not None)
         for position, cell in enumerate(entry.cells):
             folder = f"results/cells/{self.code[cell.kind]}"
-            kind = KINDS[cell.kind]
+            kind = self.kinds[cell.kind]
             title = named if position == 0 else f"null trials for {named}"
             chunks = {chunk.key: chunk for chunk in split(cell, self.config.chunk_size)}
             for key, chunk in chunks.items():

@@ -25,7 +25,7 @@ def powers(design, n, error, seed=1):
     assumed = read_assumptions(design)
     populations = [assumed.study.population(each, assumed.rule, n) for each in assumed.rising]
     with ThreadPoolExecutor(1) as threads:
-        analysis = assumed.study.procedure, assumed.study.test, len(assumed.covariates)
+        analysis = assumed.study.procedure, assumed.study.analysis.test, len(assumed.covariates)
         simulator = Simulator(*analysis, assumed.study.features, seed, threads, lambda: None)
         return simulator.powers(populations, "test", error)
 

@@ -3,19 +3,18 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CONFIG, PUBLISHED, ROOT, find_entry
+from helpers import PUBLISHED, ROOT, find_entry, whole_config
 from numpy.testing import assert_allclose
 from scipy import stats
 
 from mcpmod import InputError, analyze_trial
 from mcpmod.methods.survival.families import FAMILIES
-from mcpmod.studies.settings.config import load_config
 from mcpmod.trials.inference.conclusion import fit_models
 from mcpmod.trials.inference.intervals import arm_intervals
 from mcpmod.trials.samples import draw_samples
 from mcpmod.workflow.report.validation import against_targets
 
-STUDIES = load_config([CONFIG]).validation
+STUDIES = whole_config().added["validation"]
 # Where a target is missed, the trial gets a warning and docs/validation.md gives the level.
 WARNED = ["plain_mle", "sparse_litters"]
 NOT_WEIBULL = ["survivors", "one_survivor", "lag", "cured"]
@@ -93,7 +92,7 @@ def test_cage_mates_are_alike_and_each_keeps_the_weibull_distribution():
 )
 def test_a_bad_study_is_refused(change, message):
     with pytest.raises(InputError, match=message):
-        load_config([CONFIG], {"validation": {"follow_up": change}})
+        whole_config({"validation": {"follow_up": change}})
 
 
 def test_the_published_table_has_every_study():

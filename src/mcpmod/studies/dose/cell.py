@@ -41,7 +41,7 @@ class DoseCell:
         """All that the result of a replicate depends on. Names do not count."""
         procedure: dict[str, Any] = {
             "strategies": self.procedure.strategies,
-            "sigma": self.procedure.first_stage.sigma,
+            "sigma": self.procedure.sigma,
             "direction": self.procedure.direction,
         }
         if self.code:

@@ -1,4 +1,1 @@
-"""From the user's words to typed, frozen objects: a `Config`, a `Study` and a `Design`.
-
-Only this package reads a setting by its key.
-"""
+"""From the words of a config to typed, frozen objects: a `Config` and its studies."""

@@ -2,27 +2,39 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 from mcpmod.errors import suggest
 from mcpmod.methods.survival.custom import UserFunction
 from mcpmod.strategies import STRATEGIES
+from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.custom import check_functions, find_functions
 from mcpmod.studies.settings.problems import Settings, names_alike, refuse, show
 from mcpmod.studies.settings.reading import merge, read_yaml
 from mcpmod.studies.settings.regression import RegressionStudy, read_regression
-from mcpmod.studies.settings.schema import validate
+from mcpmod.studies.settings.schema import SCHEMA_FILE, Schema, read_schemas, validate
 from mcpmod.studies.settings.study import Study, read_study
 from mcpmod.studies.settings.sweeps import combinations, count_combinations, spell_out
 from mcpmod.studies.streams import job_ranges
 
 MOST_JOBS = 10_000
-_SECTIONS = "studies", "validation", "robustness"  # that hold named studies
 IN_THE_PAPER = "paper", "table1", "permutation"  # the studies that the report is about
+
+_SECTIONS = "studies", "validation", "robustness"  # the keys that hold named studies
+_READ_ELSEWHERE = {"validation"}  # left out, unless an `AddedSection` says how to read it
+
+
+class AddedSection(NamedTuple):
+    """How to read a section of named studies whose code lies outside this package."""
+
+    key: str
+    schema: Schema
+    # From a study's name, its settings, the start of its keys, and the list of problems.
+    read_study: Callable[[str, Settings, str, list[str]], Study | None]
 
 
 @dataclass(frozen=True)
@@ -33,8 +45,8 @@ class Config:
     chunk_size: int
     studies: Mapping[str, Study]  # by label, so with each combination of a sweep
     regression: RegressionStudy | None
-    validation: Mapping[str, Study]
     robustness: Mapping[str, Study]
+    added: Mapping[str, Mapping[str, Study]]  # the studies of each added section, by its key
     written: str  # the checked settings that results depend on, as JSON
 
     def describe(self) -> dict[str, Any]:
@@ -42,25 +54,35 @@ class Config:
         return json.loads(self.written)
 
 
-def load_config(files: Sequence[str | Path], overrides: Settings | None = None) -> Config:
-    """Merge the files in order and then the overrides. Raises one error with all that is wrong."""
+def load_config(
+    files: Sequence[str | Path],
+    overrides: Settings | None = None,
+    added: Sequence[AddedSection] = (),
+) -> Config:
+    """Merge the files in order, then the overrides, and check the result.
+
+    Raises:
+        InputError: One message with all that is wrong.
+    """
     raw: dict[str, Any] = {}
     for layer in [*map(read_yaml, files), overrides or {}]:
         raw = merge(raw, layer)
-    written = _validated(raw)
+    written = _validated(raw, added)
     references = written.get("custom_strategies", {})
     custom = find_functions(references, files)
     refuse(check_functions(references, custom) + _check_size(written), "config")
-    return _build(written, custom)
+    return _build(written, custom, added)
 
 
-def read_config(raw: Settings, files: Sequence[str | Path] = ()) -> Config:
+def read_config(
+    raw: Settings, files: Sequence[str | Path] = (), added: Sequence[AddedSection] = ()
+) -> Config:
     """A config from whole settings, such as those in a provenance.json.
 
     A user's strategy may lie beside one of the config `files`, and need not exist.
     """
-    written = _validated(raw)
-    return _build(written, find_functions(written.get("custom_strategies", {}), files))
+    written = _validated(raw, added)
+    return _build(written, find_functions(written.get("custom_strategies", {}), files), added)
 
 
 def by_name(studies: Mapping[str, Study]) -> dict[str, list[Study]]:
@@ -71,39 +93,47 @@ def by_name(studies: Mapping[str, Study]) -> dict[str, list[Study]]:
     return named
 
 
-def _validated(raw: Settings) -> dict[str, Any]:
+def _validated(raw: Settings, added: Sequence[AddedSection]) -> dict[str, Any]:
+    """The settings with their types and defaults, and with each study written out in full."""
+    more = {section.key: section.schema for section in added}
+    whole = {key: value for key, value in raw.items() if key in more or key not in _READ_ELSEWHERE}
     for section in _SECTIONS:
-        if isinstance(named := raw.get(section), dict):
-            whole = {name: spell_out(_inherit(section, named, [name])) for name in named}
-            raw = {**raw, section: whole}
-    written, problems = validate(raw, "config")
+        if isinstance(named := whole.get(section), dict):
+            whole[section] = {name: spell_out(_inherit(section, named, [name])) for name in named}
+
+    schema = read_schemas(SCHEMA_FILE)["config"]
+    written, problems = validate(whole, {**schema, "properties": schema["properties"] | more})
     refuse(_once(problems), "config")
-    if "replicates" in written:
+
+    if "replicates" in written:  # which overrides those of every study
         studies = [study for section in _SECTIONS for study in written.get(section, {}).values()]
         for study in [*studies, written.get("regression", {})]:
             study["replicates"] = written["replicates"]
     return written
 
 
-def _build(written: dict[str, Any], custom: Mapping[str, UserFunction]) -> Config:
+def _build(
+    written: dict[str, Any], custom: Mapping[str, UserFunction], added: Sequence[AddedSection]
+) -> Config:
     problems: list[str] = []
-    studies, validation, robustness = (
-        _read_section(section, written, custom, problems) for section in _SECTIONS
-    )
+    studies = _read_section("studies", written, custom, problems)
+    further = {section.key: _read_added(section, written, problems) for section in added}
+    robustness = _read_section("robustness", written, custom, problems)
     regression = None
     if "regression" in written:
         regression = read_regression(written["regression"], problems)
     refuse(_once(problems), "config")
-    seed, chunk_size = written["seed"], written.pop("chunk_size")
+    chunk_size = written.pop("chunk_size")  # no result depends on it, so it is not recorded
     return Config(
-        seed, chunk_size, studies, regression, validation, robustness, json.dumps(written)
+        written["seed"], chunk_size, studies, regression, robustness, further, json.dumps(written)
     )
 
 
 def _read_section(
     section: str, written: Settings, custom: Mapping[str, UserFunction], problems: list[str]
 ) -> Mapping[str, Study]:
-    named, as_real, studies = written.get(section, {}), section == "validation", {}
+    """The dose-finding studies of a section, by label."""
+    named, studies = written.get(section, {}), {}
     problems += names_alike(section, list(named))
     for name, settings in named.items():
         path = f"{section}.{name}."
@@ -113,15 +143,33 @@ def _read_section(
                     f"{path}{next(iter(swept))} is a list, but the report needs one value in this "
                     f"study. Put the sweep in a study with another name and 'based_on: paper'."
                 )
-            elif study := read_study(
-                name, settings, path, problems, as_real=as_real, swept=swept, custom=custom
-            ):
+            elif study := read_study(name, settings, path, problems, swept=swept, custom=custom):
                 studies[study.label] = study
+        by_arm = any(read_rule(rule).by_arm for rule in settings["censoring"])
+        if by_arm and settings["permutations"]:
+            problems.append(
+                f"{path}permutations needs follow-up that is alike in all arms. Move the study "
+                "under validation, whose permutations keep each arm's follow-up."
+            )
+    return MappingProxyType(studies)
+
+
+def _read_added(
+    section: AddedSection, written: Settings, problems: list[str]
+) -> Mapping[str, Study]:
+    named, studies = written.get(section.key, {}), {}
+    problems += names_alike(section.key, list(named))
+    for name, settings in named.items():
+        if study := section.read_study(name, settings, f"{section.key}.{name}.", problems):
+            studies[name] = study
     return MappingProxyType(studies)
 
 
 def _inherit(section: str, studies: Settings, chain: list[str]) -> Any:
-    """A study's settings over those of the study that it is based on."""
+    """The settings of the last study in `chain`, over those of the study that it is based on.
+
+    The chain holds the studies that led here, so that none can be based on itself.
+    """
     settings = studies[chain[-1]]
     if not isinstance(settings, dict) or "based_on" not in settings:
         return settings
@@ -131,7 +179,7 @@ def _inherit(section: str, studies: Settings, chain: list[str]) -> Any:
         refuse([f"{section}.{chain[-1]}.based_on is {show(parent)}. {fix}"], "config")
     base = _inherit(section, studies, [*chain, parent])
     base = dict(base) if isinstance(base, dict) else {}
-    if "doses" in settings:
+    if "doses" in settings:  # the parent's allocation is for other arms
         base.pop("allocation", None)
     return base | {key: value for key, value in settings.items() if key != "based_on"}
 
@@ -140,6 +188,7 @@ def _once(problems: list[str]) -> list[str]:
     """Keep the first report of a mistake that other studies inherit."""
     first: dict[str, str] = {}
     for problem in problems:
+        # Without its leading "section.study.", a report is the same in each of those studies.
         mistake = problem.split(".", 2)[-1] if problem.startswith(_SECTIONS) else problem
         first.setdefault(mistake, problem)
     return list(first.values())
@@ -147,12 +196,13 @@ def _once(problems: list[str]) -> list[str]:
 
 def _check_size(written: Settings) -> list[str]:
     """Count the jobs of the default run and of `robustness`, before any cell is made."""
-    default = _count_jobs(written, "studies")
-    if "regression" in written and (regression := read_regression(written["regression"], [])):
-        per_cell = len(job_ranges(regression.replicates, written["chunk_size"]))
-        default["regression"] = regression.cells * per_cell
     if not any(written.get(key) for key in (*_SECTIONS, "regression")):
         return ["studies is empty and there is no regression. Give at least one study."]
+    default = _count_jobs(written, "studies")
+    if "regression" in written:
+        regression = read_regression(written["regression"], [])
+        chunks = job_ranges(regression.replicates, written["chunk_size"])
+        default["regression"] = regression.cells * len(chunks)
     problems = []
     for jobs in default, _count_jobs(written, "robustness"):
         if sum(jobs.values()) > MOST_JOBS:
@@ -165,11 +215,11 @@ def _check_size(written: Settings) -> list[str]:
 
 
 def _count_jobs(written: Settings, section: str) -> dict[str, int]:
-    """By study. The paper's strategies share a job, and each other has its own."""
+    """The jobs of each study. The Weibull strategies share a job, and each other has its own."""
     jobs = {}
     for name, study in written.get(section, {}).items():
         procedures = {"" if each in STRATEGIES else each for each in study["strategies"]}
         chunks = job_ranges(study["replicates"], written["chunk_size"])
-        lists = study["scenarios"], study["censoring"], study["n_per_dose"], procedures, chunks
-        jobs[f"{section}.{name}"] = count_combinations(study) * math.prod(map(len, lists))
+        factors = study["scenarios"], study["censoring"], study["n_per_dose"], procedures, chunks
+        jobs[f"{section}.{name}"] = count_combinations(study) * math.prod(map(len, factors))
     return jobs

@@ -16,20 +16,24 @@ from mcpmod.studies.settings.problems import show
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
+Schema = Mapping[str, Any]
+
+SCHEMA_FILE = Path(__file__).with_name("schema.yaml")
+
+
 @cache
-def _definitions() -> dict[str, Any]:
-    text = Path(__file__).with_name("schema.yaml").read_text(encoding="utf-8")
+def read_schemas(*files: Path) -> dict[str, Schema]:
+    """The named parts of some files. A later file may refer to the parts of an earlier one."""
+    text = "\n".join(file.read_text(encoding="utf-8") for file in files)
     return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
-def definition(name: str) -> dict[str, Any]:
-    """One of the schema's named parts."""
-    return _definitions()[name]
+def validate(raw: Mapping[str, Any], schema: Schema) -> tuple[dict[str, Any], list[str]]:
+    """Fit settings, whose values may still be text, to a schema.
 
-
-def validate(raw: Mapping[str, Any], part: str) -> tuple[dict[str, Any], list[str]]:
-    """Settings with their types and defaults, and what is wrong with them."""
-    schema = definition(part) | {"$defs": _definitions()}
+    Returns:
+        The settings with their types and defaults, and a sentence for each thing that is wrong.
+    """
     problems: list[str] = []
     typed = _coerce(raw, schema, "", problems)
     errors = Draft202012Validator(schema).iter_errors(typed)
@@ -47,10 +51,10 @@ def _position(settings: Any, path: Iterable[str | int]) -> list[int]:
     return position
 
 
-def _coerce(value: Any, schema: Mapping[str, Any], path: str, problems: list[str]) -> Any:
-    if "$ref" in schema:
-        schema = definition(schema["$ref"].rsplit("/", 1)[1])
-    value = value.tolist() if hasattr(value, "tolist") else value
+def _coerce(value: Any, schema: Schema, path: str, problems: list[str]) -> Any:
+    """The value in the type that the schema asks for. One that does not fit is left as it is."""
+    if hasattr(value, "tolist"):  # a NumPy array or number
+        value = value.tolist()
     if "then" in schema:  # one value, or a list of them
         schema = schema["then" if isinstance(value, list | tuple) else "else"]
     types = schema.get("type", [])
@@ -68,7 +72,7 @@ def _coerce(value: Any, schema: Mapping[str, Any], path: str, problems: list[str
 
 
 def _coerce_mapping(
-    value: Mapping[str, Any], schema: Mapping[str, Any], path: str, problems: list[str]
+    value: Mapping[str, Any], schema: Schema, path: str, problems: list[str]
 ) -> dict[str, Any]:
     known, others = schema.get("properties", {}), schema.get("additionalProperties", False)
     defaults = {key: part["default"] for key, part in known.items() if "default" in part}

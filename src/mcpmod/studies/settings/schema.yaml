@@ -1,5 +1,5 @@
-# The named parts of the JSON Schema of config.yaml and of design files. Every description completes
-# the sentence "Give ...", which an error shows. Objects refuse unknown keys unless they say otherwise.
+# The named parts of the JSON Schema of config.yaml. Every description completes the sentence
+# "Give ...", which an error shows. Objects refuse unknown keys unless they say otherwise.
 proportion: &proportion
   type: number
   exclusiveMinimum: 0
@@ -48,16 +48,17 @@ sigma_methods: &sigma_methods { <<: *list, items: { enum: [known, jackknife, mle
 sizes: &sizes
   <<: *list
   items: { type: integer, minimum: 2, maximum: 100_000, description: "a whole number from 2 to 100,000" }
-
-log_time_effect: &log_time_effect
-  { type: number, minimum: 0, maximum: 5, description: a difference in log time from 0 to 5 }
-
-# How the subjects are grouped and inspected.
-as_run: &as_run
-  litter_sd: *log_time_effect
-  cage_size: { type: integer, minimum: 2, description: a number of subjects from 2 up }
-  cage_correlation: { type: number, minimum: 0, maximum: 0.95, description: a correlation from 0 to 0.95 }
-  inspect_every: *positive
+doses: &doses
+  <<: *list
+  minItems: 2
+  maxItems: 30
+  items: { type: number, minimum: 0, maximum: 1.0e+12, description: a dose of 0 or more }
+strategy: &strategy { type: string, description: the name of a strategy }
+sigma_estimator: &sigma_estimator { enum: [jackknife, mle, known], default: jackknife }
+study_name: &study_name
+  type: string
+  pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
+  description: "a name that is safe in a path: up to 40 letters, digits, _ and -, starting with a letter"
 
 # What a study and the design of a real trial have in common.
 analysis: &analysis
@@ -74,42 +75,6 @@ analysis: &analysis
   direction: { enum: [increasing, decreasing], default: increasing }
   alpha: *alpha
   selection: { enum: [aic, max_t, average], default: aic }
-
-# How the conclusion of a real trial is drawn.
-conclusion: &conclusion
-  test: { enum: [combined, weibull, rank], default: combined }
-  model: { enum: [auto, weibull, loglogistic, lognormal], default: auto }
-
-# How the table of a real trial or a pilot is read. The reader checks the values.
-reading: &reading
-  columns: { type: object, additionalProperties: true, description: "headings by role, such as {time: days}" }
-  event_value: {}
-  outcome: {}
-  group_size: {}
-  group_dose: {}
-  study_end: { type: [number, string], description: "a time, or a date as text such as '2024-03-01'" }
-  start: { type: string, description: "the heading of a column, or a date or time as text such as '2024-03-01'" }
-  date_order: {}
-  decimal: {}
-  where: {}
-  sheet: { type: string, description: the name of a sheet }
-  cells: { type: string, description: "a range such as A3:D43" }
-  encoding: { type: string, description: "an encoding such as latin-1" }
-
-design:
-  type: object
-  description: "settings such as 'direction: decreasing', one to a line"
-  properties:
-    <<: [*analysis, *conclusion, *as_run, *reading]
-    doses: &doses
-      <<: *list
-      minItems: 2
-      maxItems: 30
-      items: { type: number, minimum: 0, maximum: 1.0e+12, description: a dose of 0 or more }
-    strategies: { <<: *list, default: [Firth], items: &strategy { type: string, description: the name of a strategy } }
-    sigma_estimator: &sigma_estimator { enum: [jackknife, mle, known], default: jackknife }
-    sigma: *sigma
-    covariates: { <<: *list, minItems: 0, items: { type: string, description: the heading of a column } }
 
 # What every simulated study has.
 simulation: &simulation
@@ -164,7 +129,7 @@ simulation: &simulation
         sigma_by_arm: { <<: *list, uniqueItems: false, items: *sigma }
         survivors_by_arm: { <<: *list, uniqueItems: false, items: *survivors }
 
-study:
+study: &study
   type: object
   description: the settings of a study, as in config.yaml
   required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, candidates, scenarios]
@@ -183,21 +148,7 @@ study:
     permutations: &permutations { type: integer, minimum: 0, maximum: 100_000, default: 0, description: "a whole number from 0 to 100,000" }
     target_power: { <<: *proportion, default: 0.8 }
 
-validation_study:
-  type: object
-  description: the settings of a validation study, as in config.yaml
-  required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, scenarios]
-  properties:
-    <<: [*simulation, *conclusion, *as_run]
-    replicates: { <<: *replicates, default: 2_000 }
-    comparisons: { type: boolean, default: false, description: true or false }
-    strategies: { <<: *list, default: [Firth], items: *strategy }
-    permutations: { <<: *permutations, default: 199 }
-    draws: { type: integer, minimum: 100, maximum: 100_000, default: 400, description: "a whole number from 100 to 100,000" }
-    covariate_effect: *log_time_effect
-    control_survivors: { type: integer, minimum: 1, description: a number of subjects from 1 up }
-
-regression:
+regression: &regression
   type: object
   description: the settings of the regression study, as in config.yaml, or null to leave it out
   required: [beta, p, sigma, censoring, psi, n]
@@ -223,39 +174,6 @@ regression:
     covariance_average: { enum: [mean, median_of_means], default: mean }
     other_n: { <<: *sizes, minItems: 0, default: [] }
 
-# What the design of a plan may say about the control.
-known:
-  type: object
-  properties:
-    <<: &of_the_control
-      sigma: *sigma
-      control_median: { <<: *positive, description: the median survival time of the control as a positive number }
-      control_sd: { <<: *positive, description: the standard deviation of the control's survival times }
-      control_survival:
-        type: object
-        minProperties: 1
-        maxProperties: 2
-        description: "one or two times with the proportion alive at each, such as {30: 0.5, 45: 0.1}"
-        additionalProperties: *proportion
-    distribution: *distribution
-    lag: *lag
-    survivors: *survivors
-    litter_sd: *log_time_effect
-
-# The design that `plan` reads.
-plan:
-  type: object
-  description: "settings such as 'sigma: 0.5', one to a line"
-  required: [doses, censoring, sigma, control_median, max_effect]
-  properties:
-    <<: [*simulation, *conclusion, *as_run, *of_the_control, *reading]
-    doses: { <<: *doses, description: "the doses in increasing order, such as [0, 10, 30, 100]" }
-    strategies: { <<: *list, default: [Firth], items: *strategy }
-    covariates: { <<: *list, minItems: 0, items: { type: string, description: the heading of a column } }
-    target_power:
-      { type: number, minimum: 0.2, maximum: 0.99, default: 0.8, description: "a power from 0.2 to 0.99, such as 0.8 for 80%" }
-    power_over: { enum: [worst, mean], default: worst }
-
 config:
   type: object
   description: "settings such as 'seed: 1', one to a line"
@@ -268,22 +186,14 @@ config:
       type: object
       default: {}
       description: named studies, as in config.yaml
-      propertyNames: &study_name
-        type: string
-        pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
-        description: "a name that is safe in a path: up to 40 letters, digits, _ and -, starting with a letter"
-      additionalProperties: { $ref: "#/$defs/study" }
-    validation:
-      type: object
-      description: named validation studies, as in config.yaml
       propertyNames: *study_name
-      additionalProperties: { $ref: "#/$defs/validation_study" }
+      additionalProperties: *study
     robustness:
       type: object
       description: named studies, as in config.yaml
       propertyNames: *study_name
-      additionalProperties: { $ref: "#/$defs/study" }
-    regression: { $ref: "#/$defs/regression" }
+      additionalProperties: *study
+    regression: *regression
     custom_strategies:
       type: object
       description: 'named functions, such as {Mine: "mine.py:fit"}'

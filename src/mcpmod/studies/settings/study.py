@@ -1,7 +1,7 @@
 """A dose-finding study: what is simulated, and how it is analysed."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any
@@ -13,21 +13,18 @@ from mcpmod.methods.curves.candidates import Candidate, read_candidates, read_cu
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.custom import UserFunction
 from mcpmod.methods.survival.families import LOG_MEDIAN
-from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.strategies import COMPARATORS, STRATEGIES
 from mcpmod.studies.population import CensoringRule, Departures, Population
 from mcpmod.studies.settings.censoring import check_rule, read_rule
 from mcpmod.studies.settings.departures import TIME_KEYS, check_departures, read_departures
 from mcpmod.studies.settings.problems import Settings, names_alike, noting, show
+from mcpmod.studies.settings.procedure import check_procedure, read_procedure
 from mcpmod.studies.settings.sweeps import sweep_label
 from mcpmod.studies.settings.truth import Survival, Truth, read_effect
-from mcpmod.trials.inference.conclusion import Analysis
-from mcpmod.trials.inference.p_values import TestName
-from mcpmod.trials.settings.design import check_analysis, sigma_of_corrections
-from mcpmod.trials.settings.doses import default_candidates, suited_candidates
-from mcpmod.trials.settings.features import Features, check_features, read_features
 
 MOST_SUBJECTS = 100_000  # in one trial
+
+CandidateReader = Callable[[Sequence[Settings], Sequence[float]], list[Candidate]]
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 
@@ -65,13 +62,6 @@ class Study:
     calibrate: bool
     permutations: int
     target_power: float
-    # The rest is for trials that are analysed as real ones.
-    test: TestName
-    model: str
-    draws: int
-    comparisons: bool  # whether each dose is also compared with the control
-    features: Features
-    unit: int = 1  # every arm is a whole number of such units: in a plan, of cages
 
     @property
     def label(self) -> str:
@@ -82,12 +72,6 @@ class Study:
     def procedures(self) -> list[Procedure]:
         """All that have a strategy."""
         return [each for each in (self.procedure, *self.comparators) if each.strategies]
-
-    @property
-    def analysis(self) -> Analysis:
-        """How `analyze` would treat its trials."""
-        delta = self.survival.delta
-        return Analysis(self.procedure, delta, self.test, self.model, self.permutations, self.draws)
 
     def population(self, scenario: Scenario, rule: CensoringRule, n_per_dose: int) -> Population:
         """The population from which one cell draws its trials."""
@@ -114,8 +98,7 @@ class Study:
 
     def arm_sizes(self, n_per_dose: int) -> tuple[int, ...]:
         """The subjects in each arm."""
-        units = _arm_sizes(self.allocation, n_per_dose // self.unit)
-        return tuple(self.unit * count for count in units)
+        return arm_sizes(self.allocation, n_per_dose)
 
 
 def read_study(
@@ -124,58 +107,60 @@ def read_study(
     path: str,
     problems: list[str],
     *,
-    as_real: bool = False,
     swept: Settings = _NONE,
+    comparators: Sequence[str] = COMPARATORS,
     custom: Mapping[str, UserFunction] = _NONE,
+    candidate_reader: CandidateReader = read_candidates,
 ) -> Study | None:
-    """The study, or None once all that is wrong with it has been added to `problems`.
+    """Check a study's settings against one another, and turn them into numbers.
 
-    If its trials are analysed `as_real` ones, it takes the default candidates and bounds of those.
+    Args:
+        name: The study's name.
+        written: Its settings, which fit the schema.
+        path: What stands before a key in a message, such as "studies.paper.".
+        problems: A sentence is added for each thing that is wrong.
+        swept: In a sweep, the values of this combination.
+        comparators: The comparators that it may name.
+        custom: The users' strategies that it may name.
+        candidate_reader: Makes the candidates from their settings and the doses.
+
+    Returns:
+        The study, or None if anything is wrong with it.
     """
     written = {**written, **swept}
-    doses, strategies = written["doses"], written["strategies"]
-    errors = check_analysis(path, written, () if as_real else (*COMPARATORS, *custom))
+    doses, specs = written["doses"], written.get("candidates", [])
+    errors = check_procedure(path, written, (*comparators, *custom))
     with noting(errors, f"{path}max_effect", written["max_effect"]):
         read_effect(written["max_effect"], written["direction"], may_be_none="max_effect" in swept)
-    if doses != sorted(doses):
+    if doses != sorted(doses):  # all else is checked at the doses
         problems += [*errors, f"{path}doses is {show(doses)}. Give them in increasing order."]
         return None
-    specs = written.get("candidates") or default_candidates(doses)
+
     candidates: dict[str, Candidate] = {}
     with noting(errors, f"{path}candidates"):
-        candidates = _read_candidates(specs, doses, as_real)
-    statements = dict(zip(candidates, map(_statements, specs), strict=False))
+        candidates = _with_usable_bounds(candidate_reader(specs, doses), specs)
+    statements: dict[str, tuple[str, ...]] = dict.fromkeys(candidates, ())
+    statements |= zip(candidates, map(_statements, specs), strict=False)
+
     scenarios = []
-    if not errors:
+    if not errors:  # a scenario builds on the candidates and the effects
         for title, spec in written["scenarios"].items():
             with noting(errors, f"{path}scenarios.{title}", spec):
                 scenario = _read_scenario(title, spec, written, candidates, statements, bool(swept))
                 scenarios.append(scenario)
     errors += names_alike(f"{path}scenarios", list(written["scenarios"]))
+
     allocation = tuple(written.get("allocation", [1] * len(doses)))
     rules = tuple(map(read_rule, written["censoring"]))
     errors += _check_sizes(path, written, allocation, rules)
-    features = read_features(written)
-    arms = [_arm_sizes(allocation, n) for n in written["n_per_dose"]]
-    unmet = check_features(features, arms, rules, written["strategies"])
-    errors += [path + text for text in unmet]
-    if not as_real and written["permutations"] and any(rule.by_arm for rule in rules):
-        errors.append(
-            f"{path}permutations needs follow-up that is alike in all arms. Move the study under "
-            "validation, whose permutations keep each arm's follow-up."
-        )
     if errors:
         problems += errors
         return None
-    survival, of_the_paper = _survival(written), [each for each in strategies if each in STRATEGIES]
-    procedure = Procedure(
-        candidates=tuple(candidates.values()),
-        first_stage=WeibullStage(tuple(of_the_paper), sigma_of_corrections(written)),
-        direction=written["direction"],
-        alpha=written["alpha"],
-        delta=survival.delta.log_time(survival.sigma),
-        selection=written["selection"],
-    )
+
+    survival = _survival(written)
+    delta = survival.delta.log_time(survival.sigma)
+    procedure = read_procedure(written, candidates.values(), delta)
+    others = [each for each in written["strategies"] if each not in STRATEGIES]
     return Study(
         name=name,
         swept=swept,
@@ -191,27 +176,21 @@ def read_study(
             custom_procedure(each, procedure, custom[each])
             if each in custom
             else comparator(each, procedure, survival.sigma)
-            for each in strategies
-            if each not in STRATEGIES
+            for each in others
         ),
-        custom={each: custom[each] for each in strategies if each in custom},
+        custom={each: custom[each] for each in others if each in custom},
         statements=MappingProxyType(statements),
         calibrate=written.get("calibrate", False),
         permutations=written["permutations"],
         target_power=written.get("target_power", math.nan),
-        test=written.get("test", "weibull"),
-        model=written.get("model", "weibull"),
-        draws=written.get("draws", 0),
-        comparisons=written.get("comparisons", False),
-        features=features,
     )
 
 
-def _read_candidates(
-    specs: Sequence[Settings], doses: Sequence[float], as_real: bool
+def _with_usable_bounds(
+    candidates: Sequence[Candidate], specs: Sequence[Settings]
 ) -> dict[str, Candidate]:
-    candidates = suited_candidates(specs, doses) if as_real else read_candidates(specs, doses)
-    for spec, candidate in zip(specs, candidates, strict=True):
+    """The candidates by name, once it is known that a fit can start within any stated bounds."""
+    for spec, candidate in zip(specs, candidates, strict=False):
         if "bounds" in spec:
             model_set([candidate])  # refuses bounds within which the shape is flat
     return {candidate.name: candidate for candidate in candidates}
@@ -273,8 +252,8 @@ def _read_scenario(
     )
 
 
-def _arm_sizes(allocation: Sequence[float], n_per_dose: int) -> tuple[int, ...]:
-    """Rounded half up."""
+def arm_sizes(allocation: Sequence[float], n_per_dose: int) -> tuple[int, ...]:
+    """The subjects in each arm: its multiple of `n_per_dose`, rounded half up."""
     return tuple(math.floor(n_per_dose * multiple + 0.5) for multiple in allocation)
 
 
@@ -286,13 +265,13 @@ def _check_sizes(
         return [f"{path}allocation is {show(allocation)}. Give one number per dose, or null."]
     problems = []
     for n in written["n_per_dose"]:
-        sizes = _arm_sizes(allocation, n)
+        sizes = arm_sizes(allocation, n)
         if min(sizes) < 1 or not len(sizes) + 2 <= sum(sizes) <= MOST_SUBJECTS:
             problems.append(
                 f"{path}n_per_dose has {n}, which makes arms of {show(sizes)}. Give every arm a "
                 f"subject, and a trial {len(sizes) + 2} to {MOST_SUBJECTS:,} subjects."
             )
-    smallest = _arm_sizes(allocation, min(written["n_per_dose"]))
+    smallest = arm_sizes(allocation, min(written["n_per_dose"]))
     for index, rule in enumerate(rules):
         with noting(problems, f"{path}censoring[{index + 1}]", rule.stated()):
             check_rule(rule, rules[:index], smallest)

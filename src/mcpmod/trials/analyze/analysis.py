@@ -20,7 +20,7 @@ from mcpmod.trials.inference.estimates import Estimate
 from mcpmod.trials.presentation.numbers import finite, map_values
 from mcpmod.trials.presentation.paths import check_name
 from mcpmod.trials.reader.reading import load
-from mcpmod.trials.settings.design import Resampling, load_design, merge_design
+from mcpmod.trials.settings.design import check_count, load_design, merge_design
 
 _FORMAT = 1
 
@@ -135,7 +135,9 @@ def analyze_trial(
         EstimationError: None of the strategies can analyse the trial.
     """
     given = dict(locals())
-    resampling = Resampling(permutations, draws, seed)
+    check_count("permutations", permutations, 0, 10**7)
+    check_count("draws", draws, 100, 10**5)
+    check_count("seed", seed, 0, 2**63)
     written = merge_design(design, {})
     settings = load_design(written, {} if strategies is None else {"strategies": strategies})
     with progress_bar("Analysing"):
@@ -148,7 +150,7 @@ def analyze_trial(
         )
         subjects = read_as_planned(frame, reading, settings.features)
         trial = check_trial(subjects, censor_time, stop_after)
-        return TrialAnalysis(fit_trial(trial, settings, resampling))
+        return TrialAnalysis(fit_trial(trial, settings, permutations, draws, seed))
 
 
 def read_trial(

@@ -10,7 +10,6 @@ from mcpmod.errors import EstimationError, InputError, list_some
 from mcpmod.methods.dose.analysis import analyse
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.families import FAMILIES, WEIBULL
-from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.progress import progress_bar
 from mcpmod.strategies import EXPLANATIONS, OBSERVED, SECOND_ORDER, STRATEGIES, Failure
 from mcpmod.studies.streams import stream
@@ -34,40 +33,41 @@ from mcpmod.trials.inference.conclusion import Analysis, fit_models
 from mcpmod.trials.inference.diagnostics import check_assumptions
 from mcpmod.trials.inference.inference import ArmEstimates, Inference, log_medians, med_limits
 from mcpmod.trials.inference.standard import kaplan_meier_medians, logrank_tests
-from mcpmod.trials.settings.design import Design, Resampling
+from mcpmod.trials.settings.design import Design
 from mcpmod.trials.settings.doses import is_wide
 
 _MOST_FOR_SECOND_ORDER = 100  # blocks; the work grows with their fourth power
 
 
-def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResult:
+def fit_trial(
+    trial: Trial, design: Design, permutations: int, draws: int, seed: int
+) -> TrialResult:
     """Run every strategy of the design, then draw the conclusion and add the standard analyses."""
-    if design.test == "rank" and not resampling.permutations:
+    if design.analysis.test == "rank" and not permutations:
         raise InputError("The rank test needs permutations. Leave --permutations at its default.")
     sample, notes = trial.sample, list(trial.notes)
+    asked = replace(
+        design.analysis_at(trial.doses.tolist()), permutations=permutations, draws=draws
+    )
     if sample.log_last_seen is not None and "strategies" not in design.stated:
-        design = replace(design, strategies=("MLE",))
+        asked = asked.with_strategies(["MLE"])
         notes.append(
             "Event times are interval-censored, so the strategy is MLE. The small-sample "
             "corrections of the other strategies assume exact times."
         )
-    procedure = design.procedure(trial.doses.tolist())
-    failures = {name: why for name in design.strategies if (why := _refusal(trial, name))}
-    tried = tuple(name for name in design.strategies if name not in failures)
-    if not tried:
+    strategies = asked.procedure.strategies
+    failures = {name: why for name in strategies if (why := _refusal(trial, name))}
+    if len(failures) == len(strategies):
         raise EstimationError("\n".join(list_failures(failures)))
-    runnable = replace(procedure, first_stage=WeibullStage(tried, design.sigma))
-    seed, permutations = resampling.seed, resampling.permutations
-    analysis = Analysis(
-        runnable, design.delta, design.test, design.model, permutations, resampling.draws
-    )
+    analysis = asked.with_strategies([name for name in strategies if name not in failures])
+    runnable = analysis.procedure
     inferences = _by_strategy(trial, analysis, seed, failures)
     lead = "Firth" if "Firth" in inferences else next(iter(inferences))
     models = fit_models(sample)
     concluded = analysis.conclude(sample, inferences[lead], models)
     if isinstance(concluded, Failure):
         raise EstimationError(
-            f"The {FAMILIES[design.model].title} model cannot be fitted: "
+            f"The {FAMILIES[analysis.model].title} model cannot be fitted: "
             f"{_explain(trial, concluded).split(';')[0]}. Give --model weibull."
         )
     if concluded.arms.fit.family is not WEIBULL:
@@ -94,8 +94,8 @@ def fit_trial(trial: Trial, design: Design, resampling: Resampling) -> TrialResu
         notes=notes,
         trial=trial,
         design=design,
-        procedure=procedure,
-        resampling=resampling,
+        analysis=asked,
+        seed=seed,
     )
 
 

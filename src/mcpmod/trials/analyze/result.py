@@ -1,6 +1,6 @@
 """The result of the analysis of a real trial."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
@@ -8,11 +8,11 @@ import pandas as pd
 from mcpmod.methods.dose.analysis import McpModResult
 from mcpmod.methods.procedure import Procedure
 from mcpmod.trials.analyze.data import Trial
-from mcpmod.trials.inference.conclusion import Models
+from mcpmod.trials.inference.conclusion import Analysis, Models
 from mcpmod.trials.inference.inference import Inference
 from mcpmod.trials.inference.standard import LogRankTests
 from mcpmod.trials.presentation.numbers import listed
-from mcpmod.trials.settings.design import Design, Resampling
+from mcpmod.trials.settings.design import Design
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,8 +138,13 @@ class TrialResult:
     notes: list[str]
     trial: Trial
     design: Design
-    procedure: Procedure
-    resampling: Resampling
+    analysis: Analysis  # with every strategy that was asked for
+    seed: int
+
+    @property
+    def procedure(self) -> Procedure:
+        """The candidates, strategies, direction and level of the analysis."""
+        return self.analysis.procedure
 
     @property
     def lead_fit(self) -> StrategyFit:
@@ -148,7 +153,7 @@ class TrialResult:
 
     def describe_design(self) -> dict[str, Any]:
         """The design that was used, in the user's words."""
-        return self.design.describe(self.procedure) | asdict(self.resampling)
+        return self.design.describe(self.analysis) | {"seed": self.seed}
 
 
 def list_failures(failures: dict[str, str]) -> list[str]:

@@ -5,8 +5,8 @@ recommend, starts from one of them. It adds a rank statistic to the test, takes 
 another family if that fits clearly better, and finds the MED without the candidates.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from mcpmod.methods.dose.mcp_step import adjusted_p
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.effect import Effect
 from mcpmod.methods.survival.families import FAMILIES
+from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
 from mcpmod.trials.inference.dose_response import DoseResponse, dose_response
@@ -64,6 +65,11 @@ class Analysis:
     permutations: int
     draws: int
 
+    def with_strategies(self, names: Sequence[str]) -> "Analysis":
+        """The same analysis by other Weibull strategies."""
+        first_stage = WeibullStage(tuple(names), self.procedure.sigma)
+        return replace(self, procedure=replace(self.procedure, first_stage=first_stage))
+
     def by_strategy(
         self,
         sample: Sample,
@@ -72,7 +78,7 @@ class Analysis:
     ) -> list[Inference | Failure]:
         """Each strategy's Weibull test, with the MED of its selected candidate."""
         procedure = self.procedure
-        fits = estimate(sample, procedure.strategies, procedure.first_stage.sigma)
+        fits = estimate(sample, procedure.strategies, procedure.sigma)
         permuted = None
         if self.permutations and any(isinstance(fit, Estimate) for fit in fits):
             permuted = permute_trial(sample, procedure, self.permutations, rng, progress)
@@ -97,7 +103,7 @@ class Analysis:
         if self.model != "auto":
             return self.model
         rival, gain = best_rival(models)
-        estimated = isinstance(self.procedure.first_stage.sigma, str)
+        estimated = isinstance(self.procedure.sigma, str)
         return rival if estimated and gain > CLEARLY_BETTER else "weibull"
 
     def conclude(self, sample: Sample, lead: Inference, models: Models) -> Inference | Failure:

@@ -90,7 +90,7 @@ def arm_estimates(
     sample: Sample, procedure: Procedure, fit: Estimate, delta: Effect
 ) -> ArmEstimates:
     """Add the uncertainty to a fit."""
-    sigma_is_known = not isinstance(procedure.first_stage.sigma, str)
+    sigma_is_known = not isinstance(procedure.sigma, str)
     uncertainty = joint_uncertainty(sample, fit, sigma_is_known)
     arms = len(sample.sizes)
     kept = np.flatnonzero(fit.kept[:arms])

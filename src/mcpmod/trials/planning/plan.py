@@ -222,7 +222,7 @@ def _planner(
             progress(step)
 
         study = assumed.study
-        trial = study.procedure, study.test, len(assumed.covariates), study.features
+        trial = study.procedure, study.analysis.test, len(assumed.covariates), study.features
         try:
             yield Planner(assumed, Simulator(*trial, seed, threads, tick, checkpoint))
         finally:  # after Ctrl-C, the threads must not finish their batches first

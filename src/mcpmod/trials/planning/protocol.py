@@ -90,19 +90,19 @@ def _analysis(plan: Plan) -> str:
     adjusted = f", adjusted for {listed(covariates)}" if covariates else ""
     names = [candidate.name for candidate in procedure.candidates]
     study, weibull = plan.assumed.study, _ESTIMATES[procedure.strategies[0]]
-    statistic = _STATISTICS[study.test].format(
+    statistic = _STATISTICS[study.analysis.test].format(
         f"Weibull regression with {weibull} (Diniz et al. 2023)"
     )
     if covariates or study.features.stated():
-        statistic = _STATISTICS[study.test].format("the scores of a Weibull model")
+        statistic = _STATISTICS[study.analysis.test].format("the scores of a Weibull model")
     permuted = ""
     if plan.cages is not None:
         permuted = ", permuting whole cages,"
     elif study.features.litter_sd is not None:
         permuted = ", permuting within litters,"
     model = "Weibull model, unless a log-logistic or log-normal model fits clearly better"
-    if study.model != "auto":
-        model = f"{FAMILIES[study.model].title} model"
+    if study.analysis.model != "auto":
+        model = f"{FAMILIES[study.analysis.model].title} model"
     return (
         f"The data will be analysed by MCP-Mod{adjusted}. A permutation test of the maximum "
         f"contrast over the candidate models ({listed(names)}){permuted} will test for {change} "

@@ -161,7 +161,7 @@ def _has_regular_fit(procedure: Procedure, stack: Stack) -> Flags:
         stack.event,
         stack.ends.draw(np.arange(len(stack.samples)), np.full(stack.event.shape, 0.5)),
         strategies=procedure.strategies,
-        sigma=procedure.first_stage.sigma,
+        sigma=procedure.sigma,
         information="observed",
     )
     events = stack.event @ np.eye(len(stack.sizes))[stack.first.arm]
@@ -177,6 +177,4 @@ def can_be_fitted(procedure: Procedure, sample: Sample) -> bool:
     """Whether `analyze` has an estimate for it."""
     if not sample.event.any() or _lacks_clusters(sample):
         return False
-    return not isinstance(
-        estimate(sample, procedure.strategies, procedure.first_stage.sigma)[0], Failure
-    )
+    return not isinstance(estimate(sample, procedure.strategies, procedure.sigma)[0], Failure)

@@ -5,6 +5,7 @@ from numbers import Real
 
 from mcpmod.studies.settings.problems import Settings, refuse, show
 from mcpmod.studies.settings.schema import validate
+from mcpmod.trials.settings.schema import schema_of
 
 CONTROL_KEYS = "sigma", "control_median", "control_sd", "control_survival"
 
@@ -36,7 +37,7 @@ class Known:
 def read_known(raw: Settings) -> Known:
     """Check the keys on the control one by one, and that they can give its median."""
     written, problems = validate(
-        {k: raw[k] for k in (*CONTROL_KEYS, *_SHAPING) if k in raw}, "known"
+        {k: raw[k] for k in (*CONTROL_KEYS, *_SHAPING) if k in raw}, schema_of("known")
     )
     sigma = written.get("sigma")
     if isinstance(sigma, Real) and float(sigma) > 10:

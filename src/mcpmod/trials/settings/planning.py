@@ -11,9 +11,11 @@ from mcpmod.studies.population import CensoringRule
 from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.problems import Settings, noting, refuse, show
 from mcpmod.studies.settings.schema import validate
-from mcpmod.studies.settings.study import Scenario, Study, read_study
+from mcpmod.studies.settings.study import Scenario
 from mcpmod.trials.settings.design import load_design
 from mcpmod.trials.settings.doses import suited_candidates
+from mcpmod.trials.settings.schema import schema_of
+from mcpmod.trials.settings.study import TrialStudy, read_trial_study
 
 MOST_PLANNED = 2_000  # subjects in one trial
 
@@ -30,7 +32,7 @@ _NO_CENSORING = (
 class Assumptions:
     """docs/plan.md describes each setting."""
 
-    study: Study  # with one strategy and one censoring rule
+    study: TrialStudy  # with one strategy and one censoring rule
     power_over: Literal["worst", "mean"]
     covariates: tuple[str, ...]
     sizes: range  # the n per dose that can be planned
@@ -81,22 +83,23 @@ def read_assumptions(raw: Settings) -> Assumptions:
     """Check a design, both for planning and for the analysis that it is to serve later."""
     written = _validated({key: value for key, value in raw.items() if key not in _OF_A_STUDY})
     design, notes = load_design(raw, {}), _unused(raw)
-    lead = "Firth" if "Firth" in design.strategies else design.strategies[0]
-    if "inspect_every" in written and ("strategies" not in raw or "MLE" in design.strategies):
+    strategies = design.analysis.procedure.strategies
+    lead = "Firth" if "Firth" in strategies else strategies[0]
+    if "inspect_every" in written and ("strategies" not in raw or "MLE" in strategies):
         lead = "MLE"  # the corrections assume exact times
     refuse(_check_as_run(written), "design")
-    if len(design.strategies) > 1:
+    if len(strategies) > 1:
         notes.append(f"Of the strategies, the plan is for {lead}, which leads the analysis.")
-    written |= {"strategies": [lead], "delta": design.delta.stated()}
+    written |= {"strategies": [lead], "delta": design.analysis.delta.stated()}
     written["scenarios"] = _scenarios(written)
     largest = _largest_size(written)
     settings = written | {"n_per_dose": [largest], "replicates": 0, "permutations": 0}
     problems: list[str] = []
-    study = read_study("plan", settings, "", problems, as_real=True)
+    study = read_trial_study("plan", settings, "", problems)
     has_med = study is not None
     if not has_med and "delta" not in design.stated:
         problems = []
-        study = read_study("plan", settings | {"delta": _NO_DELTA}, "", problems, as_real=True)
+        study = read_trial_study("plan", settings | {"delta": _NO_DELTA}, "", problems)
         notes.append(
             "A scenario never reaches the default delta, a hazard ratio of 2, so the plan says "
             "nothing about the MED. Give a smaller delta."
@@ -120,7 +123,7 @@ def read_assumptions(raw: Settings) -> Assumptions:
 
 
 def _validated(raw: Settings) -> dict[str, Any]:
-    written, problems = validate(raw, "plan")
+    written, problems = validate(raw, schema_of("plan"))
     problems = [_NO_CENSORING if p.startswith("censoring is missing.") else p for p in problems]
     if len(rules := written.get("censoring", [])) > 1:
         problems.append(f"censoring is {show(rules)}. A trial has one rule, so keep one.")
@@ -191,7 +194,7 @@ def _largest_size(written: Settings) -> int:
     return largest
 
 
-def _smallest_size(study: Study, covariates: int, largest: int) -> int:
+def _smallest_size(study: TrialStudy, covariates: int, largest: int) -> int:
     """The smallest n per dose that fills every arm, leaves room for σ, and can have its events."""
     fewest = max(len(study.doses) + covariates + 2, study.censoring[0].events or 0)
     for n in range(max(2, study.unit), largest, study.unit):

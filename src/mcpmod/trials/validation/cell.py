@@ -67,7 +67,7 @@ class ValidationCell:
             "doses": procedure.candidates[0].doses,
             "candidates": procedure.guesses,
             "procedure": {name: getattr(procedure, name) for name in names},
-            "conclusion": [procedure.first_stage.sigma, analysis.test, analysis.model],
+            "conclusion": [procedure.sigma, analysis.test, analysis.model],
             "delta": analysis.delta.stated(),
             "resampling": [analysis.permutations, analysis.draws, self.comparisons],
             "true_med": self.true_med,

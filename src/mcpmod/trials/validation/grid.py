@@ -5,14 +5,14 @@ from itertools import product
 
 from mcpmod.studies.estimates import Measures, failure_measures, mean, root_mean_square
 from mcpmod.studies.parts import Entry, Part
-from mcpmod.studies.settings.study import Study
 from mcpmod.studies.tally import Tally
+from mcpmod.trials.settings.study import TrialStudy
 from mcpmod.trials.validation.cell import OUTCOMES, ValidationCell
 
 _OF_THE_MED = "_med", "med_placed", "med_rmse"
 
 
-def validation_parts(study: Study, seed: int) -> Iterator[Part]:
+def validation_parts(study: TrialStudy, seed: int) -> Iterator[Part]:
     """One part, with a cell for each scenario, censoring rule and sample size."""
     entries = []
     for scenario, rule, n in product(study.scenarios, study.censoring, study.n_per_dose):

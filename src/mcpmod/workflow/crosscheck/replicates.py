@@ -46,7 +46,7 @@ def dose_trial(cell: DoseCell, number: int) -> Differences:
         rng.standard_exponential(number % SEGMENT * len(x))  # those of the earlier trials
         again = paper.generate(rng, x, np.array(population.means), population.sigma, censored)
         yield compare("", "times", [data.y, data.event], [again.y, again.event])
-    fits, rule = procedure.first_stage.fit(trial), procedure.first_stage.sigma
+    fits, rule = procedure.first_stage.fit(trial), procedure.sigma
     sigma = _sigma(data, rule)
     for s, name in enumerate(procedure.strategies):
         fit = None

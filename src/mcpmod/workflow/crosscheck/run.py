@@ -53,7 +53,7 @@ def _sample(config: Config, subjects_per_cell: int) -> Iterator[Case]:
         for name, study in config.studies.items()
         if name == "paper"
     }
-    for part in parts(replace(config, studies=studies, validation={}, robustness={})):
+    for part in parts(replace(config, studies=studies, robustness={})):
         main = _MAIN_STUDY.items() <= part.tags.items()
         if not main and part.tags["table"] != "regression":
             continue

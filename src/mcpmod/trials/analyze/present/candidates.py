@@ -13,7 +13,7 @@ from mcpmod.trials.presentation.numbers import fixed, labelled, nominal_p, param
 def candidates(result: TrialResult) -> Section:
     """The statistics behind the conclusion, beside the paper's procedure by the lead strategy."""
     conclusion, permuted, fit = result.conclusion, result.inference.permutations, result.lead_fit
-    paper, used, alpha = fit.mcp_mod, result.inference.test.used, result.design.alpha
+    paper, used, alpha = fit.mcp_mod, result.inference.test.used, result.procedure.alpha
     columns = {"candidate": [str(name) for name in conclusion.candidates.index]}
     parts: list[str | Table] = []
     if permuted is not None:
@@ -24,13 +24,13 @@ def candidates(result: TrialResult) -> Section:
             columns["rank t"] = [fixed(t, 2) for t in permuted.rank.observed]
         columns["permutation p"] = [shown_p(result, p, used) for p in conclusion.candidates.p]
         parts.append(
-            f"{used:,} of {result.resampling.permutations:,} permutations analysed (seed "
-            f"{result.resampling.seed}). The p-values are adjusted for multiplicity."
+            f"{used:,} of {result.analysis.permutations:,} permutations analysed (seed "
+            f"{result.seed}). The p-values are adjusted for multiplicity."
         )
     columns["nominal t"] = [fixed(t, 2) for t in paper.table.t]
     columns["nominal p"] = [nominal_p(p, alpha) for p in paper.table.p]
     columns["gAIC"] = [fixed(aic, 1) for aic in paper.table.aic]
-    if result.design.selection == "average":
+    if result.procedure.selection == "average":
         columns["weight"] = [fixed(weight, 2) for weight in paper.table.weight]
     parts.append(Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)]))
     if conclusion.selected is not None and conclusion.parameters is not None:
@@ -69,7 +69,7 @@ def one_strategy(result: TrialResult, name: str) -> list[Section]:
 def side_by_side(result: TrialResult) -> Section:
     """A row for each strategy that was asked for."""
     concluded, papers = [], []
-    for name in result.design.strategies:
+    for name in result.procedure.strategies:
         if name in result.fits:
             concluded.append([name, *_conclusion_row(result, result.fits[name])])
             papers.append([name, *_papers_row(result, result.fits[name])])
@@ -98,19 +98,19 @@ def _papers_row(result: TrialResult, fit: StrategyFit) -> list[str]:
     return [
         fixed(paper.table.t.max(), 2),
         fixed(paper.critical_value, 2),
-        nominal_p(paper.table.p.min(), result.design.alpha),
+        nominal_p(paper.table.p.min(), result.procedure.alpha),
         paper.selected or "no signal",
         med.of_the_paper_in_brief(result, fit),
     ]
 
 
 def _nominal_table(result: TrialResult, fit: StrategyFit) -> Table:
-    averaged = result.design.selection == "average"
+    averaged = result.procedure.selection == "average"
     header, rows = ["candidate", "t", "adjusted p", "significant", "gAIC"], []
     if averaged:
         header.append("weight")
     for candidate, row in fit.mcp_mod.table.iterrows():
-        p = nominal_p(row.p, result.design.alpha)
+        p = nominal_p(row.p, result.procedure.alpha)
         rows.append([str(candidate), fixed(row.t, 2), p, _yes(row.significant), fixed(row.aic, 1)])
         if averaged:
             rows[-1].append(fixed(row.weight, 2))

@@ -41,9 +41,9 @@ def model_reason(result: TrialResult) -> str:
     source = f"Estimates are from the {family.title} model"
     if family is WEIBULL:
         source += f" (strategy {result.lead})"
-    if result.design.model != "auto":
+    if result.analysis.model != "auto":
         return f"{source}, as specified."
-    if not isinstance(result.design.sigma, str):
+    if not isinstance(result.procedure.sigma, str):
         return f"{source}, whose sigma is specified."
     if family is WEIBULL:
         return f"{source}, as no other fits clearly better."
@@ -53,7 +53,7 @@ def model_reason(result: TrialResult) -> str:
 
 def expected_change(result: TrialResult) -> str:
     """What survival does with dose under the alternative hypothesis."""
-    return "increase" if result.design.direction == "increasing" else "decrease"
+    return "increase" if result.procedure.direction == "increasing" else "decrease"
 
 
 def adjustments(result: TrialResult) -> str:
@@ -67,16 +67,16 @@ def adjustments(result: TrialResult) -> str:
 
 def model_label(result: TrialResult) -> str:
     """The words before the name of the dose-response model."""
-    if result.design.selection == "average":
+    if result.procedure.selection == "average":
         return "Models are averaged; the largest weight is on"
     return "Selected candidate:"
 
 
 def shown_p(result: TrialResult, p: float, used: int) -> str:
     """A p-value from so many permutations, with a sign before it if it is a bound."""
-    if not result.resampling.permutations:
-        return nominal_p(p, result.design.alpha)
-    return permutation_p(p, result.design.alpha, used)
+    if not result.analysis.permutations:
+        return nominal_p(p, result.procedure.alpha)
+    return permutation_p(p, result.procedure.alpha, used)
 
 
 def p_statement(result: TrialResult) -> str:
@@ -92,7 +92,7 @@ def equals(name: str, shown: str) -> str:
 def _evidence(result: TrialResult) -> str:
     """The p-value and its test."""
     test, sample = result.inference.test, result.trial.sample
-    p = f"{p_statement(result)} (one-sided, significance level {result.design.alpha:g})"
+    p = f"{p_statement(result)} (one-sided, significance level {result.procedure.alpha:g})"
     if test.name == "nominal":
         return f"The nominal test gives {p}. It uses the normal approximation, not permutations."
     kind = "exact" if test.exact else "approximate"

@@ -35,7 +35,7 @@ class _DoseAxis:
 
 def shown_ratio(result: TrialResult) -> str:
     """The ratio on which the MED is defined."""
-    return result.design.delta.ratio(result.inference.arms.fit.family)
+    return result.analysis.delta.ratio(result.inference.arms.fit.family)
 
 
 def draw_dose_response(axes: Axes, result: TrialResult) -> None:

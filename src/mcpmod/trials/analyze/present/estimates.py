@@ -37,9 +37,9 @@ def by_dose(result: TrialResult) -> Section:
         cells = [_cell(row, key) if arm else "reference" for key in ratios]
         kaplan_meier = _kaplan_meier(trial, *result.kaplan_meier.iloc[arm])
         rows.append([f"{dose:g}", _events(trial, arm), kaplan_meier, *cells])
-    if result.resampling.permutations:
+    if result.analysis.permutations:
         header.append("adjusted p")
-        shown = [p_value(p, result.design.alpha) for p in result.comparisons.p]
+        shown = [p_value(p, result.procedure.alpha) for p in result.comparisons.p]
         rows = [[*row, p] for row, p in zip(rows, ["", *shown], strict=True)]
     legend = " ".join(_legend(result))
     return Section("Results by dose", [Table(header, rows), legend, _logrank(result)])
@@ -65,11 +65,11 @@ def _legend(result: TrialResult) -> Iterator[str]:
     yield "Brackets give 95% confidence intervals (CI). KM is Kaplan–Meier, and NR is not reached."
     if trial.one_sided_arms.any():
         yield "A value after > or < is the only finite limit of its CI."
-    if result.resampling.permutations:
+    if result.analysis.permutations:
         yield "Each p is from a one-sided permutation test against the control, Holm-adjusted."
     allowed = [adjustments(result), "clustering" if sample.cluster is not None else ""]
     if any(allowed):
-        subject = "ratios and p-values" if result.resampling.permutations else "ratios"
+        subject = "ratios and p-values" if result.analysis.permutations else "ratios"
         features = ", and for ".join(filter(None, allowed))
         yield f"The {subject} allow for {features}. The KM medians do not."
     if sample.cluster is not None:
@@ -91,7 +91,7 @@ def _logrank(result: TrialResult) -> str:
         kind += ", stratified by block"
     if sample.covariates is not None:
         kind += ", ignoring the covariates"
-    p, trend = (equals("p", nominal_p(p, result.design.alpha)) for p in (tests.p, tests.trend_p))
+    p, trend = (equals("p", nominal_p(p, result.procedure.alpha)) for p in (tests.p, tests.trend_p))
     return (
         f"Log-rank test ({kind}): chi-squared {tests.chi2:.1f} on {tests.df} df, {p}; "
         f"for trend, {trend}."

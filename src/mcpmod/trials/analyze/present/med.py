@@ -15,7 +15,7 @@ _SPANS_ALL = "its 95% confidence interval (CI) covers all the doses studied"
 
 def effect(result: TrialResult) -> str:
     """The effect that defines the MED, as the end of "the lowest dose with …"."""
-    delta, sign = result.design.delta, SIGNS[result.design.direction]
+    delta, sign = result.analysis.delta, SIGNS[result.procedure.direction]
     if delta.scale == "hazard_ratio":
         return f"a hazard ratio of {max(delta.value, 1 / delta.value) ** -sign:.4g} versus control"
     return f"a time ratio of {math.exp(sign * min(delta.log_time(None), 700)):.4g} versus control"
@@ -23,7 +23,7 @@ def effect(result: TrialResult) -> str:
 
 def target(result: TrialResult) -> str:
     """The same, with the time ratio that stands for a hazard ratio in a model that has none."""
-    arms, delta = result.inference.arms, result.design.delta
+    arms, delta = result.inference.arms, result.analysis.delta
     if delta.scale != "hazard_ratio" or arms.fit.family is WEIBULL:
         return effect(result)
     ratio = math.exp(result.procedure.sign * min(arms.delta, 700))

@@ -96,7 +96,7 @@ def _model(result: TrialResult) -> Iterator[str]:
         f"Survival times were analysed by {family.title} regression (an accelerated failure time "
         f"model), with one location per dose and a common scale σ of log time{adjusted}."
     )
-    if result.design.model == "auto" and isinstance(result.design.sigma, str):
+    if result.analysis.model == "auto" and isinstance(result.procedure.sigma, str):
         yield (
             "The Weibull distribution was to be used unless the maximised log-likelihood of the "
             f"log-logistic or log-normal distribution was higher by more than {CLEARLY_BETTER:g}."
@@ -108,7 +108,7 @@ def _model(result: TrialResult) -> Iterator[str]:
 
 
 def _weibull_fit(result: TrialResult) -> Iterator[str]:
-    sample, sigma = result.trial.sample, result.design.sigma
+    sample, sigma = result.trial.sample, result.procedure.sigma
     is_refitted = sample.is_plain and result.conclusion.test in ("combined", "weibull")
     if result.inference.arms.fit.family is not WEIBULL and not is_refitted:
         return
@@ -136,11 +136,11 @@ def _weibull_fit(result: TrialResult) -> Iterator[str]:
 
 
 def _test(result: TrialResult) -> Iterator[str]:
-    sample, design = result.trial.sample, result.design
+    sample, alpha = result.trial.sample, result.procedure.alpha
     yield (
         f"Whether survival {expected_change(result)}s with dose was tested by MCP-Mod (multiple "
         "comparison procedures and modelling; Bretz et al. 2005; Pinheiro et al. 2014), at a "
-        f"one-sided significance level of {design.alpha:g}, with the optimal contrasts of "
+        f"one-sided significance level of {alpha:g}, with the optimal contrasts of "
         f"{counted(len(result.conclusion.candidates), 'candidate model')} "
         f"({listed(list(result.conclusion.candidates.index))})."
     )
@@ -150,12 +150,12 @@ def _test(result: TrialResult) -> Iterator[str]:
     units = "subjects" if sample.cluster is None else "whole clusters"
     where = "" if sample.block is None else " within blocks"
     yield (
-        f"P-values were obtained from {result.resampling.permutations:,} random permutations of "
+        f"P-values were obtained from {result.analysis.permutations:,} random permutations of "
         f"the doses among {units}{where}, and were adjusted for multiplicity by the single-step "
         "max-t method (Westfall and Young 1993)."
     )
     yield from _statistics(result)
-    if lost := result.resampling.permutations - result.inference.test.used:
+    if lost := result.analysis.permutations - result.inference.test.used:
         yield f"Of the permutations, {lost:,} could not be analysed and were excluded."
     if not sample.follow_up_is_alike:
         yield (
@@ -185,7 +185,7 @@ def _statistics(result: TrialResult) -> Iterator[str]:
 
 def _standard(result: TrialResult) -> Iterator[str]:
     sample = result.trial.sample
-    if result.resampling.permutations:
+    if result.analysis.permutations:
         yield (
             "Each dose was compared with the control by the corresponding score test, permuting "
             "those two arms only, and these p-values were adjusted for multiplicity (Holm 1979)."
@@ -203,7 +203,7 @@ def _curve(result: TrialResult) -> Iterator[str]:
         return
     yield (
         "The significant candidate models were fitted to the estimates by generalised least "
-        f"squares, and {_SELECTIONS[result.design.selection]}."
+        f"squares, and {_SELECTIONS[result.procedure.selection]}."
     )
     if result.conclusion.estimates.log_scale.isna().any():
         yield (
@@ -232,7 +232,9 @@ def _intervals(result: TrialResult) -> Iterator[str]:
     distribution = "the normal distribution"
     if math.isfinite(df):
         distribution = f"a t distribution with {df:.1f} degrees of freedom"
-    for_sigma = ", allowing for the estimation of σ" if isinstance(result.design.sigma, str) else ""
+    for_sigma = (
+        ", allowing for the estimation of σ" if isinstance(result.procedure.sigma, str) else ""
+    )
     yield (
         "Two-sided 95% confidence intervals (CIs) for fitted medians and for ratios were "
         f"computed by the delta method with {distribution}{for_sigma}."

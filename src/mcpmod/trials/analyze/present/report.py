@@ -65,14 +65,14 @@ def _content(result: TrialResult) -> dict[str, Any]:
 
 def provenance(result: TrialResult) -> Table:
     """The input, the resampling and the versions."""
-    subjects, resampling = result.trial.subjects, result.resampling
+    subjects, permutations = result.trial.subjects, result.analysis.permutations
     rows = [["Input", "a DataFrame"]]
     if subjects.source is not None:
         rows = [["Input", subjects.source.name], ["SHA-256 of the file", subjects.source.sha256]]
     versions = [f"mcpmod {__version__}", f"Python {platform.python_version()}"]
     versions += [f"{package} {version(package)}" for package in _PACKAGES]
     rows.append(["SHA-256 of the analysed data", _digest(subjects)])
-    rows.append(["Seed", f"{resampling.seed}, for {resampling.permutations:,} permutations"])
+    rows.append(["Seed", f"{result.seed}, for {permutations:,} permutations"])
     rows.append(["Versions", ", ".join(versions)])
     return Table([], rows)
 

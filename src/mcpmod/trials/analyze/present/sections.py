@@ -41,7 +41,7 @@ def sections(result: TrialResult, in_full: bool = False) -> list[Section]:
     arms = Section(arms.title, [table, *result.trial.subjects.assumptions, *legend])
     shown = [arms, Section("Data and design", setting), fitted_model(result)]
     shown.append(candidates(result))
-    if len(result.design.strategies) > 1:
+    if len(result.procedure.strategies) > 1:
         if in_full:
             shown += [section for name in result.fits for section in one_strategy(result, name)]
         shown.append(side_by_side(result))
