@@ -69,7 +69,7 @@ confidence intervals.
   #floating({
     caption("Table H")[
       Validation of `mcpmod analyze` in #facts.validation.studies.len() simulation studies, which are
-      named as in `config.yaml`. The target for coverage is 0.92 with fewer than 10 subjects per dose, and
+      named as in `validation.yaml`. The target for coverage is 0.92 with fewer than 10 subjects per dose, and
       0.9 for the MED and for times that are not Weibull.
     ]
     ruled(

@@ -29,7 +29,7 @@ The paper ends by calling for a study of model misspecification.
   }
 
   [
-    We simulated #study.truths.len() truths, which `config.yaml` defines: other distributions with the
+    We simulated #study.truths.len() truths, which `robustness.yaml` defines: other distributions with the
     same median and standard deviation of log time, a lag before the first event, long-term survivors,
     a $sigma$ that changes with dose, and curves outside the candidate set. Each had
     #listed(study.sizes) subjects per dose, and at least #thousands(study.replicates) trials per cell.

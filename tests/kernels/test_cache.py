@@ -8,8 +8,8 @@ import sys
 import numpy as np
 import pytest
 
-from mcpmod.fingerprint import PACKAGE
 from mcpmod.kernels.jit import entry, on_first_compilation
+from mcpmod.sources import PACKAGE
 
 
 def double(x):

@@ -3,8 +3,8 @@
 import ast
 import re
 
-from mcpmod.fingerprint import PACKAGE
 from mcpmod.reference import paper
+from mcpmod.sources import PACKAGE
 
 SOURCES = [file.read_text(encoding="utf-8") for file in PACKAGE.glob("kernels/*/*.py")]
 NAMED = re.compile(r"`paper\.(\w+)`")

@@ -34,7 +34,7 @@ try:
 except McpModError as error:
     sys.exit(str(error))  # Snakemake would put a traceback around any other exception
 
-from mcpmod.fingerprint import PACKAGE
+from mcpmod.sources import PACKAGE
 from mcpmod.workflow import hooks, steps
 from mcpmod.workflow.batches import Batches
 from mcpmod.workflow.outputs import ON_REQUEST, RECORD, outputs, table_files, tables_in

@@ -9,7 +9,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 
 from mcpmod.files import write_text
-from mcpmod.fingerprint import PACKAGE
+from mcpmod.sources import PACKAGE
 from mcpmod.workflow.logs import log_to
 
 # A conda environment of the rules lacks mcpmod. Its folder may be site-packages, so it comes last.

@@ -7,11 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-
-def project_folder() -> Path:
-    """Where the Snakefile is: inside an installed package, or at the top of a checkout."""
-    package = Path(__file__).parents[1]
-    return package / "_project" if (package / "_project").is_dir() else package.parents[1]
+from mcpmod.sources import PROJECT
 
 
 def add_command(commands: Any) -> None:
@@ -21,7 +17,7 @@ def add_command(commands: Any) -> None:
         help="run the workflow that reproduces the paper",
         usage="mcpmod reproduce --cores N [--directory DIR] [TARGET ...] [options of Snakemake]",
         description="Runs Snakemake on the workflow of this package, and passes on every argument.",
-        epilog=f"Its config, examples and profiles are in {project_folder()}".replace("%", "%%"),
+        epilog=f"Its config, examples and profiles are in {PROJECT}".replace("%", "%%"),
     )
 
 
@@ -30,7 +26,7 @@ def profile_arguments(arguments: Sequence[str]) -> list[str]:
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--workflow-profile")
     parser.add_argument("--profile", action="append", default=[])
-    given, ours = parser.parse_known_args(arguments)[0], project_folder() / "profiles/default"
+    given, ours = parser.parse_known_args(arguments)[0], PROJECT / "profiles/default"
     found = [name for name in ("default", "profiles/default") if Path(name).exists()]
     theirs = given.workflow_profile or next(iter(found), ours)
     if Path(theirs).resolve() == ours.resolve() or "none" in (theirs, *given.profile):
@@ -42,6 +38,6 @@ def profile_arguments(arguments: Sequence[str]) -> list[str]:
 
 def run(arguments: Sequence[str]) -> NoReturn:
     """Replace this process by Snakemake. With -P, no file of the user's folder hides a module."""
-    snakefile = str(project_folder() / "Snakefile")
+    snakefile = str(PROJECT / "Snakefile")
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile]
     os.execv(sys.executable, [*command, *profile_arguments(arguments), *arguments])

@@ -20,7 +20,8 @@ from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
-from mcpmod.fingerprint import code_digest, digest
+from mcpmod.fingerprint import digest
+from mcpmod.sources import code_digest
 
 Result = TypeVar("Result")
 

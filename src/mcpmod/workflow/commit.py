@@ -6,7 +6,7 @@ from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
-from mcpmod.fingerprint import PACKAGE
+from mcpmod.sources import PACKAGE
 
 
 def source_commit(package: Path = PACKAGE) -> dict[str, Any] | None:

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from mcpmod import __version__
-from mcpmod.fingerprint import code_digest
+from mcpmod.sources import code_digest
 from mcpmod.studies.chunks import Chunk, split
 from mcpmod.studies.dose.curves import describe_studies
 from mcpmod.studies.grid import parts

@@ -1,7 +1,8 @@
 """What config.yaml accepts, and how it refuses the rest."""
 
 import pytest
-from helpers import CONFIG, ROOT, find_entry
+import yaml
+from helpers import CONFIG, ROOT, find_entry, whole_config
 
 from mcpmod import InputError
 from mcpmod.studies.dose.curves import describe_study
@@ -128,3 +129,37 @@ def test_an_example_leaves_the_papers_cells_alone(example):
 def test_the_size_can_be_measured_at_zero():
     entry = find_entry({"regression": {"size_null": "zero"}}, {"kind": "estimation"}, p=3, q=2)
     assert (entry.cells[0].beta, entry.cells[0].nulls) == ((0, 0, -1), ((0, 0),))
+
+
+def test_the_config_is_the_paper_and_little_else():
+    assert len(TEXT.splitlines()) <= 130
+    assert not {"validation", "robustness"} & yaml.safe_load(TEXT).keys()
+    assert {"validation", "robustness"} <= whole_config().describe().keys()
+
+
+def test_an_override_reaches_an_included_study():
+    changed = {"robustness": {"lagged": {"lag": 1}}, "validation": {"power": None}}
+    usual, config = whole_config().describe(), whole_config(changed).describe()
+    assert config["robustness"]["lagged"] == usual["robustness"]["lagged"] | {"lag": 1}
+    assert usual["validation"].keys() - config["validation"].keys() == {"power"}
+
+
+def test_a_config_that_holds_an_included_key_gets_none_of_ours(tmp_path):
+    mine = {"robustness": {"mine": yaml.safe_load(TEXT)["studies"]["paper"]}}
+    config = load_edited(tmp_path, "\nregression:", f"\n{yaml.dump(mine)}regression:")
+    assert list(config["robustness"]) == ["mine"]
+    assert "robustness" not in load_edited(tmp_path, "\ninclude:", "\nrobustness: null\ninclude:")
+    assert "robustness" not in load_edited(tmp_path, "\ninclude:", "\n# include:")
+
+
+@pytest.mark.parametrize(
+    ("include", "message"),
+    [
+        ("absent.yaml", "there is no file .*absent.yaml"),
+        ("[{a: 1}]", "Give a list of file names"),
+        ("config.yaml", "cannot include"),
+    ],
+)
+def test_a_wrong_include_is_refused(tmp_path, include, message):
+    with pytest.raises(InputError, match=message):
+        load_edited(tmp_path, "\ninclude:", f"\ninclude: {include} #")

@@ -14,7 +14,7 @@ from mcpmod.strategies import STRATEGIES
 from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.custom import check_functions, find_functions
 from mcpmod.studies.settings.problems import Settings, names_alike, refuse, show
-from mcpmod.studies.settings.reading import merge, read_yaml
+from mcpmod.studies.settings.reading import merge, read_with_included
 from mcpmod.studies.settings.regression import RegressionStudy, read_regression
 from mcpmod.studies.settings.schema import SCHEMA_FILE, Schema, read_schemas, validate
 from mcpmod.studies.settings.study import Study, read_study
@@ -65,7 +65,7 @@ def load_config(
         InputError: One message with all that is wrong.
     """
     raw: dict[str, Any] = {}
-    for layer in [*map(read_yaml, files), overrides or {}]:
+    for layer in [*map(read_with_included, files), overrides or {}]:
         raw = merge(raw, layer)
     written = _validated(raw, added)
     references = written.get("custom_strategies", {})

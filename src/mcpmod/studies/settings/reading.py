@@ -12,6 +12,7 @@ import yaml
 
 from mcpmod.errors import InputError
 from mcpmod.files import decode, read_bytes
+from mcpmod.sources import PROJECT
 
 _FILE_LIMIT = 1_000_000
 _NODE_LIMIT = 100_000  # aliases can make a small file huge
@@ -36,6 +37,31 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold settings of the form 'key: value'.")
     return content
+
+
+def read_with_included(path: str | Path) -> dict[str, Any]:
+    """A config file, with the top-level keys that it lacks taken from the files it includes.
+
+    A key that the file has is used as it stands. So a whole config that was stored with its
+    `validation` studies gets none of ours. An included file is sought beside the config, and
+    then in the project, which lets a copy of config.yaml work in any folder.
+    """
+    settings = read_yaml(path)
+    names = settings.pop("include", None) or []
+    for name in names if isinstance(names, list) else [names]:
+        if not isinstance(name, str):
+            raise InputError(f"{path} has include: {names}. Give a list of file names.")
+        places = [folder / name for folder in (Path(path).parent, PROJECT)]
+        file = next(filter(Path.is_file, places), None)
+        if file is None:
+            raise InputError(f"{path} includes {name}, but there is no file {places[0]}.")
+        included = read_yaml(file)
+        if "include" in included:
+            raise InputError(
+                f"{file} is included, and so cannot include. List its files in {path}."
+            )
+        settings |= {key: value for key, value in included.items() if key not in settings}
+    return settings
 
 
 def _convert(node: yaml.Node, budget: list[int]) -> Any:

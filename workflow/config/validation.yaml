@@ -1,0 +1,196 @@
+# The target `validation`, outside the default run, analyses these trials one by one with the code
+# of `mcpmod analyze`. docs/validation.md describes the keys and the results.
+validation:
+  # The paper's design, with its candidates.
+  paper:
+    replicates: 1_000
+    doses: [0, 5, 25, 50, 100]
+    n_per_dose: [5, 10, 25]
+    censoring: [0.10, 0.50]
+    sigma: 0.5
+    control_median: 4
+    max_effect: { hazard_ratio: 4 }
+    delta: { hazard_ratio: 2 }
+    candidates:
+      - shape: linear
+      - { shape: emax, statements: [50% of the effect at dose 50] }
+      - { shape: exponential, statements: [10% of the effect at dose 50] }
+      - { shape: logistic, statements: [10% of the effect at dose 25, 80% of the effect at dose 50] }
+      - { shape: beta, scale: 120, statements: [30% of the effect at dose 5, peak at dose 50] }
+    scenarios:
+      flat: { shape: constant }
+      emax: { candidate: emax }
+      exponential: { candidate: exponential }
+      logistic: { candidate: logistic }
+      beta: { candidate: beta }
+  # Its hardest cell, with enough permutations to cost no power.
+  power:
+    based_on: paper
+    replicates: 4_000
+    permutations: 999
+    n_per_dose: [5]
+    censoring: [0.50]
+    scenarios: { logistic: { candidate: logistic } }
+
+  # The others take the default candidates. Here the control's scale is 1, and the arms are not
+  # followed alike: the highest dose or the control ends early, or the dropout rate is
+  # 0.02 + dose/100.
+  follow_up:
+    replicates: 2_000
+    doses: [0, 25, 50, 100]
+    n_per_dose: [6, 20]
+    censoring:
+      - { time: [1.5, 1.5, 1.5, 0.5] }
+      - { time: [0.7, 1.5, 1.5, 1.5] }
+      - { time: 1.5, dropout: [0.0165, 0.201, 0.351, 0.572] }
+    sigma: 0.5
+    control_median: 0.8326
+    max_effect: { hazard_ratio: 4 }
+    delta: { hazard_ratio: 2 }
+    scenarios:
+      flat: { shape: constant }
+      flat log-normal: { shape: constant, distribution: lognormal }
+      flat log-logistic: { shape: constant, distribution: loglogistic }
+  follow_up_harm: { based_on: follow_up, direction: decreasing }
+  follow_up_effect:
+    based_on: follow_up
+    replicates: 1_000
+    scenarios: { emax: { candidate: emax } }
+  staggered_entry:
+    based_on: follow_up
+    replicates: 2_000
+    n_per_dose: [10]
+    censoring: [{ accrual: 1, time: 1.8 }]
+    scenarios: &flat_and_emax { flat: { shape: constant }, emax: { candidate: emax } }
+  common_end:
+    based_on: follow_up
+    replicates: 2_000
+    direction: decreasing
+    n_per_dose: [5, 50]
+    censoring: [{ time: 1.2 }]
+
+  large_effects:
+    based_on: follow_up
+    replicates: 1_000
+    n_per_dose: [5, 10, 50]
+    censoring: [0.25]
+    scenarios:
+      ratio 16: { candidate: emax, max_effect: { hazard_ratio: 16 } }
+      ratio 100: { candidate: linear, max_effect: { hazard_ratio: 100 } }
+  large_harm: { based_on: large_effects, direction: decreasing, censoring: [{ time: 1.2 }] }
+  plain_mle: # not the default: its confidence intervals are those of R's survreg
+    based_on: large_effects
+    n_per_dose: [5, 35]
+    strategies: [MLE]
+    scenarios: { emax: { candidate: emax } }
+  log_doses:
+    based_on: follow_up
+    replicates: 1_000
+    doses: [0, 0.01, 0.1, 1, 10, 100, 1000]
+    n_per_dose: [5, 15]
+    censoring: [0.25]
+    scenarios:
+      flat: { shape: constant }
+      ed50 0.1: { shape: emax, ed50: 0.1 }
+      ed50 30: { shape: emax, ed50: 30 }
+  narrow_doses:
+    based_on: follow_up
+    replicates: 1_000
+    doses: [26, 29, 32, 35, 38]
+    n_per_dose: [10]
+    censoring: [0.25]
+    scenarios: { flat: { shape: constant }, sigmoid: { candidate: sigmoid_emax } }
+
+  # When the Weibull model is wrong. Tumour models have tight survival times, and now and then an
+  # animal that outlives the study.
+  tight:
+    replicates: 2_000
+    permutations: 999
+    doses: [0, 10, 30, 100]
+    n_per_dose: [8]
+    censoring: [{ time: 90 }]
+    sigma: 0.15
+    control_median: 24
+    max_effect: { time_ratio: 1.4 }
+    delta: { time_ratio: 1.2 }
+    scenarios: { flat: { shape: constant }, emax: { shape: emax, ed50: 20 } }
+  survivors: { based_on: tight, survivors: 0.05 }
+  one_survivor: { based_on: tight, control_survivors: 1, scenarios: { emax: { shape: emax, ed50: 20 } } }
+  other_times:
+    based_on: tight
+    replicates: 4_000
+    sigma: 0.3
+    max_effect: { time_ratio: 1.5 } # for a power near 0.8 under Weibull times
+    scenarios:
+      weibull: { shape: emax, ed50: 20 }
+      log-logistic: { shape: emax, ed50: 20, distribution: loglogistic }
+      log-normal: { shape: emax, ed50: 20, distribution: lognormal }
+  lag: { based_on: tight, sigma: 1, lag: 15 }
+  cured: # 30% of the highest dose
+    based_on: tight
+    replicates: 1_000
+    permutations: 199
+    sigma: 0.3
+    n_per_dose: [10, 30]
+    scenarios: { emax: { shape: emax, ed50: 20, survivors_by_arm: [0, 0, 0, 0.3] } }
+
+  # The MED under smooth, steep and threshold curves.
+  curves:
+    based_on: tight
+    replicates: 1_000
+    permutations: 199
+    n_per_dose: [10, 30]
+    censoring: [{ time: 60 }]
+    sigma: 0.3
+    max_effect: { hazard_ratio: 8 }
+    delta: { hazard_ratio: 2 }
+    scenarios:
+      linear: { shape: linear }
+      emax: { shape: emax, ed50: 20 }
+      steep: { shape: sigmoid_emax, ed50: 25, hill: 6, max_effect: { hazard_ratio: 16 } }
+  threshold: # no effect up to dose 30, which also tests the comparisons with the control
+    based_on: curves
+    direction: decreasing
+    comparisons: true
+    max_effect: { hazard_ratio: 16 }
+    scenarios:
+      flat: { shape: constant }
+      threshold: { shape: linear_interpolation, values: [0, 0, 1] }
+
+  # Trials as they are run. Each effect is as large as sigma, or larger.
+  covariates:
+    <<: &as_run
+      based_on: follow_up
+      replicates: 1_000
+      n_per_dose: [5, 10, 25]
+      censoring: [{ time: 2.5 }, { time: [2.5, 2.5, 2.5, 1.2] }]
+      scenarios: *flat_and_emax
+    covariate_effect: 0.5
+  litters: { <<: *as_run, litter_sd: 0.6 }
+  sparse_litters: # of three, and many of them without a death
+    <<: *as_run
+    doses: [0, 50, 100]
+    n_per_dose: [30]
+    censoring: [0.40]
+    litter_sd: 1
+  cages:
+    <<: *as_run
+    n_per_dose: [12, 25] # 12 makes cages of 5, 5 and 2
+    cage_size: 5
+    cage_correlation: 0.4
+  uneven_cages: # that differ greatly, with one arm ended before most of its deaths
+    based_on: cages
+    n_per_dose: [12]
+    censoring: [{ time: [2.5, 2.5, 2.5, 0.7] }]
+    cage_correlation: 0.7
+  inspections:
+    <<: *as_run
+    censoring: [{ time: 2 }, { time: [2, 2, 2, 1.2] }]
+    inspect_every: 0.4
+    strategies: [MLE]
+  combined:
+    based_on: inspections
+    n_per_dose: [15]
+    covariate_effect: 0.5
+    cage_size: 5
+    cage_correlation: 0.4
