@@ -1,33 +1,13 @@
-"""Array types, the conversion of a caller's numbers to them, and the size of a batch."""
+"""Array types, and the size of a batch."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from mcpmod.errors import InputError, list_some
+from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-
-
-def as_floats(values: ArrayLike, name: str, *, allow_infinite: bool = False) -> Floats:
-    """Copy an argument into a fresh array of real numbers, or say what is wrong with it."""
-    try:
-        array = np.array(values, dtype=float, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only: {error}") from None
-    usable = ~np.isnan(array) if allow_infinite else np.isfinite(array)
-    require_all(usable, f"{name} has missing or infinite values")
-    return array
-
-
-def require_all(holds: Flags, problem: str) -> None:
-    """Raise an error that lists the rows where `holds` is false."""
-    if not holds.all():
-        rows = np.unique(np.nonzero(~np.atleast_1d(holds))[0])
-        raise InputError(f"{problem} in rows {list_some(rows.tolist())} (counting from 0).")
 
 
 _BATCH = 100_000  # numbers in one array, so that a batch stays in the processor's cache

@@ -1,4 +1,4 @@
-"""Digests that name code and settings by what they do."""
+"""Digests of settings, which key the random streams and name the files of cells."""
 
 import hashlib
 import json

@@ -47,26 +47,6 @@ class Failure(IntEnum):
     NO_CONVERGENCE = 5
 
 
-EXPLANATIONS = {
-    Failure.NO_FINITE_ESTIMATE: (
-        "no finite estimate exists, because a group of subjects has no events and the "
-        "likelihood keeps rising as their survival time grows"
-    ),
-    Failure.NO_SIGMA: (
-        "sigma cannot be estimated, because there are too few distinct event times: "
-        "the model fits them exactly"
-    ),
-    Failure.JACKKNIFE: (
-        "the jackknife estimate of sigma is not positive, or does not exist once one subject "
-        "is left out; estimate sigma by 'mle' or give its value"
-    ),
-    Failure.COVARIANCE: "the covariance matrix is not positive definite; the data are too sparse",
-    Failure.NO_CONVERGENCE: (
-        "the estimating equations have no solution that the iteration can reach"
-    ),
-}
-
-
 def strategy_table(names: Sequence[str], information: str = "observed") -> Ints:
     """One row of `Strategy` per name, as kernels take them."""
     table = np.array([STRATEGIES[name] for name in names], dtype=np.int64)

@@ -12,7 +12,7 @@ from mcpmod.kernels.jit import entry, exp_and_expm1
 from mcpmod.kernels.lanes import load, row_blocks, store
 from mcpmod.kernels.weibull import fit_arms, fit_regression, fit_regressions
 from mcpmod.kernels.weibull.weights import limit_weights
-from mcpmod.methods.curves.candidates import read_candidates
+from mcpmod.methods.curves.specs import read_candidates
 from mcpmod.methods.dose.mcp_step import adjusted_p, guessed_effects, significant
 from mcpmod.methods.dose.mod_step import select
 from mcpmod.methods.survival.trials import common_limit, dropout_limits

@@ -13,7 +13,7 @@ from helpers import ROOT
 from workflows import make_folder, record, snakemake
 
 from mcpmod import analyze_trial
-from mcpmod.studies.tally import load
+from mcpmod.studies.cell_files import load
 from mcpmod.workflow.report.results import VALUES as VALUE_COLUMNS
 
 pytestmark = pytest.mark.slow

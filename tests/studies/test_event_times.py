@@ -9,8 +9,8 @@ from scipy import stats
 from mcpmod import InputError, plan_trial
 from mcpmod.studies.dose.generator import draw_trials
 from mcpmod.studies.settings.config import load_config
+from mcpmod.trials.features import Features
 from mcpmod.trials.samples import draw_samples
-from mcpmod.trials.settings.features import Features
 
 ENDLESS = {"time": 1e12}
 MEDIANS = 4 * 2 ** np.array([0, 0.05, 0.25, 0.5, 1])  # of the linear curve

@@ -19,11 +19,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from mcpmod import EstimationError, fit_weibull, mcp_mod, replay_trial
 from mcpmod.methods.dose.mcp_step import adjusted_p, significant
-from mcpmod.studies.calibration import BIN_EDGES, calibrate
+from mcpmod.studies.calibration import calibrate
+from mcpmod.studies.cell_files import load, save
 from mcpmod.studies.chunks import split
-from mcpmod.studies.dose.generator import pooled_limit
+from mcpmod.studies.pooled_limit import pooled_limit
 from mcpmod.studies.regression.measures import regression_measures
-from mcpmod.studies.tally import load, pool, save
+from mcpmod.studies.tally import BIN_EDGES, pool
 
 
 @pytest.mark.slow

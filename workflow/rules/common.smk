@@ -34,7 +34,7 @@ try:
 except McpModError as error:
     sys.exit(str(error))  # Snakemake would put a traceback around any other exception
 
-from mcpmod.sources import PACKAGE
+from mcpmod.sources import PACKAGE, files_behind
 from mcpmod.workflow import hooks, steps
 from mcpmod.workflow.batches import Batches
 from mcpmod.workflow.outputs import ON_REQUEST, RECORD, outputs, table_files, tables_in
@@ -78,14 +78,9 @@ PUBLISHED = HOME / "results/published"
 PUBLISHED_RECORD = str(PUBLISHED / "provenance.json")
 
 
-def sources(*patterns):
-    """Files of the package, as inputs: Snakemake watches a script, but not what it imports."""
-    return sorted(file for pattern in patterns for file in PACKAGE.glob(pattern))
-
-
-PLOT_CODE = sources("workflow/report/style.py", "workflow/report/layout.py", "workflow/report/dose_panels.py", "workflow/report/results.py", "workflow/report/sweeps.py")
-TABLE_CODE = sources("workflow/report/tables.py", "workflow/report/results.py", "workflow/report/sweeps.py")
-REPORT_CODE = sources("workflow/report/*.py", "workflow/report/*.yaml", "workflow/report/*/*.csv")
+def code_behind(script):
+    """What a script imports, as input files: Snakemake watches only the script itself."""
+    return files_behind(HOME / "workflow/scripts" / script)
 
 
 # `root` is empty for a fresh run. Under redraw/ the same rules read the published tables.

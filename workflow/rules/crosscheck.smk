@@ -6,7 +6,7 @@ rule crosscheck:
     localrule: True
     input:
         provenance=RECORD,
-        code=sources("*.py", "*/*.py", "*/*/*.py"),
+        code=code_behind("compare_with_reference.py"),
     output:
         "results/crosscheck.csv",
     log:

@@ -6,7 +6,7 @@ rule claims:
     input:
         data=whole_tables,
         provenance=provenance_file,
-        code=REPORT_CODE,
+        code=code_behind("audit_claims.py"),
     output:
         report("{root}results/claims.csv", "../report/claims.rst", "Audit"),
     log:
@@ -28,7 +28,7 @@ rule manuscript:
         figures=document_figures,
         tables=document_tables,
         text=sorted(HOME.glob("manuscript/*.typ")) + [HOME / "manuscript/references.bib"],
-        code=[*REPORT_CODE, HOME / "workflow/scripts/manuscript_facts.py"],
+        code=code_behind("typeset.py"),
     output:
         report("{root}manuscript/{document,report|supplement}.pdf", "../report/document.rst", "Documents"),
     log:
@@ -48,6 +48,7 @@ rule notebook:
     input:
         notebook=HOME / "workflow/notebooks/one_trial.ipynb",
         data=["results/mcpmod.csv", RECORD],
+        code=files_behind(HOME / "workflow/notebooks/one_trial.ipynb"),
     output:
         report("results/one_trial.ipynb", "../report/notebook.rst", "Documents"),
     log:

@@ -9,7 +9,7 @@ rule plot_convergence:
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False),
-        code=PLOT_CODE,
+        code=code_behind("plot_convergence.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -34,7 +34,7 @@ rule plot_type_i_error:
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=True),
-        code=PLOT_CODE,
+        code=code_behind("plot_type_i_error.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -59,7 +59,7 @@ rule plot_power:
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=False),
-        code=PLOT_CODE,
+        code=code_behind("plot_power.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -84,7 +84,7 @@ rule plot_med:
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=False),
-        code=PLOT_CODE,
+        code=code_behind("plot_med.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -109,7 +109,7 @@ rule plot_exact_tests:
     input:
         provenance=provenance_file,
         mcpmod=exact_test_parts,
-        code=PLOT_CODE,
+        code=code_behind("plot_exact_tests.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -134,7 +134,7 @@ rule plot_coefficients:
     input:
         provenance=provenance_file,
         regression=coefficient_parts,
-        code=PLOT_CODE,
+        code=code_behind("plot_coefficients.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -159,7 +159,7 @@ rule plot_validation:
     input:
         provenance=provenance_file,
         validation=parts("validation"),
-        code=PLOT_CODE + sources("workflow/report/validation.py"),
+        code=code_behind("plot_validation.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -183,7 +183,7 @@ rule plot_robustness:
     input:
         provenance=provenance_file,
         robustness=parts("robustness"),
-        code=PLOT_CODE + sources("workflow/report/robustness.py"),
+        code=code_behind("plot_robustness.py"),
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
@@ -207,7 +207,7 @@ rule plot_published_robustness:
     input:
         provenance=PUBLISHED_RECORD,
         robustness=[PUBLISHED / "robustness.csv"],
-        code=PLOT_CODE + sources("workflow/report/robustness.py"),
+        code=code_behind("plot_robustness.py"),
     output:
         pdf="{root}figures/robustness_published.pdf",
     log:

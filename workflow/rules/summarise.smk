@@ -53,6 +53,7 @@ rule study_table:
     input:
         parts=lambda wildcards: PLAN.part_files(table="mcpmod", study=wildcards.study),
         provenance=RECORD,
+        code=code_behind("join_study.py"),
     output:
         "results/studies/{study}.csv",
     log:

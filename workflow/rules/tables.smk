@@ -5,7 +5,7 @@ rule tabulate_curves:
     """Table 1."""
     input:
         provenance=provenance_file,
-        code=TABLE_CODE,
+        code=code_behind("tabulate_curves.py"),
     output:
         csv=captioned("{root}results/tables/{name}.csv", "Tables"),
         tex="{root}results/tables/{name}.tex",
@@ -31,7 +31,7 @@ rule tabulate_sample_size:
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=False),
-        code=TABLE_CODE,
+        code=code_behind("tabulate_sample_size.py"),
     output:
         csv=captioned("{root}results/tables/{name}.csv", "Tables"),
         tex="{root}results/tables/{name}.tex",
@@ -57,7 +57,7 @@ rule tabulate_covariance:
     input:
         provenance=provenance_file,
         regression=parts("regression", kind="estimation"),
-        code=TABLE_CODE,
+        code=code_behind("tabulate_covariance.py"),
     output:
         csv=captioned("{root}results/tables/{name}.csv", "Tables"),
         tex="{root}results/tables/{name}.tex",
@@ -82,7 +82,7 @@ rule tabulate_wald_type_i_error:
     input:
         provenance=provenance_file,
         regression=parts("regression", kind="estimation"),
-        code=TABLE_CODE,
+        code=code_behind("tabulate_wald_type_i_error.py"),
     output:
         csv=captioned("{root}results/tables/{name}.csv", "Tables"),
         tex="{root}results/tables/{name}.tex",
@@ -107,7 +107,7 @@ rule tabulate_wald_power:
     input:
         provenance=provenance_file,
         regression=parts("regression", kind="power"),
-        code=TABLE_CODE,
+        code=code_behind("tabulate_wald_power.py"),
     output:
         csv=captioned("{root}results/tables/{name}.csv", "Tables"),
         tex="{root}results/tables/{name}.tex",

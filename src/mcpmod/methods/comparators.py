@@ -8,7 +8,8 @@ import numpy as np
 from mcpmod.arrays import Floats
 from mcpmod.kernels.dose import Contrasts
 from mcpmod.kernels.weibull import ArmFits
-from mcpmod.methods.curves.candidates import read_candidates
+from mcpmod.methods.curves.candidates import Candidate
+from mcpmod.methods.curves.shapes import Linear
 from mcpmod.methods.dose.mcp_step import significant
 from mcpmod.methods.procedure import Decisions, Procedure
 from mcpmod.methods.survival.comparators import (
@@ -17,7 +18,6 @@ from mcpmod.methods.survival.comparators import (
     fit_peto,
     fit_weibull_with_control,
 )
-from mcpmod.methods.survival.custom import UserFunction, fit_custom
 from mcpmod.methods.survival.families import FAMILIES
 from mcpmod.methods.survival.first_stage import SingleStage
 
@@ -36,7 +36,7 @@ class Dunnett(McpStepOnly):
 
     @cached_property
     def effects(self) -> Floats:
-        return np.eye(len(self.candidates[0].doses))[1:]
+        return np.eye(len(self.doses))[1:]
 
     def contrast(self, fits: ArmFits) -> Contrasts:
         """The max-t test takes the covariance of the differences for its correlations."""
@@ -58,14 +58,8 @@ def comparator(name: str, paper: Procedure, sigma: float) -> Procedure:
     if name.lower() in FAMILIES:
         fit = partial(fit_family, family=FAMILIES[name.lower()])
         return replace(paper, first_stage=SingleStage(name, fit))
-    line = tuple(read_candidates([{"shape": "linear"}], paper.candidates[0].doses))
+    line = (Candidate("linear", Linear, paper.doses, guess=(), constant=0.0, bounds=()),)
     settings = paper.direction, paper.alpha, paper.delta, paper.selection
     if name == "Dunnett":
         return Dunnett(line, SingleStage(name, fit_weibull_with_control), *settings)
     return McpStepOnly(line, SingleStage(name, fit_peto), *settings)
-
-
-def custom_procedure(name: str, paper: Procedure, function: UserFunction) -> Procedure:
-    """MCP-Mod on the estimates of a user's function."""
-    fit = partial(fit_custom, function=function, doses=paper.candidates[0].doses)
-    return replace(paper, first_stage=SingleStage(name, fit))

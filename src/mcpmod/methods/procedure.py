@@ -44,6 +44,11 @@ class Procedure:
         return self.first_stage.strategies
 
     @property
+    def doses(self) -> tuple[float, ...]:
+        """The doses of the arms. The first is the control."""
+        return self.candidates[0].doses
+
+    @property
     def sigma(self) -> Sigma:
         """The known σ, or the name of its estimator."""
         return self.first_stage.sigma

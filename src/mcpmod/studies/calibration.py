@@ -4,19 +4,9 @@ import math
 
 import numpy as np
 
-from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.arrays import Ints
 from mcpmod.studies.estimates import Estimate, rate
-from mcpmod.studies.tally import count_codes
-
-# The bins are even in asinh(t): at t = 2 a bin is 0.002 wide.
-_LOWEST, _WIDTH, _BINS = -3.0, 0.001, 8000
-BIN_EDGES = np.sinh(_LOWEST + _WIDTH * np.arange(_BINS + 1))
-
-
-def count_statistics(t: Floats, analysed: Flags) -> Ints:
-    """Each strategy's histogram, from (replicates, strategies). The outer bins are open."""
-    bins = np.clip((np.arcsinh(t) - _LOWEST) / _WIDTH, 0, _BINS - 1).astype(np.int64)
-    return count_codes(np.where(analysed, bins, _BINS), _BINS + 1)[:, :-1]
+from mcpmod.studies.tally import BIN_EDGES
 
 
 def calibrate(histogram: Ints, null_histogram: Ints, alpha: float) -> tuple[Estimate, Estimate]:

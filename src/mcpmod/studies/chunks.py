@@ -4,11 +4,29 @@ import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Protocol
 
 from mcpmod.fingerprint import digest, identity
-from mcpmod.studies.parts import Cell
 from mcpmod.studies.streams import SEGMENT, job_ranges
 from mcpmod.studies.tally import Tally, pool
+
+
+class Cell(Protocol):
+    """Replicates of one setting."""
+
+    @property
+    def kind(self) -> str:
+        """The name of its simulating code in provenance.json."""
+
+    @property
+    def replicates(self) -> int:
+        """How many it has."""
+
+    def describe(self) -> dict[str, Any]:
+        """All that the result of a replicate depends on."""
+
+    def simulate(self, segment: int, count: int) -> Tally:
+        """Generate, analyse and tally the first `count` replicates of a segment."""
 
 
 @dataclass(frozen=True)

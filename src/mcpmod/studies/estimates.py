@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -54,21 +53,6 @@ def failure_measures(failures: Ints) -> Iterator[tuple[str, Estimate]]:
     yield "convergence", rate(failures[Failure.NONE], n)
     for failure in list(Failure)[1:]:
         yield f"failed_{failure.name.lower()}", rate(failures[failure], n).scaled(n)
-
-
-def pairs(strategies: int) -> list[tuple[int, int]]:
-    """The pairs of strategies, each with the later one first."""
-    return [(later, earlier) for earlier, later in combinations(range(strategies), 2)]
-
-
-def count_pairs(codes: Ints, size: int) -> Ints:
-    """For each pair of columns of (replicates, strategies), the cross-table of their codes."""
-    columns = np.ascontiguousarray(codes.T)
-    tables = [
-        np.bincount(columns[first] * size + columns[second], minlength=size * size)
-        for first, second in pairs(len(columns))
-    ]
-    return np.array(tables, dtype=np.int64).reshape(-1, size, size)
 
 
 def rate_difference(table: Ints, hit: Flags, counted: Flags) -> Estimate:

@@ -2,26 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import Any
 
+from mcpmod.studies.chunks import Cell
 from mcpmod.studies.estimates import Measures
-from mcpmod.studies.tally import Tally
-
-
-class Cell(Protocol):
-    """Replicates of one setting."""
-
-    kind: ClassVar[str]  # names its simulating code in provenance.json
-
-    @property
-    def replicates(self) -> int:
-        """How many it has."""
-
-    def describe(self) -> dict[str, Any]:
-        """All that the result of a replicate depends on."""
-
-    def simulate(self, segment: int, count: int) -> Tally:
-        """Generate, analyse and tally the first `count` replicates of a segment."""
 
 
 @dataclass(frozen=True)

@@ -5,20 +5,15 @@ summary, always in the same order, so no rounding depends on the split into jobs
 """
 
 from collections.abc import Iterable
-from pathlib import Path
+from itertools import combinations
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.errors import InputError
-from mcpmod.files import replacing
 
 Tally = dict[str, NDArray[Any]]
-
-FORMAT = 1
 
 
 def pool(tallies: Iterable[Tally]) -> Tally:
@@ -49,21 +44,28 @@ def count_codes(codes: Ints, size: int) -> Ints:
     return np.array([np.bincount(column, minlength=size) for column in codes.T])
 
 
-def save(path: str | Path, tally: Tally, description: str) -> None:
-    """Store a tally with its format version and a description of its cell."""
-    arrays: dict[str, Any] = {"format": FORMAT, "description": description, **tally}
-    with replacing(path) as partial, partial.open("wb") as handle:
-        np.savez_compressed(handle, **arrays)
+# The bins are even in asinh(t): at t = 2 a bin is 0.002 wide.
+_LOWEST, _WIDTH, _BINS = -3.0, 0.001, 8000
+
+BIN_EDGES = np.sinh(_LOWEST + _WIDTH * np.arange(_BINS + 1))
 
 
-def load(path: str | Path) -> Tally:
-    """Read a stored tally."""
-    try:
-        with open(path, "rb") as handle, np.load(handle) as stored:
-            arrays = dict(stored)
-    except (BadZipFile, EOFError, ValueError) as error:
-        raise InputError(f"{path} is damaged ({error}). Delete it and run again.") from None
-    if arrays.pop("format") > FORMAT:
-        raise InputError(f"{path} was written by a later release of mcpmod. Please upgrade.")
-    del arrays["description"]
-    return arrays
+def count_statistics(t: Floats, analysed: Flags) -> Ints:
+    """Each strategy's histogram, from (replicates, strategies). The outer bins are open."""
+    bins = np.clip((np.arcsinh(t) - _LOWEST) / _WIDTH, 0, _BINS - 1).astype(np.int64)
+    return count_codes(np.where(analysed, bins, _BINS), _BINS + 1)[:, :-1]
+
+
+def pairs(strategies: int) -> list[tuple[int, int]]:
+    """The pairs of strategies, each with the later one first."""
+    return [(later, earlier) for earlier, later in combinations(range(strategies), 2)]
+
+
+def count_pairs(codes: Ints, size: int) -> Ints:
+    """For each pair of columns of (replicates, strategies), the cross-table of their codes."""
+    columns = np.ascontiguousarray(codes.T)
+    tables = [
+        np.bincount(columns[first] * size + columns[second], minlength=size * size)
+        for first, second in pairs(len(columns))
+    ]
+    return np.array(tables, dtype=np.int64).reshape(-1, size, size)

@@ -13,9 +13,9 @@ from mcpmod.studies.dose.event_times import log_times
 from mcpmod.studies.dose.generator import censor, draw_trials
 from mcpmod.studies.population import ByArm, Population
 from mcpmod.studies.streams import stream
+from mcpmod.trials.features import Features
 from mcpmod.trials.inference.follow_up import settle_follow_up
 from mcpmod.trials.inference.sample import Sample
-from mcpmod.trials.settings.features import Features
 
 
 class _Groups(NamedTuple):

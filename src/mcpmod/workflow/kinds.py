@@ -7,6 +7,7 @@ for a cluster, and no result depends on them.
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from mcpmod.sources import code_digest
 from mcpmod.studies.dose.cell import DoseCell
 from mcpmod.studies.parts import Part
 from mcpmod.studies.regression.cell import RegressionCell
@@ -18,9 +19,14 @@ _PER_SUBJECT = {"LogLogistic": 6e-7, "LogNormal": 4e-7, "Cox": 4e-7, "LogRankTre
 class Kind(NamedTuple):
     """What the workflow must know about the cells whose `kind` is its key in KINDS."""
 
-    module: str  # its digest names the folder of the cells
+    modules: tuple[str, ...]  # that simulate it, with all that they import
     kernels: tuple[str, ...]  # groups of `steps.compile_kernels`
     seconds: Callable[[Any], float]  # of one replicate of a cell
+
+    @property
+    def code(self) -> str:
+        """The digest of that code, which names the folder of the cells."""
+        return code_digest("studies.chunks", *self.modules)
 
 
 def _trial_seconds(cell: DoseCell) -> float:
@@ -40,8 +46,14 @@ def _regression_seconds(cell: RegressionCell) -> float:
 
 
 KINDS = {
-    "mcpmod": Kind("studies.dose.cell", ("dose", "arms"), _trial_seconds),
-    "regression": Kind("studies.regression.cell", ("regressions",), _regression_seconds),
+    "mcpmod": Kind(("studies.dose.cell",), ("dose", "arms"), _trial_seconds),
+    "comparators": Kind(
+        ("studies.dose.cell", "methods.comparators"), ("dose", "arms"), _trial_seconds
+    ),
+    "custom": Kind(
+        ("studies.dose.cell", "methods.custom.strategy"), ("dose", "arms"), _trial_seconds
+    ),
+    "regression": Kind(("studies.regression.cell",), ("regressions",), _regression_seconds),
 }
 
 

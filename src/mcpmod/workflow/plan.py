@@ -42,7 +42,7 @@ class Plan:
             self.kinds[section.key] = kind
             for study in config.added[section.key].values():
                 self.parts |= {part.name: part for part in parts_of(study, config.seed)}
-        self.code = {name: code_digest(kind.module) for name, kind in self.kinds.items()}
+        self.code = {name: kind.code for name, kind in self.kinds.items()}
         names = sorted({part.tags["table"] for part in self.parts.values()})
         self.tables = [name for name in names if name not in ON_REQUEST]  # of the default run
         self.tables_on_request = [name for name in names if name in ON_REQUEST]

@@ -11,15 +11,16 @@ from mcpmod.files import write_text
 from mcpmod.kernels import on_first_compilation
 from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.kernels.weibull import fit_regression, fit_regressions
-from mcpmod.methods.curves.candidates import read_candidates
+from mcpmod.methods.curves.specs import read_candidates
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.first_stage import WeibullStage
+from mcpmod.studies.cell_files import load, save
 from mcpmod.studies.chunks import Chunk
 from mcpmod.studies.dose.cell import DoseCell
 from mcpmod.studies.dose.generator import draw_trials
 from mcpmod.studies.parts import Part
 from mcpmod.studies.population import CensoringRule, Population
-from mcpmod.studies.tally import load, pool, save
+from mcpmod.studies.tally import pool
 from mcpmod.studies.tidy import tidy_csv
 from mcpmod.workflow.outputs import RECORD
 

@@ -9,8 +9,8 @@ from scipy import integrate, stats
 
 from mcpmod import InputError, mcp_mod
 from mcpmod.kernels.dose import contrast_statistics, fit_models, model_set
-from mcpmod.methods.curves.candidates import read_candidates
 from mcpmod.methods.curves.shapes import SHAPES
+from mcpmod.methods.curves.specs import read_candidates
 from mcpmod.methods.dose.mcp_step import guessed_effects
 from mcpmod.methods.dose.mod_step import select
 

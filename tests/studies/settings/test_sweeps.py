@@ -68,7 +68,9 @@ def test_an_effect_below_delta_has_power_but_no_med():
 
 def test_replay_trial_finds_each_combination(tmp_path):
     settings = overrides(control_median=[1, 100], censoring=[0])
-    (tmp_path / "config.yaml").write_text(yaml.dump(merge(read_yaml(CONFIG), settings | {"include": None})))
+    (tmp_path / "config.yaml").write_text(
+        yaml.dump(merge(read_yaml(CONFIG), settings | {"include": None}))
+    )
     record = Plan(load_config([CONFIG], settings)).provenance
     (tmp_path / "provenance.json").write_text(json.dumps(record))
     cell = {"scenario": "constant", "censoring": 0, "n_per_dose": 5, "trial": 3}

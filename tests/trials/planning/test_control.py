@@ -8,9 +8,9 @@ from helpers import dose_entry
 from scipy.stats import lognorm, weibull_min
 
 from mcpmod import InputError, plan_trial
+from mcpmod.trials.features import Features
 from mcpmod.trials.planning.control import find_control
 from mcpmod.trials.samples import draw_batches
-from mcpmod.trials.settings.features import Features
 from mcpmod.trials.settings.known import read_known
 
 WEIBULL = weibull_min(1 / 0.3, scale=24 / math.log(2) ** 0.3)

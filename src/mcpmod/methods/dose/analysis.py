@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mcpmod.arrays import Floats, as_floats
+from mcpmod.arrays import Floats
 from mcpmod.errors import InputError, suggest
 from mcpmod.kernels.dose import contrast_statistics, fit_models, model_set
-from mcpmod.methods.curves.candidates import SIGNS, Candidate, read_candidates
+from mcpmod.methods.arguments import as_floats
+from mcpmod.methods.curves.candidates import SIGNS, Candidate
+from mcpmod.methods.curves.specs import read_candidates
 from mcpmod.methods.dose.arguments import check_estimates
 from mcpmod.methods.dose.fitted import FittedCurves
 from mcpmod.methods.dose.mcp_step import adjusted_p, critical_value, guessed_effects

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Floats, Ints, as_floats
+from mcpmod.arrays import Floats, Ints
 from mcpmod.errors import InputError, list_some
+from mcpmod.methods.arguments import as_floats
 
 _NUMBER = re.compile(r"(?<![\d.])(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?", re.IGNORECASE)
 _CONTROL = {"control", "placebo", "vehicle"}

@@ -10,14 +10,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from mcpmod.arrays import Flags, Floats, as_floats, require_all
+from mcpmod.arrays import Flags, Floats
 from mcpmod.errors import EstimationError, InputError, list_some, suggest
 from mcpmod.kernels.weibull import fit_regression
+from mcpmod.methods.arguments import as_floats, require_all
 from mcpmod.methods.survival.arguments import align, in_days, refuse_non_numbers
+from mcpmod.methods.survival.explanations import EXPLANATIONS
 from mcpmod.methods.survival.follow_up import censored_together, could_stop_at, is_later
-from mcpmod.methods.survival.wald import WaldTest, wald_test
+from mcpmod.methods.survival.wald_test import WaldTest, wald_test
 from mcpmod.progress import progress_bar
-from mcpmod.strategies import EXPLANATIONS, STRATEGIES, Failure, Sigma
+from mcpmod.strategies import STRATEGIES, Failure, Sigma
 
 _LARGE = 20_000  # numbers in a model matrix; a smaller fit is never long
 

@@ -1,22 +1,8 @@
-"""Wald tests of linear hypotheses."""
-
-from dataclasses import dataclass
+"""Wald statistics, for one fit or for a batch."""
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import chdtrc
 
-from mcpmod.arrays import Floats, as_floats
-from mcpmod.errors import InputError
-
-
-@dataclass(frozen=True)
-class WaldTest:
-    """A χ² statistic, its degrees of freedom and its p-value."""
-
-    statistic: float
-    df: int
-    p: float
+from mcpmod.arrays import Floats
 
 
 def wald_statistic(departure: Floats, cov: Floats) -> Floats:
@@ -33,26 +19,3 @@ def wald_statistic(departure: Floats, cov: Floats) -> Floats:
             d[later] -= slope * d[k]
             v[later, later:] -= slope * v[k, later:]
     return statistic
-
-
-def wald_test(coef: Floats, cov: Floats, contrast: ArrayLike, value: ArrayLike) -> WaldTest:
-    """Test Cβ = value. The degrees of freedom are the rank of C, so rows may be redundant."""
-    rows, target = np.atleast_2d(as_floats(contrast, "contrast")), as_floats(value, "value")
-    if rows.ndim != 2 or rows.shape[1] != len(coef):
-        raise InputError(f"contrast needs {len(coef)} columns, but its shape is {rows.shape}.")
-    if target.shape not in {(), (len(rows),)}:
-        raise InputError(f"value needs one number for each of the {len(rows)} rows of contrast.")
-    # In standard errors and unit rows, the rank does not depend on the units of the covariates.
-    se = np.sqrt(np.diag(cov))
-    lengths = np.linalg.norm(rows * se, axis=1)
-    lengths[lengths == 0] = 1
-    left, singular, right = np.linalg.svd(rows * se / lengths[:, None], full_matrices=False)
-    rank = int(np.sum(singular > 1e-10))
-    if rank == 0:
-        raise InputError("contrast is zero, so there is nothing to test.")
-    left, right, scaled = left[:, :rank], right[:rank], target / lengths
-    if np.linalg.norm(scaled - left @ (left.T @ scaled)) > 1e-8 * np.linalg.norm(scaled):
-        raise InputError("The rows of contrast are redundant, and their values contradict.")
-    departure = right @ (coef / se) - left.T @ scaled / singular[:rank]
-    statistic = float(wald_statistic(departure, right @ (cov / np.outer(se, se)) @ right.T))
-    return WaldTest(statistic, rank, float(chdtrc(rank, statistic)))

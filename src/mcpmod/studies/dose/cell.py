@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from mcpmod.errors import TrialError
 from mcpmod.methods.permutation import weibull_p_values
 from mcpmod.methods.procedure import Procedure
+from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.strategies import Failure
-from mcpmod.studies.calibration import count_statistics
 from mcpmod.studies.dose.experiments import analysed_in_r, joint_tallies
 from mcpmod.studies.dose.generator import draw_trials
 from mcpmod.studies.population import Population
 from mcpmod.studies.streams import SEGMENT, stream
-from mcpmod.studies.tally import Tally, count_codes, power_sums
+from mcpmod.studies.tally import Tally, count_codes, count_statistics, power_sums
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,6 @@ class DoseCell:
     A calibration cell has separate streams, and keeps only a histogram of the test statistic.
     """
 
-    kind: ClassVar[str] = "mcpmod"
-
     seed: int
     replicates: int
     population: Population
@@ -36,6 +34,13 @@ class DoseCell:
     permutations: int = 0
     calibration: bool = False
     code: str = ""  # the digest of a user's strategy
+
+    @property
+    def kind(self) -> str:
+        """Which code fits its trials, and so stands behind its result."""
+        if isinstance(self.procedure.first_stage, WeibullStage):
+            return "mcpmod"
+        return "custom" if self.code else "comparators"
 
     def describe(self) -> dict[str, Any]:
         """All that the result of a replicate depends on. Names do not count."""
@@ -50,7 +55,7 @@ class DoseCell:
             procedure |= {n: getattr(self.procedure, n) for n in ("alpha", "delta", "selection")}
         return self.population.describe() | {
             "seed": str(self.seed),
-            "doses": self.procedure.candidates[0].doses,
+            "doses": self.procedure.doses,
             "candidates": self.procedure.guesses,
             "procedure": procedure,
             "true_med": self.true_med,

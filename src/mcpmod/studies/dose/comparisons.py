@@ -11,13 +11,12 @@ from mcpmod.studies.estimates import (
     Estimate,
     Measures,
     mean,
-    pairs,
     rate,
     rate_difference,
     ratio_difference,
     root_mean_square,
 )
-from mcpmod.studies.tally import Tally
+from mcpmod.studies.tally import Tally, pairs
 
 Rates = dict[str, tuple[Flags, Flags]]  # by measure, the outcomes that are a hit and that count
 

@@ -10,8 +10,7 @@ import numpy as np
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.kernels.weibull import ArmFits
 from mcpmod.strategies import Failure
-from mcpmod.studies.estimates import count_pairs
-from mcpmod.studies.tally import Tally, count_codes
+from mcpmod.studies.tally import Tally, count_codes, count_pairs
 
 # A trial's outcome under one strategy. SIGNAL + m means that candidate m is selected.
 FAILED, NO_SIGNAL, SIGNAL = range(3)

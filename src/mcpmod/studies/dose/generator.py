@@ -15,6 +15,7 @@ from mcpmod.methods.survival.trials import (
     subject_limits,
 )
 from mcpmod.studies.dose.event_times import log_times
+from mcpmod.studies.pooled_limit import pooled_limit
 from mcpmod.studies.population import ByArm, CensoringRule, Population
 from mcpmod.studies.streams import SEGMENT, stream
 
@@ -41,17 +42,6 @@ def one_trial(population: Population, seed: int, number: int, purpose: str = "st
     for batch in draw_trials(population, seed, purpose, segment, position + 1):
         last = batch
     return last.take(np.array([len(last.event) - 1]))
-
-
-def pooled_limit(log_time: Floats, censored: float) -> Floats:
-    """The log of each row's quantile of time, interpolated linearly in time as R does."""
-    if censored == 0:
-        return np.full(len(log_time), np.inf)
-    position = round((log_time.shape[1] - 1) * (1 - censored), 9)
-    rank = min(math.floor(position), log_time.shape[1] - 2)
-    split = np.partition(log_time, rank, axis=1)
-    below, above = split[:, rank], split[:, rank + 1 :].min(axis=1)
-    return below + np.log1p((position - rank) * np.expm1(above - below))
 
 
 def censor(log_time: Floats, population: Population, rng: np.random.Generator) -> Trials:

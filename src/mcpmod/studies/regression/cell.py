@@ -12,11 +12,9 @@ from mcpmod.kernels.weibull import RegressionFits, fit_regressions
 from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.methods.survival.wald import wald_statistic
 from mcpmod.strategies import STRATEGIES, Failure
-from mcpmod.studies.calibration import count_statistics
-from mcpmod.studies.dose.generator import pooled_limit
-from mcpmod.studies.estimates import count_pairs
+from mcpmod.studies.pooled_limit import pooled_limit
 from mcpmod.studies.streams import stream
-from mcpmod.studies.tally import Tally, count_codes, power_sums
+from mcpmod.studies.tally import Tally, count_codes, count_pairs, count_statistics, power_sums
 
 BATCHES = 20  # replicate i is in batch i mod 20; their variability gives the error of a distance
 FAILED, ACCEPTED, REJECTED = range(3)  # the outcome of a test

@@ -12,13 +12,12 @@ from mcpmod.studies.estimates import (
     Measures,
     failure_measures,
     mean,
-    pairs,
     rate,
     rate_difference,
     root_mean_square,
 )
 from mcpmod.studies.regression.cell import BATCHES, FAILED, MOMENTS, REJECTED, RegressionCell
-from mcpmod.studies.tally import Tally
+from mcpmod.studies.tally import Tally, pairs
 
 _AUDITED = "bias", "rmse", "d1", "d2", "d3", "size", "power"
 # Row 0 is every batch once; the others are bootstrap samples of the batches.

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from mcpmod.errors import suggest
-from mcpmod.methods.survival.custom import UserFunction
+from mcpmod.methods.custom.function import UserFunction
 from mcpmod.strategies import STRATEGIES
 from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.custom import check_functions, find_functions

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mcpmod.errors import InputError
-from mcpmod.methods.survival.custom import UserFunction
+from mcpmod.methods.custom.function import UserFunction
 from mcpmod.strategies import COMPARATORS, STRATEGIES
 from mcpmod.studies.settings.problems import names_alike, noting, show
 

@@ -8,10 +8,12 @@ from typing import Any
 
 from mcpmod.errors import InputError, suggest
 from mcpmod.kernels.dose import model_set
-from mcpmod.methods.comparators import comparator, custom_procedure
-from mcpmod.methods.curves.candidates import Candidate, read_candidates, read_curve
+from mcpmod.methods.comparators import comparator
+from mcpmod.methods.curves.candidates import Candidate
+from mcpmod.methods.curves.specs import read_candidates, read_curve
+from mcpmod.methods.custom.function import UserFunction
+from mcpmod.methods.custom.strategy import custom_procedure
 from mcpmod.methods.procedure import Procedure
-from mcpmod.methods.survival.custom import UserFunction
 from mcpmod.methods.survival.families import LOG_MEDIAN
 from mcpmod.strategies import COMPARATORS, STRATEGIES
 from mcpmod.studies.population import CensoringRule, Departures, Population

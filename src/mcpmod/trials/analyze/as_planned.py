@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError
+from mcpmod.trials.features import Features
 from mcpmod.trials.reader.columns import BATCHES, HOUSING, OPTIONS, has_word
 from mcpmod.trials.reader.subjects import ReadingOptions, Subjects, read_subjects
-from mcpmod.trials.settings.features import Features
 
 # By key of the design: the role of its column, its usual heading, and other words for it.
 _GROUPS = {"cage_size": ("cluster", "cage", HOUSING), "litter_sd": ("block", "litter", BATCHES)}

@@ -9,9 +9,10 @@ from mcpmod.arrays import Floats
 from mcpmod.errors import EstimationError, InputError, list_some
 from mcpmod.methods.dose.analysis import analyse
 from mcpmod.methods.procedure import Procedure
+from mcpmod.methods.survival.explanations import EXPLANATIONS
 from mcpmod.methods.survival.families import FAMILIES, WEIBULL
 from mcpmod.progress import progress_bar
-from mcpmod.strategies import EXPLANATIONS, OBSERVED, SECOND_ORDER, STRATEGIES, Failure
+from mcpmod.strategies import OBSERVED, SECOND_ORDER, STRATEGIES, Failure
 from mcpmod.studies.streams import stream
 from mcpmod.trials.analyze.data import Trial
 from mcpmod.trials.analyze.result import (

@@ -52,7 +52,7 @@ class DoseResponse(NamedTuple):
 
 def dose_response(procedure: Procedure, uncertainty: Uncertainty, delta: Effect) -> DoseResponse:
     """A Weibull hazard ratio is estimated as such, so that Δ carries no error of σ."""
-    doses, sign = procedure.candidates[0].doses, procedure.sign
+    doses, sign = procedure.doses, procedure.sign
     arms, sigma = len(doses), float(np.exp(uncertainty.estimate[-1]))
     ratio = delta.ratio(uncertainty.family)
     on_hazard = ratio == "hazard_ratio"

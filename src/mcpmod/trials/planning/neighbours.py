@@ -5,9 +5,9 @@ import numpy as np
 from mcpmod.arrays import Flags, Floats
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.trials import Trials
+from mcpmod.trials.features import Features
 from mcpmod.trials.inference.p_values import TestName
 from mcpmod.trials.inference.scores import rank_statistics
-from mcpmod.trials.settings.features import Features
 
 _RANK_HANDICAP = 0.3  # about what doubling a p-value near 0.05 takes from a normal statistic
 

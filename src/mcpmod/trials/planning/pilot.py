@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mcpmod.errors import EstimationError, InputError
+from mcpmod.methods.survival.explanations import EXPLANATIONS
 from mcpmod.methods.survival.families import LOG_MEDIAN
-from mcpmod.strategies import EXPLANATIONS, Failure
+from mcpmod.strategies import Failure
 from mcpmod.trials.analyze.data import check_trial
 from mcpmod.trials.inference.estimates import estimate
 from mcpmod.trials.inference.intervals import arm_intervals

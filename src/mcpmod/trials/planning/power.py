@@ -25,12 +25,12 @@ from mcpmod.strategies import Failure
 from mcpmod.studies.dose.generator import draw_trials
 from mcpmod.studies.population import Population
 from mcpmod.studies.streams import stream
+from mcpmod.trials.features import Features
 from mcpmod.trials.inference.conclusion import fit_models
 from mcpmod.trials.inference.p_values import TestName
 from mcpmod.trials.planning.neighbours import predicted_statistic
 from mcpmod.trials.planning.signals import can_be_fitted, find_signals, planned_samples
 from mcpmod.trials.samples import as_run, draw_batches
-from mcpmod.trials.settings.features import Features
 from mcpmod.trials.settings.planning import Assumptions
 
 _TESTED = 100  # trials of a batch

@@ -16,9 +16,10 @@ from mcpmod.studies.settings.procedure import check_procedure, read_procedure
 from mcpmod.studies.settings.reading import merge, read_yaml
 from mcpmod.studies.settings.schema import validate
 from mcpmod.studies.settings.truth import read_effect
+from mcpmod.trials.features import Features
 from mcpmod.trials.inference.conclusion import Analysis
 from mcpmod.trials.settings.doses import suited_candidates
-from mcpmod.trials.settings.features import Features, read_features
+from mcpmod.trials.settings.features import read_features
 from mcpmod.trials.settings.schema import schema_of
 
 _DEFAULT_DELTA = {"hazard_ratio": 2}

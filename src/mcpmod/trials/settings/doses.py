@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcpmod.methods.curves.candidates import Candidate, read_candidates
+from mcpmod.methods.curves.candidates import Candidate
 from mcpmod.methods.curves.shapes import Emax, Exponential, Logistic, SigmoidEmax
+from mcpmod.methods.curves.specs import read_candidates
 from mcpmod.studies.settings.problems import Settings
 
 _WIDE = 100  # the highest dose over the lowest active one, past which doses are on a log scale

@@ -1,26 +1,11 @@
-"""What a simulated trial may have beyond doses and times, for `validation` and `plan`."""
+"""Reading and checking the `Features` of a design or of a validation study."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import fields
 
 from mcpmod.studies.population import CensoringRule
 from mcpmod.studies.settings.problems import Settings
-
-
-@dataclass(frozen=True)
-class Features:
-    """docs/validation.md describes each key. None is a feature that the trials lack."""
-
-    covariate_effect: float | None = None
-    litter_sd: float | None = None
-    cage_size: int | None = None
-    cage_correlation: float | None = None
-    inspect_every: float | None = None
-    control_survivors: int | None = None
-
-    def stated(self) -> dict[str, float]:
-        """Those that are present."""
-        return {key: value for key, value in asdict(self).items() if value is not None}
+from mcpmod.trials.features import Features
 
 
 def read_features(written: Settings) -> Features:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.problems import Settings
 from mcpmod.studies.settings.study import Study, arm_sizes, read_study
+from mcpmod.trials.features import Features
 from mcpmod.trials.inference.conclusion import Analysis
 from mcpmod.trials.settings.design import check_model, read_analysis
 from mcpmod.trials.settings.doses import suited_candidates
-from mcpmod.trials.settings.features import Features, check_features, read_features
+from mcpmod.trials.settings.features import check_features, read_features
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from mcpmod.strategies import Failure
 from mcpmod.studies.population import Population
 from mcpmod.studies.streams import stream
 from mcpmod.studies.tally import Tally, count_codes, power_sums
+from mcpmod.trials.features import Features
 from mcpmod.trials.inference.comparisons import compare_with_control
 from mcpmod.trials.inference.conclusion import Analysis, Models, fit_models
 from mcpmod.trials.inference.diagnostics import check_assumptions
@@ -18,7 +19,6 @@ from mcpmod.trials.inference.inference import Inference
 from mcpmod.trials.inference.intervals import ConfidenceLimits, arm_intervals
 from mcpmod.trials.inference.sample import Sample
 from mcpmod.trials.samples import draw_samples
-from mcpmod.trials.settings.features import Features
 
 INTERVALS = "time_ratio", "hazard_ratio", "median", "control_median", "band", "med"
 # What is kept of a trial. Each is averaged over the trials in which it exists.
@@ -64,7 +64,7 @@ class ValidationCell:
         return self.population.describe() | {
             "seed": str(self.seed),
             "features": asdict(self.features),
-            "doses": procedure.candidates[0].doses,
+            "doses": procedure.doses,
             "candidates": procedure.guesses,
             "procedure": {name: getattr(procedure, name) for name in names},
             "conclusion": [procedure.sigma, analysis.test, analysis.model],

@@ -18,6 +18,6 @@ def _seconds(cell: ValidationCell) -> float:
 
 VALIDATION = Extension(
     section=AddedSection("validation", schema_of("validation"), read_trial_study),
-    kind=Kind("trials.validation.cell", ("dose", "arms", "regression"), _seconds),
+    kind=Kind(("trials.validation.cell",), ("dose", "arms", "regression"), _seconds),
     parts=validation_parts,
 )

@@ -11,12 +11,16 @@ from mcpmod.workflow.report.causes import explain
 from mcpmod.workflow.report.judgement import judge
 from mcpmod.workflow.report.results import Results
 
+_FILES = {
+    "claims": Path(__file__).with_name("claims.yaml"),
+    "findings": Path(__file__).with_name("findings.yaml"),
+}
+
 
 @cache
 def read_rules(name: str) -> list[dict[str, Any]]:
     """The rules of claims.yaml or of findings.yaml, in their order."""
-    text = Path(__file__).with_name(f"{name}.yaml").read_text(encoding="utf-8")
-    return yaml.safe_load(text)[name]
+    return yaml.safe_load(_FILES[name].read_text(encoding="utf-8"))[name]
 
 
 def read_claims() -> list[dict[str, Any]]:
