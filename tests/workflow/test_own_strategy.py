@@ -1,7 +1,11 @@
 """A user's own strategy, and a sweep, from the config to the tables and figures."""
 
+import os
+import pickle
 import re
 import runpy
+import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -101,7 +105,7 @@ def test_any_other_fault_names_a_trial_that_replays(
         if job.chunk.cell.code and job.chunk.cell.calibration == calibration
     )
     with pytest.raises(McpModError, match=message) as error:
-        steps.simulate(job.chunk, job.labels, str(tmp_path / "cell.npz"))
+        steps.simulate(job, job.kind.code, str(tmp_path / "cell.npz"))
     monkeypatch.chdir(tmp_path)
     (tmp_path / "my code.py").unlink()  # a replay needs no code
     (tmp_path / "results").mkdir()
@@ -118,6 +122,75 @@ def test_editing_it_or_a_module_that_it_imports_changes_only_its_cells(plan_with
     for other in edited, plan_with(source):
         changed = first.jobs.keys() - other.jobs.keys()
         assert {first.jobs[key].chunk.cell.procedure.strategies for key in changed} == {("Mine",)}
+
+
+def strategy_in(folder, source, files):
+    """The cell of a strategy in a folder of its own, with some further files."""
+    for name, text in (files | {"my code.py": source, "mine.yaml": STUDY}).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    return entries(Plan(load_config([CONFIG, folder / "mine.yaml"])))[1].cells[0]
+
+
+def variance_in(cell):
+    """As a worker gets the cell, through a pipe."""
+    cell = pickle.loads(pickle.dumps(cell))
+    return 1 / cell.procedure.first_stage.fit(next(cell.trials(0, 2))).precision[0, 0, 0, 0]
+
+
+FIT = """import numpy as np
+def fit(dose, time, event):
+    {}
+    return np.zeros(5), spread.V * np.eye(5)
+"""
+IMPORTS = [
+    ("import spread\n" + FIT.format(""), "spread.py", {}),
+    (FIT.format("import spread"), "spread.py", {}),
+    (FIT.format("import importlib; spread = importlib.import_module('spread')"), "spread.py", {}),
+    (FIT.format("import spread"), "spread/v.py", {"spread/__init__.py": "from .v import V"}),
+    (FIT.format("from tools import spread"), "tools/spread.py", {}),
+]
+
+
+@pytest.mark.parametrize(("source", "file", "more"), IMPORTS)
+def test_each_strategy_gets_the_modules_beside_it_as_they_were_digested(
+    tmp_path, source, file, more
+):
+    cells = [strategy_in(tmp_path / f"{v}", source, more | {file: f"V = {v}"}) for v in (2, 4)]
+    (tmp_path / "2" / file).write_text("V = 8")  # during the run
+    assert [variance_in(cell) for cell in cells * 2] == [2, 4, 2, 4]
+    edited = strategy_in(tmp_path / "2", source, {})
+    assert variance_in(edited) == 8 and edited.code != cells[0].code
+
+
+def test_modules_in_a_folder_that_a_strategy_adds_to_the_path_are_its_own(tmp_path):
+    source = "import os, sys\nsys.path.insert(0, os.path.dirname(__file__) + '/lib')\n"
+    source += FIT.format("import spread")
+    cells = [strategy_in(tmp_path / f"{v}", source, {"lib/spread.py": f"V = {v}"}) for v in (2, 4)]
+    assert [variance_in(cell) for cell in cells * 2] == [2, 4, 2, 4]
+
+
+def test_an_installed_package_goes_before_a_file_of_its_name(tmp_path):
+    source = FIT.format("import spread, odf; odf.__path__")
+    assert variance_in(strategy_in(tmp_path, source, {"spread.py": "V = 2", "odf.py": "1/0"})) == 2
+
+
+def test_what_a_strategy_changes_in_its_process_holds_for_it_alone(tmp_path):
+    source = "import os, warnings, numpy, spread\nos.chdir(os.path.dirname(__file__))\n"
+    source += "numpy.seterr(all='raise'); warnings.simplefilter('error')\n"
+    cell = strategy_in(
+        tmp_path, source + FIT.format("open('data').close()"), {"spread.py": "V = 2", "data": ""}
+    )
+    before = os.getcwd(), sys.path[:], np.geterr(), warnings.filters[:]
+    assert [variance_in(cell), variance_in(cell)] == [2, 2]
+    assert (os.getcwd(), sys.path, np.geterr(), warnings.filters) == before
+
+
+def test_no_cell_is_stored_under_the_digest_of_other_code(plan_with, tmp_path):
+    job = next(iter(plan_with(AS_MLE).jobs.values()))
+    with pytest.raises(McpModError, match="edited during the run"):
+        steps.simulate(job, "an earlier digest", str(tmp_path / "cell.npz"))
+    assert not (tmp_path / "cell.npz").exists()
 
 
 @pytest.mark.parametrize(
@@ -156,7 +229,7 @@ def test_the_example_gives_the_mean_and_its_variance_without_censoring():
 @pytest.mark.slow
 def test_the_workflow_sweeps_it_and_simulates_only_what_changes(tmp_path_factory):
     folder = make_folder(tmp_path_factory, STUDY + "    max_effect: {hazard_ratio: [1.5, 4]}\n")
-    (folder / "my code.py").write_text(AS_MLE)
+    (folder / "my code.py").write_text(AS_MLE + "\nimport os\nos.chdir('..')")
     assert snakemake(folder, "study_mine", cores=2).jobs() == 6  # the null trials are shared
     table = pd.read_csv(folder / "results/studies/mine.csv")
     assert set(zip(table.study, table.max_effect, strict=True)) == {

@@ -215,4 +215,4 @@ def cell_label(wildcards, output):
     """As it takes `output`, Snakemake does not track it: a new name simulates nothing."""
     if MAIN:  # params are evaluated before the scheduler starts, also on a node; handlers are not
         engine.suit_short_jobs(workflow)
-    return PLAN.jobs[wildcards.chunk].label
+    return PLAN.job(wildcards.chunk).label

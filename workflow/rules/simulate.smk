@@ -20,5 +20,4 @@ rule simulate:
     resources:
         runtime=lambda wildcards: BATCHES.runtime(wildcards.chunk),
     run:
-        task = PLAN.jobs[wildcards.chunk]
-        run_in_worker(steps.simulate, log[0], task.chunk, task.labels, output[0])
+        run_in_worker(steps.simulate, log[0], PLAN.job(wildcards.chunk), wildcards.code, output[0])

@@ -53,7 +53,7 @@ class Batches:
         """Minutes. Snakemake adds them up over a batch, whose first chunk asks for them all."""
         if key in self._minutes:
             return self._minutes[key]
-        return _limit(self._plan.jobs[key].seconds)
+        return _limit(self._plan.job(key).seconds)
 
     def _deal(self) -> None:
         jobs = self._plan.jobs

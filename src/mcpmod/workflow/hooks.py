@@ -40,7 +40,7 @@ def start(pending: list[engine.PendingJob], plan: Plan, cores: int, log: list[st
     logs = ", ".join(map(os.path.relpath, log))
     say(f"{len(pending)} jobs to run. Details go to logs/ and {logs}")
     chunks = {job.number: plan.jobs[job.chunk] for job in pending if job.chunk in plan.jobs}
-    needed = {group for chunk in chunks.values() for group in chunk.kernels}
+    needed = {group for chunk in chunks.values() for group in chunk.kind.kernels}
     if groups := [group for group in KERNEL_GROUPS if group in needed]:
         say("Loading the numerical code. Compiling it takes about a minute, the first time only.")
         with ThreadPoolExecutor(cores) as pool:

@@ -8,13 +8,14 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from mcpmod import __version__
+from mcpmod.errors import McpModError
 from mcpmod.sources import code_digest
 from mcpmod.studies.chunks import Chunk, split
 from mcpmod.studies.dose.curves import describe_studies
 from mcpmod.studies.grid import parts
 from mcpmod.studies.parts import Entry
 from mcpmod.studies.settings.config import Config
-from mcpmod.workflow.kinds import KINDS, Extension
+from mcpmod.workflow.kinds import KINDS, Extension, Kind
 from mcpmod.workflow.outputs import ON_REQUEST, figures_and_tables, table_files
 from mcpmod.workflow.report.catalogue import FORMAT
 
@@ -27,7 +28,7 @@ class Job(NamedTuple):
     chunk: Chunk
     labels: dict[str, Any]  # of the first row that needs it
     label: str  # the same for people
-    kernels: tuple[str, ...]  # the groups that it needs
+    kind: Kind
     seconds: float  # a rough guess
 
 
@@ -63,8 +64,17 @@ class Plan:
             for key, chunk in chunks.items():
                 label = f"{title}: {chunk.start + 1} to {chunk.stop}"
                 seconds = kind.seconds(cell) * (chunk.stop - chunk.start)
-                self.jobs.setdefault(key, Job(chunk, entry.labels, label, kind.kernels, seconds))
+                self.jobs.setdefault(key, Job(chunk, entry.labels, label, kind, seconds))
             yield [f"{folder}/{key}.npz" for key in chunks]
+
+    def job(self, key: str) -> Job:
+        """The job of a chunk. A node of a cluster reads the config anew, and may find another."""
+        if key not in self.jobs:
+            raise McpModError(
+                f"The config has no cell {key}. If the config or a strategy of yours was edited "
+                "during the run, repeat the command."
+            )
+        return self.jobs[key]
 
     def cell_files(self, part: str) -> list[str]:
         """The files of a part."""

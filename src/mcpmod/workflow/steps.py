@@ -15,7 +15,6 @@ from mcpmod.methods.curves.specs import read_candidates
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.studies.cell_files import load, save
-from mcpmod.studies.chunks import Chunk
 from mcpmod.studies.dose.cell import DoseCell
 from mcpmod.studies.dose.generator import draw_trials
 from mcpmod.studies.parts import Part
@@ -23,15 +22,19 @@ from mcpmod.studies.population import CensoringRule, Population
 from mcpmod.studies.tally import pool
 from mcpmod.studies.tidy import tidy_csv
 from mcpmod.workflow.outputs import RECORD
+from mcpmod.workflow.plan import Job
 
 KERNEL_GROUPS = "regressions", "regression", "dose", "arms"  # the slowest to compile comes first
 
 
-def simulate(chunk: Chunk, labels: dict[str, Any], output: str) -> None:
-    """Simulate one chunk, and log its progress. The `labels` name its cell in an error."""
+def simulate(job: Job, code: str, output: str) -> None:
+    """Simulate a job's chunk, and log its progress. `code` is the digest in the output's path."""
+    if job.kind.code != code:  # this process started later than Snakemake, and read other code
+        raise McpModError("The simulating code was edited during the run. Repeat the command.")
+    chunk = job.chunk
     print(chunk.description)
-    if job := os.getenv("SLURM_JOB_ID"):
-        print(f"Slurm job {job} on {os.getenv('SLURMD_NODENAME')}")
+    if slurm_job := os.getenv("SLURM_JOB_ID"):
+        print(f"Slurm job {slurm_job} on {os.getenv('SLURMD_NODENAME')}")
     start, wall_start = time.process_time(), time.perf_counter()
 
     def progress(done: int) -> None:
@@ -42,7 +45,7 @@ def simulate(chunk: Chunk, labels: dict[str, Any], output: str) -> None:
         tally = chunk.simulate(progress)
     except TrialError as error:
         assert isinstance(chunk.cell, DoseCell)
-        raise McpModError(_name_trial(error, chunk.cell, labels)) from error
+        raise McpModError(_name_trial(error, chunk.cell, job.labels)) from error
     save(output, tally, chunk.description)
     print(f"Saved after {time.perf_counter() - wall_start:.3f} s of wall time")
 

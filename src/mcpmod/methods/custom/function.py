@@ -1,16 +1,15 @@
-"""A user's function, with the code that it imports."""
+"""A user's function, with the code that it imports, as it was when the config was read."""
 
 import ast
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
-from types import ModuleType
-from typing import Any
 
-from mcpmod.errors import McpModError
 from mcpmod.fingerprint import digest
+from mcpmod.sources import digest_of_files, imported_by
+
+MAIN = ""  # the key of the function's file among the `sources`
 
 
 @dataclass(frozen=True)
@@ -21,42 +20,55 @@ class UserFunction:
     name: str
 
     @cached_property
-    def source(self) -> bytes:
-        """The text of the file. It travels with the job, which thus runs what was digested."""
-        return self.path.read_bytes()
+    def sources(self) -> dict[str, bytes]:
+        """The text of the file, and of each module beside it that it imports, by relative path.
+
+        They travel with the job, which thus runs what was digested, whatever is edited meanwhile.
+        """
+        folder = self.path.parent
+        sources = {MAIN: self.path.read_bytes()}
+        waiting = [sources[MAIN]]
+        while waiting:
+            for file in _neighbours(waiting.pop(), folder):
+                if (key := file.relative_to(folder).as_posix()) not in sources:
+                    sources[key] = file.read_bytes()
+                    waiting.append(sources[key])
+        return sources
 
     @cached_property
     def digest(self) -> str:
-        """Of the file, and of the modules beside it that it imports."""
-        sources, waiting = {"": self.source}, [self.source]
-        while waiting:
-            for file in _neighbours(waiting.pop(), self.path.parent):
-                if (key := file.relative_to(self.path.parent).as_posix()) not in sources:
-                    sources[key] = file.read_bytes()
-                    waiting.append(sources[key])
-        return digest([self.name, {key: source.hex() for key, source in sources.items()}])
-
-
-@cache
-def _load(path: Path, source: bytes, name: str) -> Callable[..., Any]:
-    module = ModuleType(f"mcpmod_custom_{digest(str(path))}")
-    module.__file__, sys.modules[module.__name__] = str(path), module
-    sys.path.append(str(path.parent))
-    try:
-        exec(compile(source, path, "exec"), vars(module))
-        return getattr(module, name)
-    except (Exception, SystemExit) as error:
-        raise McpModError(f"{path} cannot be loaded. {type(error).__name__}: {error}") from error
+        """Of those sources, and of the code of mcpmod that they import, such as `fit_weibull`."""
+        described = [self.name, {key: source.hex() for key, source in self.sources.items()}]
+        imports = (
+            ast.unparse(node) for source in self.sources.values() for node in _imports(source)
+        )
+        if ours := imported_by("\n".join(imports)):
+            described.append(digest_of_files(ours))
+        return digest(described)
 
 
 def _neighbours(source: bytes, folder: Path) -> list[Path]:
     """The files of the modules and packages in `folder` that some source imports."""
     names: set[str] = set()
-    for node in ast.walk(ast.parse(source)):
+    for node in _imports(source):
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+        elif node.module and not node.level:
             names.add(node.module)
     packages = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {"mcpmod"}
     patterns = [pattern for name in packages for pattern in (f"{name}.py", f"{name}/**/*.py")]
     return [file for pattern in patterns for file in folder.glob(pattern)]
+
+
+def _imports(source: bytes) -> list[ast.Import | ast.ImportFrom]:
+    """Its import statements. A call such as `import_module("name")` counts as one."""
+    found: list[ast.Import | ast.ImportFrom] = []
+    for node in ast.walk(ast.parse(source)):
+        match node:
+            case ast.Import() | ast.ImportFrom():
+                found.append(node)
+            case ast.Call(func=function, args=[ast.Constant(str(name)), *_]):
+                is_import = ast.unparse(function).endswith(("import_module", "__import__"))
+                if is_import and name.partition(".")[0].isidentifier():
+                    found.append(ast.Import([ast.alias(name)]))
+    return found

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mcpmod.errors import InputError
-from mcpmod.methods.custom.function import UserFunction
+from mcpmod.methods.custom.function import MAIN, UserFunction
 from mcpmod.strategies import COMPARATORS, STRATEGIES
 from mcpmod.studies.settings.problems import names_alike, noting, show
 
@@ -38,8 +38,7 @@ def check_functions(written: Mapping[str, str], functions: Mapping[str, UserFunc
 
 def _check_file(function: UserFunction) -> None:
     try:
-        names = symtable.symtable(function.source, str(function.path), "exec")  # type: ignore[arg-type]
-        assert function.digest  # which reads the modules beside it too
+        names = symtable.symtable(function.sources[MAIN], str(function.path), "exec")  # type: ignore[arg-type]
     except FileNotFoundError:
         raise InputError(
             f"There is no file {function.path}, nor one of that name beside the config."
