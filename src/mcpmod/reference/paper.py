@@ -126,6 +126,8 @@ def maximum_likelihood(
     ℓ is concave in θ = (β/σ, 1/σ), so Newton's method with step halving finds its maximum. If β̂ is
     infinite (see `has_finite_mle`), ℓ levels off, and σ̂ is still the limit.
     """
+    if not (sigma or data.event.any()):
+        raise NotAnalysed("There are no events, so σ has no estimate.")
     columns = np.column_stack([-data.x, data.y])  # so that z = columns·θ
     free = slice(None, -1) if sigma else slice(None)
     if start is None:

@@ -42,6 +42,13 @@ def test_the_two_programs_agree(change):
     assert counts["supplement", "estimate"] == 3 * 5
 
 
+def test_they_agree_where_most_arms_and_some_trials_have_no_events():
+    study = {"n_per_dose": [5], "censoring": [{"time": 1.4}]}
+    config = load_config([CONFIG], {"studies": {"paper": study}, "regression": None})
+    table = crosscheck(config, subjects_per_cell=100)
+    assert failing_rows(table).empty and "estimate" in set(table.quantity)
+
+
 def wrong_tau(patch):
     patch.setitem(STRATEGIES, "MLE2", STRATEGIES["MLE2"]._replace(tau2=-1))
 
