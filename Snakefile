@@ -16,6 +16,7 @@ include: "workflow/rules/published.smk"
 
 
 rule all:
+    """Every table, figure and document of the paper and its supplement."""
     default_target: MAIN
     localrule: True
     input:
@@ -26,14 +27,17 @@ rule all:
 
 
 # A target for each study, and for each figure and table of the paper: `snakemake figure2`.
-for target, files in PLAN.targets().items():
+for name, target in PLAN.targets().items():
 
     rule:
         name:
-            target
+            name
         localrule: True
         input:
-            files,
+            lambda _, name=name, files=target.files: files_of_target(name, files),
+
+    if MAIN:
+        engine.describe(workflow, name, target.description)
 
 
 if MAIN:  # a workflow that imports ours keeps its report and its handlers

@@ -201,6 +201,19 @@ def made_tables(_wildcards):
     return table_files(PLAN.tables + more)
 
 
+def redrawn_files():
+    record = catalogue.read_provenance(PUBLISHED_RECORD)
+    return [f"redraw/{file}" for file in outputs(record, tables_in(PUBLISHED))]
+
+
+def files_of_target(name, files):
+    """The inputs of a rule that only names some files. To force that rule is to force them."""
+    if MAIN and engine.is_forced(workflow, name):
+        for file in files:
+            engine.force(workflow, file)
+    return files
+
+
 def current_record(wildcards, output):
     """The text of provenance.json. A file that differs is made again, and all that depends on it.
 

@@ -11,7 +11,7 @@ rule crosscheck:
         "results/crosscheck.csv",
     log:
         "logs/crosscheck.log",
-    threads: workflow.cores
+    threads: os.cpu_count() or 1  # Snakemake lowers this to --cores
     params:
         subjects_per_cell=50,
     conda:

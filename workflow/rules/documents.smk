@@ -2,6 +2,7 @@
 
 
 rule claims:
+    """The audit: each claim of the paper, judged against the tidy tables."""
     localrule: True
     input:
         data=whole_tables,
@@ -17,7 +18,8 @@ rule claims:
         "../scripts/audit_claims.py"
 
 
-rule manuscript:
+rule typeset:
+    """The report or the supplement."""
     localrule: True
     input:
         data=whole_tables,
@@ -44,6 +46,7 @@ rule manuscript:
 
 
 rule notebook:
+    """One simulated trial, step by step, in a Jupyter notebook."""
     localrule: True
     input:
         notebook=HOME / "workflow/notebooks/one_trial.ipynb",

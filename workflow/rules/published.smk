@@ -5,10 +5,7 @@ rule redraw:
     """Every figure, table and PDF from the published tables, under redraw/."""
     localrule: True
     input:
-        lambda _: [
-            f"redraw/{file}"
-            for file in outputs(catalogue.read_provenance(PUBLISHED_RECORD), tables_in(PUBLISHED))
-        ],
+        lambda _: files_of_target("redraw", redrawn_files()),
 
 
 rule verify:

@@ -7,6 +7,7 @@ rule has no input files, so that a cell that exists is never out of date.
 
 
 rule simulate:
+    """Generate and analyse the replicates of one cell, and store their tally."""
     output:
         "results/cells/{code}/{chunk}.npz",
     log:

@@ -2,6 +2,7 @@
 
 
 rule provenance:
+    """The record of the settings, the code and the versions of this run."""
     localrule: True
     priority: 1
     output:
@@ -16,6 +17,7 @@ rule provenance:
 
 
 rule summarise:
+    """From the tallies of some cells to one part of a tidy table."""
     localrule: True
     input:
         cells=lambda wildcards: PLAN.cell_files(wildcards.part),
@@ -32,6 +34,7 @@ rule summarise:
 
 
 rule tidy_table:
+    """A whole tidy table from its parts."""
     localrule: True
     input:
         parts=lambda wildcards: PLAN.part_files(table=wildcards.table),
@@ -49,6 +52,7 @@ rule tidy_table:
 
 
 rule study_table:
+    """The rows of one study."""
     localrule: True
     input:
         parts=lambda wildcards: PLAN.part_files(table="mcpmod", study=wildcards.study),
@@ -62,10 +66,3 @@ rule study_table:
         "../envs/scripts.yaml"
     script:
         "../scripts/join_study.py"
-
-
-rule tidy:
-    """The tidy tables of the default run, without figures and documents."""
-    localrule: True
-    input:
-        table_files(PLAN.tables),

@@ -45,6 +45,17 @@ def targets(workflow: Workflow) -> set[str]:
     return {str(target) for target in workflow.dag_settings.targets}
 
 
+def describe(workflow: Workflow, rule: str, text: str) -> None:
+    """Give a rule its docstring, which in a Snakefile can only be a literal."""
+    workflow.get_rule(rule).docstring = text
+
+
+def is_forced(workflow: Workflow, rule: str) -> bool:
+    """Whether --forcerun names a rule, or --force applies to it. For input functions."""
+    settings = workflow.dag_settings
+    return rule in settings.forcerun or (settings.forcetargets and rule in targets(workflow))
+
+
 def force(workflow: Workflow, file: str) -> None:
     """Make a file again, as --forcerun does. Call it while the DAG is built.
 

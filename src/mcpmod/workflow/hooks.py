@@ -23,7 +23,7 @@ _STAGES = {
     "plot": ("figures", 2.5),
     "tabulate": ("tables", 1.0),
     "claims": ("documents", 2.0),
-    "manuscript": ("documents", 4.0),
+    "typeset": ("documents", 4.0),
     "notebook": ("documents", 8.0),
     "crosscheck": ("checks", 60.0),
     "verify": ("checks", 2.0),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from mcpmod.studies.tidy import COLUMNS
-from mcpmod.workflow.report.catalogue import Provenance, figures, tables
+from mcpmod.workflow.report.catalogue import Listing, Provenance, figures, tables
 
 RECORD = "results/provenance.json"
 TABLES = tuple(COLUMNS)  # the names of the tidy tables
@@ -23,13 +23,21 @@ def tables_in(folder: Path) -> dict[str, str]:
     return {name: str(file) for name, file in files.items() if file.is_file()}
 
 
-def figures_and_tables(provenance: Provenance) -> Iterator[tuple[str, str, list[str]]]:
-    """The name, the study and the files of each."""
-    for name, entry in figures(provenance).items():
-        yield name, entry.study, [f"figures/{name}.{kind}" for kind in ("pdf", "png")]
-    for name, entry in tables(provenance).items():
-        files = [f"results/tables/{name}.{kind}" for kind in ("csv", "tex", "json")]
-        yield name, entry.study, files
+def figures_and_tables(provenance: Provenance) -> Iterator[tuple[str, Listing, list[str]]]:
+    """The name, the place in the catalogue and the files of each."""
+    for name, listing in figures(provenance).items():
+        yield name, listing, [f"figures/{name}.{kind}" for kind in ("pdf", "png")]
+    for name, listing in tables(provenance).items():
+        yield name, listing, [f"results/tables/{name}.{kind}" for kind in ("csv", "tex", "json")]
+
+
+def documents(provenance: Provenance) -> list[str]:
+    """The PDFs of a run. Both are about the study `paper`, so without it there are none."""
+    if "paper" not in provenance["studies"]:
+        return []
+    if "regression" not in provenance["config"]:
+        return ["manuscript/report.pdf"]
+    return ["manuscript/report.pdf", "manuscript/supplement.pdf"]
 
 
 def outputs(provenance: Provenance, present: Collection[str]) -> list[str]:
@@ -39,7 +47,5 @@ def outputs(provenance: Provenance, present: Collection[str]) -> list[str]:
         if name in present or name not in ON_REQUEST:
             found += files
     if "paper" in provenance["studies"]:
-        found += ["results/claims.csv", "manuscript/report.pdf"]
-        if "regression" in provenance["config"]:
-            found.append("manuscript/supplement.pdf")
-    return found
+        found.append("results/claims.csv")
+    return found + documents(provenance)

@@ -16,7 +16,7 @@ from mcpmod.studies.grid import parts
 from mcpmod.studies.parts import Entry
 from mcpmod.studies.settings.config import Config
 from mcpmod.workflow.kinds import KINDS, Extension, Kind
-from mcpmod.workflow.outputs import ON_REQUEST, figures_and_tables, table_files
+from mcpmod.workflow.outputs import ON_REQUEST, documents, figures_and_tables, table_files
 from mcpmod.workflow.report.catalogue import FORMAT
 
 _PACKAGES = "numba", "llvmlite", "numpy", "scipy", "pandas", "matplotlib", "snakemake", "typst"
@@ -30,6 +30,13 @@ class Job(NamedTuple):
     label: str  # the same for people
     kind: Kind
     seconds: float  # a rough guess
+
+
+class Target(NamedTuple):
+    """A name by which the user asks for some files."""
+
+    description: str
+    files: list[str]
 
 
 class Plan:
@@ -113,14 +120,19 @@ class Plan:
         """The content of provenance.json, less the commit."""
         return json.dumps(self.provenance)
 
-    def targets(self) -> dict[str, list[str]]:
-        """The files of each study, figure or table of the paper and table on request, by target."""
-        studies = self.provenance["studies"]
-        targets = {f"study_{name}": [f"results/studies/{name}.csv"] for name in studies}
-        targets |= {name: table_files([name]) for name in self.tables_on_request}
-        for name, study, files in figures_and_tables(self.provenance):
-            if study:
-                targets[f"study_{study}"] += files
-            if "/" not in name:
-                targets.setdefault(name, []).extend(files)
-        return targets
+    def targets(self) -> dict[str, Target]:
+        """The targets that follow from the config, by name."""
+        targets = {
+            "tidy": Target("The tidy tables of the default run.", table_files(self.tables)),
+            "manuscript": Target("The report and its supplement.", documents(self.provenance)),
+        }
+        for study in self.provenance["studies"]:
+            description = f"The table and the figures of the study {study}."
+            targets[f"study_{study}"] = Target(description, [f"results/studies/{study}.csv"])
+        for name, listing, files in figures_and_tables(self.provenance):
+            if listing.study:
+                targets[f"study_{listing.study}"].files.extend(files)
+            if "/" not in name:  # else it belongs to a study that is not in the paper
+                tables = table_files([name]) if name in self.tables_on_request else []
+                targets[name] = Target(listing.description, tables + files)
+        return {name: target for name, target in targets.items() if target.files or name == "tidy"}

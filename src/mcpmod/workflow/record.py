@@ -56,8 +56,8 @@ def outdated(path: str | Path, text: str) -> list[Path]:
         return _all_outputs(run, old)
     files = [run / _CROSSCHECK, *(run / f"results/studies/{name}.csv" for name in changed)]
     files += [part for part in run.glob("results/parts/*/*/*.csv") if part.parent.name in changed]
-    for _, study, names in figures_and_tables(old):
-        if study in changed:
+    for _, listing, names in figures_and_tables(old):
+        if listing.study in changed:
             files += [run / name for name in names]
     return [file for file in files if file.is_file()]
 

@@ -61,7 +61,10 @@ def test_an_effect_below_delta_has_power_but_no_med():
     )
     assert large - small == {"med_found", "med_relative_bias", "med_rmse"}
     assert "rejection" in none and "selection" in small - none
-    assert "mine/med" not in plan_of(max_effect={"hazard_ratio": [1.5]}).targets()["study_mine"]
+    assert (
+        "figures/mine/med.pdf"
+        not in plan_of(max_effect={"hazard_ratio": [1.5]}).targets()["study_mine"].files
+    )
     with pytest.raises(InputError, match="never reaches delta"):
         plan_of(max_effect={"hazard_ratio": 1.5})
 

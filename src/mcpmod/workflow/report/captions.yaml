@@ -1,6 +1,23 @@
 # The captions of the figures and tables. catalogue.py fills in the fields in braces.
 bars: Error bars, where visible, show ±2 Monte Carlo standard errors.
 
+# What `snakemake --list-target-rules` says of each.
+titles:
+  convergence: the proportion of trials that each strategy can analyse
+  size: the type I error rate
+  power: the power, and the selection of the true shape
+  med: the bias and the RMSE of the minimum effective dose
+  exact: calibrated and permutation tests, which the paper does not have
+  bias: the bias of the regression coefficients at σ = {sigma:g}
+  rmse: the RMSE of the regression coefficients at σ = {sigma:g}
+  validation: the type I error rate and the coverage of `mcpmod analyze`
+  robustness: the strategies and their comparators under a wrong model
+  curves: the true curves and the candidate models
+  sample_size: the smallest sample size with the target power
+  tableS1: distances between the empirical and the estimated covariances
+  tableS2: the type I error rate of the Wald tests
+  tableS3: the power of the Wald tests
+
 convergence: >-
   Convergence rate (the proportion of simulated trials that a strategy could analyse), by true
   dose-response curve, censoring and sample size. {bars}

@@ -21,12 +21,18 @@ _CAPTIONS = yaml.safe_load(Path(__file__).with_name("captions.yaml").read_bytes(
 _NUMBERS = {"convergence": "1", "size": "2", "power": "3", "med": "4", "exact": "A"}
 
 
-class Entry(NamedTuple):
-    """A figure or a table."""
+class Listing(NamedTuple):
+    """A figure or a table in the catalogue."""
 
+    title: str
     caption: str
     study: str = ""  # the dose-finding study that it belongs to
     label: str = ""  # its number in the manuscript, if it is there
+
+    @property
+    def description(self) -> str:
+        """One line for the list of targets."""
+        return f"{self.label}: {self.title}." if self.label else f"Not in the paper: {self.title}."
 
     @property
     def document(self) -> str:
@@ -74,20 +80,19 @@ def coefficient_figures(provenance: Provenance) -> dict[str, dict[str, Any]]:
     }
 
 
-def figures(provenance: Provenance) -> dict[str, Entry]:
+def figures(provenance: Provenance) -> dict[str, Listing]:
     """Every figure, by the name of its files under figures/."""
     found = {}
     for study in provenance["config"]["studies"]:
         for kind in _figure_kinds(provenance, study):
-            number, caption = _NUMBERS[kind], _caption(kind)
+            number = _NUMBERS[kind]
             if study == "paper":
-                found[f"figure{number}"] = Entry(caption, study, f"Figure {number}")
+                found[f"figure{number}"] = _listing(kind, study, f"Figure {number}")
             else:
-                found[f"{study}/{kind}"] = Entry(caption, study)
+                found[f"{study}/{kind}"] = _listing(kind, study)
     for name, shown in coefficient_figures(provenance).items():
-        caption = _caption(shown["measure"], **shown)
-        found[name] = Entry(caption, label=name.replace("figure", "Figure "))
-    return found | {name: Entry(_caption(name)) for name in ("validation", "robustness")}
+        found[name] = _listing(shown["measure"], label=name.replace("figure", "Figure "), **shown)
+    return found | {name: _listing(name) for name in ("validation", "robustness")}
 
 
 def _figure_kinds(provenance: Provenance, study: str) -> Iterator[str]:
@@ -102,23 +107,26 @@ def _figure_kinds(provenance: Provenance, study: str) -> Iterator[str]:
         yield "exact"
 
 
-def tables(provenance: Provenance) -> dict[str, Entry]:
+def tables(provenance: Provenance) -> dict[str, Listing]:
     """Every table, by the name of its files under results/tables/."""
     found = {}
     for study, settings in provenance["config"]["studies"].items():
         if study == "paper":
-            found["table1"] = Entry(_caption("curves"), study, "Table 1")
+            found["table1"] = _listing("curves", study, "Table 1")
         else:
-            found[f"{study}/curves"] = Entry(_caption("curves"), study)
+            found[f"{study}/curves"] = _listing("curves", study)
         if scenarios(provenance, study, flat=False):
-            caption = _caption("sample_size", target=settings["target_power"])
             label = "Table G" if study == "paper" else ""
-            found[f"{study}/sample_size"] = Entry(caption, study, label)
+            found[f"{study}/sample_size"] = _listing(
+                "sample_size", study, label, target=settings["target_power"]
+            )
     if "regression" in provenance["config"]:
         for number in ("S1", "S2", "S3"):
-            found[f"table{number}"] = Entry(_caption(f"table{number}"), label=f"Table {number}")
+            found[f"table{number}"] = _listing(f"table{number}", label=f"Table {number}")
     return found
 
 
-def _caption(kind: str, **values: Any) -> str:
-    return _CAPTIONS[kind].format(bars=_CAPTIONS["bars"], **values)
+def _listing(kind: str, study: str = "", label: str = "", **values: Any) -> Listing:
+    """With the texts of captions.yaml, whose fields the `values` fill."""
+    title = _CAPTIONS["titles"][kind].format(**values)
+    return Listing(title, _CAPTIONS[kind].format(bars=_CAPTIONS["bars"], **values), study, label)
