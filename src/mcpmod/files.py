@@ -1,12 +1,23 @@
 """Reading text as editors and spreadsheets save it, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from mcpmod.errors import InputError
+
+
+def is_out_of_space(error: BaseException) -> bool:
+    """Whether a write failed on a full disk, a quota or a limit on the size of a file."""
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def naming(path: str | Path, error: OSError) -> OSError:
+    """The error of a failed write, with the file's name. That of a full disk comes without one."""
+    return type(error)(error.errno, error.strerror or str(error), os.path.abspath(path))
 
 
 @contextmanager
@@ -20,6 +31,8 @@ def replacing(path: str | Path) -> Iterator[Path]:
         with partial.open("rb+") as handle:
             os.fsync(handle.fileno())
         partial.replace(target)
+    except OSError as error:
+        raise naming(target, error) from None
     finally:
         partial.unlink(missing_ok=True)
 

@@ -1,6 +1,8 @@
 """Which of Snakemake's log records the user sees. Its log file has them all."""
 
 import logging
+import os
+import shutil
 import sys
 import threading
 import time
@@ -17,6 +19,7 @@ from snakemake_logger_plugin_mcpmod.progress import Progress
 _NOTICES = "Nothing to be done", "Trying to restart", "Terminating", "Will exit", "Complete log"
 _LOG_LINES = 15
 _LINE_LENGTH = 200
+_FULL_BYTES = 100_000  # free, below which a disk counts as full
 
 
 class LogHandler(LogHandlerBase):
@@ -35,12 +38,15 @@ class LogHandler(LogHandlerBase):
         self._brief = False
         self._progress: Progress | None = None
         self._last_error = ""
+        self._said_full = False
         self._failed_in_batches: set[int] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
         """Take one record. A screen that is gone, such as a closed pipe, does not stop the run."""
         with suppress(OSError):
             self._take(record)
+            if record.levelno >= logging.ERROR:
+                self._say_if_disk_is_full()
 
     def close(self) -> None:
         """End the display."""
@@ -77,6 +83,12 @@ class LogHandler(LogHandlerBase):
         if text not in ("", "None"):  # what a record without a message comes to
             tqdm.write(text, self._stream)
             self._stream.flush()
+
+    def _say_if_disk_is_full(self) -> None:
+        """Snakemake's own writes then fail too, with errors that name no file."""
+        if not self._said_full and shutil.disk_usage(".").free < _FULL_BYTES:
+            self._said_full = True
+            self._say(f"The disk of {os.getcwd()} is full. Free some space, and run again.")
 
     def _tick(self, progress: Progress) -> None:
         """Keep the time moving while long jobs run."""

@@ -36,8 +36,10 @@ def command(folder, *arguments, project=ROOT, cores=1):
     words = [sys.executable, "-m", "snakemake", "--snakefile", project / "Snakefile"]
     words += ["--directory", folder]
     if (folder / "my config.yaml").exists():
-        words += ["--configfile", folder / "my config.yaml"]
-    return [str(word) for word in [*words, "--cores", cores, *arguments]]
+        words += [f"--configfile={folder / 'my config.yaml'}"]
+    if cores is not None:
+        words += ["--cores", cores]
+    return [str(word) for word in [*words, *arguments]]
 
 
 def snakemake(folder, *arguments, fails=False, before=None, **options):

@@ -192,7 +192,7 @@ def test_a_run_finishes_after_kill_9_and_leaves_no_worker(tiny, tmp_path_factory
         run.kill()
     worker.resume()
     assert not (folder / TABLE).exists()
-    snakemake(folder, "--unlock")
+    snakemake(folder, "--unlock", cores=None)
     assert not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE
     assert 0 < snakemake(folder, TABLE).jobs() < 4
     assert same_table(folder, tiny)
@@ -216,7 +216,8 @@ def test_a_run_finishes_after_writes_have_failed(tiny, tmp_path_factory):
     shorter = "validation: null\nrobustness: null\n"  # so that the record fits
     folder = make_folder(tmp_path_factory, TINY + shorter)
     output = snakemake(folder, TABLE, fails=True, before=fill_disk).output
-    assert "File too large" in output and "Log: logs/simulate/" in output
+    assert re.search(r"File too large: '.*/results/cells/.*\.npz'", output)
+    assert "Log: logs/simulate/" in output
     assert not [*folder.glob("results/cells/*/*.npz"), *folder.glob("results/cells/*/.*partial")]
     snakemake(folder, TABLE)
     assert same_table(folder, tiny)

@@ -94,11 +94,36 @@ def test_a_second_run_does_nothing(small):
 def test_the_html_report_is_that_of_the_run_whatever_the_config_says_now(small, tmp_path):
     folder = shutil.copytree(small, tmp_path / "the copy")
     (folder / "my config.yaml").unlink()
-    snakemake(folder, "--report", "report.html")
+    snakemake(folder, "--report", "report.html", cores=None)
     html = (folder / "report.html").read_text()
     assert "Type I error rate of the MCP step" in html and "provenance.json" in html
     assert re.findall(r"This run used seed (\d+)", html) == ["77"]
     assert "at σ = 1 " in html.replace("\\u03c3", "σ")
+
+
+@pytest.mark.parametrize(
+    ("flag", "printed"),
+    [
+        ("--dag", "digraph"),
+        ("--rulegraph", 'label = "plot_type_i_error"'),
+        ("--summary", "figures/figure2.pdf"),
+        ("--list-target-rules", "figure2 (Figure 2: the type I error rate.)"),
+    ],
+)
+def test_snakemakes_commands_need_no_cores(small, flag, printed):
+    output = snakemake(small, flag, cores=None).output
+    assert printed in output
+    assert flag != "--list-target-rules" or not re.search(r"^\w+$", output, re.MULTILINE)
+
+
+def test_a_forced_target_makes_its_files_again_and_all_outputs_can_be_deleted(small, tmp_path):
+    folder = shutil.copytree(small, tmp_path / "the copy")
+    run = snakemake(folder, "figure2", "--forcerun", "figure2")
+    assert (run.jobs(), run.jobs("plot_type_i_error"), run.jobs("typeset")) == (0, 1, 0)
+    forced = snakemake(folder, "manuscript", "--force", "--dry-run", cores=None).output
+    assert re.search(r"\ntypeset +2\n", forced)
+    snakemake(folder, "--delete-all-output", cores=None)
+    assert not [file for file in folder.glob("[frm]*/**/*.*") if file.is_file()]
 
 
 def test_verify_passes_and_then_names_the_cells_of_another_setting(small, tmp_path):
@@ -173,7 +198,7 @@ def test_redraw_simulates_nothing(tmp_path_factory):
 def test_a_dry_run_names_the_cells_of_one_figure_and_writes_nothing(tmp_path_factory):
     folder = make_folder(tmp_path_factory)
     for target, cells in ("figureS3", 27), ("figure2", 21):
-        output = snakemake(folder, target, "--dry-run").output
+        output = snakemake(folder, target, "--dry-run", cores=None).output
         assert re.search(rf"\nsimulate +{cells}\n", output)
     assert "Simulating study paper, scenario constant, censoring 0.1, n_per_dose 5" in output
     assert not visible_files(folder)
@@ -223,4 +248,4 @@ def test_a_study_of_one_cell_and_two_trials_still_gets_its_report(tmp_path_facto
 
 
 def test_the_workflow_passes_snakemakes_lint(tmp_path_factory):
-    assert "good condition" in snakemake(make_folder(tmp_path_factory), "--lint").output
+    assert "good condition" in snakemake(make_folder(tmp_path_factory), "--lint", cores=None).output

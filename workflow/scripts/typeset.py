@@ -11,7 +11,7 @@ import typst
 from manuscript_facts import gather_facts
 
 from mcpmod.errors import McpModError
-from mcpmod.files import replacing
+from mcpmod.files import replacing, write_text
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.catalogue import tables
 from mcpmod.workflow.report.claims import read_audit
@@ -23,7 +23,7 @@ def typeset(facts: Mapping[str, Any], sources: Sequence[str], output: str) -> No
     with tempfile.TemporaryDirectory() as folder:
         for source in sources:
             shutil.copyfile(source, Path(folder, Path(source).name))
-        Path(folder, "facts.json").write_text(json.dumps(facts), encoding="utf-8")
+        write_text(Path(folder, "facts.json"), json.dumps(facts))
         main = str(Path(folder, f"{Path(output).stem}.typ"))
         try:
             pdf, warnings = typst.compile_with_warnings(main, root=folder, ignore_system_fonts=True)

@@ -18,7 +18,8 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
 from mcpmod.errors import McpModError
-from mcpmod.workflow.logs import log_to
+from mcpmod.files import is_out_of_space, naming
+from mcpmod.workflow.logs import log_error, redirect_errors
 
 
 class StepError(McpModError):
@@ -125,12 +126,14 @@ def _end_with_snakemake() -> None:
 
 
 def _answer(step: Callable[..., Any], log: str, *arguments: Any) -> tuple[str, Any]:
+    """Run a step. Returns the text of its error, which is empty if it has none, and its result."""
     try:
-        log_to(log)
+        redirect_errors(log)
         return "", step(*arguments)
     except Exception as error:
-        with suppress(OSError):  # a full disk, which may be the very error to report
-            sys.excepthook(type(error), error, error.__traceback__)
+        if isinstance(error, OSError) and is_out_of_space(error) and not error.filename:
+            error = naming(log, error)  # a step writes all else with `files.replacing`
+        log_error(error)
         kind = "" if isinstance(error, McpModError) else f"{type(error).__name__}: "
         return f"{kind}{error}", None
 
