@@ -31,8 +31,14 @@ def replacing(path: str | Path) -> Iterator[Path]:
         with partial.open("rb+") as handle:
             os.fsync(handle.fileno())
         partial.replace(target)
-    except OSError as error:
-        raise naming(target, error) from None
+    except Exception as error:
+        # A library that cleans up after a failed write may raise a second error over the first.
+        cause: BaseException | None = error
+        while cause is not None and not is_out_of_space(cause):
+            cause = cause.__context__
+        if isinstance(failed := cause or error, OSError):
+            raise naming(target, failed) from None
+        raise
     finally:
         partial.unlink(missing_ok=True)
 

@@ -1,10 +1,12 @@
 """Dealing cells into batches for a cluster."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers import ROOT
+from workflows import make_folder, snakemake
 
 from mcpmod.studies.settings.config import load_config
 from mcpmod.workflow.batches import BATCH_SECONDS, deal
@@ -33,3 +35,25 @@ def test_batches_hold_each_chunk_once_and_are_long_enough(seed):
 def test_many_tiny_chunks_still_fit_into_a_command_line():
     assert [len(batch) for batch in deal(dict.fromkeys(map(str, range(3000)), 1e-3))] == [1000] * 3
     assert deal({}) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("recipe", "asked"),
+    [
+        ("--set-resources simulate:runtime=2", ["21 cells, 42 min, 1000 MB"]),
+        (
+            "--groups simulate=cells --group-components cells=20",
+            ["1 cells, 11 min, 1000 MB", "20 cells, 11 min, 1000 MB"],
+        ),
+    ],
+)
+def test_a_recipe_of_the_manual_asks_for_what_it_needs_and_a_refusal_is_shown(
+    recipe, asked, tmp_path_factory, monkeypatch
+):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "tests/support/cluster"))
+    folder = make_folder(tmp_path_factory, "replicates: 100")
+    words = ["figure2", "--profile", ROOT / "workflow/profiles/slurm", "--executor", "refusing"]
+    words += ["--retries", 0, "--keep-going", "--seconds-between-status-checks", 1]
+    output = snakemake(folder, *words, *recipe.split(), fails=True, cores=None).output
+    assert sorted(re.findall(r"No such partition for (.*MB)", output)) == asked

@@ -10,6 +10,7 @@ INTERNALS = """
     main_snakefile config_settings.configfiles config_settings.config dag_settings.targets
     dag_settings.forcerun dag_settings.forcetargets get_rule
     dag.forcefiles.add dag.needrun_jobs local_exec remote_exec
+    group_settings.overwrite_groups
     group_settings.group_components execution_settings.use_threads
     scheduling_settings.max_jobs_per_timespan scheduling_settings.subsample
 """

@@ -224,8 +224,14 @@ def current_record(wildcards, output):
     return PLAN.provenance_text
 
 
+def before_scheduling(_wildcards):
+    """No files. An input function is called in time to adjust the scheduler, also on a node."""
+    if MAIN:
+        engine.suit_short_jobs(workflow)
+        BATCHES.take_over_groups()
+    return []
+
+
 def cell_label(wildcards, output):
     """As it takes `output`, Snakemake does not track it: a new name simulates nothing."""
-    if MAIN:  # params are evaluated before the scheduler starts, also on a node; handlers are not
-        engine.suit_short_jobs(workflow)
     return PLAN.job(wildcards.chunk).label

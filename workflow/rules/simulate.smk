@@ -8,6 +8,8 @@ rule has no input files, so that a cell that exists is never out of date.
 
 rule simulate:
     """Generate and analyse the replicates of one cell, and store their tally."""
+    input:
+        before_scheduling,
     output:
         "results/cells/{code}/{chunk}.npz",
     log:
@@ -19,6 +21,7 @@ rule simulate:
     group:
         lambda wildcards: BATCHES.group(wildcards.chunk)
     resources:
+        mem_mb=1000,  # of a batch: the worker, and the Snakemakes that run it
         runtime=lambda wildcards: BATCHES.runtime(wildcards.chunk),
     run:
         run_in_worker(steps.simulate, log[0], PLAN.job(wildcards.chunk), wildcards.code, output[0])

@@ -38,8 +38,17 @@ class Batches:
     def __init__(self, workflow: engine.Workflow, plan: Plan) -> None:
         self._workflow = workflow
         self._plan = plan
+        self._fixed_size: int | None = None  # the cells in a batch, if the user chose that
         self._groups: dict[str, str] = {}
         self._minutes: dict[str, int] = {}
+
+    def take_over_groups(self) -> None:
+        """Make any groups that the user asks for ourselves. Call it before any job is grouped.
+
+        Snakemake would give such a group the sum of its cells' time limits, each with a start-up.
+        """
+        if size := engine.take_group_size(self._workflow, "simulate"):
+            self._fixed_size = size
 
     def group(self, key: str) -> str | None:
         """The batch of a chunk. Snakemake asks once it knows which jobs must run."""
@@ -59,12 +68,18 @@ class Batches:
         jobs = self._plan.jobs
         keys = [job.chunk for job in engine.pending_jobs(self._workflow) if job.chunk in jobs]
         seconds = {key: jobs[key].seconds for key in keys}
-        batches = [keys] if engine.on_node(self._workflow) else deal(seconds)
+        if engine.on_node(self._workflow):  # where all that is pending is one batch
+            batches = [keys]
+        elif size := self._fixed_size:
+            batches = [keys[first : first + size] for first in range(0, len(keys), size)]
+        else:
+            batches = deal(seconds)
         for number, batch in enumerate(filter(None, batches), start=1):
             self._groups |= dict.fromkeys(batch, f"batch{number}")
             self._minutes |= dict.fromkeys(batch, 0)
             self._minutes[batch[0]] = _limit(sum(seconds[key] for key in batch))
         engine.join_groups(self._workflow, Counter(self._groups.values()))
+        engine.log_why_groups_fail()
 
 
 def _limit(seconds: float) -> int:

@@ -5,8 +5,12 @@ tests/workflow/test_engine.py checks every name, so a change in Snakemake fails 
 
 import sys
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from snakemake.jobs import GroupJob
+from snakemake.logging import logger
 
 Workflow = Any
 
@@ -86,6 +90,32 @@ def join_groups(workflow: Workflow, sizes: Mapping[str, int]) -> None:
     """Run this many unconnected jobs of each group together, as --group-components does."""
     settings = workflow.group_settings
     settings.group_components = {**settings.group_components, **sizes}
+
+
+def take_group_size(workflow: Workflow, rule: str) -> int | None:
+    """The jobs per group that --groups and --group-components ask for; None if they do not.
+
+    The rule then keeps its `group`, which must do as they ask.
+    """
+    settings = workflow.group_settings
+    if settings is None or rule not in settings.overwrite_groups:
+        return None
+    groups = dict(settings.overwrite_groups)
+    name, settings.overwrite_groups = groups.pop(rule), groups
+    return settings.group_components.get(name, 1)
+
+
+@cache
+def log_why_groups_fail() -> None:
+    """Snakemake 9.27 drops the executor's message about a group, such as why Slurm refused it."""
+    log_error = GroupJob.log_error
+
+    def with_reason(job: GroupJob, msg: str | None = None, *arguments: Any, **options: Any) -> None:
+        if msg:
+            logger.error(msg)
+        log_error(job, None, *arguments, **options)
+
+    GroupJob.log_error = with_reason
 
 
 def suit_short_jobs(workflow: Workflow) -> None:

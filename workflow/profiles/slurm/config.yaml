@@ -7,9 +7,9 @@ local-cores: 2 # for the local rules: every rule but `simulate`
 latency-wait: 30
 retries: 2 # a batch that is killed is submitted again
 
-set-resources:
-  simulate:
-    mem_mb: 1000 # of a batch: the worker, and the Snakemakes that run it
+# set-resources:
+#   simulate:
+#     mem_mb: 4000 # of a batch; the rule asks for 1000
 # default-resources:
 #   slurm_partition: short
 #   slurm_account: my_account
