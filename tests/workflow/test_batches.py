@@ -10,11 +10,11 @@ from workflows import make_folder, snakemake
 
 from mcpmod.studies.settings.config import load_config
 from mcpmod.workflow.batches import BATCH_SECONDS, deal
-from mcpmod.workflow.plan import Plan
+from mcpmod.workflow.plan import RunPlan
 
 
 def test_the_check_on_two_nodes_has_a_batch_for_each():
-    plan = Plan(load_config([ROOT / "config.yaml", ROOT / "workflow/scripts/two_nodes.yaml"]))
+    plan = RunPlan(load_config([ROOT / "config.yaml", ROOT / "workflow/scripts/two_nodes.yaml"]))
     parts = [part for part in plan.parts.values() if part.tags["table"] in plan.tables]
     keys = {Path(file).stem for part in parts for file in plan.cell_files(part.name)}
     assert len(deal({key: plan.jobs[key].seconds for key in keys})) == 2

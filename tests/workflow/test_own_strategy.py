@@ -19,7 +19,7 @@ import mcpmod
 from mcpmod import InputError, McpModError
 from mcpmod.studies.settings.config import load_config
 from mcpmod.workflow import steps
-from mcpmod.workflow.plan import Plan
+from mcpmod.workflow.plan import RunPlan
 
 AS_MLE = """
 import numpy as np
@@ -53,7 +53,9 @@ def plan_with(tmp_path):
         header = "import numpy as np, mcpmod\ndef fit(dose, time, event):\n    "
         (tmp_path / "my code.py").write_text(body if "def " in body else header + body)
         (tmp_path / "mine.yaml").write_text(STUDY)
-        return Plan(load_config([CONFIG, tmp_path / "mine.yaml"], {"studies": {"mine": settings}}))
+        return RunPlan(
+            load_config([CONFIG, tmp_path / "mine.yaml"], {"studies": {"mine": settings}})
+        )
 
     return plan
 
@@ -129,7 +131,7 @@ def strategy_in(folder, source, files):
     for name, text in (files | {"my code.py": source, "mine.yaml": STUDY}).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
-    return entries(Plan(load_config([CONFIG, folder / "mine.yaml"])))[1].cells[0]
+    return entries(RunPlan(load_config([CONFIG, folder / "mine.yaml"])))[1].cells[0]
 
 
 def variance_in(cell):

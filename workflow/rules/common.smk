@@ -38,7 +38,7 @@ from mcpmod.sources import PACKAGE, files_behind
 from mcpmod.workflow import hooks, steps
 from mcpmod.workflow.batches import Batches
 from mcpmod.workflow.outputs import ON_REQUEST, RECORD, outputs, table_files, tables_in
-from mcpmod.workflow.plan import Plan
+from mcpmod.workflow.plan import RunPlan
 from mcpmod.workflow.record import holds, outdated, stored_record, write_record
 from mcpmod.workflow.workers import run_in_worker
 from mcpmod.workflow.report import catalogue
@@ -68,7 +68,7 @@ def checked_config():
 
 
 try:
-    PLAN = Plan(checked_config(), EXTENSIONS)
+    PLAN = RunPlan(checked_config(), EXTENSIONS)
 except (McpModError, OSError) as error:
     sys.exit(str(error))
 config = PLAN.config.describe()

@@ -4,10 +4,10 @@ import numpy as np
 
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.results import Results, read_parts
-from mcpmod.workflow.report.tables import Table, flatten, pivot, significant, with_labels
+from mcpmod.workflow.report.tables import PrintedTable, flatten, pivot, significant, with_labels
 
 
-def build(results: Results) -> Table:
+def build(results: Results) -> PrintedTable:
     """d₁, d₂ and d₃ for both estimators and both orders."""
     titles = {"MLE": "MLE, K⁻¹", "MLE2": "MLE, Cov₂", "BCE": "BCE, K⁻¹", "BCE2": "BCE, Cov₂"}
     keys, influence = (
@@ -30,7 +30,9 @@ def build(results: Results) -> Table:
     )[~is_influence]
     note = f"The threshold for a dagger is {limit:.0%}; the CSV file gives the contributions."
     cells = with_labels(pivot(shown, keys, ["title", "distance"], "text"))
-    return Table(flatten(pivot(rows, keys, ["strategy", "measure"], "estimate")), cells, 1, note)
+    return PrintedTable(
+        flatten(pivot(rows, keys, ["strategy", "measure"], "estimate")), cells, 1, note
+    )
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import pandas as pd
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.results import Results, curve_title, read_parts
 from mcpmod.workflow.report.sweeps import Sweep
-from mcpmod.workflow.report.tables import Table, significant
+from mcpmod.workflow.report.tables import PrintedTable, significant
 
 SYMBOLS = {"e0": "E₀", "e1": "E₁", "emax": "Emax", "ed50": "ED₅₀"}
 SYMBOLS |= {"delta": "δ", "delta1": "δ₁", "delta2": "δ₂"}
@@ -22,7 +22,7 @@ def readings(results: Results, study: str) -> dict[str, dict[str, Any]]:
     return {title: studies[name] for name, title in both.items() if name in studies}
 
 
-def build(results: Results, study: str) -> Table:
+def build(results: Results, study: str) -> PrintedTable:
     records, printed, notes = [], [], []
     for reading, facts in readings(results, study).items():
         notes.append(
@@ -60,7 +60,7 @@ def build(results: Results, study: str) -> Table:
         ("", text) for text in ("Effect", "Curve", "Specification", "Parameters", "True MED")
     ]
     cells = pd.DataFrame(printed, columns=pd.MultiIndex.from_tuples(headings))
-    return Table(pd.DataFrame(records), cells, left=4, note=f"Effects: {'; '.join(notes)}.")
+    return PrintedTable(pd.DataFrame(records), cells, left=4, note=f"Effects: {'; '.join(notes)}.")
 
 
 if __name__ == "__main__":

@@ -6,10 +6,10 @@ import pandas as pd
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.results import Results, curve_title, read_parts, rule_title
 from mcpmod.workflow.report.sweeps import Sweep
-from mcpmod.workflow.report.tables import Table, pivot, with_labels
+from mcpmod.workflow.report.tables import PrintedTable, pivot, with_labels
 
 
-def build(results: Results, study: str) -> Table:
+def build(results: Results, study: str) -> PrintedTable:
     settings, keys = results.config["studies"][study], ["scenario", "censoring_rule", "strategy"]
     effective = results.scenarios(study, flat=False)
     sweep = Sweep(results.provenance, study)
@@ -43,7 +43,7 @@ def build(results: Results, study: str) -> Table:
     if sweep.keys:
         shown["Setting"], left = data.study.map(sweep.title), ["Setting", *left]
     cells = with_labels(pivot(shown, left, ["group", "strategy"], "text"))
-    return Table(data, cells, left=len(left))
+    return PrintedTable(data, cells, left=len(left))
 
 
 if __name__ == "__main__":

@@ -2,10 +2,10 @@
 
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.results import Results, read_parts
-from mcpmod.workflow.report.tables import Table, rate_table
+from mcpmod.workflow.report.tables import PrintedTable, rate_table
 
 
-def build(results: Results) -> Table:
+def build(results: Results) -> PrintedTable:
     """Power over ψ."""
     rows = results.rows("regression", measure="power")
     rows = rows.assign(effect="psi", at=rows.psi.map("{:g}".format))

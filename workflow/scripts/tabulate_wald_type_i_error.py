@@ -2,10 +2,10 @@
 
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.results import Results, read_parts
-from mcpmod.workflow.report.tables import Table, rate_table
+from mcpmod.workflow.report.tables import PrintedTable, rate_table
 
 
-def build(results: Results) -> Table:
+def build(results: Results) -> PrintedTable:
     """Type I error, with the methods for σ side by side."""
     keys, across = ["sigma", "p", "censoring", "n", "q"], ["sigma_method", "strategy"]
     return rate_table(

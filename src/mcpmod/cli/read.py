@@ -46,7 +46,7 @@ def _check_output(output: Path, trial: Path) -> None:
 
 
 def _describe(subjects: "Subjects") -> str:
-    from mcpmod.trials.presentation.document import Section, Table, render
+    from mcpmod.trials.presentation.document import Section, TextTable, render
     from mcpmod.trials.presentation.numbers import labelled
 
     header = [labelled("dose", subjects.dose_unit), "subjects", "events", "censored"]
@@ -58,5 +58,9 @@ def _describe(subjects: "Subjects") -> str:
         counts = [f"{count:,}" for count in (len(event), event.sum(), (~event).sum())]
         rows.append([name, *counts, f"{subjects.time[arm].max():g}"])
     roles = [f"{role.replace('_', ' ')} from '{name}'" for role, name in subjects.columns.items()]
-    read: list[Any] = [Table(header, rows), *subjects.assumptions, f"Columns: {', '.join(roles)}."]
+    read: list[Any] = [
+        TextTable(header, rows),
+        *subjects.assumptions,
+        f"Columns: {', '.join(roles)}.",
+    ]
     return render([Section("Subjects by dose", read), Section("Notes", subjects.notes)])

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from mcpmod.arrays import Ints
-from mcpmod.studies.estimates import Estimate, rate
+from mcpmod.studies.estimates import MonteCarloEstimate, rate
 from mcpmod.studies.tally import BIN_EDGES
 
 
-def calibrate(histogram: Ints, null_histogram: Ints, alpha: float) -> tuple[Estimate, Estimate]:
+def calibrate(
+    histogram: Ints, null_histogram: Ints, alpha: float
+) -> tuple[MonteCarloEstimate, MonteCarloEstimate]:
     """The critical value, and the proportion of `histogram` above it.
 
     The error of the critical value is that of a quantile. It is carried into the proportion by
@@ -25,6 +27,6 @@ def calibrate(histogram: Ints, null_histogram: Ints, alpha: float) -> tuple[Esti
     above = n - np.interp(critical, BIN_EDGES, np.cumsum(np.append(0, histogram)))
     rejection = rate(above[0], n)
     mcse = math.hypot(rejection.mcse, (above[2] - above[1]) / (4 * max(n, 1)))
-    return Estimate(critical[0], (critical[1] - critical[2]) / 4, n_null), rejection._replace(
-        mcse=mcse
-    )
+    return MonteCarloEstimate(
+        critical[0], (critical[1] - critical[2]) / 4, n_null
+    ), rejection._replace(mcse=mcse)

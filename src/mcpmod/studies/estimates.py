@@ -10,44 +10,46 @@ from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.strategies import Failure
 
 
-class Estimate(NamedTuple):
+class MonteCarloEstimate(NamedTuple):
     """The last three columns of a tidy table. NaN, an empty field, marks too few replicates."""
 
     estimate: float
     mcse: float
     n_used: int
 
-    def scaled(self, factor: float) -> "Estimate":
+    def scaled(self, factor: float) -> "MonteCarloEstimate":
         """The same in another unit."""
-        return Estimate(self.estimate * factor, self.mcse * factor, self.n_used)
+        return MonteCarloEstimate(self.estimate * factor, self.mcse * factor, self.n_used)
 
 
-Measures = Iterator[tuple[dict[str, object], str, Estimate]]  # further labels, measure, value
+Measures = Iterator[
+    tuple[dict[str, object], str, MonteCarloEstimate]
+]  # further labels, measure, value
 
 
-def rate(count: float, n: int) -> Estimate:
+def rate(count: float, n: int) -> MonteCarloEstimate:
     """A proportion, with its binomial error."""
     proportion = count / n if n else math.nan
-    return Estimate(
+    return MonteCarloEstimate(
         proportion, math.sqrt(proportion * (1 - proportion) / n) if n else math.nan, int(n)
     )
 
 
-def mean(sums: Floats) -> Estimate:
+def mean(sums: Floats) -> MonteCarloEstimate:
     """The mean, from n, Σx and Σx²."""
     n, first, second = sums[:3].tolist()
     variance = max(second - first * first / n, 0) / (n - 1) if n > 1 else math.nan
-    return Estimate(first / n if n else math.nan, math.sqrt(variance / max(n, 1)), int(n))
+    return MonteCarloEstimate(first / n if n else math.nan, math.sqrt(variance / max(n, 1)), int(n))
 
 
-def root_mean_square(sums: Floats) -> Estimate:
+def root_mean_square(sums: Floats) -> MonteCarloEstimate:
     """From n, Σx, Σx² and Σx⁴, with its error by the delta method."""
     square = mean(sums[[0, 2, 3]])
     root = math.sqrt(square.estimate)
-    return Estimate(root, square.mcse / (2 * root) if root else 0.0, square.n_used)
+    return MonteCarloEstimate(root, square.mcse / (2 * root) if root else 0.0, square.n_used)
 
 
-def failure_measures(failures: Ints) -> Iterator[tuple[str, Estimate]]:
+def failure_measures(failures: Ints) -> Iterator[tuple[str, MonteCarloEstimate]]:
     """The proportion of replicates analysed, and the number of the others by cause."""
     n = int(failures.sum())
     yield "convergence", rate(failures[Failure.NONE], n)
@@ -55,14 +57,14 @@ def failure_measures(failures: Ints) -> Iterator[tuple[str, Estimate]]:
         yield f"failed_{failure.name.lower()}", rate(failures[failure], n).scaled(n)
 
 
-def rate_difference(table: Ints, hit: Flags, counted: Flags) -> Estimate:
+def rate_difference(table: Ints, hit: Flags, counted: Flags) -> MonteCarloEstimate:
     """From a cross-table: the proportion of `counted` codes that are a `hit`, rows less columns."""
     row, column = np.indices(table.shape).reshape(2, -1)
     terms = np.array([hit[row], counted[row], hit[column], counted[column]], dtype=float)
     return ratio_difference((terms * table.ravel()) @ terms.T)
 
 
-def ratio_difference(products: Floats, root: bool = False) -> Estimate:
+def ratio_difference(products: Floats, root: bool = False) -> MonteCarloEstimate:
     """Σx/Σu − Σy/Σv, or the difference of their roots, from the sums of products of x, u, y, v.
 
     Every measure is such a ratio, in which u is 1 if a replicate counts, and x is 0 if it does not.
@@ -72,12 +74,12 @@ def ratio_difference(products: Floats, root: bool = False) -> Estimate:
     n_first, n_second = products[1, 1], products[3, 3]
     n = int(min(n_first, n_second))
     if n == 0:
-        return Estimate(math.nan, math.nan, 0)
+        return MonteCarloEstimate(math.nan, math.nan, 0)
     first, gradient_first = _ratio(products[0, 1], n_first, root)
     second, gradient_second = _ratio(products[2, 3], n_second, root)
     gradient = np.concatenate([gradient_first, -gradient_second])
     variance = max(gradient @ products @ gradient, 0.0)
-    return Estimate(first - second, math.sqrt(variance) if n > 1 else math.nan, n)
+    return MonteCarloEstimate(first - second, math.sqrt(variance) if n > 1 else math.nan, n)
 
 
 def _ratio(total: float, n: float, root: bool) -> tuple[float, Floats]:

@@ -5,11 +5,11 @@ import io
 import math
 from collections.abc import Iterable
 
-from mcpmod.studies.estimates import Estimate
+from mcpmod.studies.estimates import MonteCarloEstimate
 from mcpmod.studies.parts import Part
 from mcpmod.studies.tally import Tally
 
-_VALUES = "strategy", "measure", *Estimate._fields
+_VALUES = "strategy", "measure", *MonteCarloEstimate._fields
 _DOSE = "study", "scenario", "censoring", "n_per_dose", *_VALUES, "censoring_rule"
 _REGRESSION = "p", "sigma", "sigma_method", "censoring", "n", "q", "psi", "coefficient", *_VALUES
 COLUMNS = {

@@ -15,7 +15,7 @@ from mcpmod.studies.population import ByArm, Population
 from mcpmod.studies.streams import stream
 from mcpmod.trials.features import Features
 from mcpmod.trials.inference.follow_up import settle_follow_up
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 
 
 class _Groups(NamedTuple):
@@ -27,7 +27,7 @@ class _Groups(NamedTuple):
 
 def draw_samples(
     population: Population, features: Features, seed: int, purpose: str, segment: int, count: int
-) -> Iterator[Sample]:
+) -> Iterator[TrialSample]:
     """The first `count` trials of a segment, one by one.
 
     The planned ends are recorded only with staggered entry or a stop at an event.
@@ -52,7 +52,7 @@ def draw_batches(
         yield _draw(population, features, rows, rng)[0]
 
 
-def as_run(sample: Sample, population: Population, features: Features) -> Sample:
+def as_run(sample: TrialSample, population: Population, features: Features) -> TrialSample:
     """A trial with its litters or cages, and its deaths as the inspections find them."""
     if features.inspect_every is not None:
         sample = _inspected(sample, features.inspect_every, population.censoring.time or 0)
@@ -106,17 +106,17 @@ def _covariates(n: int, rng: np.random.Generator) -> Floats:
     return np.column_stack([weight - weight.mean(), rng.permutation(n) % 2])
 
 
-def as_recorded(trials: Trials, row: int, *, with_planned_end: bool) -> Sample:
+def as_recorded(trials: Trials, row: int, *, with_planned_end: bool) -> TrialSample:
     """One trial of a batch. Without the planned ends, the data must show how follow-up ended."""
     time, event, limits = np.exp(trials.log_time[row]), trials.event[row], trials.limits
     planned = None
     if with_planned_end:
         planned = np.exp(np.broadcast_to(limits.log_time, trials.log_time.shape)[row])
     follow_up = settle_follow_up(time, event, planned, limits.stop_after)
-    return Sample(np.log(time), event, trials.sizes, follow_up)
+    return TrialSample(np.log(time), event, trials.sizes, follow_up)
 
 
-def _inspected(sample: Sample, step: float, last_day: ByArm) -> Sample:
+def _inspected(sample: TrialSample, step: float, last_day: ByArm) -> TrialSample:
     """The same trial with its deaths found at regular inspections, and on each arm's last day."""
     end = np.broadcast_to(last_day, len(sample.sizes))[sample.arm]
     passed = np.floor(np.exp(sample.log_time) / step)
@@ -124,7 +124,7 @@ def _inspected(sample: Sample, step: float, last_day: ByArm) -> Sample:
     with np.errstate(divide="ignore"):
         log_last_seen = np.log(np.where(sample.event, _day(passed, step), end))
     follow_up = settle_follow_up(time, sample.event, None)
-    return Sample(np.log(time), sample.event, sample.sizes, follow_up, log_last_seen)
+    return TrialSample(np.log(time), sample.event, sample.sizes, follow_up, log_last_seen)
 
 
 def _day(inspection: Floats, step: float) -> Floats:

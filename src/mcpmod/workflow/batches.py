@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from mcpmod.workflow import engine
-from mcpmod.workflow.plan import Plan
+from mcpmod.workflow.plan import RunPlan
 
 BATCH_SECONDS = 200  # the minimum work in a batch, unless the whole run has less
 
@@ -35,7 +35,7 @@ def deal(seconds: Mapping[str, float]) -> list[list[str]]:
 class Batches:
     """The `group` and the `runtime` of each job of the rule `simulate`."""
 
-    def __init__(self, workflow: engine.Workflow, plan: Plan) -> None:
+    def __init__(self, workflow: engine.Workflow, plan: RunPlan) -> None:
         self._workflow = workflow
         self._plan = plan
         self._fixed_size: int | None = None  # the cells in a batch, if the user chose that

@@ -10,7 +10,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
 from mcpmod.workflow import engine
-from mcpmod.workflow.plan import Plan
+from mcpmod.workflow.plan import RunPlan
 from mcpmod.workflow.steps import KERNEL_GROUPS, compile_kernels
 from mcpmod.workflow.workers import StepError, borrowed_worker
 
@@ -35,7 +35,7 @@ def say(text: str) -> None:
     logger.info(text, extra={"shown": True})
 
 
-def start(pending: list[engine.PendingJob], plan: Plan, cores: int, log: list[str]) -> None:
+def start(pending: list[engine.PendingJob], plan: RunPlan, cores: int, log: list[str]) -> None:
     """Compile the kernels that the jobs need, and announce the work to the progress display."""
     logs = ", ".join(map(os.path.relpath, log))
     say(f"{len(pending)} jobs to run. Details go to logs/ and {logs}")

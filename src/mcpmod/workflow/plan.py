@@ -39,7 +39,7 @@ class Target(NamedTuple):
     files: list[str]
 
 
-class Plan:
+class RunPlan:
     """The jobs, parts and targets of one checked config."""
 
     def __init__(self, config: Config, extensions: Sequence[Extension] = ()) -> None:

@@ -7,7 +7,7 @@ from helpers import CONFIG, ROOT, find_entry, whole_config
 from mcpmod import InputError
 from mcpmod.studies.dose.curves import describe_study
 from mcpmod.studies.settings.config import load_config
-from mcpmod.workflow.plan import Plan
+from mcpmod.workflow.plan import RunPlan
 
 TEXT = CONFIG.read_text(encoding="utf-8")
 
@@ -97,7 +97,7 @@ def test_every_scale_of_an_effect_gives_the_same_cell():
         {"log_time": 0.6931471805599453},
     )
     plans = [
-        Plan(load_config([CONFIG], {"studies": {"paper": {"max_effect": scale}}}))
+        RunPlan(load_config([CONFIG], {"studies": {"paper": {"max_effect": scale}}}))
         for scale in scales
     ]
     assert all(plan.jobs.keys() == plans[0].jobs.keys() for plan in plans)
@@ -122,8 +122,8 @@ def test_the_statements_give_the_papers_table_1():
 @pytest.mark.slow
 @pytest.mark.parametrize("example", ["averaging", "dropout", "unequal_arms"])
 def test_an_example_leaves_the_papers_cells_alone(example):
-    extended = Plan(load_config([CONFIG, ROOT / f"examples/{example}.yaml"]))
-    assert Plan(load_config([CONFIG])).jobs.keys() < extended.jobs.keys()
+    extended = RunPlan(load_config([CONFIG, ROOT / f"examples/{example}.yaml"]))
+    assert RunPlan(load_config([CONFIG])).jobs.keys() < extended.jobs.keys()
 
 
 def test_the_size_can_be_measured_at_zero():

@@ -10,7 +10,7 @@ from helpers import CONFIG, measures
 from mcpmod import InputError, plan_trial, replay_trial
 from mcpmod.studies.settings.config import load_config
 from mcpmod.studies.settings.reading import merge, read_yaml
-from mcpmod.workflow.plan import Plan
+from mcpmod.workflow.plan import RunPlan
 from mcpmod.workflow.report.sweeps import Sweep
 
 SMALL = {"based_on": "paper", "n_per_dose": [5], "censoring": [{"time": 12}], "replicates": 50}
@@ -22,7 +22,7 @@ def overrides(**settings):
 
 
 def plan_of(**settings):
-    return Plan(load_config([CONFIG], overrides(**settings)))
+    return RunPlan(load_config([CONFIG], overrides(**settings)))
 
 
 def test_every_combination_has_a_label_and_the_cells_of_the_study_without_a_sweep():
@@ -74,7 +74,7 @@ def test_replay_trial_finds_each_combination(tmp_path):
     (tmp_path / "config.yaml").write_text(
         yaml.dump(merge(read_yaml(CONFIG), settings | {"include": None}))
     )
-    record = Plan(load_config([CONFIG], settings)).provenance
+    record = RunPlan(load_config([CONFIG], settings)).provenance
     (tmp_path / "provenance.json").write_text(json.dumps(record))
     cell = {"scenario": "constant", "censoring": 0, "n_per_dose": 5, "trial": 3}
     for source in tmp_path.iterdir():

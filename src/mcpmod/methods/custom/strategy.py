@@ -11,12 +11,14 @@ from mcpmod.errors import EstimationError, TrialError
 from mcpmod.methods.custom.function import UserFunction
 from mcpmod.methods.custom.isolation import isolated
 from mcpmod.methods.procedure import Procedure
-from mcpmod.methods.survival.first_stage import Estimates, SingleStage
+from mcpmod.methods.survival.first_stage import SingleStage, StrategyEstimates
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.strategies import Failure
 
 
-def fit_custom(trials: Trials, function: UserFunction, doses: tuple[float, ...]) -> Estimates:
+def fit_custom(
+    trials: Trials, function: UserFunction, doses: tuple[float, ...]
+) -> StrategyEstimates:
     """Call a user's function for each trial of a batch.
 
     A trial counts as not analysed if the function raises an `EstimationError`, or if its estimates
@@ -42,7 +44,7 @@ def fit_custom(trials: Trials, function: UserFunction, doses: tuple[float, ...])
     failure[~np.isfinite(mean).all(axis=1)] = Failure.NO_FINITE_ESTIMATE
     failure[~_is_positive_definite(cov) & (failure == Failure.NONE)] = Failure.COVARIANCE
     cov[failure != Failure.NONE] = np.eye(arms)  # which can be inverted, and is never used
-    return Estimates(mean, np.linalg.inv(cov).astype(float), failure)
+    return StrategyEstimates(mean, np.linalg.inv(cov).astype(float), failure)
 
 
 def _is_positive_definite(cov: Floats) -> Flags:

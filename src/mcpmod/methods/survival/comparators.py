@@ -9,13 +9,13 @@ import numpy as np
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.kernels.weibull import fit_arms
 from mcpmod.methods.survival.families import Family
-from mcpmod.methods.survival.first_stage import Estimates
+from mcpmod.methods.survival.first_stage import StrategyEstimates
 from mcpmod.methods.survival.newton import Derivatives, maximise
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.strategies import Failure
 
 
-def fit_family(trials: Trials, family: Family) -> Estimates:
+def fit_family(trials: Trials, family: Family) -> StrategyEstimates:
     """Maximum likelihood with one location per arm, and the observed information, as `survreg`.
 
     With y the log time less its arm's mean, the likelihood is concave in z = αy − γ.
@@ -62,7 +62,7 @@ def fit_family(trials: Trials, family: Family) -> Estimates:
     return _without_empty_arms(centre + location, np.linalg.inv(cov), failure, kept)
 
 
-def fit_cox(trials: Trials, sigma: float) -> Estimates:
+def fit_cox(trials: Trials, sigma: float) -> StrategyEstimates:
     """Cox's model, as `coxph`. Its log hazard ratios times −σ are on the scale of Δ."""
     at_risk, died = _risk_sets(trials)
     events = trials.arm_sums(trials.event)
@@ -79,7 +79,7 @@ def fit_cox(trials: Trials, sigma: float) -> Estimates:
     return _without_empty_arms(-sigma * beta, information / sigma**2, failure, kept)
 
 
-def fit_peto(trials: Trials) -> Estimates:
+def fit_peto(trials: Trials) -> StrategyEstimates:
     """Peto's estimates, the first Newton step of Cox's model, with the sign of log time.
 
     The contrast statistic of a curve is then the log-rank test for a trend along that curve.
@@ -92,11 +92,11 @@ def fit_peto(trials: Trials) -> Estimates:
     return _without_empty_arms(mean, cov, failure, was_at_risk)
 
 
-def fit_weibull_with_control(trials: Trials) -> Estimates:
+def fit_weibull_with_control(trials: Trials) -> StrategyEstimates:
     """The strategy MLE, for comparisons that do not exist unless the control has events."""
     fits = fit_arms(*trials, ("MLE",), "mle")
     failure = np.where(fits.events[:, 0] > 0, fits.failure[:, 0], Failure.NO_FINITE_ESTIMATE)
-    return Estimates(fits.mean[:, 0], fits.precision[:, 0], failure)
+    return StrategyEstimates(fits.mean[:, 0], fits.precision[:, 0], failure)
 
 
 def _extremes(trials: Trials) -> tuple[Floats, Floats]:
@@ -143,6 +143,8 @@ def _partial_likelihood(at_risk: Floats, died: Flags, events: Floats, beta: Floa
     return Derivatives(value, events - expected, information)
 
 
-def _without_empty_arms(mean: Floats, precision: Floats, failure: Ints, kept: Flags) -> Estimates:
+def _without_empty_arms(
+    mean: Floats, precision: Floats, failure: Ints, kept: Flags
+) -> StrategyEstimates:
     weighted = kept[:, None] & kept[..., None]
-    return Estimates(np.where(kept, mean, np.inf), precision * weighted, failure)
+    return StrategyEstimates(np.where(kept, mean, np.inf), precision * weighted, failure)

@@ -12,7 +12,7 @@ from scipy.special import expit, log_ndtr
 
 from mcpmod.arrays import Floats
 
-Derivatives = tuple[Floats, Floats, Floats]  # a function of z, and its first two derivatives
+WithSlopes = tuple[Floats, Floats, Floats]  # a function of z, and its first two derivatives
 
 LOG_MEDIAN = math.log(math.log(2))  # of a standard exponential time
 
@@ -24,10 +24,10 @@ class Family(Protocol):
     median: float
     sd: float
 
-    def log_density(self, z: Floats) -> Derivatives:
+    def log_density(self, z: Floats) -> WithSlopes:
         """log f(z)."""
 
-    def log_survival(self, z: Floats) -> Derivatives:
+    def log_survival(self, z: Floats) -> WithSlopes:
         """log P(Z > z)."""
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
@@ -43,11 +43,11 @@ class Weibull:
     title = "Weibull"
     median, sd = LOG_MEDIAN, math.pi / math.sqrt(6)
 
-    def log_density(self, z: Floats) -> Derivatives:
+    def log_density(self, z: Floats) -> WithSlopes:
         hazard = np.exp(z)
         return z - hazard, 1 - hazard, -hazard
 
-    def log_survival(self, z: Floats) -> Derivatives:
+    def log_survival(self, z: Floats) -> WithSlopes:
         value = -np.exp(z)
         return value, value, value
 
@@ -65,11 +65,11 @@ class LogLogistic:
     title = "log-logistic"
     median, sd = 0.0, math.pi / math.sqrt(3)
 
-    def log_density(self, z: Floats) -> Derivatives:
+    def log_density(self, z: Floats) -> WithSlopes:
         value, slope, curvature = self.log_survival(z)
         return z + 2 * value, 1 + 2 * slope, 2 * curvature
 
-    def log_survival(self, z: Floats) -> Derivatives:
+    def log_survival(self, z: Floats) -> WithSlopes:
         return -np.logaddexp(0, z), -expit(z), -expit(z) * expit(-z)
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
@@ -85,10 +85,10 @@ class LogNormal:
     title = "log-normal"
     median, sd = 0.0, 1.0
 
-    def log_density(self, z: Floats) -> Derivatives:
+    def log_density(self, z: Floats) -> WithSlopes:
         return -(z * z + math.log(2 * math.pi)) / 2, -z, np.full_like(z, -1.0)
 
-    def log_survival(self, z: Floats) -> Derivatives:
+    def log_survival(self, z: Floats) -> WithSlopes:
         value = log_ndtr(-z)
         hazard = np.exp(self.log_density(z)[0] - value)
         return value, -hazard, hazard * (z - hazard)

@@ -41,7 +41,7 @@ class WeibullStage:
         return fit_arms(*trials, self.strategies, self.sigma)
 
 
-class Estimates(NamedTuple):
+class StrategyEstimates(NamedTuple):
     """One strategy's, by trial. They count only where `failure` is none."""
 
     mean: Floats
@@ -54,7 +54,7 @@ class SingleStage:
     """One strategy that is given by a function: a comparator, or a user's."""
 
     name: str
-    estimate: Callable[[Trials], Estimates] = field(compare=False)
+    estimate: Callable[[Trials], StrategyEstimates] = field(compare=False)
     sigma: Sigma = "mle"
 
     @property

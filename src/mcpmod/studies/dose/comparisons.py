@@ -8,8 +8,8 @@ from mcpmod.arrays import Flags, Floats
 from mcpmod.studies.dose.cell import DoseCell
 from mcpmod.studies.dose.experiments import FAILED, SIGNAL
 from mcpmod.studies.estimates import (
-    Estimate,
     Measures,
+    MonteCarloEstimate,
     mean,
     rate,
     rate_difference,
@@ -79,7 +79,7 @@ def _differences(cell: DoseCell, tally: Tally, experiment: str, rates: Rates) ->
 
 def _med_differences(
     products: Floats, s: int, t: int, true_med: float
-) -> Iterator[tuple[str, Estimate]]:
+) -> Iterator[tuple[str, MonteCarloEstimate]]:
     def of_power(power: int) -> Floats:
         strategies, powers = [s, s, t, t], [power, 0, power, 0]
         return products[strategies, powers][:, strategies, powers]

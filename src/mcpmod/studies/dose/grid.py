@@ -10,8 +10,8 @@ from mcpmod.studies.calibration import calibrate
 from mcpmod.studies.dose.cell import DoseCell
 from mcpmod.studies.dose.comparisons import dose_comparisons
 from mcpmod.studies.estimates import (
-    Estimate,
     Measures,
+    MonteCarloEstimate,
     failure_measures,
     mean,
     rate,
@@ -91,7 +91,7 @@ def dose_measures(
 
 def _of_strategy(
     cell: DoseCell, tally: Tally, s: int, true_shape: str, names: list[str]
-) -> Iterator[tuple[str, Estimate]]:
+) -> Iterator[tuple[str, MonteCarloEstimate]]:
     failures, selected = tally["causes"][s], tally["selected"][s]
     analysed, rejections = failures[Failure.NONE], selected.sum()
     yield from failure_measures(failures)

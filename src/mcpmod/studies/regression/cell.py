@@ -20,7 +20,7 @@ BATCHES = 20  # replicate i is in batch i mod 20; their variability gives the er
 FAILED, ACCEPTED, REJECTED = range(3)  # the outcome of a test
 
 
-class Samples(NamedTuple):
+class DataSets(NamedTuple):
     """A batch of data sets."""
 
     x: Floats  # (sets, n, p)
@@ -57,7 +57,7 @@ class RegressionCell:
         model = self.n, self.beta, self.sigma, self.censoring, self.censoring_rule, self.covariates
         return stream(self.seed, segment, model, use)
 
-    def samples(self, segment: int, count: int) -> Iterator[Samples]:
+    def samples(self, segment: int, count: int) -> Iterator[DataSets]:
         """The first `count` data sets of a segment, in batches."""
         covariates, errors = self.stream(segment, "x"), self.stream(segment, "times")
         shape = self.n, len(self.beta)
@@ -72,9 +72,9 @@ class RegressionCell:
             log_time = log_time + self.sigma * WEIBULL.draw(errors, (rows, self.n))
             end = pooled_limit(log_time, self.censoring) if limit is None else np.full(rows, limit)
             end = end[:, None]
-            yield Samples(x, np.minimum(log_time, end), log_time <= end, end)
+            yield DataSets(x, np.minimum(log_time, end), log_time <= end, end)
 
-    def fit(self, samples: Samples) -> RegressionFits:
+    def fit(self, samples: DataSets) -> RegressionFits:
         """Every strategy's estimates. As in the paper's supplement, MLE takes K⁻¹."""
         sigma = self.sigma if self.sigma_method == "known" else self.sigma_method
         return fit_regressions(

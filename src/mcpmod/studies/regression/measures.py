@@ -8,8 +8,8 @@ from mcpmod.arrays import Floats
 from mcpmod.strategies import SECOND_ORDER, STRATEGIES, Failure
 from mcpmod.studies.calibration import calibrate
 from mcpmod.studies.estimates import (
-    Estimate,
     Measures,
+    MonteCarloEstimate,
     failure_measures,
     mean,
     rate,
@@ -47,7 +47,9 @@ def regression_measures(
             yield label, measure, value
 
 
-def _covariance_measures(tally: Tally, s: int, average: str) -> Iterator[tuple[str, Estimate]]:
+def _covariance_measures(
+    tally: Tally, s: int, average: str
+) -> Iterator[tuple[str, MonteCarloEstimate]]:
     """Distances from the empirical covariance, and how far one replicate dominates each side."""
     count, first, products, covariance = (tally[name][:, :, s].sum(axis=0) for name in MOMENTS[:-1])
     largest = tally["largest"][:, :, s].max(axis=0)[_RESAMPLES].max(axis=1)
@@ -71,7 +73,10 @@ def _covariance_measures(tally: Tally, s: int, average: str) -> Iterator[tuple[s
             ),
         }
     for measure, resampled in values.items():
-        yield measure, Estimate(resampled[0], _standard_error(resampled[1:]), int(count.sum()))
+        yield (
+            measure,
+            MonteCarloEstimate(resampled[0], _standard_error(resampled[1:]), int(count.sum())),
+        )
 
 
 def _standard_error(resampled: Floats) -> float:

@@ -16,7 +16,7 @@ from mcpmod.trials.analyze.fitting import fit_trial
 from mcpmod.trials.analyze.present.conclusion import assumption, model_reason
 from mcpmod.trials.analyze.present.sections import as_text
 from mcpmod.trials.analyze.result import Conclusion, StrategyFit, TrialResult
-from mcpmod.trials.inference.estimates import Estimate
+from mcpmod.trials.inference.estimates import SurvivalFit
 from mcpmod.trials.presentation.numbers import finite, map_values
 from mcpmod.trials.presentation.paths import check_name
 from mcpmod.trials.reader.reading import load
@@ -240,7 +240,7 @@ def _as_plain(result: TrialResult) -> dict[str, Any]:
 
 def _model_table(result: TrialResult) -> pd.DataFrame:
     rows = {
-        name: (fit.loglik, fit.sigma) if isinstance(fit, Estimate) else (math.nan, math.nan)
+        name: (fit.loglik, fit.sigma) if isinstance(fit, SurvivalFit) else (math.nan, math.nan)
         for name, fit in result.models.items()
     }
     return pd.DataFrame.from_dict(rows, "index", columns=["loglik", "sigma"]).rename_axis("model")

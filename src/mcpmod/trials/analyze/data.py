@@ -13,7 +13,7 @@ from mcpmod.methods.survival.follow_up import could_stop_at, events_before_end, 
 from mcpmod.trials.inference.clusters import spare_clusters
 from mcpmod.trials.inference.diagnostics import is_confounder
 from mcpmod.trials.inference.follow_up import FollowUp, settle_follow_up
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 from mcpmod.trials.reader.subjects import Subjects
 
 _MOST_LEVELS = 30
@@ -39,7 +39,7 @@ class Trial:
 
     doses: Floats
     time: Floats  # in the order of `sample`
-    sample: Sample
+    sample: TrialSample
     terms: list[Term]  # of the covariates
     levels_without_events: list[str]
     subjects: Subjects  # as they were read, with their headings, units and source
@@ -85,7 +85,7 @@ def check_trial(
         cluster, more = _number_clusters(subjects.cluster[order], arm[order], heading)
         notes += more
     features = log_last_seen, covariates, block, cluster
-    sample = Sample(np.log(time), event, sizes, follow_up, *features)
+    sample = TrialSample(np.log(time), event, sizes, follow_up, *features)
     _check_structure(sample, terms, subjects.columns)
     censoring = {"source": source, "text": _describe(follow_up)}
     empty = _levels_without_events(table, event)
@@ -227,7 +227,9 @@ def _number_clusters(labels: pd.Categorical, arm: Ints, heading: str) -> tuple[I
     return numbers, [note]
 
 
-def _check_structure(sample: Sample, terms: Sequence[Term], headings: Mapping[str, str]) -> None:
+def _check_structure(
+    sample: TrialSample, terms: Sequence[Term], headings: Mapping[str, str]
+) -> None:
     """Refuse, by name, what leaves the effects of dose without an estimate or a standard error."""
     if sample.covariates is None and sample.block is None and sample.cluster is None:
         return
@@ -266,7 +268,7 @@ def _check_structure(sample: Sample, terms: Sequence[Term], headings: Mapping[st
 
 
 def _check_clusters(
-    sample: Sample, cluster: Ints, x: np.ndarray, headings: Mapping[str, str]
+    sample: TrialSample, cluster: Ints, x: np.ndarray, headings: Mapping[str, str]
 ) -> None:
     name, count = headings["cluster"], cluster.max() + 1
     if sample.block is not None and len(set(zip(cluster, sample.block, strict=True))) > count:

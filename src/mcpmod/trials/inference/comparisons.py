@@ -10,13 +10,13 @@ from mcpmod.arrays import Floats
 from mcpmod.progress import Progress, silent
 from mcpmod.trials.inference.p_values import TestName
 from mcpmod.trials.inference.permutation import ByScores
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 
 _TWO_ARMS = np.array([[0.0, 1.0]])
 
 
 def compare_with_control(
-    sample: Sample,
+    sample: TrialSample,
     test: TestName,
     sign: float,
     permutations: int,

@@ -20,7 +20,7 @@ from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
 from mcpmod.trials.inference.dose_response import DoseResponse, dose_response
-from mcpmod.trials.inference.estimates import Estimate, estimate, maximum_likelihood
+from mcpmod.trials.inference.estimates import SurvivalFit, estimate, maximum_likelihood
 from mcpmod.trials.inference.inference import (
     ArmEstimates,
     Inference,
@@ -32,21 +32,21 @@ from mcpmod.trials.inference.inference import (
 from mcpmod.trials.inference.intervals import Bootstrap, bootstrap
 from mcpmod.trials.inference.p_values import Permutations, TestName
 from mcpmod.trials.inference.permutation import permute_trial
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 
-Models = Mapping[str, Estimate | Failure]  # the maximum likelihood fit of each family
+Models = Mapping[str, SurvivalFit | Failure]  # the maximum likelihood fit of each family
 
 CLEARLY_BETTER = 1.0  # the gain in log-likelihood, or 2 in AIC, that displaces the Weibull
 
 
-def fit_models(sample: Sample) -> Models:
+def fit_models(sample: TrialSample) -> Models:
     """Every family, by its name."""
     return {name: maximum_likelihood(sample, family) for name, family in FAMILIES.items()}
 
 
 def best_rival(models: Models) -> tuple[str, float]:
     """The best of the other families, and its log-likelihood less the Weibull's; −inf if none."""
-    logliks = {name: fit.loglik for name, fit in models.items() if isinstance(fit, Estimate)}
+    logliks = {name: fit.loglik for name, fit in models.items() if isinstance(fit, SurvivalFit)}
     weibull = logliks.pop("weibull", None)
     if weibull is None or not logliks:
         return "weibull", -np.inf
@@ -72,7 +72,7 @@ class Analysis:
 
     def by_strategy(
         self,
-        sample: Sample,
+        sample: TrialSample,
         rng: np.random.Generator,
         progress: Progress = silent,
     ) -> list[Inference | Failure]:
@@ -80,7 +80,7 @@ class Analysis:
         procedure = self.procedure
         fits = estimate(sample, procedure.strategies, procedure.sigma)
         permuted = None
-        if self.permutations and any(isinstance(fit, Estimate) for fit in fits):
+        if self.permutations and any(isinstance(fit, SurvivalFit) for fit in fits):
             permuted = permute_trial(sample, procedure, self.permutations, rng, progress)
         inferences: list[Inference | Failure] = []
         for s, fit in enumerate(fits):
@@ -106,7 +106,7 @@ class Analysis:
         estimated = isinstance(self.procedure.sigma, str)
         return rival if estimated and gain > CLEARLY_BETTER else "weibull"
 
-    def conclude(self, sample: Sample, lead: Inference, models: Models) -> Inference | Failure:
+    def conclude(self, sample: TrialSample, lead: Inference, models: Models) -> Inference | Failure:
         """The recommended answer. It fails only if the design fixes a family that has no fit."""
         arms, response = lead.arms, lead.response
         if (model := self.choose_model(models)) != "weibull":
@@ -137,7 +137,11 @@ class Analysis:
         )
 
     def _test(
-        self, sample: Sample, arms: ArmEstimates, permutations: Permutations | None, name: TestName
+        self,
+        sample: TrialSample,
+        arms: ArmEstimates,
+        permutations: Permutations | None,
+        name: TestName,
     ) -> Test:
         """Without permutations, the test is the paper's, by the normal approximation."""
         effects, alpha = self.procedure.effects, self.procedure.alpha

@@ -13,10 +13,10 @@ from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.strategies import Failure
 from mcpmod.trials.inference.conclusion import Models, best_rival
-from mcpmod.trials.inference.estimates import Estimate, maximum_likelihood
+from mcpmod.trials.inference.estimates import SurvivalFit, maximum_likelihood
 from mcpmod.trials.inference.inference import ArmEstimates, Inference
 from mcpmod.trials.inference.nonparametric import logrank
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 
 _LEVEL = 0.02
 _CONFOUNDER_LEVEL = 0.1  # of each of its two tests; a randomised trial fails both only rarely
@@ -33,7 +33,7 @@ class Diagnostic:
 
 
 def check_assumptions(
-    sample: Sample,
+    sample: TrialSample,
     procedure: Procedure,
     weibull: ArmEstimates,
     conclusion: Inference,
@@ -77,7 +77,7 @@ def _check_pattern(procedure: Procedure, conclusion: Inference) -> list[Diagnost
     return diagnostics
 
 
-def _plateau(sample: Sample, weibull: Estimate | Failure, design_effect: float) -> float:
+def _plateau(sample: TrialSample, weibull: SurvivalFit | Failure, design_effect: float) -> float:
     """The test that too much time passes without an event after the last one of an arm.
 
     Under the model, the hazard that an arm accrues after its last event is at most standard
@@ -99,7 +99,7 @@ def _plateau(sample: Sample, weibull: Estimate | Failure, design_effect: float) 
     return float(gammaincc(len(np.unique(sample.arm[beyond])), gain))
 
 
-def is_confounder(sample: Sample, group: Ints) -> bool:
+def is_confounder(sample: TrialSample, group: Ints) -> bool:
     """Whether groups 0, 1, ... differ both in their doses and in their survival.
 
     Survival is compared overall, and within arms, where an effect of dose cannot hide a difference.
@@ -117,7 +117,7 @@ def is_confounder(sample: Sample, group: Ints) -> bool:
     return any(each.test()[2] < _CONFOUNDER_LEVEL for each in tests)
 
 
-def residuals(sample: Sample, fit: Estimate, rng: np.random.Generator) -> Floats:
+def residuals(sample: TrialSample, fit: SurvivalFit, rng: np.random.Generator) -> Floats:
     """(log time − μ)/σ of the subjects in the fit. A death between inspections is drawn there."""
     mean = fit.x @ fit.coef
     upper = (sample.log_time[fit.used] - mean) / fit.sigma
@@ -177,7 +177,7 @@ def _hazard_bends(residual: Floats, event: Flags, x: Floats, design_effect: floa
     return float(chdtrc(1, (last_row @ score) ** 2 / last_row[-1] / design_effect))
 
 
-def _tie_probability(sample: Sample) -> float:
+def _tie_probability(sample: TrialSample) -> float:
     """Among the events whose times are taken as exact."""
     exact = sample.log_time[sample.event & (sample.lower == sample.log_time)]
     if len(exact) < 8:

@@ -10,11 +10,11 @@ from mcpmod.kernels.weibull import fit_arms, fit_regression
 from mcpmod.methods.survival.families import WEIBULL, Family
 from mcpmod.strategies import FIRTH, OBSERVED, STRATEGIES, Failure, Sigma
 from mcpmod.trials.inference.likelihood import information, likelihood_terms, maximise_likelihood
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class SurvivalFit:
     """A fit to the subjects that a strategy can use.
 
     Only Firth has a finite estimate for an arm or a block whose times are bounded from one side
@@ -37,7 +37,9 @@ class Estimate:
         return STRATEGIES[self.strategy].covariance == OBSERVED
 
 
-def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
+def estimate(
+    sample: TrialSample, strategies: Sequence[str], sigma: Sigma
+) -> list[SurvivalFit | Failure]:
     """Each strategy's fit, or why it has none. Inspection times need the strategy MLE."""
     if sample.log_last_seen is not None:
         known = None if isinstance(sigma, str) else sigma
@@ -47,9 +49,11 @@ def estimate(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Es
     return [_adjusted(sample, name, sigma) for name in strategies]
 
 
-def _by_arm(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Estimate | Failure]:
+def _by_arm(
+    sample: TrialSample, strategies: Sequence[str], sigma: Sigma
+) -> list[SurvivalFit | Failure]:
     fits = fit_arms(*sample.stack.trials, strategies, sigma)
-    estimates: list[Estimate | Failure] = []
+    estimates: list[SurvivalFit | Failure] = []
     for s, name in enumerate(strategies):
         if fits.failure[0, s] != Failure.NONE:
             estimates.append(Failure(fits.failure[0, s]))
@@ -59,12 +63,12 @@ def _by_arm(sample: Sample, strategies: Sequence[str], sigma: Sigma) -> list[Est
         x = sample.matrix(used)[:, kept]
         cov = np.linalg.inv(fits.precision[0, s][np.ix_(kept, kept)])
         fitted_sigma = float(fits.sigma[0, s])
-        estimates.append(Estimate(name, fitted_sigma, used, kept, x, fits.mean[0, s, kept], cov))
+        estimates.append(SurvivalFit(name, fitted_sigma, used, kept, x, fits.mean[0, s, kept], cov))
     return estimates
 
 
-def _usable(sample: Sample, strategy: str) -> tuple[Flags, Flags, Floats] | None:
-    """The `used`, `kept` and `x` of an `Estimate`; None if they leave no finite estimate."""
+def _usable(sample: TrialSample, strategy: str) -> tuple[Flags, Flags, Floats] | None:
+    """The `used`, `kept` and `x` of an `SurvivalFit`; None if they leave no finite estimate."""
     used = np.ones(len(sample.arm), dtype=bool)
     if STRATEGIES[strategy].estimator != FIRTH:
         for group in (sample.arm, sample.block):
@@ -80,7 +84,7 @@ def _usable(sample: Sample, strategy: str) -> tuple[Flags, Flags, Floats] | None
     return used, kept, x
 
 
-def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure:
+def _adjusted(sample: TrialSample, strategy: str, sigma: Sigma) -> SurvivalFit | Failure:
     """With covariates or blocks. The corrections then need one limit for each subject.
 
     Where follow-up is estimated, a subject who died takes the median of its arm's censoring
@@ -108,7 +112,7 @@ def _adjusted(sample: Sample, strategy: str, sigma: Sigma) -> Estimate | Failure
     if fits.failure[0] != Failure.NONE:
         return Failure(fits.failure[0])
     coef, cov = to_coef @ fits.coef[0], to_coef @ fits.cov[0] @ to_coef.T
-    return Estimate(strategy, float(fits.sigma), used, kept, x, coef, cov)
+    return SurvivalFit(strategy, float(fits.sigma), used, kept, x, coef, cov)
 
 
 def _blocks_as_indicators(x: Floats, first: int, arms: int) -> tuple[Floats, Floats]:
@@ -125,8 +129,8 @@ def _blocks_as_indicators(x: Floats, first: int, arms: int) -> tuple[Floats, Flo
 
 
 def maximum_likelihood(
-    sample: Sample, family: Family, sigma: float | None = None
-) -> Estimate | Failure:
+    sample: TrialSample, family: Family, sigma: float | None = None
+) -> SurvivalFit | Failure:
     """The fit of R's survreg, for any family and any kind of censoring."""
     usable = _usable(sample, "MLE")
     if usable is None:
@@ -145,4 +149,4 @@ def maximum_likelihood(
     cov = fit.sigma**2 * np.linalg.inv(curvature)[:p, :p]
     exact = lower[lower == upper]
     loglik = terms.value.sum() - np.sum(exact + np.log(fit.sigma))
-    return Estimate("MLE", fit.sigma, used, kept, x, fit.coef, cov, family, float(loglik))
+    return SurvivalFit("MLE", fit.sigma, used, kept, x, fit.coef, cov, family, float(loglik))

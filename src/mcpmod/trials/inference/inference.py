@@ -12,9 +12,9 @@ from mcpmod.methods.dose.mod_step import fitted_curves, select
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.effect import Effect
 from mcpmod.trials.inference.dose_response import DoseResponse
-from mcpmod.trials.inference.estimates import Estimate
+from mcpmod.trials.inference.estimates import SurvivalFit
 from mcpmod.trials.inference.p_values import Permutations, TestName
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 from mcpmod.trials.inference.uncertainty import Uncertainty, joint_uncertainty
 
 MedLocation = Literal["within", "below", "past"]  # the active doses
@@ -55,7 +55,7 @@ class Med(NamedTuple):
 class ArmEstimates:
     """A fit as MCP-Mod takes it, adjusted for covariates, blocks and clusters."""
 
-    fit: Estimate
+    fit: SurvivalFit
     uncertainty: Uncertainty
     mean: Floats  # by arm; infinite where the fit gives an arm no weight
     precision: Floats  # of `mean`
@@ -87,7 +87,7 @@ class Inference:
 
 
 def arm_estimates(
-    sample: Sample, procedure: Procedure, fit: Estimate, delta: Effect
+    sample: TrialSample, procedure: Procedure, fit: SurvivalFit, delta: Effect
 ) -> ArmEstimates:
     """Add the uncertainty to a fit."""
     sigma_is_known = not isinstance(procedure.sigma, str)

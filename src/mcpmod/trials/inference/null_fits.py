@@ -7,7 +7,7 @@ from mcpmod.methods.survival.families import Family
 from mcpmod.methods.survival.newton import Derivatives, maximise
 from mcpmod.strategies import Failure
 from mcpmod.trials.inference.likelihood import likelihood_terms, maximise_likelihood
-from mcpmod.trials.inference.sample import Sample, Stack
+from mcpmod.trials.inference.sample import Stack, TrialSample
 
 # A normal prior of this precision on log hazard ratios keeps a block without events finite.
 _RIDGE = 0.25
@@ -33,7 +33,7 @@ def fit_without_doses(stack: Stack, family: Family) -> tuple[Floats, Floats]:
     return np.sum(x * coef[:, None], axis=2), sigma[:, None]
 
 
-def _model_matrix(sample: Sample) -> Floats:
+def _model_matrix(sample: TrialSample) -> Floats:
     columns = [np.ones((len(sample.arm), 1))]
     if sample.covariates is not None:
         columns.append(sample.covariates)

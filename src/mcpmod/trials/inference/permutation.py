@@ -21,7 +21,7 @@ from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.trials import Trials, arm_limits, subject_limits
 from mcpmod.progress import Progress, silent
 from mcpmod.trials.inference.p_values import Permutations, Statistic
-from mcpmod.trials.inference.sample import Sample, Stack
+from mcpmod.trials.inference.sample import Stack, TrialSample
 from mcpmod.trials.inference.scores import (
     RankScores,
     WeibullScores,
@@ -80,7 +80,7 @@ def permuter(stack: Stack, procedure: Procedure) -> Permuter:
 
 
 def permute_trial(
-    sample: Sample,
+    sample: TrialSample,
     procedure: Procedure,
     permutations: int,
     rng: np.random.Generator,
@@ -155,7 +155,7 @@ class ByScores(Permuter):
         return np.stack([score_statistics(arm, *each, *self._contrasts) for each in terms], axis=1)
 
 
-def randomisation(sample: Sample) -> Callable[[int, np.random.Generator], Ints]:
+def randomisation(sample: TrialSample) -> Callable[[int, np.random.Generator], Ints]:
     """A function that draws, for each subject, another whose arm and follow-up it takes."""
     # A unit is what was assigned a dose: a cluster, or else a subject. Units move within blocks.
     unit = np.arange(len(sample.arm)) if sample.cluster is None else sample.cluster

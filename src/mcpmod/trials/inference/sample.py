@@ -16,7 +16,7 @@ _ALIKE = 0.2  # the p-value from which planned ends count as alike in all arms
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class TrialSample:
     """Arrays by subject, sorted by arm. None is a feature that the trial lacks."""
 
     log_time: Floats  # of the death, of its discovery, or of censoring
@@ -119,14 +119,14 @@ class Sample:
         terms = 0 if self.covariates is None else self.covariates.shape[1]
         return len(self.sizes) + terms
 
-    def with_control(self, arm: int) -> "Sample":
+    def with_control(self, arm: int) -> "TrialSample":
         """The trial of the control and one other arm."""
         rows = (self.arm == 0) | (self.arm == arm)
 
         def renumbered(groups: Ints | None) -> Ints | None:
             return None if groups is None else np.unique(groups[rows], return_inverse=True)[1]
 
-        return Sample(
+        return TrialSample(
             self.log_time[rows],
             self.event[rows],
             self.sizes[[0, arm]],
@@ -147,7 +147,7 @@ class Sample:
 class Stack:
     """Trials of one design and one `kind`, with their arrays as (trials, subjects)."""
 
-    def __init__(self, samples: Sequence[Sample]) -> None:
+    def __init__(self, samples: Sequence[TrialSample]) -> None:
         self.samples, self.first, self.sizes = samples, samples[0], samples[0].sizes
         self.log_time = np.array([sample.log_time for sample in samples])
         self.event = np.array([sample.event for sample in samples])
@@ -156,7 +156,7 @@ class Stack:
         self.log_end = np.array([sample.follow_up.log_end for sample in samples])
 
     @staticmethod
-    def kind(sample: Sample) -> tuple[str, int, bool]:
+    def kind(sample: TrialSample) -> tuple[str, int, bool]:
         """How its follow-up is treated."""
         return sample.follow_up.kind, sample.follow_up.stop_after, sample.follow_up_is_alike
 

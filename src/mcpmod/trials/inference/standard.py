@@ -6,7 +6,7 @@ import numpy as np
 
 from mcpmod.arrays import Floats
 from mcpmod.trials.inference.nonparametric import logrank, median_survival
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class LogRankTests:
     trend_p: float
 
 
-def kaplan_meier_medians(sample: Sample, time: Floats) -> Floats:
+def kaplan_meier_medians(sample: TrialSample, time: Floats) -> Floats:
     """By arm: the median and its 95% confidence limits. With clusters, the limits are NaN."""
     arms = (sample.arm == j for j in range(len(sample.sizes)))
     medians = np.array([median_survival(time[arm], sample.event[arm]) for arm in arms])
@@ -35,7 +35,7 @@ def kaplan_meier_medians(sample: Sample, time: Floats) -> Floats:
     return medians
 
 
-def logrank_tests(sample: Sample, doses: Floats) -> LogRankTests | None:
+def logrank_tests(sample: TrialSample, doses: Floats) -> LogRankTests | None:
     """None with clusters, or if times of discovery are not comparable between subjects."""
     if sample.cluster is not None or sample.inspections_differ:
         return None

@@ -17,9 +17,9 @@ from mcpmod.arrays import Flags, Floats
 from mcpmod.methods.curves.roots import crossing
 from mcpmod.methods.survival.families import WEIBULL, Family
 from mcpmod.trials.inference.clusters import cluster_effects
-from mcpmod.trials.inference.estimates import Estimate
+from mcpmod.trials.inference.estimates import SurvivalFit
 from mcpmod.trials.inference.likelihood import information, likelihood_terms
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 
 LEVEL = 0.95
 TAIL = (1 - LEVEL) / 2
@@ -68,7 +68,7 @@ class Uncertainty:
         return self.estimate + errors
 
 
-def joint_uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Uncertainty:
+def joint_uncertainty(sample: TrialSample, fit: SurvivalFit, sigma_is_known: bool) -> Uncertainty:
     """Widen a strategy's covariance by what σ, small blocks and clusters add to it."""
     p, mean = len(fit.coef), fit.x @ fit.coef
     lower, upper = sample.lower[fit.used], sample.upper[fit.used]
@@ -112,19 +112,21 @@ def joint_uncertainty(sample: Sample, fit: Estimate, sigma_is_known: bool) -> Un
     )
 
 
-def _without_events(sample: Sample, fit: Estimate) -> int:
+def _without_events(sample: TrialSample, fit: SurvivalFit) -> int:
     """How many of the fitted arms and blocks have no events."""
     groups = [group for group in (sample.arm, sample.block) if group is not None]
     return sum(len(set(group[fit.used]) - set(group[sample.event])) for group in groups)
 
 
-def _is_textbook(sample: Sample, fit: Estimate) -> bool:
+def _is_textbook(sample: TrialSample, fit: SurvivalFit) -> bool:
     """Whether the strategy MLE keeps survreg's intervals, with no allowance for a small sample."""
     simple = sample.log_last_seen is None and sample.block is None and sample.cluster is None
     return simple and fit.is_survreg and fit.family is WEIBULL
 
 
-def _bound(sample: Sample, fit: Estimate, arm: int, all_dead: bool) -> tuple[float, float, float]:
+def _bound(
+    sample: TrialSample, fit: SurvivalFit, arm: int, all_dead: bool
+) -> tuple[float, float, float]:
     """A one-sided arm's central mean, the distance to its limit, and its slope on log σ."""
     scaled = (sample.log_time - _offsets(sample, fit))[sample.arm == arm] / fit.sigma
     middle, limit = (
@@ -136,7 +138,7 @@ def _bound(sample: Sample, fit: Estimate, arm: int, all_dead: bool) -> tuple[flo
     return fit.sigma * middle, fit.sigma * (limit - middle), fit.sigma * (middle - typical)
 
 
-def _median_floor(sample: Sample, open_above: Flags) -> Floats:
+def _median_floor(sample: TrialSample, open_above: Flags) -> Floats:
     """Six independent subjects all outlive the median with probability 1/64, under `TAIL`."""
     floor, needed = np.full(len(open_above), -np.inf), math.ceil(-math.log2(TAIL))
     if sample.covariates is None and sample.block is None and sample.cluster is None:
@@ -145,7 +147,7 @@ def _median_floor(sample: Sample, open_above: Flags) -> Floats:
     return floor
 
 
-def _offsets(sample: Sample, fit: Estimate) -> Floats:
+def _offsets(sample: TrialSample, fit: SurvivalFit) -> Floats:
     """What covariates and blocks add to each subject's mean; 0 for a block without a fit."""
     arms, count = int(fit.kept[: len(sample.sizes)].sum()), int(fit.kept.sum())
     offsets = np.zeros(len(sample.arm))

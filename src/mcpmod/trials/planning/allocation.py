@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mcpmod.trials.planning.result import Plan
+from mcpmod.trials.planning.result import PlanResult
 from mcpmod.trials.presentation.paths import check_new_name
 from mcpmod.trials.reader.layouts.tidy import as_csv
 from mcpmod.trials.settings.design import check_count
 
 
-def allocation_list(plan: Plan, seed: int | None) -> pd.DataFrame:
+def allocation_list(plan: PlanResult, seed: int | None) -> pd.DataFrame:
     """A row for each subject, with empty cells for what the trial will record."""
     seed = 10**9 + secrets.randbelow(9 * 10**9) if seed is None else seed  # a spreadsheet shows it
     check_count("seed", seed, 0, 2**63)

@@ -4,13 +4,13 @@ import numpy as np
 from scipy.special import fdtri, ndtri_exp
 from scipy.stats import truncnorm
 
-from mcpmod.trials.inference.estimates import Estimate
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.estimates import SurvivalFit
+from mcpmod.trials.inference.sample import TrialSample
 
 MOST_CORRELATION = 0.95  # that a design may state
 
 
-def cage_correlation(sample: Sample, fit: Estimate) -> tuple[float, float, float] | None:
+def cage_correlation(sample: TrialSample, fit: SurvivalFit) -> tuple[float, float, float] | None:
     """The estimate and its 95% confidence limits; None unless cages and their mates are repeated.
 
     It is the intraclass correlation of the normal scores, by analysis of variance within doses,

@@ -21,7 +21,7 @@ from mcpmod.trials.planning.pilot import Pilot, fit_pilot, take_from_pilot
 from mcpmod.trials.planning.planner import ROUGH, Planner
 from mcpmod.trials.planning.power import Power, Simulator
 from mcpmod.trials.planning.protocol import protocol_paragraph
-from mcpmod.trials.planning.result import Change, Plan, SampleSize
+from mcpmod.trials.planning.result import Change, PlanResult, SampleSize
 from mcpmod.trials.planning.text import as_text, list_notes
 from mcpmod.trials.presentation.numbers import finite, map_values
 from mcpmod.trials.presentation.paths import check_name
@@ -48,7 +48,7 @@ class TrialPlan:
         notes: What the reader should know about the plan.
     """
 
-    def __init__(self, plan: Plan, cores: int) -> None:
+    def __init__(self, plan: PlanResult, cores: int) -> None:
         self.n_per_dose = plan.planned.n_per_dose
         self.subjects = sum(plan.arm_sizes)
         self.cages = None if plan.cages is None else sum(plan.cages)
@@ -152,7 +152,7 @@ def _plan(
     pilot: Pilot | None,
     seed: int,
     cores: int,
-) -> Plan:
+) -> PlanResult:
     if n_per_dose is not None:
         _check_sample_size(n_per_dose, assumed)
     searched, changes = n_per_dose is None, _changes(assumed, pilot)
@@ -165,7 +165,7 @@ def _plan(
         flat, meds = planner.type_i_errors(planned.n_per_dose), planner.meds(planned.n_per_dose)
         variations = [planner.vary(planned, change, searched) for change in changes]
     notes = [*filter(None, [control.question()]), *list_notes(assumed, planned, flat)]
-    return Plan(
+    return PlanResult(
         assumed, control, searched, planned, below, flat, meds, variations, pilot, notes, seed
     )
 
@@ -229,7 +229,7 @@ def _planner(
             abandoned = True
 
 
-def _as_plain(plan: Plan) -> dict[str, Any]:
+def _as_plain(plan: PlanResult) -> dict[str, Any]:
     """docs/plan.md describes the keys. None stands for what does not exist or is infinite."""
     study = plan.assumed.study
     scenarios = {
@@ -284,7 +284,7 @@ def _control(control: Control) -> dict[str, Any]:
     }
 
 
-def _sample_size(plan: Plan, size: SampleSize) -> dict[str, Any]:
+def _sample_size(plan: PlanResult, size: SampleSize) -> dict[str, Any]:
     return {
         "n_per_dose": size.n_per_dose,
         "subjects": sum(plan.assumed.study.arm_sizes(size.n_per_dose)),

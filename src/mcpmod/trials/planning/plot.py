@@ -6,11 +6,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mcpmod.trials.planning.result import Plan, SampleSize
+from mcpmod.trials.planning.result import PlanResult, SampleSize
 from mcpmod.workflow.report.style import GREY, house_style, look, save
 
 
-def save_plot(plan: Plan, sizes: Sequence[SampleSize], path: str | Path) -> None:
+def save_plot(plan: PlanResult, sizes: Sequence[SampleSize], path: str | Path) -> None:
     """The bars reach two Monte Carlo standard errors to each side."""
     n, planned = [size.n_per_dose for size in sizes], plan.planned
     target, subjects = plan.assumed.study.target_power, sum(plan.arm_sizes)

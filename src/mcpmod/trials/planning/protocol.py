@@ -9,7 +9,7 @@ from mcpmod.methods.survival.families import FAMILIES
 from mcpmod.studies.population import ByArm, CensoringRule
 from mcpmod.studies.settings.problems import Settings
 from mcpmod.studies.settings.study import Scenario
-from mcpmod.trials.planning.result import Plan
+from mcpmod.trials.planning.result import PlanResult
 from mcpmod.trials.presentation.numbers import counted, listed, number, percent
 
 _ESTIMATES = {
@@ -26,7 +26,7 @@ _STATISTICS = {
 }
 
 
-def protocol_paragraph(plan: Plan) -> str:
+def protocol_paragraph(plan: PlanResult) -> str:
     """The design, the analysis, the assumptions, and the power that follows from them."""
     sentences = [
         f"A total of {sum(plan.arm_sizes)} subjects will be randomised: {arms(plan)}.",
@@ -42,7 +42,7 @@ def protocol_paragraph(plan: Plan) -> str:
     return " ".join(sentences)
 
 
-def _randomisation(plan: Plan) -> str:
+def _randomisation(plan: PlanResult) -> str:
     """The experimental unit, and the method of the allocation list."""
     method = "by a computer-generated random permutation with a recorded seed"
     if plan.cages is not None:
@@ -58,7 +58,7 @@ def _randomisation(plan: Plan) -> str:
     return f"The experimental unit is the subject. Doses will be allocated {method}."
 
 
-def grouping(plan: Plan) -> list[str]:
+def grouping(plan: PlanResult) -> list[str]:
     """A sentence on cages or litters, if there are any."""
     features = plan.assumed.study.features
     if features.cage_correlation is not None:
@@ -74,7 +74,7 @@ def grouping(plan: Plan) -> list[str]:
     return []
 
 
-def inspections(plan: Plan) -> list[str]:
+def inspections(plan: PlanResult) -> list[str]:
     """A sentence on them, if deaths are not timed exactly."""
     if (step := plan.assumed.study.features.inspect_every) is None:
         return []
@@ -84,7 +84,7 @@ def inspections(plan: Plan) -> list[str]:
     ]
 
 
-def _analysis(plan: Plan) -> str:
+def _analysis(plan: PlanResult) -> str:
     procedure, covariates = plan.assumed.study.procedure, plan.assumed.covariates
     change = "longer" if procedure.direction == "increasing" else "shorter"
     adjusted = f", adjusted for {listed(covariates)}" if covariates else ""
@@ -111,7 +111,7 @@ def _analysis(plan: Plan) -> str:
     )
 
 
-def _assumptions(plan: Plan) -> list[str]:
+def _assumptions(plan: PlanResult) -> list[str]:
     sentences = [f"We assume {times(plan)}. The assumed maximum effect is {effect(plan)}."]
     sentences += [*_derivation(plan), *grouping(plan)]
     if (pilot := plan.pilot) is not None:
@@ -131,7 +131,7 @@ def _assumptions(plan: Plan) -> list[str]:
     return sentences
 
 
-def _derivation(plan: Plan) -> list[str]:
+def _derivation(plan: PlanResult) -> list[str]:
     known = plan.control.known
     facts = [
         f"a survival of {percent(alive)} at time {time:g}"
@@ -142,7 +142,7 @@ def _derivation(plan: Plan) -> list[str]:
     return [f"That distribution gives the control {listed(facts)}."] if facts else []
 
 
-def _power(plan: Plan) -> list[str]:
+def _power(plan: PlanResult) -> list[str]:
     planned, target = plan.planned, percent(plan.assumed.study.target_power)
     sentences = [
         f"By simulation (mcpmod {__version__}, seed {plan.seed}), the power is "
@@ -161,7 +161,7 @@ def _power(plan: Plan) -> list[str]:
     return sentences
 
 
-def _type_i_error(plan: Plan) -> str:
+def _type_i_error(plan: PlanResult) -> str:
     if plan.assumed.is_exact:
         alpha = percent(plan.assumed.study.procedure.alpha)
         return f"The test is exact, so its type I error rate is at most {alpha}."
@@ -169,7 +169,7 @@ def _type_i_error(plan: Plan) -> str:
     return f"The simulated type I error rate is {rate.value:.1%} (standard error {rate.error:.1%})."
 
 
-def _variations(plan: Plan) -> str:
+def _variations(plan: PlanResult) -> str:
     wider, weaker = (round(variation.power, 2) for variation in plan.variations[:2])
     text = (
         f"The power would be about {wider:.0%} if sigma were 20% larger at the same time ratio, "
@@ -184,7 +184,7 @@ def _variations(plan: Plan) -> str:
     return text
 
 
-def arms(plan: Plan) -> str:
+def arms(plan: PlanResult) -> str:
     """The subjects at each dose."""
     sizes, doses = plan.arm_sizes, listed(plan.assumed.study.doses)
     if len(set(sizes)) == 1:
@@ -194,7 +194,7 @@ def arms(plan: Plan) -> str:
     return f"{listed(sizes)}{cages} at the doses {doses}, respectively"
 
 
-def power_scope(plan: Plan) -> str:
+def power_scope(plan: PlanResult) -> str:
     """Which power is meant."""
     count = len(plan.planned.powers)
     if count == 1:
@@ -204,7 +204,7 @@ def power_scope(plan: Plan) -> str:
     return f"in the least favourable of the {count} scenarios ({plan.planned.weakest})"
 
 
-def effect(plan: Plan) -> str:
+def effect(plan: PlanResult) -> str:
     """The maximum effect on both scales, and the scenarios that have a different one."""
     survival, written = plan.assumed.study.survival, plan.assumed.describe()["scenarios"]
     largest = survival.max_effect.log_time(survival.sigma)
@@ -223,14 +223,14 @@ def _largest(scenario: Scenario) -> float:
     return abs(scenario.truth.slope) * float(curve.effect(grid).max())
 
 
-def _ratios(plan: Plan, log_time: float) -> str:
+def _ratios(plan: PlanResult, log_time: float) -> str:
     survival = plan.assumed.study.survival
     signed = SIGNS[survival.direction] * log_time
     hazard, time = math.exp(-signed / survival.sigma), math.exp(signed)
     return f"a time ratio of {number(time)} (Weibull hazard ratio {number(hazard)})"
 
 
-def times(plan: Plan) -> str:
+def times(plan: PlanResult) -> str:
     """The distribution of the survival times."""
     survival, written = plan.assumed.study.survival, plan.assumed.describe()
     names = {name: family.title for name, family in FAMILIES.items()} | {"gompertz": "Gompertz"}

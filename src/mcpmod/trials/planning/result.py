@@ -57,7 +57,7 @@ class Variation:
 
 
 @dataclass(frozen=True)
-class Plan:
+class PlanResult:
     """All that is shown."""
 
     assumed: Assumptions

@@ -22,7 +22,7 @@ from mcpmod.strategies import Failure
 from mcpmod.trials.inference.estimates import estimate
 from mcpmod.trials.inference.p_values import Permutations, TestName, can_round
 from mcpmod.trials.inference.permutation import Permuter, permuter, randomisation
-from mcpmod.trials.inference.sample import Sample, Stack
+from mcpmod.trials.inference.sample import Stack, TrialSample
 from mcpmod.trials.samples import as_recorded
 
 PERMUTATIONS = 10_000  # the default of `analyze`
@@ -58,7 +58,7 @@ def schedule_for(assignments: int, alpha: float) -> Schedule | None:
     return COARSE if 1 / assignments > alpha / 10 else SMOOTH
 
 
-def planned_samples(trials: Trials, covariates: Floats) -> list[Sample]:
+def planned_samples(trials: Trials, covariates: Floats) -> list[TrialSample]:
     """The trials as `analyze` gets them, with each subject's planned end unless some drop out.
 
     The covariates are (trials, subjects, terms).
@@ -73,7 +73,7 @@ def planned_samples(trials: Trials, covariates: Floats) -> list[Sample]:
 def find_signals(
     procedure: Procedure,
     test: TestName,
-    samples: Sequence[Sample],
+    samples: Sequence[TrialSample],
     rng: np.random.Generator,
     progress: Progress = silent,
 ) -> tuple[Flags, Flags]:
@@ -129,7 +129,7 @@ def enumerated_p(
     return (1 + rng.binomial(used, exact)) / (1 + used)
 
 
-def _other_assignments(sample: Sample, rng: np.random.Generator) -> Ints:
+def _other_assignments(sample: TrialSample, rng: np.random.Generator) -> Ints:
     """Each subject's arm in all but the observed one. They are few, so drawing finds them all."""
     found, draw_places = sample.arm[None], randomisation(sample)
     while len(found) < sample.assignments:
@@ -138,7 +138,7 @@ def _other_assignments(sample: Sample, rng: np.random.Generator) -> Ints:
     return found[(found != sample.arm).any(axis=1)]
 
 
-def _can_be_fitted_together(procedure: Procedure, samples: Sequence[Sample]) -> Flags:
+def _can_be_fitted_together(procedure: Procedure, samples: Sequence[TrialSample]) -> Flags:
     """`can_be_fitted` for trials of one kind, in a batch where there is a kernel for one."""
     first, fitted = samples[0], np.zeros(len(samples), dtype=bool)
     if _lacks_clusters(first):
@@ -168,12 +168,12 @@ def _has_regular_fit(procedure: Procedure, stack: Stack) -> Flags:
     return (events > 0).all(axis=1) & (fits.failure[:, 0] == Failure.NONE)
 
 
-def _lacks_clusters(sample: Sample) -> bool:
+def _lacks_clusters(sample: TrialSample) -> bool:
     """One cage to each dose leaves `analyze` no estimate."""
     return sample.cluster is not None and sample.cluster.max() < len(sample.sizes)
 
 
-def can_be_fitted(procedure: Procedure, sample: Sample) -> bool:
+def can_be_fitted(procedure: Procedure, sample: TrialSample) -> bool:
     """Whether `analyze` has an estimate for it."""
     if not sample.event.any() or _lacks_clusters(sample):
         return False

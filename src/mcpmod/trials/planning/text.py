@@ -15,8 +15,8 @@ from mcpmod.trials.planning.protocol import (
     protocol_paragraph,
     times,
 )
-from mcpmod.trials.planning.result import Plan, SampleSize, Variation
-from mcpmod.trials.presentation.document import Section, Table, render
+from mcpmod.trials.planning.result import PlanResult, SampleSize, Variation
+from mcpmod.trials.presentation.document import Section, TextTable, render
 from mcpmod.trials.presentation.numbers import listed, number, with_unit
 from mcpmod.trials.settings.planning import Assumptions
 
@@ -31,7 +31,7 @@ _CHANGES = {
 _OFTEN = 0.05  # a proportion of the trials
 
 
-def as_text(plan: Plan) -> str:
+def as_text(plan: PlanResult) -> str:
     """The answer first, and the paragraph for a protocol last."""
     return render(
         [
@@ -46,7 +46,7 @@ def as_text(plan: Plan) -> str:
     )
 
 
-def _answer(plan: Plan) -> list[str]:
+def _answer(plan: PlanResult) -> list[str]:
     planned, study, rate = plan.planned, plan.assumed.study, plan.type_i_error
     verb = "reaches" if planned.power >= study.target_power else "falls short of"
     power = (
@@ -77,7 +77,7 @@ def _answer(plan: Plan) -> list[str]:
     ]
 
 
-def _assumed(plan: Plan) -> list[str]:
+def _assumed(plan: PlanResult) -> list[str]:
     distribution = times(plan)
     return [
         f"{distribution[0].upper()}{distribution[1:]}.",
@@ -88,7 +88,7 @@ def _assumed(plan: Plan) -> list[str]:
     ]
 
 
-def _control(plan: Plan) -> str:
+def _control(plan: PlanResult) -> str:
     control = plan.control
     points = [f"{control.survival(time):.0%} at time {time:g}" for time in control.usual_times()]
     text = f"Compare with your experience: the survival of the control is {listed(points)}."
@@ -117,7 +117,7 @@ def _pilot(pilot: Pilot) -> str:
     return text
 
 
-def _powers(plan: Plan) -> Table:
+def _powers(plan: PlanResult) -> TextTable:
     header = ["scenario", "power", "mean events", "P(an arm has no events)", "P(fit fails)"]
     if plan.below is not None:
         header.insert(2, f"at {plan.below.n_per_dose} per dose")
@@ -129,10 +129,10 @@ def _powers(plan: Plan) -> Table:
             below = plan.below.powers.get(name)
             row.insert(2, "" if below is None else f"{below.value:.3f}")
         rows.append(row)
-    return Table(header, rows)
+    return TextTable(header, rows)
 
 
-def _meds(plan: Plan) -> list[str | Table]:
+def _meds(plan: PlanResult) -> list[str | TextTable]:
     if not plan.meds:
         return []
     header = ["scenario", "true MED", "median 95% confidence limits", "P(upper limit in range)"]
@@ -142,10 +142,10 @@ def _meds(plan: Plan) -> list[str | Table]:
         if scenario.truth.med is not None
     ]
     remark = "Among trials with a signal. The trial is powered for the test, not for the MED."
-    return [remark, Table(header, rows)]
+    return [remark, TextTable(header, rows)]
 
 
-def _precision(plan: Plan, scenario: str) -> list[str]:
+def _precision(plan: PlanResult, scenario: str) -> list[str]:
     if (med := plan.meds[scenario]) is None:
         return ["too few trials with a signal", ""]
     low, high = med.interval
@@ -153,7 +153,7 @@ def _precision(plan: Plan, scenario: str) -> list[str]:
     return [f"{number(low)} to {upper}", f"{med.upper_in_range:.0%}"]
 
 
-def _variations(plan: Plan) -> list[str | Table]:
+def _variations(plan: PlanResult) -> list[str | TextTable]:
     header, rows = ["assumption", "sigma", f"power at {plan.planned.n_per_dose} per dose"], []
     if plan.searched:
         header += ["n per dose needed", "subjects"]
@@ -167,10 +167,10 @@ def _variations(plan: Plan) -> list[str | Table]:
         "to 1. The effect is the log time ratio. Standard errors are 0.01 for power"
     )
     remark += " and about 3% for n." if plan.searched else "."
-    return [remark, Table(header, rows)]
+    return [remark, TextTable(header, rows)]
 
 
-def _needed(plan: Plan, variation: Variation) -> list[str]:
+def _needed(plan: PlanResult, variation: Variation) -> list[str]:
     if not plan.searched:
         return []
     n, study = variation.n_per_dose, plan.assumed.study

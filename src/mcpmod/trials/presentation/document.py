@@ -13,7 +13,7 @@ _GAP = "  "
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Cells as text. The first column names the rows."""
 
     header: list[str]
@@ -25,7 +25,7 @@ class Section:
     """Paragraphs and tables under a title, which may be empty."""
 
     title: str
-    parts: Sequence[str | Table]
+    parts: Sequence[str | TextTable]
 
 
 def printable(text: str) -> str:
@@ -47,7 +47,7 @@ def _section(section: Section) -> str:
             lines = [line for part in parts for line in _wrap(str(part), _WIDTH, indent)]
             blocks.append("\n".join(lines))
         else:
-            blocks += [_table(part) for part in parts if isinstance(part, Table)]
+            blocks += [_table(part) for part in parts if isinstance(part, TextTable)]
     return (f"== {section.title} ==\n" if section.title else "") + "\n\n".join(blocks)
 
 
@@ -60,7 +60,7 @@ def _plain(text: str) -> str:
     return printable(text).replace(AT_MOST, f"<={SPACE}")
 
 
-def _table(table: Table) -> str:
+def _table(table: TextTable) -> str:
     """Names to the left and numbers to the right. Cells that are too wide run on below."""
     rows = [table.header, *table.rows]
     widths = [max(_columns(_plain(cell)) for cell in column) for column in zip(*rows, strict=True)]

@@ -58,7 +58,7 @@ def _is_tidy(data: Any) -> bool:
 
 
 def read_file(path: Path, options: ReadingOptions) -> pd.DataFrame:
-    """The rows under the header that are not empty. `Table` describes the frame's `attrs`."""
+    """The rows under the header that are not empty. `SourceTable` describes the frame's `attrs`."""
     is_workbook = path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
     limit = MAX_BYTES * (WHOLE_WORKBOOK if is_workbook else 1)
     request = Request(path, read_bytes(path, limit), options)

@@ -15,7 +15,7 @@ from mcpmod.trials.reader.layouts.rows import read_rows
 from mcpmod.trials.reader.layouts.tidy import ROLES, free_name, open_tidy, other_columns
 from mcpmod.trials.reader.layouts.wide import lengthen
 from mcpmod.trials.reader.limits import MAX_DOSES, MAX_ROWS
-from mcpmod.trials.reader.table import Source, Table
+from mcpmod.trials.reader.table import Source, SourceTable
 from mcpmod.trials.reader.table.ambiguity import Ambiguity
 from mcpmod.trials.reader.table.options import ReadingOptions, as_list
 from mcpmod.trials.reader.unused import note_unused, unused_batches
@@ -97,7 +97,7 @@ def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         raise InputError(
             f"The table has {len(frame):,} rows of data, but must have 1 to {MAX_ROWS:,}."
         )
-    table = open_tidy(frame, options) if is_tidy(frame) else lengthen(Table(frame, options))
+    table = open_tidy(frame, options) if is_tidy(frame) else lengthen(SourceTable(frame, options))
     fill_down_doses(table)
     apply_group_doses(table)
     check_treatments(table)
@@ -156,7 +156,9 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _end_follow_up(table: Table, values: dict[str, Floats], event: Flags, unlisted: Flags) -> Flags:
+def _end_follow_up(
+    table: SourceTable, values: dict[str, Floats], event: Flags, unlisted: Flags
+) -> Flags:
     """Give a time to the survivors that have none, and censor all at the end of the study."""
     time, seen = np.where(unlisted, np.inf, values["time"]), values.get("last_seen")
     end = values.pop("study_end", None)
@@ -196,7 +198,7 @@ def _check_values(
 
 
 def _last_seen(
-    table: Table, values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series]
+    table: SourceTable, values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series]
 ) -> Floats | None:
     if "last_seen" not in values:
         return None

@@ -6,7 +6,7 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.trials.reader.cells import codes, has_repeats, quote
 from mcpmod.trials.reader.columns import BATCHES, HOUSING, has_word, key
-from mcpmod.trials.reader.table import Records, Table
+from mcpmod.trials.reader.table import Records, SourceTable
 from mcpmod.trials.reader.values.numbers import is_whole, peek
 
 _LAST_SEEN = "lastseen", "lastalive", "lastcheck", "lastinspect", "lastobserv", "lastknown"
@@ -16,7 +16,7 @@ _MOST_BATCHES = 100
 _EXAMINED = 100  # columns
 
 
-def note_unused(table: Table, records: Records) -> tuple[str, ...]:
+def note_unused(table: SourceTable, records: Records) -> tuple[str, ...]:
     """Add the notes, and return the headings."""
     picked_by = table.attrs.get("picked_by", [])
     free = [i for i in table.free() if table.headings[i] not in picked_by]
@@ -33,7 +33,7 @@ def note_unused(table: Table, records: Records) -> tuple[str, ...]:
     return unused
 
 
-def unused_batches(table: Table, rows: Ints) -> dict[str, Ints]:
+def unused_batches(table: SourceTable, rows: Ints) -> dict[str, Ints]:
     """The unused columns that are named like an experiment or a batch: each subject's group."""
     batches = {}
     for position in table.free()[:_EXAMINED]:
@@ -44,7 +44,7 @@ def unused_batches(table: Table, rows: Ints) -> dict[str, Ints]:
     return batches
 
 
-def _advice(table: Table, column: pd.Series, records: Records) -> str:
+def _advice(table: SourceTable, column: pd.Series, records: Records) -> str:
     values = codes(column)
     if values.nunique() < 2:
         return ""

@@ -17,7 +17,7 @@ from mcpmod.trials.inference.conclusion import Analysis, Models, fit_models
 from mcpmod.trials.inference.diagnostics import check_assumptions
 from mcpmod.trials.inference.inference import Inference
 from mcpmod.trials.inference.intervals import ConfidenceLimits, arm_intervals
-from mcpmod.trials.inference.sample import Sample
+from mcpmod.trials.inference.sample import TrialSample
 from mcpmod.trials.samples import draw_samples
 
 INTERVALS = "time_ratio", "hazard_ratio", "median", "control_median", "band", "med"
@@ -99,7 +99,7 @@ class ValidationCell:
 
     def _outcome(
         self,
-        sample: Sample,
+        sample: TrialSample,
         lead: Inference,
         models: Models,
         rng: np.random.Generator,
@@ -175,7 +175,7 @@ class ValidationCell:
             f"{prefix}med_rmse": steps[1] - steps[0],
         }
 
-    def _comparisons(self, sample: Sample, rng: np.random.Generator) -> Outcome:
+    def _comparisons(self, sample: TrialSample, rng: np.random.Generator) -> Outcome:
         """Whether a dose without an effect is found to differ from the control."""
         analysis, procedure = self.analysis, self.analysis.procedure
         inactive = np.array(self.population.means[1:]) == self.population.means[0]

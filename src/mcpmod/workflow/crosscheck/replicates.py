@@ -15,7 +15,7 @@ from mcpmod.reference import paper
 from mcpmod.strategies import STRATEGIES, Failure, Sigma
 from mcpmod.studies.dose.cell import DoseCell
 from mcpmod.studies.dose.generator import one_trial
-from mcpmod.studies.regression.cell import RegressionCell, Samples
+from mcpmod.studies.regression.cell import DataSets, RegressionCell
 from mcpmod.studies.streams import SEGMENT, stream
 from mcpmod.workflow.crosscheck.differences import (
     AT_ALPHA,
@@ -122,7 +122,7 @@ def regression_replicate(cell: RegressionCell, number: int) -> Differences:
     """Generate, fit and test one data set of a cell of the supplement."""
     segment, position = divmod(number, SEGMENT)
     *_, batch = cell.samples(segment, position + 1)
-    sample = Samples._make(array[-1:] for array in batch)
+    sample = DataSets._make(array[-1:] for array in batch)
     data, beta = paper.Data(*(array[0] for array in sample)), np.array(cell.beta)
     if cell.censoring_rule == "pooled":
         rng = cell.stream(segment, "times")

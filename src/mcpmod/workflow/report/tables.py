@@ -27,7 +27,7 @@ _LATEX = str.maketrans(
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """The same table twice: `data` at full precision, and `cells` as printed."""
 
     data: pd.DataFrame
@@ -102,13 +102,13 @@ def _latex_row(cells: list[str]) -> str:
 
 def rate_table(
     rows: pd.DataFrame, keys: list[str], across: list[str], title: Callable[[Any], str]
-) -> Table:
+) -> PrintedTable:
     """Rejection rates, with a row for each value of `keys` and columns for those of `across`."""
     text = rows.estimate.map(lambda value: "–" if np.isnan(value) else f"{value:.3f}")
     shown = rows.assign(text=text, title=rows[across[0]].map(title))
     note = f"The Monte Carlo standard error is at most {rows.mcse.max():.4f}."
     cells = with_labels(pivot(shown, keys, ["title", across[1]], "text"))
-    return Table(flatten(pivot(rows, keys, across, "estimate")), cells, note=note)
+    return PrintedTable(flatten(pivot(rows, keys, across, "estimate")), cells, note=note)
 
 
 def pivot(rows: pd.DataFrame, keys: list[str], across: list[str], values: str) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from mcpmod.trials.analyze.present import med
 from mcpmod.trials.analyze.present.conclusion import model_label, shown_p
 from mcpmod.trials.analyze.present.estimates import strategy_estimates
 from mcpmod.trials.analyze.result import StrategyFit, TrialResult
-from mcpmod.trials.presentation.document import Section, Table
+from mcpmod.trials.presentation.document import Section, TextTable
 from mcpmod.trials.presentation.numbers import fixed, labelled, nominal_p, parameters
 
 
@@ -15,7 +15,7 @@ def candidates(result: TrialResult) -> Section:
     conclusion, permuted, fit = result.conclusion, result.inference.permutations, result.lead_fit
     paper, used, alpha = fit.mcp_mod, result.inference.test.used, result.procedure.alpha
     columns = {"candidate": [str(name) for name in conclusion.candidates.index]}
-    parts: list[str | Table] = []
+    parts: list[str | TextTable] = []
     if permuted is not None:
         if conclusion.test != "rank":
             title = "Weibull t" if result.trial.sample.is_plain else "Weibull score t"
@@ -32,7 +32,9 @@ def candidates(result: TrialResult) -> Section:
     columns["gAIC"] = [fixed(aic, 1) for aic in paper.table.aic]
     if result.procedure.selection == "average":
         columns["weight"] = [fixed(weight, 2) for weight in paper.table.weight]
-    parts.append(Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)]))
+    parts.append(
+        TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+    )
     if conclusion.selected is not None and conclusion.parameters is not None:
         parts.append(_model(result, conclusion.selected, conclusion.parameters))
     outcome = "finds no signal."
@@ -51,7 +53,7 @@ def one_strategy(result: TrialResult, name: str) -> list[Section]:
     """A strategy's Weibull estimates, and both steps at the nominal critical value."""
     fit = result.fits[name]
     paper = fit.mcp_mod
-    parts: list[str | Table] = [
+    parts: list[str | TextTable] = [
         _nominal_table(result, fit),
         f"Critical value: {paper.critical_value:.2f}, by the normal approximation.",
     ]
@@ -78,11 +80,13 @@ def side_by_side(result: TrialResult) -> Section:
             papers.append([name, "-", "-", "-", "not analysed", "-"])
     test = result.lead_fit.conclusion.test
     dose = labelled("MED", result.trial.subjects.dose_unit)
-    parts: list[str | Table] = [
+    parts: list[str | TextTable] = [
         "Weibull test alone, with the MED of the selected candidate:",
-        Table(["strategy", f"{test} p", "selected", f"{dose} [95% CI]"], concluded),
+        TextTable(["strategy", f"{test} p", "selected", f"{dose} [95% CI]"], concluded),
         "Nominal test, as in Diniz et al. (2023):",
-        Table(["strategy", "maximum t", "critical value", "adjusted p", "selected", dose], papers),
+        TextTable(
+            ["strategy", "maximum t", "critical value", "adjusted p", "selected", dose], papers
+        ),
     ]
     return Section("Side by side", parts)
 
@@ -104,7 +108,7 @@ def _papers_row(result: TrialResult, fit: StrategyFit) -> list[str]:
     ]
 
 
-def _nominal_table(result: TrialResult, fit: StrategyFit) -> Table:
+def _nominal_table(result: TrialResult, fit: StrategyFit) -> TextTable:
     averaged = result.procedure.selection == "average"
     header, rows = ["candidate", "t", "adjusted p", "significant", "gAIC"], []
     if averaged:
@@ -114,7 +118,7 @@ def _nominal_table(result: TrialResult, fit: StrategyFit) -> Table:
         rows.append([str(candidate), fixed(row.t, 2), p, _yes(row.significant), fixed(row.aic, 1)])
         if averaged:
             rows[-1].append(fixed(row.weight, 2))
-    return Table(header, rows)
+    return TextTable(header, rows)
 
 
 def _model(result: TrialResult, selected: str, values: Mapping[str, float]) -> str:

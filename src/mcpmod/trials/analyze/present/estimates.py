@@ -9,8 +9,8 @@ from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.trials.analyze.data import Trial
 from mcpmod.trials.analyze.present.conclusion import adjustments, equals
 from mcpmod.trials.analyze.result import StrategyFit, TrialResult
-from mcpmod.trials.inference.estimates import Estimate
-from mcpmod.trials.presentation.document import Section, Table
+from mcpmod.trials.inference.estimates import SurvivalFit
+from mcpmod.trials.presentation.document import Section, TextTable
 from mcpmod.trials.presentation.numbers import (
     SPACE,
     decimals_for,
@@ -42,7 +42,7 @@ def by_dose(result: TrialResult) -> Section:
         shown = [p_value(p, result.procedure.alpha) for p in result.comparisons.p]
         rows = [[*row, p] for row, p in zip(rows, ["", *shown], strict=True)]
     legend = " ".join(_legend(result))
-    return Section("Results by dose", [Table(header, rows), legend, _logrank(result)])
+    return Section("Results by dose", [TextTable(header, rows), legend, _logrank(result)])
 
 
 def _ratios(result: TrialResult) -> dict[str, str]:
@@ -101,12 +101,12 @@ def _logrank(result: TrialResult) -> str:
 def fitted_model(result: TrialResult) -> Section:
     """The conclusion's σ, medians and covariates, and how well each distribution fits."""
     trial, conclusion, arms = result.trial, result.conclusion, result.inference.arms
-    fits = [fit for fit in result.models.values() if isinstance(fit, Estimate)]
+    fits = [fit for fit in result.models.values() if isinstance(fit, SurvivalFit)]
     logliks = ", ".join(f"{fit.family.title} {fit.loglik:.1f}" for fit in fits)
     scale = _sigma(conclusion.sigma, arms.fit.family is WEIBULL)
     medians = "; ".join(_cell(row, "median") for _, row in conclusion.estimates.iterrows())
     label = f"{labelled('Fitted medians', trial.subjects.time_unit)} {reference_values(trial)}"
-    parts: list[str | Table] = [f"{label.strip()}, by dose: {medians}.", scale]
+    parts: list[str | TextTable] = [f"{label.strip()}, by dose: {medians}.", scale]
     if fits:
         parts.append(f"Maximised log-likelihoods: {logliks}.")
     if trial.sample.log_last_seen is not None:
@@ -121,7 +121,7 @@ def fitted_model(result: TrialResult) -> Section:
     return Section(f"The {arms.fit.family.title} model", parts)
 
 
-def strategy_estimates(trial: Trial, fit: StrategyFit) -> list[str | Table]:
+def strategy_estimates(trial: Trial, fit: StrategyFit) -> list[str | TextTable]:
     """One strategy's σ, and its tables by dose and by covariate."""
     one_sided, rows = trial.one_sided_arms, []
     decimals = decimals_for(fit.estimates.se[~one_sided].min())
@@ -131,7 +131,7 @@ def strategy_estimates(trial: Trial, fit: StrategyFit) -> list[str | Table]:
         rows.append([f"{dose:g}", _events(trial, arm), log_scale, _cell(row, "median"), *ratios])
     dose = labelled("dose", trial.subjects.dose_unit)
     median = labelled("median", trial.subjects.time_unit)
-    table = Table([dose, "events", "log scale", median, *_RATIOS.values()], rows)
+    table = TextTable([dose, "events", "log scale", median, *_RATIOS.values()], rows)
     return [_sigma(fit.sigma, True), table, *_covariates(trial, fit.covariates, _RATIOS)]
 
 
@@ -156,7 +156,7 @@ def reference_values(trial: Trial) -> str:
     return ", ".join(places)
 
 
-def _covariates(trial: Trial, table: pd.DataFrame, ratios: dict[str, str]) -> list[str | Table]:
+def _covariates(trial: Trial, table: pd.DataFrame, ratios: dict[str, str]) -> list[str | TextTable]:
     if not trial.terms:
         return []
     rows = []
@@ -172,7 +172,7 @@ def _covariates(trial: Trial, table: pd.DataFrame, ratios: dict[str, str]) -> li
         )
         rows.append([label, coef, *(_cell(row, key) for key in ratios)])
     header = ["covariate", "effect on log time (SE)", *ratios.values()]
-    return ["Effects of the covariates, adjusted for dose:", Table(header, rows)]
+    return ["Effects of the covariates, adjusted for dose:", TextTable(header, rows)]
 
 
 def _cell(row: pd.Series, key: str) -> str:

@@ -22,7 +22,7 @@ from mcpmod.trials.analyze.present.fonts import fonts_for
 from mcpmod.trials.analyze.present.methods import methods, references
 from mcpmod.trials.analyze.present.sections import sections
 from mcpmod.trials.analyze.result import TrialResult
-from mcpmod.trials.presentation.document import Table
+from mcpmod.trials.presentation.document import TextTable
 from mcpmod.trials.presentation.numbers import map_values
 from mcpmod.trials.reader.subjects import Subjects
 
@@ -63,7 +63,7 @@ def _content(result: TrialResult) -> dict[str, Any]:
     }
 
 
-def provenance(result: TrialResult) -> Table:
+def provenance(result: TrialResult) -> TextTable:
     """The input, the resampling and the versions."""
     subjects, permutations = result.trial.subjects, result.analysis.permutations
     rows = [["Input", "a DataFrame"]]
@@ -74,7 +74,7 @@ def provenance(result: TrialResult) -> Table:
     rows.append(["SHA-256 of the analysed data", _digest(subjects)])
     rows.append(["Seed", f"{result.seed}, for {permutations:,} permutations"])
     rows.append(["Versions", ", ".join(versions)])
-    return Table([], rows)
+    return TextTable([], rows)
 
 
 def _digest(subjects: Subjects) -> str:

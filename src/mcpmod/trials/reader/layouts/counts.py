@@ -33,7 +33,7 @@ from mcpmod.trials.reader.layouts.series import (
     split,
 )
 from mcpmod.trials.reader.layouts.tallies import find_counts, sparse_counts
-from mcpmod.trials.reader.table import Records, Table
+from mcpmod.trials.reader.table import Records, SourceTable
 from mcpmod.trials.reader.table.ambiguity import SIZE, TIME, Ambiguity
 from mcpmod.trials.reader.values.dates import take_time
 from mcpmod.trials.reader.values.doses import take_dose
@@ -41,7 +41,7 @@ from mcpmod.trials.reader.values.numbers import read_counts, read_numbers
 from mcpmod.trials.reader.values.variables import read_measures
 
 
-def read_count_table(table: Table) -> Records | None:
+def read_count_table(table: SourceTable) -> Records | None:
     """Deaths lie between inspections, unless the table lists the times at which they occurred."""
     if (found := find_counts(table)) is None:
         return None
@@ -99,7 +99,7 @@ def _refuse_gaps(column: pd.Series, outcome: str) -> None:
 
 
 def _from_survivors(
-    table: Table,
+    table: SourceTable,
     outcome: str,
     measures: dict[str, Floats],
     size: Floats | None,
@@ -152,7 +152,11 @@ def _from_survivors(
 
 
 def _from_deaths(
-    table: Table, measures: dict[str, Floats], size: Floats | None, dead: Ints, removed: Ints | None
+    table: SourceTable,
+    measures: dict[str, Floats],
+    size: Floats | None,
+    dead: Ints,
+    removed: Ints | None,
 ) -> Records:
     """Survivors are listed as censored, or else they are what is left of their group."""
     time, column = measures["time"], table.column(table.roles["event"])
@@ -190,7 +194,7 @@ def _from_deaths(
     return _records(dead, left, measures).with_survivors(rest)
 
 
-def _has_no_survivors(table: Table) -> bool:
+def _has_no_survivors(table: SourceTable) -> bool:
     return table.options.group_size in (ABSENT, [ABSENT])
 
 
@@ -201,7 +205,7 @@ def _needs_sizes(column: pd.Series, hint: str) -> Ambiguity:
     )
 
 
-def _zeros(table: Table) -> Ints:
+def _zeros(table: SourceTable) -> Ints:
     return np.zeros(len(table), dtype=np.int64)
 
 
@@ -217,7 +221,7 @@ def _previous(series: list[Ints], time: Floats) -> Floats:
     return _by_series(series, lambda rows: [0, *time[rows[:-1]]], float)
 
 
-def _start(table: Table, series: list[Ints], size: Floats) -> Ints:
+def _start(table: SourceTable, series: list[Ints], size: Floats) -> Ints:
     """The number that each row's series began with."""
     start = _by_series(series, lambda rows: size[rows].max())
     fix = (
@@ -245,7 +249,7 @@ def _percent_as_counts(column: pd.Series, values: Floats, size: Ints) -> Ints:
     return counts.astype(np.int64)
 
 
-def _as_increments(table: Table, series: list[Ints], removed: Ints) -> Ints:
+def _as_increments(table: SourceTable, series: list[Ints], removed: Ints) -> Ints:
     """Beside cumulative deaths, removals that never fall are cumulative too."""
     steps = _by_series(series, lambda rows: np.diff(removed[rows], prepend=0))
     if (steps < 0).any() or (steps == removed).all():
@@ -254,7 +258,7 @@ def _as_increments(table: Table, series: list[Ints], removed: Ints) -> Ints:
     return steps
 
 
-def _check_deaths(table: Table, position: int, series: list[Ints], dead: Ints) -> None:
+def _check_deaths(table: SourceTable, position: int, series: list[Ints], dead: Ints) -> None:
     given = _take_counts(table, "deaths", position)
     if (given != _by_series(series, lambda rows: np.cumsum(dead[rows]))).any():
         fix = "Correct the counts, or give subjects removed alive in a column 'censored'."
@@ -262,7 +266,7 @@ def _check_deaths(table: Table, position: int, series: list[Ints], dead: Ints) -
         require(given == dead, table.column(position), problem, fix)
 
 
-def _check_at_risk(table: Table, series: list[Ints], time: Floats, leaving: Ints) -> None:
+def _check_at_risk(table: SourceTable, series: list[Ints], time: Floats, leaving: Ints) -> None:
     """The number at risk must agree, or else subjects are missing."""
     for position in count_columns(table, "at_risk")[:1]:
         at_risk = _take_counts(table, "at_risk", position)
@@ -275,7 +279,7 @@ def _check_at_risk(table: Table, series: list[Ints], time: Floats, leaving: Ints
         require(agrees, table.column(position), problem, fix)
 
 
-def _refuse_other_outcomes(table: Table, dose: Floats, outcome: str) -> None:
+def _refuse_other_outcomes(table: SourceTable, dose: Floats, outcome: str) -> None:
     for name in [table.headings[i] for i in sparse_counts(table, dose)]:
         if not has_word(name, {"cum", "cumulative", "total"}):
             problem = f"Column '{name}' seems to count subjects with another outcome."
@@ -290,7 +294,9 @@ def _refuse_other_outcomes(table: Table, dose: Floats, outcome: str) -> None:
             table.assume(f"{problem} It was not used.")
 
 
-def _take_counts(table: Table, role: str, position: int, *, blank_is_zero: bool = True) -> Ints:
+def _take_counts(
+    table: SourceTable, role: str, position: int, *, blank_is_zero: bool = True
+) -> Ints:
     """A column of counts, which gets its role."""
     column = table.assign(role, position)
     if role != "event" and says_percent(column.name):

@@ -9,16 +9,16 @@ from mcpmod.trials.reader.cells import codes, each, has_repeats, missing, quote,
 from mcpmod.trials.reader.columns import ABSENT, HOUSING, NOT_STATUS, has_word, rank
 from mcpmod.trials.reader.layouts.series import place, series_columns, split
 from mcpmod.trials.reader.limits import MAX_ROWS
-from mcpmod.trials.reader.table import Records, Table, how_to_pick, separating
+from mcpmod.trials.reader.table import Records, SourceTable, how_to_pick, separating
 from mcpmod.trials.reader.table.ambiguity import Ambiguity, Changes
 from mcpmod.trials.reader.values.doses import find_dose
 
 
-def _is_sure(table: Table, position: int) -> bool:
+def _is_sure(table: SourceTable, position: int) -> bool:
     return "id" in table.options.columns or rank(table.headings[position], "id") == 0
 
 
-def take_id(table: Table) -> None:
+def take_id(table: SourceTable) -> None:
     """A column with one value is no ID, as the species under the heading 'animal' is not."""
     for position in table.candidates("id")[:1]:
         if _is_sure(table, position) or table.codes(position).nunique() > 1:
@@ -26,7 +26,7 @@ def take_id(table: Table) -> None:
 
 
 def read_checks(
-    table: Table, measures: dict[str, Floats], event: Flags, count: Ints
+    table: SourceTable, measures: dict[str, Floats], event: Flags, count: Ints
 ) -> Records | None:
     """A row for each subject at each check. A death lies between its check and the one before."""
     declared, absent = table.options.outcome == "checks", table.options.columns.get("id") == ABSENT
@@ -84,7 +84,7 @@ def _last_checks(subjects: list[Ints], status: np.ndarray, dead: Flags) -> Ints:
 
 
 def _refuse_unnamed_checks(
-    table: Table, entries: Ints, dose: Floats, time: Floats, dead: Flags
+    table: SourceTable, entries: Ints, dose: Floats, time: Floats, dead: Flags
 ) -> None:
     """At each check there is a row for every subject, or for those alive at the one before."""
     checks = pd.Series(dead).groupby([dose, time]).agg(["size", "sum"])
@@ -105,7 +105,7 @@ def _refuse_unnamed_checks(
         )
 
 
-def check_ids(table: Table) -> None:
+def check_ids(table: SourceTable) -> None:
     """Refuse repeated ids, unless the numbers start again in each dose or cage."""
     if "id" not in table.roles:
         return
@@ -119,7 +119,7 @@ def check_ids(table: Table) -> None:
         raise _repeats(table, column, ids, repeated)
 
 
-def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
+def _start_again(table: SourceTable, ids: np.ndarray, repeated: np.ndarray) -> bool:
     if repeated.mean() < 0.5 or "1" not in ids or not all(text.isdigit() for text in ids):
         return False
     within = find_dose(table)[:1]
@@ -136,7 +136,9 @@ def _start_again(table: Table, ids: np.ndarray, repeated: np.ndarray) -> bool:
     return False
 
 
-def _repeats(table: Table, column: pd.Series, ids: np.ndarray, repeated: np.ndarray) -> Ambiguity:
+def _repeats(
+    table: SourceTable, column: pd.Series, ids: np.ndarray, repeated: np.ndarray
+) -> Ambiguity:
     twice = list(dict.fromkeys(ids[repeated]))
     rows = ", ".join(map(str, column.index[ids == twice[0]][:5]))
     outcomes = {*table.candidates("time"), *table.candidates("event"), table.roles["id"]}

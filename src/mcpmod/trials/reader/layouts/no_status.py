@@ -10,7 +10,7 @@ from mcpmod.trials.reader.cells import BLANK, codes, flag, list_rows
 from mcpmod.trials.reader.columns import ABSENT, NOT_STATUS, has_word, rank
 from mcpmod.trials.reader.layouts.outcomes import as_counts
 from mcpmod.trials.reader.layouts.series import count_columns, is_balanced, is_grid, is_tally, trend
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import TIME, Ambiguity, Changes
 from mcpmod.trials.reader.values.numbers import is_whole, peek
 from mcpmod.trials.reader.values.status import ANSWERS, OUTCOME_WORDS, meaning
@@ -21,7 +21,7 @@ _NONE: Changes = {"event_column": ABSENT}
 _ALL_DIED = {"each row is a death, and no subject survived": _NONE}
 
 
-def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
+def refuse_hidden_status(table: SourceTable, measures: dict[str, Floats]) -> None:
     """Refuse a column under an unknown heading that may be the status, or may count subjects."""
     says_status = (
         table.options.outcome in ("status", "checks") and "event" not in table.options.columns
@@ -64,7 +64,11 @@ def refuse_hidden_status(table: Table, measures: dict[str, Floats]) -> None:
 
 
 def _may_count(
-    table: Table, position: int, numbers: Floats, measures: dict[str, Floats], inspections: bool
+    table: SourceTable,
+    position: int,
+    numbers: Floats,
+    measures: dict[str, Floats],
+    inspections: bool,
 ) -> bool:
     """Counts run with time, have equally many rows at each time, and stay within a total."""
     heading, dose, time = table.headings[position], measures["dose"], measures["time"]
@@ -108,7 +112,7 @@ def _may_be_status(column: pd.Series, measures: dict[str, Floats]) -> bool:
 
 
 def read_without_status(
-    table: Table, measures: dict[str, Floats], count: Ints, *, has_unlisted: bool
+    table: SourceTable, measures: dict[str, Floats], count: Ints, *, has_unlisted: bool
 ) -> Flags:
     """Survivors show by a sign such as 28+, by having no time, or by a tie at the last time."""
     column, time = table.column(table.roles["time"]), measures["time"]
@@ -151,7 +155,7 @@ def read_without_status(
     return np.ones(len(table), dtype=bool)
 
 
-def _refuse_tie(table: Table, measures: dict[str, Floats], count: Ints) -> None:
+def _refuse_tie(table: SourceTable, measures: dict[str, Floats], count: Ints) -> None:
     """Deaths thin out towards the last time, whereas survivors pile up at it."""
     time = measures["time"]
     times = pd.Series(count).groupby(time).sum().loc[lambda tally: tally > 0]

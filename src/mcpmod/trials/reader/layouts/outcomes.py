@@ -12,7 +12,7 @@ from mcpmod.trials.reader.layouts.series import (
     split,
     trend,
 )
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import SIZE, Ambiguity, Changes, Unknown
 from mcpmod.trials.reader.units import words
 from mcpmod.trials.reader.values.numbers import is_whole, peek
@@ -35,7 +35,7 @@ def says_percent(text: object) -> bool:
 
 
 def as_counts(
-    table: Table, position: int, dose: Floats, time: Floats, subject: str = "it"
+    table: SourceTable, position: int, dose: Floats, time: Floats, subject: str = "it"
 ) -> dict[str, Changes]:
     """The readings of a column as counts that its course over time allows."""
     heading, numbers = table.headings[position], peek(table.column(position))
@@ -64,7 +64,7 @@ def as_counts(
     return readings
 
 
-def _size_option(table: Table, position: int, dose: Floats) -> dict[str, str]:
+def _size_option(table: SourceTable, position: int, dose: Floats) -> dict[str, str]:
     """The column that may hold the size of each group, unless it is known by its heading."""
     known = [i for i in count_columns(table, "start") if i != position]
     if table.options.group_size is not None or len(known) == 1:
@@ -78,7 +78,7 @@ def _size_option(table: Table, position: int, dose: Floats) -> dict[str, str]:
     return {"group_size": SIZE}
 
 
-def alive_or_percent(table: Table, measures: dict[str, Floats], size: Floats | None) -> str:
+def alive_or_percent(table: SourceTable, measures: dict[str, Floats], size: Floats | None) -> str:
     """Numbers that start at 100 in every group are percentages if they fit smaller groups."""
     column, dose, time = table.column(table.roles["event"]), measures["dose"], measures["time"]
     numbers = peek(column)
@@ -133,7 +133,11 @@ def _is_at_risk(series: list[Ints], size: Floats, dead: Ints) -> bool:
 
 
 def new_or_cumulative(
-    table: Table, measures: dict[str, Floats], size: Floats | None, dead: Ints, removed: Ints | None
+    table: SourceTable,
+    measures: dict[str, Floats],
+    size: Floats | None,
+    dead: Ints,
+    removed: Ints | None,
 ) -> str:
     """Counts that fall are new deaths, and counts that add up to too many are cumulative."""
     position, dose, time = table.roles["event"], measures["dose"], measures["time"]

@@ -13,7 +13,7 @@ from mcpmod.trials.reader.layouts.outcomes import as_counts
 from mcpmod.trials.reader.layouts.series import count_columns, group_sizes, is_grid, is_tally, trend
 from mcpmod.trials.reader.layouts.tallies import sparse_counts
 from mcpmod.trials.reader.layouts.weights import read_weights
-from mcpmod.trials.reader.table import Records, Table, how_to_pick
+from mcpmod.trials.reader.table import Records, SourceTable, how_to_pick
 from mcpmod.trials.reader.table.ambiguity import TIME, Ambiguity
 from mcpmod.trials.reader.values.dates import take_time
 from mcpmod.trials.reader.values.doses import take_dose
@@ -23,7 +23,7 @@ from mcpmod.trials.reader.values.times import sign_of
 from mcpmod.trials.reader.values.variables import read_measures
 
 
-def read_rows(table: Table) -> Records:
+def read_rows(table: SourceTable) -> Records:
     """The layout of any table that has no other."""
     _check_endpoints(table)
     take_id(table)
@@ -54,7 +54,7 @@ def read_rows(table: Table) -> Records:
     return Records(np.arange(len(table)), count, event, measures).with_survivors(rest)
 
 
-def _read_status(table: Table, status: pd.Series) -> Flags:
+def _read_status(table: SourceTable, status: pd.Series) -> Flags:
     """Beside a count, a column 'censored' may be a second count, and the first one of deaths."""
     try:
         return read_status(table, status)
@@ -67,7 +67,7 @@ def _read_status(table: Table, status: pd.Series) -> Flags:
         raise Ambiguity(str(ambiguity), both | dict(ambiguity.readings)) from None
 
 
-def _refuse_counts(table: Table, measures: dict[str, Floats]) -> None:
+def _refuse_counts(table: SourceTable, measures: dict[str, Floats]) -> None:
     """Counts of deaths pass for a status if none is above 1, or if --event-value is given."""
     position, dose, time = table.roles["event"], measures["dose"], measures["time"]
     numbers = peek(table.column(position))
@@ -89,7 +89,9 @@ def _refuse_counts(table: Table, measures: dict[str, Floats]) -> None:
         )
 
 
-def _check_times(table: Table, times: pd.Series, measures: dict[str, Floats], event: Flags) -> None:
+def _check_times(
+    table: SourceTable, times: pd.Series, measures: dict[str, Floats], event: Flags
+) -> None:
     """Only a censored subject can do without a time, or have a sign after it."""
     timed = np.isfinite(measures["time"])
     fix = "Enter the time of each event."
@@ -104,7 +106,7 @@ def _check_times(table: Table, times: pd.Series, measures: dict[str, Floats], ev
             raise Ambiguity(str(error), end) from None
 
 
-def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Flags) -> None:
+def _check_single_subjects(table: SourceTable, measures: dict[str, Floats], event: Flags) -> None:
     dose, time = measures["dose"], measures["time"]
     if not has_repeats(dose, time):
         last = time == pd.Series(time).groupby(dose).transform("max").to_numpy()
@@ -137,7 +139,7 @@ def _check_single_subjects(table: Table, measures: dict[str, Floats], event: Fla
         )
 
 
-def _unlisted(table: Table, measures: dict[str, Floats], count: Ints) -> Ints:
+def _unlisted(table: SourceTable, measures: dict[str, Floats], count: Ints) -> Ints:
     """The survivors that a list of deaths leaves out, at the first row of their dose."""
     rest = np.zeros_like(count)
     if table.options.group_size is None:
@@ -161,7 +163,7 @@ def _unlisted(table: Table, measures: dict[str, Floats], count: Ints) -> Ints:
     return rest
 
 
-def _check_endpoints(table: Table) -> None:
+def _check_endpoints(table: SourceTable) -> None:
     """Refuse a mixture of endpoints, which need not repeat an id."""
     for position in table.candidates("endpoint")[:1]:
         heading = table.headings[position]

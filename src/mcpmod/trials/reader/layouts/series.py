@@ -21,14 +21,14 @@ from mcpmod.trials.reader.cells import (
     require,
 )
 from mcpmod.trials.reader.columns import ABSENT, BATCHES, HOUSING, has_word, named, rank
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import Ambiguity, Changes
 from mcpmod.trials.reader.table.options import as_list, by_label
 from mcpmod.trials.reader.values.doses import peek_doses
 from mcpmod.trials.reader.values.numbers import is_whole, like, peek, read_counts
 
 
-def count_columns(table: Table, role: str) -> list[int]:
+def count_columns(table: SourceTable, role: str) -> list[int]:
     """The columns of numbers whose headings fit a role, even if named as the event or the count."""
     if table.options.columns.get(role) == ABSENT:
         return []
@@ -43,7 +43,7 @@ def count_columns(table: Table, role: str) -> list[int]:
     return found
 
 
-def series_columns(table: Table) -> list[int]:
+def series_columns(table: SourceTable) -> list[int]:
     """The columns that tell groups of one dose apart."""
     given = [table.roles[role] for role in ("id", "block", "cluster") if role in table.roles]
     housing = [i for i in table.free() if has_word(table.headings[i], HOUSING | BATCHES)]
@@ -75,7 +75,7 @@ def is_grid(dose: Floats, time: Floats) -> bool:
     return doses > 1 and pairs == doses * len(set(time)) and is_balanced([dose], time)
 
 
-def is_tally(table: Table, keys: list, time: Floats, ties: int) -> bool:
+def is_tally(table: SourceTable, keys: list, time: Floats, ties: int) -> bool:
     """Whether no rows share a time, although so many single subjects would have `ties` or more."""
     free = [table.codes(i) for i in table.free()[:100]]
     labels = [each for each in free if each.nunique() <= 10 and np.isnan(peek(each)).all()]
@@ -92,7 +92,7 @@ def trend(numbers: Floats, dose: Floats, time: Floats) -> tuple[int, int]:
 
 
 def find_series(
-    table: Table, measures: dict[str, Floats], size: Floats | None, values: np.ndarray
+    table: SourceTable, measures: dict[str, Floats], size: Floats | None, values: np.ndarray
 ) -> list[Ints]:
     """Replicates without a label are paired by the order of `values`.
 
@@ -129,7 +129,7 @@ def find_series(
     return series
 
 
-def _further_keys(table: Table, keys: list, time: Floats, size: Floats | None) -> list:
+def _further_keys(table: SourceTable, keys: list, time: Floats, size: Floats | None) -> list:
     """Columns such as the sex or the species, which stay the same along a series."""
     distinct, found = pd.MultiIndex.from_arrays([*keys, time]).nunique(), []
     for position in table.free()[:100]:
@@ -154,7 +154,7 @@ def _further_keys(table: Table, keys: list, time: Floats, size: Floats | None) -
     return [*map(table.codes, found), *([] if size is None else [size])]
 
 
-def group_sizes(table: Table, dose: Floats) -> tuple[Floats | None, str]:
+def group_sizes(table: SourceTable, dose: Floats) -> tuple[Floats | None, str]:
     """For each row the size of its group, or 0 where it is not repeated, and its origin."""
     given = table.options.group_size
     items = [given] if hasattr(given, "items") else as_list(given)
@@ -183,7 +183,7 @@ def group_sizes(table: Table, dose: Floats) -> tuple[Floats | None, str]:
     return None, ""
 
 
-def _sizes_by_label(table: Table, labels: pd.Series, dose: Floats) -> Floats:
+def _sizes_by_label(table: SourceTable, labels: pd.Series, dose: Floats) -> Floats:
     given = by_label(table.options.group_size, "--group-size")
     sizes = np.zeros(len(table))
     texts = pd.Series(each(labels, lambda cell: code(label_of(cell))))

@@ -7,14 +7,14 @@ from mcpmod.arrays import Floats
 from mcpmod.trials.reader.cells import BLANK, Labelled, codes, has_repeats
 from mcpmod.trials.reader.columns import COUNTED, NOT_STATUS, has_word, rank
 from mcpmod.trials.reader.layouts.series import count_columns, series_columns, split
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import Ambiguity
 from mcpmod.trials.reader.values.doses import find_dose, peek_doses
 from mcpmod.trials.reader.values.numbers import is_whole, like, peek
 from mcpmod.trials.reader.values.times import split_time
 
 
-def find_counts(table: Table) -> tuple[str, int, list[int]] | None:
+def find_counts(table: SourceTable) -> tuple[str, int, list[int]] | None:
     """The outcome, its column and those of censored subjects. The outcome '' is deaths of any kind.
 
     A column 'alive' counts censored subjects if it gives only the survivors at the end.
@@ -44,7 +44,9 @@ def find_counts(table: Table) -> tuple[str, int, list[int]] | None:
     return None
 
 
-def _is_number_alive(table: Table, found: list[int], deaths: list[int], counts: list[int]) -> bool:
+def _is_number_alive(
+    table: SourceTable, found: list[int], deaths: list[int], counts: list[int]
+) -> bool:
     """Not so if it flags single subjects, or gives only the survivors beside counts of deaths."""
     if table.options.event_value is not None and largest(table, found) <= 2:
         return False
@@ -64,7 +66,7 @@ def _is_number_alive(table: Table, found: list[int], deaths: list[int], counts: 
     return any(alive[rows[:-1]].any() for rows in series) or len(series) == len(table)
 
 
-def _counts_deaths(table: Table, deaths: list[int], censoring: list[int]) -> bool:
+def _counts_deaths(table: SourceTable, deaths: list[int], censoring: list[int]) -> bool:
     status = [i for i in table.candidates("event") if i not in deaths + censoring]
     if status or table.roles.get("count", deaths[0]) not in deaths + censoring:
         return False
@@ -80,7 +82,7 @@ def _counts_deaths(table: Table, deaths: list[int], censoring: list[int]) -> boo
     return not _are_flags(table, deaths, censoring)
 
 
-def _are_flags(table: Table, deaths: list[int], censoring: list[int]) -> bool:
+def _are_flags(table: SourceTable, deaths: list[int], censoring: list[int]) -> bool:
     """Whether deaths of 0 and 1 are the status of single subjects."""
     name = table.headings[deaths[0]]
     keys = [*find_dose(table), *table.candidates("time"), *series_columns(table)]
@@ -110,12 +112,12 @@ def _are_flags(table: Table, deaths: list[int], censoring: list[int]) -> bool:
     )
 
 
-def largest(table: Table, positions: list[int]) -> float:
+def largest(table: SourceTable, positions: list[int]) -> float:
     """The largest number in some columns."""
     return max((np.nan_to_num(peek(table.column(i))).max() for i in positions), default=0)
 
 
-def sparse_counts(table: Table, dose: Floats) -> dict[int, Floats]:
+def sparse_counts(table: SourceTable, dose: Floats) -> dict[int, Floats]:
     """The free columns that could count further outcomes: whole numbers that are often 0."""
     found = {}
     for position in table.free()[:100]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mcpmod.trials.reader.cells import each, is_number, label_of, missing
 from mcpmod.trials.reader.columns import ABSENT, SOURCE_ROW
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.options import ReadingOptions
 from mcpmod.trials.reader.values.numbers import parse
 
@@ -20,7 +20,7 @@ _NEEDS_APOSTROPHE = re.compile(r"\s*[=+\-@＝＋－＠']")
 _FORMULA_INSIDE = re.compile(r"([;\t\r\n])(?=[\s\"]*[=+\-@])")  # where ; separates cells
 
 
-def other_columns(table: Table) -> pd.DataFrame:
+def other_columns(table: SourceTable) -> pd.DataFrame:
     """The columns that describe subjects beyond their roles, as numbers or else as text."""
     consumed = {i for role, i in table.roles.items() if role != "id"} | table.consumed
     columns: dict[str, Any] = {}
@@ -39,7 +39,7 @@ def free_name(heading: str) -> str:
     return f"{heading} (original)" if heading in _RESERVED else heading
 
 
-def _plain(table: Table, column: pd.Series) -> Any:
+def _plain(table: SourceTable, column: pd.Series) -> Any:
     mark = table.decimal or ("," if table.attrs.get("delimiter") == ";" else ".")
     texts, empty = each(column, label_of), missing(column)
     numbers = np.array(each(column, lambda cell: parse(cell, "." if is_number(cell) else mark)))
@@ -68,7 +68,7 @@ def _unescape(cell: Any) -> Any:
     return re.sub(r"^'(?=\s*[=+\-@＝＋－＠'])|(?<=[;\t\r\n])'(?=[\s\"]*[=+\-@])", "", cell)
 
 
-def open_tidy(frame: pd.DataFrame, options: ReadingOptions) -> Table:
+def open_tidy(frame: pd.DataFrame, options: ReadingOptions) -> SourceTable:
     """Its headings are the roles. Only the text of a file has apostrophes to remove."""
     attrs = frame.attrs
     if "source" in attrs:
@@ -85,4 +85,6 @@ def open_tidy(frame: pd.DataFrame, options: ReadingOptions) -> Table:
     )
     columns |= {role: role for role in ROLES if role in frame and role not in named}
     columns.update(options.columns)
-    return Table(frame, replace(options, columns=columns, outcome=options.outcome or "status"))
+    return SourceTable(
+        frame, replace(options, columns=columns, outcome=options.outcome or "status")
+    )

@@ -9,13 +9,13 @@ from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.trials.reader.cells import has_repeats, missing
 from mcpmod.trials.reader.columns import ABSENT, rank
 from mcpmod.trials.reader.layouts.series import split
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import Ambiguity
 from mcpmod.trials.reader.table.options import as_list
 from mcpmod.trials.reader.values.numbers import is_whole, peek, read_counts
 
 
-def read_weights(table: Table, measures: dict[str, Floats], event: Flags) -> Ints:
+def read_weights(table: SourceTable, measures: dict[str, Floats], event: Flags) -> Ints:
     """One subject in each row, unless a column counts them."""
     found = table.candidates("count")
     if "count" not in table.roles:
@@ -32,7 +32,7 @@ def read_weights(table: Table, measures: dict[str, Floats], event: Flags) -> Int
     return count
 
 
-def _is_count(table: Table, position: int, measures: dict[str, Floats], event: Flags) -> bool:
+def _is_count(table: SourceTable, position: int, measures: dict[str, Floats], event: Flags) -> bool:
     """Whether a heading such as 'n' counts subjects. It may also number them, or count cells."""
     column = table.column(position)
     numbers = peek(column)
@@ -69,7 +69,7 @@ def _is_run(numbers: Floats) -> bool:
 
 
 def _numbers_subjects(
-    table: Table, position: int, measures: dict[str, Floats], event: Flags
+    table: SourceTable, position: int, measures: dict[str, Floats], event: Flags
 ) -> bool:
     """Serial numbers differ within their groups. They may restart, and may have gaps.
 

@@ -14,7 +14,7 @@ from mcpmod.trials.reader.columns import COUNTED, rank
 from mcpmod.trials.reader.layouts.outcomes import as_counts, says_percent
 from mcpmod.trials.reader.layouts.series import count_columns
 from mcpmod.trials.reader.limits import MAX_ROWS
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import Ambiguity, Changes, Unknown
 from mcpmod.trials.reader.table.options import by_label
 from mcpmod.trials.reader.units import TIME_UNITS, words
@@ -30,7 +30,7 @@ _SPREAD = "(in the columns of the inspections)"
 _REPLICATE = "replicate in the headings"
 
 
-def lengthen(table: Table) -> Table:
+def lengthen(table: SourceTable) -> SourceTable:
     """The table itself, unless it lacks a column of doses or of times and has them as headings."""
     labels = {code(label) for label in by_label(table.options.group_dose, "--group-dose")}
     free = {i: table.headings[i] for i in table.free()}
@@ -66,13 +66,13 @@ def _split_heading(heading: str) -> tuple[str, str] | None:
     return " ".join(stem + ["%"] * ("%" in heading)), f"{found[2]} {unit}".strip()
 
 
-def _preference(table: Table, stem: str) -> tuple[bool, bool]:
+def _preference(table: SourceTable, stem: str) -> tuple[bool, bool]:
     """Among several sets of columns, that of the stated outcome, or else any of subjects."""
     wanted = "alive" if "alive" in (table.options.outcome or "alive") else "deaths"
     return rank(stem, wanted) is None, bool(stem) and rank(stem, "deaths") is None
 
 
-def _filled(table: Table, positions: list[int]) -> np.ndarray:
+def _filled(table: SourceTable, positions: list[int]) -> np.ndarray:
     for position in positions:
         require_stored(table.column(position))
     blank = [table.codes(i).isin(["na", *BLANK]).to_numpy() for i in positions]
@@ -89,7 +89,7 @@ def _with_zeros(filled: np.ndarray, outcome: str | None, axis: int) -> np.ndarra
     return filled | (outcome == "new-deaths")
 
 
-def _by_group(table: Table, groups: list[int]) -> Table:
+def _by_group(table: SourceTable, groups: list[int]) -> SourceTable:
     """As in Prism: the time, then a status or a count under the heading of each group."""
     headings = _with_replicates(table, groups)
     groups, names, outcome = list(headings), table.names(groups), table.options.outcome
@@ -134,7 +134,7 @@ def _by_group(table: Table, groups: list[int]) -> Table:
     return long
 
 
-def _with_replicates(table: Table, groups: list[int]) -> dict[int, str]:
+def _with_replicates(table: SourceTable, groups: list[int]) -> dict[int, str]:
     """The heading of each column. Replicates follow every group in columns without a heading."""
     following: dict[int, list[int]] = {}
     for group in groups:
@@ -148,7 +148,7 @@ def _with_replicates(table: Table, groups: list[int]) -> dict[int, str]:
     return {i: table.headings[group] for group in groups for i in (group, *following[group])}
 
 
-def _check_other_groups(table: Table, groups: list[int], counts: bool) -> None:
+def _check_other_groups(table: SourceTable, groups: list[int], counts: bool) -> None:
     for position in [i for i in table.free() if i not in groups + table.candidates("time")]:
         name, values = table.headings[position], set(table.codes(position))
         if not counts and "" in values and values - {""} and values <= {"", "0", "1"}:
@@ -166,7 +166,7 @@ def _check_other_groups(table: Table, groups: list[int], counts: bool) -> None:
             )
 
 
-def _by_inspection(table: Table, stem: str, times: dict[int, str]) -> Table:
+def _by_inspection(table: SourceTable, stem: str, times: dict[int, str]) -> SourceTable:
     """A row for each vessel or subject, with a count or a status under each time."""
     columns, outcome = list(times), table.options.outcome
     names, filled = table.names(columns), _filled(table, columns)
@@ -206,7 +206,7 @@ def _times(column: pd.Series) -> np.ndarray:
     return peek(pd.Series([split_time(cell)[0] for cell in column]))
 
 
-def _ask(long: Table, problem: str, others: dict[str, Changes] | None = None) -> Ambiguity:
+def _ask(long: SourceTable, problem: str, others: dict[str, Changes] | None = None) -> Ambiguity:
     """The readings of the cells as counts. Labels stand in for doses that are still unknown."""
     dose, time = (long.candidates(role)[:1] or find_dose(long)[:1] for role in ("dose", "time"))
     arm = pd.factorize(long.codes(dose[0]))[0] if dose else np.zeros(len(long))
@@ -216,7 +216,9 @@ def _ask(long: Table, problem: str, others: dict[str, Changes] | None = None) ->
     return Ambiguity(problem, readings | (others or {}))
 
 
-def _stack(table: Table, wide: dict[int, str], filled: np.ndarray, roles: dict[str, str]) -> Table:
+def _stack(
+    table: SourceTable, wide: dict[int, str], filled: np.ndarray, roles: dict[str, str]
+) -> SourceTable:
     """A row for each filled cell. `roles` names the columns for its heading and for its value."""
     rows, which = np.nonzero(filled)
     if not 0 < len(rows) <= MAX_ROWS:
@@ -240,4 +242,4 @@ def _stack(table: Table, wide: dict[int, str], filled: np.ndarray, roles: dict[s
         frame.insert(frame.shape[1], name, np.asarray(values, dtype=object))
     told = {"notes": table.notes, "assumptions": table.assumptions, "stacked": True}
     frame.attrs = {**table.attrs, **told}
-    return Table(frame, replace(table.options, columns=columns))
+    return SourceTable(frame, replace(table.options, columns=columns))

@@ -41,7 +41,7 @@ class Records:
         return Records(np.append(self.rows, rows), counts, event, self.measures, unlisted)
 
 
-class Table:
+class SourceTable:
     """The columns that the user named have their roles from the start; layouts give the others.
 
     The reader of a file leaves these in the frame's `attrs`: `notes`, `assumptions`, `source`,
@@ -171,7 +171,7 @@ class Table:
         return column
 
 
-def separating(table: Table, keys: list[np.ndarray], among: list[int]) -> list[int]:
+def separating(table: SourceTable, keys: list[np.ndarray], among: list[int]) -> list[int]:
     """The columns that make rows with the same keys distinct, the likeliest first."""
     found = []
     for position in among[:200]:
@@ -182,7 +182,7 @@ def separating(table: Table, keys: list[np.ndarray], among: list[int]) -> list[i
     return [position for _, _, position in sorted(found)]
 
 
-def how_to_pick(table: Table, position: int) -> str:
+def how_to_pick(table: SourceTable, position: int) -> str:
     """Advice to keep the rows with one value of a column."""
     values = list(dict.fromkeys(each(table.column(position), spelling)))
     condition = f"{table.headings[position]}={values[0]}"

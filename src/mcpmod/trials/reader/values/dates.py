@@ -12,7 +12,7 @@ import pandas as pd
 from mcpmod.arrays import Floats
 from mcpmod.trials.reader.cells import Shown, each, flag, missing, require, require_filled, spelling
 from mcpmod.trials.reader.columns import DATE_ORDERS, has_word, named
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import DATE, Ambiguity, Changes
 from mcpmod.trials.reader.values.numbers import like, parse
 
@@ -64,13 +64,13 @@ def _days(cell: Any, order: str) -> float:
     return np.nan
 
 
-def _dated(table: Table, among: str = "") -> list[int]:
+def _dated(table: SourceTable, among: str = "") -> list[int]:
     """The free columns of dates, or those with one of some words in their heading."""
     found = [i for i in table.free()[:200] if any(map(is_date, table.column(i).iloc[:200]))]
     return [i for i in found if not among or has_word(table.headings[i], set(among.split()))]
 
 
-def take_time(table: Table, hint: str = "") -> pd.Series:
+def take_time(table: SourceTable, hint: str = "") -> pd.Series:
     """The column of times, or else that of the dates on which they end."""
     timed = [i for i in table.candidates("time") if table.codes(i).str.contains(r"\d").any()]
     if len(timed) == 1:  # and not the name of a month, for example
@@ -91,7 +91,7 @@ def take_time(table: Table, hint: str = "") -> pd.Series:
     return table.need("time", hint)
 
 
-def since_start(table: Table, columns: dict[str, pd.Series]) -> dict[str, pd.Series]:
+def since_start(table: SourceTable, columns: dict[str, pd.Series]) -> dict[str, pd.Series]:
     """The columns of times by role, with durations in place of dates and clock times."""
     start = _start(table, columns["time"])
     if start is None:
@@ -114,7 +114,7 @@ def since_start(table: Table, columns: dict[str, pd.Series]) -> dict[str, pd.Ser
     return result
 
 
-def _start(table: Table, time: pd.Series) -> pd.Series | None:
+def _start(table: SourceTable, time: pd.Series) -> pd.Series | None:
     given, hours = table.options.start, np.array(each(time, _hours))
     if given is not None:
         found = named(table.headings, str(given))
@@ -146,7 +146,9 @@ def _start(table: Table, time: pd.Series) -> pd.Series | None:
     return start
 
 
-def _elapsed(table: Table, start: pd.Series, columns: dict[str, pd.Series]) -> dict[str, Floats]:
+def _elapsed(
+    table: SourceTable, start: pd.Series, columns: dict[str, pd.Series]
+) -> dict[str, Floats]:
     """The order of day and month is proved if only one gives valid dates after the start."""
     texts = [cell for column in (start, *columns.values()) for cell in column if type(cell) is str]
     marks = {found[2] for text in set(texts) if (found := _NUMERIC.match(text.strip()))}

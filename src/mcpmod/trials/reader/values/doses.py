@@ -23,7 +23,7 @@ from mcpmod.trials.reader.cells import (
 )
 from mcpmod.trials.reader.columns import has_word, rank
 from mcpmod.trials.reader.limits import MAX_DOSES
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import Ambiguity, Unknown
 from mcpmod.trials.reader.units import TIME_UNITS, dose_unit_in, has_dose_unit, without_unit, words
 from mcpmod.trials.reader.values.numbers import (
@@ -129,7 +129,7 @@ def _looks_like_codes(doses: Floats) -> bool:
     return len(levels) > 1 and levels[0] in (0, 1) and bool((np.diff(levels) == 1).all())
 
 
-def dose_cells(table: Table) -> pd.Series:
+def dose_cells(table: SourceTable) -> pd.Series:
     """The cells of the dose column, each checked to spell a dose."""
     if "dose" not in table.roles:
         return pd.Series(0.0, table.index, object, "dose")
@@ -147,7 +147,7 @@ def dose_cells(table: Table) -> pd.Series:
     return cells
 
 
-def read_doses(table: Table, cells: pd.Series, numbers: Floats) -> Floats:
+def read_doses(table: SourceTable, cells: pd.Series, numbers: Floats) -> Floats:
     """The numbers of those cells in one unit, without rounding errors."""
     parts = each(cells, split_dose)
     _check_names(table, cells, parts, numbers)
@@ -157,7 +157,7 @@ def read_doses(table: Table, cells: pd.Series, numbers: Floats) -> Floats:
     return _merge_rounded_doses(table, cells, doses)
 
 
-def _check_names(table: Table, column: pd.Series, parts: list[Dose], doses: Floats) -> None:
+def _check_names(table: SourceTable, column: pd.Series, parts: list[Dose], doses: Floats) -> None:
     """Refuse doses of several treatments, and say which words were read as dose 0."""
     active = sorted({part.name for part, dose in zip(parts, doses, strict=True) if dose != 0})
     if len(active) > 1:
@@ -185,7 +185,7 @@ def _alike(one: float, other: float) -> bool:
     return abs(one - other) <= 1e-6 * max(one, other)
 
 
-def _merge_rounded_doses(table: Table, column: pd.Series, doses: Floats) -> Floats:
+def _merge_rounded_doses(table: SourceTable, column: pd.Series, doses: Floats) -> Floats:
     """Make one arm of doses that differ by rounding alone, at the planned dose if there is one."""
     noise = 1e-14 * np.abs(doses[np.isfinite(doses)]).max(initial=0)
     doses = np.where(np.abs(doses) <= noise, 0.0, doses)
@@ -225,7 +225,7 @@ def _representative(group: list[float], planned: tuple[float, ...]) -> float:
     return short if abs(short - dose) <= 1e-7 * dose else dose  # the error of a float32
 
 
-def find_dose(table: Table) -> list[int]:
+def find_dose(table: SourceTable) -> list[int]:
     """The columns that fit best. A column of groups fits if it gives amounts with a unit."""
     if found := table.candidates("dose"):
         return found
@@ -235,7 +235,7 @@ def find_dose(table: Table) -> list[int]:
     return [i for i in groups if rank(table.headings[i], "group") == 0]
 
 
-def take_dose(table: Table) -> None:
+def take_dose(table: SourceTable) -> None:
     """Give the dose its column, or ask which it is."""
     found = find_dose(table)
     optional = not table.options.needs_dose or "dose" in table.options.columns
@@ -281,7 +281,9 @@ def _has_unit(column: pd.Series) -> bool:
     return bool(dose_unit_in(str(column.name))) or any(map(has_dose_unit, units))
 
 
-def _refuse_ambiguous(table: Table, column: pd.Series, doses: np.ndarray, coded: bool) -> None:
+def _refuse_ambiguous(
+    table: SourceTable, column: pd.Series, doses: np.ndarray, coded: bool
+) -> None:
     """Codes or a vague heading are ambiguous if another column gives each group an amount."""
     called_dose = without_unit(words(column.name)) in (["dose"], ["dosage"])
     if (called_dose or rank(column.name, "dose") == 0) and not coded:
@@ -302,7 +304,7 @@ def _refuse_ambiguous(table: Table, column: pd.Series, doses: np.ndarray, coded:
             )
 
 
-def _hint_at_doses(table: Table) -> str:
+def _hint_at_doses(table: SourceTable) -> str:
     likely = []
     for position in table.free()[:100]:
         column = table.column(position)

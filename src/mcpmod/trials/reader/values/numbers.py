@@ -23,7 +23,7 @@ from mcpmod.trials.reader.cells import (
     spelling,
 )
 from mcpmod.trials.reader.limits import MAX_ROWS
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.units import TIME_UNITS, factor, has_dose_unit
 
 _PLAIN = r"[+-]?(?:\d+{0}?\d*|{0}\d+)(?:e[+-]?\d+)?|inf"
@@ -86,7 +86,7 @@ def like(column: pd.Series, cells: Sequence[Any]) -> pd.Series:
     return pd.Series(cells, column.index, object, column.name)
 
 
-def read_numbers(table: Table, columns: Sequence[pd.Series]) -> list[Floats]:
+def read_numbers(table: SourceTable, columns: Sequence[pd.Series]) -> list[Floats]:
     """The columns as numbers, all with one decimal mark."""
     marks = table.decimal or ".,"
     readings = {mark: [_parse_all(column, mark) for column in columns] for mark in marks}
@@ -109,7 +109,7 @@ def read_numbers(table: Table, columns: Sequence[pd.Series]) -> list[Floats]:
     return readings[mark]
 
 
-def read_counts(table: Table, column: pd.Series) -> Ints:
+def read_counts(table: SourceTable, column: pd.Series) -> Ints:
     """A column of numbers of subjects."""
     (numbers,) = read_numbers(table, [column])
     numbers = np.round(numbers, 9)
@@ -131,7 +131,7 @@ def scaled(numbers: Floats, by: float) -> Floats:
 
 
 def in_one_unit(
-    table: Table, column: pd.Series, numbers: Floats, units: list[str], stated: str
+    table: SourceTable, column: pd.Series, numbers: Floats, units: list[str], stated: str
 ) -> tuple[Floats, str]:
     """The numbers in the unit `stated` for the column, or else in that of most distinct cells."""
     cell_units = np.array(units, dtype=object)
@@ -170,7 +170,7 @@ def in_one_unit(
     return result, target
 
 
-def with_unit_column(table: Table, role: str, units: list[str]) -> list[str]:
+def with_unit_column(table: SourceTable, role: str, units: list[str]) -> list[str]:
     """Fill in the units that the cells lack from a column of units, such as AVALU."""
     for position in table.candidates(f"{role}_unit") or table.candidates("unit"):
         given = each(table.column(position), spelling)

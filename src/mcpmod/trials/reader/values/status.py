@@ -18,7 +18,7 @@ from mcpmod.trials.reader.cells import (
     spelling,
 )
 from mcpmod.trials.reader.columns import key
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import Ambiguity
 from mcpmod.trials.reader.units import TIME_UNITS, plain, words
 
@@ -39,7 +39,7 @@ ANSWERS |= dict.fromkeys(["0", "false", "f", "no", "n"], False)
 OUTCOME_WORDS = _EVENT | _NO_EVENT
 
 
-def read_status(table: Table, column: pd.Series) -> Flags:
+def read_status(table: SourceTable, column: pd.Series) -> Flags:
     """True for an event and False for a censored time."""
     values = codes(column)
     present = set(values)
@@ -87,7 +87,9 @@ def _rows(count: int) -> str:
     return "1 row" if count == 1 else f"{count} rows"
 
 
-def _legend(table: Table, column: pd.Series, present: set[str]) -> tuple[str, dict[str, str], str]:
+def _legend(
+    table: SourceTable, column: pd.Series, present: set[str]
+) -> tuple[str, dict[str, str], str]:
     """The name of the column, the words for its codes, and where the file gives them."""
     heading, label = str(column.name), table.label(column)
     labels = {code(cell): cell.label for cell in column if isinstance(cell, Labelled)}
@@ -148,7 +150,7 @@ def _answer(question: str, yes: bool) -> bool | None:
     return None if sense is None else sense == yes
 
 
-def _by_convention(table: Table, column: pd.Series, values: pd.Series) -> set[str]:
+def _by_convention(table: SourceTable, column: pd.Series, values: pd.Series) -> set[str]:
     present = set(values)
     known = {value: sense for value in present if (sense := meaning(value)) is not None}
     if _asks_for_survivors(f"{key(column.name)} {_outside_brackets(column)} {table.label(column)}"):

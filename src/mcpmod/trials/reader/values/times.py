@@ -11,7 +11,7 @@ from mcpmod.arrays import Floats
 from mcpmod.errors import InputError
 from mcpmod.trials.reader.cells import Shown, each, is_missing, is_number, spelling
 from mcpmod.trials.reader.columns import has_word
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import DATE, Ambiguity
 from mcpmod.trials.reader.units import TIME_UNITS, factor, time_unit_in
 from mcpmod.trials.reader.values.numbers import in_one_unit, parse, scaled, split_unit
@@ -86,7 +86,7 @@ def is_time(heading: object) -> bool:
 
 
 def in_time_unit(
-    table: Table, role: str, column: pd.Series, numbers: Floats, units: list[str]
+    table: SourceTable, role: str, column: pd.Series, numbers: Floats, units: list[str]
 ) -> Floats:
     """The column `time` comes first and sets the unit."""
     stated = time_unit_in(str(column.name)) or time_unit_in(table.label(column))
@@ -120,7 +120,7 @@ def in_time_unit(
     return scaled(numbers, by)
 
 
-def _unit_of_endpoint(table: Table) -> str:
+def _unit_of_endpoint(table: SourceTable) -> str:
     """CDISC gives the unit of AVAL in PARAM, as in 'Time to Death (days)'."""
     headings = [heading.upper() for heading in table.headings]
     if "PARAM" not in headings or headings[table.roles["time"]] != "AVAL":

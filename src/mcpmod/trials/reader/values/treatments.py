@@ -8,7 +8,7 @@ import pandas as pd
 from mcpmod.errors import InputError
 from mcpmod.trials.reader.cells import code, each, flag, label_of, quote, require, spelling
 from mcpmod.trials.reader.columns import NOT_STATUS, has_word
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.ambiguity import Ambiguity, Changes
 from mcpmod.trials.reader.table.options import by_label
 from mcpmod.trials.reader.values.doses import (
@@ -26,7 +26,7 @@ _TREATMENTS = _SUBSTANCES | {"treatment", "trt", "trta", "trtp", "group", "arm",
 _COMPARATORS = CONTROLS | {"positive", "reference", "comparator", "standard"}
 
 
-def fill_down_doses(table: Table) -> None:
+def fill_down_doses(table: SourceTable) -> None:
     """A dose that is written once, at the top of its group, holds for the rows under it."""
     for position in find_dose(table)[:1]:
         column, written = table.column(position), (table.codes(position) != "").to_numpy()
@@ -37,7 +37,7 @@ def fill_down_doses(table: Table) -> None:
             table.assume(f"Each dose in '{column.name}' was applied to the empty cells under it.")
 
 
-def apply_group_doses(table: Table) -> None:
+def apply_group_doses(table: SourceTable) -> None:
     """Put doses in place of the labels, in the dose column or else the column that has most."""
     given = by_label(table.options.group_dose, "--group-dose")
     if not given:
@@ -69,7 +69,7 @@ def apply_group_doses(table: Table) -> None:
     table.assume(f"The groups in '{column.name}' were read as doses: {pairs}.")
 
 
-def check_treatments(table: Table) -> None:
+def check_treatments(table: SourceTable) -> None:
     """Refuse a column of labels that shows a treatment beside the dose series."""
     found = find_dose(table)
     if len(found) != 1 or table.attrs.get("is_tidy"):
@@ -85,7 +85,7 @@ def check_treatments(table: Table) -> None:
             _check_labels(table, str(column.name), pd.Series(each(column, label_of)), dose)
 
 
-def _check_labels(table: Table, heading: str, labels: pd.Series, dose: np.ndarray) -> None:
+def _check_labels(table: SourceTable, heading: str, labels: pd.Series, dose: np.ndarray) -> None:
     names = pd.Series(each(labels, treatment_name))
     # Sham animals are spared the disease too, so they are not like the other controls.
     usual = flag(names, lambda name: is_control(name) and "sham" not in name.lower())

@@ -19,7 +19,7 @@ from mcpmod.trials.reader.cells import (
     require_filled,
     require_stored,
 )
-from mcpmod.trials.reader.table import Table
+from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.table.options import positive
 from mcpmod.trials.reader.units import TIME_UNITS, dose_unit_in, has_dose_unit, time_unit_in
 from mcpmod.trials.reader.values.dates import is_date, since_start
@@ -44,7 +44,7 @@ from mcpmod.trials.reader.values.times import (
 _TIMES = "time", "censor_time", "last_seen"
 
 
-def read_measures(table: Table, *, open_ended: bool = False) -> dict[str, Floats]:
+def read_measures(table: SourceTable, *, open_ended: bool = False) -> dict[str, Floats]:
     """By role, for the dose and for each column of times that has its role by now.
 
     With `open_ended`, a time may have a sign of censoring, or be absent, which makes it infinite.
@@ -92,7 +92,7 @@ def _option_as_time(given: Any) -> Any:
     return Shown(positive(parse(number, "."), given, "--study-end"), unit)
 
 
-def read_groups(table: Table, column: pd.Series) -> pd.Categorical:
+def read_groups(table: SourceTable, column: pd.Series) -> pd.Categorical:
     """Labels as text, with sorted categories."""
     require_filled(column)
     labels = each(column, label_of)
@@ -113,7 +113,7 @@ def _split_covariate(cell: Any) -> tuple[Any, str]:
     return (number, unit) if has_dose_unit(unit) or unit in TIME_UNITS else (cell, "")
 
 
-def read_covariate(table: Table, position: int, rows: Ints) -> Floats | pd.Categorical:
+def read_covariate(table: SourceTable, position: int, rows: Ints) -> Floats | pd.Categorical:
     """Numbers, or else categories: in the order of a categorical or of codes, or else sorted."""
     column, dtype = table.column(position).iloc[rows], table.frame.dtypes.iloc[position]
     require_filled(column)
