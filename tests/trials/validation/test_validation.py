@@ -54,7 +54,7 @@ def test_it_measures_what_analyze_prints(study):
         assert FAMILIES[printed.model] is measured.arms.fit.family
         assert_allclose(printed.candidates.t, measured.test.t, atol=1e-6)
         assert_allclose(printed.candidates.p, measured.test.p, atol=0.12)
-        lower = np.exp(arm_intervals(measured.arms.uncertainty).time_ratio.lower)
+        lower = np.exp(arm_intervals(measured.arms).time_ratio.lower)
         assert_allclose(printed.estimates.time_ratio_lower, lower, rtol=1e-5)
         if printed.signal and measured.med is not None:
             assert_allclose(printed.med_interval, measured.med.interval, rtol=1e-5)

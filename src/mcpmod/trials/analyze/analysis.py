@@ -16,7 +16,7 @@ from mcpmod.trials.analyze.fitting import fit_trial
 from mcpmod.trials.analyze.present.conclusion import assumption, model_reason
 from mcpmod.trials.analyze.present.sections import as_text
 from mcpmod.trials.analyze.result import Conclusion, StrategyFit, TrialResult
-from mcpmod.trials.inference.estimates import SurvivalFit
+from mcpmod.trials.inference.fits import SurvivalFit
 from mcpmod.trials.presentation.numbers import finite, map_values
 from mcpmod.trials.presentation.paths import check_name
 from mcpmod.trials.reader.reading import load

@@ -29,10 +29,11 @@ from mcpmod.trials.analyze.tables import (
     response_table,
 )
 from mcpmod.trials.analyze.warnings import list_warnings
+from mcpmod.trials.inference.arm_estimates import ArmEstimates
 from mcpmod.trials.inference.comparisons import compare_with_control
 from mcpmod.trials.inference.conclusion import Analysis, fit_models
 from mcpmod.trials.inference.diagnostics import check_assumptions
-from mcpmod.trials.inference.inference import ArmEstimates, Inference, log_medians, med_limits
+from mcpmod.trials.inference.inference import Inference, log_medians, med_limits
 from mcpmod.trials.inference.standard import kaplan_meier_medians, logrank_tests
 from mcpmod.trials.settings.design import Design
 from mcpmod.trials.settings.doses import is_wide
@@ -169,12 +170,13 @@ def _fit(trial: Trial, analysis: Analysis, inference: Inference, seed: int) -> S
     procedure, arms = analysis.procedure, inference.arms
     test = "permutation" if analysis.permutations else "nominal"
     conclusion = _conclusion(procedure, inference, test)
+    delta = analysis.delta_on_log_time(arms.fit)
     nominal = analyse(
         procedure.candidates,
         arms.mean,
         arms.precision,
         alpha=procedure.alpha,
-        delta=arms.delta,
+        delta=delta,
         direction=procedure.direction,
         selection=procedure.selection,
     )
@@ -194,13 +196,13 @@ def _fit(trial: Trial, analysis: Analysis, inference: Inference, seed: int) -> S
         covariates=covariate_table(trial.terms, arms),
         curve=curve,
         mcp_mod=nominal,
-        delta=arms.delta,
+        delta=delta,
         past_top_dose=nominal.med is not None and bool(nominal.med > trial.doses[-1]),
         med_interval=med_interval,
         permutation_p=conclusion.p if analysis.permutations else None,
         permutations_used=inference.test.used,
-        degrees_of_freedom=arms.uncertainty.df,
-        design_effect=arms.uncertainty.design_effect,
+        degrees_of_freedom=arms.df,
+        design_effect=arms.design_effect,
     )
 
 

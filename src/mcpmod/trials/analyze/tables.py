@@ -8,8 +8,8 @@ import pandas as pd
 from mcpmod.arrays import Floats
 from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.trials.analyze.data import Term
+from mcpmod.trials.inference.arm_estimates import ArmEstimates
 from mcpmod.trials.inference.dose_response import DoseResponse
-from mcpmod.trials.inference.inference import ArmEstimates
 from mcpmod.trials.inference.intervals import (
     Bootstrap,
     ConfidenceLimits,
@@ -22,8 +22,8 @@ def estimate_table(doses: Floats, fitted: ArmEstimates) -> pd.DataFrame:
     """Each arm's estimate, and its ratios to the control."""
     sigma, kept = fitted.fit.sigma, np.isfinite(fitted.mean)
     mean, se = np.where(kept, fitted.mean, np.nan), np.full(len(doses), np.nan)
-    se[kept] = np.sqrt(np.diag(fitted.uncertainty.fit_cov)[: kept.sum()])
-    effect, intervals = mean - mean[0], arm_intervals(fitted.uncertainty)
+    se[kept] = np.sqrt(np.diag(fitted.fit_cov)[: kept.sum()])
+    effect, intervals = mean - mean[0], arm_intervals(fitted)
     columns = {
         "log_scale": mean,
         "se": se,
@@ -37,16 +37,16 @@ def estimate_table(doses: Floats, fitted: ArmEstimates) -> pd.DataFrame:
 def covariate_table(terms: Sequence[Term], fitted: ArmEstimates) -> pd.DataFrame:
     """Each term's effect per unit. A level without events has a one-sided confidence limit."""
     arms, scale = len(fitted.mean), np.array([term.scale for term in terms])
-    contrasts = np.eye(len(fitted.uncertainty.estimate))[arms:-1] / scale[:, None]
-    coef = contrasts @ fitted.uncertainty.estimate
-    time_ratio, hazard_ratio = ratio_intervals(fitted.uncertainty, contrasts)
+    contrasts = np.eye(len(fitted.estimate))[arms:-1] / scale[:, None]
+    coef = contrasts @ fitted.estimate
+    time_ratio, hazard_ratio = ratio_intervals(fitted, contrasts)
     one_sided = np.array([term.without_events for term in terms], dtype=bool)
     time_ratio.upper[one_sided], hazard_ratio.lower[one_sided] = np.inf, -np.inf
     columns = {
         "covariate": [term.covariate for term in terms],
         "level": pd.Series([term.level for term in terms], dtype=object),
         "coef": coef,
-        "se": np.sqrt(np.diag(fitted.uncertainty.cov)[arms:-1]) / scale,
+        "se": np.sqrt(np.diag(fitted.cov)[arms:-1]) / scale,
         **_with_limits("time_ratio", coef, time_ratio),
         **_with_limits("hazard_ratio", -coef / fitted.fit.sigma, hazard_ratio),
     }

@@ -66,8 +66,8 @@ def _on_the_test(trial: Trial, analysis: Analysis, inference: Inference) -> Warn
         yield "too_few_permutations", {"used": inference.test.used, "alpha": alpha}
     if not analysis.permutations and sample.cluster is not None:
         yield "nominal_test_of_clusters", {}
-    if sample.cluster is not None and round(inference.arms.uncertainty.df, 6) < _FEW_DEGREES:
-        yield "few_clusters", {"df": inference.arms.uncertainty.df}
+    if sample.cluster is not None and round(inference.arms.df, 6) < _FEW_DEGREES:
+        yield "few_clusters", {"df": inference.arms.df}
     if sample.inspections_differ:
         yield "inspections_differ", {}
 
@@ -92,17 +92,17 @@ def _on_assumptions(
 
 
 def _on_the_arms(trial: Trial, inference: Inference) -> Warnings:
-    sample, fit, uncertainty = trial.sample, inference.arms.fit, inference.arms.uncertainty
-    if doses := trial.list_doses(uncertainty.open_above):
+    sample, fit, arms = trial.sample, inference.arms.fit, inference.arms
+    if doses := trial.list_doses(arms.open_above):
         yield "arm_without_events", {"doses": doses}
-    if doses := trial.list_doses(uncertainty.open_below):
+    if doses := trial.list_doses(arms.open_below):
         yield "arm_dead_at_first_inspection", {"doses": doses}
-    log_median = uncertainty.estimate[: len(sample.sizes)] + fit.sigma * fit.family.median
+    log_median = arms.estimate[: len(sample.sizes)] + fit.sigma * fit.family.median
     last = np.maximum.reduceat(sample.log_time, np.cumsum(sample.sizes) - sample.sizes)
-    extrapolated = (log_median > last) & (sample.events < sample.sizes) & ~uncertainty.open_above
+    extrapolated = (log_median > last) & (sample.events < sample.sizes) & ~arms.open_above
     if doses := trial.list_doses(extrapolated):
         yield "median_past_follow_up", {"doses": doses}
-    if fit.is_survreg and uncertainty.df == np.inf and sample.events.sum() < _SMALL_FOR_MLE:
+    if fit.is_survreg and arms.df == np.inf and sample.events.sum() < _SMALL_FOR_MLE:
         yield "small_for_mle", {"events": sample.events.sum()}
 
 

@@ -19,16 +19,10 @@ from mcpmod.methods.survival.families import FAMILIES
 from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
+from mcpmod.trials.inference.arm_estimates import ArmEstimates, arm_estimates
 from mcpmod.trials.inference.dose_response import DoseResponse, dose_response
-from mcpmod.trials.inference.estimates import SurvivalFit, estimate, maximum_likelihood
-from mcpmod.trials.inference.inference import (
-    ArmEstimates,
-    Inference,
-    Test,
-    arm_estimates,
-    locate_med,
-    select_curve,
-)
+from mcpmod.trials.inference.fits import SurvivalFit, estimate, maximum_likelihood
+from mcpmod.trials.inference.inference import Inference, Test, locate_med, select_curve
 from mcpmod.trials.inference.intervals import Bootstrap, bootstrap
 from mcpmod.trials.inference.p_values import Permutations, TestName
 from mcpmod.trials.inference.permutation import permute_trial
@@ -87,13 +81,14 @@ class Analysis:
             if isinstance(fit, Failure):
                 inferences.append(fit)
                 continue
-            arms = arm_estimates(sample, procedure, fit, self.delta)
+            arms = self._arm_estimates(sample, fit)
             permutations = None if permuted is None else permuted[s]
             test = self._test(sample, arms, permutations, "weibull")
             if not test.significant.any():
                 inferences.append(Inference(arms, test, permutations))
                 continue
-            curve, response = select_curve(procedure, arms, test), self.response(arms)
+            curve = select_curve(procedure, arms, test, self.delta_on_log_time(fit))
+            response = self.response(arms)
             med = locate_med(procedure, arms, response, curve)
             inferences.append(Inference(arms, test, permutations, curve, response, med))
         return inferences
@@ -113,28 +108,32 @@ class Analysis:
             fit = models[model]
             if isinstance(fit, Failure):
                 return fit
-            arms, response = arm_estimates(sample, self.procedure, fit, self.delta), None
+            arms, response = self._arm_estimates(sample, fit), None
         test = self._test(sample, arms, lead.permutations, self.test)
         if not test.significant.any():
             return Inference(arms, test, lead.permutations)
         response = response or self.response(arms)
-        curve = select_curve(self.procedure, arms, test)
+        curve = select_curve(self.procedure, arms, test, self.delta_on_log_time(arms.fit))
         med = locate_med(self.procedure, arms, response)
         return Inference(arms, test, lead.permutations, curve, response, med)
 
+    def delta_on_log_time(self, fit: SurvivalFit) -> float:
+        """The effect that defines the MED, under the family and the σ of a fit."""
+        return self.delta.in_family(fit.family, fit.sigma, self.procedure.sign)
+
     def response(self, arms: ArmEstimates) -> DoseResponse:
         """The dose-response curve with its band."""
-        return dose_response(self.procedure, arms.uncertainty, self.delta)
+        return dose_response(self.procedure, arms, self.delta)
 
     def refit_candidates(
         self, arms: ArmEstimates, grid: Floats, rng: np.random.Generator
     ) -> Bootstrap:
         """The bootstrap of a strategy's Mod step, with its band at the doses `grid`."""
-        _, precision = arms.with_one_sided_arms()
         delta_at = self.delta.log_time
-        return bootstrap(
-            self.procedure, arms.uncertainty, precision, delta_at, grid, self.draws, rng
-        )
+        return bootstrap(self.procedure, arms, delta_at, grid, self.draws, rng)
+
+    def _arm_estimates(self, sample: TrialSample, fit: SurvivalFit) -> ArmEstimates:
+        return arm_estimates(sample, fit, sigma_is_known=not isinstance(self.procedure.sigma, str))
 
     def _test(
         self,

@@ -12,9 +12,10 @@ from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.strategies import Failure
+from mcpmod.trials.inference.arm_estimates import ArmEstimates
 from mcpmod.trials.inference.conclusion import Models, best_rival
-from mcpmod.trials.inference.estimates import SurvivalFit, maximum_likelihood
-from mcpmod.trials.inference.inference import ArmEstimates, Inference
+from mcpmod.trials.inference.fits import SurvivalFit, maximum_likelihood
+from mcpmod.trials.inference.inference import Inference
 from mcpmod.trials.inference.nonparametric import logrank
 from mcpmod.trials.inference.sample import TrialSample
 
@@ -41,7 +42,7 @@ def check_assumptions(
     rng: np.random.Generator,
 ) -> list[Diagnostic]:
     """All that speaks against the assumptions. `weibull` is the lead strategy's fit."""
-    fit, design_effect = weibull.fit, weibull.uncertainty.design_effect
+    fit, design_effect = weibull.fit, weibull.design_effect
     residual, event = residuals(sample, fit, rng), sample.event[fit.used]
     bends = _hazard_bends(residual, event, fit.x, design_effect)
     # Under the Weibull, the signed root of the likelihood ratio is at worst standard normal.
@@ -60,7 +61,7 @@ def check_assumptions(
 
 def _check_pattern(procedure: Procedure, conclusion: Inference) -> list[Diagnostic]:
     """Whether the arms depart from the selected curve, or without a signal from a flat one."""
-    arms, df = len(conclusion.arms.mean), min(conclusion.arms.uncertainty.df, 1e6)
+    arms, df = len(conclusion.arms.mean), min(conclusion.arms.df, 1e6)
     if (curve := conclusion.curve) is not None:
         spare = arms - procedure.candidates[curve.selected].n_parameters
         p = float(fdtrc(spare, df, curve.criterion / spare)) if spare else 1.0

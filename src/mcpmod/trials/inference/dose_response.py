@@ -17,7 +17,7 @@ from scipy.special import chdtri, expit
 from mcpmod.arrays import Floats
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.effect import Effect, Ratio
-from mcpmod.trials.inference.uncertainty import Uncertainty
+from mcpmod.trials.inference.arm_estimates import ArmEstimates
 
 _POINTS = 12  # of the grid, from one dose to the next
 _HILLS = 2.0 ** np.arange(-1, 5)
@@ -50,21 +50,21 @@ class DoseResponse(NamedTuple):
         return float(np.interp(self.delta, curve[step], self.doses[step]))
 
 
-def dose_response(procedure: Procedure, uncertainty: Uncertainty, delta: Effect) -> DoseResponse:
+def dose_response(procedure: Procedure, estimates: ArmEstimates, delta: Effect) -> DoseResponse:
     """A Weibull hazard ratio is estimated as such, so that Δ carries no error of σ."""
     doses, sign = procedure.doses, procedure.sign
-    arms, sigma = len(doses), float(np.exp(uncertainty.estimate[-1]))
-    ratio = delta.ratio(uncertainty.family)
+    arms, sigma = len(doses), float(np.exp(estimates.estimate[-1]))
+    ratio = delta.ratio(estimates.fit.family)
     on_hazard = ratio == "hazard_ratio"
     unit = sigma if on_hazard else 1.0
 
-    gradient = np.eye(len(uncertainty.estimate))[1:arms] * sign / unit
+    gradient = np.eye(len(estimates.estimate))[1:arms] * sign / unit
     gradient[:, 0] = -sign / unit
-    effects = gradient @ uncertainty.estimate
+    effects = gradient @ estimates.estimate
     gradient[:, -1] = -effects if on_hazard else 0.0
-    cov = gradient @ uncertainty.cov @ gradient.T
+    cov = gradient @ estimates.cov @ gradient.T
 
-    means, weights = np.append(0.0, effects), 1 / np.diag(uncertainty.cov)[:arms]
+    means, weights = np.append(0.0, effects), 1 / np.diag(estimates.cov)[:arms]
 
     def criterion(fitted: Floats) -> float:
         residual = effects - (fitted[1:] - fitted[0])
@@ -77,16 +77,16 @@ def dose_response(procedure: Procedure, uncertainty: Uncertainty, delta: Effect)
         fitted = unimodal(means, weights)
 
     grid, curves = _family(doses, monotone)
-    smooth, lower, upper, best = _invert_test(curves, effects, cov, uncertainty.quantile**2)
+    smooth, lower, upper, best = _invert_test(curves, effects, cov, estimates.quantile**2)
     joining = np.array([np.interp(grid, doses, arm) for arm in np.eye(arms)[1:]])
     lines = (fitted[1:] - fitted[0]) @ joining
     if best > criterion(fitted) + _POOR_FIT:
-        margin = uncertainty.quantile * np.sqrt(np.sum(cov @ joining * joining, axis=0))
+        margin = estimates.quantile * np.sqrt(np.sum(cov @ joining * joining, axis=0))
         lower, upper = np.minimum(lower, lines - margin), np.maximum(upper, lines + margin)
     effect = (smooth + lines) / 2
     lower, upper = np.minimum(lower, effect), np.maximum(upper, effect)
-    upper[grid > _before_one_sided_arms(uncertainty, sign, doses)] = np.inf
-    level = delta.in_family(uncertainty.family, sigma, sign) / unit
+    upper[grid > _before_one_sided_arms(estimates, sign, doses)] = np.inf
+    level = delta.in_family(estimates.fit.family, sigma, sign) / unit
     return DoseResponse(ratio, grid, effect, lower, upper, level, monotone)
 
 
@@ -148,11 +148,9 @@ def _invert_test(
     return (weights * height) @ curves / weights.sum(), lowest, highest, float(criterion.min())
 
 
-def _before_one_sided_arms(
-    uncertainty: Uncertainty, sign: float, doses: tuple[float, ...]
-) -> float:
+def _before_one_sided_arms(estimates: ArmEstimates, sign: float, doses: tuple[float, ...]) -> float:
     """The dose before the first arm whose effect could be any larger; inf if there is none."""
-    larger, smaller = uncertainty.open_above, uncertainty.open_below
+    larger, smaller = estimates.open_above, estimates.open_below
     if sign < 0:
         larger, smaller = smaller, larger
     if smaller[0]:  # a control that is one-sided leaves every effect open

@@ -6,16 +6,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.kernels.dose import Contrasts, ModelFits, contrast_statistics
+from mcpmod.kernels.dose import ModelFits
 from mcpmod.methods.curves.candidates import Candidate
 from mcpmod.methods.dose.mod_step import fitted_curves, select
 from mcpmod.methods.procedure import Procedure
-from mcpmod.methods.survival.effect import Effect
+from mcpmod.trials.inference.arm_estimates import ArmEstimates
 from mcpmod.trials.inference.dose_response import DoseResponse
-from mcpmod.trials.inference.estimates import SurvivalFit
 from mcpmod.trials.inference.p_values import Permutations, TestName
-from mcpmod.trials.inference.sample import TrialSample
-from mcpmod.trials.inference.uncertainty import Uncertainty, joint_uncertainty
 
 MedLocation = Literal["within", "below", "past"]  # the active doses
 
@@ -52,29 +49,6 @@ class Med(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class ArmEstimates:
-    """A fit as MCP-Mod takes it, adjusted for covariates, blocks and clusters."""
-
-    fit: SurvivalFit
-    uncertainty: Uncertainty
-    mean: Floats  # by arm; infinite where the fit gives an arm no weight
-    precision: Floats  # of `mean`
-    delta: float  # on log time
-
-    def with_one_sided_arms(self) -> tuple[Floats, Floats]:
-        """An arm without a finite estimate still says much about a curve; its bound stands in."""
-        lost = np.flatnonzero(np.isinf(self.mean))
-        mean, precision = self.mean.copy(), self.precision.copy()
-        mean[lost] = self.uncertainty.estimate[lost]
-        precision[lost, lost] = 1 / self.uncertainty.cov[lost, lost]
-        return mean, precision
-
-    def contrasts(self, procedure: Procedure) -> Contrasts:
-        """Those of the means that curves are fitted to."""
-        return contrast_statistics(*self.with_one_sided_arms(), procedure.effects, procedure.sign)
-
-
-@dataclass(frozen=True, eq=False)
 class Inference:
     """What a fit and a test show. Without a signal, the last three are None."""
 
@@ -86,27 +60,11 @@ class Inference:
     med: Med | None = None
 
 
-def arm_estimates(
-    sample: TrialSample, procedure: Procedure, fit: SurvivalFit, delta: Effect
-) -> ArmEstimates:
-    """Add the uncertainty to a fit."""
-    sigma_is_known = not isinstance(procedure.sigma, str)
-    uncertainty = joint_uncertainty(sample, fit, sigma_is_known)
-    arms = len(sample.sizes)
-    kept = np.flatnonzero(fit.kept[:arms])
-    mean, precision = np.where(uncertainty.open_below, -np.inf, np.inf), np.zeros((arms, arms))
-    mean[kept] = fit.coef[: len(kept)]
-    inverse = np.linalg.inv(uncertainty.fit_cov[: len(kept), : len(kept)])
-    precision[np.ix_(kept, kept)] = (inverse + inverse.T) / 2
-    on_log_time = delta.in_family(fit.family, fit.sigma, procedure.sign)
-    return ArmEstimates(fit, uncertainty, mean, precision, on_log_time)
-
-
-def select_curve(procedure: Procedure, arms: ArmEstimates, test: Test) -> Curve:
-    """Select among the significant candidates, by the statistics of the test itself."""
+def select_curve(procedure: Procedure, arms: ArmEstimates, test: Test, delta: float) -> Curve:
+    """Select among the significant candidates, by the test's statistics. Δ is on log time."""
     contrasts = arms.contrasts(procedure)._replace(t=test.t[None].copy())
     eligible, sign = test.significant[None], procedure.sign
-    fits, choice = select(procedure.models, contrasts, eligible, arms.delta, procedure.selection)
+    fits, choice = select(procedure.models, contrasts, eligible, delta, procedure.selection)
     selected = int(choice.selected[0])
     candidate = procedure.candidates[selected]
     return Curve(
@@ -142,7 +100,7 @@ def locate_med(
         return Med("past", None, interval)
     if med >= doses[1]:
         return Med("within", med, interval)
-    one_sided = arms.uncertainty.open_above | arms.uncertainty.open_below
+    one_sided = arms.open_above | arms.open_below
     unseen = one_sided[1] or (one_sided[0] if curve is None else bool(curve.on_bound))
     return Med("below", None if unseen else med, interval)
 

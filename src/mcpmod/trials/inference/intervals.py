@@ -11,7 +11,7 @@ from mcpmod.kernels.dose import contrast_statistics
 from mcpmod.methods.dose.mod_step import fitted_curves, select
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.families import LOG_MEDIAN
-from mcpmod.trials.inference.uncertainty import TAIL, Uncertainty
+from mcpmod.trials.inference.arm_estimates import TAIL, ArmEstimates
 
 _TAILS = [TAIL, 1 - TAIL]
 
@@ -39,59 +39,54 @@ class Bootstrap(NamedTuple):
     band: ConfidenceLimits  # of the median time
 
 
-def delta_method(uncertainty: Uncertainty, value: Floats, gradient: Floats) -> ConfidenceLimits:
+def delta_method(fitted: ArmEstimates, value: Floats, gradient: Floats) -> ConfidenceLimits:
     """Limits for functions of the parameters, given their gradients as rows."""
-    variance = np.einsum("ij,jk,ik->i", gradient, uncertainty.cov, gradient)
-    margin = uncertainty.quantile * np.sqrt(np.maximum(variance, 0))
-    on_arms = gradient[:, : len(uncertainty.open_above)]
+    variance = np.einsum("ij,jk,ik->i", gradient, fitted.cov, gradient)
+    margin = fitted.quantile * np.sqrt(np.maximum(variance, 0))
+    on_arms = gradient[:, : len(fitted.open_above)]
 
     def unbounded(rises_with: Flags, falls_with: Flags) -> Flags:
         return ((on_arms > 0) @ rises_with) | ((on_arms < 0) @ falls_with)
 
-    lower = np.where(
-        unbounded(uncertainty.open_below, uncertainty.open_above), -np.inf, value - margin
-    )
-    upper = np.where(
-        unbounded(uncertainty.open_above, uncertainty.open_below), np.inf, value + margin
-    )
+    lower = np.where(unbounded(fitted.open_below, fitted.open_above), -np.inf, value - margin)
+    upper = np.where(unbounded(fitted.open_above, fitted.open_below), np.inf, value + margin)
     return ConfidenceLimits(lower, upper)
 
 
 def ratio_intervals(
-    uncertainty: Uncertainty, contrasts: Floats
+    fitted: ArmEstimates, contrasts: Floats
 ) -> tuple[ConfidenceLimits, ConfidenceLimits]:
     """For the log time ratios d = contrasts·parameters, and the log hazard ratios −d/σ."""
-    effect, sigma = contrasts @ uncertainty.estimate, math.exp(uncertainty.estimate[-1])
+    effect, sigma = contrasts @ fitted.estimate, math.exp(fitted.estimate[-1])
     gradient = -contrasts / sigma
     gradient[:, -1] = effect / sigma
     time, hazard = (
-        delta_method(uncertainty, effect, contrasts),
-        delta_method(uncertainty, -effect / sigma, gradient),
+        delta_method(fitted, effect, contrasts),
+        delta_method(fitted, -effect / sigma, gradient),
     )
     # With very few events the linear approximation can pass what any d and σ within their
     # limits would give, and even change sign. It is cut back to that.
-    margin = min(uncertainty.quantile * math.sqrt(uncertainty.cov[-1, -1]), 30)
+    margin = min(fitted.quantile * math.sqrt(fitted.cov[-1, -1]), 30)
     sigmas = sigma * np.exp([[-margin], [margin]])
     lower = np.maximum(hazard.lower, (-time.upper / sigmas).min(axis=0))
     upper = np.minimum(hazard.upper, (-time.lower / sigmas).max(axis=0))
     return time, ConfidenceLimits(lower, upper)
 
 
-def arm_intervals(uncertainty: Uncertainty) -> ArmIntervals:
+def arm_intervals(fitted: ArmEstimates) -> ArmIntervals:
     """The log median is μ plus σ times the median of Z. The hazard ratio is the Weibull's."""
-    arms = np.eye(len(uncertainty.estimate))[: len(uncertainty.open_above)]
-    shift = math.exp(uncertainty.estimate[-1]) * uncertainty.family.median
+    arms = np.eye(len(fitted.estimate))[: len(fitted.open_above)]
+    shift = math.exp(fitted.estimate[-1]) * fitted.fit.family.median
     gradient = arms.copy()
     gradient[:, -1] = shift
-    median = delta_method(uncertainty, arms @ uncertainty.estimate + shift, gradient)
-    median = median._replace(lower=np.maximum(median.lower, uncertainty.median_floor))
-    return ArmIntervals(median, *ratio_intervals(uncertainty, arms - arms[0]))
+    median = delta_method(fitted, arms @ fitted.estimate + shift, gradient)
+    median = median._replace(lower=np.maximum(median.lower, fitted.median_floor))
+    return ArmIntervals(median, *ratio_intervals(fitted, arms - arms[0]))
 
 
 def bootstrap(
     procedure: Procedure,
-    uncertainty: Uncertainty,
-    precision: Floats,
+    fitted: ArmEstimates,
     delta_at: Callable[[Floats], Floats | float],
     grid: Floats,
     draws: int,
@@ -102,7 +97,8 @@ def bootstrap(
     `delta_at` gives Δ on log time for each σ. A curve that never reaches it counts as an infinite
     dose, so no draw is dropped.
     """
-    values, sign = uncertainty.draw(draws, rng), procedure.sign
+    _, precision = fitted.with_one_sided_arms()
+    values, sign = fitted.draw(draws, rng), procedure.sign
     means = np.ascontiguousarray(values[:, : len(precision)])
     sigma = np.exp(np.clip(values[:, -1], -30, 30))
     contrasts = contrast_statistics(

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import fdtri, ndtri_exp
 from scipy.stats import truncnorm
 
-from mcpmod.trials.inference.estimates import SurvivalFit
+from mcpmod.trials.inference.fits import SurvivalFit
 from mcpmod.trials.inference.sample import TrialSample
 
 MOST_CORRELATION = 0.95  # that a design may state

@@ -9,9 +9,9 @@ from mcpmod.methods.survival.explanations import EXPLANATIONS
 from mcpmod.methods.survival.families import LOG_MEDIAN
 from mcpmod.strategies import Failure
 from mcpmod.trials.analyze.data import check_trial
-from mcpmod.trials.inference.estimates import estimate
+from mcpmod.trials.inference.arm_estimates import arm_estimates
+from mcpmod.trials.inference.fits import estimate
 from mcpmod.trials.inference.intervals import arm_intervals
-from mcpmod.trials.inference.uncertainty import joint_uncertainty
 from mcpmod.trials.planning.control import find_control
 from mcpmod.trials.planning.correlation import cage_correlation
 from mcpmod.trials.presentation.numbers import listed
@@ -50,12 +50,12 @@ def fit_pilot(subjects: Subjects, *, within_blocks: bool = False) -> Pilot:
             f"The pilot gives no estimate of sigma: {reason}. Use a larger pilot, or plan "
             "without one and put sigma and control_median into the design."
         )
-    uncertainty = joint_uncertainty(sample, fit, sigma_is_known=False)
-    factor = math.exp(min(uncertainty.quantile * math.sqrt(uncertainty.cov[-1, -1]), 30))
+    fitted = arm_estimates(sample, fit, sigma_is_known=False)
+    factor = math.exp(min(fitted.quantile * math.sqrt(fitted.cov[-1, -1]), 30))
     median = median_interval = None
-    if not (uncertainty.open_above[0] or uncertainty.open_below[0]):
-        median = math.exp(uncertainty.estimate[0] + fit.sigma * LOG_MEDIAN)
-        lower, upper = arm_intervals(uncertainty).median
+    if not (fitted.open_above[0] or fitted.open_below[0]):
+        median = math.exp(fitted.estimate[0] + fit.sigma * LOG_MEDIAN)
+        lower, upper = arm_intervals(fitted).median
         median_interval = math.exp(lower[0]), math.exp(min(upper[0], 700))
     correlation = cage_correlation(sample, fit)
     return Pilot(

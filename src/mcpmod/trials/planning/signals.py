@@ -19,7 +19,7 @@ from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
-from mcpmod.trials.inference.estimates import estimate
+from mcpmod.trials.inference.fits import estimate
 from mcpmod.trials.inference.p_values import Permutations, TestName, can_round
 from mcpmod.trials.inference.permutation import Permuter, permuter, randomisation
 from mcpmod.trials.inference.sample import Stack, TrialSample

@@ -126,7 +126,7 @@ class ValidationCell:
         """Ratios are those of the highest dose. A width is a log ratio, and inf if one-sided."""
         means, sigma = np.array(self.population.means), self.population.sigma
         medians, effects = means + sigma * LOG_MEDIAN, means - means[0]
-        intervals = arm_intervals(conclusion.arms.uncertainty)
+        intervals = arm_intervals(conclusion.arms)
         outcome = {
             **_coverage("time_ratio", intervals.time_ratio, effects, [-1]),
             **_coverage("median", intervals.median, medians, [-1]),

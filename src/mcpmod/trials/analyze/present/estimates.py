@@ -9,7 +9,7 @@ from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.trials.analyze.data import Trial
 from mcpmod.trials.analyze.present.conclusion import adjustments, equals
 from mcpmod.trials.analyze.result import StrategyFit, TrialResult
-from mcpmod.trials.inference.estimates import SurvivalFit
+from mcpmod.trials.inference.fits import SurvivalFit
 from mcpmod.trials.presentation.document import Section, TextTable
 from mcpmod.trials.presentation.numbers import (
     SPACE,
@@ -114,7 +114,7 @@ def fitted_model(result: TrialResult) -> Section:
     if trial.sample.cluster is not None:
         parts.append(
             f"Clustering multiplies the variance of a typical arm by "
-            f"{arms.uncertainty.design_effect:.1f} (the design effect). The ratios compare "
+            f"{arms.design_effect:.1f} (the design effect). The ratios compare "
             "subjects from different clusters."
         )
     parts += _covariates(trial, conclusion.covariates, _ratios(result))

@@ -227,8 +227,8 @@ def _curve(result: TrialResult) -> Iterator[str]:
 
 def _intervals(result: TrialResult) -> Iterator[str]:
     sample, fit = result.trial.sample, result.inference.arms.fit
-    uncertainty = result.inference.arms.uncertainty
-    df = uncertainty.df
+    arms = result.inference.arms
+    df = arms.df
     distribution = "the normal distribution"
     if math.isfinite(df):
         distribution = f"a t distribution with {df:.1f} degrees of freedom"
@@ -246,7 +246,7 @@ def _intervals(result: TrialResult) -> Iterator[str]:
     if sample.cluster is not None:
         yield (
             "Variances were inflated for the variation between clusters, estimated from the "
-            f"cluster scores (design effect {uncertainty.design_effect:.1f} in a typical arm)."
+            f"cluster scores (design effect {arms.design_effect:.1f} in a typical arm)."
         )
     if result.trial.one_sided_arms.any():
         yield (

@@ -13,11 +13,13 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtrit
 
-from mcpmod.arrays import Flags, Floats
+from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.kernels.dose import Contrasts, contrast_statistics
 from mcpmod.methods.curves.roots import crossing
+from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.families import WEIBULL, Family
 from mcpmod.trials.inference.clusters import cluster_effects
-from mcpmod.trials.inference.estimates import SurvivalFit
+from mcpmod.trials.inference.fits import SurvivalFit
 from mcpmod.trials.inference.likelihood import information, likelihood_terms
 from mcpmod.trials.inference.sample import TrialSample
 
@@ -27,20 +29,22 @@ TAIL = (1 - LEVEL) / 2
 # Maximum likelihood underestimates σ². With D events and p means, a normal model would correct that
 # by the factor (D + 1)/(D + 1 − p). The Weibull needs about this power of it. The value is
 # empirical: simulated without censoring it is near 1.5 for three to five means, and censoring only
-# lowers it, so the intervals err on the wide side. test_uncertainty.py has that simulation, and
+# lowers it, so the intervals err on the wide side. test_arm_estimates.py has that simulation, and
 # the validation studies `inspections` and `combined` measure the coverage.
 BIAS_EXPONENT = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Uncertainty:
-    """Of the arm means, then the coefficients of the covariates, and last log σ.
+class ArmEstimates:
+    """A fit with all its uncertainty, as MCP-Mod and the confidence intervals take it.
+
+    The parameters are the arm means, then the coefficients of the covariates, and last log σ.
 
     An arm with a one-sided limit stands at the mean under which its data have a probability of
     one half. Its standard error leads to the mean under which they have a probability of `TAIL`.
     """
 
-    family: Family
+    fit: SurvivalFit
     estimate: Floats
     cov: Floats
     df: float
@@ -49,6 +53,38 @@ class Uncertainty:
     design_effect: float  # by which clusters multiply the variance of a typical arm
     fit_cov: Floats  # the strategy's covariance, with what clusters add
     median_floor: Floats  # by arm, on the log scale: a lower limit that needs no model, or −inf
+
+    @cached_property
+    def mean(self) -> Floats:
+        """By arm. It is infinite where the fit gives an arm no weight."""
+        mean = np.where(self.open_below, -np.inf, np.inf)
+        mean[self._weighted] = self.fit.coef[: len(self._weighted)]
+        return mean
+
+    @cached_property
+    def precision(self) -> Floats:
+        """The inverse of the strategy's covariance of `mean`; zero for an arm without weight."""
+        arms, weighted = len(self.open_above), self._weighted
+        inverse = np.linalg.inv(self.fit_cov[: len(weighted), : len(weighted)])
+        precision = np.zeros((arms, arms))
+        precision[np.ix_(weighted, weighted)] = (inverse + inverse.T) / 2
+        return precision
+
+    @property
+    def _weighted(self) -> Ints:
+        return np.flatnonzero(self.fit.kept[: len(self.open_above)])
+
+    def with_one_sided_arms(self) -> tuple[Floats, Floats]:
+        """An arm without a finite estimate still says much about a curve; its bound stands in."""
+        lost = np.flatnonzero(np.isinf(self.mean))
+        mean, precision = self.mean.copy(), self.precision.copy()
+        mean[lost] = self.estimate[lost]
+        precision[lost, lost] = 1 / self.cov[lost, lost]
+        return mean, precision
+
+    def contrasts(self, procedure: Procedure) -> Contrasts:
+        """The contrast statistics of the means that curves are fitted to."""
+        return contrast_statistics(*self.with_one_sided_arms(), procedure.effects, procedure.sign)
 
     @cached_property
     def quantile(self) -> float:
@@ -68,7 +104,7 @@ class Uncertainty:
         return self.estimate + errors
 
 
-def joint_uncertainty(sample: TrialSample, fit: SurvivalFit, sigma_is_known: bool) -> Uncertainty:
+def arm_estimates(sample: TrialSample, fit: SurvivalFit, sigma_is_known: bool) -> ArmEstimates:
     """Widen a strategy's covariance by what σ, small blocks and clusters add to it."""
     p, mean = len(fit.coef), fit.x @ fit.coef
     lower, upper = sample.lower[fit.used], sample.upper[fit.used]
@@ -107,8 +143,8 @@ def joint_uncertainty(sample: TrialSample, fit: SurvivalFit, sigma_is_known: boo
         cov[arm, arm] = design_effect * (distance / stdtrit(df, 1 - TAIL)) ** 2
     cov += np.outer(slopes, slopes) * variance
     floor = _median_floor(sample, above)
-    return Uncertainty(
-        fit.family, estimate, cov, df, above, below, design_effect, fit.cov + between, floor
+    return ArmEstimates(
+        fit, estimate, cov, df, above, below, design_effect, fit.cov + between, floor
     )
 
 

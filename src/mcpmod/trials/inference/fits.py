@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,30 +59,42 @@ def _by_arm(
         if fits.failure[0, s] != Failure.NONE:
             estimates.append(Failure(fits.failure[0, s]))
             continue
-        kept = np.isfinite(fits.mean[0, s])
-        used = kept[sample.arm]
-        x = sample.matrix(used)[:, kept]
+        usable = estimable(sample, name)
+        assert usable is not None  # or the fit would have failed
+        used, kept = usable.used, usable.kept
+        x = np.asfortranarray(usable.x)  # the order in memory decides the last bit of later sums
         cov = np.linalg.inv(fits.precision[0, s][np.ix_(kept, kept)])
         fitted_sigma = float(fits.sigma[0, s])
         estimates.append(SurvivalFit(name, fitted_sigma, used, kept, x, fits.mean[0, s, kept], cov))
     return estimates
 
 
-def _usable(sample: TrialSample, strategy: str) -> tuple[Flags, Flags, Floats] | None:
-    """The `used`, `kept` and `x` of an `SurvivalFit`; None if they leave no finite estimate."""
+class Estimable(NamedTuple):
+    """The part of a trial that has a finite estimate, with the fields of a `SurvivalFit`."""
+
+    used: Flags
+    kept: Flags
+    x: Floats
+
+
+def estimable(sample: TrialSample, strategy: str) -> Estimable | None:
+    """The subjects and coefficients that a strategy can fit; None if it has no finite estimate."""
+    arms = len(sample.sizes)
     used = np.ones(len(sample.arm), dtype=bool)
     if STRATEGIES[strategy].estimator != FIRTH:
         for group in (sample.arm, sample.block):
             if group is not None:
-                used &= ~np.logical_or(*sample.one_sided(group))[group]
+                nobody_died, nobody_seen_alive = sample.one_sided(group)
+                used &= ~(nobody_died | nobody_seen_alive)[group]
     kept = np.ones(sample.reported, dtype=bool)
-    kept[: len(sample.sizes)] = np.bincount(sample.arm[used], minlength=len(sample.sizes)) > 0
-    if not used.any() or (not kept.all() and STRATEGIES[strategy].covariance != OBSERVED):
+    kept[:arms] = np.bincount(sample.arm[used], minlength=arms) > 0
+    needs_every_arm = STRATEGIES[strategy].covariance != OBSERVED  # as the corrections do
+    if not used.any() or (needs_every_arm and not kept.all()):
         return None
     x = np.delete(sample.matrix(used), np.flatnonzero(~kept), axis=1)
     if not used.all() and np.linalg.matrix_rank(x) < x.shape[1]:
         return None
-    return used, kept, x
+    return Estimable(used, kept, x)
 
 
 def _adjusted(sample: TrialSample, strategy: str, sigma: Sigma) -> SurvivalFit | Failure:
@@ -90,7 +103,7 @@ def _adjusted(sample: TrialSample, strategy: str, sigma: Sigma) -> SurvivalFit |
     Where follow-up is estimated, a subject who died takes the median of its arm's censoring
     distribution, given that it was followed for so long.
     """
-    usable = _usable(sample, strategy)
+    usable = estimable(sample, strategy)
     if usable is None:
         return Failure.NO_FINITE_ESTIMATE
     used, kept, x = usable
@@ -132,7 +145,7 @@ def maximum_likelihood(
     sample: TrialSample, family: Family, sigma: float | None = None
 ) -> SurvivalFit | Failure:
     """The fit of R's survreg, for any family and any kind of censoring."""
-    usable = _usable(sample, "MLE")
+    usable = estimable(sample, "MLE")
     if usable is None:
         return Failure.NO_FINITE_ESTIMATE
     used, kept, x = usable

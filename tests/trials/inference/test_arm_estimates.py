@@ -5,7 +5,7 @@ import pytest
 
 from mcpmod.kernels.weibull import fit_arms
 from mcpmod.methods.survival.trials import common_limit
-from mcpmod.trials.inference.uncertainty import BIAS_EXPONENT
+from mcpmod.trials.inference.arm_estimates import BIAS_EXPONENT
 
 
 def exponent_needed(arms, censored, n=10):
