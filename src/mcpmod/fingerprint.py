@@ -17,4 +17,6 @@ def identity(value: Any) -> Any:
         return {key: identity(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [identity(item) for item in value]
-    return f"{value + 0.0:.10g}" if isinstance(value, int | float) else value
+    if isinstance(value, int | float):
+        return f"{value + 0.0:.10g}"  # adding 0.0 turns −0.0 into 0.0
+    return value

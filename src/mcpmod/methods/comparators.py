@@ -26,9 +26,10 @@ class McpStepOnly(Procedure):
     """A test that selects no curve, and so gives no MED."""
 
     def decide(self, contrasts: Contrasts) -> Decisions:
-        flags = significant(contrasts, self.effects, self.alpha)[:, None]
-        signal = flags.any(axis=2)
-        return Decisions(flags, np.where(signal, 0, -1), np.full(signal.shape, np.nan))
+        """A signal counts as the selection of the one candidate, which only stands in."""
+        is_significant = significant(contrasts, self.effects, self.alpha)[:, None]
+        signal = is_significant.any(axis=2)
+        return Decisions(is_significant, np.where(signal, 0, -1), np.full(signal.shape, np.nan))
 
 
 class Dunnett(McpStepOnly):
@@ -36,18 +37,24 @@ class Dunnett(McpStepOnly):
 
     @cached_property
     def effects(self) -> Floats:
+        """One pattern for each active dose, in which that dose alone has an effect."""
         return np.eye(len(self.doses))[1:]
 
     def contrast(self, fits: ArmFits) -> Contrasts:
-        """The max-t test takes the covariance of the differences for its correlations."""
+        """Each difference from the control over its standard error; −inf in an arm without events.
+
+        The max-t test takes its correlations from `projection`, here the differences' covariance.
+        """
         mean, precision = fits.mean[:, 0], fits.precision[:, 0]
-        kept = np.diagonal(precision, axis1=1, axis2=2) > 0
-        cov = np.linalg.inv(precision + ~kept[:, None] * np.eye(kept.shape[1]))
+        has_events = np.diagonal(precision, axis1=1, axis2=2) > 0
+        stand_in = ~has_events[:, None] * np.eye(len(self.doses))  # so that the inverse exists
+        cov = np.linalg.inv(precision + stand_in)
+        # Cov(μᵢ − μ₀, μⱼ − μ₀)
         cov = cov - cov[:, :1] - cov[:, :, :1] + cov[:, :1, :1]
         se = np.sqrt(np.diagonal(cov, axis1=1, axis2=2)[:, 1:])
-        mean = np.where(kept, mean, 0.0)
-        t = np.where(kept[:, 1:], self.sign * (mean[:, 1:] - mean[:, :1]) / se, -np.inf)
-        cov *= kept[:, None] & kept[..., None]
+        mean = np.where(has_events, mean, 0.0)
+        t = np.where(has_events[:, 1:], self.sign * (mean[:, 1:] - mean[:, :1]) / se, -np.inf)
+        cov *= has_events[:, None] & has_events[..., None]
         return super().contrast(fits)._replace(projection=cov, t=t)
 
 

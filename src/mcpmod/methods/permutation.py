@@ -21,12 +21,12 @@ TIE = 1e-9  # an assignment that only reorders the subjects of an arm must count
 def permutation_p(observed: Floats, permuted: Floats) -> Floats:
     """The proportion of the permutations, along the last axis, that reach each observed statistic.
 
-    The observed assignment counts as one more. Those that could not be analysed do not count, which
-    keeps the test exact among the trials that can be.
+    The observed assignment counts as one more. Those that could not be analysed are −inf and do
+    not count, which keeps the test exact among the trials that can be.
     """
-    valid = permuted > -np.inf
-    as_large = np.sum(valid & (permuted >= observed[..., None] - TIE), axis=-1)
-    return (1 + as_large) / (1 + valid.sum(axis=-1))
+    analysed = permuted > -np.inf
+    as_large = np.sum(analysed & (permuted >= observed[..., None] - TIE), axis=-1)
+    return (1 + as_large) / (1 + analysed.sum(axis=-1))
 
 
 _FEWEST_ROWS = 8  # of a batch: the kernels take as long for fewer
@@ -44,9 +44,11 @@ def permuted_statistics(
     `statistic(trial, number)` gives a row for each of these permutations of these trials. The arms'
     `sizes` decide how many it is asked for at a time.
     """
-    width, done, batches = max(int(sizes.sum()), 2 * len(sizes) ** 2), 0, []
+    width = max(int(sizes.sum()), 2 * len(sizes) ** 2)  # of the data, or of the precision matrices
+    done, batches = 0, []
     for rows in batch_sizes(trials * permutations, width, fewest=_FEWEST_ROWS):
-        batches.append(statistic(*np.divmod(np.arange(done, done + rows), permutations)))
+        trial, number = np.divmod(np.arange(done, done + rows), permutations)
+        batches.append(statistic(trial, number))
         done += rows
         progress(rows)
     return np.concatenate(batches).reshape(trials, permutations, -1).transpose(0, 2, 1)
@@ -57,15 +59,18 @@ def random_orders(rows: int, n: int, rng: np.random.Generator) -> Ints:
     return rng.permuted(np.broadcast_to(np.arange(n), (rows, n)), axis=1)
 
 
-def weibull_p_values(
+def permutation_p_values(
     procedure: Procedure,
     trials: Trials,
     observed: Floats,
     permutations: int,
     rng: np.random.Generator,
 ) -> Floats:
-    """As (trials, strategies), for a batch of trials whose follow-up is alike in all arms."""
-    p, first = [], 0
+    """The p-values of the `observed` statistics, both as (trials, strategies).
+
+    Each permutation is fitted again. Follow-up must be alike in all arms.
+    """
+    p, first = [], 0  # `first` is the trial at which the current part of the batch starts
 
     def statistic(trial: Ints, _number: Ints) -> Floats:
         order = random_orders(len(trial), trials.log_time.shape[1], rng)

@@ -1,4 +1,9 @@
-"""The analysis of a batch of trials: a first stage, then both steps of MCP-Mod."""
+"""The analysis of a batch of trials: a first stage, then both steps of MCP-Mod.
+
+fits = procedure.first_stage.fit(trials)   # each arm's estimate, by each strategy
+contrasts = procedure.contrast(fits)       # a statistic for each candidate
+decisions = procedure.decide(contrasts)    # the signal, the selected curve and its MED
+"""
 
 import json
 from dataclasses import dataclass
@@ -65,12 +70,12 @@ class Procedure:
 
     @cached_property
     def guesses(self) -> str:
-        """The candidates as JSON, without their names."""
+        """The candidates as JSON, without their names, on which no result depends."""
         return json.dumps(identity([c.describe() | {"name": ""} for c in self.candidates]))
 
     @cached_property
     def effects(self) -> Floats:
-        """The candidates' guessed curves."""
+        """The candidates' guessed curves, as (candidates, doses)."""
         return guessed_effects(self.candidates)
 
     @cached_property
@@ -84,7 +89,8 @@ class Procedure:
 
     def largest_t(self, contrasts: Contrasts) -> Floats:
         """The test statistic, as (trials, strategies); −inf where a strategy failed."""
-        return np.maximum.reduce(contrasts.t.T.copy()).reshape(-1, len(self.strategies))
+        by_candidate = contrasts.t.T.copy()  # NumPy is slow to take the maximum of short rows
+        return by_candidate.max(axis=0).reshape(-1, len(self.strategies))
 
     def test_statistic(self, trials: Trials) -> Floats:
         """The same from the data."""
@@ -92,8 +98,12 @@ class Procedure:
 
     def decide(self, contrasts: Contrasts) -> Decisions:
         """Test the candidates, select among the significant ones and estimate the MED."""
-        flags = significant(contrasts, self.effects, self.alpha)
-        _, choice = select(self.models, contrasts, flags, self.delta, self.selection)
-        shape = -1, len(self.strategies)
-        med = np.minimum(choice.med, self.models.doses[-1]).reshape(shape)
-        return Decisions(flags.reshape(*shape, flags.shape[1]), choice.selected.reshape(shape), med)
+        is_significant = significant(contrasts, self.effects, self.alpha)
+        _, choice = select(self.models, contrasts, is_significant, self.delta, self.selection)
+        med = np.minimum(choice.med, self.doses[-1])  # one past the highest dose counts as that
+        by_trial = -1, len(self.strategies)
+        return Decisions(
+            significant=is_significant.reshape(*by_trial, len(self.candidates)),
+            selected=choice.selected.reshape(by_trial),
+            med=med.reshape(by_trial),
+        )

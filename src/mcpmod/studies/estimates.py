@@ -29,17 +29,17 @@ Measures = Iterator[
 
 def rate(count: float, n: int) -> MonteCarloEstimate:
     """A proportion, with its binomial error."""
-    proportion = count / n if n else math.nan
-    return MonteCarloEstimate(
-        proportion, math.sqrt(proportion * (1 - proportion) / n) if n else math.nan, int(n)
-    )
+    if not n:
+        return MonteCarloEstimate(math.nan, math.nan, 0)
+    proportion = count / n
+    return MonteCarloEstimate(proportion, math.sqrt(proportion * (1 - proportion) / n), int(n))
 
 
 def mean(sums: Floats) -> MonteCarloEstimate:
     """The mean, from n, Σx and Σx²."""
-    n, first, second = sums[:3].tolist()
-    variance = max(second - first * first / n, 0) / (n - 1) if n > 1 else math.nan
-    return MonteCarloEstimate(first / n if n else math.nan, math.sqrt(variance / max(n, 1)), int(n))
+    n, total, squares = sums[:3].tolist()
+    variance = max(squares - total * total / n, 0) / (n - 1) if n > 1 else math.nan
+    return MonteCarloEstimate(total / n if n else math.nan, math.sqrt(variance / max(n, 1)), int(n))
 
 
 def root_mean_square(sums: Floats) -> MonteCarloEstimate:
@@ -60,6 +60,7 @@ def failure_measures(failures: Ints) -> Iterator[tuple[str, MonteCarloEstimate]]
 def rate_difference(table: Ints, hit: Flags, counted: Flags) -> MonteCarloEstimate:
     """From a cross-table: the proportion of `counted` codes that are a `hit`, rows less columns."""
     row, column = np.indices(table.shape).reshape(2, -1)
+    # The x, u, y and v of `ratio_difference`, for each cell of the table.
     terms = np.array([hit[row], counted[row], hit[column], counted[column]], dtype=float)
     return ratio_difference((terms * table.ravel()) @ terms.T)
 

@@ -1,5 +1,6 @@
 """All that the distribution of a simulated dose-finding trial depends on."""
 
+import math
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -22,6 +23,12 @@ class CensoringRule:
     def stated(self) -> dict[str, ByArm]:
         """The keys that were given, in alphabetical order."""
         return {key: value for key, value in sorted(asdict(self).items()) if value is not None}
+
+    def stopping_event(self, subjects: int) -> int:
+        """The number of events at which a trial of this size stops; 0 if none stops it."""
+        if self.event_share is not None:
+            return max(math.floor(self.event_share * subjects + 0.5), 1)
+        return self.events or 0
 
     @property
     def by_arm(self) -> bool:

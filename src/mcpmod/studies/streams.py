@@ -15,7 +15,7 @@ SEGMENT = 10_000  # replicates
 
 
 def stream(seed: int, segment: int, *what: Any) -> np.random.Generator:
-    """The generator for one use in one segment."""
+    """The generator for one segment of one use. `what` is anything that JSON can hold."""
     key = int(digest(identity(what)), 16)
     return np.random.Generator(
         np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(key, segment)))

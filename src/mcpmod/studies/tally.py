@@ -15,6 +15,10 @@ from mcpmod.arrays import Flags, Floats, Ints
 
 Tally = dict[str, NDArray[Any]]
 
+# The bins of a histogram are even in asinh(t): at t = 2 a bin is 0.002 wide.
+_LOWEST, _WIDTH, _BINS = -3.0, 0.001, 8000
+BIN_EDGES = np.sinh(_LOWEST + _WIDTH * np.arange(_BINS + 1))
+
 
 def pool(tallies: Iterable[Tally]) -> Tally:
     """One tally from those of successive segments or chunks."""
@@ -30,12 +34,11 @@ def pool(tallies: Iterable[Tally]) -> Tally:
 
 
 def power_sums(values: Floats, used: Flags) -> Floats:
-    """One segment's row of n, Σx, Σx² and Σx⁴ over the first axis, as (1, ..., 4)."""
+    """One segment's row of n, Σx, Σx² and Σx⁴ over the `used` replicates, as (1, ..., 4)."""
     x = np.where(used, values, 0.0)
     squares = x * x
-    sums = [
-        np.einsum("i...->...", term) for term in (used.astype(float), x, squares, squares * squares)
-    ]
+    terms = used.astype(float), x, squares, squares * squares
+    sums = [np.einsum("i...->...", term) for term in terms]  # faster than sum(axis=0)
     return np.stack(sums, axis=-1)[None]
 
 
@@ -44,15 +47,10 @@ def count_codes(codes: Ints, size: int) -> Ints:
     return np.array([np.bincount(column, minlength=size) for column in codes.T])
 
 
-# The bins are even in asinh(t): at t = 2 a bin is 0.002 wide.
-_LOWEST, _WIDTH, _BINS = -3.0, 0.001, 8000
-
-BIN_EDGES = np.sinh(_LOWEST + _WIDTH * np.arange(_BINS + 1))
-
-
 def count_statistics(t: Floats, analysed: Flags) -> Ints:
     """Each strategy's histogram, from (replicates, strategies). The outer bins are open."""
     bins = np.clip((np.arcsinh(t) - _LOWEST) / _WIDTH, 0, _BINS - 1).astype(np.int64)
+    # A replicate that was not analysed goes into one more bin, which is then dropped.
     return count_codes(np.where(analysed, bins, _BINS), _BINS + 1)[:, :-1]
 
 

@@ -32,7 +32,7 @@ class Candidate:
     @property
     def theta(self) -> tuple[float, float]:
         """The guess as the a and b of `Shape.curve`."""
-        a, b, *_ = *self.guess, 1.0, 1.0
+        a, b, *_ = *self.guess, 1.0, 1.0  # 1 stands in for a parameter that the shape lacks
         return a, b
 
     def terms(self, dose: Any) -> tuple[Any, Any]:

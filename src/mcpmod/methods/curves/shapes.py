@@ -265,7 +265,8 @@ class Beta(Shape):
         ((dose, fraction),) = points
         if dose == peak or max(dose, peak) >= constant:
             raise InputError(f"The two doses must differ and be below the scale, {constant:g}.")
-        ratio = (constant - peak) / peak
+        ratio = (constant - peak) / peak  # delta2/delta1, which the place of the peak fixes
+        # log(f(dose)/f(peak)), for delta1 = 1
         drop = math.log(dose / peak) + ratio * math.log((constant - dose) / (constant - peak))
         return math.log(fraction) / drop, ratio * math.log(fraction) / drop
 

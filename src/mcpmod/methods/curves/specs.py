@@ -57,14 +57,7 @@ def read_curve(spec: Mapping[str, Any], doses: Sequence[float], name: str) -> Ca
     if origin and "statements" in spec:
         raise InputError("With an origin, give the parameters in place of statements.")
     highest = float(doses[-1]) - origin
-    keys = ["name", "shape", *shape.guesses]
-    keys += [shape.constant] if shape.constant else []
-    keys += ["statements"] if shape.guesses else []
-    keys += ["bounds"] if shape.bounds(highest) else []
-    keys += ["values"] if shape is Interpolation else ["origin"]
-    for key in spec:
-        if key not in keys:
-            raise InputError(f"The shape {shape.name} has no key {key!r}. {suggest(key, keys)}")
+    _check_keys(spec, shape, highest)
     constant = shape.constant_default * highest
     if shape.constant in spec:
         constant = _number(spec[shape.constant], shape.constant)
@@ -86,6 +79,18 @@ def read_curve(spec: Mapping[str, Any], doses: Sequence[float], name: str) -> Ca
     return candidate
 
 
+def _check_keys(spec: Mapping[str, Any], shape: type[Shape], highest: float) -> None:
+    """Refuse a key that the shape does not take."""
+    keys = ["name", "shape", *shape.guesses]
+    keys += [shape.constant] if shape.constant else []
+    keys += ["statements"] if shape.guesses else []
+    keys += ["bounds"] if shape.bounds(highest) else []
+    keys += ["values"] if shape is Interpolation else ["origin"]
+    for key in spec:
+        if key not in keys:
+            raise InputError(f"The shape {shape.name} has no key {key!r}. {suggest(key, keys)}")
+
+
 def _number(value: Any, name: str, *, positive: bool = True) -> float:
     try:
         number = np.nan if isinstance(value, bool) else float(value)
@@ -100,6 +105,7 @@ def _number(value: Any, name: str, *, positive: bool = True) -> float:
 def _guess(
     shape: type[Shape], spec: Mapping[str, Any], constant: float, doses: Sequence[float]
 ) -> tuple[float, ...]:
+    """The parameters of the guessed curve: as given, or solved from its statements."""
     if shape is Interpolation:
         values = spec.get("values")
         if not isinstance(values, list | tuple | np.ndarray) or len(values) != len(doses) - 1:
@@ -118,6 +124,7 @@ def _guess(
 
 
 def _read_statements(shape: type[Shape], statements: Any) -> tuple[Points, float]:
+    """The (dose, fraction of the effect) of each statement, and the dose of any peak."""
     points, peaks = [], []
     for statement in statements if isinstance(statements, list | tuple) else [statements]:
         text = " ".join(str(statement).lower().split())
@@ -139,6 +146,7 @@ def _read_statements(shape: type[Shape], statements: Any) -> tuple[Points, float
 
 
 def _bounds(shape: type[Shape], given: Any, highest: float) -> tuple[tuple[float, float], ...]:
+    """The limits of each fitted parameter: those `given`, or else the default."""
     bounds = dict(zip(shape.guesses, shape.bounds(highest), strict=False))
     if not isinstance(given, Mapping):
         raise InputError(f"bounds must look like {{'{shape.guesses[0]}': [low, high]}}.")

@@ -115,6 +115,7 @@ def mcp_mod(
     )
     if not placebo_adjusted:
         return result
+    # The control is no estimate here, so it has no row, and the curves have no intercept.
     contrasts = result.contrasts.iloc[1:]
     contrasts /= np.linalg.norm(contrasts, axis=0)
     return replace(result, table=result.table.assign(aic=result.table.aic - 2), contrasts=contrasts)
@@ -133,25 +134,30 @@ def analyse(
     """MCP-Mod on checked input. A dose may have no weight, which a covariance cannot express."""
     sign, names = SIGNS[direction], [candidate.name for candidate in candidates]
     effects, models = guessed_effects(candidates), model_set(candidates)
+
+    # The MCP step. The kernels take batches, and this is one of a single row.
     contrasts = contrast_statistics(mean, precision, effects, sign)
     projection, t = contrasts.projection[0], contrasts.t[0]
     p = adjusted_p(projection, effects, t)
+    optimal = sign * projection @ effects.T  # equation (8)
+    optimal /= np.maximum(np.linalg.norm(optimal, axis=0), 1e-300)
+
+    # The Mod step. Every candidate is fitted for the table, but only significant ones compete.
     fits = fit_models(models, contrasts, np.ones((1, len(t)), dtype=bool), delta)
     _, choice = select(models, contrasts, (p < alpha)[None], delta, selection)
-    columns = {"t": t, "p": p, "significant": p < alpha, "aic": fits.aic[0], "med": fits.med[0]}
-    optimal = sign * projection @ effects.T
-    optimal /= np.maximum(np.linalg.norm(optimal, axis=0), 1e-300)
+    coefs = fits.coef[0] * [sign, sign, 1, 1]  # the fits are of sign·estimate
+
+    columns = {"t": t, "p": p, "significant": p < alpha}
+    columns |= {"aic": fits.aic[0], "med": fits.med[0], "weight": choice.weight[0]}
     return McpModResult(
-        table=pd.DataFrame(
-            columns | {"weight": choice.weight[0]}, pd.Index(names, name="candidate")
-        ),
+        table=pd.DataFrame(columns, pd.Index(names, name="candidate")),
         critical_value=critical_value(projection, effects, alpha),
         selected=names[choice.selected[0]] if choice.selected[0] >= 0 else None,
         med=None if np.isnan(choice.med[0]) else float(choice.med[0]),
         contrasts=pd.DataFrame(optimal, pd.Index(models.doses, name="dose"), names),
         parameters={
             candidate.name: candidate.name_parameters(mean.tolist(), *coef.tolist())
-            for candidate, coef in zip(candidates, fits.coef[0] * [sign, sign, 1, 1], strict=True)
+            for candidate, coef in zip(candidates, coefs, strict=True)
         },
         _fitted=FittedCurves(candidates, contrasts, fits, choice.weight, sign),
     )

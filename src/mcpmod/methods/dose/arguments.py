@@ -19,11 +19,11 @@ def check_estimates(
 ) -> tuple[Floats, Floats, Floats]:
     """The doses in increasing order from the control, with their estimates and precision."""
     levels, mean, matrix = _align(doses, estimates, cov)
-    fewest = "one" if placebo_adjusted else "two"
-    is_short = levels.ndim != 1 or len(levels) + bool(placebo_adjusted) < 2
+    fewest, in_words = (1, "one") if placebo_adjusted else (2, "two")
+    is_short = levels.ndim != 1 or len(levels) < fewest
     if is_short or len(set(levels)) < len(levels) or levels.min() < 0:
         raise InputError(
-            f"doses must be {fewest} or more distinct numbers, none negative: {levels}."
+            f"doses must be {in_words} or more distinct numbers, none negative: {levels}."
         )
     if placebo_adjusted and levels.min() == 0:
         raise InputError(
@@ -73,6 +73,7 @@ def _align(doses: Any, estimates: Any, cov: Any) -> tuple[Floats, Floats, Floats
 
 
 def _has_labels(cov: pd.DataFrame, estimates: Any) -> bool:
+    """Whether the labels of `cov` say anything. Default ones do if the estimates have them too."""
     if isinstance(estimates, pd.Series) and _is_default(estimates.index):
         return True
     return not (_is_default(cov.index) and _is_default(cov.columns))
@@ -111,8 +112,9 @@ def _order(labels: pd.Index, doses: Any, levels: Floats, name: str) -> Ints:
     if isinstance(doses, pd.Series) and doses.index.equals(labels):
         return as_given
     named = np.array([_dose_in(label) for label in labels])
-    fits = np.isclose(levels[:, None], named, rtol=1e-6, atol=0)
-    if (fits.sum(axis=0) == 1).all() and (fits.sum(axis=1) == 1).all():
+    fits = np.isclose(levels[:, None], named, rtol=1e-6, atol=0)  # (doses, labels)
+    is_one_to_one = (fits.sum(axis=0) == 1).all() and (fits.sum(axis=1) == 1).all()
+    if is_one_to_one:
         order = fits.argmax(axis=1)
         if not _is_default(labels) or (order == as_given).all():
             return order

@@ -41,6 +41,7 @@ class FittedCurves:
         return float(np.average(list(found.values()), weights=self.weight[0, list(found)]))
 
     def _effective_dose(self, position: int, fraction: float) -> float | None:
+        """That of one candidate: found on a grid, and refined between two of its doses."""
         candidate, alone = self.candidates[position], np.eye(len(self.candidates))[[position]]
         doses, is_beta = candidate.doses, candidate.shape is Beta
         end = candidate.origin + candidate.constant * (1 - 1e-9) if is_beta else doses[-1]

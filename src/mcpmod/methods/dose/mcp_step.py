@@ -27,13 +27,17 @@ def significant(contrasts: Contrasts, effects: Floats, alpha: float) -> Flags:
 
 
 def adjusted_p(projection: Floats, effects: Floats, t: Floats, alpha: float = np.nan) -> Floats:
-    """The probability under a flat curve that the largest statistic exceeds each t.
+    """The probability under a flat curve that the largest statistic of one trial exceeds each t.
 
-    If `alpha` is given, each is only exact enough to be compared with it.
+    `projection` is that of the trial's `Contrasts`, and `effects` are the `guessed_effects`.
+    If `alpha` is given, each p-value is only exact enough to be compared with it.
     """
-    p, single = max_t_tail(projection, effects, t, alpha), ndtr(-t)
-    bonferroni = np.minimum(len(effects) * single, 1)
-    return np.where(bonferroni < _RESOLUTION, bonferroni, np.clip(p, single, bonferroni))
+    integrated = max_t_tail(projection, effects, t, alpha)
+    unadjusted = ndtr(-t)
+    bonferroni = np.minimum(len(effects) * unadjusted, 1)
+    # The exact value lies between those two, which limits the error of the integral.
+    p = np.clip(integrated, unadjusted, bonferroni)
+    return np.where(bonferroni < _RESOLUTION, bonferroni, p)
 
 
 def critical_value(projection: Floats, effects: Floats, alpha: float) -> float:

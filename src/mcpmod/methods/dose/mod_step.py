@@ -16,9 +16,15 @@ Selection = Literal["aic", "max_t", "average"]
 def select(
     models: ModelSet, contrasts: Contrasts, eligible: Flags, delta: float | Floats, rule: Selection
 ) -> tuple[ModelFits, Choice]:
-    """Fit what a rule needs, and apply it. Under averaging, the heaviest model is `selected`."""
+    """Fit the `eligible` candidates of each row, as far as a rule needs them, and apply the rule.
+
+    Returns:
+        The fits, and the choice with its MED at `delta`. Under averaging, the candidate with the
+        largest weight counts as selected.
+    """
     if rule == "max_t":
-        eligible = eligible & (np.arange(len(models.code)) == contrasts.t.argmax(axis=1)[:, None])
+        has_largest_t = np.arange(len(models.code)) == contrasts.t.argmax(axis=1)[:, None]
+        eligible = eligible & has_largest_t
     fits = fit_models(models, contrasts, eligible, delta, best_only=rule == "aic")
     return fits, choose_model(models, fits, contrasts.t, average=rule == "average")
 
@@ -36,7 +42,7 @@ def fitted_curves(
         rows = np.flatnonzero(weight[:, m])
         if candidate.shape is Interpolation:
             for row in rows:
-                known = np.diag(contrasts.projection[row]) > 0
+                known = np.diag(contrasts.projection[row]) > 0  # the arms that have weight
                 doses = np.array(candidate.doses)[known]
                 curves[row] += weight[row, m] * np.interp(at, doses, contrasts.y[row, known])
         else:

@@ -18,48 +18,53 @@ from mcpmod.strategies import Failure
 def fit_family(trials: Trials, family: Family) -> StrategyEstimates:
     """Maximum likelihood with one location per arm, and the observed information, as `survreg`.
 
-    With y the log time less its arm's mean, the likelihood is concave in z = αy − γ.
+    With y the log time less its arm's mean, the likelihood is concave in z = αy − γ. The
+    parameters are each arm's γ, and last α = 1/σ.
     """
     sizes, arms = trials.sizes, len(trials.sizes)
-    events, (first_event, last_time) = trials.arm_sums(trials.event), _extremes(trials)
+    events = trials.arm_sums(trials.event)
     kept = events > 0
+    is_used = np.repeat(kept, sizes, axis=1)  # by subject
     centre = trials.arm_sums(trials.log_time) / sizes
-    weight = np.repeat(kept, sizes, axis=1)
-    y = (trials.log_time - np.repeat(centre, sizes, axis=1)) * weight
+    y = (trials.log_time - np.repeat(centre, sizes, axis=1)) * is_used
 
     def evaluate(rows: Ints, parameters: Floats) -> Derivatives:
         alpha, centred, event = parameters[:, -1], y[rows], trials.event[rows]
         z = alpha[:, None] * centred - np.repeat(parameters[:, :-1], sizes, axis=1)
-        value, slope, curvature = terms = np.zeros((3, *z.shape))
-        for subjects, function in (
-            (event, family.log_density),
-            (weight[rows] & ~event, family.log_survival),
-        ):
-            for term, values in zip(terms, function(z[subjects]), strict=True):
-                term[subjects] = values
+        censored = is_used[rows] & ~event
+        terms = np.zeros((3, *z.shape))
+        terms[:, event] = family.log_density(z[event])
+        terms[:, censored] = family.log_survival(z[censored])
+        value, slope, curvature = terms  # each subject's log-likelihood, with its derivatives in z
         deaths = events[rows].sum(axis=1)
-        in_alpha = np.sum(slope * centred, axis=1) + deaths / alpha
+        score_of_alpha = np.sum(slope * centred, axis=1) + deaths / alpha
+        score = np.column_stack([-trials.arm_sums(slope), score_of_alpha])
         information = np.zeros((len(rows), arms + 1, arms + 1))
-        information[:, range(arms), range(arms)] = ~kept[rows] - trials.arm_sums(curvature)
+        diagonal = np.where(kept[rows], -trials.arm_sums(curvature), 1.0)  # 1 keeps it invertible
+        information[:, range(arms), range(arms)] = diagonal
         information[:, -1, :-1] = information[:, :-1, -1] = trials.arm_sums(curvature * centred)
         information[:, -1, -1] = deaths / alpha**2 - np.sum(curvature * centred**2, axis=1)
-        score = np.column_stack([-trials.arm_sums(slope), in_alpha])
         return Derivatives(value.sum(axis=1) + deaths * np.log(alpha), score, information)
 
-    failure = np.where(((first_event == last_time) | ~kept).all(axis=1), Failure.NO_SIGMA, 0)
+    first_event, last_time = _extremes(trials)
+    fits_exactly = ((first_event == last_time) | ~kept).all(axis=1)
+    failure = np.where(fits_exactly, Failure.NO_SIGMA, Failure.NONE)
     failure[kept.sum(axis=1) < 2] = Failure.NO_FINITE_ESTIMATE
-    sd = np.sqrt(np.sum(y * y, axis=1) / np.maximum(weight.sum(axis=1), 1))
+    sd = np.sqrt(np.sum(y * y, axis=1) / np.maximum(is_used.sum(axis=1), 1))
     start = np.column_stack([np.zeros_like(centre), family.sd / np.maximum(sd, 1e-8)])
     parameters, information, converged = maximise(evaluate, start, failure == Failure.NONE)
     failure[(failure == Failure.NONE) & ~converged] = Failure.NO_CONVERGENCE
+    location, cov = _as_locations(parameters, information)
+    return _without_empty_arms(centre + location, np.linalg.inv(cov).astype(float), failure, kept)
 
-    # The delta method, from (γ, α) to the locations γ/α.
+
+def _as_locations(parameters: Floats, information: Floats) -> tuple[Floats, Floats]:
+    """From (γ, α) to the locations γ/α, with their covariance by the delta method."""
     alpha = parameters[:, -1, None]
     location = parameters[:, :-1] / alpha
-    gradient = np.concatenate([np.tile(np.eye(arms), (len(y), 1, 1)), -location[..., None]], axis=2)
-    gradient /= alpha[..., None]
-    cov = gradient @ np.linalg.solve(information, gradient.transpose(0, 2, 1))
-    return _without_empty_arms(centre + location, np.linalg.inv(cov), failure, kept)
+    in_gamma = np.tile(np.eye(location.shape[1]), (len(location), 1, 1))
+    gradient = np.concatenate([in_gamma, -location[..., None]], axis=2) / alpha[..., None]
+    return location, gradient @ np.linalg.solve(information, gradient.mT)
 
 
 def fit_cox(trials: Trials, sigma: float) -> StrategyEstimates:
@@ -110,15 +115,16 @@ def _extremes(trials: Trials) -> tuple[Floats, Floats]:
 def _has_separated_arms(trials: Trials) -> Flags:
     """Whether some arms have left before any other has an event, which makes a ratio infinite."""
     first_event, last_time = _extremes(trials)
-    order = np.argsort(first_event, axis=1)
-    first_event = np.take_along_axis(first_event, order, axis=1)[:, 1:]
+    order = np.argsort(first_event, axis=1)  # of the arms
+    next_event = np.take_along_axis(first_event, order, axis=1)[:, 1:]
     all_left = np.maximum.accumulate(np.take_along_axis(last_time, order, axis=1), axis=1)[:, :-1]
-    return np.logical_or.reduce((all_left < first_event) & np.isfinite(first_event), axis=1)
+    return np.any((all_left < next_event) & np.isfinite(next_event), axis=1)
 
 
 def _risk_sets(trials: Trials) -> tuple[Floats, Flags]:
     """From the last time to the first: the numbers at risk as (trials, arms, times), and events."""
     log_time, arms = trials.log_time, np.arange(len(trials.sizes))
+    # A subject who is censored at the time of an event is still at risk of it.
     still_at_risk = np.where(trials.event, log_time, np.nextafter(log_time, np.inf))
     order = np.argsort(-still_at_risk, axis=1)
     members = np.repeat(arms, trials.sizes)[order][:, None] == arms[:, None]
@@ -127,15 +133,17 @@ def _risk_sets(trials: Trials) -> tuple[Floats, Flags]:
 
 
 def _partial_likelihood(at_risk: Floats, died: Flags, events: Floats, beta: Floats) -> Derivatives:
-    """Only differences of the arms' log hazards β are identified.
+    """Cox's log partial likelihood at the arms' log hazards β, from `_risk_sets` and their events.
 
-    So the information gains a term that fixes their level, and that no contrast depends on.
+    Only differences of β are identified. So the information gains a term that fixes their level,
+    and that no contrast depends on.
     """
     hazard = np.exp(beta)
+    # The summed hazard of each risk set. At a censored time it is infinite, and so adds nothing.
     total = np.where(died, (hazard[:, None] @ at_risk)[:, 0], np.inf)
     proportion = at_risk / total[:, None]
-    expected = hazard * proportion.sum(axis=2)
-    products = proportion @ proportion.transpose(0, 2, 1) * hazard[:, None] * hazard[..., None]
+    expected = hazard * proportion.sum(axis=2)  # events, by arm
+    products = proportion @ proportion.mT * hazard[:, None] * hazard[..., None]
     level = expected / np.sqrt(np.maximum(events.sum(axis=1, keepdims=True), 1))
     diagonal = np.where(expected > 0, expected, 1.0)[..., None] * np.eye(beta.shape[1])
     information = diagonal - products + level[:, None] * level[..., None]
@@ -146,5 +154,6 @@ def _partial_likelihood(at_risk: Floats, died: Flags, events: Floats, beta: Floa
 def _without_empty_arms(
     mean: Floats, precision: Floats, failure: Ints, kept: Flags
 ) -> StrategyEstimates:
+    """Give the arms that are not `kept` an infinite mean and no weight."""
     weighted = kept[:, None] & kept[..., None]
     return StrategyEstimates(np.where(kept, mean, np.inf), precision * weighted, failure)

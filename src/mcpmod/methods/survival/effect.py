@@ -40,8 +40,10 @@ class Effect:
         """
         if self.scale != "hazard_ratio" or family is WEIBULL:
             return float(self.log_time(sigma))
-        survival = max(0.5 ** math.exp(-sign * self.log_time(1.0)), 1e-300)
-        return sigma * abs(float(family.from_normal(np.array(-ndtri(survival)))) - family.median)
+        hazard_ratio = math.exp(-sign * self.log_time(1.0))
+        survival = max(0.5**hazard_ratio, 1e-300)
+        quantile = float(family.from_normal(np.array(-ndtri(survival))))  # of Z, at that survival
+        return sigma * abs(quantile - family.median)
 
     def stated(self) -> dict[str, float]:
         """The effect in the user's words."""

@@ -62,6 +62,7 @@ class SingleStage:
         return (self.name,)
 
     def fit(self, trials: Trials) -> ArmFits:
+        """The estimates as those of a stage with one strategy. Such a fit reports no σ."""
         mean, precision, failure = self.estimate(trials)
         analysed = failure[:, None] == Failure.NONE
         return ArmFits(

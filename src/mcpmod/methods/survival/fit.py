@@ -102,10 +102,11 @@ def fit_weibull(
     time, censor_time, unit = in_days(time, censor_time)
     matrix, times, seen = _check_data(x, time, event)
     names = tuple(map(str, getattr(x, "columns", [f"x{a + 1}" for a in range(matrix.shape[1])])))
+    # Only the expected information depends on when follow-up was planned to end.
     uses_weights = not (strategy == "MLE" and information == "observed")
     limit = _check_censoring(times, seen, censor_time, stop_after, uses_weights)
     with progress_bar("Fitting") if matrix.size > _LARGE else nullcontext():
-        basis, to_coef = _orthonormalise(matrix, names)
+        basis, to_coef = _orthonormalise(matrix, names)  # so that the units of x do not matter
         fits = fit_regression(
             basis,
             np.log(times),
@@ -162,7 +163,10 @@ def _check_data(x: ArrayLike, time: ArrayLike, event: ArrayLike) -> tuple[Floats
 def _check_censoring(
     time: Floats, event: Flags, censor_time: ArrayLike | None, stop_after: int | None, needed: bool
 ) -> Floats:
-    """Each subject's time limit, once it is known to agree with the data."""
+    """Each subject's time limit, once it is known to agree with the data.
+
+    If it is `needed`, a censored subject must have one.
+    """
     if censor_time is None:
         shared = stop_after is None and censored_together(time, event)
         censor_time = time.max() if shared else np.inf

@@ -11,9 +11,8 @@ def kaplan_meier(observed: Flags) -> Floats:
     `observed` is false for a censored time. The order settles ties: whoever stands later is still
     at risk.
     """
-    return np.cumprod(
-        1 - observed / np.arange(observed.shape[-1], 0, -1), axis=-1, dtype=np.float64
-    )
+    at_risk = np.arange(observed.shape[-1], 0, -1)
+    return np.cumprod(1 - observed / at_risk, axis=-1, dtype=np.float64)
 
 
 def events_first(time: Floats, event: Flags) -> Ints:

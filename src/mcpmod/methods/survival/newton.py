@@ -33,7 +33,7 @@ def maximise(
     """Maximise the wanted trials' likelihoods. `evaluate` takes some rows and their parameters."""
     identity = np.tile(np.eye(start.shape[1]), (len(start), 1, 1))
     maxima = Maxima(start.copy(), identity, np.zeros(len(start), dtype=bool))
-    rows = np.flatnonzero(wanted)
+    rows = np.flatnonzero(wanted)  # the trials that are still searching
     best, best_value = start[rows], np.full(len(rows), -np.inf)
     step = np.zeros_like(best)
     for _ in range(_MOST_STEPS):
@@ -41,12 +41,14 @@ def maximise(
             break
         with np.errstate(all="ignore"):  # a step too far gives NaN, and is halved
             value, score, information = evaluate(rows, best + step)
+        # A step that does no harm is taken, and leads to a new Newton step. Any other is halved.
         better = value >= best_value - 1e-12 * np.abs(value)
         better &= np.isfinite(value) & (np.linalg.slogdet(information).sign > 0)
         best[better] += step[better]
         best_value[better] = value[better]
         step[~better] /= 2
         step[better] = np.linalg.solve(information[better], score[better, :, None])[..., 0]
+
         done = better & (np.sum(step * score, axis=1) < _CONVERGED)
         maxima.parameters[rows[done]] = best[done] + step[done]
         maxima.information[rows[done]], maxima.converged[rows[done]] = information[done], True

@@ -37,8 +37,10 @@ def wald_test(coef: Floats, cov: Floats, contrast: ArrayLike, value: ArrayLike) 
     if rank == 0:
         raise InputError("contrast is zero, so there is nothing to test.")
     left, right, scaled = left[:, :rank], right[:rank], target / lengths
-    if np.linalg.norm(scaled - left @ (left.T @ scaled)) > 1e-8 * np.linalg.norm(scaled):
+    unreachable = scaled - left @ (left.T @ scaled)  # the part of the values that no β can give
+    if np.linalg.norm(unreachable) > 1e-8 * np.linalg.norm(scaled):
         raise InputError("The rows of contrast are redundant, and their values contradict.")
+    # The same hypothesis, in `rank` orthonormal rows.
     departure = right @ (coef / se) - left.T @ scaled / singular[:rank]
     statistic = float(wald_statistic(departure, right @ (cov / np.outer(se, se)) @ right.T))
     return WaldTest(statistic, rank, float(chdtrc(rank, statistic)))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcpmod.errors import TrialError
-from mcpmod.methods.permutation import weibull_p_values
+from mcpmod.methods.permutation import permutation_p_values
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.methods.survival.trials import Trials
@@ -51,7 +51,7 @@ class DoseCell:
         }
         if self.code:
             procedure["code"] = self.code
-        if not self.calibration:
+        if not self.calibration:  # which draws no conclusion, and so serves any of these
             procedure |= {n: getattr(self.procedure, n) for n in ("alpha", "delta", "selection")}
         return self.population.describe() | {
             "seed": str(self.seed),
@@ -71,58 +71,65 @@ class DoseCell:
     def simulate(self, segment: int, count: int) -> Tally:
         """Generate, analyse and tally the first `count` trials of a segment."""
         shuffles = stream(self.seed, segment, self.population.describe(), "permutations")
-        batches, first = [], segment * SEGMENT
+        batches, first_trial = [], segment * SEGMENT
         for trials in self.trials(segment, count):
             try:
                 batches.append(self._analyse(trials, shuffles))
             except TrialError as error:
-                error.trial += first
+                error.trial += first_trial
                 raise
-            first += len(trials.event)
-        return self._tally(
-            {name: np.concatenate([b[name] for b in batches]) for name in batches[0]}
-        )
+            first_trial += len(trials.event)
+        outcomes = {name: np.concatenate([each[name] for each in batches]) for name in batches[0]}
+        return self._tally(outcomes)
 
     def _analyse(self, trials: Trials, shuffles: np.random.Generator) -> dict[str, Any]:
-        """What is kept of each trial until its segment is done."""
-        fits = self.procedure.first_stage.fit(trials)
-        contrasts = self.procedure.contrast(fits)
-        largest = self.procedure.largest_t(contrasts)
-        outcome: dict[str, Any] = {"failure": fits.failure, "largest": largest}
+        """What is kept of a batch until its segment is done, mostly as (trials, strategies)."""
+        procedure = self.procedure
+        fits = procedure.first_stage.fit(trials)
+        contrasts = procedure.contrast(fits)
+        largest_t = procedure.largest_t(contrasts)
+        outcomes: dict[str, Any] = {"failure": fits.failure, "largest_t": largest_t}
         if self.calibration:
-            return outcome
-        decisions = self.procedure.decide(contrasts)
-        outcome |= {"selected": decisions.selected, "med": decisions.med, "events": fits.events}
-        strategies = self.procedure.strategies
-        outcome["in_r"] = analysed_in_r(strategies, fits, trials.log_time, trials.sizes)
-        outcome["ends"] = fits.mean[:, :, [0, -1]]
+            return outcomes
+        decisions = procedure.decide(contrasts)
+        outcomes |= {
+            "selected": decisions.selected,
+            "med": decisions.med,
+            "events": fits.events,  # by arm
+            "end_means": fits.mean[:, :, [0, -1]],  # of the control and of the highest dose
+            "in_r": analysed_in_r(procedure.strategies, fits, trials.log_time, trials.sizes),
+        }
         if self.permutations:
-            outcome["p"] = weibull_p_values(
-                self.procedure, trials, largest, self.permutations, shuffles
+            outcomes["p"] = permutation_p_values(
+                procedure, trials, largest_t, self.permutations, shuffles
             )
-        return outcome
+        return outcomes
 
-    def _tally(self, outcome: dict[str, Any]) -> Tally:
-        analysed = outcome["failure"] == Failure.NONE
+    def _tally(self, outcomes: dict[str, Any]) -> Tally:
+        """The counts and sums from which the `measures` of this package follow."""
+        analysed = outcomes["failure"] == Failure.NONE
         tally: Tally = {
-            "causes": count_codes(outcome["failure"], len(Failure)),
-            "histogram": count_statistics(outcome["largest"], analysed),
+            "causes": count_codes(outcomes["failure"], len(Failure)),
+            "histogram": count_statistics(outcomes["largest_t"], analysed),
         }
         if self.calibration:
             return tally
-        events, candidates = outcome["events"], len(self.procedure.candidates)
-        med_error = outcome["med"] - (self.true_med or 0.0)
+        events, candidates = outcomes["events"], len(self.procedure.candidates)
         censored = 1 - events.sum(axis=1) / sum(self.population.sizes)
-        errors = outcome["ends"] - np.array(self.population.means)[[0, -1]]
+        med_error = outcomes["med"] - (self.true_med or 0.0)
+        end_errors = outcomes["end_means"] - np.array(self.population.means)[[0, -1]]
+        # `selected` is −1 without a signal. Those trials are counted first, and then left out.
+        selections = count_codes(outcomes["selected"] + 1, candidates + 1)[:, 1:]
         tally |= {
             "empty_arm": np.array(np.sum((events == 0).any(axis=1))),
             "censored": power_sums(censored, np.isfinite(censored)),
-            "selected": count_codes(outcome["selected"] + 1, candidates + 1)[:, 1:],
+            "selected": selections,
             "med_error": power_sums(med_error, np.isfinite(med_error)),
-            "end_errors": power_sums(errors, np.isfinite(errors)),
+            "end_errors": power_sums(end_errors, np.isfinite(end_errors)),
         }
-        tally |= joint_tallies(analysed, outcome["selected"], med_error, candidates)
-        tally["analysed_in_r"] = power_sums(outcome["in_r"], np.ones_like(analysed))
+        tally |= joint_tallies(analysed, outcomes["selected"], med_error, candidates)
+        tally["analysed_in_r"] = power_sums(outcomes["in_r"], np.ones_like(analysed))
         if self.permutations:
-            tally["permuted"] = np.sum(analysed & (outcome["p"] <= self.procedure.alpha), axis=0)
+            rejected = analysed & (outcomes["p"] <= self.procedure.alpha)
+            tally["permuted"] = rejected.sum(axis=0)
         return tally

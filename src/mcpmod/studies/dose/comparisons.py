@@ -28,6 +28,8 @@ def dose_comparisons(
     (cell,), (tally,) = cells, tallies
     rates = _rates(cell, true_shape)
     yield from _differences(cell, tally, "all_trials", rates)
+    # Under a flat curve, compare the rejections in the trials that all strategies analyse.
+    # Under any other, compare the selections in the trials in which all find a signal.
     if cell.true_med is None:
         experiment, measure = "all_analyse", "rejection"
     else:
@@ -42,16 +44,18 @@ def dose_comparisons(
 
 
 def _rates(cell: DoseCell, true_shape: str) -> Rates:
-    right = [candidate.shape.name == true_shape for candidate in cell.procedure.candidates]
-    codes = np.arange(SIGNAL + len(right))
+    """Each rate, as flags over the codes of a trial's outcome."""
+    is_true_shape = [candidate.shape.name == true_shape for candidate in cell.procedure.candidates]
+    codes = np.arange(SIGNAL + len(is_true_shape))
     analysed, signal = codes != FAILED, codes >= SIGNAL
-    rates = {"convergence": (analysed, codes >= FAILED), "rejection": (signal, analysed)}
-    if any(right):
-        rates["selection"] = np.isin(codes, SIGNAL + np.flatnonzero(right)), signal
+    rates = {"convergence": (analysed, np.ones_like(analysed)), "rejection": (signal, analysed)}
+    if any(is_true_shape):
+        rates["selection"] = np.isin(codes, SIGNAL + np.flatnonzero(is_true_shape)), signal
     return rates
 
 
 def _levels(cell: DoseCell, tally: Tally, experiment: str, rates: Rates) -> Measures:
+    """Each strategy's measures among the trials of an experiment."""
     for s, strategy in enumerate(cell.procedure.strategies):
         labels: dict[str, object] = {"experiment": experiment, "strategy": strategy}
         counts = tally[f"{experiment}_codes"][s]
@@ -59,12 +63,13 @@ def _levels(cell: DoseCell, tally: Tally, experiment: str, rates: Rates) -> Meas
             yield labels, measure, rate(counts[hit].sum(), counts[counted].sum())
         if cell.true_med is not None:
             products = tally[f"{experiment}_med"].sum(axis=0)[s, :, s]
-            sums = np.array([*products[0], products[2, 2]])
+            sums = np.array([*products[0], products[2, 2]])  # n, Σe, Σe² and Σe⁴
             yield labels, "med_relative_bias", mean(sums).scaled(1 / cell.true_med)
             yield labels, "med_rmse", root_mean_square(sums)
 
 
 def _differences(cell: DoseCell, tally: Tally, experiment: str, rates: Rates) -> Measures:
+    """The same for each pair of strategies, with errors that allow for their shared trials."""
     names = cell.procedure.strategies
     for (s, t), table in zip(pairs(len(names)), tally[f"{experiment}_pairs"], strict=True):
         labels: dict[str, object] = {"experiment": experiment}
@@ -80,7 +85,10 @@ def _differences(cell: DoseCell, tally: Tally, experiment: str, rates: Rates) ->
 def _med_differences(
     products: Floats, s: int, t: int, true_med: float
 ) -> Iterator[tuple[str, MonteCarloEstimate]]:
+    """Strategy s less strategy t, from the sums of products of their MEDs' errors."""
+
     def of_power(power: int) -> Floats:
+        """The products of (eₛ^power, 1ₛ, eₜ^power, 1ₜ), where 1 marks a trial with an MED."""
         strategies, powers = [s, s, t, t], [power, 0, power, 0]
         return products[strategies, powers][:, strategies, powers]
 

@@ -55,6 +55,7 @@ def _curves(study: Study) -> Iterator[dict[str, Any]]:
 
 
 def _in_numbers(truth: Truth, statements: tuple[str, ...]) -> dict[str, Any]:
+    """A row of Table 1. Its e0 is the intercept, which need not be the value at the control."""
     curve, parameters = truth.curve, {"e0": truth.control}
     if curve is not None:
         e0 = truth.control - truth.slope * float(curve.standard(curve.doses[0], *curve.theta))

@@ -19,19 +19,20 @@ def log_times(population: Population, errors: Floats, rng: np.random.Generator) 
     sizes, departures = population.sizes, population.departures
     errors, means = _like_weibull(population.family, errors), np.repeat(population.means, sizes)
     if population.is_location_scale:
-        errors *= population.sigma
+        errors *= population.sigma  # in place, since most of a run passes through here
         errors += means
         return errors
+    # Otherwise, each log time is its arm's log median plus a deviation whose median is zero.
     sigmas = departures.sigma_by_arm or (population.sigma,) * len(sizes)
     if population.distribution == "gompertz":
         ageing = np.repeat([_gompertz_ageing(sigma) for sigma in sigmas], sizes)
-        over_median = _log_gompertz(errors, ageing) - _log_gompertz(LOG_MEDIAN, ageing)
+        deviation = _log_gompertz(errors, ageing) - _log_gompertz(LOG_MEDIAN, ageing)
     else:
-        over_median = np.repeat(sigmas, sizes) * (errors - LOG_MEDIAN)
+        deviation = np.repeat(sigmas, sizes) * (errors - LOG_MEDIAN)
     log_median = means + population.sigma * LOG_MEDIAN
-    log_time = log_median + over_median
+    log_time = log_median + deviation
     if departures.lag is not None:
-        log_time_after_lag = np.log(np.exp(log_median) - departures.lag) + over_median
+        log_time_after_lag = np.log(np.exp(log_median) - departures.lag) + deviation
         log_time = np.logaddexp(np.log(departures.lag), log_time_after_lag)
     if departures.survivors is not None:
         log_time[rng.random(log_time.shape) < np.repeat(departures.survivors, sizes)] = np.inf
@@ -53,7 +54,7 @@ def _log_gompertz(log_cumulative_hazard: Floats | float, ageing: Floats | float)
 @cache
 def _gompertz_ageing(sigma: float) -> float:
     """The ageing at which log time varies as the Weibull's does. At σ = 1 both are exponential."""
-    z = np.linspace(-50, 4, 2701)
+    z = np.linspace(-50, 4, 2701)  # a grid over the Weibull's errors, to integrate on
     density = np.exp(WEIBULL.log_density(z)[0])
 
     def varies_less(ageing: float) -> bool:

@@ -71,7 +71,7 @@ def analysed_in_r(
         probability[rows, strategies.index("Firth")] *= 0.5 ** empty.sum(axis=1)
     if "MLE" in strategies and "MLE2" in strategies:
         mle, mle2 = strategies.index("MLE"), strategies.index("MLE2")
-        gap = log_time[rows].max(axis=1, keepdims=True) - fits.mean[rows, mle]
+        gap = log_time[rows].max(axis=1, keepdims=True) - fits.mean[rows, mle]  # log L − log λ
         gap = np.where(empty, _STALLED_LOG_HAZARD * fits.sigma[rows, mle, None], gap)
         with np.errstate(all="ignore"):  # a trial without σ gives NaN, and so a probability of 0
             variance = _second_order_variance(np.exp(gap / fits.sigma[rows, mle2, None]), sizes)
@@ -82,7 +82,7 @@ def analysed_in_r(
 
 def _second_order_variance(h: Floats, n: Ints) -> Floats:
     """Cov₂ of an arm's MLE of log λ/σ: the paper's equation (13) for one mean and τ = (1, 1)."""
-    w = -np.expm1(-h)
+    w = -np.expm1(-h)  # w, w′ and w″ of `paper.weights`, at σ = 1
     w1 = -h * np.exp(-h)
     w2 = w1 * (h - 1)
     term = 1.5 - w - 2 * w2 / w + 3 * w1 / w + 5 * (w1 / w) ** 2

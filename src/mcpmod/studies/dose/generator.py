@@ -1,6 +1,5 @@
 """Generating dose-finding trials: the survival times, then censoring."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,13 +24,14 @@ _BATCH = 400_000  # numbers; in smaller batches, calling the kernels takes a ten
 def draw_trials(
     population: Population, seed: int, purpose: str, segment: int, count: int
 ) -> Iterator[Trials]:
-    """The first `count` trials of a segment, in batches."""
+    """The first `count` trials of a segment, in batches. Each `purpose` has trials of its own."""
     times, survivors, dropouts = (
         stream(seed, segment, population.describe(), purpose, use)
         for use in ("times", "survivors", "dropouts")
     )
-    subjects = sum(population.sizes)
-    for rows in batch_sizes(count, max(subjects, 5 * len(population.sizes) ** 2), _BATCH):
+    subjects, arms = sum(population.sizes), len(population.sizes)
+    width = max(subjects, 5 * arms**2)  # of the data, or of five strategies' precision matrices
+    for rows in batch_sizes(count, width, _BATCH):
         errors = population.family.draw(times, (rows, subjects))
         yield censor(log_times(population, errors, survivors), population, dropouts)
 
@@ -45,25 +45,29 @@ def one_trial(population: Population, seed: int, number: int, purpose: str = "st
 
 
 def censor(log_time: Floats, population: Population, rng: np.random.Generator) -> Trials:
-    """End the follow-up of (trials, subjects) by the population's rule, in place."""
+    """End the follow-up of (trials, subjects) by the population's rule. It overwrites `log_time`.
+
+    Follow-up ends at the first of three times: the planned end, the event at which the trial
+    stops, and the subject's dropout.
+    """
     rule, sizes = population.censoring, np.array(population.sizes)
     exponentials = _follow_up_draws(log_time.shape, rule, rng)
-    planned = _planned_end(log_time, population, exponentials)
-    stop_after = rule.events or 0
-    if rule.event_share is not None:
-        stop_after = max(math.floor(rule.event_share * log_time.shape[1] + 0.5), 1)
-    end = planned
-    if stop_after:
-        end = np.minimum(end, np.partition(log_time, stop_after - 1)[:, [stop_after - 1]])
+    end = planned = _planned_end(log_time, population, exponentials)
+    if stop_after := rule.stopping_event(log_time.shape[1]):
+        last_event = np.partition(log_time, stop_after - 1)[:, [stop_after - 1]]
+        end = np.minimum(end, last_event)
     if rule.dropout is not None:
-        end = np.minimum(end, _log_mean_stay(population) + np.log(exponentials[:, -1]))
+        dropout = _log_mean_stay(population) + np.log(exponentials[:, -1])
+        end = np.minimum(end, dropout)
     event = log_time <= end
     np.minimum(log_time, end, out=log_time)
+
+    # The corrections need the distribution of the ends. With dropout it has to be estimated.
     if rule.dropout is not None and rule.by_arm:
         limits = arm_limits(log_time, event, sizes, planned.max())
     elif rule.dropout is not None:
         limits = dropout_limits(log_time, event, len(sizes))
-    elif planned.shape[1] > 1:
+    elif planned.shape[1] > 1:  # the planned end differs between subjects
         limits = subject_limits(planned, sizes)
     else:
         limits = common_limit(planned, len(sizes), stop_after)

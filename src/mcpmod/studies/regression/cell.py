@@ -1,5 +1,6 @@
 """One cell of the regression study, and the loop that simulates it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar, Literal, NamedTuple
@@ -61,15 +62,15 @@ class RegressionCell:
         """The first `count` data sets of a segment, in batches."""
         covariates, errors = self.stream(segment, "x"), self.stream(segment, "times")
         shape = self.n, len(self.beta)
-        design = stream(self.seed, 0, shape, "design").standard_normal(shape)
+        design = stream(self.seed, 0, shape, "design").standard_normal(shape)  # if it is fixed
         limit = self._population_limit(design) if self.censoring_rule == "fixed" else None
         for rows in batch_sizes(count, self.n * len(self.beta)):
             if self.covariates == "fixed":
                 x = np.broadcast_to(design, (rows, *shape))
             else:
                 x = covariates.standard_normal((rows, *shape))
-            log_time = np.einsum("snp,p->sn", x, self.beta)
-            log_time = log_time + self.sigma * WEIBULL.draw(errors, (rows, self.n))
+            mean = np.einsum("snp,p->sn", x, self.beta)
+            log_time = mean + self.sigma * WEIBULL.draw(errors, (rows, self.n))
             end = pooled_limit(log_time, self.censoring) if limit is None else np.full(rows, limit)
             end = end[:, None]
             yield DataSets(x, np.minimum(log_time, end), log_time <= end, end)
@@ -122,7 +123,7 @@ class RegressionCell:
         tally = {"causes": count_codes(failure, len(Failure)), "rejections": rejected.sum(axis=1)}
         if not self.with_moments:
             codes = np.select([rejected, analysed], [REJECTED, ACCEPTED], FAILED)
-            roots = np.sqrt(np.fmax(statistics, 0))
+            roots = np.sqrt(np.fmax(statistics, 0))  # on the scale of t, which the bins suit
             tally["pairs"] = np.array([count_pairs(test, REJECTED + 1) for test in codes])
             tally["histogram"] = np.array([count_statistics(test, analysed) for test in roots])
         return tally
@@ -134,7 +135,7 @@ class RegressionCell:
         if self.censoring == 0:
             return np.inf
         means, weights = design @ self.beta, np.ones(self.n)
-        if self.covariates == "redrawn":
+        if self.covariates == "redrawn":  # xᵀβ is then normal, and is integrated on a grid
             nodes = np.linspace(-8, 8, 20_001)
             means, weights = nodes * np.linalg.norm(self.beta), np.exp(-(nodes**2) / 2)
 
@@ -151,26 +152,27 @@ MOMENTS = "count", "sum", "products", "covariance", "largest"
 
 
 def _add_batches(moments: list[Floats], error: Floats, cov: Floats, first: int) -> list[Floats]:
-    """Add replicates to the `MOMENTS`. A covariance that is not positive definite counts too."""
+    """Add replicates, of which the first has the number `first`, to the `MOMENTS` so far.
+
+    A covariance that is not positive definite counts too.
+    """
     used = np.isfinite(error[..., 0])
+    before = first % BATCHES
+    rounds = math.ceil((before + len(used)) / BATCHES)
 
     def by_batch(values: Floats) -> Floats:
-        before = first % BATCHES
-        padded = np.zeros((-(-(before + len(used)) // BATCHES) * BATCHES, *values.shape[1:]))
+        """As (rounds, batches, ...), with zeros where no replicate is used."""
+        padded = np.zeros((rounds * BATCHES, *values.shape[1:]))
         replicates = padded[before : before + len(used)]
-        replicates[:], replicates[~used] = values, 0.0
-        return padded.reshape(-1, BATCHES, *values.shape[1:])
+        replicates[:] = values
+        replicates[~used] = 0.0
+        return padded.reshape(rounds, BATCHES, *values.shape[1:])
 
-    e, v = by_batch(error), by_batch(cov)
-    sums = [
-        by_batch(used.astype(float)).sum(axis=0),
-        e.sum(axis=0),
-        np.einsum("rbsi,rbsj->bsij", e, e),
-        v.sum(axis=0),
-    ]
-    sizes = np.stack(
-        [np.einsum("rbsi,rbsi->rbs", e, e), np.abs(np.einsum("rbsii->rbs", v))], axis=-1
-    )
+    e, v = by_batch(error), by_batch(cov)  # the axes are round, batch, strategy and coefficient
+    count = by_batch(used.astype(float)).sum(axis=0)
+    sums = [count, e.sum(axis=0), np.einsum("rbsi,rbsj->bsij", e, e), v.sum(axis=0)]
+    squared_error, trace = np.einsum("rbsi,rbsi->rbs", e, e), np.einsum("rbsii->rbs", v)
+    largest = np.stack([squared_error, np.abs(trace)], axis=-1).max(axis=0)
     if not moments:
-        return [*sums, sizes.max(axis=0)]
-    return [*map(np.add, moments, sums), np.maximum(moments[-1], sizes.max(axis=0))]
+        return [*sums, largest]
+    return [*map(np.add, moments, sums), np.maximum(moments[-1], largest)]

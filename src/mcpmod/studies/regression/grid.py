@@ -62,6 +62,7 @@ def _other_sizes(study: RegressionStudy, seed: int) -> Iterator[Entry]:
 def _experiment(
     name: str, entry: Entry, measures: Callable[..., Measures], **options: Any
 ) -> Entry:
+    """Other measures of an entry's cells, for the audit."""
     return Entry(entry.labels | {"experiment": name}, entry.cells, measures, options)
 
 
@@ -117,6 +118,7 @@ def _entries(study: RegressionStudy, kind: str, model: RegressionCell) -> list[E
 
 
 def _estimation_cells(study: RegressionStudy, base: RegressionCell) -> Variants:
+    """One cell gives the moments. Its tests are at the true β, or else have cells of their own."""
     counts = study.tested_counts(len(base.beta))
     if study.size_null == "true_values":
         yield {}, replace(base, with_moments=True, nulls=tuple(base.beta[:q] for q in counts))
@@ -127,6 +129,7 @@ def _estimation_cells(study: RegressionStudy, base: RegressionCell) -> Variants:
 
 
 def _power_cells(study: RegressionStudy, base: RegressionCell) -> Variants:
+    """The first q coefficients are ψ and the others 0. The test is that those q are 0."""
     p = len(base.beta)
     for q, psi in product(study.tested_counts(p), study.psi):
         beta = (psi,) * q + (0.0,) * (p - q)

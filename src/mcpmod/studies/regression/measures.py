@@ -50,33 +50,32 @@ def regression_measures(
 def _covariance_measures(
     tally: Tally, s: int, average: str
 ) -> Iterator[tuple[str, MonteCarloEstimate]]:
-    """Distances from the empirical covariance, and how far one replicate dominates each side."""
-    count, first, products, covariance = (tally[name][:, :, s].sum(axis=0) for name in MOMENTS[:-1])
-    largest = tally["largest"][:, :, s].max(axis=0)[_RESAMPLES].max(axis=1)
-    n, first, second, summed = (
-        part[_RESAMPLES].sum(axis=1) for part in (count, first, products, covariance)
-    )
+    """Distances from the empirical covariance, and how far one replicate dominates each side.
+
+    Each is computed for every row of `_RESAMPLES`, whose variability gives its standard error.
+    """
+    by_batch = {name: tally[name][:, :, s].sum(axis=0) for name in MOMENTS[:-1]}
+    n, total, products, summed_cov = (sums[_RESAMPLES].sum(axis=1) for sums in by_batch.values())
+    largest_error, largest_cov = tally["largest"][:, :, s].max(axis=0)[_RESAMPLES].max(axis=1).T
     n = n[:, None, None]
     with np.errstate(all="ignore"):  # a resample can be empty when replicates are very few
-        empirical = (second - first[:, :, None] * first[:, None] / n) / (n - 1)
-        estimated = summed / n
+        empirical = (products - total[:, :, None] * total[:, None] / n) / (n - 1)
+        estimated = summed_cov / n
         if average == "median_of_means":
-            estimated = np.median((covariance / count[:, None, None])[_RESAMPLES], axis=1)
+            batch_means = by_batch["covariance"] / by_batch["count"][:, None, None]
+            estimated = np.median(batch_means[_RESAMPLES], axis=1)
         gap = np.abs(empirical - estimated)
+        all_errors, all_cov = np.einsum("rii->r", products), np.einsum("rii->r", summed_cov)
         values = {
-            "d1": np.einsum("rii->ri", gap).max(axis=1),
+            "d1": np.diagonal(gap, axis1=1, axis2=2).max(axis=1),
             "d2": np.linalg.norm(gap, axis=(1, 2)),
             "d3": gap.sum(axis=(1, 2)),
-            "largest_error_share": largest[:, 0] / np.einsum("rii->r", second),
-            "largest_covariance_share": np.minimum(
-                largest[:, 1] / np.abs(np.einsum("rii->r", summed)), 1
-            ),
+            "largest_error_share": largest_error / all_errors,
+            "largest_covariance_share": np.minimum(largest_cov / np.abs(all_cov), 1),
         }
+    used = int(by_batch["count"].sum())
     for measure, resampled in values.items():
-        yield (
-            measure,
-            MonteCarloEstimate(resampled[0], _standard_error(resampled[1:]), int(count.sum())),
-        )
+        yield measure, MonteCarloEstimate(resampled[0], _standard_error(resampled[1:]), used)
 
 
 def _standard_error(resampled: Floats) -> float:

@@ -65,6 +65,7 @@ def read_with_included(path: str | Path) -> dict[str, Any]:
 
 
 def _convert(node: yaml.Node, budget: list[int]) -> Any:
+    """Lists, mappings and text. `budget` holds the number of values that may still be read."""
     budget[0] -= 1
     if budget[0] < 0:
         raise InputError(f"which has over {_NODE_LIMIT:,} values, is too large.")

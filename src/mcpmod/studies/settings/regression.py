@@ -38,7 +38,7 @@ class RegressionStudy:
             if isinstance(q, int):
                 counts.add(q)
             else:
-                counts.add(p - int(q.partition("-")[2] or 0))
+                counts.add(p - int(q.partition("-")[2] or 0))  # from "p" or "p-1"
         return sorted(q for q in counts if 1 <= q <= p)
 
     @property

@@ -100,6 +100,7 @@ def _to_number(text: str, value: Any) -> Any:
 
 
 def _explain(error: ValidationError) -> Iterator[str]:
+    """Say which key is wrong, what it is, and what to write."""
     steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in error.path)
     key, value, schema = "".join(steps).lstrip("."), error.instance, error.schema
     if error.validator == "required":

@@ -222,6 +222,7 @@ def _read_scenario(
     statements: Mapping[str, tuple[str, ...]],
     in_sweep: bool,
 ) -> Scenario:
+    """A scenario from its `written` settings, within those of its `study`."""
     spec = {k: v for k, v in written.items() if k not in ("max_effect", *TIME_KEYS)}
     source = str(spec["candidate"]) if "candidate" in spec else None
     curve: Candidate | None = None
@@ -239,7 +240,7 @@ def _read_scenario(
         max_effect = read_effect(written["max_effect"], survival.direction)
         survival = replace(survival, max_effect=max_effect)
     truth, departures = survival.true_curve(curve), read_departures(written, study)
-    if curve is not None and not in_sweep:
+    if curve is not None and not in_sweep:  # a sweep may pass through effects without an MED
         survival.require_med()
     shortest = math.exp(min(truth.means(study["doses"])) + survival.sigma * LOG_MEDIAN)
     check_departures(departures, shortest, list(map(read_rule, study["censoring"])))
@@ -277,7 +278,7 @@ def _check_sizes(
     for index, rule in enumerate(rules):
         with noting(problems, f"{path}censoring[{index + 1}]", rule.stated()):
             check_rule(rule, rules[:index], smallest)
-    fewest = math.ceil(1 / written["alpha"] - 1 - 1e-9)
+    fewest = math.ceil(1 / written["alpha"] - 1 - 1e-9)  # with which a p-value can reach α
     if 0 < written["permutations"] < fewest:
         problems.append(f"{path}permutations is {written['permutations']}. Give at least {fewest}.")
     return problems

@@ -17,10 +17,10 @@ def read_effect(written: Settings, direction: str, *, may_be_none: bool = False)
     """Check that an effect is one, and does not contradict the direction."""
     ((scale, value),) = written.items()
     effect = Effect(scale, value)  # type: ignore[arg-type]
-    none = 0 if scale == "log_time" else 1
-    if value == none and not may_be_none:
+    no_effect = 0 if scale == "log_time" else 1
+    if value == no_effect and not may_be_none:
         raise InputError("That means no effect. For a flat curve, use {shape: constant}.")
-    if scale != "hazard_ratio" and value < none and direction == "increasing":
+    if scale != "hazard_ratio" and value < no_effect and direction == "increasing":
         raise InputError("That shortens survival, so set 'direction: decreasing'.")
     return effect
 
@@ -72,6 +72,7 @@ class Survival:
         slope = SIGNS[self.direction] * largest / effects.max()
         if delta > largest:
             return Truth(curve, control, slope, None)
+        # The MED lies between the last dose of the grid that is below Δ and the next.
         level = effects.max() * min(delta / largest, 1 - 1e-12)
         first = int(np.argmax(effects >= level))
         below, above = grid[first - 1], grid[first]
