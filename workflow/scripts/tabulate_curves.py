@@ -9,6 +9,7 @@ from mcpmod.workflow.report.results import Results, curve_title, read_parts
 from mcpmod.workflow.report.sweeps import Sweep
 from mcpmod.workflow.report.tables import PrintedTable, significant
 
+HEADINGS = "Effect", "Curve", "Specification", "Parameters", "True MED"
 SYMBOLS = {"e0": "E₀", "e1": "E₁", "emax": "Emax", "ed50": "ED₅₀"}
 SYMBOLS |= {"delta": "δ", "delta1": "δ₁", "delta2": "δ₂"}
 
@@ -23,44 +24,34 @@ def readings(results: Results, study: str) -> dict[str, dict[str, Any]]:
 
 
 def build(results: Results, study: str) -> PrintedTable:
+    """A row for each curve under each reading."""
     records, printed, notes = [], [], []
     for reading, facts in readings(results, study).items():
-        notes.append(
-            f"{reading}, maximum effect {facts['max_effect']:.3f} and Δ = {facts['delta']:.3f}"
-        )
+        effect, delta = facts["max_effect"], facts["delta"]
+        notes.append(f"{reading}, maximum effect {effect:.3f} and Δ = {delta:.3f}")
         for curve in facts["curves"]:
-            statements, med = "; ".join(curve["statements"]), curve["med"]
-            labels = {"reading": reading, "curve": curve["name"], "shape": curve["shape"]}
-            effects = {
-                "max_effect": facts["max_effect"],
-                "med_threshold": facts["delta"],
-                "true_med": med,
+            record = {"reading": reading, "curve": curve["name"], "shape": curve["shape"]}
+            record |= {
+                "is_scenario": curve["scenario"],
+                "statements": "; ".join(curve["statements"]),
             }
-            records.append(
-                labels
-                | {"is_scenario": curve["scenario"], "statements": statements}
-                | effects
-                | curve["parameters"]
-            )
-            parameters = ", ".join(
-                f"{SYMBOLS.get(key, key)}\u00a0=\u00a0{significant(value, 4)}"
-                for key, value in curve["parameters"].items()
-            )
-            name = curve_title(curve["name"]) + ("" if curve["scenario"] else " (candidate only)")
-            printed.append(
-                [
-                    reading,
-                    name,
-                    statements or "–",
-                    parameters,
-                    "–" if med is None else significant(med, 3),
-                ]
-            )
-    headings = [
-        ("", text) for text in ("Effect", "Curve", "Specification", "Parameters", "True MED")
-    ]
-    cells = pd.DataFrame(printed, columns=pd.MultiIndex.from_tuples(headings))
+            record |= {"max_effect": effect, "med_threshold": delta, "true_med": curve["med"]}
+            records.append(record | curve["parameters"])
+            printed.append([reading, *printed_cells(curve)])
+    columns = pd.MultiIndex.from_product([[""], HEADINGS])
+    cells = pd.DataFrame(printed, columns=columns)
     return PrintedTable(pd.DataFrame(records), cells, left=4, note=f"Effects: {'; '.join(notes)}.")
+
+
+def printed_cells(curve: dict[str, Any]) -> list[str]:
+    """A curve's name, specification, parameters and true MED."""
+    name = curve_title(curve["name"]) + ("" if curve["scenario"] else " (candidate only)")
+    parameters = ", ".join(
+        f"{SYMBOLS.get(key, key)}\u00a0=\u00a0{significant(value, 4)}"
+        for key, value in curve["parameters"].items()
+    )
+    med = "–" if curve["med"] is None else significant(curve["med"], 3)
+    return [name, "; ".join(curve["statements"]) or "–", parameters, med]
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The smallest sample size that reaches the target power, by scenario, censoring and strategy."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,32 +11,41 @@ from mcpmod.workflow.report.sweeps import Sweep
 from mcpmod.workflow.report.tables import PrintedTable, pivot, with_labels
 
 
+def smallest_size(by_n: pd.DataFrame, target: float) -> dict[str, Any]:
+    """The first sample size with the target power, or else the power at the largest."""
+    by_n = by_n.sort_values("n_per_dose")
+    reached = by_n[by_n.power >= target]
+    row = reached.iloc[0] if len(reached) else by_n.iloc[-1]
+    n = row.n_per_dose if len(reached) else None
+    # Another run could give another answer if this power, or an earlier one, is near the target.
+    so_far = by_n[by_n.n_per_dose <= row.n_per_dose]
+    is_close = ((so_far.power - target).abs() < 2 * so_far.mcse).any()
+    return {
+        "target_power": target,
+        "n_per_dose": n,
+        "power": row.power,
+        "mcse": row.mcse,
+        "status": "reached" if n else "not reached",
+        "text": f"{n or '–'}{'*' if is_close else ''}",
+    }
+
+
 def build(results: Results, study: str) -> PrintedTable:
-    settings, keys = results.config["studies"][study], ["scenario", "censoring_rule", "strategy"]
+    """A row for each curve and censoring rule, and a column for each strategy."""
+    settings, sweep = results.config["studies"][study], Sweep(results.provenance, study)
     effective = results.scenarios(study, flat=False)
-    sweep = Sweep(results.provenance, study)
     rows = results.rows("mcpmod", study=sweep.labels, scenario=effective, measure="rejection")
-    if sweep.keys:
-        keys.insert(0, "study")
+    # The power is over all trials, so one that cannot be analysed counts as not significant.
     rows = rows.assign(power=rows.estimate.fillna(0) * rows.n_used / settings["replicates"])
     rows = rows.assign(mcse=np.sqrt(rows.power * (1 - rows.power) / settings["replicates"]))
-    target, records, text = settings["target_power"], [], []
-    for labels, by_n in rows.groupby(keys, sort=False):
-        by_n = by_n.sort_values("n_per_dose")
-        reached = by_n[by_n.power >= target]
-        row = reached.iloc[0] if len(reached) else by_n.iloc[-1]
-        n = row.n_per_dose if len(reached) else None
-        close = ((by_n.power - target).abs() < 2 * by_n.mcse)[
-            by_n.n_per_dose <= row.n_per_dose
-        ].any()
-        records.append([*labels, target, n, row.power, row.mcse, "reached" if n else "not reached"])
-        printed = str(n or "–")
-        text.append(f"{printed}*" if close else printed)
+    keys = ["scenario", "censoring_rule", "strategy"]
+    if sweep.keys:
+        keys.insert(0, "study")
     data = pd.DataFrame(
-        records, columns=[*keys, "target_power", "n_per_dose", "power", "mcse", "status"]
+        dict(zip(keys, labels, strict=True)) | smallest_size(by_n, settings["target_power"])
+        for labels, by_n in rows.groupby(keys, sort=False)
     )
     shown = data.assign(
-        text=text,
         Curve=data.scenario.map(curve_title),
         Censoring=data.censoring_rule.map(rule_title),
         group="",
@@ -43,7 +54,7 @@ def build(results: Results, study: str) -> PrintedTable:
     if sweep.keys:
         shown["Setting"], left = data.study.map(sweep.title), ["Setting", *left]
     cells = with_labels(pivot(shown, left, ["group", "strategy"], "text"))
-    return PrintedTable(data, cells, left=len(left))
+    return PrintedTable(data.drop(columns="text"), cells, left=len(left))
 
 
 if __name__ == "__main__":

@@ -18,18 +18,19 @@ _START_MINUTES = 10  # more, for starting up and for compiling on a new kind of 
 def deal(seconds: Mapping[str, float]) -> list[list[str]]:
     """Split chunks into as many batches of even work as have BATCH_SECONDS each."""
     longest_first = sorted(seconds, key=lambda key: (-seconds[key], key))
-    batches = [[key] for key in longest_first if seconds[key] >= BATCH_SECONDS]
-    short = longest_first[len(batches) :]
+    alone = [[key] for key in longest_first if seconds[key] >= BATCH_SECONDS]
+    short = longest_first[len(alone) :]
     by_work = int(sum(seconds[key] for key in short) / BATCH_SECONDS)
     count = max(by_work, math.ceil(len(short) / _MOST_CHUNKS))
     shared: list[list[str]] = [[] for _ in range(count)]
+    # Each of the others joins the batch that has the least work so far.
     lightest = [(0.0, number) for number in range(count)]
     for key in short:
         work, number = heapq.heappop(lightest)
         shared[number].append(key)
         if len(shared[number]) < _MOST_CHUNKS:
             heapq.heappush(lightest, (work + seconds[key], number))
-    return batches + shared
+    return alone + shared
 
 
 class Batches:
@@ -83,4 +84,5 @@ class Batches:
 
 
 def _limit(seconds: float) -> int:
+    """The minutes to ask for, given the expected seconds."""
     return _START_MINUTES + math.ceil(_MARGIN * seconds / 60)

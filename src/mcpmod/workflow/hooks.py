@@ -45,12 +45,13 @@ def start(pending: list[engine.PendingJob], plan: RunPlan, cores: int, log: list
         say("Loading the numerical code. Compiling it takes about a minute, the first time only.")
         with ThreadPoolExecutor(cores) as pool:
             list(pool.map(_compile, groups))
-    jobs = {
-        job.number: (stage, seconds + (chunks[job.number].seconds if job.number in chunks else 0))
-        for word, (stage, seconds) in _STAGES.items()
-        for job in pending
-        if job.rule.partition("_")[0] == word and (job.output or job.rule == "verify")
-    }
+    jobs = {}
+    for word, (stage, seconds) in _STAGES.items():  # the display keeps this order
+        for job in pending:
+            # A rule without an output only names a target, except `verify`.
+            if job.rule.partition("_")[0] == word and (job.output or job.rule == "verify"):
+                simulating = chunks[job.number].seconds if job.number in chunks else 0
+                jobs[job.number] = stage, seconds + simulating
     logger.info("Starting the jobs.", extra={"jobs": jobs})
 
 

@@ -31,7 +31,8 @@ class Kind(NamedTuple):
 
 def _trial_seconds(cell: DoseCell) -> float:
     subjects, strategy = sum(cell.population.sizes), cell.procedure.strategies[0]
-    fit = 2e-3 if cell.code else 2e-6 + _PER_SUBJECT.get(strategy, 6e-8) * subjects
+    built_in = 2e-6 + _PER_SUBJECT.get(strategy, 6e-8) * subjects
+    fit = 2e-3 if cell.code else built_in
     if cell.calibration:
         return fit
     curves = 1.5e-6 if cell.true_med is None else 8e-6  # fitted only after a signal

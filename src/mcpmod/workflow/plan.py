@@ -40,7 +40,11 @@ class Target(NamedTuple):
 
 
 class RunPlan:
-    """The jobs, parts and targets of one checked config."""
+    """The jobs, parts and targets of one checked config.
+
+    A tidy table is made of parts, a part of entries, and an entry is computed from one or two
+    cells. A cell is simulated in one or more chunks, and each chunk is a job with one file.
+    """
 
     def __init__(self, config: Config, extensions: Sequence[Extension] = ()) -> None:
         self.config = config
@@ -51,10 +55,12 @@ class RunPlan:
             for study in config.added[section.key].values():
                 self.parts |= {part.name: part for part in parts_of(study, config.seed)}
         self.code = {name: kind.code for name, kind in self.kinds.items()}
+
         names = sorted({part.tags["table"] for part in self.parts.values()})
         self.tables = [name for name in names if name not in ON_REQUEST]  # of the default run
         self.tables_on_request = [name for name in names if name in ON_REQUEST]
-        self.jobs: dict[str, Job] = {}
+
+        self.jobs: dict[str, Job] = {}  # by the key of the chunk; entries may share one
         self.layouts = {  # the files of each part, by entry, cell and chunk
             name: [list(self._add_jobs(entry)) for entry in part.entries]
             for name, part in self.parts.items()
@@ -66,7 +72,7 @@ class RunPlan:
         for position, cell in enumerate(entry.cells):
             folder = f"results/cells/{self.code[cell.kind]}"
             kind = self.kinds[cell.kind]
-            title = named if position == 0 else f"null trials for {named}"
+            title = f"null trials for {named}" if position > 0 else named
             chunks = {chunk.key: chunk for chunk in split(cell, self.config.chunk_size)}
             for key, chunk in chunks.items():
                 label = f"{title}: {chunk.start + 1} to {chunk.stop}"

@@ -28,7 +28,7 @@ def stored_record(path: str | Path) -> dict[str, Any] | None:
     """The record in a file, less its commit; None if it is missing or cannot be read."""
     try:
         record = read_provenance(path)
-        outputs(record, TABLES)
+        outputs(record, TABLES)  # which fails if the record is not whole
     except (InputError, OSError, ValueError, LookupError, TypeError):
         return None
     return _without_commit(record)
@@ -52,6 +52,7 @@ def outdated(path: str | Path, text: str) -> list[Path]:
     changed = {name for name in old["studies"] if _study(old, name) != _study(new, name)}
     if not changed:
         return []
+    # The report quotes the paper's studies, and the whole table holds the rows of others.
     if changed & {*IN_THE_PAPER, *_studies_in_tables(run)}:
         return _all_outputs(run, old)
     files = [run / _CROSSCHECK, *(run / f"results/studies/{name}.csv" for name in changed)]
@@ -73,6 +74,7 @@ def write_record(path: str | Path, text: str) -> Path | None:
 
 
 def _set_aside(record: Path, files: list[Path]) -> Path:
+    """Move the files into a folder that is named after their record, with a copy of that."""
     old = stored_record(record)
     name = digest(old or [file.stat().st_mtime_ns for file in files])
     folder = record.parent / "earlier" / name
@@ -105,6 +107,7 @@ def _study(record: Provenance, name: str) -> str:
 
 
 def _studies_in_tables(run: Path) -> set[str]:
+    """The studies that have rows in results/mcpmod.csv. A sweep's label starts with its name."""
     studies: set[str] = set()
     for name in table_files(["mcpmod"]):
         if (run / name).is_file():

@@ -51,6 +51,7 @@ def simulate(job: Job, code: str, output: str) -> None:
 
 
 def _name_trial(error: TrialError, cell: DoseCell, labels: dict[str, Any]) -> str:
+    """The error of a user's strategy, with the call that gives its trial again."""
     arguments = {key: labels[key] for key in ("study", "scenario", "n_per_dose")}
     arguments |= {"censoring": labels["censoring_rule"], "trial": int(error.trial)}
     if cell.calibration:
@@ -63,7 +64,7 @@ def _name_trial(error: TrialError, cell: DoseCell, labels: dict[str, Any]) -> st
 
 
 def summarise(part: Part, layout: list[list[list[str]]], output: str) -> None:
-    """Write one part of a tidy table."""
+    """Write one part of a tidy table from the files of its cells, by entry, cell and chunk."""
     tallies = ([pool(map(load, chunks)) for chunks in entry] for entry in layout)
     write_text(output, tidy_csv(part, tallies))
 

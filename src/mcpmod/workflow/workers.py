@@ -104,7 +104,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list):
         return [_plain(item) for item in value]
     if isinstance(value, str):
-        return "".join(value)
+        return "".join(value)  # str() would keep the subclass
     return value
 
 

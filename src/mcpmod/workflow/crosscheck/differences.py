@@ -52,8 +52,9 @@ def compare(
 ) -> Difference:
     """The largest absolute difference. NaN agrees with NaN, and with nothing else."""
     one, other = np.asarray(fast, dtype=float), np.asarray(reference, dtype=float)
-    with np.errstate(invalid="ignore"):
-        gap = np.where((one == other) | (np.isnan(one) & np.isnan(other)), 0, np.abs(one - other))
+    is_same = (one == other) | (np.isnan(one) & np.isnan(other))
+    with np.errstate(invalid="ignore"):  # inf − inf
+        gap = np.where(is_same, 0, np.abs(one - other))
     size = float(np.where(np.isnan(gap), np.inf, gap).max())
     outcome = AGREES if size <= TOLERANCES[quantity] else explanation or DIFFERS
     return Difference(strategy, quantity, size, outcome)

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from mcpmod.arrays import Floats
+from mcpmod.arrays import Flags, Floats
 from mcpmod.kernels.dose import fit_models
 from mcpmod.kernels.weibull import ArmFits
 from mcpmod.methods.curves.candidates import SIGNS, Candidate
@@ -66,13 +66,16 @@ def dose_trial(cell: DoseCell, number: int) -> Differences:
 
 
 def _both_steps(
-    procedure: Procedure, fits: ArmFits, s: int, used: np.ndarray, mu: Floats, cov: Floats
+    procedure: Procedure, fits: ArmFits, s: int, used: Flags, mu: Floats, cov: Floats
 ) -> Differences:
+    """MCP-Mod by the strategy at position `s`. The reference's μ̂ and S are of the `used` arms."""
     name, doses, alpha = procedure.strategies[s], procedure.models.doses, procedure.alpha
     models = [_model(candidate) for candidate in procedure.candidates]
     expected = paper.mcp_mod(models, doses, used, mu, cov, alpha, procedure.delta)
     contrasts = procedure.contrast(fits)
     decisions, t = procedure.decide(contrasts), contrasts.t[s]
+
+    # The MCP step.
     significant = decisions.significant[0, s]
     yield compare(name, "statistic", t, expected.t)
     p = adjusted_p(contrasts.projection[s], procedure.effects, t)
@@ -83,20 +86,22 @@ def _both_steps(
     if differ.any() or expected.selected is None:
         return
 
-    # Each fast fit is a curve that the reference can judge, whether or not it finds the same one.
+    # The fits. The reference can judge each fast one, whether or not it finds the same curve.
     curves = fit_models(procedure.models, contrasts, decisions.significant[0], procedure.delta)
-    selected, explanation = decisions.selected[0, s], ""
+    selected, highest, explanation = decisions.selected[0, s], doses[-1], ""
     for m, best in zip(np.flatnonzero(significant), expected.fits, strict=True):
         same = _fit(procedure.candidates[m], *curves.coef[s, m])
         gaic, lowest = (paper.gaic(fit, doses[used], mu, cov) for fit in (same, best))
         yield compare(name, "gaic_of_same_curve", curves.aic[s, m], gaic)
-        med = paper.minimum_effective_dose(same, procedure.delta, doses[0], doses[-1])
-        fast = decisions.med[0, s] if m == selected else np.minimum(curves.med[s, m], doses[-1])
-        yield compare(name, "med_of_same_curve", fast / doses[-1], med / doses[-1])
+        med = paper.minimum_effective_dose(same, procedure.delta, doses[0], highest)
+        fast = decisions.med[0, s] if m == selected else np.minimum(curves.med[s, m], highest)
+        yield compare(name, "med_of_same_curve", fast / highest, med / highest)
         local = LOCAL_OPTIMUM if gaic > lowest else LOCAL_OPTIMUM_IN_REFERENCE
         yield compare(name, "gaic", gaic, lowest, local)
         if abs(gaic - lowest) > TOLERANCES["gaic"]:
             explanation = local
+
+    # The selection, which may differ if a fit did, or if two fits are equally good.
     gap = curves.aic[s, selected] - paper.gaic(expected.selected, doses[used], mu, cov)
     if curves.aic[s, selected] > curves.aic[s].min() + TOLERANCES["gaic"]:
         explanation = ""  # the fast code did not select the best of its fits
@@ -104,9 +109,7 @@ def _both_steps(
         explanation = EQUAL_FITS
     same_shape = models[selected].shape == expected.selected.model.shape
     yield compare(name, "selected", same_shape, True, explanation)
-    yield compare(
-        name, "med", decisions.med[0, s] / doses[-1], expected.med / doses[-1], explanation
-    )
+    yield compare(name, "med", decisions.med[0, s] / highest, expected.med / highest, explanation)
 
 
 def _model(candidate: Candidate) -> paper.Model:
@@ -141,6 +144,7 @@ def regression_replicate(cell: RegressionCell, number: int) -> Differences:
                 mle, _ = paper.maximum_likelihood(data, sigma if known else None)
                 fit = paper.fit_strategy(name, data, mle, sigma)
         analysed, coef = fits.failure[0, s] == Failure.NONE, fits.coef[0, s]
+        # Firth's equation may have several roots, or one that only one of the searches finds.
         is_root = name == "Firth" and analysed and _solves_firth(data, coef, sigma)
         gave_up = name == "Firth" and fits.failure[0, s] == Failure.NO_CONVERGENCE
         yield compare(
@@ -148,7 +152,8 @@ def regression_replicate(cell: RegressionCell, number: int) -> Differences:
         )
         if not analysed or fit is None:
             continue
-        yield (estimate := compare(name, "estimate", coef, fit[0], OTHER_ROOT if is_root else ""))
+        estimate = compare(name, "estimate", coef, fit[0], OTHER_ROOT if is_root else "")
+        yield estimate
         if estimate.outcome == OTHER_ROOT:
             continue
         yield _covariance(name, fits.cov[0, s], fit[1])

@@ -48,6 +48,7 @@ def crosscheck(config: Config, subjects_per_cell: int, processes: int = 1) -> pd
 
 
 def _sample(config: Config, subjects_per_cell: int) -> Iterator[Case]:
+    """The cases. Comparators are left out, since the reference does not have them."""
     studies = {
         name: replace(study, comparators=())
         for name, study in config.studies.items()

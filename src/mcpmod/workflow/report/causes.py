@@ -102,6 +102,7 @@ def _outcome(claim: Rule, varied: Judgement) -> str:
 
 
 def _tipping_point(claim: Rule, judgement: Judgement) -> str:
+    """How we read a vague word of the paper, and at which reading the verdict would change."""
     threshold = abs(claim.get("at_most") or claim["at_least"])
     worst = abs(judgement.rows.value[judgement.rows.slack.idxmin()])
     return (
@@ -124,7 +125,7 @@ def _ask_package(claim: Rule, judgement: Judgement) -> list[Evidence]:
     if both.empty:
         return []
     limit = critical_z(len(both))
-    paired = both.se_theirs * both.se / both.se_apart
+    paired = both.se_theirs * both.se / both.se_apart  # their error, shrunk as ours is
     agrees = (both.value - both.value_theirs).abs() < limit * np.hypot(paired, both.se)
     error = paired.where(agrees, both.se_theirs)
     both = both.assign(error=error, z=-slack(claim, both.value_theirs) / error)

@@ -27,13 +27,15 @@ def compare(rule: Rule, results: Results, study: str = "paper") -> pd.DataFrame 
         wanted["study"] = rule.get("study", study)
     else:
         wanted.setdefault("sigma_method", results.config["regression"]["sigma_methods"][0])
+    # An audit table has the paired differences, and the levels of each experiment.
     audited = pd.DataFrame({"versus": []})
     if f"{table}_audit" in results.tables:
         experiment = rule.get("experiment", "all_trials")
         audited = results.rows(f"{table}_audit", experiment=experiment, **wanted)
     is_level = audited.versus.isna()
     levels = audited[is_level] if "experiment" in rule else results.rows(table, **wanted)
-    if any(levels[key].nunique() < np.size(values) for key, values in wanted.items()):
+    lacks_cells = any(levels[key].nunique() < np.size(values) for key, values in wanted.items())
+    if lacks_cells:
         return None
     if rule.get("valid_tests"):
         levels = _valid_tests(levels, results, wanted["study"])
@@ -56,6 +58,7 @@ def quantities(rule: Rule, levels: pd.DataFrame, paired: pd.DataFrame) -> pd.Dat
     keys = [column for column in levels if column not in _NOT_A_CELL]
     se = levels.mcse.where(levels.mcse != 0, 1 / levels.n_used)  # a rate of 0 is not exactly known
     se = se.where(levels.n_used >= _FEWEST)
+    # `slope` is the derivative of the value in the estimate, for the delta method.
     rows = levels.assign(value=levels.estimate, slope=1.0, se=se, se_apart=se)
     if "distance_from" in rule:
         gap = rows.estimate - rule["distance_from"]
@@ -82,6 +85,7 @@ def _valid_tests(levels: pd.DataFrame, results: Results, study: str) -> pd.DataF
 
 
 def _pairs(rule: Rule) -> list[tuple[str, str]]:
+    """The strategies whose differences a rule bounds, as (first, second); none for levels."""
     if "order" in rule:
         tiers = [np.atleast_1d(tier).tolist() for tier in rule["order"]]
         return [pair for first, second in pairwise(tiers) for pair in product(first, second)]
@@ -108,6 +112,7 @@ def _side_by_side(
 
 def _differences(rule: Rule, both: pd.DataFrame) -> pd.DataFrame:
     """The difference that the rule asks for, with its error by the delta method."""
+    # From Var(a − b) = Var(a) + Var(b) − 2·Cov(a, b), where the paired error is known.
     covariance = ((both.se**2 + both.se_other**2 - both.se_paired**2) / 2).fillna(0)
     value = both.value - both.value_other
     slope, slope_other = both.slope, -both.slope_other

@@ -91,6 +91,7 @@ def draw_lines(
         y, mcse = np.array([values.get((strategy, place), (np.nan,) * 2) for place in places]).T
         axes.plot(x, y, **look)
         if bars:
+            # All the error bars are one line, which NaN breaks: far faster than `errorbar`.
             ends = np.column_stack([y - 2 * mcse, y + 2 * mcse, np.full(len(y), np.nan)]).ravel()
             axes.plot(np.repeat(x, 3), ends, color=look["color"], linewidth=0.5, zorder=1.5)
     every = math.ceil(len(ticks) / 8)
@@ -100,6 +101,7 @@ def draw_lines(
 
 
 def _arrange(results: Results, block: Block, alone: bool) -> _Arrangement:
+    """A column for each scenario and a row for each censoring rule, unless one row will do."""
     rows = block_rows(results, block)
     if block.faint:
         rows = pd.concat([rows, block_rows(results, block, block.faint)])

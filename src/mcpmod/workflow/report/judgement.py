@@ -83,6 +83,7 @@ def number(value: float) -> str:
 def _judge_each(rule: Rule, rows: pd.DataFrame, effort: float) -> Judgement:
     """`effort` is our number of replicates over the paper's, whose Monte Carlo error counts too."""
     error = critical_z(len(rows)) * rows.se
+    # The variance of the paper's estimate is `effort` times ours.
     fails = rows.slack < -error * np.sqrt(1 + effort)
     decided = (rows.slack > error) | (error <= rule.get("resolution", 0))
     if fails.any():

@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 
 from mcpmod.workflow.report.style import save
 
-_WIDTH, _NARROWEST = 7.0, 1.25
-_LEFT, _RIGHT, _LEGEND, _FOOT = 0.62, 0.3, 0.32, 0.1
-_ABOVE, _HEADING, _BELOW, _ROW_GAP = 0.2, 0.2, 0.42, 0.13
+_WIDTH, _NARROWEST = 7.0, 1.25  # of a figure, and of a column
+_LEFT, _RIGHT, _LEGEND, _FOOT = 0.62, 0.3, 0.32, 0.1  # the margins of a figure
+_ABOVE, _HEADING, _BELOW, _ROW_GAP = 0.2, 0.2, 0.42, 0.13  # the spaces of a grid
 _LINE = 0.12  # of text
 _LETTERS = 16  # that fit in an inch, at 7.5 points
 
@@ -67,6 +67,7 @@ def lay_out(
 
 
 def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
+    """Add a grid whose heading starts `top` inches above the foot. Returns its axes by row."""
     width, height = figure.get_size_inches()
 
     def write(x: float, y: float, text: str, ha: str = "center", **style: Any) -> None:
@@ -76,36 +77,37 @@ def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
         write(0.05, top - 0.08, grid.heading, ha="left", weight="bold", size=8.5)
     top -= grid.headroom
     gap = 0.4 if grid.free_y else 0.12
-    step = (width - _LEFT - grid.right + gap) / len(grid.columns)
+    step = (width - _LEFT - grid.right + gap) / len(grid.columns)  # from one column to the next
     y_label = textwrap.fill(grid.y_label, round(_LETTERS * (grid.height + 0.5)))
     write(0.13, top - grid.height / 2, y_label, rotation=90)
     write((width + _LEFT - grid.right) / 2, top - grid.height - 0.27, grid.x_label)
     panels: list[list[Axes]] = []
     for r, row in enumerate(grid.rows):
         bottom = top - r * (grid.panel_height + grid.row_gap) - grid.panel_height
-        middle = bottom + grid.panel_height / 2
-        longest = max(map(len, _side_label(row).split("\n")))
-        size = min(7.5, 7.5 * _LETTERS * grid.panel_height / max(longest, 1))
-        write(width - grid.right / 2, middle, _side_label(row), rotation=270, size=max(size, 5))
+        middle, label = bottom + grid.panel_height / 2, _side_label(row)
+        size = max(_size_to_fit(label, grid.panel_height), 5)
+        write(width - grid.right / 2, middle, label, rotation=270, size=size)
         panels.append([])
         for c, column in enumerate(grid.columns):
-            box = (
-                (_LEFT + c * step) / width,
-                bottom / height,
-                (step - gap) / width,
-                grid.panel_height / height,
-            )
-            axes = figure.add_axes(box)
+            corner = (_LEFT + c * step) / width, bottom / height
+            axes = figure.add_axes((*corner, (step - gap) / width, grid.panel_height / height))
             axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            is_first, is_lowest = c == 0, r == len(grid.rows) - 1
             axes.tick_params(
-                labelleft=grid.free_y or c == 0, labelbottom=grid.free_x or r == len(grid.rows) - 1
+                labelleft=grid.free_y or is_first, labelbottom=grid.free_x or is_lowest
             )
             if step < 1.4:
                 axes.tick_params(axis="x", labelsize=5.5)
             if r == 0:
-                axes.set_title(column, size=min(7.5, 7.5 * _LETTERS * step / max(len(column), 1)))
+                axes.set_title(column, size=_size_to_fit(column, step))
             panels[-1].append(axes)
     return panels
+
+
+def _size_to_fit(text: str, inches: float) -> float:
+    """The usual size of a font, or a smaller one at which the longest line fits."""
+    longest = max(map(len, text.split("\n")))
+    return min(7.5, 7.5 * _LETTERS * inches / max(longest, 1))
 
 
 def add_legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:

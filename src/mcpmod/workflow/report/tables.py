@@ -113,10 +113,9 @@ def rate_table(
 
 def pivot(rows: pd.DataFrame, keys: list[str], across: list[str], values: str) -> pd.DataFrame:
     """A pivot that keeps rows and columns in the order in which they first come."""
-    order = [pd.MultiIndex.from_frame(rows[names].drop_duplicates()) for names in (keys, across)]
-    return rows.pivot(index=keys, columns=across, values=values).reindex(
-        index=order[0], columns=order[1]
-    )
+    index, columns = (pd.MultiIndex.from_frame(rows[by].drop_duplicates()) for by in (keys, across))
+    wide = rows.pivot(index=keys, columns=across, values=values)
+    return wide.reindex(index=index, columns=columns)
 
 
 def flatten(wide: pd.DataFrame) -> pd.DataFrame:

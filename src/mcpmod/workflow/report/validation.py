@@ -50,9 +50,8 @@ def against_targets(table: pd.DataFrame) -> pd.DataFrame:
     cells = [table[column] for column in _CELL if column in table]
     weibull = (table.measure == "coverage_median").groupby(cells, dropna=False).transform("any")
     rows = table.assign(weibull=weibull)[table.measure.isin(_TITLES)].dropna(subset="estimate")
-    low, high = np.reshape(
-        list(map(_target, rows.measure, rows.n_per_dose, rows.weibull)), (-1, 2)
-    ).T
+    targets = list(map(_target, rows.measure, rows.n_per_dose, rows.weibull))
+    low, high = np.reshape(targets, (-1, 2)).T
     error = 2 * rows.mcse.fillna(0)
     too_high, too_low = rows.estimate > high + error, rows.estimate < low - error
     return rows.assign(low=low, high=high, too_high=too_high, missed=too_high | too_low)

@@ -24,7 +24,8 @@ def verify_results(fresh: Results, published: Results) -> str:
         keys = [column for column in theirs if column not in VALUES]
         both = ours.merge(theirs, on=keys, suffixes=("", "_published"))
         z = discrepancy(both)
-        bad = z > (0.5 if same_run else -ndtri(_FALSE_ALARM / (2 * max(len(both), 1))))
+        bonferroni = -ndtri(_FALSE_ALARM / (2 * max(len(both), 1)))
+        bad = z > (0.5 if same_run else bonferroni)  # the same run may differ only by rounding
         if same_run:
             bad |= both.estimate.isna() != both.estimate_published.isna()
         identical = both.estimate.fillna(np.inf) == both.estimate_published.fillna(np.inf)
@@ -47,28 +48,27 @@ def verify_results(fresh: Results, published: Results) -> str:
 def discrepancy(both: pd.DataFrame) -> pd.Series:
     """How far each estimate is from the published one, in standard errors; NaN if unknown."""
     n, m = both.n_used, both.n_used_published
-    # A small run can miss a long tail, so it is given at least the other run's standard deviation.
-    deviation = np.fmax(both.mcse * np.sqrt(n), both.mcse_published * np.sqrt(m))
     gap = (both.estimate - both.estimate_published).abs()
-    z = (
-        (gap / (deviation * np.sqrt(1 / n + 1 / m)))
-        .where(gap != 0, 0.0)
-        .where(np.minimum(n, m) >= _FEWEST)
-    )
+
+    # Means. A small run can miss a long tail, so both take the larger standard deviation.
+    deviation = np.fmax(both.mcse * np.sqrt(n), both.mcse_published * np.sqrt(m))
+    z = (gap / (deviation * np.sqrt(1 / n + 1 / m))).where(gap != 0, 0.0)
+    z = z.where(np.minimum(n, m) >= _FEWEST)
     z = z.where(~both.measure.str.match(_HEAVY_TAILED) | (gap == 0))
-    # These are near 0 or 1 as often as rates are, but no binomial counts stand behind them.
+
+    # Derived rates are near 0 or 1 as often as others, but no binomial counts stand behind them.
     derived = both.measure.str.startswith(("calibrated_rejection", "calibrated_power"))
     if "experiment" in both:
         derived |= both.versus.notna() | (both.experiment == "r_empty_arm")
     rates = both[both.measure.str.match(_RATES) & ~derived & (n > 0) & (m > 0)]
     z.loc[rates.index] = _exact_z(rates)
-    floor = np.hypot(both.mcse + 2 / n, both.mcse_published + 2 / m)
-    return z.mask(derived, np.fmin(z, gap / floor).where(z.notna()))
+    least_error = np.hypot(both.mcse + 2 / n, both.mcse_published + 2 / m)  # also at 0 or 1
+    return z.mask(derived, np.fmin(z, gap / least_error).where(z.notna()))
 
 
 def _exact_z(rates: pd.DataFrame) -> np.ndarray:
     """Fisher's exact test as a normal deviate, since many rates are near 0 or 1."""
-    counted = rates.measure.str.startswith("failed_")
+    counted = rates.measure.str.startswith("failed_")  # these are counts already
     n, m = rates.n_used, rates.n_used_published
     ours = (rates.estimate * n.mask(counted, 1)).round()
     theirs = (rates.estimate_published * m.mask(counted, 1)).round()
