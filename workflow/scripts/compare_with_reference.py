@@ -1,6 +1,7 @@
 """Analyse a sample of the run's trials with the fast code and with the reference, and compare."""
 
 import sys
+from typing import Any
 
 from mcpmod.errors import McpModError
 from mcpmod.files import write_text
@@ -11,6 +12,7 @@ from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.catalogue import read_provenance
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     config = read_config(read_provenance(snakemake.input.provenance)["config"])
     table = crosscheck(config, snakemake.params.subjects_per_cell, snakemake.threads)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from typing import Any
 
 from mcpmod.files import write_text
 from mcpmod.workflow.logs import log_to
@@ -9,9 +10,10 @@ from mcpmod.workflow.report.catalogue import read_provenance
 from mcpmod.workflow.report.sweeps import Sweep
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     sweep = Sweep(read_provenance(snakemake.input.provenance), snakemake.wildcards.study)
-    rows = []
+    rows: list[dict[str, str]] = []
     for part in snakemake.input.parts:
         with open(part, encoding="utf-8", newline="") as file:
             rows += csv.DictReader(file)

@@ -1,5 +1,7 @@
 """Figures S1 to S6: the bias or the RMSE of each coefficient in the regression study."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -60,6 +62,7 @@ def _panel(axes: Axes, rows: pd.DataFrame, p: int, markers: Floats) -> None:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, regression=snakemake.input.regression)
     with house_style():

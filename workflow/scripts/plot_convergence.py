@@ -1,5 +1,7 @@
 """Figure 1: the proportion of trials that each strategy can analyse."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from mcpmod.workflow.logs import log_to
@@ -15,6 +17,7 @@ def draw(results: Results, study: str) -> Figure:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study

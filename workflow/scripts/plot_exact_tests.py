@@ -1,6 +1,7 @@
 """Figure A: the type I error rate and the power of the calibrated and permutation tests."""
 
 from dataclasses import replace
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -55,6 +56,7 @@ def error_rate_and_power(
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study

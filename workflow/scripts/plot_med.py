@@ -1,6 +1,7 @@
 """Figure 4: the relative bias and the RMSE of the minimum effective dose."""
 
 from functools import partial
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -21,6 +22,7 @@ def draw(results: Results, study: str) -> Figure:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study

@@ -1,6 +1,7 @@
 """Figure 3: power, and the selection of the true shape where it is a candidate."""
 
 from functools import partial
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -22,6 +23,7 @@ def draw(results: Results, study: str) -> Figure:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study

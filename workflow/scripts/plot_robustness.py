@@ -1,5 +1,7 @@
 """The figure of the target `robustness`: three measures, with a row for each truth."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from mcpmod.workflow.logs import log_to
@@ -37,6 +39,7 @@ def draw(results: Results) -> Figure:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, robustness=snakemake.input.robustness)
     fewest = min(study["replicates"] for study in results.config["robustness"].values())

@@ -1,5 +1,7 @@
 """Figure 2: the type I error rate."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from mcpmod.workflow.logs import log_to
@@ -16,6 +18,7 @@ def draw(results: Results, study: str) -> Figure:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study

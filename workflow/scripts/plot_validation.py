@@ -102,6 +102,7 @@ def _dot(index: int) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, validation=snakemake.input.validation)
     table = results.tables["validation"]

@@ -1,6 +1,7 @@
 """Copy the tables of a run to results/published/, and remove those of other settings."""
 
 from pathlib import Path
+from typing import Any
 
 from mcpmod.files import write_text
 from mcpmod.workflow.logs import log_to
@@ -8,6 +9,7 @@ from mcpmod.workflow.outputs import tables_in
 from mcpmod.workflow.record import holds
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     record = Path(snakemake.input.provenance)
     folder = record.parent / "published"

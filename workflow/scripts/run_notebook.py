@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
@@ -16,6 +17,7 @@ from mcpmod.workflow.logs import log_to
 FIND_MCPMOD = "import os, sys; sys.path.append(os.environ['MCPMOD_FOLDER'])"
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     os.environ["MCPMOD_FOLDER"] = str(PACKAGE.parent)
     book = nbformat.read(snakemake.input.notebook, as_version=4)

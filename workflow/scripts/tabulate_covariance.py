@@ -1,5 +1,7 @@
 """Table S1: distances between the empirical and the estimated covariance matrices."""
 
+from typing import Any
+
 import numpy as np
 
 from mcpmod.workflow.logs import log_to
@@ -32,6 +34,7 @@ def build(results: Results) -> PrintedTable:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, regression=snakemake.input.regression)
     table = build(results)

@@ -55,6 +55,7 @@ def printed_cells(curve: dict[str, Any]) -> list[str]:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance)
     table = build(results, snakemake.params.study)

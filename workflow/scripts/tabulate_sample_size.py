@@ -58,6 +58,7 @@ def build(results: Results, study: str) -> PrintedTable:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study

@@ -1,5 +1,7 @@
 """Table S3: the power of the Wald tests in the regression study."""
 
+from typing import Any
+
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.results import Results, read_parts
 from mcpmod.workflow.report.tables import PrintedTable, rate_table
@@ -14,6 +16,7 @@ def build(results: Results) -> PrintedTable:
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, regression=snakemake.input.regression)
     table = build(results)

@@ -37,6 +37,7 @@ def typeset(facts: Mapping[str, Any], sources: Sequence[str], output: str) -> No
 
 
 if __name__ == "__main__":
+    snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     given = snakemake.input
     results = read_results([given.provenance, *given.data])
