@@ -43,3 +43,10 @@ def test_each_recipe_for_a_study_is_valid(recipe, tmp_path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_page_on_development_names_modules_that_exist():
+    text = (ROOT / "docs/development.md").read_text(encoding="utf-8")
+    files = re.findall(r"(?<![\w/])(?:methods|studies|workflow|trials|kernels)/[\w/]+\.\w+", text)
+    assert len(files) > 25
+    assert [file for file in files if not (ROOT / "src/mcpmod" / file).exists()] == []
