@@ -21,7 +21,7 @@ def imported(*patterns):
     """The distributions that these files import, also within a function or a notebook."""
     files = [file for pattern in patterns for file in ROOT.glob(pattern)]
     ours = {"mcpmod", "snakemake_logger_plugin_mcpmod"}
-    ours |= {file.stem for file in files if file.parent.name in ("scripts", "support")}
+    ours |= {file.stem for file in files if file.parent.name in ("scripts", "support", "run")}
     text = "\n".join(file.read_text(encoding="utf-8").replace('\\n"', "") for file in files)
     modules = set(map("".join, IMPORT.findall(text))) - ours - sys.stdlib_module_names
     providers = packages_distributions()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CONFIG, dose_entry, measures, r_values
+from helpers import dose_entry, measures, r_values, whole_config
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import linprog
 
@@ -12,7 +12,6 @@ from mcpmod.methods.dose.mcp_step import adjusted_p
 from mcpmod.methods.survival.families import FAMILIES
 from mcpmod.methods.survival.trials import Trials, common_limit
 from mcpmod.strategies import COMPARATORS, Failure
-from mcpmod.studies.settings.config import load_config
 from mcpmod.trials.inference.likelihood import maximise_likelihood
 
 CANDIDATES = [
@@ -134,4 +133,4 @@ def test_a_real_trial_cannot_name_one():
     with pytest.raises(InputError, match="only for the studies"):
         analyze_trial(pd.DataFrame(), {"strategies": ["Cox"]})
     with pytest.raises(InputError, match="only for the studies"):
-        load_config([CONFIG], {"validation": {"paper": {"strategies": ["Cox"]}}})
+        whole_config({"validation": {"paper": {"strategies": ["Cox"]}}})

@@ -140,7 +140,7 @@ def test_the_effect_of_the_med_is_stated_in_the_direction_of_the_test(direction,
 
 
 def test_the_manual_lists_every_warning():
-    texts = yaml.safe_load((ROOT / "src/mcpmod/trial/warnings.yaml").read_bytes())
+    texts = yaml.safe_load((ROOT / "src/mcpmod/trials/analyze/warnings.yaml").read_bytes())
     page = (ROOT / "docs/analyze.md").read_text(encoding="utf-8")
     codes = [key for key in texts if not key.startswith("_")]
     assert len(codes) > 20 and [code for code in codes if f"`{code}`" not in page] == []

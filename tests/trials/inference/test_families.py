@@ -5,11 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from mcpmod.methods.survival import likelihood
 from mcpmod.methods.survival.families import FAMILIES
 from mcpmod.strategies import Failure
-from mcpmod.studies.settings.schema import definition
+from mcpmod.trials.inference import likelihood
 from mcpmod.trials.inference.likelihood import likelihood_terms, maximise_likelihood
+from mcpmod.trials.settings.schema import schema_of
 
 SCIPY = {"weibull": stats.gumbel_l, "loglogistic": stats.logistic, "lognormal": stats.norm}
 Z = np.linspace(-6, 3, 19)
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.parametrize("name", FAMILIES)
 
 def test_a_family_is_its_distribution(name):
     family, expected = FAMILIES[name], SCIPY[name]
-    assert name in definition("distribution")["enum"]
+    assert name in schema_of("distribution")["enum"]
     assert (family.median, family.sd) == pytest.approx((expected.median(), expected.std()))
     assert_allclose(family.log_density(Z)[0], expected.logpdf(Z))
     assert_allclose(family.log_survival(Z)[0], expected.logsf(Z))
