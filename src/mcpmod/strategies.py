@@ -30,7 +30,10 @@ STRATEGIES = {
     "BCE": Strategy(COX_SNELL, EXPECTED),
     "BCE2": Strategy(COX_SNELL, SECOND_ORDER, 0, -1),
     "Firth": Strategy(FIRTH, EXPECTED),
+    # Not in the paper. It takes the σ of the corrections, and corrects nothing else.
+    "MLE1": Strategy(MAXIMUM_LIKELIHOOD, EXPECTED),
 }
+PAPER_STRATEGIES = "MLE", "MLE2", "BCE", "BCE2", "Firth"
 # What a study may compare them with.
 TESTS_ONLY = "LogRankTrend", "Dunnett"  # which have no Mod step
 COMPARATORS = "LogLogistic", "LogNormal", "Cox", *TESTS_ONLY

@@ -88,3 +88,20 @@ def test_the_bias_correction_works_under_dropout(estimator):
     for strategy in ("BCE", "Firth"):
         corrected = found[strategy, "control_bias"]
         assert abs(corrected.estimate) < abs(plain.estimate) / 4 + 3 * corrected.mcse
+
+
+@pytest.mark.parametrize("sigma", ["jackknife", "mle", 0.5])
+def test_mle1_agrees_with_the_reference_in_both_kernels(sigma):
+    case = r_values("dose_trials")[0]
+    time, event, limit = np.array(case["time"]), np.array(case["event"], bool), case["censor_time"]
+    x, sizes = one_hot(np.arange(len(time)) * 5 // len(time)), np.full(5, len(time) // 5)
+    data = np.log([time]), event[None], sizes, common_limit(np.log(limit), 5)
+    by_arm = fit_arms(*data, ["Firth", "MLE1"], sigma)
+    general = fit_weibull(x, time, event, censor_time=limit, strategy="MLE1", sigma=sigma)
+    _, mu, cov = paper.fit_arms("MLE1", as_data(x, time, event, limit), general.sigma, sigma == 0.5)
+    for found in (
+        (by_arm.mean[0, 1], np.linalg.inv(by_arm.precision[0, 1])),
+        (general.coef, general.cov),
+    ):
+        assert_allclose(found[0], mu, atol=1e-7)
+        assert_allclose(found[1], cov, atol=1e-8)

@@ -104,3 +104,19 @@ def test_a_large_trial_selects_its_true_model_and_finds_its_med():
     outcome = paper.simulate_trial(np.random.default_rng(1), "exponential", 4000, 0.25, "MLE")
     assert outcome.selected.model.shape == "exponential"
     assert outcome.med == pytest.approx(84.506, abs=2)
+
+
+def test_mle1_is_the_mle_with_the_exact_variance_of_an_uncensored_arm():
+    time = np.random.default_rng(0).exponential(size=12)
+    data = paper.Data(one_hot(np.repeat(range(3), 4)), np.log(time), time > 0, np.inf)
+    _, mu, cov = paper.fit_arms("MLE1", data, 0.7)
+    assert_allclose(mu, paper.fit_arms("MLE", data, 0.7)[1])
+    assert_allclose(cov, 0.7**2 / 4 * np.eye(3))
+
+
+@pytest.mark.parametrize("jackknife", [False, True])
+def test_a_large_replicate_of_the_supplement_finds_its_coefficients(jackknife):
+    rng = np.random.default_rng(2)
+    beta, cov, p = paper.simulate_regression(rng, 300, 3, 0.5, 0.25, "BCE2", 1, jackknife)
+    z = (beta - [-2, 1.5, -1]) / np.sqrt(np.diag(cov))
+    assert np.abs(z).max() < 3 and p == pytest.approx(2 * stats.norm.sf(abs(z[0])))

@@ -126,6 +126,13 @@ def test_editing_it_or_a_module_that_it_imports_changes_only_its_cells(plan_with
         assert {first.jobs[key].chunk.cell.procedure.strategies for key in changed} == {("Mine",)}
 
 
+def test_a_strategy_that_a_stored_config_calls_mle1_is_still_the_users(tmp_path):
+    (tmp_path / "my code.py").write_text(AS_MLE)
+    (tmp_path / "mine.yaml").write_text(STUDY.replace("Mine", "MLE1"))
+    built_in, own = entries(RunPlan(load_config([CONFIG, tmp_path / "mine.yaml"])))
+    assert built_in.cells[0].procedure.strategies == ("MLE",) and own.cells[0].kind == "custom"
+
+
 def strategy_in(folder, source, files):
     """The cell of a strategy in a folder of its own, with some further files."""
     for name, text in (files | {"my code.py": source, "mine.yaml": STUDY}).items():

@@ -20,8 +20,10 @@ def add_command(commands: Any) -> None:
     add("trial", help="a CSV, xlsx, xls, ods, Stata, SPSS or SAS file with doses, times and events")
     add("--design", metavar="YAML", help="a file with candidate models, delta, direction and alpha")
     choice = parser.add_mutually_exclusive_group().add_argument
-    choice("--strategy", help="the estimation method: MLE, MLE2, BCE, BCE2 or Firth (default)")
-    choice("--all-strategies", action="store_true", help="compare all five strategies")
+    choice(
+        "--strategy", help="the estimation method: MLE, MLE1, MLE2, BCE, BCE2 or Firth (default)"
+    )
+    choice("--all-strategies", action="store_true", help="compare the paper's five strategies")
     add("--json", action="store_true", help="print JSON, with full precision")
     add("--plot", metavar="FILE", help="save a plot as .png, .pdf or .svg")
     add("--report", metavar="FILE", help="save a report, with plot and methods, as .pdf")
@@ -104,7 +106,7 @@ def run(options: argparse.Namespace) -> None:
     _check_names(options.plot, options.report)
     frame, reading = read_table(options.trial, options)
 
-    from mcpmod.strategies import STRATEGIES
+    from mcpmod.strategies import PAPER_STRATEGIES
     from mcpmod.trials.analyze.analysis import analyze_trial
     from mcpmod.trials.settings.design import merge_design
 
@@ -113,7 +115,7 @@ def run(options: argparse.Namespace) -> None:
         analysis = analyze_trial(
             frame,
             merge_design(options.design, _design_options(options)),
-            strategies=list(STRATEGIES) if options.all_strategies else strategies,
+            strategies=list(PAPER_STRATEGIES) if options.all_strategies else strategies,
             censor_time=options.censor_time,
             stop_after=options.stop_after,
             permutations=options.permutations,

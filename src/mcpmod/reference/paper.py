@@ -1,7 +1,8 @@
 """Diniz, Gallardo and Magalhães (2023), one trial at a time and one function per equation.
 
 Read it beside the paper, whose equation numbers it uses. `simulate_trial`, at the end, takes one
-trial from its generation to its minimum effective dose (MED). The parts are:
+trial from its generation to its minimum effective dose (MED), and `simulate_regression` gives one
+replicate of the supplement's study. The parts are:
 
     1. Generating a trial       4. The five strategies and the Wald test
     2. Maximum likelihood       5. The MCP step
@@ -263,7 +264,11 @@ def second_order_covariance(data: Data, beta: Array, sigma: float, tau: tuple[in
 
 
 def fit_strategy(strategy: str, data: Data, mle: Array, sigma: float) -> tuple[Array, Array]:
-    """A strategy's estimate and covariance, given β̂ and the σ that is taken as known."""
+    """A strategy's estimate and covariance, given β̂ and the σ that is taken as known.
+
+    MLE1 is our name for β̂ with K⁻¹. That is the MLE of the paper's text and of its supplement,
+    but not of its dose-finding study (see `fit_arms`).
+    """
     if strategy == "Firth":
         beta = firth_estimate(data, sigma)
     elif not has_finite_mle(data):
@@ -498,3 +503,33 @@ def simulate_trial(
     sigma = np.nan if strategy == "MLE" else jackknife_sigma(data)
     used, mu, cov = fit_arms(strategy, data, sigma)
     return mcp_mod(list(MODELS.values()), DOSES, used, mu, cov, ALPHA, DELTA)
+
+
+# The coefficients of the supplement's study. A model with p covariates takes the first p.
+BETA = np.array([-2, 1.5, -1, 2.5, -1.3, 1.8, -0.5])
+
+
+def simulate_regression(
+    rng: np.random.Generator,
+    n: int,
+    p: int,
+    sigma: float,
+    censored: float,
+    strategy: str,
+    q: int = 1,
+    jackknife: bool = False,
+) -> tuple[Array, Array, float]:
+    """One replicate of the supplement's study: the estimate, its covariance and a p-value.
+
+    The Wald test is that the first q coefficients have their true values. The paper does not say
+    whether σ is known, or whether the covariates are drawn anew, as they are here.
+
+    Raises:
+        NotAnalysed: The strategy cannot analyse this replicate.
+    """
+    beta = BETA[:p]
+    data = generate(rng, rng.standard_normal((n, p)), beta, sigma, censored)
+    mle, _ = maximum_likelihood(data, None if jackknife else sigma)
+    estimate, cov = fit_strategy(strategy, data, mle, jackknife_sigma(data) if jackknife else sigma)
+    _, p_value = wald_test(estimate, cov, np.eye(p)[:q], beta)
+    return estimate, cov, p_value

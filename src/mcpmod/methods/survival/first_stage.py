@@ -32,7 +32,7 @@ class FirstStage(Protocol):
 
 @dataclass(frozen=True)
 class WeibullStage:
-    """Any of the paper's five strategies."""
+    """Any of the Weibull strategies: the paper's five, and MLE1."""
 
     strategies: tuple[str, ...]
     sigma: Sigma

@@ -85,7 +85,8 @@ def fit_weibull(
             nobody is censored.
         stop_after: Follow-up ends at this event (type II censoring). With a finite `censor_time`
             it ends at whichever comes first (hybrid censoring).
-        strategy: "MLE", "MLE2", "BCE", "BCE2" or "Firth".
+        strategy: "MLE", "MLE1", "MLE2", "BCE", "BCE2" or "Firth". "MLE1" is the maximum
+            likelihood estimate with K⁻¹ at `sigma`.
         sigma: "jackknife", "mle" or the known value. The corrections treat it as known. The
             jackknife leaves out one subject at a time.
         information: The covariance of the strategy "MLE". "observed" is that of the maximum

@@ -12,7 +12,7 @@ from mcpmod.arrays import Flags, Floats, Ints, batch_sizes
 from mcpmod.kernels.weibull import RegressionFits, fit_regressions
 from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.methods.survival.wald import wald_statistic
-from mcpmod.strategies import STRATEGIES, Failure
+from mcpmod.strategies import PAPER_STRATEGIES, Failure
 from mcpmod.studies.pooled_limit import pooled_limit
 from mcpmod.studies.streams import stream
 from mcpmod.studies.tally import Tally, count_codes, count_pairs, count_statistics, power_sums
@@ -79,7 +79,7 @@ class RegressionCell:
         """Every strategy's estimates. As in the paper's supplement, MLE takes K⁻¹."""
         sigma = self.sigma if self.sigma_method == "known" else self.sigma_method
         return fit_regressions(
-            *samples, strategies=list(STRATEGIES), sigma=sigma, information="expected"
+            *samples, strategies=list(PAPER_STRATEGIES), sigma=sigma, information="expected"
         )
 
     def simulate(self, segment: int, count: int) -> Tally:

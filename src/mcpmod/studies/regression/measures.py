@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mcpmod.arrays import Floats
-from mcpmod.strategies import SECOND_ORDER, STRATEGIES, Failure
+from mcpmod.strategies import PAPER_STRATEGIES, SECOND_ORDER, STRATEGIES, Failure
 from mcpmod.studies.calibration import calibrate
 from mcpmod.studies.estimates import (
     Measures,
@@ -31,7 +31,7 @@ def regression_measures(
 ) -> Measures:
     """Every measure of one cell. `test` names its rejection rates: size or power."""
     (cell,), (tally,) = cells, tallies
-    for s, (name, strategy) in enumerate(STRATEGIES.items()):
+    for s, name in enumerate(PAPER_STRATEGIES):
         label: dict[str, object] = {"strategy": name}
         for measure, value in failure_measures(tally["causes"][s]):
             yield label, measure, value
@@ -39,7 +39,7 @@ def regression_measures(
             yield label | {"q": len(null)}, test, rate(count, tally["causes"][s, Failure.NONE])
         if not cell.with_moments:
             continue
-        if strategy.covariance != SECOND_ORDER:  # the others share an estimate with one of these
+        if STRATEGIES[name].covariance != SECOND_ORDER:  # the others share one of these estimates
             for index, sums in enumerate(tally["errors"].sum(axis=0)[s], start=1):
                 yield label | {"coefficient": index}, "bias", mean(sums)
                 yield label | {"coefficient": index}, "rmse", root_mean_square(sums)
@@ -85,7 +85,7 @@ def _standard_error(resampled: Floats) -> float:
 
 def power_against_mle(cells: Sequence[RegressionCell], tallies: Sequence[Tally]) -> Measures:
     """Each corrected strategy's power less that of MLE, in a cell with one test."""
-    (tally,), names = tallies, list(STRATEGIES)
+    (tally,), names = tallies, PAPER_STRATEGIES
     codes = np.arange(REJECTED + 1)
     for (s, t), table in zip(pairs(len(names)), tally["pairs"][0], strict=True):
         if names[t] == "MLE":
@@ -96,7 +96,7 @@ def power_against_mle(cells: Sequence[RegressionCell], tallies: Sequence[Tally])
 def power_at_equal_size(cells: Sequence[RegressionCell], tallies: Sequence[Tally]) -> Measures:
     """A cell's power at the critical values from a second cell, in which all effects are zero."""
     alternative, null = (tally["histogram"][0] for tally in tallies)
-    for s, name in enumerate(STRATEGIES):
+    for s, name in enumerate(PAPER_STRATEGIES):
         _, power = calibrate(alternative[s], null[s], cells[0].alpha)
         yield {"strategy": name}, "calibrated_power", power
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mcpmod.errors import InputError
 from mcpmod.methods.custom.function import MAIN, UserFunction
-from mcpmod.strategies import COMPARATORS, STRATEGIES
+from mcpmod.strategies import COMPARATORS, PAPER_STRATEGIES
 from mcpmod.studies.settings.problems import names_alike, noting, show
 
 
@@ -25,7 +25,8 @@ def find_functions(
 def check_functions(written: Mapping[str, str], functions: Mapping[str, UserFunction]) -> list[str]:
     """What is wrong with their names and their files."""
     problems = names_alike("custom_strategies", list(written))
-    taken = {name.casefold() for name in (*STRATEGIES, *COMPARATORS)}
+    # MLE1 is not reserved, since configs are older than it. A user's MLE1 takes the place of ours.
+    taken = {name.casefold() for name in (*PAPER_STRATEGIES, *COMPARATORS)}
     for strategy, function in functions.items():
         if strategy.casefold() in taken:
             problems.append(

@@ -31,13 +31,12 @@ def check_procedure(path: str, written: Settings, others: Sequence[str] = ()) ->
 
 
 def read_procedure(written: Settings, candidates: Iterable[Candidate], delta: float) -> Procedure:
-    """MCP-Mod with the Weibull strategies of some checked settings. `delta` is on log time."""
-    strategies = tuple(name for name in written["strategies"] if name in STRATEGIES)
+    """MCP-Mod by some checked settings, whose strategies are Weibull ones. Δ is on log time."""
     estimator = written["sigma_estimator"]
     sigma = written["sigma"] if estimator == "known" else estimator
     return Procedure(
         candidates=tuple(candidates),
-        first_stage=WeibullStage(strategies, sigma),
+        first_stage=WeibullStage(tuple(written["strategies"]), sigma),
         direction=written["direction"],
         alpha=written["alpha"],
         delta=delta,

@@ -57,7 +57,7 @@ class Study:
     censoring: tuple[CensoringRule, ...]
     survival: Survival
     scenarios: tuple[Scenario, ...]
-    procedure: Procedure  # with the paper's strategies, of which it may have none
+    procedure: Procedure  # with the Weibull strategies, of which it may have none
     comparators: tuple[Procedure, ...]  # one for each other strategy
     custom: Mapping[str, UserFunction]  # behind those that are the user's
     statements: Mapping[str, tuple[str, ...]]  # that gave each candidate its guess
@@ -161,8 +161,9 @@ def read_study(
 
     survival = _survival(written)
     delta = survival.delta.log_time(survival.sigma)
-    procedure = read_procedure(written, candidates.values(), delta)
-    others = [each for each in written["strategies"] if each not in STRATEGIES]
+    others = [each for each in written["strategies"] if each in custom or each not in STRATEGIES]
+    weibull = [each for each in written["strategies"] if each not in others]
+    procedure = read_procedure(written | {"strategies": weibull}, candidates.values(), delta)
     return Study(
         name=name,
         swept=swept,

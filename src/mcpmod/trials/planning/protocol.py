@@ -14,6 +14,7 @@ from mcpmod.trials.presentation.numbers import counted, listed, number, percent
 
 _ESTIMATES = {
     "MLE": "maximum likelihood estimates",
+    "MLE1": "maximum likelihood estimates and their first-order covariance",
     "MLE2": "maximum likelihood estimates and their second-order covariance",
     "BCE": "Cox-Snell bias-corrected estimates",
     "BCE2": "Cox-Snell bias-corrected estimates and their second-order covariance",

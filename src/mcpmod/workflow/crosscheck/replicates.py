@@ -12,7 +12,7 @@ from mcpmod.methods.curves.candidates import SIGNS, Candidate
 from mcpmod.methods.dose.mcp_step import adjusted_p
 from mcpmod.methods.procedure import Procedure
 from mcpmod.reference import paper
-from mcpmod.strategies import STRATEGIES, Failure, Sigma
+from mcpmod.strategies import PAPER_STRATEGIES, Failure, Sigma
 from mcpmod.studies.dose.cell import DoseCell
 from mcpmod.studies.dose.generator import one_trial
 from mcpmod.studies.regression.cell import DataSets, RegressionCell
@@ -137,7 +137,7 @@ def regression_replicate(cell: RegressionCell, number: int) -> Differences:
     rejected = cell.rejects(statistics)
     sigma = _sigma(data, cell.sigma if cell.sigma_method == "known" else cell.sigma_method)
     yield compare("", "sigma", fits.sigma[0], sigma)
-    for s, name in enumerate(STRATEGIES):
+    for s, name in enumerate(PAPER_STRATEGIES):
         fit = None
         if sigma > 0:
             with suppress(paper.NotAnalysed):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from mcpmod import __version__
 from mcpmod.methods.survival.families import WEIBULL
+from mcpmod.strategies import PAPER_STRATEGIES
 from mcpmod.trials.analyze.present.conclusion import adjustments, expected_change
 from mcpmod.trials.analyze.present.med import target
 from mcpmod.trials.analyze.result import TrialResult
@@ -65,6 +66,7 @@ _SECOND_ORDER = "a second-order covariance matrix (Magalhães et al. 2021)"
 _EXPECTED = "the covariance matrix from the expected information"
 _ESTIMATORS = {
     "MLE": "maximum likelihood, with the covariance matrix from the observed information",
+    "MLE1": f"maximum likelihood, with {_EXPECTED}",
     "MLE2": f"maximum likelihood, with {_SECOND_ORDER}",
     "BCE": f"{_CORRECTED}, with {_EXPECTED}",
     "BCE2": f"{_CORRECTED}, with {_SECOND_ORDER}",
@@ -113,7 +115,9 @@ def _weibull_fit(result: TrialResult) -> Iterator[str]:
     if result.inference.arms.fit.family is not WEIBULL and not is_refitted:
         return
     fitted = f"The Weibull model was fitted by {_ESTIMATORS[result.lead]}"
-    if sample.log_last_seen is None:
+    if result.lead not in PAPER_STRATEGIES:
+        yield f"{fitted}."
+    elif sample.log_last_seen is None:
         yield f"{fitted} (strategy {result.lead} of Diniz et al. 2023)."
     else:
         yield f"{fitted}."
@@ -126,7 +130,8 @@ def _weibull_fit(result: TrialResult) -> Iterator[str]:
         yield "Its σ was estimated by maximum likelihood."
     if result.lead == "MLE":
         return
-    yield f"The small-sample corrections assumed that {result.trial.censoring['text']}."
+    subject = "expected information" if result.lead == "MLE1" else "small-sample corrections"
+    yield f"The {subject} assumed that {result.trial.censoring['text']}."
     is_adjusted = sample.covariates is not None or sample.block is not None
     if is_adjusted and sample.follow_up.kind == "estimated":
         yield (
