@@ -78,6 +78,10 @@ def captioned(file, category):
     return report(file, "../report/caption.rst", category, labels={"name": "{name}"})
 
 
+def in_more_formats(stem):
+    return [f"{stem}.{suffix}" for suffix in MORE_FORMATS]
+
+
 def shown_in(listed, wildcards):
     """The names of the figures, or of the tables, that a document shows."""
     entries = listed(provenance(wildcards))

@@ -13,6 +13,7 @@ rule plot_convergence:
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
     log:
         "{root}logs/figures/{name}.log",
     wildcard_constraints:
@@ -20,6 +21,7 @@ rule plot_convergence:
     params:
         study=study_of,
         caption=caption,
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -38,6 +40,7 @@ rule plot_type_i_error:
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
     log:
         "{root}logs/figures/{name}.log",
     wildcard_constraints:
@@ -45,6 +48,7 @@ rule plot_type_i_error:
     params:
         study=study_of,
         caption=caption,
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -63,6 +67,7 @@ rule plot_power:
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
     log:
         "{root}logs/figures/{name}.log",
     wildcard_constraints:
@@ -70,6 +75,7 @@ rule plot_power:
     params:
         study=study_of,
         caption=caption,
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -88,6 +94,7 @@ rule plot_med:
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
     log:
         "{root}logs/figures/{name}.log",
     wildcard_constraints:
@@ -95,6 +102,7 @@ rule plot_med:
     params:
         study=study_of,
         caption=caption,
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -113,6 +121,7 @@ rule plot_exact_tests:
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
     log:
         "{root}logs/figures/{name}.log",
     wildcard_constraints:
@@ -120,6 +129,7 @@ rule plot_exact_tests:
     params:
         study=study_of,
         caption=caption,
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -138,6 +148,7 @@ rule plot_coefficients:
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
     log:
         "{root}logs/figures/{name}.log",
     wildcard_constraints:
@@ -145,6 +156,7 @@ rule plot_coefficients:
     params:
         shown=coefficient_figure,
         caption=caption,
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -163,12 +175,14 @@ rule plot_validation:
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
     log:
         "{root}logs/figures/{name}.log",
     wildcard_constraints:
         name="validation",
     params:
         caption=caption,
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -187,12 +201,14 @@ rule plot_robustness:
     output:
         pdf="{root}figures/{name}.pdf",
         png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
     log:
         "{root}logs/figures/{name}.log",
     wildcard_constraints:
         name="robustness",
     params:
         caption=caption,
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -212,6 +228,8 @@ rule plot_published_robustness:
         pdf="{root}figures/robustness_published.pdf",
     log:
         "{root}logs/figures/robustness_published.log",
+    params:
+        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"

@@ -62,7 +62,7 @@ def checked_config():
         base = HOME / "config.yaml"
     checked = load_config([base, *files], overrides, added)
     if engine.only_reports() and (record := stored_record(RECORD)):  # report on the run as it was
-        settings = record["config"] | {"chunk_size": checked.chunk_size}
+        settings = record["config"] | {"chunk_size": checked.chunk_size, "figures": checked.figures}
         return read_config(settings, [base, *files], added)
     return checked
 
@@ -74,5 +74,7 @@ except (McpModError, OSError) as error:
 config = PLAN.config.describe()
 
 BATCHES = Batches(workflow, PLAN)
+STYLE = dict(PLAN.config.figures)
+MORE_FORMATS = [suffix for suffix in STYLE.pop("formats", []) if suffix not in ("pdf", "png")]
 PUBLISHED = HOME / "results/published"
 PUBLISHED_RECORD = str(PUBLISHED / "provenance.json")

@@ -65,6 +65,6 @@ if __name__ == "__main__":
     snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, regression=snakemake.input.regression)
-    with house_style():
+    with house_style(**snakemake.params.style):
         figure = draw(results, **snakemake.params.shown)
         save_figure(figure, snakemake.output, results.warning(None))

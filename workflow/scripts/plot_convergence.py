@@ -11,7 +11,7 @@ from mcpmod.workflow.report.results import Results, read_parts
 from mcpmod.workflow.report.style import house_style
 
 
-def draw(results: Results, study: str) -> Figure:
+def draw(results: Results, study: str) -> list[Figure]:
     block = Block(study, "convergence", "Proportion of trials analysed", y_includes=(0.9, 1))
     return draw_blocks(results, [block])
 
@@ -21,5 +21,5 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study
-    with house_style():
+    with house_style(**snakemake.params.style):
         save_figure(draw(results, study), snakemake.output, results.warning(study))

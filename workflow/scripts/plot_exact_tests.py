@@ -13,12 +13,10 @@ from mcpmod.workflow.report.results import Results, read_parts
 from mcpmod.workflow.report.style import house_style
 
 
-def draw(results: Results, study: str) -> Figure:
-    blocks = [*error_rate_and_power(results, study, "calibrated_rejection", "calibrated")]
+def draw(results: Results, study: str) -> list[Figure]:
+    blocks = [*error_rate_and_power(study, "calibrated_rejection", "calibrated")]
     if permuted := permutation_study(results.provenance, study):
-        error_rate, power = error_rate_and_power(
-            results, permuted, "permutation_rejection", "permutation"
-        )
+        error_rate, power = error_rate_and_power(permuted, "permutation_rejection", "permutation")
         blocks.append(replace(error_rate, one_row=True))
         if permuted == study:
             blocks.append(power)
@@ -30,17 +28,14 @@ def draw(results: Results, study: str) -> Figure:
     return draw_blocks(results, lettered)
 
 
-def error_rate_and_power(
-    results: Results, study: str, measure: str, test: str
-) -> tuple[Block, Block]:
-    settings = results.config["studies"][study]
+def error_rate_and_power(study: str, measure: str, test: str) -> tuple[Block, Block]:
     error_rate = Block(
         study,
         measure,
         "Type I error rate",
         heading=f"Type I error rate of the {test} test",
         flat=True,
-        reference=settings["alpha"],
+        reference="alpha",
         faint="rejection",
     )
     power = Block(
@@ -49,7 +44,7 @@ def error_rate_and_power(
         "Power",
         heading=f"Power of the {test} test",
         flat=False,
-        reference=settings["target_power"],
+        reference="target_power",
         y_includes=(0, 1),
     )
     return error_rate, power
@@ -60,5 +55,5 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study
-    with house_style():
+    with house_style(**snakemake.params.style):
         save_figure(draw(results, study), snakemake.output, results.warning(study))

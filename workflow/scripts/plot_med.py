@@ -12,7 +12,7 @@ from mcpmod.workflow.report.results import Results, read_parts
 from mcpmod.workflow.report.style import house_style
 
 
-def draw(results: Results, study: str) -> Figure:
+def draw(results: Results, study: str) -> list[Figure]:
     error = partial(Block, study, flat=False, by_scenario=True)
     bias = error(
         "med_relative_bias", "Relative bias", heading="A  Relative bias of the MED", reference=0
@@ -26,5 +26,5 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study
-    with house_style():
+    with house_style(**snakemake.params.style):
         save_figure(draw(results, study), snakemake.output, results.warning(study))

@@ -12,10 +12,9 @@ from mcpmod.workflow.report.results import Results, read_parts
 from mcpmod.workflow.report.style import house_style
 
 
-def draw(results: Results, study: str) -> Figure:
-    target = results.config["studies"][study]["target_power"]
+def draw(results: Results, study: str) -> list[Figure]:
     proportion = partial(Block, study, flat=False, y_includes=(0, 1))
-    power = proportion("rejection", "Power", heading="A  Power", reference=target)
+    power = proportion("rejection", "Power", heading="A  Power", reference="target_power")
     selection = proportion(
         "selection", "Probability of selecting the true shape", heading="B  Model selection"
     )
@@ -27,5 +26,5 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study
-    with house_style():
+    with house_style(**snakemake.params.style):
         save_figure(draw(results, study), snakemake.output, results.warning(study))

@@ -44,5 +44,5 @@ if __name__ == "__main__":
     results = read_parts(snakemake.input.provenance, robustness=snakemake.input.robustness)
     fewest = min(study["replicates"] for study in results.config["robustness"].values())
     warning = f"Quick run with only {fewest:,} replicates per cell" if fewest < 10_000 else ""
-    with house_style():
+    with house_style(**snakemake.params.style):
         save_figure(draw(results), snakemake.output, warning)

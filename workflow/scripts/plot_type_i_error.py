@@ -11,9 +11,8 @@ from mcpmod.workflow.report.results import Results, read_parts
 from mcpmod.workflow.report.style import house_style
 
 
-def draw(results: Results, study: str) -> Figure:
-    alpha = results.config["studies"][study]["alpha"]
-    block = Block(study, "rejection", "Type I error rate", flat=True, reference=alpha)
+def draw(results: Results, study: str) -> list[Figure]:
+    block = Block(study, "rejection", "Type I error rate", flat=True, reference="alpha")
     return draw_blocks(results, [block])
 
 
@@ -22,5 +21,5 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study
-    with house_style():
+    with house_style(**snakemake.params.style):
         save_figure(draw(results, study), snakemake.output, results.warning(study))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
@@ -12,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.layout import save_figure
 from mcpmod.workflow.report.results import read_parts
-from mcpmod.workflow.report.style import GREY, house_style, look
+from mcpmod.workflow.report.style import GREY, house_style, look, zoom
 from mcpmod.workflow.report.validation import (
     ERROR_RATE_TARGET,
     INTERVALS,
@@ -32,12 +33,14 @@ def draw(table: pd.DataFrame) -> Figure:
     blocks = {kind: table[kinds == kind] for kind in painters if (kinds == kind).any()}
     heights = [0.75 + 0.19 * rows.study.nunique() for rows in blocks.values()]
     heights = [0.3, *heights, 0.15]  # with the legend, and room for a warning
-    figure = Figure(figsize=(7, sum(heights)), layout="constrained")
+    figure = Figure(
+        figsize=(rcParams["figure.figsize"][0], zoom() * sum(heights)), layout="constrained"
+    )
     stack = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)
     legend, *parts, _ = stack.ravel()
     for letter, part, (kind, rows) in zip("ABC", parts, blocks.items(), strict=False):
         heading = painters[kind](part, rows)
-        part.suptitle(f"{letter}  {heading}", x=0.01, ha="left", weight="bold", size=8.5)
+        part.suptitle(f"{letter}  {heading}", x=0.01, ha="left", weight="bold", size=8.5 * zoom())
     handles = [Line2D([], [], **_dot(index), markersize=4) for index in range(len(_SIZES))]
     legend.legend(handles, list(_SIZES), loc="center", ncols=len(_SIZES), handlelength=1)
     return figure
@@ -106,5 +109,5 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, validation=snakemake.input.validation)
     table = results.tables["validation"]
-    with house_style():
+    with house_style(**snakemake.params.style):
         save_figure(draw(table), snakemake.output, short_run_warning(table))

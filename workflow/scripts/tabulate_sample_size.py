@@ -32,17 +32,19 @@ def smallest_size(by_n: pd.DataFrame, target: float) -> dict[str, Any]:
 
 def build(results: Results, study: str) -> PrintedTable:
     """A row for each curve and censoring rule, and a column for each strategy."""
-    settings, sweep = results.config["studies"][study], Sweep(results.provenance, study)
+    sweep = Sweep(results.provenance, study)
     effective = results.scenarios(study, flat=False)
     rows = results.rows("mcpmod", study=sweep.labels, scenario=effective, measure="rejection")
     # The power is over all trials, so one that cannot be analysed counts as not significant.
-    rows = rows.assign(power=rows.estimate.fillna(0) * rows.n_used / settings["replicates"])
-    rows = rows.assign(mcse=np.sqrt(rows.power * (1 - rows.power) / settings["replicates"]))
+    trials = rows.study.map(lambda label: sweep.setting(label, "replicates"))
+    power = rows.estimate.fillna(0) * rows.n_used / trials
+    rows = rows.assign(power=power, mcse=np.sqrt(power * (1 - power) / trials))
     keys = ["scenario", "censoring_rule", "strategy"]
     if sweep.keys:
         keys.insert(0, "study")
     data = pd.DataFrame(
-        dict(zip(keys, labels, strict=True)) | smallest_size(by_n, settings["target_power"])
+        dict(zip(keys, labels, strict=True))
+        | smallest_size(by_n, sweep.setting(by_n.study.iloc[0], "target_power"))
         for labels, by_n in rows.groupby(keys, sort=False)
     )
     shown = data.assign(

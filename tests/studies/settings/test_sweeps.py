@@ -10,6 +10,8 @@ from helpers import CONFIG, measures
 from mcpmod import InputError, plan_trial, replay_trial
 from mcpmod.studies.settings.config import load_config
 from mcpmod.studies.settings.reading import merge, read_yaml
+from mcpmod.studies.settings.schema import SCHEMA_FILE, read_schemas
+from mcpmod.studies.settings.sweeps import SWEPT_KEYS
 from mcpmod.workflow.plan import RunPlan
 from mcpmod.workflow.report.sweeps import Sweep
 
@@ -18,7 +20,14 @@ ALONE = {"regression": None, "validation": None, "robustness": None}
 
 
 def overrides(**settings):
-    return ALONE | {"studies": {"table1": None, "permutation": None, "mine": SMALL | settings}}
+    return ALONE | {
+        "studies": {
+            "table1": None,
+            "permutation": None,
+            "attribution": None,
+            "mine": SMALL | settings,
+        }
+    }
 
 
 def plan_of(**settings):
@@ -33,6 +42,37 @@ def test_every_combination_has_a_label_and_the_cells_of_the_study_without_a_swee
     assert sweep.title(sweep.labels[1]) == "σ = 0.3, 10% survivors, Gompertz"
     single = plan_of(sigma=0.3, survivors=0.1, distribution="gompertz")
     assert single.jobs.keys() < swept.jobs.keys()
+
+
+OTHERS = {
+    "lag": [0, 1],
+    "delta": {"time_ratio": [1.2, 1.5]},
+    "alpha": [0.025, 0.05],
+    "sigma_estimator": ["known", "mle"],
+    "selection": ["aic", "max_t"],
+    "direction": ["increasing", "decreasing"],
+    "permutations": [0, 19],
+    "replicates": [20, 50],
+    "calibrate": [False, True],
+    "target_power": [0.8, 0.9],
+}
+
+
+def test_every_key_that_takes_one_value_can_be_swept():
+    keys = read_schemas(SCHEMA_FILE)["study"]["properties"]
+    scalar = {key for key, schema in keys.items() if schema.get("type") not in ("array", "object")}
+    assert scalar == set(SWEPT_KEYS) >= OTHERS.keys()
+
+
+@pytest.mark.parametrize("key", OTHERS)
+def test_each_value_of_a_sweep_has_its_column_and_the_cells_of_a_study_with_that_value(key):
+    swept = plan_of(**{key: OTHERS[key]})
+    sweep = Sweep(swept.provenance, "mine")
+    values = OTHERS[key]["time_ratio"] if key == "delta" else OTHERS[key]
+    assert [sweep.value(label, key) for label in sweep.labels] == values
+    assert len({sweep.tick(label, key) for label in sweep.labels}) == 2 and sweep.axis_title(key)
+    singles = [plan_of(**{key: {"time_ratio": v} if key == "delta" else v}) for v in values]
+    assert swept.jobs.keys() == singles[0].jobs.keys() | singles[1].jobs.keys()
 
 
 def test_a_further_value_keeps_the_cells_and_the_labels_of_the_others():
@@ -101,7 +141,7 @@ def test_the_jobs_are_counted_before_any_study_is_built(monkeypatch):
         ({"distribution": ["weibull", "gomperz"]}, "Did you mean 'gompertz'"),
         ({"max_effect": [2, 3]}, "Give the effect on one named scale"),
         ({"max_effect": {"time_ratio": [0.5, 2]}}, "That shortens survival"),
-        ({"alpha": [0.05, 0.1]}, "Give a level"),
+        ({"alpha": [0.05, 5]}, "Give a level"),
     ],
 )
 def test_a_bad_sweep_is_refused(settings, message):

@@ -25,14 +25,15 @@ def dose_parts(table: str, studies: Sequence[Study], seed: int) -> Iterator[Part
             for labels, cell in _cells(study, study.scenarios[position], seed):
                 names = [candidate.name for candidate in cell.procedure.candidates]
                 nominal.append(Entry(labels, (cell,), dose_measures, shape | {"names": names}))
-                level = {"alpha": cell.procedure.alpha}
-                calibrated.append(Entry(labels, (cell, _null(cell)), calibrated_measures, level))
+                if study.calibrate:
+                    both, level = (cell, _null(cell)), {"alpha": cell.procedure.alpha}
+                    calibrated.append(Entry(labels, both, calibrated_measures, level))
                 if cell.procedure is study.procedure:  # and not a comparator
                     audited.append(Entry(labels, (cell,), dose_comparisons, shape))
         tags = {"table": table, "study": first.name, "flat": scenario.flat}
         place = f"{first.name}/{scenario.name}"
         yield Part(f"{table}/{place}", tags | {"calibrated": False}, nominal)
-        if first.calibrate:
+        if calibrated:
             folder = "calibrated" if table == "mcpmod" else f"{table}_calibrated"
             yield Part(f"{folder}/{place}", tags | {"calibrated": True}, calibrated)
         if (table, first.name) == ("mcpmod", "paper"):

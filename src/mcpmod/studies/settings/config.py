@@ -18,7 +18,7 @@ from mcpmod.studies.settings.reading import merge, read_with_included
 from mcpmod.studies.settings.regression import RegressionStudy, read_regression
 from mcpmod.studies.settings.schema import SCHEMA_FILE, Schema, read_schemas, validate
 from mcpmod.studies.settings.study import Study, read_study
-from mcpmod.studies.settings.sweeps import combinations, count_combinations, spell_out
+from mcpmod.studies.settings.sweeps import combinations, count_combinations, spell_out, values_of
 from mcpmod.studies.streams import job_ranges
 
 MOST_JOBS = 10_000
@@ -47,6 +47,7 @@ class Config:
     regression: RegressionStudy | None
     robustness: Mapping[str, Study]
     added: Mapping[str, Mapping[str, Study]]  # the studies of each added section, by its key
+    figures: Settings  # how they look
     written: str  # the checked settings that results depend on, as JSON
 
     def describe(self) -> dict[str, Any]:
@@ -123,9 +124,17 @@ def _build(
     if "regression" in written:
         regression = read_regression(written["regression"], problems)
     refuse(_once(problems), "config")
-    chunk_size = written.pop("chunk_size")  # no result depends on it, so it is not recorded
+    # No result depends on these two, so they are not recorded.
+    chunk_size, figures = written.pop("chunk_size"), written.pop("figures", {})
     return Config(
-        written["seed"], chunk_size, studies, regression, robustness, further, json.dumps(written)
+        written["seed"],
+        chunk_size,
+        studies,
+        regression,
+        robustness,
+        further,
+        figures,
+        json.dumps(written),
     )
 
 
@@ -146,7 +155,7 @@ def _read_section(
             elif study := read_study(name, settings, path, problems, swept=swept, custom=custom):
                 studies[study.label] = study
         by_arm = any(read_rule(rule).by_arm for rule in settings["censoring"])
-        if by_arm and settings["permutations"]:
+        if by_arm and any(values_of(settings, "permutations")):
             problems.append(
                 f"{path}permutations needs follow-up that is alike in all arms. Move the study "
                 "under validation, whose permutations keep each arm's follow-up."
@@ -219,7 +228,7 @@ def _count_jobs(written: Settings, section: str) -> dict[str, int]:
     jobs = {}
     for name, study in written.get(section, {}).items():
         procedures = {"" if each in STRATEGIES else each for each in study["strategies"]}
-        chunks = job_ranges(study["replicates"], written["chunk_size"])
+        chunks = job_ranges(max(values_of(study, "replicates")), written["chunk_size"])
         factors = study["scenarios"], study["censoring"], study["n_per_dose"], procedures, chunks
         jobs[f"{section}.{name}"] = count_combinations(study) * math.prod(map(len, factors))
     return jobs

@@ -53,6 +53,9 @@ doses: &doses
   minItems: 2
   maxItems: 30
   items: { type: number, minimum: 0, maximum: 1.0e+12, description: a dose of 0 or more }
+boolean: &boolean { type: boolean, description: true or false }
+permutations: &permutations
+  { type: integer, minimum: 0, maximum: 100_000, description: "a whole number from 0 to 100,000" }
 strategy: &strategy { type: string, description: the name of a strategy }
 sigma_estimator: &sigma_estimator { enum: [jackknife, mle, known], default: jackknife }
 study_name: &study_name
@@ -72,9 +75,9 @@ analysis: &analysis
       description: "a curve, such as {shape: emax, ed50: 50}"
       properties: { name: *name }
   delta: *effect
-  direction: { enum: [increasing, decreasing], default: increasing }
+  direction: &direction { enum: [increasing, decreasing], default: increasing }
   alpha: *alpha
-  selection: { enum: [aic, max_t, average], default: aic }
+  selection: &selection { enum: [aic, max_t, average], default: aic }
 
 # What every simulated study has.
 simulation: &simulation
@@ -135,18 +138,25 @@ study: &study
   required: [doses, n_per_dose, censoring, sigma, control_median, max_effect, delta, candidates, scenarios]
   properties:
     <<: *simulation
-    # A list makes a sweep.
+    # Each key with `if` takes one value, or a list of them that makes a sweep.
     max_effect: { if: &is_list { type: array }, then: { <<: *list, items: *effect }, else: *effect }
     sigma: { if: *is_list, then: { <<: *list, items: *sigma }, else: *sigma }
     control_median: { if: *is_list, then: { <<: *list, items: *positive }, else: *positive }
     survivors: { if: *is_list, then: { <<: *list, items: *survivors }, else: *survivors }
     distribution:
       { if: *is_list, then: { <<: *list, items: *distribution }, else: *distribution, default: weibull }
-    replicates: { <<: *replicates, default: 10_000 }
+    lag: { if: *is_list, then: { <<: *list, items: *lag }, else: *lag }
+    delta: { if: *is_list, then: { <<: *list, items: *effect }, else: *effect }
+    alpha: { if: *is_list, then: { <<: *list, items: *alpha }, else: *alpha, default: 0.05 }
+    sigma_estimator:
+      { if: *is_list, then: { <<: *list, items: *sigma_estimator }, else: *sigma_estimator, default: jackknife }
+    selection: { if: *is_list, then: { <<: *list, items: *selection }, else: *selection, default: aic }
+    direction: { if: *is_list, then: { <<: *list, items: *direction }, else: *direction, default: increasing }
+    replicates: { if: *is_list, then: { <<: *list, items: *replicates }, else: *replicates, default: 10_000 }
     strategies: { <<: *list, default: [MLE, MLE2, BCE, BCE2, Firth], items: *strategy }
-    calibrate: { type: boolean, default: true, description: true or false }
-    permutations: &permutations { type: integer, minimum: 0, maximum: 100_000, default: 0, description: "a whole number from 0 to 100,000" }
-    target_power: { <<: *proportion, default: 0.8 }
+    calibrate: { if: *is_list, then: { <<: *list, items: *boolean }, else: *boolean, default: true }
+    permutations: { if: *is_list, then: { <<: *list, items: *permutations }, else: *permutations, default: 0 }
+    target_power: { if: *is_list, then: { <<: *list, items: *proportion }, else: *proportion, default: 0.8 }
 
 regression: &regression
   type: object
@@ -194,6 +204,15 @@ config:
       propertyNames: *study_name
       additionalProperties: *study
     regression: *regression
+    figures:
+      type: object
+      description: "the look of the figures, such as {width: 6.5, font_size: 9}"
+      properties:
+        width: { type: number, minimum: 2, maximum: 20, description: a width from 2 to 20 inches }
+        font: { type: string, description: the name of an installed font }
+        font_size: { type: number, minimum: 4, maximum: 24, description: a size from 4 to 24 points }
+        dpi: { type: number, minimum: 50, maximum: 1200, description: from 50 to 1200 dots per inch }
+        formats: { <<: *list, minItems: 0, items: { enum: [pdf, png, svg, eps, tiff] } }
     custom_strategies:
       type: object
       description: 'named functions, such as {Mine: "mine.py:fit"}'

@@ -7,18 +7,28 @@ from typing import Any
 
 from mcpmod.studies.settings.problems import Settings
 
-SWEPT_KEYS = "max_effect", "sigma", "control_median", "survivors", "distribution"
+# Every key of a study that takes one value. Labels name them in this order, and so must keep it.
+SWEPT_KEYS = (
+    *("max_effect", "sigma", "control_median", "survivors", "distribution", "lag", "delta"),
+    *("alpha", "sigma_estimator", "selection", "direction"),
+    *("permutations", "replicates", "calibrate", "target_power"),
+)
+_EFFECTS = {"max_effect": "", "delta": "delta_"}  # and what precedes their scale in a label
 
 
 def spell_out(study: Any) -> Any:
     """Turn `max_effect: {time_ratio: [2, 3]}` into a list of effects, before it is checked."""
-    effect = study.get("max_effect") if isinstance(study, Mapping) else None
-    if not isinstance(effect, Mapping) or len(effect) != 1:
-        return study
-    ((scale, values),) = effect.items()
-    if not isinstance(values, list):
-        return study
-    return {**study, "max_effect": [{scale: value} for value in values]}
+    for key in _EFFECTS if isinstance(study, Mapping) else ():
+        if isinstance(effect := study.get(key), Mapping) and len(effect) == 1:
+            ((scale, values),) = effect.items()
+            if isinstance(values, list):
+                study = {**study, key: [{scale: value} for value in values]}
+    return study
+
+
+def values_of(study: Settings, key: str) -> list[Any]:
+    """The values that a key takes in a study: those of its sweep, or its only one."""
+    return study[key] if isinstance(study[key], list) else [study[key]]
 
 
 def combinations(study: Settings) -> Iterator[dict[str, Any]]:
@@ -37,8 +47,11 @@ def sweep_label(name: str, swept: Settings) -> str:
     """What the column `study` says, such as "mine hazard_ratio=2 sigma=0.3"."""
     words = [name]
     for key, value in swept.items():
-        ((key, value),) = value.items() if key == "max_effect" else [(key, value)]
-        words.append(f"{key}={value}")
+        if key in _EFFECTS:
+            ((scale, number),) = value.items()
+            words.append(f"{_EFFECTS[key]}{scale}={number}")
+        else:
+            words.append(f"{key}={value}")
     return " ".join(words)
 
 

@@ -60,7 +60,7 @@ curves: >-
   follow from their specifications. For the Emax and logistic models, a percentage of the effect
   refers to the asymptote. MED: minimum effective dose.
 sample_size: >-
-  Smallest simulated sample size per dose with a power of at least {target:g}, counting a trial that
+  Smallest simulated sample size per dose with a power of at least {target}, counting a trial that
   cannot be analysed as not significant. An asterisk marks a power within two Monte Carlo standard
   errors of the target, and a dash means that no simulated sample size reached it.
 tableS1: >-

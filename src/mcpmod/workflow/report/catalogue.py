@@ -55,6 +55,11 @@ def full_size(study: str | None) -> int:
     return 100_000 if study == "paper" else 10_000
 
 
+def values(settings: Mapping[str, Any], key: str) -> list[Any]:
+    """The values that a key takes in a study: those of its sweep, or its only one."""
+    return settings[key] if isinstance(settings[key], list) else [settings[key]]
+
+
 def scenarios(provenance: Provenance, study: str, flat: bool | None = None) -> list[str]:
     """A study's scenarios: all, or those without an effect, or those with one."""
     curves = [curve for curve in provenance["studies"][study]["curves"] if curve["scenario"]]
@@ -66,7 +71,7 @@ def permutation_study(provenance: Provenance, study: str) -> str:
     studies = provenance["config"]["studies"]
     if study == "paper" and "permutation" in studies:
         study = "permutation"
-    return study if studies[study]["permutations"] else ""
+    return study if any(values(studies[study], "permutations")) else ""
 
 
 def coefficient_figures(provenance: Provenance) -> dict[str, dict[str, Any]]:
@@ -103,7 +108,8 @@ def _figure_kinds(provenance: Provenance, study: str) -> Iterator[str]:
         yield "power"
         if provenance["studies"][study].get("has_med", True):
             yield "med"
-    if provenance["config"]["studies"][study]["calibrate"] or permutation_study(provenance, study):
+    calibrated = any(values(provenance["config"]["studies"][study], "calibrate"))
+    if calibrated or permutation_study(provenance, study):
         yield "exact"
 
 
@@ -117,16 +123,15 @@ def tables(provenance: Provenance) -> dict[str, Listing]:
             found[f"{study}/curves"] = _listing("curves", study)
         if scenarios(provenance, study, flat=False):
             label = "Table G" if study == "paper" else ""
-            found[f"{study}/sample_size"] = _listing(
-                "sample_size", study, label, target=settings["target_power"]
-            )
+            target = " or ".join(f"{power:g}" for power in values(settings, "target_power"))
+            found[f"{study}/sample_size"] = _listing("sample_size", study, label, target=target)
     if "regression" in provenance["config"]:
         for number in ("S1", "S2", "S3"):
             found[f"table{number}"] = _listing(f"table{number}", label=f"Table {number}")
     return found
 
 
-def _listing(kind: str, study: str = "", label: str = "", **values: Any) -> Listing:
-    """With the texts of captions.yaml, whose fields the `values` fill."""
-    title = _CAPTIONS["titles"][kind].format(**values)
-    return Listing(title, _CAPTIONS[kind].format(bars=_CAPTIONS["bars"], **values), study, label)
+def _listing(kind: str, study: str = "", label: str = "", **fields: Any) -> Listing:
+    """With the texts of captions.yaml, whose `fields` are filled in."""
+    title = _CAPTIONS["titles"][kind].format(**fields)
+    return Listing(title, _CAPTIONS[kind].format(bars=_CAPTIONS["bars"], **fields), study, label)

@@ -54,7 +54,8 @@ def judge(rule: Rule, results: Results, study: str = "paper") -> Judgement:
     if rule.get("table") == "regression":
         effort = results.replicates(None) / full_size(None)
     else:
-        effort = results.replicates(rule.get("study", study)) / full_size("paper")
+        name = rule.get("study", study).partition(" ")[0]  # without the values of a sweep
+        effort = results.replicates(name) / full_size("paper")
     judgement = _judge_each(rule, rows, effort)
     if judgement.verdict == REPRODUCED and len(rows) < len(found):
         note = f"{judgement.note} Some cells have too few replicates for an estimate."

@@ -1,4 +1,7 @@
-"""Grids of panels, placed in inches. A figure grows with its grid, so panels stay legible."""
+"""Grids of panels, placed in inches. A figure grows with its grids, so panels stay legible.
+
+The lengths are those at the usual size of the font, and grow in proportion with a larger one.
+"""
 
 import math
 import textwrap
@@ -6,18 +9,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from mcpmod.workflow.report.style import save
+from mcpmod.workflow.report.style import GREY, save, zoom
 
-_WIDTH, _NARROWEST = 7.0, 1.25  # of a figure, and of a column
+_NARROWEST, _TALLEST = 1.25, 9.5  # of a column, and of the grids on one page
 _LEFT, _RIGHT, _LEGEND, _FOOT = 0.62, 0.3, 0.32, 0.1  # the margins of a figure
 _ABOVE, _HEADING, _BELOW, _ROW_GAP = 0.2, 0.2, 0.42, 0.13  # the spaces of a grid
 _LINE = 0.12  # of text
-_LETTERS = 16  # that fit in an inch, at 7.5 points
+_LETTERS = 16  # that fit in an inch
 
 
 @dataclass(frozen=True)
@@ -49,43 +53,61 @@ class Grid:
         return _ABOVE + _HEADING if self.heading else _ABOVE
 
     @property
+    def extent(self) -> float:
+        """The height with the heading and the labels."""
+        return self.headroom + self.height + _BELOW
+
+    @property
     def height(self) -> float:
         """From the top of the first row to the bottom of the last."""
         return len(self.rows) * (self.panel_height + self.row_gap) - self.row_gap
+
+
+def in_pages(grids: Sequence[Grid]) -> list[list[Grid]]:
+    """The grids in their order, with as many on each page as fit."""
+    pages: list[list[Grid]] = [[]]
+    for grid in grids:
+        if pages[-1] and sum(each.extent for each in (*pages[-1], grid)) > _TALLEST:
+            pages.append([])
+        pages[-1].append(grid)
+    return pages
 
 
 def lay_out(
     grids: Sequence[Grid], legend_entries: int = 1
 ) -> tuple[Figure, list[list[list[Axes]]]]:
     """A figure with the grids below one another, and their axes by grid, row and column."""
-    width = max(_WIDTH, *(_LEFT + g.right + (_NARROWEST - 0.04) * len(g.columns) for g in grids))
+    needed = max(_LEFT + grid.right + (_NARROWEST - 0.04) * len(grid.columns) for grid in grids)
+    width = max(rcParams["figure.figsize"][0] / zoom(), needed)
     legend = _LEGEND + _LINE * (_legend_rows(legend_entries) - 1)
-    heights = [g.headroom + g.height + _BELOW for g in grids]
-    figure = Figure(figsize=(width, legend + sum(heights) + _FOOT))
-    tops = [figure.get_figheight() - legend - sum(heights[:i]) for i in range(len(grids))]
+    height = legend + sum(grid.extent for grid in grids) + _FOOT
+    figure = Figure(figsize=(width * zoom(), height * zoom()))
+    tops = [height - legend - sum(grid.extent for grid in grids[:i]) for i in range(len(grids))]
     return figure, [_place(figure, grid, top) for grid, top in zip(grids, tops, strict=True)]
 
 
 def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
     """Add a grid whose heading starts `top` inches above the foot. Returns its axes by row."""
-    width, height = figure.get_size_inches()
+    width, height = figure.get_size_inches() / zoom()
 
     def write(x: float, y: float, text: str, ha: str = "center", **style: Any) -> None:
         figure.text(x / width, y / height, text, ha=ha, va="center", **style)
 
     if grid.heading:
-        write(0.05, top - 0.08, grid.heading, ha="left", weight="bold", size=8.5)
+        size = _size_to_fit(grid.heading, 0.85 * width, 8.5)  # bold letters are wider
+        write(0.05, top - 0.08, grid.heading, ha="left", weight="bold", size=size)
     top -= grid.headroom
     gap = 0.4 if grid.free_y else 0.12
     step = (width - _LEFT - grid.right + gap) / len(grid.columns)  # from one column to the next
-    y_label = textwrap.fill(grid.y_label, round(_LETTERS * (grid.height + 0.5)))
-    write(0.13, top - grid.height / 2, y_label, rotation=90)
+    lines = textwrap.wrap(grid.y_label, round(_LETTERS * (grid.height + 0.3)))
+    y_label, size = "\n".join(lines), (7.5 if len(lines) < 3 else 6) * zoom()
+    write(0.09 + 0.045 * len(lines), top - grid.height / 2, y_label, rotation=90, size=size)
     write((width + _LEFT - grid.right) / 2, top - grid.height - 0.27, grid.x_label)
     panels: list[list[Axes]] = []
     for r, row in enumerate(grid.rows):
         bottom = top - r * (grid.panel_height + grid.row_gap) - grid.panel_height
         middle, label = bottom + grid.panel_height / 2, _side_label(row)
-        size = max(_size_to_fit(label, grid.panel_height), 5)
+        size = max(_size_to_fit(label, grid.panel_height), 5 * zoom())
         write(width - grid.right / 2, middle, label, rotation=270, size=size)
         panels.append([])
         for c, column in enumerate(grid.columns):
@@ -97,17 +119,17 @@ def _place(figure: Figure, grid: Grid, top: float) -> list[list[Axes]]:
                 labelleft=grid.free_y or is_first, labelbottom=grid.free_x or is_lowest
             )
             if step < 1.4:
-                axes.tick_params(axis="x", labelsize=5.5)
+                axes.tick_params(axis="x", labelsize=5.5 * zoom())
             if r == 0:
                 axes.set_title(column, size=_size_to_fit(column, step))
             panels[-1].append(axes)
     return panels
 
 
-def _size_to_fit(text: str, inches: float) -> float:
+def _size_to_fit(text: str, inches: float, usual: float = 7.5) -> float:
     """The usual size of a font, or a smaller one at which the longest line fits."""
     longest = max(map(len, text.split("\n")))
-    return min(7.5, 7.5 * _LETTERS * inches / max(longest, 1))
+    return zoom() * min(usual, 7.5 * _LETTERS * inches / max(longest, 1))
 
 
 def add_legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
@@ -135,9 +157,14 @@ def share_y(panels: Sequence[Axes], included: Sequence[float] = ()) -> None:
         axes.set_ylim(low - margin, high + margin)
 
 
-def save_figure(figure: Figure, paths: Iterable[str], warning: str = "") -> None:
-    """Save a figure in the format of each path, with any warning printed at its foot."""
-    if warning:
-        figure.text(0.005, 0.003, warning, color="#B2182B", weight="bold", va="bottom")
+def save_figure(figure: Figure | Sequence[Figure], paths: Iterable[str], warning: str = "") -> None:
+    """Save a figure, or its pages, in the format of each path, with any warning at the foot."""
+    pages = [figure] if isinstance(figure, Figure) else figure
+    for number, page in enumerate(pages, start=1):
+        if warning:
+            page.text(0.005, 0.003, warning, color="#B2182B", weight="bold", va="bottom")
+        if len(pages) > 1:
+            place = f"Page {number} of the {len(pages)} in the PDF"
+            page.text(0.995, 0.003, place, color=GREY, ha="right", va="bottom")
     for path in paths:
-        save(figure, path)
+        save(pages, path)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from mcpmod.workflow.report.catalogue import full_size, read_provenance, scenarios
+from mcpmod.workflow.report.catalogue import full_size, read_provenance, scenarios, values
 
 VALUES = ["estimate", "mcse", "n_used"]
 _TEXT = dict.fromkeys(["study", "scenario", "censoring_rule", "versus"], str)
@@ -35,9 +35,9 @@ class Results:
         return scenarios(self.provenance, study, flat)
 
     def replicates(self, study: str | None) -> int:
-        """The replicates per cell of a dose-finding study, or with None of the regression study."""
+        """The fewest replicates in a cell of a study, or with None of the supplement."""
         settings = self.config["studies"][study] if study else self.config["regression"]
-        return settings["replicates"]
+        return min(values(settings, "replicates"))
 
     def warning(self, *studies: str | None) -> str:
         """What a reader must be told if any of these studies ran at few replicates."""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.strategies import TESTS_ONLY
+from mcpmod.workflow.report.catalogue import values
 from mcpmod.workflow.report.results import Results, rule_title
 from mcpmod.workflow.report.sweeps import Sweep
 
@@ -28,7 +29,7 @@ def by_truth(results: Results) -> pd.DataFrame:
 
 def _truths(results: Results) -> Iterator[pd.DataFrame]:
     usual_rule = results.tables["robustness"].censoring_rule.iloc[0]
-    for name, settings in results.config["robustness"].items():
+    for name in results.config["robustness"]:
         sweep = Sweep(results.provenance, name, "robustness")
         curves = [c for c in results.provenance["robustness"][name]["curves"] if c["scenario"]]
         flat = [curve["name"] for curve in curves if curve["flat"]][:1]
@@ -42,7 +43,8 @@ def _truths(results: Results) -> Iterator[pd.DataFrame]:
                     words.append(rule_title(str(rule)))
                 measures = _measures(cell, flat, [scenario] if effective else [])
                 key = f"{label}/{rule}/{scenario}"
-                yield measures.assign(truth=", ".join(words), key=key, alpha=settings["alpha"])
+                alpha = sweep.setting(str(label), "alpha")
+                yield measures.assign(truth=", ".join(words), key=key, alpha=alpha)
 
 
 def _measures(cell: pd.DataFrame, flat: list[str], effective: list[str]) -> pd.DataFrame:
@@ -64,6 +66,11 @@ def _measures(cell: pd.DataFrame, flat: list[str], effective: list[str]) -> pd.D
     return pd.concat(parts)[[*_BY, "measure", "estimate", "mcse"]]
 
 
+def fewest_replicates(results: Results) -> int:
+    """Of any cell of the study."""
+    return min(min(values(study, "replicates")) for study in results.config["robustness"].values())
+
+
 def against_advised(rows: pd.DataFrame) -> pd.DataFrame:
     """One truth's powers less Firth's. Taking them as independent overstates the errors."""
     power = rows[rows.measure == "power"]
@@ -79,10 +86,9 @@ def summarise_robustness(results: Results) -> dict[str, Any]:
         rows = rows.dropna(subset=["estimate", "mcse"])
         if {"type_i_error", "power"} <= set(rows.measure[rows.strategy == ADVISED]):
             truths.append(_verdict(rows))
-    replicates = min(study["replicates"] for study in results.config["robustness"].values())
     return {
         "truths": truths,
-        "replicates": replicates,
+        "replicates": fewest_replicates(results),
         "sizes": sorted(set(results.tables["robustness"].n_per_dose.tolist())),
         "usual_rule": rule_title(results.tables["robustness"].censoring_rule.iloc[0]),
         "most_excess": MOST_EXCESS,

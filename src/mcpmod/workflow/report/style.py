@@ -1,14 +1,17 @@
 """The one look of every plot: legible in print, in grey and to colour-blind readers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
+from mcpmod.errors import InputError, suggest
 from mcpmod.files import replacing
 from mcpmod.strategies import COMPARATORS, STRATEGIES
 
@@ -36,11 +39,10 @@ _FURTHER_LOOKS: list[tuple[str, str, Any, bool]] = [
     ("#AA4499", "d", (0, (2, 1)), False),
 ]
 
+_FONT_SIZE = 7.5  # for which the lengths of a layout are given
 _SETTINGS: dict[str, Any] = {
-    "font.family": "DejaVu Sans",
-    "font.size": 7.5,
     "text.parse_math": False,  # a dollar sign in a user's name stays a dollar sign
-    "axes.titlesize": 7.5,
+    "axes.titlesize": "medium",
     "axes.titlepad": 3,
     "axes.titley": 1.0,
     "axes.linewidth": 0.5,
@@ -61,18 +63,25 @@ _SETTINGS: dict[str, Any] = {
 } | {
     f"{axis}tick.{key}": value
     for axis in "xy"
-    for key, value in {
-        "labelsize": 6.5,
-        "major.size": 2,
-        "major.width": 0.5,
-        "major.pad": 2,
-    }.items()
+    for key, value in {"major.size": 2, "major.width": 0.5, "major.pad": 2}.items()
 }
 
 
-def house_style() -> AbstractContextManager[None]:
-    """A context with our settings, and none of the user's."""
-    return matplotlib.style.context(_SETTINGS, after_reset=True)
+def house_style(
+    width: float = 7.0, font: str = "DejaVu Sans", font_size: float = _FONT_SIZE, dpi: float = 300
+) -> AbstractContextManager[None]:
+    """A context with our settings, and none of the user's. Its arguments are the key `figures`."""
+    if font.casefold() not in (name.casefold() for name in fontManager.get_font_names()):
+        raise InputError(f"figures.font is {font!r}. {suggest(font, fontManager.get_font_names())}")
+    chosen = {"font.family": [font, "DejaVu Sans"], "font.size": font_size, "savefig.dpi": dpi}
+    chosen |= dict.fromkeys(["xtick.labelsize", "ytick.labelsize"], 6.5 * font_size / _FONT_SIZE)
+    chosen["figure.figsize"] = width, 4.8
+    return matplotlib.style.context(_SETTINGS | chosen, after_reset=True)
+
+
+def zoom() -> float:
+    """How much larger than usual the font is."""
+    return matplotlib.rcParams["font.size"] / _FONT_SIZE
 
 
 def look(series: str | int, **changes: Any) -> dict[str, Any]:
@@ -85,6 +94,7 @@ def look(series: str | int, **changes: Any) -> dict[str, Any]:
 def strategy_looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A strategy that is built in looks the same in every figure."""
     fixed = dict(zip(STRATEGIES, _LOOKS, strict=False))
+    fixed["MLE1"] = "#7F3C8D", "o", (0, (2, 1)), False  # the hollow twin of MLE
     fixed |= zip(COMPARATORS, _FURTHER_LOOKS, strict=False)
     spare = cycle(_FURTHER_LOOKS[len(COMPARATORS) :])
     return {name: _properties(*(fixed.get(name) or next(spare))) for name in names}
@@ -95,13 +105,21 @@ def _properties(colour: str, marker: str, dashes: Any, filled: bool) -> dict[str
     return {"color": colour, "marker": marker, "linestyle": dashes, "markerfacecolor": face}
 
 
-def save(figure: Figure, path: str | Path) -> None:
-    """Save in the format of the suffix, with no date, so that a rerun gives the same bytes."""
-    kind = Path(path).suffix[1:].lower()
+def save(figure: Figure | Sequence[Figure], path: str | Path) -> None:
+    """Save in the format of the suffix, with no date. Only a PDF takes more than the first page."""
+    pages, kind = [figure] if isinstance(figure, Figure) else figure, Path(path).suffix[1:].lower()
     options: dict[str, dict[str, Any]] = {
-        "pdf": {"metadata": {"CreationDate": None}},
         "png": {"pil_kwargs": {"compress_level": 3}},
+        "tiff": {"pil_kwargs": {"compression": "tiff_lzw"}},
     }
     with replacing(path) as partial:
-        dpi = min(300, 4000 / max(figure.get_size_inches()))
-        figure.savefig(partial, format=kind, dpi=dpi, **options.get(kind, {}))
+        if kind == "pdf":
+            with PdfPages(partial, metadata={"CreationDate": None}) as book:
+                for page in pages:
+                    book.savefig(page)
+        else:
+            # A huge figure gets fewer dots per inch, or it could fill the memory.
+            dpi = matplotlib.rcParams["savefig.dpi"] * min(
+                1, 13.3 / max(pages[0].get_size_inches())
+            )
+            pages[0].savefig(partial, format=kind, dpi=dpi, **options.get(kind, {}))
