@@ -15,7 +15,8 @@ from mcpmod.studies.parts import Part
 from mcpmod.studies.tidy import tidy_csv
 from mcpmod.workflow.report.judgement import critical_z
 from mcpmod.workflow.report.results import VALUES, Results, read_results
-from mcpmod.workflow.report.verify import verify_results
+
+verify_results = script("verify").verify_results
 
 
 def simulate(entry, table):

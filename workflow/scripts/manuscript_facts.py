@@ -3,15 +3,16 @@
 from typing import Any
 
 import pandas as pd
+from manuscript_advice import advice, power_by_sample_size
+from manuscript_robustness import summarise_robustness
+from manuscript_validation import summarise_validation
 
 from mcpmod.workflow.report.catalogue import figures
 from mcpmod.workflow.report.causes import CAUSES, UNEXPLAINED
 from mcpmod.workflow.report.claims import read_claims
-from mcpmod.workflow.report.findings import advice, findings, power_by_sample_size
+from mcpmod.workflow.report.findings import findings
 from mcpmod.workflow.report.judgement import judge
 from mcpmod.workflow.report.results import Results, curve_title, rule_title
-from mcpmod.workflow.report.robustness import summarise_robustness
-from mcpmod.workflow.report.validation import summarise_validation
 
 # The claims that tell the two interpretations of Table 1 apart.
 _DECISIVE = "convergence-25-bce", "convergence-50-steep", "convergence-50-concave", "power-10-small"

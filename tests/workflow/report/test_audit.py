@@ -11,7 +11,6 @@ from published import RESULTS, edited, paper
 from mcpmod.workflow.report.causes import AUTHORS_CODE, CAUSES, UNEXPLAINED, explain
 from mcpmod.workflow.report.claims import audit, read_audit, read_claims, read_rules
 from mcpmod.workflow.report.comparisons import compare, quantities, selection
-from mcpmod.workflow.report.findings import advice
 from mcpmod.workflow.report.judgement import judge
 from mcpmod.workflow.report.results import Results
 

@@ -14,7 +14,6 @@ from mcpmod.workflow.report.claims import read_audit, read_rules
 from mcpmod.workflow.report.findings import findings
 from mcpmod.workflow.report.results import Results, read_parts
 from mcpmod.workflow.report.style import house_style, save
-from mcpmod.workflow.report.validation import summarise_validation
 
 pytestmark = pytest.mark.slow
 
@@ -82,7 +81,8 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
     table = pd.DataFrame(rows, columns=["study", "n_per_dose", "measure", "estimate", "mcse"])
     table.assign(n_used=2000).to_csv(tmp_path / "part.csv", index=False)
     alone = read_parts(PUBLISHED / "provenance.json", validation=[tmp_path / "part.csv"])
-    measures = summarise_validation(alone.tables["validation"])["measures"]
+    summarise = script("manuscript_validation").summarise_validation
+    measures = summarise(alone.tables["validation"])["measures"]
     assert {name: (found["missed"], found["missed_in"]) for name, found in measures.items()} == {
         "size": (1, ["odd $x$"]),
         "coverage_median": (1, ["plain"]),

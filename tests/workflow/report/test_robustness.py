@@ -3,10 +3,11 @@
 import pandas as pd
 import pytest
 from helpers import ROOT
-from published import RESULTS
+from published import RESULTS, script
 
 from mcpmod.workflow.report.results import Results
-from mcpmod.workflow.report.robustness import summarise_robustness
+
+summarise_robustness = script("manuscript_robustness").summarise_robustness
 
 CURVES = [{"name": name, "scenario": True, "flat": name == "flat"} for name in ("flat", "emax")]
 PROVENANCE = {
