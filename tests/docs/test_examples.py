@@ -31,12 +31,12 @@ def test_the_library_examples_run(monkeypatch):
 @pytest.mark.parametrize("recipe", blocks("scenarios.md", "yaml"))
 def test_each_recipe_for_a_study_is_valid(recipe, tmp_path):
     settings = yaml.safe_load(recipe)
-    if "studies" not in settings:
+    if not {"studies", "regressions"} & {*settings}:
         settings = {"studies": {"mine": {"based_on": "paper"} | settings}}
     (tmp_path / "mine.yaml").write_text(yaml.dump(settings))
     shutil.copy(ROOT / "examples/restricted_mean.py", tmp_path / "mine.py")
-    studies = load_config([CONFIG, tmp_path / "mine.yaml"]).studies
-    assert "mine" in {study.name for study in studies.values()}
+    config = load_config([CONFIG, tmp_path / "mine.yaml"])
+    assert "mine" in {*config.regressions, *(study.name for study in config.studies.values())}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

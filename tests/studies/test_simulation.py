@@ -106,6 +106,24 @@ def test_each_regression_equals_fit_weibull(method):
             assert_allclose(fits.cov[i, s], fit.cov, rtol=1e-6, atol=1e-7)
 
 
+@pytest.mark.parametrize("rule", ["pooled", "fixed"])
+def test_an_intercept_is_fitted_last_and_leaves_the_censoring_rate(rule):
+    def fitted(intercept):
+        mine = {"intercept": intercept, "censoring_rule": rule}
+        labels = {"p": 3, "n": 20, "censoring": 0.25, "sigma": 1, "sigma_method": "jackknife"}
+        (cell,) = find_entry({"regressions": {"mine": mine}}, {"study": "mine"}, **labels).cells
+        return cell, next(cell.samples(0, 2000))
+
+    cell, samples = fitted(5)
+    assert cell.coefficients == (-2, 1.5, -1, 5) and (samples.x[..., -1] == 1).all()
+    assert 1 - samples.event.mean() == pytest.approx(0.25, abs=0.01)
+    coef = cell.fit(samples).coef
+    firth = fit_weibull(samples.x[0], np.exp(samples.log_time[0]), samples.event[0])
+    assert_allclose(coef[0, STRATEGIES.index("Firth")], firth.coef, atol=1e-7)
+    assert np.median(coef[:, -1, -1]) == pytest.approx(5, abs=0.1)
+    assert fitted(True)[0].coefficients[-1] == 0 and fitted(False)[0].intercept is None
+
+
 def test_regression_measures_equal_direct_computation():
     cell = find_entry(p=5, n=20, censoring=0.25, sigma=1).cells[0]
     found = measures(find_entry(p=5, n=20, censoring=0.25, sigma=1), 2345)

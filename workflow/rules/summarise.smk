@@ -51,6 +51,22 @@ rule tidy_table:
         "../scripts/join_parts.py"
 
 
+rule regression_table:
+    """The rows of one of the user's regression studies."""
+    localrule: True
+    input:
+        parts=regression_parts,
+        provenance=RECORD,
+    output:
+        report("results/regressions/{study}.csv", "../report/tidy.rst", "Data"),
+    log:
+        "logs/regressions/{study}.log",
+    conda:
+        "../envs/scripts.yaml"
+    script:
+        "../scripts/join_parts.py"
+
+
 rule study_table:
     """The rows of one study."""
     localrule: True

@@ -19,6 +19,7 @@ COLUMNS = {
     "regression_audit": (*_REGRESSION, "experiment", "versus"),
     "validation": _DOSE,
     "robustness": _DOSE,
+    "regressions": _REGRESSION,  # each of these studies has a file of its own
 }
 
 

@@ -19,6 +19,7 @@ _STAGES = {
     "simulate": ("cells", 0.02),
     "summarise": ("summaries", 0.3),
     "tidy": ("summaries", 0.3),
+    "regression": ("summaries", 0.3),
     "study": ("summaries", 0.3),
     "plot": ("figures", 2.5),
     "tabulate": ("tables", 1.0),

@@ -7,7 +7,8 @@ from mcpmod.studies.tidy import COLUMNS
 from mcpmod.workflow.report.catalogue import Listing, Provenance, figures, tables
 
 RECORD = "results/provenance.json"
-TABLES = tuple(COLUMNS)  # the names of the tidy tables
+NOTEBOOK = "results/one_trial.ipynb", "results/one_trial.html"
+TABLES = tuple(name for name in COLUMNS if name != "regressions")  # each is results/NAME.csv
 # These are outside the default run. Each has a target and a figure of its name.
 ON_REQUEST = "validation", "robustness"
 
@@ -31,6 +32,12 @@ def figures_and_tables(provenance: Provenance) -> Iterator[tuple[str, Listing, l
         yield name, listing, [f"results/tables/{name}.{kind}" for kind in ("csv", "tex", "json")]
 
 
+def regression_files(name: str) -> list[str]:
+    """The table and the figure of one of the user's regression studies."""
+    figure = [f"figures/regressions/{name}.{kind}" for kind in ("pdf", "png")]
+    return [f"results/regressions/{name}.csv", *figure]
+
+
 def documents(provenance: Provenance) -> list[str]:
     """The PDFs of a run. Both are about the study `paper`, so without it there are none."""
     if "paper" not in provenance["studies"]:
@@ -41,7 +48,7 @@ def documents(provenance: Provenance) -> list[str]:
 
 
 def outputs(provenance: Provenance, present: Collection[str]) -> list[str]:
-    """Every figure, table and document of a run that has the tidy tables `present`."""
+    """Every figure, table and document that follows from the tidy tables `present`."""
     found = []
     for name, _, files in figures_and_tables(provenance):
         if name in present or name not in ON_REQUEST:

@@ -18,7 +18,15 @@ from mcpmod.files import replacing, write_text
 from mcpmod.fingerprint import digest
 from mcpmod.studies.settings.config import IN_THE_PAPER
 from mcpmod.workflow.commit import source_commit
-from mcpmod.workflow.outputs import RECORD, TABLES, figures_and_tables, outputs, table_files
+from mcpmod.workflow.outputs import (
+    NOTEBOOK,
+    RECORD,
+    TABLES,
+    figures_and_tables,
+    outputs,
+    regression_files,
+    table_files,
+)
 from mcpmod.workflow.report.catalogue import Provenance, read_provenance
 
 _CROSSCHECK = "results/crosscheck.csv"
@@ -50,17 +58,20 @@ def outdated(path: str | Path, text: str) -> list[Path]:
     if old is None or _common(old) != _common(new):
         return _all_outputs(run, old or new)
     changed = {name for name in old["studies"] if _study(old, name) != _study(new, name)}
-    if not changed:
-        return []
     # The report quotes the paper's studies, and the whole table holds the rows of others.
-    if changed & {*IN_THE_PAPER, *_studies_in_tables(run)}:
+    if changed and changed & {*IN_THE_PAPER, *_studies_in_tables(run)}:
         return _all_outputs(run, old)
-    files = [run / _CROSSCHECK, *(run / f"results/studies/{name}.csv" for name in changed)]
+    files = [run / _CROSSCHECK] if changed else []
+    files += [run / f"results/studies/{name}.csv" for name in changed]
     files += [part for part in run.glob("results/parts/*/*/*.csv") if part.parent.name in changed]
+    for name, settings in old["config"].get("regressions", {}).items():
+        if settings != new["config"].get("regressions", {}).get(name):
+            files += [run / file for file in regression_files(name)]
+            files += run.glob(f"results/parts/regressions/{name}/*.csv")
     for _, listing, names in figures_and_tables(old):
         if listing.study in changed:
             files += [run / name for name in names]
-    return [file for file in files if file.is_file()]
+    return _existing(files)
 
 
 def write_record(path: str | Path, text: str) -> Path | None:
@@ -89,15 +100,23 @@ def _set_aside(record: Path, files: list[Path]) -> Path:
 
 
 def _all_outputs(run: Path, record: Provenance) -> list[Path]:
-    named = [*table_files(TABLES), *outputs(record, TABLES), "results/one_trial.ipynb", _CROSSCHECK]
-    files = {run / name for name in named}
-    files |= {*run.glob("results/parts/**/*.csv"), *run.glob("results/studies/*.csv")}
-    return sorted(file for file in files if file.is_file())
+    named = [*table_files(TABLES), *outputs(record, TABLES), *NOTEBOOK, _CROSSCHECK]
+    for name in record["config"].get("regressions", {}):
+        named += regression_files(name)
+    parts = [*run.glob("results/parts/**/*.csv"), *run.glob("results/studies/*.csv")]
+    return _existing([*(run / name for name in named), *parts])
+
+
+def _existing(files: list[Path]) -> list[Path]:
+    """Those that are there, and with a figure its copies in further formats."""
+    figures = [file for file in files if file.suffix == ".png"]
+    copies = [file.with_suffix(suffix) for file in figures for suffix in (".svg", ".eps", ".tiff")]
+    return sorted({file for file in (*files, *copies) if file.is_file()})
 
 
 def _common(record: Provenance) -> dict[str, Any]:
     """All of a record but its studies, each of which has the digests of any user's strategies."""
-    config = {**record["config"], "studies": None, "custom_strategies": None}
+    config = {**record["config"], "studies": None, "regressions": None, "custom_strategies": None}
     return {**record, "studies": None, "config": config}
 
 

@@ -57,6 +57,15 @@ def test_bad_settings_give_the_key_the_value_and_the_mend(tmp_path, old, new, me
         load_edited(tmp_path, old, new)
 
 
+def test_a_regression_study_follows_its_own_settings_before_the_supplements():
+    mine = {"beta": [0.5, -1], "n": [15], "sigma_methods": ["jackknife"]}
+    study = load_config([CONFIG], {"regressions": {"mine": mine}}).regressions["mine"]
+    assert (study.p, study.power_n, study.power_sigma_methods) == ((2,), (15,), ("jackknife",))
+    assert study.sigma == (0.5, 1, 3) and not study.other_n
+    with pytest.raises(InputError, match=r"regressions.mine.n has 9, .* for 3 "):
+        load_config([CONFIG], {"regressions": {"mine": mine | {"n": [9], "intercept": True}}})
+
+
 def test_all_mistakes_come_in_one_message_and_once():
     with pytest.raises(InputError) as refusal:
         load_config([CONFIG], {"seed": -1, "studies": {"paper": {"alpha": 5}}})

@@ -48,10 +48,17 @@ class RegressionCell:
     alpha: float
     nulls: tuple[tuple[float, ...], ...]
     with_moments: bool  # whether the estimates and their covariances are tallied too
+    intercept: float | None = None  # its true value, if the model has one
+
+    @property
+    def coefficients(self) -> tuple[float, ...]:
+        """The true values of all that are fitted. An intercept is last, and so is never tested."""
+        return self.beta if self.intercept is None else (*self.beta, self.intercept)
 
     def describe(self) -> dict[str, Any]:
         """All that the result of a replicate depends on."""
-        return asdict(self) | {"seed": str(self.seed), "replicates": None}
+        stated = {key: value for key, value in asdict(self).items() if value is not None}
+        return stated | {"seed": str(self.seed), "replicates": None}
 
     def stream(self, segment: int, use: str) -> np.random.Generator:
         """Cells that differ only in their analysis get the same data."""
@@ -69,7 +76,9 @@ class RegressionCell:
                 x = np.broadcast_to(design, (rows, *shape))
             else:
                 x = covariates.standard_normal((rows, *shape))
-            mean = np.einsum("snp,p->sn", x, self.beta)
+            if self.intercept is not None:
+                x = np.concatenate([x, np.ones((rows, self.n, 1))], axis=2)
+            mean = np.einsum("snp,p->sn", x, self.coefficients)
             log_time = mean + self.sigma * WEIBULL.draw(errors, (rows, self.n))
             end = pooled_limit(log_time, self.censoring) if limit is None else np.full(rows, limit)
             end = end[:, None]
@@ -91,7 +100,7 @@ class RegressionCell:
             failures.append(fits.failure)
             statistics.append(self.wald_statistics(fits))
             if self.with_moments:
-                errors.append(fits.coef - self.beta)
+                errors.append(fits.coef - self.coefficients)
                 moments = _add_batches(moments, errors[-1], fits.cov, done)
             done += len(fits.failure)
         tally = self._tally_tests(np.concatenate(failures), np.concatenate(statistics, axis=1))
@@ -143,7 +152,8 @@ class RegressionCell:
             survival = np.exp(-np.exp(np.minimum((limit - means) / self.sigma, 50)))
             return float(np.average(survival, weights=weights)) - self.censoring
 
-        return float(brentq(excess, means.min() - 50 * self.sigma, means.max() + 50 * self.sigma))
+        limit = brentq(excess, means.min() - 50 * self.sigma, means.max() + 50 * self.sigma)
+        return float(limit) + (self.intercept or 0.0)
 
 
 # By batch and strategy: the count, Σe, Σeeᵀ and ΣV of the errors e and estimated covariances V,

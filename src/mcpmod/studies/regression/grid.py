@@ -1,4 +1,4 @@
-"""The cells of the regression study."""
+"""The cells of a regression study."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -20,8 +20,12 @@ from mcpmod.studies.settings.regression import RegressionStudy, SigmaMethod
 Variants = Iterator[tuple[dict[str, Any], RegressionCell]]  # further labels, and the cell
 
 
-def regression_parts(study: RegressionStudy, seed: int) -> Iterator[Part]:
-    """The parts on estimation and type I error, those on power, and then those for the audit."""
+def regression_parts(study: RegressionStudy, seed: int, name: str = "") -> Iterator[Part]:
+    """The parts on estimation and type I error, and then those on power.
+
+    A user's study has a `name`. The supplement's has none, and has further parts for the audit.
+    """
+    table, folder = ("regressions", f"regressions/{name}") if name else ("regression", "regression")
     on_power = []
     for kind, methods, sizes in (
         ("estimation", study.sigma_methods, study.n),
@@ -32,10 +36,13 @@ def regression_parts(study: RegressionStudy, seed: int) -> Iterator[Part]:
             for p, censoring, n in product(study.p, study.censoring, sizes):
                 model = _model(study, seed, method, sigma, p, censoring, n)
                 entries += _entries(study, kind, model)
-            tags = {"table": "regression", "kind": kind, "sigma_method": method, "sigma": sigma}
-            yield Part(f"regression/{kind}-{method}-sigma{sigma}", tags, entries)
+            tags: dict[str, Any] = {"table": table, "study": name, "kind": kind}
+            tags |= {"sigma_method": method, "sigma": sigma}
+            yield Part(f"{folder}/{kind}-{method}-sigma{sigma}", tags, entries)
             if kind == "power":
                 on_power += entries
+    if name:
+        return
     paired = [_experiment("all_trials", entry, power_against_mle) for entry in on_power]
     calibrated = [_at_equal_size("equal_size", entry) for entry in on_power if entry.labels["psi"]]
     yield Part("regression_audit/power", {"table": "regression_audit"}, paired + calibrated)
@@ -97,6 +104,7 @@ def _model(
         alpha=study.alpha,
         nulls=(),
         with_moments=False,
+        intercept=study.intercept,
     )
 
 

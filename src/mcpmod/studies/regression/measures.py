@@ -40,7 +40,8 @@ def regression_measures(
         if not cell.with_moments:
             continue
         if STRATEGIES[name].covariance != SECOND_ORDER:  # the others share one of these estimates
-            for index, sums in enumerate(tally["errors"].sum(axis=0)[s], start=1):
+            numbers = [*range(1, len(cell.beta) + 1), 0]  # 0 is the intercept, if there is one
+            for index, sums in zip(numbers, tally["errors"].sum(axis=0)[s], strict=False):
                 yield label | {"coefficient": index}, "bias", mean(sums)
                 yield label | {"coefficient": index}, "rmse", root_mean_square(sums)
         for measure, value in _covariance_measures(tally, s, average):

@@ -15,7 +15,7 @@ from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.custom import check_functions, find_functions
 from mcpmod.studies.settings.problems import Settings, names_alike, refuse, show
 from mcpmod.studies.settings.reading import merge, read_with_included
-from mcpmod.studies.settings.regression import RegressionStudy, read_regression
+from mcpmod.studies.settings.regression import RegressionStudy, fill_from, read_regression
 from mcpmod.studies.settings.schema import SCHEMA_FILE, Schema, read_schemas, validate
 from mcpmod.studies.settings.study import Study, read_study
 from mcpmod.studies.settings.sweeps import combinations, count_combinations, spell_out, values_of
@@ -45,6 +45,7 @@ class Config:
     chunk_size: int
     studies: Mapping[str, Study]  # by label, so with each combination of a sweep
     regression: RegressionStudy | None
+    regressions: Mapping[str, RegressionStudy]  # the user's, by name
     robustness: Mapping[str, Study]
     added: Mapping[str, Mapping[str, Study]]  # the studies of each added section, by its key
     figures: Settings  # how they look
@@ -101,6 +102,12 @@ def _validated(raw: Settings, added: Sequence[AddedSection]) -> dict[str, Any]:
     for section in _SECTIONS:
         if isinstance(named := whole.get(section), dict):
             whole[section] = {name: spell_out(_inherit(section, named, [name])) for name in named}
+    if isinstance(named := whole.get("regressions"), dict):
+        usual = whole["regression"] if isinstance(whole.get("regression"), dict) else {}
+        whole["regressions"] = {
+            name: fill_from(usual, each) if isinstance(each, dict) else each
+            for name, each in named.items()
+        }
 
     schema = read_schemas(SCHEMA_FILE)["config"]
     written, problems = validate(whole, {**schema, "properties": schema["properties"] | more})
@@ -108,7 +115,7 @@ def _validated(raw: Settings, added: Sequence[AddedSection]) -> dict[str, Any]:
 
     if "replicates" in written:  # which overrides those of every study
         studies = [study for section in _SECTIONS for study in written.get(section, {}).values()]
-        for study in [*studies, written.get("regression", {})]:
+        for study in [*studies, *_regressions(written).values()]:
             study["replicates"] = written["replicates"]
     return written
 
@@ -120,22 +127,31 @@ def _build(
     studies = _read_section("studies", written, custom, problems)
     further = {section.key: _read_added(section, written, problems) for section in added}
     robustness = _read_section("robustness", written, custom, problems)
-    regression = None
-    if "regression" in written:
-        regression = read_regression(written["regression"], problems)
+    read = {
+        key: read_regression(each, problems, key) for key, each in _regressions(written).items()
+    }
+    problems += names_alike("regressions", list(written.get("regressions", {})))
     refuse(_once(problems), "config")
     # No result depends on these two, so they are not recorded.
     chunk_size, figures = written.pop("chunk_size"), written.pop("figures", {})
     return Config(
-        written["seed"],
-        chunk_size,
-        studies,
-        regression,
-        robustness,
-        further,
-        figures,
-        json.dumps(written),
+        seed=written["seed"],
+        chunk_size=chunk_size,
+        studies=studies,
+        regression=read.get("regression"),
+        regressions={name: read[f"regressions.{name}"] for name in written.get("regressions", {})},
+        robustness=robustness,
+        added=further,
+        figures=figures,
+        written=json.dumps(written),
     )
+
+
+def _regressions(written: Settings) -> dict[str, Any]:
+    """The settings of the supplement's study and of the user's, by their keys in the config."""
+    found = {"regression": written["regression"]} if "regression" in written else {}
+    named = written.get("regressions", {})
+    return found | {f"regressions.{name}": settings for name, settings in named.items()}
 
 
 def _read_section(
@@ -205,13 +221,13 @@ def _once(problems: list[str]) -> list[str]:
 
 def _check_size(written: Settings) -> list[str]:
     """Count the jobs of the default run and of `robustness`, before any cell is made."""
-    if not any(written.get(key) for key in (*_SECTIONS, "regression")):
+    if not any(written.get(key) for key in (*_SECTIONS, "regression", "regressions")):
         return ["studies is empty and there is no regression. Give at least one study."]
     default = _count_jobs(written, "studies")
-    if "regression" in written:
-        regression = read_regression(written["regression"], [])
+    for key, settings in _regressions(written).items():
+        regression = read_regression(settings, [])
         chunks = job_ranges(regression.replicates, written["chunk_size"])
-        default["regression"] = regression.cells * len(chunks)
+        default[key] = regression.cells * len(chunks)
     problems = []
     for jobs in default, _count_jobs(written, "robustness"):
         if sum(jobs.values()) > MOST_JOBS:

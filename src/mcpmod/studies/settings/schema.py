@@ -64,8 +64,8 @@ def _coerce(value: Any, schema: Schema, path: str, problems: list[str]) -> Any:
     if isinstance(value, Mapping):
         return _coerce_mapping(value, schema, path, problems) if "object" in types else dict(value)
     text = str(value).strip()
-    if "boolean" in types:
-        return _BOOLEANS.get(text.lower(), value)
+    if "boolean" in types and text.lower() in _BOOLEANS:
+        return _BOOLEANS[text.lower()]
     if "number" in types or "integer" in types:
         return _to_number(text, value)
     return next((word for word in schema.get("enum", []) if word == text.lower()), value)

@@ -162,7 +162,7 @@ regression: &regression
   type: object
   description: the settings of the regression study, as in config.yaml, or null to leave it out
   required: [beta, p, sigma, censoring, psi, n]
-  properties:
+  properties: &of_a_regression
     replicates: { <<: *replicates, default: 10_000 }
     beta: { <<: *list, uniqueItems: false, items: &coefficient { type: number, minimum: -20, maximum: 20, description: a number from -20 to 20 } }
     p: { <<: *list, items: { type: integer, minimum: 1, maximum: 20, description: a whole number from 1 to 20 } }
@@ -204,6 +204,16 @@ config:
       propertyNames: *study_name
       additionalProperties: *study
     regression: *regression
+    regressions:
+      type: object
+      description: "named regression studies, such as {mine: {n: [50], intercept: true}}"
+      propertyNames: *study_name
+      additionalProperties:
+        <<: *regression
+        description: the settings that differ from those of regression, or {} if none do
+        properties:
+          <<: *of_a_regression
+          intercept: { <<: *coefficient, type: [boolean, number], description: "true, false, or its value from -20 to 20" }
     figures:
       type: object
       description: "the look of the figures, such as {width: 6.5, font_size: 9}"
