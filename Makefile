@@ -5,13 +5,21 @@ COMMIT ?= HEAD
 CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: all quick test test-quick test-lowest test-conda compare lint
+.PHONY: all quick notebook test test-quick test-lowest test-conda compare lint
 
 all: .venv/ready
 	$(BIN)/snakemake --cores $(CORES)
 
 quick: .venv/ready
 	$(BIN)/snakemake --cores $(CORES) --config replicates=200
+
+# Opens the notebook of the last run in Jupyter, which is installed on first use.
+notebook: results/one_trial.ipynb | .venv/ready
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt notebook==7.7.0
+	$(BIN)/jupyter notebook results/one_trial.ipynb
+
+results/one_trial.ipynb: | .venv/ready
+	$(BIN)/snakemake --cores $(CORES) notebook
 
 test: .venv/ready
 	$(BIN)/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile

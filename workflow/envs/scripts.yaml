@@ -11,6 +11,7 @@ dependencies:
       - llvmlite==0.50.0
       - matplotlib==3.11.2
       - nbclient==0.11.0
+      - nbconvert==7.18.0
       - nbformat==5.11.1
       - numba==0.68.1
       - numpy==2.4.6

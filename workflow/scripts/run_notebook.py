@@ -1,4 +1,4 @@
-"""Execute a notebook in the folder of the output, with this interpreter and this mcpmod."""
+"""Execute a notebook with this interpreter and this mcpmod, and save it as HTML too."""
 
 import os
 from pathlib import Path
@@ -8,6 +8,7 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
+from nbconvert import HTMLExporter
 
 from mcpmod.files import write_text
 from mcpmod.sources import PACKAGE
@@ -23,8 +24,10 @@ if __name__ == "__main__":
     book = nbformat.read(snakemake.input.notebook, as_version=4)
     # With no folders to search, a kernel that the user has installed cannot take our place.
     kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    where = {"metadata": {"path": str(Path(snakemake.output[0]).parent)}}
+    where = {"metadata": {"path": str(Path(snakemake.output.notebook).parent)}}
     client = NotebookClient(book, kernel, resources=where, record_timing=False)
     client.extra_arguments = [f"--IPKernelApp.code_to_run={FIND_MCPMOD}"]
     client.execute(cleanup_kc=True)
-    write_text(snakemake.output[0], nbformat.writes(book))
+    write_text(snakemake.output.notebook, nbformat.writes(book))
+    page, _ = HTMLExporter().from_notebook_node(book, {"metadata": {"name": "One trial"}})
+    write_text(snakemake.output.html, page)
