@@ -11,7 +11,7 @@ chunk_size: 1_000_000
 
 studies:
   # The main study of the paper: Figures 1 to 4 and Table 1.
-  paper:
+  paper: &paper
     replicates: 100_000
     doses: [0, 5, 25, 50, 100] # the lowest is the control
     n_per_dose: [5, 10, 15, 20, 25, 50, 100]
@@ -69,6 +69,20 @@ studies:
     scenarios:
       constant: { shape: constant }
       lognormal: { shape: constant, distribution: lognormal }
+
+  # Not in the paper: what controls the type I error rate. Each strategy is run with each estimator
+  # of sigma, on the first trials of the paper's cells. MLE1 is the MLE with the expected information.
+  attribution:
+    <<: *paper # as written above, so that an override of `paper` leaves this study alone
+    replicates: 40_000
+    n_per_dose: [5, 10, 25]
+    censoring: [0, 0.10, 0.25, 0.50]
+    strategies: [MLE, MLE1, MLE2, BCE, BCE2, Firth]
+    sigma_estimator: [mle, jackknife, known]
+    scenarios:
+      constant: { shape: constant }
+      emax: { candidate: emax }
+      exponential: { candidate: exponential }
 
 # The study of the paper's supplement: Figures S1 to S6 and Tables S1 to S3.
 regression:

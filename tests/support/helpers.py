@@ -66,7 +66,9 @@ def find_entry(overrides=None, tags=None, **labels):
 def dose_entry(scenario, n, censoring, calibrated=False, **settings):
     """One cell of the paper's study with some settings changed."""
     paper = {"n_per_dose": [n], "censoring": [censoring]} | settings
-    overrides = {"studies": {"paper": paper, "table1": None, "permutation": None}}
+    overrides = {
+        "studies": {"paper": paper} | dict.fromkeys(["table1", "permutation", "attribution"])
+    }
     return find_entry(overrides, {"calibrated": calibrated}, scenario=scenario)
 
 

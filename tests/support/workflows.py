@@ -15,6 +15,7 @@ regression: null
 studies:
   table1: null
   permutation: null
+  attribution: null
   paper:
     n_per_dose: [5, 6]
     censoring: [0.25]

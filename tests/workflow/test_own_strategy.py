@@ -36,6 +36,7 @@ robustness: null
 custom_strategies: {Mine: "my code.py:fit"}
 studies:
   table1: null
+  attribution: null
   permutation: null
   mine:
     based_on: paper

@@ -2,6 +2,7 @@
 chunk_size: 100_000
 studies:
   table1: null
+  attribution: null
   permutation: null
   paper: { replicates: 200_000, n_per_dose: [5, 10, 15, 25, 50, 100] }
 regression: { sigma: [1] }

@@ -26,7 +26,7 @@ _STAGES = {
     "claims": ("documents", 2.0),
     "typeset": ("documents", 4.0),
     "notebook": ("documents", 8.0),
-    "crosscheck": ("checks", 60.0),
+    "crosscheck": ("checks", 110.0),
     "verify": ("checks", 2.0),
 }
 

@@ -34,7 +34,7 @@ def figures_and_tables(provenance: Provenance) -> Iterator[tuple[str, Listing, l
 
 def regression_files(name: str) -> list[str]:
     """The table and the figure of one of the user's regression studies."""
-    figure = [f"figures/regressions/{name}.{kind}" for kind in ("pdf", "png")]
+    figure = [f"figures/regression_{name}.{kind}" for kind in ("pdf", "png")]
     return [f"results/regressions/{name}.csv", *figure]
 
 

@@ -16,8 +16,18 @@ from mcpmod.studies.grid import parts
 from mcpmod.studies.parts import Entry
 from mcpmod.studies.settings.config import Config
 from mcpmod.workflow.kinds import KINDS, Extension, Kind
-from mcpmod.workflow.outputs import ON_REQUEST, documents, figures_and_tables, table_files
-from mcpmod.workflow.report.catalogue import FORMAT
+from mcpmod.workflow.outputs import (
+    NOTEBOOK,
+    ON_REQUEST,
+    RECORD,
+    TABLES,
+    documents,
+    figures_and_tables,
+    outputs,
+    regression_files,
+    table_files,
+)
+from mcpmod.workflow.report.catalogue import FORMAT, has_attribution
 
 _PACKAGES = "numba", "llvmlite", "numpy", "scipy", "pandas", "matplotlib", "snakemake", "typst"
 
@@ -56,7 +66,7 @@ class RunPlan:
                 self.parts |= {part.name: part for part in parts_of(study, config.seed)}
         self.code = {name: kind.code for name, kind in self.kinds.items()}
 
-        names = sorted({part.tags["table"] for part in self.parts.values()})
+        names = sorted({part.tags["table"] for part in self.parts.values()} & {*TABLES})
         self.tables = [name for name in names if name not in ON_REQUEST]  # of the default run
         self.tables_on_request = [name for name in names if name in ON_REQUEST]
 
@@ -126,6 +136,16 @@ class RunPlan:
         """The content of provenance.json, less the commit."""
         return json.dumps(self.provenance)
 
+    def default_files(self) -> list[str]:
+        """What the default run makes."""
+        files = [*table_files(self.tables), RECORD, *outputs(self.provenance, self.tables)]
+        files += [file for name in self.config.regressions for file in regression_files(name)]
+        if has_attribution(self.provenance):
+            files.append("results/studies/attribution.csv")
+        if self.config.studies:
+            files += NOTEBOOK
+        return files
+
     def targets(self) -> dict[str, Target]:
         """The targets that follow from the config, by name."""
         targets = {
@@ -135,6 +155,9 @@ class RunPlan:
         for study in self.provenance["studies"]:
             description = f"The table and the figures of the study {study}."
             targets[f"study_{study}"] = Target(description, [f"results/studies/{study}.csv"])
+        for study in self.config.regressions:
+            description = f"The table and the figure of the regression study {study}."
+            targets[f"regression_{study}"] = Target(description, regression_files(study))
         for name, listing, files in figures_and_tables(self.provenance):
             if listing.study:
                 targets[f"study_{listing.study}"].files.extend(files)

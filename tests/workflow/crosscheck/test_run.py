@@ -26,7 +26,8 @@ def small_run(**paper):
     study = {"n_per_dose": [12], "censoring": [0.1], "scenarios": scenarios}
     study |= {"strategies": ["MLE", "MLE2"], "max_effect": {"hazard_ratio": 8}}
     regression = {"p": [3], "sigma": [1], "censoring": [0.25], "n": [20], "psi": [0.5], "q": [2]}
-    overrides = {"studies": {"paper": study | paper}, "regression": regression, "validation": None}
+    studies = {"paper": study | paper, "attribution": None}
+    overrides = {"studies": studies, "regression": regression, "validation": None}
     return crosscheck(load_config([CONFIG], overrides), subjects_per_cell=20)
 
 
@@ -44,7 +45,9 @@ def test_the_two_programs_agree(change):
 
 def test_they_agree_where_most_arms_and_some_trials_have_no_events():
     study = {"n_per_dose": [5], "censoring": [{"time": 1.4}]}
-    config = load_config([CONFIG], {"studies": {"paper": study}, "regression": None})
+    config = load_config(
+        [CONFIG], {"studies": {"paper": study, "attribution": None}, "regression": None}
+    )
     table = crosscheck(config, subjects_per_cell=100)
     assert failing_rows(table).empty and "estimate" in set(table.quantity)
 

@@ -1,4 +1,4 @@
-"""A seeded sample of replicates from every cell of the main study and of the supplement."""
+"""A seeded sample from every cell of the main study, `attribution` and the supplement."""
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -18,7 +18,7 @@ from mcpmod.studies.streams import stream
 from mcpmod.workflow.crosscheck.differences import Difference, tabulate
 from mcpmod.workflow.crosscheck.replicates import dose_trial, regression_replicate
 
-_MAIN_STUDY = {"table": "mcpmod", "calibrated": False}
+_NOMINAL = {"table": "mcpmod", "calibrated": False}
 _UNSHOWN = "study", "censoring_rule"
 
 
@@ -50,13 +50,16 @@ def crosscheck(config: Config, subjects_per_cell: int, processes: int = 1) -> pd
 def _sample(config: Config, subjects_per_cell: int) -> Iterator[Case]:
     """The cases. Comparators are left out, since the reference does not have them."""
     studies = {
-        name: replace(study, comparators=())
-        for name, study in config.studies.items()
-        if name == "paper"
+        label: replace(study, comparators=())
+        for label, study in config.studies.items()
+        if study.name == "paper" or (study.name == "attribution" and not _beyond_the_paper(study))
     }
-    for part in parts(replace(config, studies=studies, robustness={})):
-        main = _MAIN_STUDY.items() <= part.tags.items()
-        if not main and part.tags["table"] != "regression":
+    for part in parts(replace(config, studies=studies, regressions={}, robustness={})):
+        if _NOMINAL.items() <= part.tags.items():
+            name = "main" if part.tags["study"] == "paper" else part.tags["study"]
+        elif part.tags["table"] == "regression":
+            name = "supplement"
+        else:
             continue
         for entry in part.entries:
             (cell,) = entry.cells
@@ -64,9 +67,10 @@ def _sample(config: Config, subjects_per_cell: int) -> Iterator[Case]:
             subjects = sum(cell.population.sizes) if isinstance(cell, DoseCell) else cell.n
             count = min(max(subjects_per_cell // subjects, 1), cell.replicates)
             rng = stream(config.seed, 0, cell.describe(), "crosscheck")
-            label = " ".join(f"{k}={v}" for k, v in entry.labels.items() if k not in _UNSHOWN)
+            words = [f"{k}={v}" for k, v in entry.labels.items() if k not in _UNSHOWN]
+            label = " ".join([*entry.labels.get("study", "").split()[1:], *words])  # with any sweep
             for number in rng.choice(cell.replicates, count, replace=False).tolist():
-                yield Case("main" if main else "supplement", label, cell, number)
+                yield Case(name, label, cell, number)
 
 
 def _check(case: Case) -> tuple[str, str, list[Difference]]:
@@ -78,7 +82,15 @@ def _check(case: Case) -> tuple[str, str, list[Difference]]:
 
 
 def _require_papers_method(study: Study) -> None:
-    """The reference has only what the paper has."""
+    if others := _beyond_the_paper(study):
+        raise InputError(
+            f"The reference implements the paper's method only, and so cannot check the study "
+            f"'paper' with {', '.join(others)}. Move those settings to a study with another name."
+        )
+
+
+def _beyond_the_paper(study: Study) -> list[str]:
+    """The settings that the reference does not have."""
     candidates = study.procedure.candidates
     others = [c.name for c in candidates if c.shape.name not in paper.MODELS or c.origin]
     others += [
@@ -86,8 +98,4 @@ def _require_papers_method(study: Study) -> None:
     ]
     if study.procedure.selection != "aic":
         others.append(f"selection: {study.procedure.selection}")
-    if others:
-        raise InputError(
-            f"The reference implements the paper's method only, and so cannot check the study "
-            f"'paper' with {', '.join(others)}. Move those settings to a study with another name."
-        )
+    return others

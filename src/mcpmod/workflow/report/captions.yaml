@@ -1,5 +1,6 @@
 # The captions of the figures and tables. catalogue.py fills in the fields in braces.
 bars: Error bars, where visible, show ±2 Monte Carlo standard errors.
+fits: { known: taken as known in the fit, mle: estimated by maximum likelihood, jackknife: estimated by the jackknife }
 
 # What `snakemake --list-target-rules` says of each.
 titles:
@@ -8,6 +9,7 @@ titles:
   power: the power, and the selection of the true shape
   med: the bias and the RMSE of the minimum effective dose
   exact: calibrated and permutation tests, which the paper does not have
+  attribution: what the estimator of σ and each correction do to the type I error rate
   bias: the bias of the regression coefficients at σ = {sigma:g}
   rmse: the RMSE of the regression coefficients at σ = {sigma:g}
   validation: the type I error rate and the coverage of `mcpmod analyze`
@@ -35,12 +37,18 @@ exact: >-
   from separate null trials, whose Monte Carlo error is included. Grey horizontal lines mark the
   nominal level and the target power. The type I error rates refer to a flat curve in every
   scenario. {bars}
+attribution: >-
+  Each strategy with each estimator of σ, on the same trials (not in the paper). ML: maximum likelihood.
+  (A) Type I error rate
+  among analysed trials; the grey line is the nominal level. (B) Power at the calibrated critical
+  value, averaged over the simulated curves, with a trial that cannot be analysed counted as not
+  significant. A sample size at which every power exceeds 0.95 is left out. The jackknife does not affect MLE, which is the joint fit unless σ is known. {bars}
 bias: >-
-  Bias of each regression coefficient at σ = {sigma:g} (σ in the fit: {sigma_method}). Lines join
+  Bias of each regression coefficient at σ = {sigma:g} ({fit}). Lines join
   the sample sizes for one coefficient, which increase from left to right. {bars}
 rmse: >-
-  Root mean squared error (RMSE) of each regression coefficient at σ = {sigma:g} (σ in the fit:
-  {sigma_method}). Lines join the sample sizes for one coefficient, which increase from left to
+  Root mean squared error (RMSE) of each regression coefficient at σ = {sigma:g} ({fit}).
+  Lines join the sample sizes for one coefficient, which increase from left to
   right. {bars}
 validation: >-
   Operating characteristics of `mcpmod analyze` in simulated trials. Each point is one cell of a
@@ -49,11 +57,10 @@ validation: >-
   the MED are judged, with a target of 0.90. The ratios and the median refer to the highest dose.
   {bars}
 robustness: >-
-  The paper's strategies and five comparators under other truths. The grey line is the nominal level.
-  Power is that of the test at its calibrated critical value, and counts a trial that cannot be
-  analysed as not significant. The root mean squared error (RMSE) of the minimum effective dose (MED)
-  is in dose units, among trials with a signal and an estimable MED. Each panel has its own scale.
-  {bars}
+  The paper's strategies and their comparators under each truth. (A) The largest type I error rate
+  over the sample sizes. It is shaded where it exceeds 1.2 times the nominal level by more than two
+  Monte Carlo standard errors. (B) Power at the calibrated critical value, averaged over the sample
+  sizes, with a trial that cannot be analysed counted as not significant. The highest in each row is bold.
 
 curves: >-
   True dose-response curves and candidate models on the scale of log λ, with the parameters that

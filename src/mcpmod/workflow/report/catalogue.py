@@ -74,6 +74,15 @@ def permutation_study(provenance: Provenance, study: str) -> str:
     return study if any(values(studies[study], "permutations")) else ""
 
 
+def has_attribution(provenance: Provenance) -> bool:
+    """Whether the run has our study of what controls the type I error rate, in a form like ours."""
+    if "attribution" not in provenance["studies"] or "code" in provenance["studies"]["attribution"]:
+        return False
+    sweep = provenance["studies"]["attribution"].get("sweep", {})
+    swept = {key for combination in sweep.values() for key in combination["swept"]}
+    return swept == {"sigma_estimator"} and bool(scenarios(provenance, "attribution", flat=True))
+
+
 def coefficient_figures(provenance: Provenance) -> dict[str, dict[str, Any]]:
     """What each figure of the regression study shows."""
     if not (study := provenance["config"].get("regression")):
@@ -89,6 +98,9 @@ def figures(provenance: Provenance) -> dict[str, Listing]:
     """Every figure, by the name of its files under figures/."""
     found = {}
     for study in provenance["config"]["studies"]:
+        if study == "attribution" and has_attribution(provenance):
+            found[study] = _listing(study, study, "Figure B")
+            continue
         for kind in _figure_kinds(provenance, study):
             number = _NUMBERS[kind]
             if study == "paper":
@@ -96,7 +108,8 @@ def figures(provenance: Provenance) -> dict[str, Listing]:
             else:
                 found[f"{study}/{kind}"] = _listing(kind, study)
     for name, shown in coefficient_figures(provenance).items():
-        found[name] = _listing(shown["measure"], label=name.replace("figure", "Figure "), **shown)
+        label, fit = name.replace("figure", "Figure "), _CAPTIONS["fits"][shown["sigma_method"]]
+        found[name] = _listing(shown["measure"], label=label, sigma=shown["sigma"], fit=fit)
     return found | {name: _listing(name) for name in ("validation", "robustness")}
 
 
@@ -117,12 +130,14 @@ def tables(provenance: Provenance) -> dict[str, Listing]:
     """Every table, by the name of its files under results/tables/."""
     found = {}
     for study, settings in provenance["config"]["studies"].items():
+        if study == "attribution" and has_attribution(provenance):
+            continue
         if study == "paper":
             found["table1"] = _listing("curves", study, "Table 1")
         else:
             found[f"{study}/curves"] = _listing("curves", study)
         if scenarios(provenance, study, flat=False):
-            label = "Table G" if study == "paper" else ""
+            label = "Table" if study == "paper" else ""
             target = " or ".join(f"{power:g}" for power in values(settings, "target_power"))
             found[f"{study}/sample_size"] = _listing("sample_size", study, label, target=target)
     if "regression" in provenance["config"]:

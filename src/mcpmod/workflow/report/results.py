@@ -1,5 +1,6 @@
 """The tidy tables of a run, with its provenance."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -42,7 +43,12 @@ class Results:
     def warning(self, *studies: str | None) -> str:
         """What a reader must be told if any of these studies ran at few replicates."""
         few = [self.replicates(s) for s in studies if self.replicates(s) < full_size(s)]
-        return f"Quick run with only {min(few):,} replicates per cell" if few else ""
+        return quick_run(min(few)) if few else ""
+
+
+def quick_run(replicates: int, enough: float = math.inf) -> str:
+    """The warning on a figure, a table or a document; none if the replicates are `enough`."""
+    return f"Quick run with only {replicates:,} replicates per cell" if replicates < enough else ""
 
 
 def read_parts(provenance: str | Path, **tables: Iterable[str | Path]) -> Results:
@@ -73,6 +79,8 @@ def curve_title(name: str) -> str:
 
 def rule_title(label: str) -> str:
     """A censoring rule in words, from its name in the tables."""
+    if label == "quantile=0":
+        return "no censoring"
     words = {
         "quantile": "{percent} censored",
         "accrual": "accrual over {value}",
