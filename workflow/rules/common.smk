@@ -55,6 +55,16 @@ def exact_test_parts(wildcards):
     return list(dict.fromkeys(files))
 
 
+def regression_parts(wildcards):
+    if wildcards.study not in PLAN.config.regressions:
+        raise WorkflowError(f"The config has no study {wildcards.study} under regressions.")
+    return PLAN.part_files(table="regressions", study=wildcards.study)
+
+
+def regression_file(wildcards):
+    return f"results/regressions/{wildcards.name.removeprefix('regression_')}.csv"
+
+
 def coefficient_figure(wildcards):
     """The `sigma`, `sigma_method` and `measure` of a figure of the supplement."""
     known = catalogue.coefficient_figures(provenance(wildcards))
@@ -93,17 +103,43 @@ def document_figures(wildcards):
     return [f"{wildcards.root}figures/{name}.pdf" for name in names]
 
 
-def cited_tables(_wildcards):
-    """The published record and tables of the targets that the default run leaves out."""
+def further_tables():
+    """The tables outside the default run that this command asks for, or that are there already."""
+    record = Path(rules.provenance.output[0])
+    asked = {Path(target).stem for target in engine.targets(workflow)}
+    stale = outdated(record, PLAN.provenance_text)
+    there = {name for name, file in tables_in(record.parent).items() if Path(file) not in stale}
+    return [name for name in PLAN.tables_on_request if {name, "everything"} & asked or name in there]
+
+
+def cites_this_run(wildcards):
+    """Whether the report takes validation and robustness from this run, which then has both."""
+    return not wildcards.root and set(further_tables()) == set(ON_REQUEST)
+
+
+def cited_tables(wildcards):
+    """Those two tables after their record: of this run, or else as they are published."""
+    if cites_this_run(wildcards):
+        return [RECORD, *table_files(ON_REQUEST)]
     files = [file for name, file in tables_in(PUBLISHED).items() if name in ON_REQUEST]
     return [PUBLISHED_RECORD, *files] if files else []
 
 
 def cited_figures(wildcards):
-    """Those that a document draws from them."""
-    if wildcards.document == "report" and "robustness" in tables_in(PUBLISHED):
+    """The figure that the report draws from them."""
+    if wildcards.document != "report":
+        return []
+    if cites_this_run(wildcards):
+        return ["figures/robustness_summary.pdf"]
+    if "robustness" in tables_in(PUBLISHED):
         return [f"{wildcards.root}figures/robustness_published.pdf"]
     return []
+
+
+def robustness_summary_data(wildcards):
+    if wildcards.source == "published":
+        return {"provenance": PUBLISHED_RECORD, "robustness": [PUBLISHED / "robustness.csv"]}
+    return {"provenance": RECORD, "robustness": table_files(["robustness"])}
 
 
 def document_tables(wildcards):
@@ -119,13 +155,8 @@ def whole_tables(wildcards):
 
 
 def made_tables(_wildcards):
-    """Those, and each other table that this command asks for or that is there already."""
-    record = Path(rules.provenance.output[0])
-    asked = {Path(target).stem for target in engine.targets(workflow)}
-    stale = outdated(record, PLAN.provenance_text)
-    there = {name for name, file in tables_in(record.parent).items() if Path(file) not in stale}
-    more = [name for name in PLAN.tables_on_request if name in asked | there]
-    return table_files(PLAN.tables + more)
+    """Those, and any further ones."""
+    return table_files(PLAN.tables + further_tables())
 
 
 def redrawn_files():
@@ -149,6 +180,14 @@ def current_record(wildcards, output):
     if not holds(output[0], PLAN.provenance_text):
         engine.force(workflow, output[0])
     return PLAN.provenance_text
+
+
+def current_style(wildcards, output):
+    """The same for style.json. That check also passes over a figure that gains a format."""
+    text, file = json.dumps(dict(PLAN.config.figures)), Path(output[0])
+    if file.is_file() and file.read_bytes() != text.encode():
+        engine.force(workflow, output[0])
+    return text
 
 
 def before_scheduling(_wildcards):

@@ -4,11 +4,25 @@ A rule draws the paper's figure, such as figure2, and its counterpart in any stu
 """
 
 
+rule figure_style:
+    """The config's key `figures`, as a file, so that every figure follows a change to it."""
+    localrule: True
+    output:
+        STYLE,
+    log:
+        "{root}logs/figures/style.log",
+    params:
+        text=current_style,
+    run:
+        write_text(output[0], params.text)
+
+
 rule plot_convergence:
     """Figure 1."""
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False),
+        style=STYLE,
         code=code_behind("plot_convergence.py"),
     output:
         pdf="{root}figures/{name}.pdf",
@@ -21,7 +35,6 @@ rule plot_convergence:
     params:
         study=study_of,
         caption=caption,
-        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -36,6 +49,7 @@ rule plot_type_i_error:
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=True),
+        style=STYLE,
         code=code_behind("plot_type_i_error.py"),
     output:
         pdf="{root}figures/{name}.pdf",
@@ -48,7 +62,6 @@ rule plot_type_i_error:
     params:
         study=study_of,
         caption=caption,
-        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -63,6 +76,7 @@ rule plot_power:
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=False),
+        style=STYLE,
         code=code_behind("plot_power.py"),
     output:
         pdf="{root}figures/{name}.pdf",
@@ -75,7 +89,6 @@ rule plot_power:
     params:
         study=study_of,
         caption=caption,
-        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -90,6 +103,7 @@ rule plot_med:
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=False),
+        style=STYLE,
         code=code_behind("plot_med.py"),
     output:
         pdf="{root}figures/{name}.pdf",
@@ -102,7 +116,6 @@ rule plot_med:
     params:
         study=study_of,
         caption=caption,
-        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -117,6 +130,7 @@ rule plot_exact_tests:
     input:
         provenance=provenance_file,
         mcpmod=exact_test_parts,
+        style=STYLE,
         code=code_behind("plot_exact_tests.py"),
     output:
         pdf="{root}figures/{name}.pdf",
@@ -129,7 +143,6 @@ rule plot_exact_tests:
     params:
         study=study_of,
         caption=caption,
-        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -139,11 +152,38 @@ rule plot_exact_tests:
         "../scripts/plot_exact_tests.py"
 
 
+rule plot_attribution:
+    """Figure B, which the paper does not have."""
+    input:
+        provenance=provenance_file,
+        mcpmod=parts("mcpmod", study="attribution"),
+        style=STYLE,
+        code=code_behind("plot_attribution.py"),
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="attribution",
+    params:
+        caption=caption,
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
+    script:
+        "../scripts/plot_attribution.py"
+
+
 rule plot_coefficients:
     """Figures S1 to S6."""
     input:
         provenance=provenance_file,
         regression=coefficient_parts,
+        style=STYLE,
         code=code_behind("plot_coefficients.py"),
     output:
         pdf="{root}figures/{name}.pdf",
@@ -156,7 +196,6 @@ rule plot_coefficients:
     params:
         shown=coefficient_figure,
         caption=caption,
-        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -166,11 +205,38 @@ rule plot_coefficients:
         "../scripts/plot_coefficients.py"
 
 
+rule plot_regression:
+    """The figure of one of the user's regression studies."""
+    input:
+        provenance=provenance_file,
+        regression=regression_file,
+        style=STYLE,
+        code=code_behind("plot_regression.py"),
+    output:
+        pdf="{root}figures/{name}.pdf",
+        png=captioned("{root}figures/{name}.png", "Figures"),
+        more=in_more_formats("{root}figures/{name}"),
+    log:
+        "{root}logs/figures/{name}.log",
+    wildcard_constraints:
+        name="regression_[^/]+",
+    params:
+        caption="The type I error rate, power, bias and RMSE of a regression study.",
+    localrule: True
+    message:
+        "Drawing {output.pdf}"
+    conda:
+        "../envs/scripts.yaml"
+    script:
+        "../scripts/plot_regression.py"
+
+
 rule plot_validation:
     """The figure of the target `validation`."""
     input:
         provenance=provenance_file,
         validation=parts("validation"),
+        style=STYLE,
         code=code_behind("plot_validation.py"),
     output:
         pdf="{root}figures/{name}.pdf",
@@ -182,7 +248,6 @@ rule plot_validation:
         name="validation",
     params:
         caption=caption,
-        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -197,6 +262,7 @@ rule plot_robustness:
     input:
         provenance=provenance_file,
         robustness=parts("robustness"),
+        style=STYLE,
         code=code_behind("plot_robustness.py"),
     output:
         pdf="{root}figures/{name}.pdf",
@@ -207,8 +273,8 @@ rule plot_robustness:
     wildcard_constraints:
         name="robustness",
     params:
+        by_sample_size=True,
         caption=caption,
-        style=STYLE,
     localrule: True
     message:
         "Drawing {output.pdf}"
@@ -218,18 +284,18 @@ rule plot_robustness:
         "../scripts/plot_robustness.py"
 
 
-rule plot_published_robustness:
-    """The same from the published table, for the report."""
+rule plot_robustness_summary:
+    """Figure C of the report: its first page alone, from this run or from the published table."""
     input:
-        provenance=PUBLISHED_RECORD,
-        robustness=[PUBLISHED / "robustness.csv"],
+        unpack(robustness_summary_data),
+        style=STYLE,
         code=code_behind("plot_robustness.py"),
     output:
-        pdf="{root}figures/robustness_published.pdf",
+        pdf="{root}figures/robustness_{source,summary|published}.pdf",
     log:
-        "{root}logs/figures/robustness_published.log",
+        "{root}logs/figures/robustness_{source}.log",
     params:
-        style=STYLE,
+        by_sample_size=False,
     localrule: True
     message:
         "Drawing {output.pdf}"

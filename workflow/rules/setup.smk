@@ -4,6 +4,7 @@ Reading this writes nothing: Snakemake does so before it takes its lock, and on 
 """
 
 import gc
+import json
 import os
 import shlex
 import sys
@@ -34,6 +35,7 @@ try:
 except McpModError as error:
     sys.exit(str(error))  # Snakemake would put a traceback around any other exception
 
+from mcpmod.files import write_text
 from mcpmod.sources import PACKAGE, files_behind
 from mcpmod.workflow import hooks, steps
 from mcpmod.workflow.batches import Batches
@@ -73,8 +75,9 @@ except (McpModError, OSError) as error:
     sys.exit(str(error))
 config = PLAN.config.describe()
 
+TARGETS = PLAN.targets()
 BATCHES = Batches(workflow, PLAN)
-STYLE = dict(PLAN.config.figures)
-MORE_FORMATS = [suffix for suffix in STYLE.pop("formats", []) if suffix not in ("pdf", "png")]
+STYLE = "{root}figures/style.json"
+MORE_FORMATS = [suffix for suffix in PLAN.config.figures.get("formats", []) if suffix not in ("pdf", "png")]
 PUBLISHED = HOME / "results/published"
 PUBLISHED_RECORD = str(PUBLISHED / "provenance.json")

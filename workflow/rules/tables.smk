@@ -27,7 +27,7 @@ rule tabulate_curves:
 
 
 rule tabulate_sample_size:
-    """Table G, which the paper does not have."""
+    """The table of sample sizes, which the paper does not have."""
     input:
         provenance=provenance_file,
         mcpmod=parts("mcpmod", study=study_of, calibrated=False, flat=False),

@@ -7,64 +7,60 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mcpmod.arrays import Floats
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.layout import Grid, add_legend, lay_out, save_figure, share_y
-from mcpmod.workflow.report.results import Results, read_parts, rule_title
-from mcpmod.workflow.report.style import GREY, house_style, look
+from mcpmod.workflow.report.results import matching, read_parts, rule_title
+from mcpmod.workflow.report.style import GREY, configured_style, look
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_MARKER_SIZES = {"MLE": 3.8, "BCE": 3.0, "Firth": 2.4}  # each is smaller than those it may cover
 
 
-def draw(results: Results, sigma: float, sigma_method: str, measure: str) -> Figure:
+def draw(
+    table: pd.DataFrame, sigma: float, sigma_method: str, measure: str, heading: str = ""
+) -> Figure:
     """Bias or RMSE, with a row for each p and a column for each censoring rate."""
-    study = results.config["regression"]
-    rows = results.rows("regression", sigma=sigma, sigma_method=sigma_method, measure=measure)
-    sizes = sorted(study["n"])
-    markers = np.linspace(1.8, 3.6, len(sizes))
+    rows = matching(table, sigma=sigma, sigma_method=sigma_method, measure=measure)
+    sizes, rates = ", ".join(map(str, sorted(rows.n.unique()))), rows.censoring.unique()
     grid = Grid(
-        columns=[rule_title(f"quantile={rate}") for rate in study["censoring"]],
-        rows=[f"p = {p}" for p in study["p"]],
-        x_label=f"Coefficient, each at n = {', '.join(map(str, sizes))} from left to right",
+        columns=[rule_title(f"quantile={rate:g}") for rate in rates],
+        rows=[f"p = {p}" for p in rows.p.unique()],
+        x_label=f"Coefficient, each at n = {sizes} from left to right",
         y_label=f"{'Bias' if measure == 'bias' else 'RMSE'} at σ = {sigma:g}",
-        panel_height=1.05,
+        heading=heading,
         free_y=True,
         free_x=True,
     )
     figure, (panels,) = lay_out([grid])
-    for p, row in zip(study["p"], panels, strict=True):
-        for rate, axes in zip(study["censoring"], row, strict=True):
+    for p, row in zip(rows.p.unique(), panels, strict=True):
+        for rate, axes in zip(rates, row, strict=True):
             if measure == "bias":
                 axes.axhline(0, color=GREY, linewidth=0.8)
-            _panel(axes, rows[(rows.p == p) & (rows.censoring == rate)], p, markers)
+            _panel(axes, matching(rows, p=p, censoring=rate))
             share_y([axes], [0] if measure == "bias" else [])
-    entries = {strategy: look(strategy) for strategy in rows.strategy.unique()}
-    for n, marker in zip(sizes, markers, strict=True):
-        entries[f"n = {n}"] = {"marker": "o", "markersize": marker, "color": GREY, "linestyle": ""}
-    add_legend(figure, entries)
+    add_legend(figure, {strategy: look(strategy) for strategy in rows.strategy.unique()})
     return figure
 
 
-def _panel(axes: Axes, rows: pd.DataFrame, p: int, markers: Floats) -> None:
-    for band in range(2, p + 1, 2):
+def _panel(axes: Axes, rows: pd.DataFrame) -> None:
+    """All strategies stand at the same places: on these steep lines, an offset would mislead."""
+    numbers, sizes = np.unique(rows.coefficient).astype(int), rows.n.nunique()
+    for band in numbers[1::2]:
         axes.axvspan(band - 0.5, band + 0.5, color="#F5F5F5", linewidth=0, zorder=0)
-    offsets = (np.arange(len(markers)) - (len(markers) - 1) / 2) * 0.84 / len(markers)
-    for index, (strategy, series) in enumerate(rows.groupby("strategy", sort=False)):
+    x = numbers[:, None] + (np.arange(sizes) - (sizes - 1) / 2) * 0.9 / sizes
+    for strategy, series in rows.groupby("strategy", sort=False):
         series = series.sort_values(["coefficient", "n"])
-        x = np.arange(1, p + 1)[:, None] + offsets + 0.07 * (index - 1)
         y, mcse = (series[column].to_numpy().reshape(x.shape) for column in ("estimate", "mcse"))
-        axes.plot(x.T, y.T, **look(strategy, marker=""))
+        axes.plot(x.T, y.T, **look(strategy, markersize=_MARKER_SIZES[strategy]))
         axes.vlines(x, y - 2 * mcse, y + 2 * mcse, color=look(strategy)["color"], linewidth=0.5)
-        for column, marker in enumerate(markers):
-            axes.plot(x[:, column], y[:, column], **look(strategy, linestyle="", markersize=marker))
-    axes.set_xticks(range(1, p + 1), [f"β{a}".translate(_SUBSCRIPTS) for a in range(1, p + 1)])
-    axes.set_xlim(0.5, p + 0.5)
+    axes.set_xticks(numbers, [f"β{number}".translate(_SUBSCRIPTS) for number in numbers])
+    axes.set_xlim(numbers[0] - 0.5, numbers[-1] + 0.5)
 
 
 if __name__ == "__main__":
     snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, regression=snakemake.input.regression)
-    with house_style(**snakemake.params.style):
-        figure = draw(results, **snakemake.params.shown)
+    with configured_style(snakemake.input.style):
+        figure = draw(results.tables["regression"], **snakemake.params.shown)
         save_figure(figure, snakemake.output, results.warning(None))

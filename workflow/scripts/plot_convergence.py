@@ -8,7 +8,7 @@ from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.dose_panels import Block, draw_blocks
 from mcpmod.workflow.report.layout import save_figure
 from mcpmod.workflow.report.results import Results, read_parts
-from mcpmod.workflow.report.style import house_style
+from mcpmod.workflow.report.style import configured_style
 
 
 def draw(results: Results, study: str) -> list[Figure]:
@@ -21,5 +21,5 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, mcpmod=snakemake.input.mcpmod)
     study = snakemake.params.study
-    with house_style(**snakemake.params.style):
+    with configured_style(snakemake.input.style):
         save_figure(draw(results, study), snakemake.output, results.warning(study))

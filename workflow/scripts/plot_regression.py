@@ -12,7 +12,7 @@ from mcpmod.workflow.report.catalogue import full_size
 from mcpmod.workflow.report.dose_panels import draw_lines
 from mcpmod.workflow.report.layout import Grid, add_legend, in_pages, lay_out, save_figure, share_y
 from mcpmod.workflow.report.results import matching, quick_run, read_parts, rule_title
-from mcpmod.workflow.report.style import GREY, house_style, strategy_looks
+from mcpmod.workflow.report.style import GREY, configured_style, strategy_looks
 
 # By measure: its title, the column along the x axis, and the title of that.
 TESTS = {"size": ("Type I error rate", "n", "n"), "power": ("Power", "psi", "ψ")}
@@ -66,7 +66,7 @@ if __name__ == "__main__":
     snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, regression=[snakemake.input.regression])
-    study = results.config["regressions"][snakemake.wildcards.name.removeprefix("regressions/")]
-    with house_style(**snakemake.params.style):
+    study = results.config["regressions"][snakemake.wildcards.name.removeprefix("regression_")]
+    with configured_style(snakemake.input.style):
         pages = draw(results.tables["regression"], study["alpha"])
         save_figure(pages, snakemake.output, quick_run(study["replicates"], full_size(None)))

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from mcpmod.workflow.logs import log_to
 from mcpmod.workflow.report.layout import save_figure
 from mcpmod.workflow.report.results import read_parts
-from mcpmod.workflow.report.style import GREY, house_style, look, zoom
+from mcpmod.workflow.report.style import GREY, configured_style, look, zoom
 from mcpmod.workflow.report.validation import (
     ERROR_RATE_TARGET,
     INTERVALS,
@@ -109,5 +109,5 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     results = read_parts(snakemake.input.provenance, validation=snakemake.input.validation)
     table = results.tables["validation"]
-    with house_style(**snakemake.params.style):
+    with configured_style(snakemake.input.style):
         save_figure(draw(table), snakemake.output, short_run_warning(table))

@@ -41,7 +41,8 @@ def _truths(results: Results) -> Iterator[pd.DataFrame]:
                 measures = _measures(cell, flat, [scenario] if effective else [])
                 key = f"{label}/{rule}/{scenario}"
                 alpha = sweep.setting(str(label), "alpha")
-                yield measures.assign(truth=", ".join(words), key=key, alpha=alpha)
+                where = {"study": label, "censoring_rule": rule, "scenario": scenario}
+                yield measures.assign(truth=", ".join(words), key=key, alpha=alpha, **where)
 
 
 def _measures(cell: pd.DataFrame, flat: list[str], effective: list[str]) -> pd.DataFrame:
@@ -66,6 +67,11 @@ def _measures(cell: pd.DataFrame, flat: list[str], effective: list[str]) -> pd.D
 def fewest_replicates(results: Results) -> int:
     """Of any cell of the study."""
     return min(min(values(study, "replicates")) for study in results.config["robustness"].values())
+
+
+def is_liberal(rates: pd.DataFrame) -> pd.Series:
+    """Whether each type I error rate passes `MOST_EXCESS` by over two Monte Carlo errors."""
+    return rates.estimate - 2 * rates.mcse > MOST_EXCESS * rates.alpha
 
 
 def against_advised(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The one look of every plot: legible in print, in grey and to colour-blind readers."""
 
+import json
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from itertools import cycle
@@ -77,6 +78,12 @@ def house_style(
     chosen |= dict.fromkeys(["xtick.labelsize", "ytick.labelsize"], 6.5 * font_size / _FONT_SIZE)
     chosen["figure.figsize"] = width, 4.8
     return matplotlib.style.context(_SETTINGS | chosen, after_reset=True)
+
+
+def configured_style(path: str | Path) -> AbstractContextManager[None]:
+    """The house style with the settings in a run's style.json. The rules see to its `formats`."""
+    settings = json.loads(Path(path).read_bytes())
+    return house_style(**{key: value for key, value in settings.items() if key != "formats"})
 
 
 def zoom() -> float:

@@ -66,7 +66,7 @@ class Sweep:
     def title(self, label: str, keys: list[str] | None = None) -> str:
         """A combination in words, by all its keys or by some."""
         keys = self.keys if keys is None else keys
-        return ", ".join(_phrase(key, self._swept[label][key]) for key in keys)
+        return ", ".join(phrase(key, self._swept[label][key]) for key in keys)
 
     def tick(self, label: str, key: str) -> str:
         """One value for an axis."""
@@ -83,7 +83,8 @@ class Sweep:
         return {scale for value in values if isinstance(value, dict) for scale in value}
 
 
-def _phrase(key: str, value: Any) -> str:
+def phrase(key: str, value: Any) -> str:
+    """The value of one key, in words."""
     words = _WORDS[key][1]
     if isinstance(words, dict):
         return words[value]

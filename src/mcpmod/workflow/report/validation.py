@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from mcpmod.workflow.report.results import quick_run
+
 _ENOUGH = 1000  # replicates, at which the standard error of a type I error rate is 0.007
 
 ERROR_RATE_TARGET = 0.035, 0.06
@@ -55,5 +57,4 @@ def against_targets(table: pd.DataFrame) -> pd.DataFrame:
 
 def short_run_warning(table: pd.DataFrame) -> str:
     """What a reader must be told if the validation ran at few replicates."""
-    most = int(table.n_used.max())
-    return f"Quick run with only {most:,} replicates per cell" if most < _ENOUGH else ""
+    return quick_run(int(table.n_used.max()), _ENOUGH)
