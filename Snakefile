@@ -21,14 +21,20 @@ rule all:
     default_target: MAIN
     localrule: True
     input:
-        table_files(PLAN.tables),
-        RECORD,
-        outputs(PLAN.provenance, PLAN.tables),
-        ["results/one_trial.ipynb"] if PLAN.config.studies else [],
+        PLAN.default_files(),
+
+
+rule everything:
+    """All that is published: the default run, the crosscheck, validation and robustness."""
+    localrule: True
+    input:
+        PLAN.default_files(),
+        "results/crosscheck.csv",
+        [TARGETS[name].files for name in PLAN.tables_on_request],
 
 
 # A target for each study, and for each figure and table of the paper: `snakemake figure2`.
-for name, target in PLAN.targets().items():
+for name, target in TARGETS.items():
 
     rule:
         name:

@@ -19,7 +19,9 @@ studies:
   paper: {n_per_dose: [5, 10], censoring: [0.25]}
   table1: {n_per_dose: [5], scenarios: {emax: {candidate: emax}}}
   permutation: {n_per_dose: [5], permutations: 19}
+  attribution: {n_per_dose: [5], censoring: [0], scenarios: {exponential: null}}
 regression: {p: [3], sigma: [1], censoring: [0.25], n: [20], psi: [0, 1]}
+regressions: {power: {intercept: 2, sigma_methods: [known]}}
 """
 VALIDATION = """
 plain:
@@ -68,10 +70,46 @@ def test_a_run_makes_every_output_and_says_that_it_is_small(small):
     for name in ("report", "supplement"):
         first = pdf_pages(small / f"manuscript/{name}.pdf")[0]
         assert "only 300 replicates" in first and "It is not their paper" in first
-    assert "10 cells of 300 trials" in pdf_pages(small / "manuscript/report.pdf")[0]
+    assert "10 settings with 300 trials" in pdf_pages(small / "manuscript/report.pdf")[0]
     notebook = (small / "results/one_trial.ipynb").read_text()
     assert notebook.count('"image/png"') == 4
     assert re.search(r'"Firth +(linear|emax|exponential|logistic|beta) +\d', notebook)
+    assert (small / "results/one_trial.html").read_text().count('src="data:image/png') == 4
+    assert "Figure B." in " ".join(pdf_pages(small / "manuscript/report.pdf"))
+    estimators = pd.read_csv(small / "results/studies/attribution.csv").sigma_estimator
+    assert set(estimators) == {"mle", "jackknife", "known"}
+
+
+def test_a_regression_study_has_its_own_table_and_figure_which_follow_its_settings(small, tmp_path):
+    folder = shutil.copytree(small, tmp_path / "the copy")
+    table, supplement = folder / "results/regressions/power.csv", folder / "results/regression.csv"
+    assert set(pd.read_csv(table).coefficient.dropna()) == {0, 1, 2, 3}
+    assert set(pd.read_csv(supplement).coefficient.dropna()) == {1, 2, 3}
+    assert "Type I error rate" in pdf_pages(folder / "figures/regression_power.pdf")[0]
+    snakemake(folder, "regression_power", "--config", "regressions={power: {intercept: false}}")
+    without, whole = pd.read_csv(table), pd.read_csv(supplement)
+    assert list(without.estimate) == list(whole.estimate[whole.sigma_method == "known"])
+
+
+def test_a_reviewer_changes_the_size_the_font_and_the_format(small, tmp_path):
+    folder = shutil.copytree(small, tmp_path / "the copy")
+    look = "figures={width: 5, font: DejaVu Serif, font_size: 9, formats: [svg]}"
+    assert snakemake(folder, "figure2", "--config", look).jobs() == 0
+    (page,) = PdfReader(folder / "figures/figure2.pdf").pages
+    assert page.mediabox.width == 5 * 72
+    fonts = [font.get_object() for font in page["/Resources"]["/Font"].values()]
+    assert {font["/BaseFont"].split("+")[-1] for font in fonts} <= {
+        "DejaVuSerif",
+        "DejaVuSerif-Bold",
+    }
+    assert "<svg" in (folder / "figures/figure2.svg").read_text()
+
+
+def test_everything_simulates_what_the_default_run_quotes_and_reports_it(tmp_path_factory):
+    folder = make_folder(tmp_path_factory)
+    output = snakemake(folder, "everything", "--dry-run", cores=None).output
+    assert "Drawing figures/validation.pdf" in output and re.search(r"\ncrosscheck +1\n", output)
+    assert "robustness_summary.pdf" in output and "robustness_published.pdf" not in output
 
 
 def test_a_run_says_how_far_it_is_and_ends_with_the_audit_and_the_report(first_run):
@@ -140,7 +178,7 @@ def test_publish_leaves_no_table_of_other_settings(small, tmp_path):
     snakemake(folder, "publish")
     for name in ("mcpmod.csv", "regression.csv", "claims.csv", "provenance.json"):
         assert (published / name).read_bytes() == (folder / "results" / name).read_bytes()
-    snakemake(folder, "publish", "--config", "regression=null")
+    snakemake(folder, "publish", "--config", "regression=null", "regressions=null")
     assert not (published / "regression.csv").exists()
 
 
@@ -166,7 +204,7 @@ def test_crosscheck_replays_trials_of_every_cell_of_the_run(small, tmp_path):
     folder = shutil.copytree(small, tmp_path / "copy")
     assert snakemake(folder, "crosscheck", cores=2).jobs() == 0
     table = pd.read_csv(folder / "results/crosscheck.csv")
-    assert set(table.study) == {"main", "supplement"}
+    assert set(table.study) == {"main", "attribution", "supplement"}
     assert {"estimate", "covariance", "p_value", "med", "significant"} <= set(table.quantity)
 
 

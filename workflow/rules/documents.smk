@@ -39,6 +39,7 @@ rule typeset:
         "Typesetting {output}"
     params:
         tables=lambda wildcards: shown_in(catalogue.tables, wildcards),
+        cites_this_run=cites_this_run,
     conda:
         "../envs/scripts.yaml"
     script:
@@ -53,7 +54,8 @@ rule notebook:
         data=["results/mcpmod.csv", RECORD],
         code=files_behind(HOME / "workflow/notebooks/one_trial.ipynb"),
     output:
-        report("results/one_trial.ipynb", "../report/notebook.rst", "Documents"),
+        notebook="results/one_trial.ipynb",
+        html=report("results/one_trial.html", "../report/notebook.rst", "Documents"),
     log:
         "logs/notebook.log",
     conda:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import typst
-from manuscript_facts import gather_facts
+from manuscript_facts import Cited, gather_facts
 
 from mcpmod.errors import McpModError
 from mcpmod.files import replacing, write_text
@@ -41,7 +41,9 @@ if __name__ == "__main__":
     log_to(snakemake.log[0])
     given = snakemake.input
     results = read_results([given.provenance, *given.data])
-    cited = read_results(given.cited) if given.cited else None
+    cited = (
+        Cited(read_results(given.cited), snakemake.params.cites_this_run) if given.cited else None
+    )
     facts = gather_facts(snakemake.wildcards.document, results, read_audit(given.claims), cited)
     facts["tables"] = {
         name: {"label": tables(results.provenance)[name].label}
