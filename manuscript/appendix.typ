@@ -9,11 +9,11 @@
 This report gives the corrected formulas. Our test suite checks them against finite differences, against
 exact moments for a single arm, and against the R packages survival, DoseFinding and MCPModBC.
 
-#caption("Table I")[Misprints, their corrections and the evidence for each.]
+#caption(table-label("misprints"))[Misprints, their corrections and the evidence for each.]
 #ruled(("Location", "As printed", "Correction", "Evidence"), flush: 4, columns: (0.75fr, 1fr, 1.1fr, 1.5fr), pad: 4pt, (
-  ([Table 1], [maximum response 2.96 and $Delta$ = 0.693, which read 4 and 2 as time ratios],
+  ([Table 1; for $Delta$, also the text], [maximum response 2.96 and $Delta$ = 0.693, which read 4 and 2 as time ratios],
     [hazard ratios 4 and 2, so effects of $sigma log 4$ and $sigma log 2$],
-    [The paper's text gives hazard ratios and a maximum response of 2.26#if facts.readings.len() > 0 [; Table A compares both]. The true MEDs are the same either way.]),
+    [The paper's text gives hazard ratios and a maximum response of 2.26#if facts.readings.len() > 0 [\; #table-label("readings") compares both]. The true MEDs are the same either way.]),
   ([Table 1], [exponential: 10% at $x_1$], [10% at dose 50], [Only dose 50 gives the printed $delta$ = 22.756.]),
   ([Table 1], [logistic: $E_0$ = 1.569], [this is the response at dose 0; $E_0$ is lower], [The logistic function is not zero at dose 0.]),
   ([Table 1], [no MED for the linear model], [half the highest dose], [$Delta$ is half the maximum effect.]),
@@ -30,7 +30,7 @@ exact moments for a single arm, and against the R packages survival, DoseFinding
 
 = Assessment of each claim <claims>
 
-#caption("Table I")[
+#caption(table-label("claims"))[
   All claims, paraphrased, as in `claims.csv`. An asterisk marks a conclusion, and n is the number of
   subjects per dose. "Ours" is our estimate that is least favourable to the claim. A number in
   parentheses is our interpretation of a qualitative term. MCSE: Monte Carlo standard error.

@@ -10,12 +10,12 @@ Monte Carlo error is too large for a decision, and _reproduced_ otherwise. Like 
 power in dose finding only among tests that controlled the type I error rate. This criterion is strict,
 because a single cell can refute a claim about all cells, so we also report the proportion of
 comparisons in which each claim holds. We call the claims in the abstract and the concluding remarks
-_conclusions_ (Table~C), and the others _details_. @claims lists them all.
+_conclusions_ (#table-label("conclusions")), and the others _details_. @claims lists them all.
 
 #let conclusions = facts.claims.filter(claim => claim.weight == "conclusion")
 #let proportion(claim) = if claim.holds_in == "" { "–" } else { decimals(float(claim.holds_in), 3) }
 #floating({
-  caption("Table C")[
+  caption(table-label("conclusions"))[
     The conclusions of the paper, paraphrased, with the proportion of comparisons in which each holds.
     Here n is the number of subjects per dose.
   ]
@@ -38,16 +38,22 @@ accounts for a discrepancy, we report that choice as the cause in preference to 
 #if differing.len() > 0 {
   let causes = facts.causes.pairs().filter(((cause, _)) => differing.any(claim => claim.cause == cause))
   floating({
-    caption("Table D")[Numbers of claims that differ from our results, by cause.]
+    caption(table-label("causes"))[Numbers of claims that differ from our results, by cause.]
     ruled(
       ("Cause", "Evidence", "Conclusions", "Details"), flush: 2, columns: (auto, 1fr, auto, auto),
       causes.map(((cause, meaning)) => (cause, meaning, str(count(cause, "conclusion")), str(count(cause, "detail")))),
     )
   })
-  [Table~D classifies the discrepancies by cause.]
+  [#table-label("causes") classifies the discrepancies by cause.]
 } else [No claim differs in this run.]
+#if caused("contradicted by the authors' own code", "power-no-loss", "size-nearer", "med-bias-alike", "med-rmse-alike") [
+  Four conclusions about censoring of up to 25% differ both from our results and from those of the
+  authors' package. The bias-corrected strategies did lose power (by up to #worst("power-no-loss")),
+  correction could move the type I error rate away from 0.05, and the relative bias of the MED differed
+  between strategies (by up to #worst("med-bias-alike")), as did its RMSE.
+]
 #if caused("our treatment of an arm without events", "convergence-25-firth", "convergence-50-corrected") [
-  Those in the convergence of Firth's estimator arise from arms without events: our implementation
+  The discrepancies in the convergence of Firth's estimator arise from arms without events: our implementation
   finds the root in trials in which the R code fails.
 ]
 #if caused("our interpretation of the wording", "selection-10") [
@@ -55,6 +61,7 @@ accounts for a discrepancy, we report that choice as the cause in preference to 
   selecting the true shape differed by up to #worst("selection-10"), which could reasonably be called
   negligible.
 ]
+
 #if caused("contradicted by the authors' own code", "selection-50", "power-25-alike") [
   Where the package contradicts the text, it agrees with our implementation, which suggests that the
   text overstates the results. For example, the paper reports negligible differences in power with 10

@@ -4,8 +4,15 @@
 
 #let thousands(n) = str(n).rev().clusters().chunks(3).map(array.join).join(",").rev()
 #let fixed(x) = str(calc.round(x, digits: 3))
+#let curve-name(name) = if name == "emax" { "Emax" } else { name }
 #let listed(items) = items.map(str).join(", ", last: " and ")
-#let words(key) = key.replace("_", " ")
+
+// Our own tables are lettered in this order. The paper's keep their numbers.
+#let lettered = (
+  "readings", "hardest", "attribution", "conclusions", "causes", "truths", "robustness", "advice",
+  "paper/sample_size", "validation", "misprints", "claims",
+)
+#let table-label(name) = "Table\u{a0}" + numbering("A", lettered.position(each => each == name) + 1)
 
 // A fixed number of decimals, with a true minus sign.
 #let decimals(x, digits) = {
@@ -23,9 +30,14 @@
 #let low(name, digits: 2) = decimals(facts.findings.at(name).low, digits)
 #let high(name, digits: 2) = decimals(facts.findings.at(name).high, digits)
 #let between(name, digits: 2) = [#low(name, digits: digits) to #high(name, digits: digits)]
+#let bracketed(range, digits: 2) = [between #decimals(range.low, digits) and #decimals(range.high, digits)]
 
 #let percent(x) = decimals(100 * x, 0) + "%"
+#let rates(values) = listed(values.map(rate => fixed(100 * rate) + "%"))
 #let percent-between(name) = [#percent(facts.findings.at(name).low) to #percent(facts.findings.at(name).high)]
+
+// The default run leaves out two studies, and then quotes their published tables.
+#let source-of(study) = if facts.cites_this_run { raw("results/" + study + ".csv") } else [the published table #raw("results/published/" + study + ".csv")]
 
 #let claim(name) = facts.claims.find(claim => claim.id == name)
 #let reproduced(..names) = names.pos().all(name => claim(name).verdict == "reproduced")
@@ -39,13 +51,16 @@
 // Short tables float, so that text fills the page around them.
 #let floating(body, side: bottom) = place(side, float: true, clearance: 2em, block(width: 100%, align(top + left, body)))
 
+// As wide as the text, unless it is then too tall for a page with its caption.
+#let fitted(file) = layout(size => {
+  let picture = image(file, width: size.width)
+  align(center, if measure(picture).height > 19cm { image(file, height: 19cm) } else { picture })
+})
+
 #let show-figure(name) = if name in facts.figures {
   let entry = facts.figures.at(name)
   block(breakable: false, width: 100%, above: 1em, below: 1em, {
-    layout(size => {
-      let picture = image(name + ".pdf", width: size.width)
-      align(center, if measure(picture).height > 19cm { image(name + ".pdf", height: 19cm) } else { picture })
-    })
+    fitted(name + ".pdf")
     v(-0.8em)
     text(size: 9pt)[*#entry.label.* #entry.caption]
   })
@@ -79,7 +94,7 @@
 #let show-table(name, ..style) = if name in facts.tables {
   let entry = facts.tables.at(name)
   block(breakable: entry.rows.len() > 20, above: 1.4em, below: 1.4em, {
-    caption(entry.label, entry.caption)
+    caption(if name in lettered { table-label(name) } else { entry.label }, entry.caption)
     ruled(entry.headings, entry.rows, groups: entry.groups, flush: entry.left, ..style)
   })
 }
@@ -113,8 +128,8 @@
   heading(numbering: none)[Software and reproducibility]
   [
     The results were computed with seed #facts.seed on #facts.platform, using
-    #listed(facts.versions.pairs().map(pair => pair.join(" "))). The digests of the simulation code
-    are #listed(facts.code.values()). The file `provenance.json` records every setting.
+    #listed(facts.versions.pairs().map(pair => pair.join(" "))). The file `provenance.json`
+    records every setting, and digests of the simulation code.
   ]
   set text(size: 9.5pt)
   bibliography("references.bib", style: "apa", title: "References")

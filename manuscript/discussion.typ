@@ -5,17 +5,23 @@
 == Choice of strategy and test
 
 #if holds("always-analysed", "firth-most-powerful-correction", "firth-no-loss-after-calibration", "permutation-error-rate") and reproduced("size-controlled") [
-  Under Weibull times, our results support the authors' recommendation of Firth's estimator. It can analyse trials that the
-  other corrections cannot, it controls the type I error rate, and after calibration it is about as
-  powerful as MLE or more so. We further recommend an exact test, which for a real trial is the
-  permutation test. Its only cost is computing time, and its validity does not depend on the Weibull
-  model.
+  In the paper's design, our results support the authors' recommendation of Firth's estimator. It can
+  analyse trials that the other corrections cannot, and after calibration it is about as powerful as MLE
+  or more so. With the jackknife, Weibull times and 10% to 50% censoring, its type I error rate was at
+  most 0.05.
+  #if holds("corrections-alone", "firth-liberal-uncensored") [
+    That control is not a property of the estimator. With 5 subjects per dose, it was lost without the
+    jackknife at 10% censoring, and with the jackknife when no time was censored (a rate of
+    #low("firth-liberal-uncensored", digits: 3)).
+  ]
+  We therefore recommend an exact test, which for a real trial is the permutation test. It costs
+  computing time, and is valid under any distribution that the arms share if their follow-up is alike.
 ] else [This run does not support a general recommendation.]
 #if facts.advice != none [
-  Table~F shows the simplest test that was adequate in our scenarios, by sample size and censoring.
+  #table-label("advice") weighs power as well as the type I error rate, and shows where MLE or Firth can do without an exact test.
 ]
 #if "paper/sample_size" in facts.tables [
-  Table~G gives the sample size that each strategy requires at the nominal critical value.
+  #table-label("paper/sample_size") gives the sample size that each strategy requires at the nominal critical value.
 ]
 #if holds("shape-seldom-found", "med-imprecise") [
   Whichever test is used, a trial with up to 25 subjects per dose can detect a dose-response signal far
@@ -25,8 +31,8 @@
 
 #if facts.advice != none {
   floating({
-    caption("Table F")[
-      The simplest adequate test. MLE or Firth at the nominal critical value is adequate if its type I
+    caption(table-label("advice"))[
+      Where the nominal critical value suffices. MLE or Firth is adequate if its type I
       error rate is at most #fixed(facts.advice.liberal) and, for every curve, its power is within
       #facts.advice.gain of that of the calibrated Firth test. "Either" means that both are adequate.
       "Exact" means that neither is, and that Firth should be used with an exact test.
@@ -38,7 +44,7 @@
 
 == Analysis of a real trial <real-trial>
 
-The study above varies only the dose-response curve, the sample size and the censoring. A separate
+The main study varies only the dose-response curve, the sample size and the censoring. A separate
 validation study applies the command `mcpmod analyze` to a wider range of simulated trials, with unequal
 follow-up, large effects, covariates, litters, cages, periodic inspections, other distributions and
 long-term survivors. The command combines the Weibull statistic with a rank statistic in one permutation
@@ -49,12 +55,14 @@ confidence intervals.
 ] else [
   #let measures = facts.validation.measures
   #let missed = measures.values().filter(measure => measure.missed > 0)
-  That study is not part of this run; Table~H summarises its published table, `results/published/validation.csv`.
+  #table-label("validation") summarises #source-of("validation").
   #if facts.validation.warning != "" [*#facts.validation.warning.*]
   #if "size" in measures [
     Over the #measures.size.cells cells with a flat curve, the type I error rate ranged from
-    #decimals(measures.size.low, 3) to #decimals(measures.size.high, 3), and it clearly exceeded its
-    target in #if measures.size.too_high == 0 [none] else [#measures.size.too_high] of them.
+    #decimals(measures.size.low, 3) to #decimals(measures.size.high, 3).
+    #if measures.size.too_high == 0 [It nowhere exceeded its target by more than two Monte Carlo standard errors.] else [
+      In #measures.size.too_high of them, it clearly exceeded its target.
+    ]
   ]
   #if facts.validation.power != none [
     In the cell chosen to assess power (#facts.validation.power.cell), the power was
@@ -67,7 +75,7 @@ confidence intervals.
     studies named in the table, the nominal level should be regarded as approximate.
   ]
   #floating({
-    caption("Table H")[
+    caption(table-label("validation"))[
       Validation of `mcpmod analyze` in #facts.validation.studies.len() simulation studies, which are
       named as in `validation.yaml`. The target for coverage is 0.92 with fewer than 10 subjects per dose, and
       0.9 for the MED and for times that are not Weibull.
@@ -86,9 +94,10 @@ confidence intervals.
 
 We compared our results with the text of the paper alone, and a statement that summarises a figure may
 have been intended more loosely than our criterion takes it. The criteria, and the interpretations of
-words such as "negligible", are model-labelled; @claims gives the value at which each interpretation
-would change a verdict. The censoring mechanism and the jackknife were taken from the authors' package
-and not from the paper, and the sample sizes of the regression study are our assumption. We ran the
+words such as "negligible", are model-labelled: a language model derived them from the text, and the
+authors have not confirmed them. @claims gives the value at which each interpretation would change a
+verdict. Parts of the protocol come from the authors' package (@departures), so the reproduction is
+not independent of it in those respects, and the sample sizes of the regression study are our assumption. We ran the
 package in only a few cells, with a few thousand trials each, so it cannot resolve small differences.
 Our emulation of how R treats an arm without events is approximate. Finally, like those of the paper,
 our recommendations rest on one set of doses, one effect size and a candidate set that includes the

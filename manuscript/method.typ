@@ -19,7 +19,7 @@ $ w_i = 1 - e^(-h_i), quad w'_i = -(h_i e^(-h_i)) / sigma, quad w''_i = (w'_i (h
 The score is $U = sigma^(-1) X^top (e^z - delta)$ and the expected information is
 $K = sigma^(-2) X^top W X$, with $W = "diag"(w_i)$. If follow-up also ends at the $r$-th of $n$
 events, $w_i$ becomes $q w_i + (1 - q) r slash n$, where $q$ is the probability that the time limit is
-reached first. The term $r slash n$ is exact only if all subjects have the same mean.
+reached first, and $w'_i$ and $w''_i$ are multiplied by $q$. The term $r slash n$ is exact only if all subjects have the same mean.
 
 == Small-sample corrections
 
@@ -69,3 +69,19 @@ $(hat(mu) - f)^top S^(-1) (hat(mu) - f)$ within bounds on its parameters. This m
 number of parameters is the generalised Akaike information criterion (gAIC). The minimum effective dose
 (MED) is the lowest dose at which the selected curve differs from the control by $Delta$, truncated to
 the dose range.
+
+== Differences from the text of the paper <departures>
+
+Apart from correcting misprints (@misprints), we depart from the text, or add to it, in five ways. In
+the first four we follow the authors' package.
+
++ The text does not say how a censoring rate $c$ is achieved. Follow-up ends at the $1 - c$ quantile
+  of the pooled times of the trial, and the corrections treat this time as fixed.
++ The text asks only for a consistent estimate of $sigma$. The four corrected strategies use $sigma_J$, and MLE
+  uses $hat(sigma)$.
++ The text gives MLE the expected information $K$. In dose finding, MLE uses the observed information.
++ In the text, $hat(beta)$ is the root of $U$ at a given $sigma$. MLE2, BCE and BCE2 start from the
+  $hat(beta)$ of the joint fit of $beta$ and $sigma$, which is not refitted at $sigma_J$.
++ Under hybrid censoring, the text's $w_i$ has the factor $q$, but its $w'_i$ and $w''_i$ do not. We
+  include it, so that they are the derivatives of $w_i$ at a fixed $q$. The paper's simulations have
+  $q = 1$, and are not affected.

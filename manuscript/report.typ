@@ -3,88 +3,9 @@
 
 #let study = facts.config.studies.paper
 #let derived = facts.studies.paper
-#let scenarios = derived.curves.filter(curve => curve.scenario).map(curve => if curve.name == "emax" { "Emax" } else { curve.name })
-#let cells = scenarios.len() * study.n_per_dose.len() * study.censoring.len()
-#let verdicts(kind) = {
-  let count = facts.claims.filter(claim => claim.verdict == kind).len()
-  if count == 0 [none] else [#count]
-}
+#let scenarios = derived.curves.filter(curve => curve.scenario).map(curve => curve-name(curve.name))
 
-// A part of the abstract: the sentences whose checks are met, or else a neutral one.
-#let supported(otherwise, ..sentences) = {
-  let shown = sentences.pos().filter(sentence => sentence != none)
-  if shown.len() > 0 { shown.join([ ]) } else { otherwise }
-}
-
-#heading(numbering: none)[Abstract]
-
-*Background.* #cite(<diniz2023>, form: "prose") derived small-sample corrections for the bias and the
-covariance of estimators in censored Weibull regression, and used the corrected estimators in the
-multiple comparison procedure and modelling (MCP-Mod) approach to dose finding.
-
-*Methods.* We implemented the methods independently, simulated #cells cells of
-#thousands(study.replicates) trials each, and assessed #facts.claims.len() claims of the paper against
-the results. We also compared the tests after calibrating them to the same type I error rate.
-
-*Results.* Of the claims, #verdicts("reproduced") were reproduced, #verdicts("differs") differed from
-our results and #verdicts("inconclusive") were inconclusive.
-#supported(
-  [The Monte Carlo error of this run is too large to confirm the main conclusions of the paper.],
-  if holds("mle-liberal") and reproduced("size-controlled") [
-    With 5 subjects per dose and 10% censoring, the uncorrected test had a type I error rate of
-    #low("mle-liberal", digits: 3), whereas the corrected tests did not exceed the nominal 0.05.
-  ],
-  if holds("firth-most-powerful-correction", "firth-near-valid-mle") [
-    Firth's estimator was the most powerful correction, and lost at most 0.02 in power against the
-    uncorrected test wherever that test controlled the type I error rate.
-  ],
-  if reproduced("regression-bias", "regression-rmse", "regression-covariance-mle", "regression-covariance-bce", "regression-size") [
-    In ordinary regression, the corrections improved the bias, the root mean squared error, the
-    covariance estimate and the type I error rate, as reported.
-  ],
-)
-#supported(
-  none,
-  if differs("power-no-loss") [
-    Contrary to the paper, some corrections lost up to #worst("power-no-loss") in power against an
-    uncorrected test that controlled the type I error rate.
-  ],
-  if differs("size-nearer") and holds("corrections-overshoot") [
-    At 25% censoring, the corrections made the test conservative and moved its type I error rate
-    away from 0.05.
-  ],
-  if differs("med-bias-alike") [
-    Even at up to 25% censoring, the relative bias of the minimum effective dose differed between
-    strategies by up to #worst("med-bias-alike").
-  ],
-  if caused("contradicted by the authors' own code", "power-no-loss", "size-nearer", "med-bias-alike") [
-    The authors' R package shows the same three discrepancies.
-  ],
-  if differs("regression-no-loss") [
-    In regression, at the sample size that we had to assume, the loss of power reached
-    #worst("regression-no-loss")#if caused("unequal type I error rates", "regression-no-loss") [, but against an anticonservative test].
-  ],
-  if holds("firth-no-loss-after-calibration") [
-    After calibration, Firth's test was about as powerful as the uncorrected test in every cell, or
-    more powerful.
-  ],
-  if holds("all-conservative", "firth-nominal-power", "firth-calibrated-power") [
-    With 5 subjects per dose and 50% censoring, all five tests were very conservative, and calibration
-    raised the power of Firth's test from #low("firth-nominal-power") to
-    #low("firth-calibrated-power") for the logistic curve.
-  ],
-)
-
-*Conclusions.*
-#supported(
-  none,
-  if holds("mle-liberal", "firth-most-powerful-correction", "firth-near-valid-mle") and reproduced("size-controlled") [
-    The central finding of the paper and its recommendation of Firth's estimator are confirmed.
-  ],
-)
-Several formulas are misprinted in the paper, and we give the corrections that an implementation needs.
-
-*Keywords:* bias reduction; dose finding; permutation test; replication study; Weibull regression.
+#include "abstract.typ"
 
 = Introduction
 
@@ -97,14 +18,22 @@ survival times, compared four corrected strategies with maximum likelihood by si
 recommended one of them.
 
 Investigators who follow that recommendation need to know that the evidence for it can be reproduced.
-We implemented the methods from the published formulas, in another language and without the authors'
-code. We tested the implementation against their R package on individual data sets, and then repeated
-both of their simulation studies. A single command rebuilds this report and every result in it.
+We wrote our own implementation of the published formulas, in another language. The paper leaves parts
+of its protocol open, and we took those from the authors' R package, MCPModBC (@departures). We tested
+the implementation against that package on individual data sets, and then repeated both of their
+simulation studies.
 
-@methods states the methods, @design the design of the simulation study and @results its results. In
-@audit we assess the claims of the paper and trace the causes of the discrepancies, and @misprints
-lists the misprints. @robustness examines what happens when the Weibull model is wrong. Numbered figures and tables correspond to those of the paper, and lettered ones
-are our additions.
+@methods states the methods, @design the design of the simulation study and @results its results.
+@attribution asks which ingredient of the corrected tests lowers their type I error rate. In @audit we
+assess the claims of the paper and trace the causes of the discrepancies, and @misprints lists the
+misprints. @robustness examines what happens when the Weibull model is wrong. Numbered figures and
+tables correspond to those of the paper, and lettered ones are our additions.
+
+The command `snakemake --cores 2 everything` recomputes all of our results and rebuilds this report,
+in about 25 minutes on two cores. The default run takes a few minutes, because it leaves out the
+simulations of @robustness and @real-trial and quotes their published tables.
+#if facts.cites_this_run [For this copy, those were simulated too.] else [This copy quotes them.]
+The results of the R package in @audit are stored, and neither command runs it.
 
 #include "method.typ"
 
@@ -121,22 +50,23 @@ trial should use.
 Survival times followed a
 #(weibull: "Weibull", lognormal: "log-normal", loglogistic: "log-logistic").at(study.distribution, default: study.distribution)
 distribution with $sigma = #study.sigma$ and a control median of #study.control_median. The true
-dose-response curves were #listed(scenarios) (Table~1). The maximum effect on log time was
-#fixed(derived.max_effect), with survival #study.direction with dose. The censoring settings were as follows:
-#facts.rules.join("; ", last: "; and "). We call each combination of curve, sample size and censoring a
-_cell_. The paper does not state how a censoring rate is achieved. We followed the authors' R package,
-MCPModBC: for a censoring rate $c$, follow-up ends at the $1 - c$ quantile of the pooled times of the
-trial, and the corrections treat this time as fixed.
+dose-response curves were #listed(scenarios) (Table~1). At its largest, the effect of dose
+#if study.direction == "increasing" [raised] else [lowered] log time by #fixed(calc.abs(derived.max_effect)).
+#if study.censoring.all(rule => type(rule) != dictionary) [The proportion of censored times was #rates(study.censoring).replace(" and ", " or ").] else [
+  We compared #facts.rules.len() ways of ending follow-up (#facts.rules.join("; ")).
+]
+We call each combination of curve, sample size and censoring a _cell_.
 
-#floating(side: top, show-table("table1", columns: (auto, auto, 1.15fr, 1.3fr, auto)))
+#floating(show-table("table1", columns: (auto, auto, 1.15fr, 1.3fr, auto)))
 
 The paper specifies the effect size in two inconsistent ways: as a hazard ratio of 4 in its text, and
-as a time ratio of 4 in its Table~1. Our default follows the text#if facts.readings.len() > 0 [, and
-Table~A compares both interpretations with the results that the paper reports].
+as a time ratio of 4 in its Table~1. Both places give $Delta = 0.693$, which is a time ratio of 2,
+although the text calls it a hazard ratio of 2. Our default takes both as hazard ratios#if facts.readings.len() > 0 [, and
+#table-label("readings") compares both interpretations with the results that the paper reports].
 
 #if facts.readings.len() > 0 {
   floating({
-    caption("Table A")[
+    caption(table-label("readings"))[
       Results under the two interpretations of the effect size. The last two columns give the estimate
       least favourable to the claim, with a maximum effect of #fixed(derived.max_effect) (our main
       study) and of #fixed(facts.studies.table1.max_effect) (as printed in the paper's Table~1).
@@ -169,6 +99,7 @@ same trials, we used paired standard errors for their differences. The exception
 tests, which we treated as independent; this overstates the standard error.
 
 #include "results.typ"
+#include "attribution.typ"
 #include "audit.typ"
 #include "robustness.typ"
 #include "discussion.typ"

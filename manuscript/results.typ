@@ -31,7 +31,8 @@
     #between("firth-near-level", digits: 3).
   ] else [Figure~2 shows the type I error rate of each strategy.]
   #if holds("mle-near-level", "corrections-overshoot", "all-conservative") [
-    Censoring made every test more conservative. At 25% censoring this offset the inflation of MLE,
+    With up to 25 subjects per dose, heavier censoring lowered the rates. At 25% censoring this offset
+    the inflation of MLE,
     whose rate was #between("mle-near-level", digits: 3), so that the corrected tests were further
     from the nominal level than MLE. At 50% censoring and 5 subjects per dose, all five tests had
     rates of only #between("all-conservative", digits: 3).
@@ -49,8 +50,17 @@
   #if holds("firth-behind-liberal-mle", "firth-near-valid-mle", "mle-liberal") [
     With 5 subjects per dose and 10% censoring, the power of MLE exceeded that of Firth by
     #between("firth-behind-liberal-mle"), but MLE was anticonservative there. Where both tests
-    controlled the type I error rate, the difference in power (Firth minus MLE) ranged from
+    had a type I error rate of at most 0.05, the difference in power (Firth minus MLE) ranged from
     #between("firth-near-valid-mle").
+  ]
+  #if holds("mle-borderline", "firth-behind-borderline-mle") [
+    That range leaves out 5 subjects per dose and 25% censoring, where MLE had a type I error rate of
+    #low("mle-borderline", digits: 3) and was ahead of Firth by #between("firth-behind-borderline-mle").
+  ]
+  #if differs("power-no-loss") and holds("mle2-loses-power") [
+    The other corrections lost more. Against an MLE that controlled the type I error rate, the
+    bias-corrected strategies lost up to #worst("power-no-loss") with at most 25% censoring. MLE2 lost
+    #low("mle2-loses-power") for the exponential curve with 15 subjects per dose and 50% censoring.
   ]
 
   #if holds("shape-seldom-found") [
@@ -119,14 +129,14 @@ times. If follow-up differs between arms, the subjects are not exchangeable. The
     #between("firth-gains-after-calibration").
   ]
   #if holds("firth-nominal-power", "firth-calibrated-power") [
-    In these cells, calibration increased the power substantially (Table~B).
-  ] else if facts.hardest != none [Table~B gives the power before and after calibration.]
+    In these cells, calibration increased the power substantially (#table-label("hardest")).
+  ] else if facts.hardest != none [#table-label("hardest") gives the power before and after calibration.]
 ]
 
 #if facts.hardest != none {
   let hardest = facts.hardest
   floating(side: top, {
-    caption("Table B")[Power among analysed trials, before → after calibration of the critical value (#hardest.where).]
+    caption(table-label("hardest"))[Power among analysed trials, before → after calibration of the critical value (#hardest.where).]
     ruled(hardest.headings, hardest.rows)
   })
 }

@@ -8,7 +8,7 @@ The paper ends by calling for a study of model misspecification.
   this report was built, so its results are not reported here.
 ] else {
   let study = facts.robustness
-  let titles(truths) = truths.map(truth => truth.title).join("; ")
+  let titles(truths) = listed(truths.map(truth => "“" + truth.title + "”"))
   let with-error(value) = [#decimals(value.estimate, 3) (#decimals(value.mcse, 3))]
   let named(value) = if value == none [none] else if value.strategy == "Firth" [Firth] else [
     #value.strategy #if value.estimate > 0 [+]#with-error(value)
@@ -24,31 +24,33 @@ The paper ends by calling for a study of model misspecification.
   )
   let by-strategy(truths, key) = {
     let name(truth) = in-words.at(truth.at(key).strategy, default: truth.at(key).strategy)
-    let phrases = truths.map(name).dedup().map(each => [#each (#titles(truths.filter(truth => name(truth) == each)))])
-    phrases.join(", ", last: " and ")
+    let phrases = truths.map(name).dedup().map(each => [#each under #titles(truths.filter(truth => name(truth) == each))])
+    phrases.join("; ", last: "; and ")
   }
 
   [
-    We simulated #study.truths.len() truths, which `robustness.yaml` defines: other distributions with the
-    same median and standard deviation of log time, a lag before the first event, long-term survivors,
-    a $sigma$ that changes with dose, and curves outside the candidate set. Each had
-    #listed(study.sizes) subjects per dose, and at least #thousands(study.replicates) trials per cell.
-    Unless a truth says otherwise, the censoring rule was: #study.usual_rule.
+    We simulated the #study.truths.len() data-generating models, or _truths_, of #table-label("truths"), each with
+    #listed(study.sizes) subjects per dose and at least #thousands(study.replicates) trials per cell.
     The comparators were MCP-Mod on log-logistic, log-normal and Cox fits, the log-rank test for trend,
-    and Dunnett's test on the Weibull fit. That study is not part of this run; Figure~B and Table~E show
-    its published table, `results/published/robustness.csv`.
+    and Dunnett's test on the Weibull fit. Figure~C and #table-label("robustness") summarise #source-of("robustness").
 
-    *When the paper's advice holds.* We say that the advice to use Firth's estimator holds if, at every
-    sample size, its type I error rate is at most #study.most_excess times the nominal level and its
-    calibrated power is within #study.most_loss of that of MCP-Mod on any other fit, allowing two Monte
-    Carlo standard errors.
-    #if holding.len() == 0 [It held under none of the truths.] else [It held under these truths: #titles(holding).]
+    *Which tests hold their level.* We say that a test holds its level under a truth if, at every sample
+    size, its type I error rate is at most #fixed(study.limit), allowing two Monte Carlo standard errors.
+    #let tally(strategy) = [#in-words.at(strategy, default: strategy) under #study.held.at(strategy)]
+    #let named-tests = ("Cox", "LogRankTrend", "Firth", "MLE").filter(strategy => strategy in study.held)
+    Of the #study.truths.len() truths, the level was held by #named-tests.map(tally).join(", ", last: " and ").
+    Truths that differ only in their curve share one flat scenario, and each is counted.
     #if liberal.len() > 0 [
-      Firth's test was anticonservative under #liberal.len() truths, with a type I error rate of up to
-      #decimals(calc.max(..liberal.map(truth => truth.type_i_error.estimate)), 2).
+      #let worst = liberal.sorted(key: truth => truth.type_i_error.estimate).last()
+      Firth's largest rate was #decimals(worst.type_i_error.estimate, 2), under #titles((worst,)).
     ]
+
+    *When the paper's advice holds.* We say that the advice to use Firth's estimator holds if its test holds
+    its level and its calibrated power is within #study.most_loss of that of MCP-Mod on any other fit,
+    with the same allowance.
+    #if holding.len() == 0 [It held under none of the truths.] else [It held under #titles(holding).]
     #if weaker.len() > 0 [
-      Under #weaker.len() it lost power, by up to
+      Under #weaker.len() of the other truths, Firth's test fell short in power, by up to
       #decimals(calc.max(..weaker.map(truth => truth.strongest.estimate)), 2).
     ]
 
@@ -58,7 +60,7 @@ The paper ends by calling for a study of model misspecification.
         Where Firth's test was anticonservative, the most powerful choice that held its level at the nominal
         critical value was #by-strategy(remedied, "strongest_valid").
       ]
-      #if unremedied.len() > 0 [No strategy held its level at every sample size under: #titles(unremedied).]
+      #if unremedied.len() > 0 [No strategy held its level under #titles(unremedied).]
       #if weaker.len() > 0 [
         Where Firth's test lost power, MCP-Mod had the most calibrated power with #by-strategy(weaker, "strongest").
       ]
@@ -75,7 +77,21 @@ The paper ends by calling for a study of model misspecification.
   ]
 
   floating({
-    caption("Table E")[
+    caption(table-label("truths"))[
+      The truths, at doses #study.doses.map(listed).join([, or ]). Each was also simulated with a flat curve.
+      A distribution other than the Weibull has the median and the standard deviation of log time of a
+      Weibull distribution with the given $sigma$. Where $sigma$ changes with dose, it is listed by arm. No
+      event precedes the lag, and survivors never have the event. The medians, of the subjects who do, are
+      those of the control and at the maximum effect. A list of numbers gives a curve's share of
+      that effect at each dose above the control.
+    ]
+    ruled(
+      ("Truth", "Distribution", [$sigma$], "Lag", "Survivors", "Follow-up", "Medians", "Curve"),
+      flush: 8, columns: (1fr,) + (auto,) * 7, size: 7.5pt, study.truths.map(truth => (truth.title, ..truth.parameters)),
+    )
+  })
+  floating({
+    caption(table-label("robustness"))[
       Firth's strategy and its best alternatives. The type I error rate is Firth's largest over the sample
       sizes. The most powerful strategies are those with the highest mean calibrated power, among
       the fits for MCP-Mod and among all the tests that hold their level, and are given with their largest difference from Firth. The last
@@ -93,8 +109,8 @@ The paper ends by calling for a study of model misspecification.
     )
   })
   floating(side: auto, {
-    align(center, image("robustness_published.pdf", height: 22.5cm))
+    fitted(study.figure)
     v(-0.8em)
-    text(size: 9pt)[*Figure B.* #study.caption]
+    text(size: 9pt)[*Figure C.* #study.caption]
   })
 }

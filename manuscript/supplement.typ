@@ -3,6 +3,9 @@
 
 #let study = facts.config.regression
 
+// The audit counts comparisons as "403 of 405".
+#let in-how-many(name) = if float(claim(name).holds_in) == 1 [all #claim(name).ours.split().last()] else { claim(name).ours }
+
 = Design
 
 The supplement of #cite(<diniz2023>, form: "prose"), hereafter "the paper", evaluates the five strategies
@@ -12,7 +15,7 @@ In this study MLE uses the expected information, so its covariance matrix is $K^
 Each cell of the design had #thousands(study.replicates) replicates. The models had $p$ = #listed(study.p)
 standard normal covariates and no intercept, and their coefficients were the first $p$ elements of
 (#minus-signs(study.beta.map(str).join(", "))). The values of $sigma$ were #listed(study.sigma), and the censoring
-rates were #listed(study.censoring.map(rate => fixed(100 * rate) + "%")).
+rates were #rates(study.censoring).
 
 For an estimate $b$ with covariance matrix $V$, the Wald test of $C beta = C beta_0$ compares
 
@@ -33,39 +36,45 @@ compared with the claims of the paper, but not with its tables.
 #let meaning = (
   redrawn: "redrawn in every replicate", fixed: "drawn once for each n and p",
   true_values: "the first q coefficients equal their true values", zero: "the first q coefficients are set to zero",
+  mean: "the mean", median_of_means: "the median of the means of 20 batches",
+  known: "known", jackknife: "estimated by the jackknife", mle: "estimated by maximum likelihood",
 )
+#let sigmas(methods) = methods.map(method => meaning.at(method)).join(", or ")
 #ruled(("Assumption", "Value", "Setting"), flush: 3, columns: (1fr, 1.6fr, auto), size: 9.5pt, pad: 3.5pt, (
   ("Sample sizes", listed(study.n), `n`),
   ("Covariates", meaning.at(study.covariates), `covariates`),
   ("End of follow-up", if study.censoring_rule == "pooled" [the quantile of each sample's times] else [the quantile of the population], `censoring_rule`),
-  ([$sigma$ in the fit], [#listed(study.sigma_methods)\; the figures use the first], `sigma_methods`),
+  ([$sigma$ in the fit], sigmas(study.sigma_methods), `sigma_methods`),
   ("Significance level", str(study.alpha), `alpha`),
   ("Coefficients tested", [$q$ = #listed(study.q).replace("p-1", "p − 1")], `q`),
   ("Null hypothesis", meaning.at(study.size_null), `size_null`),
   ("Sample sizes for power", listed(study.power_n), `power_n`),
-  ([$sigma$ in the fit, for power], listed(study.power_sigma_methods), `power_sigma_methods`),
-  ("Average of the estimated covariances", words(study.covariance_average), `covariance_average`),
+  ([$sigma$ in the fit, for power], sigmas(study.power_sigma_methods), `power_sigma_methods`),
+  ("Average of the estimated covariances", meaning.at(study.covariance_average), `covariance_average`),
 ))
 
 = Results
 
 The file `results/regression.csv` gives every estimate with its Monte Carlo standard error and its
-denominator, and the numbers of failures by cause. Unless a table states otherwise, the fits used the
-first of the settings for $sigma$ above.
+denominator, and the numbers of failures by cause. 
 #if holds("regression-analysed") [MLE, BCE and Firth analysed over 99% of the replicates in every cell.]
+
+== With $sigma$ #meaning.at(study.sigma_methods.first())
+
+The figures and our assessment of the paper's claims use these cells.
 
 *Bias and root mean squared error (RMSE).*
 #if reproduced("regression-bias", "regression-rmse") [
   The corrections performed as the paper reports (see the figures). BCE and Firth each had a smaller
-  bias than MLE in at least #claim("regression-bias").ours comparisons, and a smaller RMSE in
-  #claim("regression-rmse").ours.
+  bias than MLE in #in-how-many("regression-bias") comparisons or more, and a smaller RMSE in
+  #in-how-many("regression-rmse").
 ] else [The figures compare BCE and Firth with MLE for each coefficient.]
 
 *Covariance.*
 #if reproduced("regression-covariance-mle", "regression-covariance-bce") [
   $"Cov"_2$ was closer than $K^(-1)$ to the empirical covariance matrix in
-  #claim("regression-covariance-mle").ours comparisons for the MLE and in
-  #claim("regression-covariance-bce").ours for the BCE (Table~S1).
+  #in-how-many("regression-covariance-mle") comparisons for the MLE and in
+  #in-how-many("regression-covariance-bce") for the BCE (Table~S1).
 ] else [Table~S1 compares $"Cov"_2$ and $K^(-1)$ with the empirical covariance matrix.]
 An estimated covariance matrix that is not positive definite yields no test and was counted as a
 failure. It still enters the averages in that table, which are not trimmed.
@@ -74,7 +83,7 @@ failure. It still enters the averages in that table, which are not trimmed.
 #if holds("regression-mle-liberal", "regression-bce2-error-rate") and reproduced("regression-size") [
   The uncorrected Wald test was anticonservative, with type I error rates of
   #between("regression-mle-liberal", digits: 3) (Table~S2). BCE2 was closer to the nominal level in
-  #claim("regression-size").ours comparisons, with rates of #between("regression-bce2-error-rate", digits: 3).
+  #in-how-many("regression-size") comparisons, with rates of #between("regression-bce2-error-rate", digits: 3).
 ] else [Table~S2 gives the type I error rate of the Wald test for each strategy.]
 
 *Power.*
@@ -94,7 +103,7 @@ failure. It still enters the averages in that table, which are not trimmed.
   let sizes = facts.by_sample_size
   block(breakable: false, above: 1.4em, below: 1.4em, {
     caption("Table SA")[
-      BCE2 and MLE at other sample sizes (not in the paper), with $sigma = #sizes.sigma$ and
+      BCE2 and MLE at other sample sizes (not in the paper), with $sigma = #sizes.sigma$, #meaning.at(study.sigma_methods.first()), and
       #fixed(100 * sizes.censoring)% censoring. Each value is the maximum over $p$, $q$ and $psi$, and
       is therefore biased upwards. The Monte Carlo standard error of a calibrated power is at most
       #decimals(sizes.error, 3). A dash marks a sample size at which power was not simulated.
@@ -105,6 +114,19 @@ failure. It still enters the averages in that table, which are not trimmed.
     )
   })
 }
+
+#if holds("regression-jackknife-mle", "regression-jackknife-bce2", "regression-jackknife-helps", "regression-jackknife-largest", "regression-jackknife-few-coefficients", "regression-jackknife-rmse") and study.sigma_methods.first() == "known" [
+  == With $sigma$ estimated by the jackknife
+
+  A real analysis must estimate $sigma$, and the type I error rates were then generally higher (Table~S2).
+  The type I error rate of MLE was #between("regression-jackknife-mle", digits: 3), and that of BCE2
+  #between("regression-jackknife-bce2", digits: 3). So BCE2 improved on MLE in every cell, but did not
+  control the type I error rate. It reached #high("regression-jackknife-largest") in the test of six of
+  seven coefficients on 20 subjects. For one of three coefficients, it was at most
+  #high("regression-jackknife-few-coefficients", digits: 3). The Wald statistic makes no allowance for the
+  variance of the estimate of $sigma$. For estimation, the corrections remained useful: BCE and Firth had a
+  smaller RMSE than MLE for every coefficient.
+]
 
 #for name in facts.figures.keys() { show-figure(name) }
 

@@ -1,4 +1,4 @@
-"""Two tables of the manuscript: the simplest adequate test, and the power of BCE2 by sample size."""
+"""Two tables of the manuscript: the simplest adequate test, and power by sample size."""
 
 from typing import Any
 

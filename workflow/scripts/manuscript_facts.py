@@ -1,9 +1,10 @@
 """Every number and name that the text of the manuscript quotes. typeset.py imports this."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from manuscript_advice import advice, power_by_sample_size
+from manuscript_attribution import summarise_attribution
 from manuscript_robustness import summarise_robustness
 from manuscript_validation import summarise_validation
 
@@ -18,16 +19,20 @@ from mcpmod.workflow.report.results import Results, curve_title, rule_title
 _DECISIVE = "convergence-25-bce", "convergence-50-steep", "convergence-50-concave", "power-10-small"
 
 
-def gather_facts(
-    document: str, results: Results, audit: pd.DataFrame, cited: Results | None = None
-) -> dict[str, Any]:
-    """Plain values for JSON. Typst reads them as data, so a user's text is never markup.
+class Cited(NamedTuple):
+    """The tables of the targets that the default run leaves out."""
 
-    `cited` has the published tables of the targets that the default run leaves out.
-    """
+    results: Results
+    of_this_run: bool = False  # or else they are the published ones
+
+
+def gather_facts(
+    document: str, results: Results, audit: pd.DataFrame, cited: Cited | None = None
+) -> dict[str, Any]:
+    """Plain values for JSON. Typst reads them as data, so a user's text is never markup."""
     provenance, studies = results.provenance, results.config["studies"]
     shown: list[str | None] = [
-        name for name in ("paper", "table1", "permutation") if name in studies
+        name for name in ("paper", "table1", "permutation", "attribution") if name in studies
     ]
     if "regression" in results.config:
         shown.append(None)
@@ -47,11 +52,13 @@ def gather_facts(
             "by_sample_size": power_by_sample_size(results),
         }
     validation = robustness = None
-    if cited is not None and "validation" in cited.tables:
-        validation = summarise_validation(cited.tables["validation"])
-    if cited is not None and "robustness" in cited.tables:
-        robustness = summarise_robustness(cited) | {
-            "caption": figures(provenance)["robustness"].caption
+    of_this_run = cited is not None and cited.of_this_run
+    if cited is not None and "validation" in cited.results.tables:
+        validation = summarise_validation(cited.results.tables["validation"])
+    if cited is not None and "robustness" in cited.results.tables:
+        robustness = summarise_robustness(cited.results) | {
+            "caption": figures(provenance)["robustness"].caption,
+            "figure": f"robustness_{'summary' if of_this_run else 'published'}.pdf",
         }
     return facts | {
         "findings": findings(results, "mcpmod"),
@@ -61,6 +68,8 @@ def gather_facts(
         "readings": _readings(results) if "table1" in studies else [],
         "hardest": _hardest_cell(results),
         "advice": advice(results),
+        "attribution": summarise_attribution(results),
+        "cites_this_run": of_this_run,
         "validation": validation,
         "robustness": robustness,
     }

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import PUBLISHED, ROOT
-from published import RESULTS, edited, paper
+from published import RESULTS, edited, paper, script
 
 from mcpmod.workflow.report.causes import AUTHORS_CODE, CAUSES, UNEXPLAINED, explain
 from mcpmod.workflow.report.claims import audit, read_audit, read_claims, read_rules
@@ -144,7 +144,7 @@ def test_the_package_is_a_cause_only_where_it_agrees_with_us():
 
 def test_the_advice_follows_the_type_i_error_rate_and_the_power():
     def first_cell(results):
-        return advice(results)["rows"][0][1]
+        return script("manuscript_advice").advice(results)["rows"][0][1]
 
     cell = {"censoring": 0.1, "n_per_dose": 5, "measure": "rejection"}
     mle_flat = paper(scenario="constant", strategy="MLE", **cell)

@@ -32,9 +32,9 @@ def report_text(tmp_path_factory):
     def text(results, cited=None):
         sources = [*SOURCES, ROOT / "manuscript/references.bib", *blanks]
         audit = read_audit(PUBLISHED / "claims.csv")
-        facts = script("manuscript_facts").gather_facts("report", results, audit, cited) | {
-            "tables": {}
-        }
+        gathering = script("manuscript_facts")
+        cited = cited and gathering.Cited(cited)
+        facts = gathering.gather_facts("report", results, audit, cited) | {"tables": {}}
         script("typeset").typeset(facts, sources, folder / "report.pdf")
         pages = PdfReader(folder / "report.pdf").pages
         text = " ".join(page.extract_text() for page in pages)
@@ -89,8 +89,8 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
         "coverage_med": (0, []),
     }
     text = report_text(RESULTS, alone)
-    assert "its published table" in text and "from 0.063 to 0.080" in text and "odd $x$" in text
-    assert "clearly exceeded its target in 1 of them" in text and "Quick run" not in text
+    assert "the published table" in text and "from 0.063 to 0.080" in text and "odd $x$" in text
+    assert "In 1 of them, it clearly exceeded" in text and "Quick run" not in text
     with house_style():
         figure = script("plot_validation").draw(alone.tables["validation"])
         save(figure, tmp_path / "validation.pdf")
@@ -100,7 +100,26 @@ def test_the_discussion_says_what_the_validation_found(report_text, tmp_path):
 def test_the_section_on_robustness_follows_its_table(report_text):
     assert "Its published table was not available" in report_text(RESULTS)
     text = report_text(RESULTS, RESULTS)
-    assert "It held under these truths: Weibull; Gompertz" in text and "Table E." in text
+    assert "It held under “Weibull”, “Gompertz”" in text and "the Cox fit under 11" in text
+    assert "0.3, 0.4, 0.5, 0.6, 0.7" in text  # of the table of the truths
     flat = RESULTS.rows("robustness", scenario="flat", measure="rejection")
     changed = report_text(RESULTS, edited("robustness", flat, estimate=0.2))
     assert "It held under none of the truths" in changed and "No strategy held its level" in changed
+
+
+def test_the_abstract_is_short_and_ranked_and_no_two_tables_share_a_letter(report_text):
+    text = report_text(RESULTS, RESULTS)
+    abstract = text[text.index("Background.") : text.index("Keywords:")]
+    assert len(abstract.split()) <= 250
+    assert re.search("First, .*confirmed.*Second, .*jackknife.*Third, .*Cox", abstract)
+    sources = "".join(source.read_text(encoding="utf-8") for source in SOURCES)
+    captions = re.findall(r'caption\(table-label\("([^"]+)"', sources)
+    assert len(captions) == len(set(captions)) and not re.search(r"Table[ ~][A-Z]\b", sources)
+
+
+def test_the_jackknife_gets_its_credit_only_while_the_study_bears_that_out(report_text):
+    credit = "the jackknife does most of the work", "comes from the jackknife"
+    assert all(words in report_text(RESULTS) for words in credit)
+    alone = RESULTS.rows("mcpmod", strategy="MLE1", scenario="constant", measure="rejection")
+    changed = report_text(edited("mcpmod", alone, estimate=0.09))
+    assert not any(words in changed for words in credit)

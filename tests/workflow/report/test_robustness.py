@@ -9,10 +9,9 @@ from mcpmod.workflow.report.results import Results
 
 summarise_robustness = script("manuscript_robustness").summarise_robustness
 
-CURVES = [{"name": name, "scenario": True, "flat": name == "flat"} for name in ("flat", "emax")]
 PROVENANCE = {
-    "config": {"robustness": {"some_truth": {"alpha": 0.05, "replicates": 10_000}}},
-    "robustness": {"some_truth": {"curves": CURVES}},
+    "config": {"robustness": {"some_truth": RESULTS.config["robustness"]["lagged"]}},
+    "robustness": {"some_truth": RESULTS.provenance["robustness"]["lagged"]},
 }
 
 
@@ -47,9 +46,12 @@ def test_an_alternative_must_hold_its_level_and_gains_nothing_by_failing():
 
 
 def test_the_readme_quotes_the_published_study():
-    truths = summarise_robustness(RESULTS)["truths"]
+    summary = summarise_robustness(RESULTS)
+    truths, held = summary["truths"], summary["held"]
     rates = {truth["title"]: f"{truth['type_i_error']['estimate']:.2f}" for truth in truths}
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     assert rates["log-normal"] == rates["log-logistic"]
     assert f"{rates['log-normal']} under log-normal or log-logistic times" in readme
     assert f"{rates['10% survivors, end at time 16']} with long-term survivors" in readme
+    assert f"{rates['sigma rising']} where σ rises" in readme and f"{len(truths)} truths" in readme
+    assert f"under {held['Firth']}, and Cox's model under {held['Cox']}" in readme

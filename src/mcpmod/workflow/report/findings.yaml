@@ -4,6 +4,7 @@
 # more than its Monte Carlo error unless that is below `resolution`.
 words:
   - &all [MLE, MLE2, BCE, BCE2, Firth]
+  - &corrected [MLE2, BCE, BCE2, Firth]
   - &rivals [MLE2, BCE, BCE2]
   - &curves [emax, exponential, logistic, beta]
   - &small [5, 10, 15, 20, 25]
@@ -12,6 +13,11 @@ words:
   - &calibrated { scenario: *curves, measure: calibrated_rejection }
   - &hardest { censoring: 0.5, n_per_dose: 5 }
   - &all_pairs { strategies: *all, minus: *all, absolute: true }
+  - &with_mle attribution sigma_estimator=mle
+  - &with_jackknife attribution sigma_estimator=jackknife
+  - &light { <<: *flat, censoring: 0.1, n_per_dose: 5 }
+  - &uncensored { <<: *flat, censoring: 0, n_per_dose: 5 }
+  - &estimated { sigma_method: jackknife, measure: size }
   - &firth_minus_mle { strategies: [Firth], minus: [MLE] }
 
 findings:
@@ -55,7 +61,7 @@ findings:
     rounding: 0.005
     resolution: 0.005
   - id: corrections-overshoot
-    strategies: [MLE2, BCE, BCE2, Firth]
+    strategies: *corrected
     minus: [MLE]
     distance_from: 0.05
     where: { <<: *flat, censoring: 0.25, n_per_dose: *small }
@@ -82,6 +88,23 @@ findings:
     where: *power
     at_least: -0.02
     resolution: 0.01
+  - id: mle-borderline
+    strategies: [MLE]
+    where: { <<: *flat, censoring: 0.25, n_per_dose: 5 }
+    at_least: 0.05
+    at_most: 0.055
+    resolution: 0.005
+  - id: firth-behind-borderline-mle
+    strategies: [MLE]
+    minus: [Firth]
+    where: { <<: *power, censoring: 0.25, n_per_dose: 5 }
+    at_least: 0
+  - id: mle2-loses-power
+    strategies: [MLE]
+    minus: [MLE2]
+    valid_tests: true
+    where: { scenario: exponential, censoring: 0.5, n_per_dose: 15, measure: rejection }
+    at_least: 0.1
   - id: five-too-few
     strategies: *all
     valid_tests: true
@@ -157,6 +180,51 @@ findings:
     where: { <<: *hardest, scenario: logistic, measure: calibrated_rejection }
     at_least: 0.45
 
+  - { id: unaided, study: *with_mle, strategies: [MLE1], where: *light, at_least: 0.08 }
+  - { id: corrections-alone, study: *with_mle, strategies: *corrected, where: *light, at_least: 0.06 }
+  - { id: jackknife-alone, study: *with_jackknife, strategies: [MLE1], where: *light, at_most: 0.06 }
+  - id: jackknife-and-corrections
+    study: *with_jackknife
+    strategies: *corrected
+    where: *light
+    at_most: 0.05
+    resolution: 0.005
+  - id: bias-correction-idle
+    study: *with_jackknife
+    strategies: [BCE, Firth]
+    minus: [MLE1]
+    absolute: true
+    where: { <<: *uncensored, n_per_dose: [5, 10, 25] }
+    at_most: 0.002
+    resolution: 0.01
+  - id: firth-liberal-uncensored
+    study: *with_jackknife
+    strategies: [Firth]
+    where: *uncensored
+    at_least: 0.06
+  - id: second-order-uncensored
+    study: *with_jackknife
+    strategies: [MLE2, BCE2]
+    where: *uncensored
+    at_most: 0.06
+    resolution: 0.005
+  - id: known-sigma-uncensored
+    study: attribution sigma_estimator=known
+    strategies: [MLE2, BCE2]
+    where: *uncensored
+    at_most: 0.05
+  - id: nothing-to-correct
+    study: *with_mle
+    strategies: [MLE, MLE1, MLE2, BCE, BCE2, Firth]
+    where: { <<: *flat, censoring: 0.5, n_per_dose: [5, 10, 25] }
+    at_most: 0.05
+    resolution: 0.005
+  - id: mle1-lost-when-sparse
+    study: *with_jackknife
+    strategies: [MLE1]
+    where: { <<: *hardest, scenario: [emax, exponential], measure: convergence }
+    at_most: 0.9
+
   - id: regression-mle-liberal
     table: regression
     strategies: [MLE]
@@ -172,7 +240,7 @@ findings:
   - id: regression-analysed
     table: regression
     strategies: [MLE, BCE, Firth]
-    where: { measure: convergence }
+    where: { sigma_method: [known, jackknife], measure: convergence }
     at_least: 0.99
     resolution: 0.005
   - id: regression-calibrated
@@ -183,3 +251,35 @@ findings:
     where: { measure: calibrated_power }
     at_least: -0.02
     resolution: 0.08
+  - { id: regression-jackknife-mle, table: regression, strategies: [MLE], where: *estimated, at_least: 0.05 }
+  - id: regression-jackknife-bce2
+    table: regression
+    strategies: [BCE2]
+    where: *estimated
+    at_least: 0.05
+    resolution: 0.015
+  - id: regression-jackknife-helps
+    table: regression
+    strategies: [BCE2]
+    minus: [MLE]
+    where: *estimated
+    at_most: 0
+    resolution: 0.02
+  - id: regression-jackknife-largest
+    table: regression
+    strategies: [BCE2]
+    where: { <<: *estimated, p: 7, q: 6, n: 20 }
+    at_least: 0.06
+  - id: regression-jackknife-few-coefficients
+    table: regression
+    strategies: [BCE2]
+    where: { <<: *estimated, p: 3, q: 1 }
+    at_most: 0.1
+  - id: regression-jackknife-rmse
+    table: regression
+    strategies: [BCE, Firth]
+    minus: [MLE]
+    relative: true
+    where: { sigma_method: jackknife, measure: rmse }
+    at_most: 0
+    resolution: 0.2
