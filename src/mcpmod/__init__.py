@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mcpmod.trials.planning.plan import plan_trial
     from mcpmod.workflow.replay import replay_trial
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "EstimationError",
     "InputError",
