@@ -52,8 +52,8 @@ and #verdicts("differs") differed.
 
 *Conclusions.*
 #if confirmed [
-  Firth's estimator with the jackknife holds its level under Weibull times with 10% to 50% censoring.
-  Otherwise, we recommend a permutation test.
+  Firth's estimator with the jackknife held its level in the paper's design: Weibull times with one
+  scale, and 10% to 50% censoring. Beyond that, we recommend a permutation test.
 ]
 We also correct several misprinted formulas.
 
