@@ -1,6 +1,7 @@
 """Execute a notebook with this interpreter and this mcpmod, and save it as HTML too."""
 
 import os
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,14 @@ from mcpmod.workflow.logs import log_to
 # A conda environment of the rules lacks mcpmod. Its folder may be site-packages, so it comes last.
 FIND_MCPMOD = "import os, sys; sys.path.append(os.environ['MCPMOD_FOLDER'])"
 
+
+def show_jupyter_its_templates() -> None:
+    """It looks under this interpreter's prefix, and nbconvert may be installed under another."""
+    for file in metadata.files("nbconvert") or []:
+        if file.match("share/jupyter/nbconvert/templates/lab/conf.json"):
+            os.environ["JUPYTER_PATH"] = str(Path(file.locate()).resolve().parents[3])
+
+
 if __name__ == "__main__":
     snakemake: Any  # which Snakemake defines
     log_to(snakemake.log[0])
@@ -29,5 +38,6 @@ if __name__ == "__main__":
     client.extra_arguments = [f"--IPKernelApp.code_to_run={FIND_MCPMOD}"]
     client.execute(cleanup_kc=True)
     write_text(snakemake.output.notebook, nbformat.writes(book))
+    show_jupyter_its_templates()
     page, _ = HTMLExporter().from_notebook_node(book, {"metadata": {"name": "One trial"}})
     write_text(snakemake.output.html, page)
