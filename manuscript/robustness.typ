@@ -82,8 +82,8 @@ The paper ends by calling for a study of model misspecification.
       A distribution other than the Weibull has the median and the standard deviation of log time of a
       Weibull distribution with the given $sigma$. Where $sigma$ changes with dose, it is listed by arm. No
       event precedes the lag, and survivors never have the event. The medians, of the subjects who do, are
-      those of the control and at the maximum effect. A list of numbers gives a curve's share of
-      that effect at each dose above the control.
+      those of the control and at the maximum effect. A list of numbers gives the proportion of
+      that effect which a curve reaches at each dose above the control.
     ]
     ruled(
       ("Truth", "Distribution", [$sigma$], "Lag", "Survivors", "Follow-up", "Medians", "Curve"),
