@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mcpmod.workflow.report.catalogue import full_size, read_provenance, scenarios, values
@@ -70,6 +71,18 @@ def matching(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     for column, value in wanted.items():
         frame = frame[frame[column].isin(value if isinstance(value, list) else [value])]
     return frame
+
+
+def power_over_all_trials(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The calibrated power by `keys`, with a trial that was not analysed as not significant.
+
+    A strategy then gains nothing by failing in the hard trials.
+    """
+    power = matching(rows, measure="calibrated_rejection").set_index(keys)[["estimate", "mcse"]]
+    power = power.fillna(0)
+    analysed = matching(rows, measure="convergence").set_index(keys).reindex(power.index)
+    mcse = np.hypot(power.mcse * analysed.estimate, power.estimate * analysed.mcse)
+    return power.assign(estimate=power.estimate * analysed.estimate, mcse=mcse).reset_index()
 
 
 def curve_title(name: str) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.workflow.report.catalogue import values
-from mcpmod.workflow.report.results import Results, rule_title
+from mcpmod.workflow.report.results import Results, power_over_all_trials, rule_title
 from mcpmod.workflow.report.sweeps import Sweep
 
 ADVISED = "Firth"
@@ -46,19 +46,10 @@ def _truths(results: Results) -> Iterator[pd.DataFrame]:
 
 
 def _measures(cell: pd.DataFrame, flat: list[str], effective: list[str]) -> pd.DataFrame:
-    """Power is over all trials, so that a strategy gains nothing by failing in the hard ones."""
     null, rows = cell[cell.scenario.isin(flat)], cell[cell.scenario.isin(effective)]
-    analysed = rows[rows.measure == "convergence"].set_index(_BY)
-    power = rows[rows.measure == "calibrated_rejection"].set_index(_BY).fillna(0)
-    analysed = analysed.reindex(power.index)
-    power = power.assign(
-        measure="power",
-        estimate=power.estimate * analysed.estimate,
-        mcse=np.hypot(power.mcse * analysed.estimate, power.estimate * analysed.mcse),
-    )
     parts = [
         null[null.measure == "rejection"].assign(measure="type_i_error"),
-        power.reset_index(),
+        power_over_all_trials(rows, _BY).assign(measure="power"),
         rows[rows.measure == "med_rmse"],
     ]
     return pd.concat(parts)[[*_BY, "measure", "estimate", "mcse"]]
