@@ -92,7 +92,9 @@ def _by_cell(rows: pd.DataFrame, keys: list[str]) -> list[str]:
         f"  {', '.join(f'{key} {row[key]}' for key in cell if pd.notna(row[key]))}: "
         f"{row['strategy']} {row['measure']} is {row['estimate']:.5g}, "
         f"published {row['estimate_published']:.5g}"
-        for row in rows.sort_values("z", ascending=False).drop_duplicates(cell).to_dict("records")
+        for row in rows.sort_values("z", ascending=False, kind="stable")
+        .drop_duplicates(cell)
+        .to_dict("records")
     ]
 
 

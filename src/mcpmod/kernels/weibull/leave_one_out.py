@@ -80,7 +80,7 @@ def changes_by_series(
 
 def hardest(error: Floats, budget: float) -> Ints:
     """The fewest subjects without whom the errors sum to at most the budget."""
-    order = np.argsort(error)
+    order = np.argsort(error, kind="stable")
     return order[~(np.cumsum(error[order]) <= budget)]
 
 
@@ -121,7 +121,7 @@ def _solve(at: _Whitened, budget: float, refit_cost: float) -> tuple[Floats, Flo
     n, rank = at.u.shape
     everyone = np.arange(n)
     length = np.linalg.norm(at.u, axis=1)
-    longest = np.argsort(-length)[: 16 * rank]
+    longest = np.argsort(-length, kind="stable")[: 16 * rank]
     exact = np.isin(everyone, longest) & (length > 5 * np.median(length))
     # An error in the score moves α by at most this multiple, with a factor 2 for the change in
     # the information between the MLE and the refit. The iteration checks that factor.

@@ -124,7 +124,8 @@ def _has_separated_arms(trials: Trials) -> Flags:
 def _risk_sets(trials: Trials) -> tuple[Floats, Flags]:
     """From the last time to the first: the numbers at risk as (trials, arms, times), and events."""
     log_time, arms = trials.log_time, np.arange(len(trials.sizes))
-    # A subject who is censored at the time of an event is still at risk of it.
+    # A subject who is censored at the time of an event is still at risk of it. Simulated events
+    # never tie, and the order of tied censoring times does not matter.
     still_at_risk = np.where(trials.event, log_time, np.nextafter(log_time, np.inf))
     order = np.argsort(-still_at_risk, axis=1)
     members = np.repeat(arms, trials.sizes)[order][:, None] == arms[:, None]

@@ -70,6 +70,7 @@ def arm_limits(log_time: Floats, event: Flags, sizes: Ints, longest: Floats | fl
     """
     spans = _arm_spans(sizes)
     # Censored times move up by a rounding error, so events come first. lexsort is slower.
+    # Subjects that still tie are alike, so their order does not matter.
     sort_key = log_time + np.where(event, 0.0, (np.abs(log_time) + 1) * 2.0**-52)
     order = np.hstack([first + np.argsort(sort_key[:, first:last]) for first, last in spans])
     times, mass, censored = _censoring_distribution(log_time, event, order, spans)

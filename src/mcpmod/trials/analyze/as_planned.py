@@ -8,6 +8,7 @@ import pandas as pd
 
 from mcpmod.errors import InputError
 from mcpmod.trials.features import Features
+from mcpmod.trials.inference.ties import TOLERANCE
 from mcpmod.trials.reader.columns import BATCHES, HOUSING, OPTIONS, has_word
 from mcpmod.trials.reader.subjects import ReadingOptions, Subjects, read_subjects
 
@@ -47,7 +48,7 @@ def read_with_groups(
 
 
 def _inspected(subjects: Subjects, step: float) -> Subjects:
-    passed = np.ceil(subjects.time / step - 1e-9) - 1
+    passed = np.ceil(subjects.time / step * (1 - TOLERANCE)) - 1
     previous = np.array([float(f"{time:.12g}") for time in passed * step])  # 3 × 0.4 is 1.2
     assumption = (
         f"The design has inspections at intervals of {step:g}, so each death is taken to have "

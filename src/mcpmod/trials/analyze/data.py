@@ -1,7 +1,7 @@
 """From subjects to a checked trial: its arms, follow-up, covariates, blocks and clusters."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 import numpy as np
@@ -14,6 +14,7 @@ from mcpmod.trials.inference.clusters import spare_clusters
 from mcpmod.trials.inference.diagnostics import is_confounder
 from mcpmod.trials.inference.follow_up import FollowUp, settle_follow_up
 from mcpmod.trials.inference.sample import TrialSample
+from mcpmod.trials.inference.ties import merge_near_ties
 from mcpmod.trials.reader.subjects import Subjects
 
 _MOST_LEVELS = 30
@@ -64,6 +65,8 @@ def check_trial(
     """Sort the subjects into arms, and settle how they were followed up and grouped."""
     doses, arm, sizes = np.unique(subjects.dose, return_inverse=True, return_counts=True)
     planned, source = _planned_end(subjects, censor_time, stop_after)
+    subjects, planned = _with_ties(subjects, planned)
+    _check_end(subjects, planned, stop_after)
     order = _order(subjects, planned)
     time, event, notes = subjects.time[order], subjects.event[order], list(subjects.notes)
     planned = None if planned is None else planned[order]
@@ -109,7 +112,7 @@ def _planned_end(
     subjects: Subjects, option: float | str | None, stop_after: int | None
 ) -> tuple[Floats | None, str]:
     """Each subject's censoring time, or None if the data must show it, and where it comes from."""
-    time, event, planned = subjects.time, subjects.event, None
+    time, planned = subjects.time, None
     if isinstance(option, Real) and float(option) > 0:
         source, planned = "option", np.full(len(time), float(option))
     elif option == "dropout":
@@ -124,10 +127,25 @@ def _planned_end(
         source, planned = "option", np.full(len(time), np.inf)
     else:
         source = "data"
+    return planned, source
+
+
+def _with_ties(subjects: Subjects, planned: Floats | None) -> tuple[Subjects, Floats | None]:
+    """Make times equal that differ only by rounding, whichever column they are in."""
+    columns = {"time": subjects.time, "last_seen": subjects.last_seen, "planned": planned}
+    present = {name: times for name, times in columns.items() if times is not None}
+    merged = dict(zip(present, merge_near_ties(*present.values()), strict=True))
+    subjects = replace(subjects, time=merged["time"], last_seen=merged.get("last_seen"))
+    return subjects, merged.get("planned")
+
+
+def _check_end(subjects: Subjects, planned: Floats | None, stop_after: int | None) -> None:
+    """Refuse times that contradict the rule by which follow-up was to end."""
+    time, event = subjects.time, subjects.event
     if planned is not None:
         subjects.require(~is_later(time, planned), "time", "is later than the end of follow-up")
     if stop_after is None:
-        return planned, source
+        return
     if not (isinstance(stop_after, Integral) and could_stop_at(stop_after, time, event, planned)):
         raise InputError(
             f"The trial cannot have stopped at event {stop_after}: it has {event.sum()} "
@@ -135,7 +153,6 @@ def _planned_end(
         )
     if planned is None or (planned != planned[0]).any():
         raise InputError("--stop-after needs one censoring time for all subjects, or none.")
-    return planned, source
 
 
 def _early_note(count: int, follow_up: FollowUp) -> str:

@@ -70,7 +70,7 @@ def logrank(time: Floats, observed: Flags, group: Ints, stratum: Ints | None = N
     excess = np.bincount(group[observed], minlength=groups).astype(float)
     cov = np.zeros((groups, groups))
     stratum = np.zeros_like(group) if stratum is None else stratum
-    for rows in np.split(np.argsort(stratum), np.cumsum(np.bincount(stratum))[:-1]):
+    for rows in np.split(np.argsort(stratum, kind="stable"), np.cumsum(np.bincount(stratum))[:-1]):
         times, counts = np.unique(time[rows][observed[rows]], return_counts=True)
         by_group = [np.sort(time[rows][group[rows] == j]) for j in range(groups)]
         at_risk = np.array([len(each) - np.searchsorted(each, times) for each in by_group])

@@ -29,7 +29,7 @@ def fit_without_doses(stack: Stack, family: Family) -> tuple[Floats, Floats]:
         if fit.failure != Failure.NONE:  # any fit keeps the test valid, so σ = 1 can stand in
             fit = maximise_likelihood(*data, 1.0, ridge)
         coef[row], sigma[row] = fit.coef, fit.sigma
-    # Equal rows must give equal means to the last bit, or rounding would break tied ranks.
+    # Equal rows must give equal means to the last bit.
     return np.sum(x * coef[:, None], axis=2), sigma[:, None]
 
 

@@ -166,7 +166,7 @@ def randomisation(sample: TrialSample) -> Callable[[int, np.random.Generator], I
     def draw(rows: int, rng: np.random.Generator) -> Ints:
         shuffled = np.argsort(block + rng.random((rows, len(block))))
         target = np.empty_like(shuffled)
-        target[:, np.argsort(block)] = shuffled
+        target[:, np.argsort(block, kind="stable")] = shuffled
         if sample.cluster is None:
             return target
         target = target[:, unit]

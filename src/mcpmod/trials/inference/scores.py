@@ -22,6 +22,8 @@ from mcpmod.trials.inference.likelihood import likelihood_terms
 from mcpmod.trials.inference.null_fits import fit_without_doses
 from mcpmod.trials.inference.sample import Stack
 
+_DECIMALS = 9  # of a residual
+
 
 class Followed(NamedTuple):
     """Subjects as they are seen under other ends of follow-up."""
@@ -43,8 +45,8 @@ class Scores(ABC):
         self.residual = self.standardise(stack.log_time)
 
     def standardise(self, log_time: Floats, trial: Ints | slice = slice(None)) -> Floats:
-        """Log times on the scale of the fit."""
-        return (log_time - self.mean[trial]) / self.sigma[trial]
+        """Log times on the scale of the fit, rounded so that the fit's last bits break no tie."""
+        return np.round((log_time - self.mean[trial]) / self.sigma[trial], _DECIMALS)
 
     @cached_property
     def survival(self) -> Completion:

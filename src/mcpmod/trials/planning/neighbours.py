@@ -26,7 +26,7 @@ def predicted_statistic(
         log_time = np.where(event, middle, log_time)
     if features.litter_sd is not None:
         log_time = log_time - np.tile(log_time.reshape(count, arms, -1).mean(axis=1), arms)
-    proportion = np.argsort(np.argsort(log_time, axis=1), axis=1) / n
+    proportion = np.argsort(np.argsort(log_time, axis=1, kind="stable"), axis=1) / n
     ranks = np.where(event, 2 * proportion - 1, np.minimum(proportion, event.mean(axis=1)[:, None]))
 
     def largest(scores: Floats) -> Floats:

@@ -84,7 +84,7 @@ def _is_last_seen(column: pd.Series, time: Floats, event: Flags) -> bool:
         return False
     # The inspection before a death is the same for all who were found dead at one time.
     fixed = pd.Series(seen[event]).groupby(time[event]).nunique().max() == 1
-    rises = (np.diff(seen[event][np.argsort(time[event])]) >= 0).all()
+    rises = (np.diff(seen[event][np.argsort(time[event], kind="stable")]) >= 0).all()
     earlier = (seen[event] < time[event]).all() and len(set(seen[event])) > 2
     return bool(fixed and rises and earlier and not (seen[~event] < time[~event]).any())
 

@@ -102,7 +102,7 @@ def pooled(arms: Sequence[Arm]) -> Arm:
     """
     survival = np.concatenate([arm.fitted(arm.time) for arm in arms])
     hazard = -np.log(np.clip(survival, 1e-30, 1 - 1e-12))
-    event, order = np.concatenate([arm.event for arm in arms]), np.argsort(hazard)
+    event, order = np.concatenate([arm.event for arm in arms]), np.argsort(hazard, kind="stable")
     return Arm(np.nan, hazard[order], event[order], np.zeros(1), 1.0, 0)
 
 
