@@ -12,6 +12,7 @@ the trial is censored again. That test is approximate.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from mcpmod.methods.permutation import permuted_statistics, random_orders
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.trials import Trials, arm_limits, subject_limits
 from mcpmod.progress import Progress, silent
+from mcpmod.trials.inference.assignments import randomisation
 from mcpmod.trials.inference.p_values import Permutations, Statistic
 from mcpmod.trials.inference.sample import Stack, TrialSample
 from mcpmod.trials.inference.scores import (
@@ -76,7 +78,13 @@ def permuter(stack: Stack, procedure: Procedure) -> Permuter:
     """A plain trial is fitted again for each permutation; any other uses scores."""
     if stack.first.is_plain:
         return _ByRefits(stack, procedure)
-    return ByScores(stack, procedure.effects, procedure.sign)
+    return score_permuter(stack, procedure)
+
+
+def score_permuter(stack: Stack, procedure: Procedure) -> Permuter:
+    """The test of the candidates on scores, which needs no fit with the doses."""
+    contrasts = partial(score_statistics, effects=procedure.effects, sign=procedure.sign)
+    return ByScores(stack, contrasts)
 
 
 def permute_trial(
@@ -130,8 +138,9 @@ class _ByRefits(Permuter):
 class ByScores(Permuter):
     """The Weibull scores and the rank scores, permuted by cluster and within blocks."""
 
-    def __init__(self, stack: Stack, effects: Floats, sign: float) -> None:
-        self.stack, self._contrasts = stack, (effects, sign)
+    def __init__(self, stack: Stack, statistic: Callable[[Ints, Floats, Floats], Floats]) -> None:
+        """`statistic` takes rows of the subjects' arms, scores and weights."""
+        self.stack, self._statistic = stack, statistic
         self._both = WeibullScores(stack), RankScores(stack)
         self._draw_places = randomisation(stack.first)
         terms = [(scores.score, scores.weight) for scores in self._both]
@@ -145,32 +154,15 @@ class ByScores(Permuter):
         uniforms = rng.random(place.shape)
         ends = np.take_along_axis(self.stack.ends.draw(trial, uniforms), place, axis=1)
         terms = [scores.recensored(trial, ends, uniforms) for scores in self._both]
-        return self._statistics(arm, terms).max(axis=2)
+        return self._largest(arm, terms)
 
     def _assigned(self, trial: Ints, arm: Ints) -> Floats:
         terms = [(scores.score[trial], scores.weight[trial]) for scores in self._both]
-        return self._statistics(arm, terms).max(axis=2)
+        return self._largest(arm, terms)
+
+    def _largest(self, arm: Ints, terms: list[tuple[Floats, Floats]]) -> Floats:
+        by_statistic = self._statistics(arm, terms).T.copy()  # NumPy is slow along short rows
+        return by_statistic.max(axis=0).T
 
     def _statistics(self, arm: Ints, terms: list[tuple[Floats, Floats]]) -> Floats:
-        return np.stack([score_statistics(arm, *each, *self._contrasts) for each in terms], axis=1)
-
-
-def randomisation(sample: TrialSample) -> Callable[[int, np.random.Generator], Ints]:
-    """A function that draws, for each subject, another whose arm and follow-up it takes."""
-    # A unit is what was assigned a dose: a cluster, or else a subject. Units move within blocks.
-    unit = np.arange(len(sample.arm)) if sample.cluster is None else sample.cluster
-    members, size = np.argsort(unit, kind="stable"), np.bincount(unit)
-    start = np.cumsum(size) - size
-    block = (np.zeros_like(unit) if sample.block is None else sample.block)[members[start]]
-
-    def draw(rows: int, rng: np.random.Generator) -> Ints:
-        shuffled = np.argsort(block + rng.random((rows, len(block))))
-        target = np.empty_like(shuffled)
-        target[:, np.argsort(block, kind="stable")] = shuffled
-        if sample.cluster is None:
-            return target
-        target = target[:, unit]
-        member = (rng.random(target.shape) * size[target]).astype(np.int64)
-        return members[start[target] + member]
-
-    return draw
+        return np.stack([self._statistic(arm, *each) for each in terms], axis=1)

@@ -84,13 +84,28 @@ class TrialSample:
         return self.follow_up_is_alike and not self.inspections_differ
 
     @cached_property
+    def unit(self) -> Ints:
+        """Each subject's experimental unit, which was assigned a dose: its cluster, or itself."""
+        return np.arange(len(self.arm)) if self.cluster is None else self.cluster
+
+    @cached_property
+    def unit_arm(self) -> Ints:
+        """Each unit's arm."""
+        return self._by_unit(self.arm)
+
+    @cached_property
+    def unit_block(self) -> Ints:
+        """Each unit's block. A trial without blocks is one block."""
+        return self._by_unit(np.zeros_like(self.arm) if self.block is None else self.block)
+
+    def _by_unit(self, values: Ints) -> Ints:
+        return values[np.unique(self.unit, return_index=True)[1]]
+
+    @cached_property
     def assignments(self) -> int:
         """In how many ways the doses could have been assigned; at most e¹⁰⁰."""
-        unit = np.arange(len(self.arm)) if self.cluster is None else self.cluster
-        first = np.unique(unit, return_index=True)[1]
-        block = np.zeros(len(first), dtype=int) if self.block is None else self.block[first]
-        counts = np.bincount(block * len(self.sizes) + self.arm[first])
-        log_ways = sum(math.lgamma(size + 1) for size in np.bincount(block).tolist())
+        counts = np.bincount(self.unit_block * len(self.sizes) + self.unit_arm)
+        log_ways = sum(math.lgamma(size + 1) for size in np.bincount(self.unit_block).tolist())
         log_ways -= sum(math.lgamma(size + 1) for size in counts.tolist())
         return round(math.exp(min(log_ways, 100)))
 
@@ -119,9 +134,9 @@ class TrialSample:
         terms = 0 if self.covariates is None else self.covariates.shape[1]
         return len(self.sizes) + terms
 
-    def with_control(self, arm: int) -> "TrialSample":
-        """The trial of the control and one other arm."""
-        rows = (self.arm == 0) | (self.arm == arm)
+    def with_control(self, arms: Sequence[int]) -> "TrialSample":
+        """The trial of the control and these other arms, which are in order."""
+        rows = np.isin(self.arm, [0, *arms])
 
         def renumbered(groups: Ints | None) -> Ints | None:
             return None if groups is None else np.unique(groups[rows], return_inverse=True)[1]
@@ -129,7 +144,7 @@ class TrialSample:
         return TrialSample(
             self.log_time[rows],
             self.event[rows],
-            self.sizes[[0, arm]],
+            self.sizes[[0, *arms]],
             replace(self.follow_up, log_end=self.follow_up.log_end[rows]),
             None if self.log_last_seen is None else self.log_last_seen[rows],
             None if self.covariates is None else self.covariates[rows],

@@ -130,15 +130,20 @@ class RankScores(Scores):
         return self._distribution.take(steps + trial[:, None] * self._distribution.shape[1])
 
 
+def group_sums(group: Ints, groups: int, *values: Floats) -> list[Floats]:
+    """Each array's sums by group, as (rows, groups). All broadcast to (rows, subjects)."""
+    group, *arrays = np.broadcast_arrays(*np.atleast_2d(group, *values))
+    rows = len(group)
+    cell = (group + groups * np.arange(rows)[:, None]).ravel()
+    return [np.bincount(cell, each.ravel(), rows * groups).reshape(rows, groups) for each in arrays]
+
+
 def score_statistics(
     arm: Ints, score: Floats, weight: Floats, effects: Floats, sign: float
 ) -> Floats:
     """The contrast statistics, as (rows, candidates). The others broadcast to (rows, subjects)."""
-    arm, score, weight = np.broadcast_arrays(*np.atleast_2d(arm, score, weight))
-    rows, arms = len(arm), effects.shape[1]
-    cell = (arm + arms * np.arange(rows)[:, None]).ravel()
-    sums = np.bincount(cell, score.ravel(), rows * arms).reshape(rows, arms)
-    weights = np.bincount(cell, weight.ravel(), rows * arms).reshape(rows, arms)
+    arms = effects.shape[1]
+    sums, weights = group_sums(arm, arms, score, weight)
     weights = np.maximum(weights, 1e-9)
     return contrast_statistics(sums / weights, weights[:, :, None] * np.eye(arms), effects, sign).t
 

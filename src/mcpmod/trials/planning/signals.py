@@ -19,9 +19,10 @@ from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
+from mcpmod.trials.inference.assignments import other_assignments
 from mcpmod.trials.inference.fits import estimate
 from mcpmod.trials.inference.p_values import Permutations, TestName, can_round
-from mcpmod.trials.inference.permutation import Permuter, permuter, randomisation
+from mcpmod.trials.inference.permutation import Permuter, permuter
 from mcpmod.trials.inference.sample import Stack, TrialSample
 from mcpmod.trials.samples import as_recorded
 
@@ -102,7 +103,7 @@ def _p_values(
     """Each is only exact enough to be compared with α."""
     first, pending = tests.stack.first, np.arange(len(tests.observed))
     if schedule is COARSE and first.follow_up_is_alike:
-        permuted = tests.enumerate(pending, _other_assignments(first, rng))
+        permuted = tests.enumerate(pending, other_assignments(first))
         return enumerated_p([each for (each,) in permuted], test, rng)
     p = np.ones(len(pending))
     for count in schedule.rounds(alpha):
@@ -127,15 +128,6 @@ def enumerated_p(
     analysed = np.array([1 + each.used(test) for each in permuted])
     used = rng.binomial(PERMUTATIONS, analysed / ways)
     return (1 + rng.binomial(used, exact)) / (1 + used)
-
-
-def _other_assignments(sample: TrialSample, rng: np.random.Generator) -> Ints:
-    """Each subject's arm in all but the observed one. They are few, so drawing finds them all."""
-    found, draw_places = sample.arm[None], randomisation(sample)
-    while len(found) < sample.assignments:
-        drawn = sample.arm[draw_places(sample.assignments, rng)]
-        found = np.unique(np.vstack([found, drawn]), axis=0)
-    return found[(found != sample.arm).any(axis=1)]
 
 
 def _can_be_fitted_together(procedure: Procedure, samples: Sequence[TrialSample]) -> Flags:
