@@ -32,18 +32,18 @@ class Effect:
         on_hazard = self.scale == "hazard_ratio" and family is WEIBULL
         return "hazard_ratio" if on_hazard else "time_ratio"
 
-    def in_family(self, family: Family, sigma: float, sign: float) -> float:
+    def in_family(self, family: Family, sigma: float, sign: float, at: float = 0.5) -> float:
         """The size on log time under any family, for longer (+1) or shorter (−1) survival.
 
         Only the Weibull has a constant hazard ratio. For another family, the effect is the one that
-        changes survival at the control's median as that ratio would: from 0.5 to 0.71 for 2.
+        changes the control's survival probability `at` as that ratio would: 0.5 to 0.71 for 2.
         """
         if self.scale != "hazard_ratio" or family is WEIBULL:
             return float(self.log_time(sigma))
         hazard_ratio = math.exp(-sign * self.log_time(1.0))
-        survival = max(0.5**hazard_ratio, 1e-300)
-        quantile = float(family.from_normal(np.array(-ndtri(survival))))  # of Z, at that survival
-        return sigma * abs(quantile - family.median)
+        survival = np.array([at, max(at**hazard_ratio, 1e-300)])
+        control, changed = family.from_normal(-ndtri(survival))  # the quantiles of Z
+        return sigma * abs(float(changed - control))
 
     def stated(self) -> dict[str, float]:
         """The effect in the user's words."""

@@ -124,8 +124,10 @@ def _comparisons(trial: Trial, analysis: Analysis, seed: int) -> Floats:
     if not permutations:
         return np.full(active, np.nan)
     sign, rng = analysis.procedure.sign, stream(seed, 0, "comparisons")
-    with progress_bar("Comparing with the control", active * permutations) as progress:
-        return compare_with_control(trial.sample, analysis.test, sign, permutations, rng, progress)
+    with progress_bar("Comparing with the control", 1.0) as progress:
+        return compare_with_control(
+            trial.sample, analysis.test, sign, permutations, rng, progress
+        ).adjusted
 
 
 def _grid(doses: Floats) -> Floats:
@@ -170,7 +172,7 @@ def _fit(trial: Trial, analysis: Analysis, inference: Inference, seed: int) -> S
     procedure, arms = analysis.procedure, inference.arms
     test = "permutation" if analysis.permutations else "nominal"
     conclusion = _conclusion(procedure, inference, test)
-    delta = analysis.delta_on_log_time(arms.fit)
+    delta = analysis.delta_on_log_time(arms)
     nominal = analyse(
         procedure.candidates,
         arms.mean,

@@ -44,6 +44,7 @@ class ArmEstimates:
     one half. Its standard error leads to the mean under which they have a probability of `TAIL`.
     """
 
+    sample: TrialSample
     fit: SurvivalFit
     estimate: Floats
     cov: Floats
@@ -90,6 +91,21 @@ class ArmEstimates:
     def quantile(self) -> float:
         """The multiple of a standard error that reaches a limit of an interval."""
         return float(stdtrit(self.df, 1 - TAIL))
+
+    def as_counts(self) -> tuple[Floats, Floats]:
+        """By arm: the observed and the expected count of a Poisson likelihood like the arm's.
+
+        That likelihood has the same slope and curvature at the estimate. For right-censored Weibull
+        times it is exact, and the counts are the events and the summed cumulative hazards.
+        """
+        sample, fit = self.sample, self.fit
+        mean = self.estimate[sample.arm] + _offsets(sample, fit)
+        bounds = (sample.lower - mean) / fit.sigma, (sample.upper - mean) / fit.sigma
+        terms = likelihood_terms(fit.family, *bounds)
+        counted = True if sample.block is None else np.isin(sample.block, sample.block[fit.used])
+        expected = np.bincount(sample.arm, terms.eta_eta * counted)
+        observed = expected - np.bincount(sample.arm, terms.eta * counted)
+        return np.where(self.open_above, 0, np.maximum(observed, 0)), np.maximum(expected, 1e-12)
 
     def draw(self, draws: int, rng: np.random.Generator) -> Floats:
         """Values from the multivariate t distribution, as (draws, parameters)."""
@@ -144,7 +160,7 @@ def arm_estimates(sample: TrialSample, fit: SurvivalFit, sigma_is_known: bool) -
     cov += np.outer(slopes, slopes) * variance
     floor = _median_floor(sample, above)
     return ArmEstimates(
-        fit, estimate, cov, df, above, below, design_effect, fit.cov + between, floor
+        sample, fit, estimate, cov, df, above, below, design_effect, fit.cov + between, floor
     )
 
 

@@ -20,7 +20,7 @@ from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
 from mcpmod.trials.inference.arm_estimates import ArmEstimates, arm_estimates
-from mcpmod.trials.inference.dose_response import DoseResponse, dose_response
+from mcpmod.trials.inference.dose_response import DoseResponse, delta_on_log_time, dose_response
 from mcpmod.trials.inference.fits import SurvivalFit, estimate, maximum_likelihood
 from mcpmod.trials.inference.inference import Inference, Test, locate_med, select_curve
 from mcpmod.trials.inference.intervals import Bootstrap, bootstrap
@@ -87,7 +87,7 @@ class Analysis:
             if not test.significant.any():
                 inferences.append(Inference(arms, test, permutations))
                 continue
-            curve = select_curve(procedure, arms, test, self.delta_on_log_time(fit))
+            curve = select_curve(procedure, arms, test, self.delta_on_log_time(arms))
             response = self.response(arms)
             med = locate_med(procedure, arms, response, curve)
             inferences.append(Inference(arms, test, permutations, curve, response, med))
@@ -113,13 +113,13 @@ class Analysis:
         if not test.significant.any():
             return Inference(arms, test, lead.permutations)
         response = response or self.response(arms)
-        curve = select_curve(self.procedure, arms, test, self.delta_on_log_time(arms.fit))
+        curve = select_curve(self.procedure, arms, test, self.delta_on_log_time(arms))
         med = locate_med(self.procedure, arms, response)
         return Inference(arms, test, lead.permutations, curve, response, med)
 
-    def delta_on_log_time(self, fit: SurvivalFit) -> float:
+    def delta_on_log_time(self, arms: ArmEstimates) -> float:
         """The effect that defines the MED, under the family and the σ of a fit."""
-        return self.delta.in_family(fit.family, fit.sigma, self.procedure.sign)
+        return delta_on_log_time(self.delta, arms, self.procedure.sign)
 
     def response(self, arms: ArmEstimates) -> DoseResponse:
         """The dose-response curve with its band."""

@@ -5,27 +5,27 @@ threshold shapes whose GLS criterion is within the F quantile of the best. Where
 none of those shapes, it also holds the pointwise band of the straight lines that join them.
 
 The estimated curve is the mean of the family's fit and of those lines. The MED and its confidence
-limits are the doses at which the curve and the edges of the band reach Δ.
+limits are the doses at which the curve and the edges of the band reach Δ. Where the controls rarely
+die, `rare_events` gives the band instead.
 """
 
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import chdtri, expit
+from scipy.special import chdtri
 
 from mcpmod.arrays import Floats
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.effect import Effect, Ratio
 from mcpmod.trials.inference.arm_estimates import ArmEstimates
+from mcpmod.trials.inference.curve_family import POINTS, curve_family
+from mcpmod.trials.inference.intervals import arm_intervals
+from mcpmod.trials.inference.rare_events import MANY_EVENTS, average_curves, controls_rarely_die
+from mcpmod.trials.inference.sample import TrialSample
 
-_POINTS = 12  # of the grid, from one dose to the next
-_HILLS = 2.0 ** np.arange(-1, 5)
-_ED50S_PER_DECADE = 16
-_RATES = np.geomspace(0.5, 16, 11)  # of exponential curves, over the dose range
-_BETA_POWERS = np.geomspace(0.05, 4, 14)
 _POOR_FIT = 2.0  # the excess of the GLS criterion that AIC charges for a parameter
 _DOWNTURN_LEVEL = 0.02  # of the test that the arms are monotone
+_MISFIT_LEVEL = 0.02  # of the test that some averaged curve fits them
 
 
 class DoseResponse(NamedTuple):
@@ -38,6 +38,7 @@ class DoseResponse(NamedTuple):
     upper: Floats
     delta: float
     monotone: bool  # if not, the curve may fall again after a peak
+    method: Literal["inverted", "averaged_band", "averaged"] = "inverted"  # see `rare_events`
 
     def reaches_delta(self, curve: Floats) -> float:
         """The lowest dose at which a curve on the grid does; inf if none within the dose range."""
@@ -51,6 +52,32 @@ class DoseResponse(NamedTuple):
 
 
 def dose_response(procedure: Procedure, estimates: ArmEstimates, delta: Effect) -> DoseResponse:
+    """The curve and its band, by the method that suits the trial."""
+    response = _by_inversion(procedure, estimates, delta)
+    if response.monotone and controls_rarely_die(estimates.sample, procedure.sign):
+        response = _by_averaging(procedure, estimates, response)
+    is_open = response.doses > _before_one_sided_arms(estimates, procedure.sign, procedure.doses)
+    response = response._replace(upper=np.where(is_open, np.inf, response.upper))
+    return _agreeing_with_arms(response, estimates, procedure.sign)
+
+
+def matched_survival(sample: TrialSample, sign: float) -> float:
+    """The control's survival probability at which a time ratio stands in for a hazard ratio.
+
+    That is one half, unless the control's median lies far beyond all that was observed.
+    """
+    if controls_rarely_die(sample, sign) and sample.events[0] < MANY_EVENTS:
+        return float(1 - (sample.events[0] + 0.5) / (sample.sizes[0] + 1))
+    return 0.5
+
+
+def delta_on_log_time(delta: Effect, estimates: ArmEstimates, sign: float) -> float:
+    """The effect that defines the MED, under the family and the σ of a fit."""
+    fit = estimates.fit
+    return delta.in_family(fit.family, fit.sigma, sign, matched_survival(estimates.sample, sign))
+
+
+def _by_inversion(procedure: Procedure, estimates: ArmEstimates, delta: Effect) -> DoseResponse:
     """A Weibull hazard ratio is estimated as such, so that Δ carries no error of σ."""
     doses, sign = procedure.doses, procedure.sign
     arms, sigma = len(doses), float(np.exp(estimates.estimate[-1]))
@@ -76,7 +103,7 @@ def dose_response(procedure: Procedure, estimates: ArmEstimates, delta: Effect) 
     if not monotone:
         fitted = unimodal(means, weights)
 
-    grid, curves = _family(doses, monotone)
+    grid, curves = curve_family(doses, monotone)
     smooth, lower, upper, best = _invert_test(curves, effects, cov, estimates.quantile**2)
     joining = np.array([np.interp(grid, doses, arm) for arm in np.eye(arms)[1:]])
     lines = (fitted[1:] - fitted[0]) @ joining
@@ -85,9 +112,51 @@ def dose_response(procedure: Procedure, estimates: ArmEstimates, delta: Effect) 
         lower, upper = np.minimum(lower, lines - margin), np.maximum(upper, lines + margin)
     effect = (smooth + lines) / 2
     lower, upper = np.minimum(lower, effect), np.maximum(upper, effect)
-    upper[grid > _before_one_sided_arms(estimates, sign, doses)] = np.inf
-    level = delta.in_family(estimates.fit.family, sigma, sign) / unit
+    level = delta_on_log_time(delta, estimates, sign) / unit
     return DoseResponse(ratio, grid, effect, lower, upper, level, monotone)
+
+
+def _by_averaging(
+    procedure: Procedure, estimates: ArmEstimates, general: DoseResponse
+) -> DoseResponse:
+    """The `general` result stands if none of the averaged curves fits."""
+    on_hazard = general.ratio == "hazard_ratio"
+    unit = 1.0 if on_hazard else estimates.fit.sigma
+    averaged = average_curves(procedure.doses, estimates, general.delta / unit, on_hazard)
+    if averaged.deviance > chdtri(len(procedure.doses) - 1, _MISFIT_LEVEL):
+        return general
+    has_many = estimates.sample.events[0] >= MANY_EVENTS
+    effect = general.effect if has_many else unit * averaged.median
+    return general._replace(
+        effect=effect,
+        lower=np.minimum(unit * averaged.lower, effect),
+        upper=np.maximum(unit * averaged.upper, effect),
+        method="averaged_band" if has_many else "averaged",
+    )
+
+
+def _agreeing_with_arms(
+    response: DoseResponse, estimates: ArmEstimates, sign: float
+) -> DoseResponse:
+    """Narrow the band where it leaves open what the confidence interval of an arm has settled."""
+    limits = getattr(arm_intervals(estimates), response.ratio)
+    towards = -sign if response.ratio == "hazard_ratio" else sign
+    arm_lower, arm_upper = np.sort(towards * np.array(limits), axis=0)
+    delta, point = response.delta, np.arange(len(response.doses))
+    effect, lower, upper = response.effect.copy(), response.lower.copy(), response.upper.copy()
+
+    # An arm that is wholly beyond Δ puts the MED at or below its dose.
+    for at_arm in np.flatnonzero(arm_lower >= delta) * POINTS:
+        reached = point >= at_arm if response.monotone else point == at_arm
+        for curve in effect, lower, upper:
+            curve[reached] = np.maximum(curve[reached], delta)
+
+    # One that is wholly short of Δ puts it above, if the curve rises and is short of Δ there too.
+    if response.monotone:
+        is_short = (arm_upper < delta) & (effect[::POINTS] < delta)
+        short = point <= np.flatnonzero(is_short).max(initial=0) * POINTS
+        upper[short] = np.minimum(upper[short], np.nextafter(delta, 0))
+    return response._replace(effect=effect, lower=lower, upper=upper)
 
 
 def isotonic(values: Floats, weights: Floats) -> Floats:
@@ -110,24 +179,6 @@ def unimodal(values: Floats, weights: Floats) -> Floats:
     return min(fits, key=lambda fitted: weights @ (values - fitted) ** 2)
 
 
-@lru_cache(maxsize=8)
-def _family(doses: tuple[float, ...], monotone: bool) -> tuple[Floats, Floats]:
-    """The grid, on which every `_POINTS`-th dose is one of the trial's, and the curves there."""
-    steps = len(doses) - 1
-    grid = np.interp(np.arange(steps * _POINTS + 1) / _POINTS, range(len(doses)), doses)
-    x = (grid[1:] - doses[0]) / (doses[-1] - doses[0])
-    first = x[_POINTS - 1] / 10
-    ed50 = np.geomspace(first, 4, int(_ED50S_PER_DECADE * np.log10(4 / first)))
-    sigmoids = expit(_HILLS[:, None, None] * np.log(x / ed50[:, None])).reshape(-1, len(x))
-    hinges = np.maximum(x - np.append(0, x[:-1])[:, None], 0)
-    families = [sigmoids, hinges, np.expm1(_RATES[:, None] * x)]
-    if not monotone:  # the beta model
-        a, b = (power.reshape(-1, 1) for power in np.meshgrid(_BETA_POWERS, _BETA_POWERS))
-        families.append(x**a * (1.2 - x) ** b)
-    curves = np.pad(np.vstack(families), ((0, 0), (1, 0)))
-    return grid, curves / curves.max(axis=1, keepdims=True)
-
-
 def _invert_test(
     curves: Floats, effects: Floats, cov: Floats, quantile: float
 ) -> tuple[Floats, Floats, Floats, float]:
@@ -135,7 +186,7 @@ def _invert_test(
 
     At the height h, a shape has the criterion Q + (h − ĥ)²·information, with Q that of its fit.
     """
-    at_doses, precision = curves[:, _POINTS::_POINTS], np.linalg.inv(cov)
+    at_doses, precision = curves[:, POINTS::POINTS], np.linalg.inv(cov)
     information = np.sum(at_doses @ precision * at_doses, axis=1)
     height = at_doses @ precision @ effects / information
     criterion = effects @ precision @ effects - information * height**2

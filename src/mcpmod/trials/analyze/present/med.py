@@ -26,7 +26,7 @@ def target(result: TrialResult) -> str:
     arms, delta = result.inference.arms, result.analysis.delta
     if delta.scale != "hazard_ratio" or arms.fit.family is WEIBULL:
         return effect(result)
-    ratio = math.exp(result.procedure.sign * min(result.analysis.delta_on_log_time(arms.fit), 700))
+    ratio = math.exp(result.procedure.sign * min(result.analysis.delta_on_log_time(arms), 700))
     return f"a time ratio of {ratio:.3g}, which at the control's median matches {effect(result)}"
 
 
