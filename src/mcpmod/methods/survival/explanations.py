@@ -13,10 +13,11 @@ EXPLANATIONS = {
     ),
     Failure.JACKKNIFE: (
         "the jackknife estimate of sigma is not positive, or does not exist once one subject "
-        "is left out; estimate sigma by 'mle' or give its value"
+        "is left out"
     ),
     Failure.COVARIANCE: "the covariance matrix is not positive definite; the data are too sparse",
     Failure.NO_CONVERGENCE: (
         "the estimating equations have no solution that the iteration can reach"
     ),
 }
+REMEDIES = {Failure.JACKKNIFE: "; estimate sigma by 'mle' or give its value"}

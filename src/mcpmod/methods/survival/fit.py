@@ -15,7 +15,7 @@ from mcpmod.errors import EstimationError, InputError, list_some, suggest
 from mcpmod.kernels.weibull import fit_regression
 from mcpmod.methods.arguments import as_floats, require_all
 from mcpmod.methods.survival.arguments import align, in_days, refuse_non_numbers
-from mcpmod.methods.survival.explanations import EXPLANATIONS
+from mcpmod.methods.survival.explanations import EXPLANATIONS, REMEDIES
 from mcpmod.methods.survival.follow_up import censored_together, could_stop_at, is_later
 from mcpmod.methods.survival.wald_test import WaldTest, wald_test
 from mcpmod.progress import progress_bar
@@ -126,7 +126,8 @@ def fit_weibull(
         detail = ""
         if failure == Failure.NO_FINITE_ESTIMATE:
             detail = _name_undetermined(basis[seen], to_coef, names, strategy)
-        raise EstimationError(f"{strategy} cannot be computed: {EXPLANATIONS[failure]}.{detail}")
+        why = EXPLANATIONS[failure] + REMEDIES.get(failure, "")
+        raise EstimationError(f"{strategy} cannot be computed: {why}.{detail}")
     cov = to_coef @ fits.cov[0] @ to_coef.T
     coef = to_coef @ fits.coef[0]
     return WeibullFit(coef, (cov + cov.T) / 2, float(fits.sigma), strategy, names, unit)

@@ -12,6 +12,23 @@ Settings = Mapping[str, Any]  # as the user wrote them, once they fit the schema
 _MOST_SHOWN = 12
 
 
+class Problem(str):
+    """A sentence on what is wrong, which also tells code its `key` and the schema's `rule`."""
+
+    key = ""
+    rule = ""
+
+    def about(self, key: str, rule: str) -> "Problem":
+        """Set both."""
+        self.key, self.rule = key, rule
+        return self
+
+
+def is_problem(problem: str, key: str, rule: str) -> bool:
+    """Whether it is that a key breaks a rule of the schema, such as "required" or "maximum"."""
+    return isinstance(problem, Problem) and (problem.key, problem.rule) == (key, rule)
+
+
 def show(value: Any) -> str:
     """A value as a message quotes it."""
     text = json.dumps(value, ensure_ascii=False, default=str)

@@ -11,7 +11,7 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from mcpmod.errors import suggest
-from mcpmod.studies.settings.problems import show
+from mcpmod.studies.settings.problems import Problem, show
 
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -38,7 +38,7 @@ def validate(raw: Mapping[str, Any], schema: Schema) -> tuple[dict[str, Any], li
     typed = _coerce(raw, schema, "", problems)
     errors = Draft202012Validator(schema).iter_errors(typed)
     for error in sorted(errors, key=lambda error: _position(typed, error.path)):
-        problems.extend(_explain(error))
+        problems.extend(Problem(text).about(key, error.validator) for key, text in _explain(error))
     return typed, list(dict.fromkeys(problems))
 
 
@@ -99,23 +99,27 @@ def _to_number(text: str, value: Any) -> Any:
     return None if value is None else text
 
 
-def _explain(error: ValidationError) -> Iterator[str]:
-    """Say which key is wrong, what it is, and what to write."""
+def _explain(error: ValidationError) -> Iterator[tuple[str, str]]:
+    """The key that is wrong, and a sentence that says what it is and what to write."""
     steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in error.path)
     key, value, schema = "".join(steps).lstrip("."), error.instance, error.schema
     if error.validator == "required":
         for name in error.validator_value:
             if name not in value:
-                part = schema["properties"][name]
+                part, missing = schema["properties"][name], f"{key}.{name}".lstrip(".")
                 wanted = part.get("else", part).get("description", "a list")
-                yield f"{key}.{name} is missing. Give {wanted}.".lstrip(".")
+                yield missing, f"{missing} is missing. Give {wanted}."
     elif "propertyNames" in error.schema_path:
-        yield f"{key} has the name {show(value)}. Give {schema['description']}."
-    elif error.validator == "enum":
-        yield f"{key} is {show(value)}. {suggest(value, error.validator_value)}"
-    elif error.validator == "uniqueItems":
-        yield f"{key} is {show(value)}. Give each value once."
-    elif error.validator in ("minItems", "maxItems"):
-        yield f"{key} is {show(value)}. Give {schema['minItems']} to {schema['maxItems']} items."
+        yield key, f"{key} has the name {show(value)}. Give {schema['description']}."
     else:
-        yield f"{key} is {show(value)}. Give {schema['description']}."
+        yield key, f"{key} is {show(value)}. {_remedy(error)}"
+
+
+def _remedy(error: ValidationError) -> str:
+    if error.validator == "enum":
+        return suggest(error.instance, error.validator_value)
+    if error.validator == "uniqueItems":
+        return "Give each value once."
+    if error.validator in ("minItems", "maxItems"):
+        return f"Give {error.schema['minItems']} to {error.schema['maxItems']} items."
+    return f"Give {error.schema['description']}."

@@ -10,7 +10,7 @@ from mcpmod.methods.survival.families import LOG_MEDIAN
 from mcpmod.strategies import Failure
 from mcpmod.trials.analyze.data import check_trial
 from mcpmod.trials.inference.arm_estimates import arm_estimates
-from mcpmod.trials.inference.fits import estimate
+from mcpmod.trials.inference.fits import default_strategy, estimate
 from mcpmod.trials.inference.intervals import arm_intervals
 from mcpmod.trials.planning.control import find_control
 from mcpmod.trials.planning.correlation import cage_correlation
@@ -42,13 +42,11 @@ def fit_pilot(subjects: Subjects, *, within_blocks: bool = False) -> Pilot:
     """One mean per dose and one σ, which includes the variance of any blocks left out."""
     trial = check_trial(subjects if within_blocks else replace(subjects, block=None), None, None)
     sample = trial.sample
-    strategy = "Firth" if sample.log_last_seen is None else "MLE"
-    (fit,) = estimate(sample, [strategy], "jackknife")
+    (fit,) = estimate(sample, [default_strategy(sample)], "jackknife")
     if isinstance(fit, Failure):
-        reason = EXPLANATIONS[fit].split(";")[0]
         raise EstimationError(
-            f"The pilot gives no estimate of sigma: {reason}. Use a larger pilot, or plan "
-            "without one and put sigma and control_median into the design."
+            f"The pilot gives no estimate of sigma: {EXPLANATIONS[fit]}. Use a larger pilot, "
+            "or plan without one and put sigma and control_median into the design."
         )
     fitted = arm_estimates(sample, fit, sigma_is_known=False)
     factor = math.exp(min(fitted.quantile * math.sqrt(fitted.cov[-1, -1]), 30))

@@ -12,6 +12,7 @@ import pandas as pd
 
 from mcpmod.errors import InputError
 from mcpmod.files import read_bytes
+from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.columns import is_tidy
 from mcpmod.trials.reader.formats.delimited import read_text
 from mcpmod.trials.reader.formats.excel import read_xls, read_xlsx
@@ -66,7 +67,10 @@ def read_file(path: Path, options: ReadingOptions) -> pd.DataFrame:
     read_sheet = frame.attrs.pop("sheet", None)
     if options.sheet is not None and read_sheet is None:
         frame.attrs["notes"].append(
-            "The option --sheet was ignored, because the file is not a workbook."
+            Note(
+                "sheet_ignored",
+                "The option --sheet was ignored, because the file is not a workbook.",
+            )
         )
     digest = hashlib.sha256(request.content).hexdigest()
     frame.attrs["source"] = Source(request.path.name, digest, read_sheet)

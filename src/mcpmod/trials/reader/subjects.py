@@ -8,6 +8,7 @@ import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
+from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.cells import require
 from mcpmod.trials.reader.columns import SOURCE_ROW, is_tidy
 from mcpmod.trials.reader.layouts.counts import read_count_table
@@ -40,7 +41,7 @@ class Subjects:
     censor_time: Floats | None
     columns: dict[str, str]  # the heading that was read for each role
     assumptions: tuple[str, ...]  # all that affects the numbers of subjects or events
-    notes: list[str]  # what else was converted or not used
+    notes: list[Note]  # what else was converted or not used
     cells: dict[str, pd.Series]  # by role, each subject's cell and row, for messages
     last_seen: Floats | None  # when last seen alive; `time` if censored or known exactly
     block: pd.Categorical | None
@@ -49,6 +50,8 @@ class Subjects:
     dose_unit: str  # "" if unknown
     time_unit: str
     source: Source | None  # None for a DataFrame from Python
+    selection: tuple[str, ...]  # the conditions of --where
+    has_row_each: bool  # whether the rows that they select are the subjects
     unused: tuple[str, ...]  # headings
     unused_batches: dict[str, Ints]  # by heading, each subject's group, numbered from 0
     others: Callable[[], pd.DataFrame]  # each subject's cells in the columns without a role
@@ -68,7 +71,7 @@ class Subjects:
         columns |= dict(self.others().items())
         columns |= {free_name(str(name)): values for name, values in self.covariates.items()}
         frame = pd.DataFrame(columns | {SOURCE_ROW: self.cells["time"].index.to_flat_index()})
-        frame.attrs = {"assumptions": list(self.assumptions), "notes": self.notes}
+        frame.attrs = {"assumptions": list(self.assumptions), "notes": list(map(str, self.notes))}
         return frame
 
 
@@ -138,6 +141,8 @@ def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         dose_unit=table.attrs.get("units", {}).get("dose", table.units["dose"]),
         time_unit=table.attrs.get("units", {}).get("time", table.units["time"]),
         source=table.attrs.get("source"),
+        selection=tuple(map(str, as_list(options.where))),
+        has_row_each=len(rows) == len(frame) and cells["time"].index.is_unique,
         unused=unused,
         unused_batches=unused_batches(table, rows),
         others=lambda: (
@@ -212,8 +217,9 @@ def _last_seen(
         holds = (seen >= 0) & (seen <= time)
         require(holds | ~given, column, f"is negative or later than '{cells['time'].name}'", fix)
         if earlier := int((~event & (seen < time)).sum()):
-            table.notes.append(
+            table.note(
+                "seen_before_censoring",
                 f"'{column.name}' is earlier than '{cells['time'].name}' for {earlier} of the "
-                "censored subjects. They were censored at the later time."
+                "censored subjects. They were censored at the later time.",
             )
     return np.where(event, seen, time)

@@ -14,6 +14,24 @@ _OTHER_RUNS = "exp expt study trial run round series replicate rep repeat assay 
 _EXPERIMENTS = set(_OTHER_RUNS.split())
 _MOST_BATCHES = 100
 _EXAMINED = 100  # columns
+_ADVICE = {
+    "may_be_last_seen": (
+        "may be the last inspection at which a subject was alive. If deaths are known only to "
+        "lie between inspections (interval censoring), name it with --last-seen-column."
+    ),
+    "may_be_cluster": (
+        "may identify cages or tanks, but subjects were treated as independent. If each cage "
+        "or tank received one dose, name it with --cluster-column. If each contains several "
+        "doses, as a litter may, name it with --block-column."
+    ),
+    "may_be_block": (
+        "may identify litters, batches or sites. If doses were randomised within each, name it "
+        "with --block-column. If each received one dose, name it with --cluster-column."
+    ),
+    "may_be_count": (
+        "may be a count. If a row represents several subjects, name it with --count-column."
+    ),
+}
 
 
 def note_unused(table: SourceTable, records: Records) -> tuple[str, ...]:
@@ -23,13 +41,15 @@ def note_unused(table: SourceTable, records: Records) -> tuple[str, ...]:
     free = [i for i in free if table.headings[i] or (table.codes(i) != "").any()]
     unused = tuple(table.headings[i] or f"column {i + 1}" for i in free)
     if len(unused) == 1:
-        table.notes.append(f"The column {quote(unused)} was not used.")
+        table.note("unused_columns", f"The column {quote(unused)} was not used.")
     elif unused:
-        table.notes.append(f"The columns {quote(unused, _EXAMINED)} were not used.")
+        table.note("unused_columns", f"The columns {quote(unused, _EXAMINED)} were not used.")
     for position, name in zip(free[:_EXAMINED], unused, strict=False):
-        if advice := _advice(table, table.column(position), records):
-            told = table.assumptions if "--count-column" in advice else table.notes
-            told.append(f"Column '{name}' {advice}")
+        code = _possible_role(table, table.column(position), records)
+        if code == "may_be_count":
+            table.assume(f"Column '{name}' {_ADVICE[code]}")
+        elif code is not None:
+            table.note(code, f"Column '{name}' {_ADVICE[code]}", name)
     return unused
 
 
@@ -44,36 +64,27 @@ def unused_batches(table: SourceTable, rows: Ints) -> dict[str, Ints]:
     return batches
 
 
-def _advice(table: SourceTable, column: pd.Series, records: Records) -> str:
+def _possible_role(table: SourceTable, column: pd.Series, records: Records) -> str | None:
+    """The code of the advice on an unused column, if it needs any."""
     values = codes(column)
     if values.nunique() < 2:
-        return ""
+        return None
     dose, time, event = records.measures["dose"], records.measures["time"], records.event
     single = len(records.rows) == len(table) and (records.count == 1).all()
     if single and "last_seen" not in records.measures and _is_last_seen(column, time, event):
-        return (
-            "may be the last inspection at which a subject was alive. If deaths are known only to "
-            "lie between inspections (interval censoring), name it with --last-seen-column."
-        )
+        return "may_be_last_seen"
     doses_per_level = pd.Series(dose).groupby(values).nunique()
     nested = (doses_per_level == 1).all() and len(set(dose)) < values.nunique() <= len(values) / 2
     shared = values.value_counts().min() > 1
     housing, batch = has_word(column.name, HOUSING), has_word(column.name, BATCHES)
     is_cage = housing or (nested and (batch or shared))
     if is_cage and "cluster" not in table.roles and not values.is_unique:
-        return (
-            "may identify cages or tanks, but subjects were treated as independent. If each cage "
-            "or tank received one dose, name it with --cluster-column. If each contains several "
-            "doses, as a litter may, name it with --block-column."
-        )
+        return "may_be_cluster"
     if batch and "block" not in table.roles and not values.is_unique:
-        return (
-            "may identify litters, batches or sites. If doses were randomised within each, name it "
-            "with --block-column. If each received one dose, name it with --cluster-column."
-        )
+        return "may_be_block"
     if single and "id" not in table.roles and _may_count(column, dose, time, event):
-        return "may be a count. If a row represents several subjects, name it with --count-column."
-    return ""
+        return "may_be_count"
+    return None
 
 
 def _is_last_seen(column: pd.Series, time: Floats, event: Flags) -> bool:

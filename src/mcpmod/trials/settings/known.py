@@ -1,15 +1,15 @@
 """What the design of a plan says about the control, in whichever terms."""
 
 from dataclasses import dataclass, field
-from numbers import Real
 
-from mcpmod.studies.settings.problems import Settings, refuse, show
+from mcpmod.studies.settings.problems import Settings, is_problem, refuse, show
 from mcpmod.studies.settings.schema import validate
 from mcpmod.trials.settings.schema import schema_of
 
 CONTROL_KEYS = "sigma", "control_median", "control_sd", "control_survival"
 
 _SHAPING = "distribution", "lag", "survivors", "litter_sd"
+_AS_SD = " If {0:g} is a standard deviation in units of time, write 'control_sd: {0:g}'."
 _SURVIVAL = "one or two times with the proportion alive at each, such as {30: 0.5, 45: 0.1}"
 
 
@@ -39,12 +39,9 @@ def read_known(raw: Settings) -> Known:
     written, problems = validate(
         {k: raw[k] for k in (*CONTROL_KEYS, *_SHAPING) if k in raw}, schema_of("known")
     )
-    sigma = written.get("sigma")
-    if isinstance(sigma, Real) and float(sigma) > 10:
-        fix = (
-            f"If {sigma:g} is a standard deviation in units of time, write 'control_sd: {sigma:g}'."
-        )
-        problems = [f"{each} {fix}" if each.startswith("sigma is") else each for each in problems]
+    for index, problem in enumerate(problems):
+        if is_problem(problem, "sigma", "maximum"):
+            problems[index] += _AS_SD.format(written["sigma"])
     refuse(problems, "design")
     written["control_survival"] = _by_time(written.get("control_survival", {}))
     known = Known(**written)

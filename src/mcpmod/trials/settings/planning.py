@@ -9,7 +9,7 @@ import numpy as np
 
 from mcpmod.studies.population import CensoringRule
 from mcpmod.studies.settings.censoring import read_rule
-from mcpmod.studies.settings.problems import Settings, noting, refuse, show
+from mcpmod.studies.settings.problems import Settings, is_problem, noting, refuse, show
 from mcpmod.studies.settings.schema import validate
 from mcpmod.studies.settings.study import Scenario
 from mcpmod.trials.settings.design import load_design
@@ -124,7 +124,7 @@ def read_assumptions(raw: Settings) -> Assumptions:
 
 def _validated(raw: Settings) -> dict[str, Any]:
     written, problems = validate(raw, schema_of("plan"))
-    problems = [_NO_CENSORING if p.startswith("censoring is missing.") else p for p in problems]
+    problems = [_NO_CENSORING if is_problem(p, "censoring", "required") else p for p in problems]
     if len(rules := written.get("censoring", [])) > 1:
         problems.append(f"censoring is {show(rules)}. A trial has one rule, so keep one.")
     refuse(problems, "design")

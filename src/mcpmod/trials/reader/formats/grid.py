@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError
+from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.cells import RECALCULATE, Percent, Unstored, code, list_rows, quote
 from mcpmod.trials.reader.columns import is_tidy, matches
 from mcpmod.trials.reader.formats.blocks import join_groups, join_openguts
@@ -145,17 +146,24 @@ def under_header(rows: list[Row], request: Request, delimiter: str = "") -> pd.D
             str(name): f"({unit.strip('()[]')})"
             for name, unit in zip(headings, cells[0], strict=True)
         }
-        notes.append(f"Row {body[0][0]} was read as the units of the columns.")
+        notes.append(
+            Note("row_of_units", f"Row {body[0][0]} was read as the units of the columns.")
+        )
         cells, body = cells[1:], body[1:]
     frame = pd.DataFrame(cells, [number for number, _ in body], list(map(str, headings)), object)
     if above:
         skipped = list_rows(number for number, _ in above)
-        notes.append(f"The text above the header was not read as data ({skipped}).")
+        notes.append(
+            Note("text_above", f"The text above the header was not read as data ({skipped}).")
+        )
     percent = {i for row in cells for i, cell in enumerate(row) if type(cell) is Percent}
     if percent:
         notes.append(
-            f"The percentages in {quote(headings[i] for i in sorted(percent))} were read as the "
-            "sheet displays them: 1.5% is 1.5 in the unit %, not 0.015."
+            Note(
+                "percentages",
+                f"The percentages in {quote(headings[i] for i in sorted(percent))} were read as "
+                "the sheet displays them: 1.5% is 1.5 in the unit %, not 0.015.",
+            )
         )
     title = " ".join(str(cell) for _, row in above for cell in row)
     frame.attrs = {"notes": notes, "assumptions": left_out, "title": title[:5000], "labels": labels}

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError
+from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.cells import DeclaredMissing, Labelled, Shown, each, quote, spelling
 from mcpmod.trials.reader.formats.grid import Request
 from mcpmod.trials.reader.limits import MAX_ROWS, check_size
@@ -196,7 +197,7 @@ def _add_catalogue(about: Any, request: Request) -> dict[str, Any]:
         about.variable_value_labels = {
             name: known[form] for name, form in wanted.items() if form in known
         }
-        notes.append(f"Value labels were read from {path.name}.")
+        notes.append(Note("catalogue", f"Value labels were read from {path.name}."))
     lacking = {
         name: f"{form}." for name, form in wanted.items() if name not in about.variable_value_labels
     }

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from mcpmod.errors import InputError, list_some, suggest
+from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.cells import list_rows, quote
 from mcpmod.trials.reader.columns import rank
 from mcpmod.trials.reader.formats.grid import Request, filled, find_header, under_header
@@ -81,12 +82,14 @@ def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
             if rank(heading, "start") is None:  # these subjects must be counted only once
                 frame.iloc[repeated, position] = ""
         elif any(repeated):
-            frame.attrs["notes"].append(f"Merged cells in '{heading}' apply to each of their rows.")
+            frame.attrs["notes"].append(
+                Note("merged_cells", f"Merged cells in '{heading}' apply to each of their rows.")
+            )
     note = f"The sheet '{sheet.title}' was read"
     others = [other for other in sheets if other is not sheet]
     if titles := [f"'{other.title}'" + " (hidden)" * other.hidden for other in others]:
         note += f", and not {list_some(titles)}"
-    frame.attrs["notes"].insert(0, f"{note}.")
+    frame.attrs["notes"].insert(0, Note("sheet", f"{note}."))
     if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
         frame.attrs["assumptions"].append(
             f"Hidden or filtered rows were included in the analysis ({list_rows(hidden)}). To "

@@ -120,10 +120,11 @@ def find_series(
     series = split(keys, time)
     housing = [i for i in columns if i not in table.used]
     if housing and len(series) > len(set(dose)):
-        table.notes.append(
+        table.note(
+            "may_be_cluster",
             f"The replicates were identified by {table.names(housing)}, but subjects were treated "
             "as independent. If each replicate was housed together, name that column with "
-            "--cluster-column."
+            "--cluster-column.",
         )
     table.used.update(housing)  # it can still be named as the cluster
     return series

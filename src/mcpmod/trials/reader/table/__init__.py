@@ -8,6 +8,7 @@ import pandas as pd
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError
+from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.cells import codes, each, has_repeats, quote, spelling
 from mcpmod.trials.reader.columns import ABSENT, OPTIONS, matches, named, rank
 from mcpmod.trials.reader.table.options import ReadingOptions
@@ -54,7 +55,11 @@ class SourceTable:
         self.frame = frame
         self.index = frame.index
         self.headings = [str(heading).strip() for heading in frame.columns]
-        self.notes: list[str] = list(frame.attrs.get("notes", []))
+        # A table from `read_trial` has its notes as plain text.
+        self.notes: list[Note] = [
+            note if isinstance(note, Note) else Note("from_reading", note)
+            for note in frame.attrs.get("notes", [])
+        ]
         self.assumptions: list[str] = list(frame.attrs.get("assumptions", []))
         self.decimal = options.decimal  # or the mark that the numbers read so far have proved
         self.units = {"dose": "", "time": ""}
@@ -124,6 +129,10 @@ class SourceTable:
         if position not in self._codes:
             self._codes[position] = codes(self.column(position))
         return self._codes[position]
+
+    def note(self, code: str, sentence: str, column: str = "") -> None:
+        """Tell the user what else was converted or not used."""
+        self.notes.append(Note(code, sentence, column))
 
     def assume(self, sentence: str) -> None:
         """Tell the user of something that affects the numbers of subjects or events."""

@@ -137,7 +137,9 @@ def dose_cells(table: SourceTable) -> pd.Series:
     require_filled(column)
     cells = _labels_if_doses(column)
     if cells is not column:
-        table.notes.append(f"The doses were read from the value labels of '{column.name}'.")
+        table.note(
+            "doses_from_labels", f"The doses were read from the value labels of '{column.name}'."
+        )
     fix = (
         "Give the dose of each label with --group-dose LABEL=DOSE. To exclude a group that is not "
         f'part of the dose series, add --where "{column.name}!=LABEL".'
@@ -172,7 +174,7 @@ def _check_names(table: SourceTable, column: pd.Series, parts: list[Dose], doses
         if len({text.casefold() for text in zero}) > 1:
             table.assume(f"{sentence} These groups were pooled.")
         else:
-            table.notes.append(sentence)
+            table.note("worded_control", sentence)
 
 
 def _alike(one: float, other: float) -> bool:
@@ -204,14 +206,16 @@ def _merge_rounded_doses(table: SourceTable, column: pd.Series, doses: Floats) -
         dose = _representative(group, table.options.planned_doses or ())
         merged += [dose] * len(group)
         if len(group) > 1 or abs(dose - group[0]) > 1e-6 * dose:
-            table.notes.append(
+            table.note(
+                "doses_merged",
                 f"The dose recorded as {list_some(group, 5)} was read as {dose:.12g}, because the "
-                "difference is only rounding."
+                "difference is only rounding.",
             )
     for low, high in pairwise(sorted(set(merged))):
         if high - low < 0.015 * high:
-            table.notes.append(
-                f"The doses {low:.12g} and {high:.12g} are close, but were kept as separate arms."
+            table.note(
+                "doses_close",
+                f"The doses {low:.12g} and {high:.12g} are close, but were kept as separate arms.",
             )
     return np.array(merged)[arm]
 
@@ -269,10 +273,11 @@ def take_dose(table: SourceTable) -> None:
                 },
             )
     if coded and doses.max() > 1:
-        table.notes.append(
+        table.note(
+            "doses_may_be_codes",
             f"The doses in '{column.name}' are the integers from {doses.min():g} to "
             f"{doses.max():g}. If these are group numbers, name the column of actual doses with "
-            "--dose-column, or give them with --group-dose."
+            "--dose-column, or give them with --group-dose.",
         )
 
 

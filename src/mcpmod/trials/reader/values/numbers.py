@@ -166,7 +166,9 @@ def in_one_unit(
             result[rows] = scaled(numbers[rows], by)
             converted.append(unit)
     if converted:
-        table.notes.append(f"In '{column.name}', {quote(converted)} was converted to {target}.")
+        table.note(
+            "unit_converted", f"In '{column.name}', {quote(converted)} was converted to {target}."
+        )
     return result, target
 
 

@@ -94,7 +94,7 @@ def in_time_unit(
     if table.options.start is None and not table.attrs.get("is_tidy"):
         _refuse_date_numbers(column, numbers, unit, is_limit=role in ("censor_time", "study_end"))
     if any(map(is_duration, column)):
-        table.notes.append(f"The durations in '{column.name}' were read in {unit or 'days'}.")
+        table.note("durations", f"The durations in '{column.name}' were read in {unit or 'days'}.")
     if role == "time":
         table.units["time"] = unit or _unit_of_endpoint(table)
         return numbers
@@ -116,7 +116,9 @@ def in_time_unit(
             "unit."
         )
     if by != 1:
-        table.notes.append(f"Column '{column.name}' was converted from {unit} to {target}.")
+        table.note(
+            "time_converted", f"Column '{column.name}' was converted from {unit} to {target}."
+        )
     return scaled(numbers, by)
 
 

@@ -99,9 +99,10 @@ def read_groups(table: SourceTable, column: pd.Series) -> pd.Categorical:
     levels = sorted(set(labels))
     spellings = Counter(level.casefold() for level in levels)
     if twins := [level for level in levels if spellings[level.casefold()] > 1]:
-        table.notes.append(
+        table.note(
+            "levels_alike",
             f"In '{column.name}', {quote(twins)} differ only in capitalisation and were kept as "
-            "separate levels. If they are the same level, spell them identically."
+            "separate levels. If they are the same level, spell them identically.",
         )
     return pd.Categorical(labels, levels)
 
@@ -137,5 +138,5 @@ def read_covariate(table: SourceTable, position: int, rows: Ints) -> Floats | pd
     stated = time_unit_in(str(column.name)) or dose_unit_in(str(column.name))
     numbers, unit = in_one_unit(table, column, numbers, [unit for _, unit in parts], stated)
     if unit and not stated:
-        table.notes.append(f"The covariate '{column.name}' was read in {unit}.")
+        table.note("covariate_unit", f"The covariate '{column.name}' was read in {unit}.")
     return numbers
