@@ -156,6 +156,77 @@ validation:
     scenarios:
       flat: { shape: constant }
       threshold: { shape: linear_interpolation, values: [0, 0, 1] }
+  # Toxicity: 4% of the controls die, and the dose adds a hazard of (dose/6)^2.5, dose/20, (dose/9)^4,
+  # log(1 + (dose/6)^3) or (dose - 3)/4. The values are the log hazard ratios at the doses.
+  rare_deaths:
+    based_on: follow_up
+    replicates: 1_000
+    direction: decreasing
+    doses: [0, 1, 2.2, 4.6, 10, 22]
+    n_per_dose: [10, 20, 40, 100]
+    censoring: [{ time: 1 }]
+    control_median: 4.163
+    scenarios:
+      power 2.5: &toxicity { shape: linear_interpolation, values: [0.2496, 1.11, 2.629, 4.507, 6.469], max_effect: { hazard_ratio: 644.6 } }
+      power 1: { shape: linear_interpolation, values: [0.8109, 1.322, 1.91, 2.603, 3.35], max_effect: { hazard_ratio: 28.5 } }
+      power 4: { shape: linear_interpolation, values: [0.003803, 0.0855, 0.9955, 3.666, 6.795], max_effect: { hazard_ratio: 893.6 } }
+      logistic: { shape: linear_interpolation, values: [0.1093, 0.7898, 2.332, 3.789, 4.595], max_effect: { hazard_ratio: 98.95 } }
+      threshold: { shape: linear_interpolation, values: [0.0, 0.0, 2.398, 3.801, 4.785], max_effect: { hazard_ratio: 119.8 } }
+  rare_deaths_inspected: # in tanks, and with 2% or 9% of the controls dying
+    based_on: rare_deaths
+    n_per_dose: [30]
+    censoring: [{ time: 0.75 }, { time: 1.5 }]
+    inspect_every: 0.25
+    strategies: [MLE]
+    cage_size: 10
+    cage_correlation: 0.1
+    scenarios: { power 2.5: *toxicity }
+
+  # Each dose against the control, when some doses are active, all are, or one is toxic.
+  comparisons:
+    <<: &compared
+      based_on: follow_up
+      replicates: 1_000
+      comparisons: true
+      permutations: 599 # a multiple of 60, less one, so that Holm's method loses no power to rounding
+      n_per_dose: [8]
+      censoring: [{ time: 2.5 }]
+      max_effect: { hazard_ratio: 8 }
+      scenarios:
+        highest: { shape: linear_interpolation, values: [0, 0, 1] }
+        all: { shape: linear_interpolation, values: [1, 1, 1] }
+        all but lowest: { shape: linear_interpolation, values: [0, 1, 1] }
+    n_per_dose: [5, 10]
+  comparisons_follow_up: { <<: *compared, censoring: [{ time: [2.5, 1.2, 2.5, 2.5] }] }
+  comparisons_litters: { <<: *compared, litter_sd: 0.6 }
+  comparisons_cages: # three or four to a dose
+    <<: *compared
+    n_per_dose: [12, 16]
+    cage_size: 4
+    cage_correlation: 0.3
+    max_effect: { hazard_ratio: 16 }
+  comparisons_many: # enough doses for the step-down shortcut
+    <<: *compared
+    doses: [0, 1, 2, 4, 8, 16, 32]
+    n_per_dose: [6]
+    scenarios:
+      flat: { shape: constant }
+      highest two: { shape: linear_interpolation, values: [0, 0, 0, 0, 1, 1] }
+      all: { shape: linear_interpolation, values: [1, 1, 1, 1, 1, 1] }
+  toxic_dose: # time ratios of 1.3, 1.5 and 0.85
+    <<: *compared
+    sigma: 0.15
+    max_effect: { time_ratio: 1.5 }
+    scenarios: { toxic: { shape: linear_interpolation, values: [0.647, 1, -0.401] } }
+  no_model: # so few subjects and inspections that many trials get only the rank test
+    <<: *compared
+    replicates: 2_000
+    doses: [0, 50, 100]
+    n_per_dose: [4]
+    censoring: [{ time: 1.6 }]
+    inspect_every: 0.8
+    strategies: [MLE]
+    scenarios: { flat: { shape: constant } }
 
   # Trials as they are run. Each effect is as large as sigma, or larger.
   covariates:

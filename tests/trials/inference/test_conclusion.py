@@ -9,8 +9,9 @@ import pytest
 from helpers import CANDIDATES, ROOT, one_hot
 from numpy.testing import assert_allclose
 from scipy import stats
+from shown_trials import codes
 
-from mcpmod import EstimationError, analyze_trial, fit_weibull, mcp_mod, replay_trial
+from mcpmod import analyze_trial, fit_weibull, mcp_mod, replay_trial
 from mcpmod.cli import main
 from mcpmod.methods.survival.trials import arm_limits
 from mcpmod.trials.inference.completion import Completion
@@ -30,10 +31,6 @@ def make_trial(means=(0, 0, 0, 0), n=20, end=np.inf, sigma=0.5, doses=DOSES, see
 
 def analyze(frame, design=None, **options):
     return analyze_trial(frame, design, **({"permutations": 199, "draws": 200} | options))
-
-
-def codes(analysis):
-    return {warning.code for warning in analysis.warnings}
 
 
 def test_each_candidate_gets_the_p_value_of_full_enumeration():
@@ -132,7 +129,7 @@ def test_full_protection_places_neither_the_med_nor_the_medians():
     treated = fit.estimates.iloc[1:]
     assert (treated.median_upper == np.inf).all() and (treated.hazard_ratio_lower == 0).all()
     assert (treated.median_lower > 20.99).all() and (treated.hazard_ratio_upper < 1).all()
-    assert {"arm_without_events", "med_below_lowest_dose"} <= codes(analysis)
+    assert {"arm_without_events", "med_below_lowest_dose"} <= set(codes(analysis))
 
 
 def test_the_bound_of_an_arm_without_events_is_poissons():
@@ -179,8 +176,8 @@ def test_a_narrow_range_far_from_zero_is_analysed_like_the_same_range_from_zero(
 
 def test_nearly_tied_times_name_the_key_that_helps():
     trial = pd.read_csv(CASES / "nearly_tied.csv")
-    with pytest.raises(EstimationError, match="sigma_estimator: mle"):
-        analyze(trial)
+    (warning,) = analyze(trial).warnings
+    assert warning.code == "no_model" and "sigma_estimator: mle" in warning.text
     assert "heavy_ties" in codes(analyze(trial, {"sigma_estimator": "mle"}))
 
 

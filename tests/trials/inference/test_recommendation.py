@@ -1,6 +1,7 @@
 """The recommended conclusion: its combined test, its model, its MED, and the comparisons."""
 
 import json
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -9,33 +10,23 @@ import pytest
 from helpers import ROOT
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
+from shown_trials import codes, weibull_trial
 
 from mcpmod import InputError, analyze_trial
 from mcpmod.cli import main
 from mcpmod.methods.survival.effect import Effect
 from mcpmod.methods.survival.families import FAMILIES
-from mcpmod.trials.inference.comparisons import holm
 from mcpmod.trials.inference.dose_response import isotonic, unimodal
 from mcpmod.trials.inference.p_values import Permutations, Statistic
 
 ONE_SURVIVOR = ROOT / "tests/data/cases/one_survivor.csv"
-DOSES = [0, 10, 30, 100]
 
 
-def trial(effects, n=10, sigma=0.3, end=60, seed=0, doses=DOSES):
-    """Weibull times with a control scale of 24, and these effects on log time."""
-    noise = np.random.default_rng(seed).exponential(size=n * len(doses)) ** sigma
-    life = 24 * np.exp(np.repeat(effects, n)) * noise
-    columns = {"dose": np.repeat(doses, n), "time": np.minimum(life, end), "event": life <= end}
-    return pd.DataFrame(columns)
+trial = partial(weibull_trial, end=60)
 
 
 def analyze(frame, design=None, **options):
     return analyze_trial(frame, design, **{"permutations": 999, "draws": 100} | options)
-
-
-def codes(analysis):
-    return [warning.code for warning in analysis.warnings]
 
 
 def test_one_survivor_no_longer_hides_a_clear_effect():
@@ -45,7 +36,7 @@ def test_one_survivor_no_longer_hides_a_clear_effect():
     assert conclusion.p < 0.02 and (conclusion.estimates.time_ratio[1:] > 1.2).all()
     assert analysis.fits["Firth"].conclusion.p > 0.4
     assert analysis.kaplan_meier["median"].tolist() == [22, 28.5, 33, 35]
-    assert "22, 28.5, 33 and 35" in analysis.warnings[0].text.split(". ")[0]
+    assert codes(analysis)[0] == "long_term_survivors"
 
 
 def test_the_weibull_test_and_model_give_the_lead_strategys_analysis(capsys):
@@ -81,17 +72,6 @@ def test_over_all_assignments_a_p_value_is_at_most_alpha_that_often(test):
         assert np.mean(np.array(p) <= alpha) <= alpha
     if test == "combined":
         assert np.mean(np.array(p) <= 0.25) > 0.2
-
-
-def test_a_comparison_within_blocks_is_that_of_full_enumeration():
-    frame = trial([0, 0.6, 0.1], n=5, end=np.inf, doses=[0, 1, 2]).assign(litter=[*range(5)] * 3)
-    frame.loc[5:9, "time"] = 2 * frame.time[:5].to_numpy()  # longer in each of the five litters
-    analysis = analyze(frame, columns={"block": "litter"}, permutations=30_000)
-    assert analysis.comparisons.p[1] == pytest.approx(2 / 2**5)  # Holm doubles the smaller p
-
-
-def test_holms_adjustment():
-    assert_allclose(holm(np.array([0.04, 0.01, 0.03, 0.9])), [0.09, 0.04, 0.09, 0.9])
 
 
 def test_the_med_does_not_depend_on_monotone_candidates():
@@ -179,7 +159,7 @@ def test_pooled_experiments_get_a_warning_and_no_note(heading):
     frame = pd.concat([first.assign(**{heading: "A"}), second.assign(**{heading: "B"})])
     analysis = analyze(frame.reset_index(drop=True))
     assert codes(analysis)[0] == "unused_batch" and heading in analysis.warnings[0].text
-    assert not any("--block-column" in note for note in analysis.notes)
+    assert "may_be_block" not in [note.code for note in analysis.notes]
     blocked = analyze(frame.reset_index(drop=True), columns={"block": heading})
     assert "unused_batch" not in codes(blocked) and not blocked.conclusion.signal
 
@@ -204,7 +184,7 @@ def test_balanced_batches_get_only_a_note():
     frame.loc[frame.batch == 2, "time"] /= 3
     analysis = analyze(frame.assign(event=True))
     assert "unused_batch" not in codes(analysis)
-    assert any("--block-column" in note for note in analysis.notes)
+    assert "may_be_block" in [note.code for note in analysis.notes]
 
 
 @pytest.mark.parametrize(

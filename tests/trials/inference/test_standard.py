@@ -45,4 +45,4 @@ def test_what_would_ignore_clusters_is_left_out():
     assert analysis.logrank is None and analysis.to_dict()["logrank"] is None
     assert analysis.kaplan_meier["median"].notna().any()
     assert analysis.kaplan_meier[["median_lower", "median_upper"]].isna().all(axis=None)
-    assert "No log-rank test is given" in str(analysis)
+    assert "No log-rank test is given" in analysis.summary(details=True)

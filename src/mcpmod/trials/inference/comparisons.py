@@ -129,7 +129,8 @@ def _differences(
     return (sign * (sums[1:] / units[1:] - sums[0] / units[0]) / error).T
 
 
-def smallest_adjusted_p(sample: TrialSample, permutations: int) -> Floats:
-    """By active dose: what no data could go below, with so few units or permutations."""
-    ways = [sample.with_control([arm]).assignments for arm in range(1, len(sample.sizes))]
-    return np.array([1 / min(each, permutations + 1) for each in ways])
+def smallest_adjusted_p(sample: TrialSample) -> Floats:
+    """By active dose: what no data could go below, with so few units in it and the control."""
+    return 1 / np.array(
+        [float(sample.with_control([arm]).assignments) for arm in range(1, len(sample.sizes))]
+    )

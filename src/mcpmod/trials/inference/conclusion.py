@@ -20,12 +20,13 @@ from mcpmod.methods.survival.first_stage import WeibullStage
 from mcpmod.progress import Progress, silent
 from mcpmod.strategies import Failure
 from mcpmod.trials.inference.arm_estimates import ArmEstimates, arm_estimates
+from mcpmod.trials.inference.comparisons import Comparisons, compare_with_control
 from mcpmod.trials.inference.dose_response import DoseResponse, delta_on_log_time, dose_response
 from mcpmod.trials.inference.fits import SurvivalFit, estimate, maximum_likelihood
 from mcpmod.trials.inference.inference import Inference, Test, locate_med, select_curve
 from mcpmod.trials.inference.intervals import Bootstrap, bootstrap
 from mcpmod.trials.inference.p_values import Permutations, TestName
-from mcpmod.trials.inference.permutation import permute_trial
+from mcpmod.trials.inference.permutation import permute_trial, score_permuter
 from mcpmod.trials.inference.sample import TrialSample
 
 Models = Mapping[str, SurvivalFit | Failure]  # the maximum likelihood fit of each family
@@ -117,6 +118,23 @@ class Analysis:
         med = locate_med(self.procedure, arms, response)
         return Inference(arms, test, lead.permutations, curve, response, med)
 
+    def without_model(
+        self, sample: TrialSample, rng: np.random.Generator, progress: Progress = silent
+    ) -> Test:
+        """The test of a trial that no model can fit. It is on ranks, and needs permutations."""
+        scores = score_permuter(sample.stack, self.procedure)
+        ((permuted,),) = scores.sample(np.array([0]), self.permutations, rng, progress)
+        return self._permutation_test(sample, permuted, "rank")
+
+    def compare(
+        self, sample: TrialSample, rng: np.random.Generator, progress: Progress = silent
+    ) -> Comparisons:
+        """Each dose against the control. The p-values are NaN without permutations."""
+        if not self.permutations:
+            return Comparisons(*np.full((2, len(sample.sizes) - 1), np.nan))
+        sign = self.procedure.sign
+        return compare_with_control(sample, self.test, sign, self.permutations, rng, progress)
+
     def delta_on_log_time(self, arms: ArmEstimates) -> float:
         """The effect that defines the MED, under the family and the σ of a fit."""
         return delta_on_log_time(self.delta, arms, self.procedure.sign)
@@ -148,6 +166,11 @@ class Analysis:
             contrasts = contrast_statistics(arms.mean, arms.precision, effects, self.procedure.sign)
             p = adjusted_p(contrasts.projection[0], effects, contrasts.t[0])
             return Test("nominal", False, contrasts.t[0], p, p < alpha, 0)
-        p, exact = permutations.p(name), sample.permutation_is_exact
+        return self._permutation_test(sample, permutations, name)
+
+    def _permutation_test(
+        self, sample: TrialSample, permutations: Permutations, name: TestName
+    ) -> Test:
+        p, exact, alpha = permutations.p(name), sample.permutation_is_exact, self.procedure.alpha
         statistic = permutations.rank if name == "rank" else permutations.weibull
         return Test(name, exact, statistic.observed, p, p <= alpha, permutations.used(name))

@@ -3,10 +3,11 @@
 Each test is at a level so low that under 15% of the trials that meet the assumptions fail any.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, gammaincc, ndtr, stdtr
+from scipy.special import chdtrc, gammaincc, ndtr
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.methods.procedure import Procedure
@@ -14,68 +15,54 @@ from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.strategies import Failure
 from mcpmod.trials.inference.arm_estimates import ArmEstimates
 from mcpmod.trials.inference.conclusion import Models, best_rival
+from mcpmod.trials.inference.early_deaths import find_early_deaths
+from mcpmod.trials.inference.findings import LEVEL, Diagnostic
 from mcpmod.trials.inference.fits import SurvivalFit, maximum_likelihood
 from mcpmod.trials.inference.inference import Inference
 from mcpmod.trials.inference.nonparametric import logrank
+from mcpmod.trials.inference.patterns import check_pattern
 from mcpmod.trials.inference.sample import TrialSample
 
-_LEVEL = 0.02
 _CONFOUNDER_LEVEL = 0.1  # of each of its two tests; a randomised trial fails both only rarely
 _HEAVY_TIES = 0.1  # the probability that two events share their time
 _SHAPE_GRID = np.exp(np.linspace(-3, 3, 121))  # an arm's Weibull shape over the common one
 
 
-@dataclass(frozen=True)
-class Diagnostic:
-    """A check that failed. The codes are those of the warnings."""
-
-    code: str
-    value: float  # a p-value; for `heavy_ties`, the probability of a tie
-
-
 def check_assumptions(
-    sample: TrialSample,
     procedure: Procedure,
     weibull: ArmEstimates,
     conclusion: Inference,
     models: Models,
+    comparisons: Callable[[], Floats],
     rng: np.random.Generator,
 ) -> list[Diagnostic]:
-    """All that speaks against the assumptions. `weibull` is the lead strategy's fit."""
-    fit, design_effect = weibull.fit, weibull.design_effect
+    """All that speaks against the assumptions. `weibull` is the lead strategy's fit.
+
+    `comparisons` gives the adjusted p-values against the control, if a check needs them.
+    """
+    sample, fit, design_effect = weibull.sample, weibull.fit, weibull.design_effect
     residual, event = residuals(sample, fit, rng), sample.event[fit.used]
     bends = _hazard_bends(residual, event, fit.x, design_effect)
     # Under the Weibull, the signed root of the likelihood ratio is at worst standard normal.
     rival_is_better = ndtr(-np.sqrt(2 * max(best_rival(models)[1], 0) / design_effect))
     p_values = {
         "long_term_survivors": _plateau(sample, models["weibull"], design_effect),
-        "follow_up_differs": sample.follow_up_p,
         "shape_differs": _equal_shapes(residual, event, sample.arm[fit.used], design_effect),
         "poor_weibull_fit": min(bends, float(rival_is_better)),
     }
-    diagnostics = [Diagnostic(code, p) for code, p in p_values.items() if p < _LEVEL]
+    diagnostics = [Diagnostic(code, p) for code, p in p_values.items() if p < LEVEL]
+    diagnostics += check_follow_up(sample)
     if (tied := _tie_probability(sample)) >= _HEAVY_TIES:
         diagnostics.append(Diagnostic("heavy_ties", tied))
-    return diagnostics + _check_pattern(procedure, conclusion)
+    if (early := find_early_deaths(sample, weibull)) is not None:
+        diagnostics.append(early)
+    return diagnostics + check_pattern(procedure, conclusion, comparisons)
 
 
-def _check_pattern(procedure: Procedure, conclusion: Inference) -> list[Diagnostic]:
-    """Whether the arms depart from the selected curve, or without a signal from a flat one."""
-    arms, df = len(conclusion.arms.mean), min(conclusion.arms.df, 1e6)
-    if (curve := conclusion.curve) is not None:
-        spare = arms - procedure.candidates[curve.selected].n_parameters
-        p = float(fdtrc(spare, df, curve.criterion / spare)) if spare else 1.0
-        return [Diagnostic("poor_curve_fit", p)] if p < _LEVEL else []
-    contrasts = conclusion.arms.contrasts(procedure)
-    t = contrasts.t[0]
-    against = float(-t[np.isfinite(t)].min(initial=0.0))
-    diagnostics, unexplained, spare = [], float(contrasts.variation[0]), arms - 1
-    if (p := len(t) * float(stdtr(df, -against))) < _LEVEL:  # Bonferroni's bound
-        diagnostics.append(Diagnostic("other_direction", p))
-        unexplained, spare = max(unexplained - against**2, 0.0), spare - 1
-    if spare and (p := float(fdtrc(spare, df, unexplained / spare))) < _LEVEL:
-        diagnostics.append(Diagnostic("other_pattern", p))
-    return diagnostics
+def check_follow_up(sample: TrialSample) -> list[Diagnostic]:
+    """The one check that needs no model."""
+    p = sample.follow_up_p
+    return [Diagnostic("follow_up_differs", p)] if p < LEVEL else []
 
 
 def _plateau(sample: TrialSample, weibull: SurvivalFit | Failure, design_effect: float) -> float:

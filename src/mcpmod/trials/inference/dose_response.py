@@ -24,6 +24,7 @@ from mcpmod.trials.inference.rare_events import MANY_EVENTS, average_curves, con
 from mcpmod.trials.inference.sample import TrialSample
 
 _POOR_FIT = 2.0  # the excess of the GLS criterion that AIC charges for a parameter
+_NEGLIGIBLE = 0.02  # an effect, as a proportion of Δ
 _DOWNTURN_LEVEL = 0.02  # of the test that the arms are monotone
 _MISFIT_LEVEL = 0.02  # of the test that some averaged curve fits them
 
@@ -113,6 +114,8 @@ def _by_inversion(procedure: Procedure, estimates: ArmEstimates, delta: Effect) 
     effect = (smooth + lines) / 2
     lower, upper = np.minimum(lower, effect), np.maximum(upper, effect)
     level = delta_on_log_time(delta, estimates, sign) / unit
+    # A steep sigmoid only nears zero, where a curve with a threshold would reach it.
+    lower[(lower > 0) & (lower < _NEGLIGIBLE * level)] = 0.0
     return DoseResponse(ratio, grid, effect, lower, upper, level, monotone)
 
 

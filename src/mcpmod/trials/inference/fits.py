@@ -50,6 +50,17 @@ def estimate(
     return [_adjusted(sample, name, sigma) for name in strategies]
 
 
+def default_strategy(sample: TrialSample) -> str:
+    """The strategy that can fit the most trials of this kind."""
+    return "Firth" if sample.log_last_seen is None else "MLE"
+
+
+def why_no_model(sample: TrialSample, sigma: Sigma) -> Failure | None:
+    """The failure of the default strategy, which leaves only the rank test; None if it fits."""
+    (fit,) = estimate(sample, [default_strategy(sample)], sigma)
+    return fit if isinstance(fit, Failure) else None
+
+
 def _by_arm(
     sample: TrialSample, strategies: Sequence[str], sigma: Sigma
 ) -> list[SurvivalFit | Failure]:

@@ -135,7 +135,8 @@ def group_sums(group: Ints, groups: int, *values: Floats) -> list[Floats]:
     group, *arrays = np.broadcast_arrays(*np.atleast_2d(group, *values))
     rows = len(group)
     cell = (group + groups * np.arange(rows)[:, None]).ravel()
-    return [np.bincount(cell, each.ravel(), rows * groups).reshape(rows, groups) for each in arrays]
+    sums = (np.bincount(cell, each.ravel(), rows * groups) for each in arrays)
+    return [np.asarray(each, dtype=float).reshape(rows, groups) for each in sums]
 
 
 def score_statistics(

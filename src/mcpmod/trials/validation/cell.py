@@ -1,20 +1,23 @@
 """One cell of a validation study: trials that are analysed, one by one, as `analyze` does it."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from functools import cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
 
-from mcpmod.arrays import Floats
+from mcpmod.arrays import Flags, Floats
 from mcpmod.methods.survival.families import LOG_MEDIAN, WEIBULL
 from mcpmod.strategies import Failure
 from mcpmod.studies.population import Population
 from mcpmod.studies.streams import stream
 from mcpmod.studies.tally import Tally, count_codes, power_sums
 from mcpmod.trials.features import Features
-from mcpmod.trials.inference.comparisons import compare_with_control
+from mcpmod.trials.inference.comparisons import Comparisons
 from mcpmod.trials.inference.conclusion import Analysis, Models, fit_models
 from mcpmod.trials.inference.diagnostics import check_assumptions
+from mcpmod.trials.inference.fits import why_no_model
 from mcpmod.trials.inference.inference import Inference
 from mcpmod.trials.inference.intervals import ConfidenceLimits, arm_intervals
 from mcpmod.trials.inference.sample import TrialSample
@@ -38,7 +41,12 @@ OUTCOMES = (
     "candidates_coverage_med",
     "candidates_width_med",
     "candidates_med_rmse",
+    "comparison_power",
+    "comparison_power_gain",
+    "warning_downturn",
+    "warning_early_deaths",
 )
+_WARNINGS = "long_term_survivors", "poor_weibull_fit", "downturn", "early_deaths"
 
 Outcome = dict[str, Any]
 
@@ -75,7 +83,7 @@ class ValidationCell:
 
     def simulate(self, segment: int, count: int) -> Tally:
         """Generate, analyse and tally the first `count` trials. Each strategy leads in turn."""
-        rng, for_pairs = (
+        rng, for_doses = (
             stream(self.seed, segment, self.population.describe(), use)
             for use in ("resampling", "comparisons")
         )
@@ -85,32 +93,37 @@ class ValidationCell:
             self.population, self.features, self.seed, "validation", segment, count
         )
         for trial, sample in enumerate(samples):
-            models, compared = fit_models(sample), self._comparisons(sample, for_pairs)
+            models = fit_models(sample)
+            compared = cache(partial(self.analysis.compare, sample, for_doses))  # only if needed
             for s, lead in enumerate(self.analysis.by_strategy(sample, rng)):
                 outcome = (
-                    lead if isinstance(lead, Failure) else self._outcome(sample, lead, models, rng)
+                    lead
+                    if isinstance(lead, Failure)
+                    else self._outcome(lead, models, compared, rng)
                 )
                 if isinstance(outcome, Failure):
-                    failures[trial, s] = outcome
-                else:
-                    values[trial, s] = [(outcome | compared).get(name, np.nan) for name in OUTCOMES]
+                    failures[trial, s], outcome = outcome, self._without_model(sample, for_doses)
+                values[trial, s] = [outcome.get(name, np.nan) for name in OUTCOMES]
         sums = power_sums(values, np.isfinite(values))
         return {"causes": count_codes(failures, len(Failure)), "outcomes": sums}
 
     def _outcome(
         self,
-        sample: TrialSample,
         lead: Inference,
         models: Models,
+        compared: Callable[[], Comparisons],
         rng: np.random.Generator,
     ) -> Outcome | Failure:
-        conclusion = self.analysis.conclude(sample, lead, models)
+        conclusion = self.analysis.conclude(lead.arms.sample, lead, models)
         if isinstance(conclusion, Failure):
             return conclusion
         outcome = self._intervals(conclusion) | self._curve(conclusion)
         outcome |= self._candidates(lead, rng)
-        procedure = self.analysis.procedure
-        diagnostics = check_assumptions(sample, procedure, lead.arms, conclusion, models, rng)
+        if self.comparisons:
+            outcome |= self._comparisons(compared())
+        diagnostics = check_assumptions(
+            self.analysis.procedure, lead.arms, conclusion, models, lambda: compared().adjusted, rng
+        )
         codes = [diagnostic.code for diagnostic in diagnostics]
         signal = conclusion.curve is not None
         return outcome | {
@@ -118,9 +131,17 @@ class ValidationCell:
             "signal_gain": signal - (lead.curve is not None),
             "other_model": conclusion.arms.fit.family is not WEIBULL,
             "assumption_warning": bool(codes),
-            "warning_long_term_survivors": "long_term_survivors" in codes,
-            "warning_poor_weibull_fit": "poor_weibull_fit" in codes,
+            **{f"warning_{code}": code in codes for code in _WARNINGS},
         }
+
+    def _without_model(self, sample: TrialSample, rng: np.random.Generator) -> Outcome:
+        """The rank test counts, where `analyze` would fall back on it."""
+        analysis = replace(self.analysis, test="rank")
+        is_tested = analysis.permutations and sample.event.any()
+        if not is_tested or why_no_model(sample, analysis.procedure.sigma) is None:
+            return {}
+        outcome = self._comparisons(analysis.compare(sample, rng)) if self.comparisons else {}
+        return outcome | {"signal": analysis.without_model(sample, rng).significant.any()}
 
     def _intervals(self, conclusion: Inference) -> Outcome:
         """Ratios are those of the highest dose. A width is a log ratio, and inf if one-sided."""
@@ -175,14 +196,31 @@ class ValidationCell:
             f"{prefix}med_rmse": steps[1] - steps[0],
         }
 
-    def _comparisons(self, sample: TrialSample, rng: np.random.Generator) -> Outcome:
-        """Whether a dose without an effect is found to differ from the control."""
-        analysis, procedure = self.analysis, self.analysis.procedure
-        inactive = np.array(self.population.means[1:]) == self.population.means[0]
-        if not (self.comparisons and analysis.permutations and inactive.any()):
+    def _comparisons(self, p: Comparisons) -> Outcome:
+        """The errors among doses without the effect that is tested, and the power in the others."""
+        if not self.analysis.permutations:
             return {}
-        p = compare_with_control(sample, analysis.test, procedure.sign, analysis.permutations, rng)
-        return {"familywise_error": (p[inactive] <= procedure.alpha).any()}
+        active, alpha = self.active_doses, self.analysis.procedure.alpha
+        found, by_holm = p.adjusted <= alpha, holm(p.unadjusted) <= alpha
+        outcome: Outcome = {"familywise_error": found[~active].any()}
+        if active.any():
+            power = found[active].mean()
+            outcome["comparison_power"] = power
+            outcome["comparison_power_gain"] = power - by_holm[active].mean()
+        return outcome
+
+    @property
+    def active_doses(self) -> Flags:
+        """The doses above the control that truly have an effect in the direction of the test."""
+        means = np.array(self.population.means)
+        return self.analysis.procedure.sign * (means[1:] - means[0]) > 0
+
+
+def holm(p: Floats) -> Floats:
+    """Holm's step-down adjustment, with which the closed test is compared."""
+    order, adjusted = np.argsort(p, kind="stable"), np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)
 
 
 def _coverage(name: str, limits: ConfidenceLimits, truth: Floats, arms: list[int]) -> Outcome:

@@ -11,6 +11,8 @@ from mcpmod.workflow.kinds import Extension, Kind
 def _seconds(cell: ValidationCell) -> float:
     """Roughly what one trial takes."""
     test = cell.analysis.permutations * (3e-6 + 8e-8 * sum(cell.population.sizes))
+    if cell.comparisons:
+        test += 0.02
     if cell.true_med is None:
         return 6e-3 + test
     return 8e-3 + test + 8e-6 * cell.analysis.draws

@@ -50,8 +50,10 @@ def _has_meaning(cell: ValidationCell, name: str) -> bool:
     """A ratio of medians exists for any times. The model's other parameters need Weibull ones."""
     population = cell.population
     if name == "familywise_error":
-        inactive = population.means[0] in population.means[1:]
+        inactive = not cell.active_doses.all()
         return cell.comparisons and inactive and not population.departures.survivors_differ
+    if name.startswith("comparison"):
+        return cell.comparisons and bool(cell.active_doses.any())
     if name.startswith(("signal", "assumption", "warning", "other_model")):
         return True
     if name.endswith("time_ratio"):

@@ -20,6 +20,7 @@ TITLES = {
     "size": "Type I error rate",
     "familywise_error": "Familywise error rate",
     "power_gain": "Power less the Weibull test's",
+    "comparison_power_gain": "Power by dose less Holm's",
     **{f"coverage_{name}": f"Coverage: {title}" for name, title in INTERVALS.items()},
 }
 _CELL = ["study", "scenario", "censoring_rule", "n_per_dose"]
@@ -39,6 +40,8 @@ def _target(measure: str, n_per_dose: int, weibull: bool) -> tuple[float, float]
         return -np.inf, ERROR_RATE_TARGET[1]
     if measure == "power_gain":
         return -0.015, np.inf
+    if measure == "comparison_power_gain":
+        return -0.02, np.inf
     return coverage_target(measure.removeprefix("coverage_"), n_per_dose, weibull), np.inf
 
 

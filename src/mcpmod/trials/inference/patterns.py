@@ -1,0 +1,75 @@
+"""Checks that the arms follow the kind of curve that the test looks for."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import fdtrc, stdtr
+
+from mcpmod.arrays import Floats, Ints
+from mcpmod.methods.procedure import Procedure
+from mcpmod.trials.inference.arm_estimates import ArmEstimates
+from mcpmod.trials.inference.findings import LEVEL, Diagnostic, Downturn
+from mcpmod.trials.inference.inference import Inference
+
+_HELPS_LEVEL = 0.01  # a toxic dose makes the fall certain, so this alone limits false warnings
+
+
+def check_pattern(
+    procedure: Procedure, conclusion: Inference, comparisons: Callable[[], Floats]
+) -> list[Diagnostic]:
+    """`comparisons` gives the adjusted p-values against the control, and is seldom called."""
+    misfits = _check_curve(procedure, conclusion)
+    if (downturn := _find_downturn(procedure, conclusion.arms, comparisons)) is None:
+        return misfits
+    # A trend in the other direction would be a wrong account of such a trial.
+    return [downturn, *(misfit for misfit in misfits if misfit.code != "other_direction")]
+
+
+def _find_downturn(
+    procedure: Procedure, estimates: ArmEstimates, comparisons: Callable[[], Floats]
+) -> Downturn | None:
+    """A dose that does not help, and is significantly worse than a lower one that does."""
+    arms = len(procedure.doses)
+    mean, cov = estimates.estimate[:arms], estimates.cov[:arms, :arms]
+
+    def p_of_shorter(first: Ints, second: Ints) -> Floats:
+        """Bonferroni's bounds for shorter survival in the first arm of each pair."""
+        error = np.sqrt(cov[first, first] + cov[second, second] - 2 * cov[first, second])
+        return len(first) * stdtr(estimates.df, (mean[first] - mean[second]) / error)
+
+    lower, higher = np.add(np.triu_indices(arms - 1, 1), 1)  # each pair of active doses
+    p = p_of_shorter(higher, lower)
+    falls = p < LEVEL
+    if not falls.any():
+        return None
+    active = np.arange(1, arms)
+    helps = np.append(False, p_of_shorter(np.zeros_like(active), active) < _HELPS_LEVEL)
+    if procedure.sign > 0:
+        helps[active] |= comparisons() <= procedure.alpha
+    falls &= helps[lower] & ~helps[higher]
+    if procedure.sign > 0 and (np.diff(procedure.effects) < 0).any():
+        falls &= mean[higher] < mean[0]  # a candidate foresees a fall, but no harm
+    if not falls.any():
+        return None
+    harms = np.isin(np.arange(arms), higher[falls])
+    helps[higher[falls].max() :] = False
+    return Downturn("downturn", float(p[falls].min()), helps, harms)
+
+
+def _check_curve(procedure: Procedure, conclusion: Inference) -> list[Diagnostic]:
+    """Whether the arms depart from the selected curve, or without a signal from a flat one."""
+    arms, df = len(conclusion.arms.mean), min(conclusion.arms.df, 1e6)
+    if (curve := conclusion.curve) is not None:
+        spare = arms - procedure.candidates[curve.selected].n_parameters
+        p = float(fdtrc(spare, df, curve.criterion / spare)) if spare else 1.0
+        return [Diagnostic("poor_curve_fit", p)] if p < LEVEL else []
+    contrasts = conclusion.arms.contrasts(procedure)
+    t = contrasts.t[0]
+    against = float(-t[np.isfinite(t)].min(initial=0.0))
+    diagnostics, unexplained, spare = [], float(contrasts.variation[0]), arms - 1
+    if (p := len(t) * float(stdtr(df, -against))) < LEVEL:  # Bonferroni's bound
+        diagnostics.append(Diagnostic("other_direction", p))
+        unexplained, spare = max(unexplained - against**2, 0.0), spare - 1
+    if spare and (p := float(fdtrc(spare, df, unexplained / spare))) < LEVEL:
+        diagnostics.append(Diagnostic("other_pattern", p))
+    return diagnostics
