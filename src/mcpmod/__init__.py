@@ -11,7 +11,7 @@ from mcpmod.errors import EstimationError, InputError, McpModError
 if TYPE_CHECKING:
     from mcpmod.methods.dose.analysis import mcp_mod
     from mcpmod.methods.survival.fit import fit_weibull
-    from mcpmod.trials.analyze.analysis import analyze_trial, read_trial
+    from mcpmod.trials.analyze.entry import analyze_trial, read_trial
     from mcpmod.trials.planning.plan import plan_trial
     from mcpmod.workflow.replay import replay_trial
 
@@ -29,11 +29,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "analyze_trial": "trials.analyze.analysis",
+    "analyze_trial": "trials.analyze.entry",
     "fit_weibull": "methods.survival.fit",
     "mcp_mod": "methods.dose.analysis",
     "plan_trial": "trials.planning.plan",
-    "read_trial": "trials.analyze.analysis",
+    "read_trial": "trials.analyze.entry",
     "replay_trial": "workflow.replay",
 }
 

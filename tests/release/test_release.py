@@ -39,8 +39,11 @@ PROSE = r"/(notes|text|assumption|protocol)$"
 CORRECTED = {
     "0.1.0": r"(median|ratio)_(lower|upper)|med_interval",  # its intervals took σ as known
     "0.2.0": r"med_interval|/med/",  # its interval of the MED leaned on the candidate models
-    "0.3.0": r"(?!)",  # nothing so far
+    "0.3.0": r"comparisons/p",  # Holm's method, where the closed test is sharper
 }
+# Which permutations a seed drew within blocks depended on the processor. So these p-values, from
+# 499 permutations, agree only to within their Monte Carlo error.
+REDRAWN = r"(blocks|some rows).*(/p(/\d)?|/test/2)$"
 # A plan is now for the combined test. That moves its Monte Carlo estimates, but not these.
 SAMPLE_SIZES = r"n_per_dose|subjects|attributes/[01]"
 
@@ -49,6 +52,8 @@ def differences(old, new, release, path):
     """The places where `new` lacks or changes something of `old`. It may add keys."""
     if re.search(f"{PROSE}|{CORRECTED[release]}", path) and type(old) is type(new):
         return
+    if path.endswith("/warnings") and old and new:  # their order is for people
+        old, new = (sorted(each, key=lambda warning: warning["code"]) for each in (old, new))
     if isinstance(old, dict) and isinstance(new, dict):
         for key, value in old.items():
             yield from differences(value, new.get(key, "<missing>"), release, f"{path}/{key}")
@@ -59,6 +64,8 @@ def differences(old, new, release, path):
         # An optimum on a flat ridge moves with the rounding of another processor.
         tolerance = 1e-3 if re.search("parameters|med|predict", path) else 1e-6
         floor = 1e-5 if re.search("/p(/|$)", path) else 1e-8  # the documented error of a p-value
+        if re.search(REDRAWN, path):
+            floor = 3 * (2 * max(old, new) / 499) ** 0.5
         if new != pytest.approx(old, rel=tolerance, abs=floor, nan_ok=True):
             yield path, old, new
     elif old != new:

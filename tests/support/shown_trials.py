@@ -1,13 +1,12 @@
 """Made-up trials for the tests of the text, the plot and the report."""
 
+import re
+
 import numpy as np
 import pandas as pd
+from helpers import ROOT
 
 from mcpmod import analyze_trial
-from mcpmod.trials.analyze.data import check_trial
-from mcpmod.trials.analyze.fitting import fit_trial
-from mcpmod.trials.reader.subjects import ReadingOptions, read_subjects
-from mcpmod.trials.settings.design import load_design
 
 
 def analyse(frame, design=None, permutations=199, **options):
@@ -15,10 +14,28 @@ def analyse(frame, design=None, permutations=199, **options):
 
 
 def result_of(frame, design=None, permutations=199, **columns):
-    """The `TrialResult` that `analyse` would show."""
-    settings = load_design(design, {})
-    subjects = read_subjects(frame, ReadingOptions(columns=columns, covariates=settings.covariates))
-    return fit_trial(check_trial(subjects, None, None), settings, permutations, 100, 1)
+    return analyse(frame, design, permutations, columns=columns)
+
+
+def case(name):
+    return pd.read_csv(ROOT / "tests/data/cases" / f"{name}.csv")
+
+
+def codes(analysis):
+    return [warning.code for warning in analysis.warnings]
+
+
+def shown_codes(analysis):
+    """Those of the first screen."""
+    return re.findall(r"^Warning \[(\w+)\]", str(analysis), re.MULTILINE)
+
+
+def weibull_trial(effects, n=10, sigma=0.3, end=np.inf, seed=0, doses=(0, 10, 30, 100)):
+    """Weibull times with a control scale of 24, and these effects on log time."""
+    noise = np.random.default_rng(seed).exponential(size=n * len(doses)) ** sigma
+    life = 24 * np.exp(np.repeat(effects, n)) * noise
+    columns = {"dose": np.repeat(doses, n), "time": np.minimum(life, end), "event": life <= end}
+    return pd.DataFrame(columns)
 
 
 def simulated(doses=(0, 1, 3, 10), n=12):

@@ -24,6 +24,7 @@ def add_command(commands: Any) -> None:
         "--strategy", help="the estimation method: MLE, MLE1, MLE2, BCE, BCE2 or Firth (default)"
     )
     choice("--all-strategies", action="store_true", help="compare the paper's five strategies")
+    add("--details", action="store_true", help="also print the models, the tests and the notes")
     add("--json", action="store_true", help="print JSON, with full precision")
     add("--plot", metavar="FILE", help="save a plot as .png, .pdf or .svg")
     add("--report", metavar="FILE", help="save a report, with plot and methods, as .pdf")
@@ -107,7 +108,7 @@ def run(options: argparse.Namespace) -> None:
     frame, reading = read_table(options.trial, options)
 
     from mcpmod.strategies import PAPER_STRATEGIES
-    from mcpmod.trials.analyze.analysis import analyze_trial
+    from mcpmod.trials.analyze.entry import analyze_trial
     from mcpmod.trials.settings.design import merge_design
 
     strategies = [options.strategy] if options.strategy else None
@@ -129,4 +130,5 @@ def run(options: argparse.Namespace) -> None:
         if options.report is not None:
             analysis.report(options.report)
     finally:  # a file that cannot be written must not cost the result
-        print_result(analysis, options.json)
+        details = options.details or options.all_strategies
+        print_result(analysis if options.json else analysis.summary(details), options.json)

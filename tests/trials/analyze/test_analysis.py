@@ -70,13 +70,12 @@ def test_the_med_interval_holds_that_of_a_line_which_fits():
 def test_a_harmful_dose_needs_its_direction_and_a_far_dose_is_flagged(tmp_path):
     trial = make_trial(-0.6)
     wrong_way = analyze_trial(trial, LINE, permutations=99)
-    assert wrong_way.fits["Firth"].mcp_mod.med is None and "appears to decrease" in str(wrong_way)
+    assert wrong_way.fits["Firth"].mcp_mod.med is None
+    assert wrong_way.warnings[0].code == "other_direction"
     far = analyze_trial(
         trial, LINE | {"direction": "decreasing", "delta": {"log_time": 2}}, permutations=99
     )
-    assert far.fits["Firth"].past_top_dose and "above the highest dose" in " ".join(
-        str(far).split()
-    )
+    assert far.fits["Firth"].past_top_dose and far.conclusion.med_place == "past"
     assert far.fits["Firth"].permutation_p == 0.01
     for index, analysis in enumerate([wrong_way, far]):
         analysis.plot(tmp_path / f"{index}.svg")
@@ -87,9 +86,8 @@ def test_arms_without_events():
     trial = make_trial(2.5, limit=30)
     analysis = analyze_trial(trial, strategies=STRATEGIES, permutations=99)
     assert list(analysis.fits) == ["MLE", "Firth"]
-    assert "no events at doses 75, 150" in analysis.failures["BCE"]
-    assert "MLE gives no weight to the arms without events, at doses 75, 150" in str(analysis)
-    assert "(default; see --design)" in str(analysis)
+    assert "no events at doses 75 and 150" in analysis.failures["BCE"]
+    assert [note.code for note in analysis.notes] == ["arms_without_weight"]
     plain = json.loads(json.dumps(analysis.to_dict(), allow_nan=False))
     assert plain["strategies"]["MLE"]["estimates"][3]["time_ratio"] is None
     with pytest.raises(EstimationError, match="BCE cannot analyse"):

@@ -138,16 +138,9 @@ def justifies(frame, kind):
     return kind in faults_of_the_design(frame)
 
 
-def kind_of(refusal, frame):
-    """Where every strategy fails, the reason that counts is that of the most tolerant one."""
-    if "cannot analyse" in refusal:
-        lines = [line.split(" cannot analyse ") for line in refusal.splitlines()]
-        reasons = {name: why for names, why in lines for name in re.split(", | and ", names)}
-        assert sorted(reasons) == sorted(STRATEGIES)
-        refusal = reasons["MLE" if "seen" in frame else "Firth"]
-    kinds = [kind for kind, words in REFUSALS.items() if words in refusal]
-    assert len(kinds) == 1, refusal
-    return kinds[0]
+def kind_of(refusal):
+    (kind,) = (kind for kind, words in REFUSALS.items() if words in refusal)
+    return kind
 
 
 def test_the_checks_excuse_the_refusal_of_few_trials():
@@ -164,11 +157,16 @@ def test_a_trial_is_analysed_unless_it_has_the_fault_that_is_named(seed):
     try:
         analysis = analyze_trial(frame, design, columns=columns, permutations=99, draws=100)
     except McpModError as error:
-        assert justifies(frame, kind_of(str(error), frame)), error
+        assert kind_of(str(error)) in faults_of_the_design(frame), error
         return
-    assert not faults_of_the_design(frame) and not fits_exactly(frame)
+    assert not faults_of_the_design(frame)
+    if analysis.fits:
+        assert not fits_exactly(frame)
+    else:  # it has the rank test alone
+        why = analysis.failures["MLE" if "seen" in frame else "Firth"]
+        assert analysis.conclusion.test == "rank" and justifies(frame, kind_of(why))
     json.dumps(analysis.to_dict(), allow_nan=False)
-    assert " nan" not in str(analysis)
+    assert not re.search(r"\b(nan|inf|None)\b", analysis.summary(details=True))
     for fit in analysis.fits.values():
         conclusion, rows = fit.conclusion, fit.estimates
         assert 0 < conclusion.p <= 1 and conclusion.signal == (conclusion.p <= 0.05)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from helpers import STRATEGIES, one_hot, r_values
 from numpy.testing import assert_allclose
+from shown_trials import codes
 
 from mcpmod import EstimationError, InputError, analyze_trial, fit_weibull
 
@@ -19,10 +20,6 @@ INSPECTED = {"time": "found", "last_seen": "seen"}
 
 def analyze(frame=TRIAL, design=DESIGN, **options):
     return analyze_trial(frame, design, **({"permutations": 99, "draws": 100} | options))
-
-
-def codes(analysis):
-    return {warning.code for warning in analysis.warnings}
 
 
 def caged(cages, doses=(0, 1, 3, 10), size=5, cage_sd=0.6, effect=0.0, seed=0):
@@ -105,7 +102,7 @@ def test_many_small_litters_work_also_where_some_have_no_events():
     assert (
         list(analysis.fits) == ["MLE", "BCE", "Firth"] and "100 blocks" in analysis.failures["BCE2"]
     )
-    assert any("no weight to" in note and "blocks" in note for note in analysis.notes)
+    assert "blocks_without_weight" in [note.code for note in analysis.notes]
     fit = analysis.fits["Firth"]
     assert "blocks_without_events" in codes(analysis)
     assert fit.conclusion.signal and fit.sigma == pytest.approx(0.4, rel=0.2)
@@ -154,13 +151,13 @@ def test_cage_numbers_may_start_again_at_each_dose():
         for rows in (frame, frame.assign(cage=frame.cage % 3))
     )
     assert first.to_dict()["strategies"] == again.to_dict()["strategies"]
-    assert any("repeat from dose to dose" in note for note in again.notes)
+    assert [note.code for note in again.notes] == ["cluster_labels_repeat"]
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_rounding_does_not_decide_whether_eight_degrees_of_freedom_are_few(seed):
     four, eight = (analyze(caged(n, seed=seed), columns={"cluster": "cage"}) for n in (2, 3))
-    assert "few_clusters" in codes(four) - codes(eight)
+    assert "few_clusters" in set(codes(four)) - set(codes(eight))
 
 
 @pytest.mark.parametrize(
@@ -213,7 +210,7 @@ def test_one_sided_arms_still_count_under_inspection():
     analysis = analyze(frame, {"direction": "decreasing"}, columns=INSPECTED)
     fit = analysis.fits["MLE"]
     assert fit.conclusion.signal and fit.conclusion.med_interval[0] == 0
-    assert {"arm_without_events", "arm_dead_at_first_inspection"} <= codes(analysis)
+    assert {"arm_without_events", "arm_dead_at_first_inspection"} <= set(codes(analysis))
     assert fit.estimates.median_upper[0] == np.inf and fit.estimates.median_lower[0] >= 4
     assert fit.estimates.median_lower[9] == 0 and fit.estimates.median_upper[9] < 1.2
     assert "Conclusion" in str(analysis)

@@ -1,15 +1,15 @@
 """The text and the JSON say what the data show, and no more."""
 
 import json
+import os
 import re
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-import yaml
 from helpers import ROOT, STRATEGIES
-from shown_trials import analyse, cages, inspected, litters, protected, simulated
+from shown_trials import analyse, inspected, litters, protected, simulated, weibull_trial
 
 from mcpmod.cli import main
 from mcpmod.trials.presentation.numbers import (
@@ -25,95 +25,102 @@ QUICK = ["--permutations", "99", "--draws", "100"]
 
 
 def flowing(analysis):
-    return " ".join(str(analysis).split())
+    return " ".join(analysis.summary(details=True).split())
 
 
-def opening(analysis):
-    return " ".join(str(analysis).split("\n\n")[0].split())
+SNAPSHOTS = {
+    "example": "examples/simulated_trial.csv --details",
+    "cages": "tests/data/cases/three_cages.csv --cluster-column cage",
+    "downturn": "tests/data/cases/toxic_highest_dose.csv",
+    "no_model": "tests/data/cases/one_day_per_arm.csv --details",
+    "one_sided": "tests/data/cases/control_without_events.csv --last-seen-column last_seen "
+    "--direction decreasing --details",
+}
 
 
-def test_the_conclusion_comes_first_then_its_warnings_and_the_paper_below():
-    analysis = analyse(simulated(doses=[0, 2, 10]), strategies=STRATEGIES)
-    conclusion, text = analysis.conclusion, str(analysis)
-    assert text.startswith("Conclusion: survival increases significantly")
-    low, high = conclusion.med_interval
-    for words in (
-        "exact permutation test of Weibull and rank contrasts gives p <= 0.005",
-        "from the Weibull model (strategy Firth), as no other fits clearly better",
-        f"(MED): {conclusion.med:.3g}; 95% confidence interval (CI) {low:.3g} to {high:.3g}.",
-        "with a hazard ratio of 0.5 versus control (default; see --hazard-ratio)",
-    ):
-        assert words in opening(analysis)
-    assert text.split("\n\n")[1].startswith("Warning [")
-    order = ["[few_doses]", "KM median", "Data and design", "Critical value", "Side by side"]
-    assert sorted(order, key=text.index) == order
+@pytest.mark.parametrize("name", SNAPSHOTS)
+def test_the_whole_output(name, capsys, monkeypatch):
+    """To accept new wording, run this with UPDATE_SNAPSHOTS=1, and read the changes."""
+    monkeypatch.chdir(ROOT)
+    assert main(["analyze", *SNAPSHOTS[name].split()]) == 0
+    printed, stored = capsys.readouterr().out, ROOT / "tests/data/output" / f"{name}.txt"
+    if os.environ.get("UPDATE_SNAPSHOTS"):
+        stored.write_text(printed, encoding="utf-8")
+    assert printed == stored.read_text(encoding="utf-8")
 
 
-def test_the_conclusion_follows_the_permutations_where_the_tests_disagree():
-    analysis = analyse(simulated(), permutations=9)  # too few to reach 0.05
-    assert analysis.fits["Firth"].mcp_mod.med is not None
-    assert "(no dose-response signal)" in opening(analysis)
-    assert "not rely on this value: the conclusion is that there is no signal" in flowing(analysis)
+def test_the_first_screen_is_short_and_has_one_med():
+    analysis = analyse(weibull_trial([0, 0.1, 0.2, 0.3, 0.5], 20, doses=range(5), seed=1))
+    text, details = str(analysis), analysis.summary(details=True)
+    assert analysis.warnings == [] and len(text.split()) <= 300 and "==" not in text
+    assert details.startswith(text.rpartition("\n\n")[0])
+    assert f"(MED): {analysis.conclusion.med:.3g};" in text
+    assert f"{analysis.fits['Firth'].mcp_mod.med:.3g}" not in details.split()
 
 
-def test_without_permutations_it_says_so():
+def test_without_permutations_no_test_is_called_exact():
     analysis = analyse(simulated(), permutations=0)
-    assert "The nominal test gives p < 0.0001" in opening(analysis)
-    assert "exact" not in str(analysis) + json.dumps(
-        analysis.to_dict()["strategies"]["Firth"]["permutation"]
-    )
+    assert analysis.conclusion.test == "nominal" and "exact" not in analysis.summary(details=True)
 
 
-def test_full_protection_gives_one_sided_limits_only():
+def test_an_estimate_that_the_data_do_not_support_is_not_printed():
     analysis = analyse(protected())
     fit, text = analysis.fits["Firth"], flowing(analysis)
-    assert "below the lowest active dose (1); upper 95% confidence limit 1." in opening(analysis)
-    assert fit.mcp_mod.med < 0.01
-    assert f"{fit.mcp_mod.med:.6f}"[:-1] not in text
-    top = fit.estimates.iloc[-1]
-    assert f"10 0 of 6 NR [NR, NR] > {top.time_ratio_lower:#.3g} <" in text
-    assert f"; > {top.median_lower:#.3g}." in text
-    assert f"{top['median']:.3g}" not in text
+    highest = fit.estimates.iloc[-1]
+    assert (
+        f"> {highest.time_ratio_lower:#.3g} <" in text and f"> {highest.median_lower:#.3g}" in text
+    )
+    assert f"{highest['median']:.3g}" not in text
+    line = {"candidates": [{"shape": "linear"}], "delta": {"log_time": 5}}
+    far = analyse(simulated(), line, strategies=["MLE", "Firth"])
+    assert far.conclusion.med_place == "past"
+    assert f"{far.fits['Firth'].mcp_mod.med:.3g}" not in flowing(far)
 
 
-def test_a_dose_above_the_highest_is_no_estimate():
-    analysis = analyse(simulated(), {"candidates": [{"shape": "linear"}], "delta": {"log_time": 5}})
-    assert "(MED): not estimable within the dose range." in opening(analysis)
-    assert "If there is one, it lies above the highest dose (10)." in opening(analysis)
-    far = f"{analysis.fits['Firth'].mcp_mod.med:.3g}"
-    assert flowing(analysis).count(far) == 1
-    assert f"{far}, an unreliable extrapolation above the highest dose (10)" in flowing(analysis)
+@pytest.mark.parametrize(
+    ("direction", "delta", "name", "ratio"),
+    [
+        ("increasing", {"hazard_ratio": 4}, "hazard ratio", 0.25),
+        ("increasing", {"hazard_ratio": 0.25}, "hazard ratio", 0.25),
+        ("decreasing", {"hazard_ratio": 0.25}, "hazard ratio", 4),
+        ("increasing", {"time_ratio": 1.25}, "time ratio", 1.25),
+        ("decreasing", {"time_ratio": 1.25}, "time ratio", 0.8),
+    ],
+)
+def test_the_effect_of_the_med_is_stated_in_the_direction_of_the_test(
+    direction, delta, name, ratio
+):
+    analysis = analyse(simulated(), {"direction": direction, "delta": delta}, permutations=0)
+    assert f"{name} of {ratio:g} " in flowing(analysis)
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e-3, 1e6])
+def test_a_covariate_on_any_scale_has_the_same_readable_effect(scale):
+    def shown(frame):
+        text = flowing(analyse(frame, {"covariates": ["weight"]}, permutations=0))
+        return re.search(r"weight, per \S+ (.*?) ==", text)[1]
+
+    trial = litters()
+    assert shown(trial.assign(weight=trial.weight * scale)) == shown(trial)
 
 
 def test_only_an_exact_test_is_called_so():
     trial = simulated()
     end = np.where(trial.dose == 10, 40, 80)
     ended = trial.assign(time=np.minimum(trial.time, end), event=trial.time < end)
-    for frame, options, words in (
-        (trial, {}, "is exact for any distribution"),
-        (ended, {}, "is approximate, because follow-up may differ"),
-        (
-            inspected(unequal_days=True),
-            {"columns": {"last_seen": "seen"}},
-            "inspection times differ",
-        ),
+    for frame, columns, exact in (
+        (trial, {}, True),
+        (ended, {}, False),
+        (inspected(unequal_days=True), {"last_seen": "seen"}, False),
     ):
-        analysis = analyse(frame, **options)
-        (fit,) = analysis.to_dict()["strategies"].values()
-        assert words in fit["permutation"]["assumption"] and words in flowing(analysis)
-        assert ("The exact permutation" in opening(analysis)) == fit["conclusion"]["exact"]
+        analysis = analyse(frame, columns=columns)
+        assert analysis.conclusion.exact == exact == ("approximate" not in flowing(analysis))
 
 
 def test_covariates_blocks_and_units_reach_the_text_and_the_json():
     trial = litters().rename(columns={"dose": "Dose (mg/kg)", "time": "Time (h)"})
     analysis = analyse(trial, {"covariates": ["sex", "weight"]}, columns={"block": "litter"})
-    for words in (
-        "adjusted for 'sex', 'weight' and the blocks in 'litter'",
-        "Units: dose in mg/kg, time in hours.",
-        "Blocks: 12, of 4 subjects each",
-        f"for sex = F and weight = {trial.weight.mean():.3g} (its mean), in the average block",
-        "sex: M versus F",
-    ):
+    for words in "'sex'", "'litter'", "(mg/kg)", "(hours)", f"{trial.weight.mean():.3g}":
         assert words in flowing(analysis)
     plain = json.loads(json.dumps(analysis.to_dict(), allow_nan=False))
     assert plain["units"] == {"dose": "mg/kg", "time": "hours"}
@@ -124,40 +131,12 @@ def test_covariates_blocks_and_units_reach_the_text_and_the_json():
     assert weight["coef"] == analysis.fits["Firth"].covariates.coef[1]
 
 
-@pytest.mark.parametrize(
-    ("direction", "delta", "words"),
-    [
-        ("increasing", {"hazard_ratio": 4}, "hazard ratio of 0.25"),
-        ("increasing", {"hazard_ratio": 0.25}, "hazard ratio of 0.25"),
-        ("decreasing", {"hazard_ratio": 0.25}, "hazard ratio of 4"),
-        ("increasing", {"time_ratio": 1.25}, "time ratio of 1.25"),
-        ("decreasing", {"time_ratio": 1.25}, "time ratio of 0.8"),
-    ],
-)
-def test_the_effect_of_the_med_is_stated_in_the_direction_of_the_test(direction, delta, words):
-    analysis = analyse(simulated(), {"direction": direction, "delta": delta}, permutations=0)
-    assert f"The MED is the lowest dose with a {words} versus control." in flowing(analysis)
-
-
-def test_the_manual_lists_every_warning():
-    texts = yaml.safe_load((ROOT / "src/mcpmod/trials/analyze/warnings.yaml").read_bytes())
-    page = (ROOT / "docs/analyze.md").read_text(encoding="utf-8")
-    codes = [key for key in texts if not key.startswith("_")]
-    assert len(codes) > 20 and [code for code in codes if f"`{code}`" not in page] == []
-
-
-def test_clusters_are_explained():
-    analysis = analyse(cages(), columns={"cluster": "cage"}, design={"model": "weibull"})
-    effect = analysis.fits["Firth"].design_effect
-    assert f"variance of a typical arm by {effect:.1f} (the design effect)" in flowing(analysis)
-    assert "compare subjects from different clusters" in flowing(analysis)
-
-
 def test_long_names_and_control_characters_cannot_spoil_the_lines():
     name = "sex\x1b[2J " + "and more " * 20 + "x" * 120
     candidates = [{"shape": "linear", "name": "line " * 7 + "again"}]
     design = {"covariates": [name], "candidates": candidates}
-    text = str(analyse(litters().rename(columns={"sex": name}), design, strategies=STRATEGIES))
+    analysis = analyse(litters().rename(columns={"sex": name}), design, strategies=STRATEGIES)
+    text = analysis.summary(details=True)
     assert max(map(len, text.splitlines())) <= 100 and "\x1b" not in text
 
 
@@ -167,6 +146,7 @@ def test_long_names_and_control_characters_cannot_spoil_the_lines():
         (with_limits(30, 21.04, np.inf), "> 21.0"),
         (with_limits(np.nan, 0, 0.5), "< 0.500"),
         (with_limits(1, 0, np.inf), "not estimable"),
+        (with_limits(np.inf, np.inf, np.inf), "> 1.00e+300"),
         (with_limits(1.0002, 1.0001, 1.0003), "1.0002 [1.0001, 1.0003]"),
         (fixed(1.254191, decimals_for(0.14)), "1.25"),
         (fixed(6.612561, decimals_for(0.0238)), "6.613"),

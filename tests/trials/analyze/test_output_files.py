@@ -13,7 +13,8 @@ from shown_trials import analyse, cages, inspected, litters, protected, result_o
 
 from mcpmod import __version__
 from mcpmod.cli import main
-from mcpmod.trials.analyze.present.methods import methods, references
+from mcpmod.trials.analyze.present.account import Account
+from mcpmod.trials.analyze.present.methods import methods
 from mcpmod.trials.analyze.present.report import provenance
 from mcpmod.trials.analyze.present.survival_panels import pooled, split_arms
 
@@ -117,6 +118,7 @@ def test_the_report_holds_all_that_a_colleague_needs(tmp_path, capsys):
     assert re.search(r"Minimum effective dose.*", capsys.readouterr().out)[0] in text[0]
     for words in (
         "Columns: dose from 'dose'",
+        "Log-rank test",
         "hazard ratio",
         "Side by side",
         "Firth D (1993)",
@@ -151,9 +153,9 @@ def test_the_methods_tell_what_was_done_in_this_trial():
         "interval-censored": result_of(inspected(), last_seen="seen"),
     }
     for words, result in cases.items():
-        paragraph = methods(result)
+        paragraph, references = methods(Account(result))
         assert [each for each in cases if each in paragraph] == [words]
-        assert len(references(paragraph)) == len(re.findall(r"\b(?:19|20)\d\d\b", paragraph))
+        assert len(references) == len(re.findall(r"\b(?:19|20)\d\d\b", paragraph))
 
 
 def test_the_digest_of_a_frame_follows_its_values_and_not_their_order():

@@ -79,9 +79,9 @@ def test_a_design_repeats_the_reading_and_leaves_a_tidy_file_alone(run, tmp_path
 
 
 @pytest.mark.slow
-def test_analyze_shows_the_assumptions_under_the_table_by_dose(run):
+def test_analyze_shows_the_assumptions_on_the_first_screen(run):
     words = "analyze", CASES / "survivors_past_end.csv", "--study-end", 28, *FEW[1:]
-    top, rest = " ".join(run(*words).split()).split("== Data and design ==")
+    top, rest = " ".join(run(*words, "--details").split()).split("== Data and design ==")
     assumptions = json.loads(run(*words, "--json"))["assumptions"]
     assert "19 subjects" in " ".join(assumptions) and "13 of 15" in top
     assert all(sentence in top and sentence not in rest for sentence in assumptions)

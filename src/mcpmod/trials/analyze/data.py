@@ -1,5 +1,6 @@
 """From subjects to a checked trial: its arms, follow-up, covariates, blocks and clusters."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
@@ -10,11 +11,14 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.methods.survival.follow_up import could_stop_at, events_before_end, is_later
+from mcpmod.trials.analyze.prose import note, say
 from mcpmod.trials.inference.clusters import spare_clusters
 from mcpmod.trials.inference.diagnostics import is_confounder
-from mcpmod.trials.inference.follow_up import FollowUp, settle_follow_up
+from mcpmod.trials.inference.follow_up import settle_follow_up
 from mcpmod.trials.inference.sample import TrialSample
 from mcpmod.trials.inference.ties import merge_near_ties
+from mcpmod.trials.notes import Note
+from mcpmod.trials.presentation.numbers import listed, with_unit
 from mcpmod.trials.reader.subjects import Subjects
 
 _MOST_LEVELS = 30
@@ -33,6 +37,11 @@ class Term:
     scale: float  # the column is the covariate, less `medians_at`, over this
     without_events: bool = False
 
+    @property
+    def step(self) -> float:
+        """The change for which an effect is shown: one unit, unless that is far from the scale."""
+        return 1.0 if 0.2 <= self.scale <= 100 else 10.0 ** round(math.log10(self.scale))
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -40,12 +49,13 @@ class Trial:
 
     doses: Floats
     time: Floats  # in the order of `sample`
+    order: Ints  # their positions among `subjects`
     sample: TrialSample
     terms: list[Term]  # of the covariates
     levels_without_events: list[str]
     subjects: Subjects  # as they were read, with their headings, units and source
     censoring: dict[str, str]  # `source` is column, option or data; `text` says what was assumed
-    notes: list[str]
+    notes: list[Note]
     confounders: dict[str, Ints]  # unused columns of batches that differ in dose and survival
 
     @property
@@ -54,9 +64,11 @@ class Trial:
         return np.logical_or(*self.sample.one_sided(self.sample.arm))
 
     def list_doses(self, which: Flags) -> str:
-        """Such as "dose 5" or "doses 5, 25"; empty for no arms."""
-        doses = list_some([f"{dose:g}" for dose in self.doses[which]])
-        return doses and f"{'dose' if which.sum() == 1 else 'doses'} {doses}"
+        """Such as "dose 5" or "doses 5 and 25 mg/kg"; empty for no arms."""
+        doses = [f"{dose:g}" for dose in self.doses[which]]
+        if not doses:
+            return ""
+        return with_unit(f"dose{'s' * (len(doses) > 1)} {listed(doses)}", self.subjects.dose_unit)
 
 
 def check_trial(
@@ -72,7 +84,7 @@ def check_trial(
     planned = None if planned is None else planned[order]
     follow_up = settle_follow_up(time, event, planned, int(stop_after or 0))
     if planned is not None and not stop_after and (early := ~event & is_later(planned, time)).any():
-        notes.append(_early_note(int(early.sum()), follow_up))
+        notes.append(note("censored_early", count=early.sum(), follow_up=follow_up))
     terms: list[Term] = []
     covariates = log_last_seen = block = cluster = None
     table = subjects.covariates.iloc[order]
@@ -90,13 +102,13 @@ def check_trial(
     features = log_last_seen, covariates, block, cluster
     sample = TrialSample(np.log(time), event, sizes, follow_up, *features)
     _check_structure(sample, terms, subjects.columns)
-    censoring = {"source": source, "text": _describe(follow_up)}
+    ends = np.exp([follow_up.log_end.min(), follow_up.log_end.max()])
+    censoring = {"source": source, "text": say("notes.censoring", follow_up=follow_up, ends=ends)}
     empty = _levels_without_events(table, event)
     batches = {name: group[order] for name, group in subjects.unused_batches.items()}
     confounders = {name: group for name, group in batches.items() if is_confounder(sample, group)}
-    for name in confounders:  # which get a warning in place of the reader's advice
-        notes = [note for note in notes if not note.startswith(f"Column '{name}' may")]
-    return Trial(doses, time, sample, terms, empty, subjects, censoring, notes, confounders)
+    notes = [each for each in notes if each.column not in confounders]  # those get a warning
+    return Trial(doses, time, order, sample, terms, empty, subjects, censoring, notes, confounders)
 
 
 def _order(subjects: Subjects, planned: Floats | None) -> Ints:
@@ -155,25 +167,6 @@ def _check_end(subjects: Subjects, planned: Floats | None, stop_after: int | Non
         raise InputError("--stop-after needs one censoring time for all subjects, or none.")
 
 
-def _early_note(count: int, follow_up: FollowUp) -> str:
-    observed = f"{count} of the subjects were censored before the planned end"
-    if follow_up.kind == "estimated":
-        return f"{observed}, so the censoring distribution is estimated from the data."
-    return f"{observed}. The corrections use the planned end."
-
-
-def _describe(follow_up: FollowUp) -> str:
-    low, high = np.exp(follow_up.log_end.min()), np.exp(follow_up.log_end.max())
-    if follow_up.kind == "estimated":
-        return "censoring times follow the Kaplan–Meier estimate of their distribution in each arm"
-    if follow_up.kind == "planned":
-        return f"follow-up ends at {low:g} to {high:g}, by subject"
-    text = "follow-up has no time limit" if low == np.inf else f"follow-up ends at {low:g}"
-    if follow_up.stop_after:
-        text += f"; the trial stops at event {follow_up.stop_after}"
-    return text
-
-
 def _covariate_columns(covariates: pd.DataFrame, event: Flags) -> tuple[list[Term], Floats]:
     """The terms and their columns. The reference is the first level that has events."""
     terms, columns = [], []
@@ -222,7 +215,7 @@ def r_squared(column: Floats, others: Floats) -> float:
     return float(1 - residual @ residual / np.sum((column - column.mean()) ** 2))
 
 
-def _number_clusters(labels: pd.Categorical, arm: Ints, heading: str) -> tuple[Ints, list[str]]:
+def _number_clusters(labels: pd.Categorical, arm: Ints, heading: str) -> tuple[Ints, list[Note]]:
     """Each subject's cluster, and notes. Labels may start again at each dose, as tanks often do."""
     cells = pd.crosstab(labels.codes, arm)
     shared = cells.index[(cells > 0).sum(axis=1) > 1]
@@ -236,12 +229,7 @@ def _number_clusters(labels: pd.Categorical, arm: Ints, heading: str) -> tuple[I
             f"{list_some(list(labels.categories[shared]), 5)}. If doses were assigned within "
             "these groups, name the column with --block-column."
         )
-    note = (
-        f"The labels in '{heading}' repeat from dose to dose, so each label at each dose counts "
-        f"as a separate cluster, {numbers.max() + 1} in total. If a label is one group that "
-        "received several doses, name the column with --block-column instead."
-    )
-    return numbers, [note]
+    return numbers, [note("cluster_labels_repeat", heading=heading, count=numbers.max() + 1)]
 
 
 def _check_structure(

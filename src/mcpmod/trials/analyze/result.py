@@ -1,5 +1,6 @@
 """The result of the analysis of a real trial."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -7,11 +8,16 @@ import pandas as pd
 
 from mcpmod.methods.dose.analysis import McpModResult
 from mcpmod.methods.procedure import Procedure
+from mcpmod.methods.survival.effect import Ratio
+from mcpmod.methods.survival.families import WEIBULL, Family
+from mcpmod.strategies import Failure
 from mcpmod.trials.analyze.data import Trial
-from mcpmod.trials.inference.conclusion import Analysis, Models
-from mcpmod.trials.inference.inference import Inference
+from mcpmod.trials.inference.conclusion import Analysis, Models, best_rival
+from mcpmod.trials.inference.findings import Diagnostic
+from mcpmod.trials.inference.fits import SurvivalFit
+from mcpmod.trials.inference.inference import Inference, Test
 from mcpmod.trials.inference.standard import LogRankTests
-from mcpmod.trials.presentation.numbers import listed
+from mcpmod.trials.notes import Note
 from mcpmod.trials.settings.design import Design
 
 
@@ -52,6 +58,7 @@ class Recommendation(Conclusion):
 
     Attributes:
         model: The distribution behind the estimates: "weibull", "loglogistic" or "lognormal".
+            None if no model can be fitted; σ and the estimates are then NaN, and there is no MED.
         sigma: Its scale parameter.
         estimates: By dose, with the columns of a strategy's `estimates`. The hazard ratios are NaN
             unless the model is the Weibull, the only one in which they are constant.
@@ -60,7 +67,7 @@ class Recommendation(Conclusion):
             95% confidence band from `lower` to `upper`. None without a signal.
     """
 
-    model: str
+    model: str | None
     sigma: float
     estimates: pd.DataFrame
     covariates: pd.DataFrame
@@ -109,6 +116,8 @@ class StrategyFit:
 class TrialWarning(dict[str, str]):
     """A warning about the conclusion, with a `code` for programs and a `text` for people."""
 
+    covered_by: str | None = None  # the code of the warning that the summary shows in its place
+
     @property
     def code(self) -> str:
         """One of the codes in docs/analyze.md."""
@@ -116,30 +125,33 @@ class TrialWarning(dict[str, str]):
 
     @property
     def text(self) -> str:
-        """What was observed, why it matters and what to do."""
+        """What was observed, why it matters and, unless another warning covers it, what to do."""
         return self["text"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class TrialResult:
     """All that the text, the JSON and the plot show. `TrialAnalysis` documents what is public."""
 
     conclusion: Recommendation
-    inference: Inference  # what that rests on
-    models: Models
     kaplan_meier: pd.DataFrame
     logrank: LogRankTests | None
     comparisons: pd.DataFrame
     arms: pd.DataFrame
     fits: dict[str, StrategyFit]
     failures: dict[str, str]
-    lead: str  # the strategy of the conclusion's Weibull statistic and Weibull estimates
-    warnings: list[TrialWarning]
-    notes: list[str]
+    notes: list[Note]
+
     trial: Trial
-    design: Design
+    settings: Design
     analysis: Analysis  # with every strategy that was asked for
     seed: int
+    test: Test
+    inference: Inference | Failure  # what the conclusion rests on, or why no model can be fitted
+    inferences: dict[str, Inference]  # by strategy
+    lead: str | None  # the strategy of the conclusion's Weibull statistic and Weibull estimates
+    family_fits: Models
+    diagnostics: list[Diagnostic]
 
     @property
     def procedure(self) -> Procedure:
@@ -147,18 +159,41 @@ class TrialResult:
         return self.analysis.procedure
 
     @property
-    def lead_fit(self) -> StrategyFit:
-        """The analysis by the lead strategy."""
-        return self.fits[self.lead]
+    def fit(self) -> Inference | None:
+        """The conclusion's model and curve; None if no model can be fitted."""
+        return None if isinstance(self.inference, Failure) else self.inference
 
-    def describe_design(self) -> dict[str, Any]:
+    @property
+    def family(self) -> Family | None:
+        """The distribution of that model."""
+        return None if self.fit is None else self.fit.arms.fit.family
+
+    @property
+    def shown_ratio(self) -> Ratio:
+        """The ratio on which the MED is defined."""
+        return self.analysis.delta.ratio(self.family or WEIBULL)
+
+    @property
+    def rival_gain(self) -> float:
+        """The log-likelihood of the best other family, less the Weibull's."""
+        return best_rival(self.family_fits)[1]
+
+    @property
+    def design(self) -> dict[str, Any]:
         """The design that was used, in the user's words."""
-        return self.design.describe(self.analysis) | {"seed": self.seed}
+        return self.settings.describe(self.analysis) | {"seed": self.seed}
 
+    @property
+    def assumptions(self) -> list[str]:
+        """How the table was read, where that affects the subjects or events."""
+        return list(self.trial.subjects.assumptions)
 
-def list_failures(failures: dict[str, str]) -> list[str]:
-    """One sentence for all the strategies that fail for the same reason."""
-    names: dict[str, list[str]] = {}
-    for name, why in failures.items():
-        names.setdefault(why, []).append(name)
-    return [f"{listed(names[why])} cannot analyse this trial: {why}." for why in names]
+    @property
+    def models(self) -> pd.DataFrame:
+        """The log-likelihood and σ of each family."""
+        rows = {
+            name: (fit.loglik, fit.sigma) if isinstance(fit, SurvivalFit) else (math.nan, math.nan)
+            for name, fit in self.family_fits.items()
+        }
+        table = pd.DataFrame.from_dict(rows, "index", columns=["loglik", "sigma"])
+        return table.rename_axis("model")

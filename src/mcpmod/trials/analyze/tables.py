@@ -17,6 +17,12 @@ from mcpmod.trials.inference.intervals import (
     ratio_intervals,
 )
 
+_RATIO_COLUMNS = [
+    name + end for name in ("time_ratio", "hazard_ratio") for end in ("", "_lower", "_upper")
+]
+ESTIMATE_COLUMNS = ["log_scale", "se", "median", "median_lower", "median_upper", *_RATIO_COLUMNS]
+COVARIATE_COLUMNS = ["covariate", "level", "coef", "se", *_RATIO_COLUMNS]
+
 
 def estimate_table(doses: Floats, fitted: ArmEstimates) -> pd.DataFrame:
     """Each arm's estimate, and its ratios to the control."""
@@ -34,9 +40,12 @@ def estimate_table(doses: Floats, fitted: ArmEstimates) -> pd.DataFrame:
     return _if_proportional(pd.DataFrame(columns, pd.Index(doses, name="dose")), fitted)
 
 
-def covariate_table(terms: Sequence[Term], fitted: ArmEstimates) -> pd.DataFrame:
-    """Each term's effect per unit. A level without events has a one-sided confidence limit."""
-    arms, scale = len(fitted.mean), np.array([term.scale for term in terms])
+def covariate_table(
+    terms: Sequence[Term], fitted: ArmEstimates, *, per_step: bool = False
+) -> pd.DataFrame:
+    """Each term's effect per unit, or per `Term.step`. A level without events has one limit."""
+    arms = len(fitted.mean)
+    scale = np.array([term.scale / (term.step if per_step else 1) for term in terms])
     contrasts = np.eye(len(fitted.estimate))[arms:-1] / scale[:, None]
     coef = contrasts @ fitted.estimate
     time_ratio, hazard_ratio = ratio_intervals(fitted, contrasts)

@@ -1,141 +1,144 @@
-"""When each warning is given. Their texts are in warnings.yaml."""
+"""When each warning is given. Their words are in templates/warnings.jinja."""
 
-from collections.abc import Iterator, Sequence
-from importlib.resources import files
-from typing import Any
+import shlex
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
-import yaml
 
-from mcpmod.arrays import Floats
-from mcpmod.errors import list_some
-from mcpmod.methods.survival.families import WEIBULL
+from mcpmod.arrays import Flags
+from mcpmod.strategies import Failure
 from mcpmod.trials.analyze.data import Trial, r_squared
-from mcpmod.trials.analyze.result import TrialWarning
-from mcpmod.trials.inference.conclusion import Analysis
-from mcpmod.trials.inference.diagnostics import Diagnostic
-from mcpmod.trials.inference.inference import Inference
-from mcpmod.trials.presentation.numbers import listed, number, with_unit
+from mcpmod.trials.analyze.failures import explain
+from mcpmod.trials.analyze.result import TrialResult
+from mcpmod.trials.inference.arm_estimates import ArmEstimates
+from mcpmod.trials.inference.comparisons import smallest_adjusted_p
+from mcpmod.trials.inference.findings import EarlyDeaths
+from mcpmod.trials.presentation.numbers import parameters
+from mcpmod.trials.reader.cells import list_rows, spelling
 
-Warnings = Iterator[tuple[str, dict[str, Any]]]  # the code, and the fields of its text
-
-_TEXTS = yaml.safe_load(files(__package__).joinpath("warnings.yaml").read_bytes())
 _SMALL_FOR_MLE = 100  # events
 _FEW_DEGREES = 8  # of freedom between clusters
 _MANY_BLOCKS = 0.1  # the proportion of blocks without an estimate from which the medians suffer
 _FOLLOWS_DOSE = 0.5  # the proportion of a covariate's variance that lies between the arms
+_MOST_CONDITIONS = 6  # of --where, in advice that is to be typed
 
 
-def list_warnings(
-    trial: Trial,
-    analysis: Analysis,
-    inference: Inference,
-    diagnostics: Sequence[Diagnostic],
-    medians: Floats,
-) -> list[TrialWarning]:
-    """Those on confounding, the assumptions, the test, the data and the curve, in that order.
+class Finding(NamedTuple):
+    """A warning, before it has words."""
 
-    `medians` are the arms' Kaplan–Meier medians.
-    """
-    given = [
-        *_on_batches(trial),
-        *_on_assumptions(trial, analysis, inference, diagnostics, medians),
-        *_on_the_test(trial, analysis, inference),
-        *_on_the_arms(trial, inference),
-        *_on_covariates_and_blocks(trial),
-        *_on_the_curve(trial, analysis, inference),
-    ]
-    return [TrialWarning(code=code, text=_TEXTS[code].format_map(fields)) for code, fields in given]
+    code: str
+    facts: dict[str, Any]  # for its template
 
 
-def _on_batches(trial: Trial) -> Warnings:
-    arms = len(trial.doses)
+def find_warnings(result: TrialResult) -> list[Finding]:
+    """All that hold, in no particular order."""
+    findings = [*_on_confounding(result.trial), *_on_the_tests(result), *_on_assumptions(result)]
+    if isinstance(result.inference, Failure):
+        cause = explain(result.trial, result.inference, with_remedy=False)
+        return [*findings, Finding("no_model", {"failure": result.inference, "cause": cause})]
+    return [*findings, *_on_estimates(result.trial, result.inference.arms), *_on_the_curve(result)]
+
+
+def _on_confounding(trial: Trial) -> Iterator[Finding]:
+    sample, arms = trial.sample, len(trial.doses)
     for name, batch in trial.confounders.items():
-        one_per_dose = (
-            len(set(zip(batch, trial.sample.arm, strict=True))) == arms == len(set(batch))
-        )
-        yield "one_batch_per_dose" if one_per_dose else "unused_batch", {"name": name}
+        batches = len(set(batch))
+        is_nested = len(set(zip(batch, sample.arm, strict=True))) == batches  # each has one dose
+        code = "one_batch_per_dose" if is_nested and batches == arms else "unused_batch"
+        yield Finding(code, {"name": name, "is_nested": is_nested})
+    explained = {}
+    if sample.covariates is not None:
+        for term, column in zip(trial.terms, sample.covariates.T, strict=True):
+            if (proportion := r_squared(column, np.eye(arms)[sample.arm])) > _FOLLOWS_DOSE:
+                explained[term.covariate] = proportion
+    for name, proportion in explained.items():
+        yield Finding("covariate_follows_dose", {"name": name, "proportion": proportion})
 
 
-def _on_the_test(trial: Trial, analysis: Analysis, inference: Inference) -> Warnings:
-    sample, alpha = trial.sample, analysis.procedure.alpha
-    if (smallest_p := 1 / sample.assignments) > alpha:
-        code = "too_few_subjects" if sample.cluster is None else "too_few_clusters"
-        yield code, {"ways": sample.assignments, "smallest_p": smallest_p, "alpha": alpha}
-    elif analysis.permutations and 1 / (1 + inference.test.used) > alpha:
-        yield "too_few_permutations", {"used": inference.test.used, "alpha": alpha}
-    if not analysis.permutations and sample.cluster is not None:
-        yield "nominal_test_of_clusters", {}
-    if sample.cluster is not None and round(inference.arms.df, 6) < _FEW_DEGREES:
-        yield "few_clusters", {"df": inference.arms.df}
+def _on_the_tests(result: TrialResult) -> Iterator[Finding]:
+    sample, alpha = result.trial.sample, result.procedure.alpha
+    is_permuted = result.analysis.permutations > 0
+    smallest = np.append(0.0, smallest_adjusted_p(sample))
+    if 1 / sample.assignments > alpha:
+        yield Finding("too_few_subjects" if sample.cluster is None else "too_few_clusters", {})
+    elif is_permuted and 1 / (1 + result.test.used) > alpha:
+        yield Finding("too_few_permutations", {})
+    elif is_permuted and (hopeless := smallest > alpha).any():
+        facts = {"arms": hopeless, "smallest": smallest[hopeless].min()}
+        yield Finding("too_few_for_comparisons", facts)
+    if not is_permuted and sample.cluster is not None:
+        yield Finding("nominal_test_of_clusters", {})
     if sample.inspections_differ:
-        yield "inspections_differ", {}
+        yield Finding("inspections_differ", {})
 
 
-def _on_assumptions(
-    trial: Trial,
-    analysis: Analysis,
-    inference: Inference,
-    diagnostics: Sequence[Diagnostic],
-    medians: Floats,
-) -> Warnings:
-    words = {"opposite": "decrease", "other": "decreasing"}
-    if analysis.procedure.direction == "decreasing":
-        words = {"opposite": "increase", "other": "increasing"}
-    unit, family = trial.subjects.time_unit, inference.arms.fit.family
-    shown = ["not reached" if np.isnan(each) else with_unit(number(each), unit) for each in medians]
-    words |= {"medians": listed(shown), "doses": listed(trial.doses.tolist())}
-    words["advice"] = _TEXTS["_weibull" if family is WEIBULL else "_other"].format(family.title)
-    for check in diagnostics:
-        p = "< 0.0001" if check.value < 1e-4 else f"= {check.value:.2g}"
-        yield check.code, {"p": p, "value": check.value, **words}
+def _on_assumptions(result: TrialResult) -> Iterator[Finding]:
+    trial = result.trial
+    for check in result.diagnostics:
+        facts: dict[str, Any] = {"check": check}
+        if isinstance(check, EarlyDeaths):
+            facts |= _early_deaths(trial, check.subjects)
+        if check.code == "heavy_ties":
+            hints = (note.column for note in trial.notes if note.code == "may_be_last_seen")
+            facts["last_seen"] = next(hints, None)
+        yield Finding(check.code, facts)
 
 
-def _on_the_arms(trial: Trial, inference: Inference) -> Warnings:
-    sample, fit, arms = trial.sample, inference.arms.fit, inference.arms
-    if doses := trial.list_doses(arms.open_above):
-        yield "arm_without_events", {"doses": doses}
-    if doses := trial.list_doses(arms.open_below):
-        yield "arm_dead_at_first_inspection", {"doses": doses}
+def _early_deaths(trial: Trial, early: Flags) -> dict[str, Any]:
+    """Where they are in the file, and the options that leave them out."""
+    subjects, last = trial.subjects, trial.time[early].max()
+    cells = subjects.cells["time"].iloc[trial.order].map(spelling)
+    # A date can be that of an early death in one row, and of a late one in another.
+    is_direct = subjects.has_row_each and trial.time[cells.isin(cells[early])].max() <= last
+    if is_direct:
+        unwanted = [f"{cells.name}!={cell}" for cell in dict.fromkeys(cells[early])]
+    else:  # in the tidy table
+        times = np.unique(subjects.time[trial.order[early]])
+        unwanted = [f"time!={spelling(time)}" for time in times.tolist()]
+    conditions = [*subjects.selection, *unwanted] if is_direct else unwanted
+    options = " ".join(f"--where {shlex.quote(condition)}" for condition in conditions)
+    return {
+        "count": early.sum(),
+        "arms": np.bincount(trial.sample.arm, early) > 0,
+        "rows": list_rows(subjects.cells["time"].index[np.sort(trial.order[early])]),
+        "last": last,
+        "next": trial.time[trial.sample.event & ~early].min(),
+        "options": options if len(unwanted) <= _MOST_CONDITIONS else None,
+        "is_direct": is_direct,
+    }
+
+
+def _on_estimates(trial: Trial, arms: ArmEstimates) -> Iterator[Finding]:
+    sample, fit = trial.sample, arms.fit
     log_median = arms.estimate[: len(sample.sizes)] + fit.sigma * fit.family.median
     last = np.maximum.reduceat(sample.log_time, np.cumsum(sample.sizes) - sample.sizes)
     extrapolated = (log_median > last) & (sample.events < sample.sizes) & ~arms.open_above
-    if doses := trial.list_doses(extrapolated):
-        yield "median_past_follow_up", {"doses": doses}
+    by_code = {
+        "arm_without_events": arms.open_above,
+        "arm_dead_at_first_inspection": arms.open_below,
+        "median_past_follow_up": extrapolated,
+    }
+    yield from (Finding(code, {"arms": which}) for code, which in by_code.items() if which.any())
     if fit.is_survreg and arms.df == np.inf and sample.events.sum() < _SMALL_FOR_MLE:
-        yield "small_for_mle", {"events": sample.events.sum()}
-
-
-def _on_covariates_and_blocks(trial: Trial) -> Warnings:
+        yield Finding("small_for_mle", {})
+    if sample.cluster is not None and round(arms.df, 6) < _FEW_DEGREES:
+        yield Finding("few_clusters", {})
     if trial.levels_without_events:
-        yield "level_without_events", {"levels": list_some(trial.levels_without_events)}
-    sample, explained = trial.sample, {}
-    if sample.covariates is not None:
-        arms = np.eye(len(sample.sizes))[sample.arm]
-        for term, column in zip(trial.terms, sample.covariates.T, strict=True):
-            if (proportion := r_squared(column, arms)) > _FOLLOWS_DOSE:
-                explained[term.covariate] = proportion
-    for name, proportion in explained.items():
-        yield "covariate_follows_dose", {"name": name, "proportion": proportion}
+        yield Finding("level_without_events", {})
     if sample.block is not None:
         lost = np.logical_or(*sample.one_sided(sample.block))
         if lost.mean() >= _MANY_BLOCKS:
-            yield "blocks_without_events", {"lost": lost.sum(), "blocks": len(lost)}
+            yield Finding("blocks_without_events", {"lost": lost.sum(), "blocks": len(lost)})
 
 
-def _on_the_curve(trial: Trial, analysis: Analysis, inference: Inference) -> Warnings:
-    doses, curve, med = trial.doses, inference.curve, inference.med
-    if len(doses) == 2 or (len(doses) == 3 and curve is not None):
-        yield "few_doses", {"count": len(doses)}
-    if curve is None or med is None:
-        return
-    if curve.on_bound:
-        name = analysis.procedure.candidates[curve.selected].name
-        values = " and ".join(f"{key} = {value:.4g}" for key, value in curve.on_bound.items())
-        yield "at_bound", {"name": name, "values": values}
-    low, high = (number(min(limit, doses[-1])) for limit in med.interval)
-    if med.place == "below":
-        others = _TEXTS["_others"].format(high) if med.interval[1] > doses[1] else ""
-        yield "med_below_lowest_dose", {"control": doses[0], "lowest": doses[1], "others": others}
-    if med.place == "past":
-        yield "med_past_top_dose", {"highest": doses[-1], "low": low}
+def _on_the_curve(result: TrialResult) -> Iterator[Finding]:
+    doses, conclusion, fit = len(result.trial.doses), result.conclusion, result.fit
+    if doses == 2 or (doses == 3 and conclusion.signal):
+        yield Finding("few_doses", {})
+    if fit is not None and fit.curve is not None and fit.curve.on_bound:
+        yield Finding("at_bound", {"values": parameters(fit.curve.on_bound)})
+    if conclusion.med_place == "below":
+        yield Finding("med_below_lowest_dose", {})
+    if conclusion.med_place == "past":
+        yield Finding("med_past_top_dose", {})

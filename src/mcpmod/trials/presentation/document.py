@@ -2,7 +2,7 @@
 
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 
@@ -18,6 +18,11 @@ class TextTable:
 
     header: list[str]
     rows: list[list[str]]
+
+    @classmethod
+    def of_columns(cls, columns: Mapping[str, Sequence[str]]) -> "TextTable":
+        """From the cells under each heading."""
+        return cls(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any
 SPACE = "\N{NO-BREAK SPACE}"
 AT_MOST = f"≤{SPACE}"
 _SMALLEST_NOMINAL_P = 1e-4
+_HUGE = 1e300
 
 
 def fixed(value: float | None, decimals: int) -> str:
@@ -43,6 +44,7 @@ def percent(proportion: float) -> str:
 
 def with_limits(value: float, lower: float, upper: float) -> str:
     """A positive estimate with its confidence interval, or a one-sided confidence limit alone."""
+    lower, upper = min(lower, _HUGE), max(upper, 1 / _HUGE)  # so that a limit is never infinite
     has_lower, has_upper = lower > 0, upper < math.inf
     if not has_lower and not has_upper:
         return "not estimable"
@@ -80,6 +82,11 @@ def permutation_p(p: float, alpha: float, used: int) -> str:
         return p_value(p, alpha)
     bound = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{p:.12g}")
     return f"{AT_MOST}{float(bound):g}"
+
+
+def equals(name: str, shown: str) -> str:
+    """Such as "p = 0.02", or with a bound "p < 0.0001"."""
+    return f"{name}{SPACE}={SPACE}{shown}" if shown[0].isdigit() else f"{name}{SPACE}{shown}"
 
 
 def is_at_floor(p: float, used: int) -> bool:

@@ -2,128 +2,103 @@
 
 from collections.abc import Mapping
 
-from mcpmod.trials.analyze.present import med
-from mcpmod.trials.analyze.present.conclusion import model_label, shown_p
+from mcpmod.methods.dose.analysis import McpModResult
+from mcpmod.trials.analyze.present.account import Account
 from mcpmod.trials.analyze.present.estimates import strategy_estimates
 from mcpmod.trials.analyze.result import StrategyFit, TrialResult
 from mcpmod.trials.presentation.document import Section, TextTable
 from mcpmod.trials.presentation.numbers import fixed, labelled, nominal_p, parameters
 
 
-def candidates(result: TrialResult) -> Section:
-    """The statistics behind the conclusion, beside the paper's procedure by the lead strategy."""
-    conclusion, permuted, fit = result.conclusion, result.inference.permutations, result.lead_fit
-    paper, used, alpha = fit.mcp_mod, result.inference.test.used, result.procedure.alpha
+def tests(account: Account) -> Section:
+    """The statistics behind the conclusion, beside the paper's test and the log-rank test."""
+    result, conclusion = account.result, account.result.conclusion
     columns = {"candidate": [str(name) for name in conclusion.candidates.index]}
-    parts: list[str | TextTable] = []
-    if permuted is not None:
-        if conclusion.test != "rank":
-            title = "Weibull t" if result.trial.sample.is_plain else "Weibull score t"
-            columns[title] = [fixed(t, 2) for t in permuted.weibull.observed]
-        if conclusion.test != "weibull":
-            columns["rank t"] = [fixed(t, 2) for t in permuted.rank.observed]
-        columns["permutation p"] = [shown_p(result, p, used) for p in conclusion.candidates.p]
-        parts.append(
-            f"{used:,} of {result.analysis.permutations:,} permutations analysed (seed "
-            f"{result.seed}). The p-values are adjusted for multiplicity."
-        )
-    columns["nominal t"] = [fixed(t, 2) for t in paper.table.t]
-    columns["nominal p"] = [nominal_p(p, alpha) for p in paper.table.p]
-    columns["gAIC"] = [fixed(aic, 1) for aic in paper.table.aic]
+    above, below = [], []
+    if result.analysis.permutations:
+        columns |= _statistics(result)
+        used = result.test.used
+        columns["permutation p"] = [account.shown_p(p, used) for p in conclusion.candidates.p]
+        above.append(account.say("details.permutations"))
+    if result.lead is not None:
+        paper = result.fits[result.lead].mcp_mod
+        columns |= _nominal_columns(result, paper)
+        below.append(account.say("details.paper", paper=paper))
+    if conclusion.selected is not None and conclusion.parameters is not None:
+        below.append(_selected(account, conclusion.selected, conclusion.parameters))
+    below += [account.say("details.assumption"), account.say("details.logrank")]
+    return Section("Tests", [*above, TextTable.of_columns(columns), *below])
+
+
+def _statistics(result: TrialResult) -> dict[str, list[str]]:
+    title = "Weibull t" if result.trial.sample.is_plain else "Weibull score t"
+    statistics = {"rank t" if result.test.name == "rank" else title: result.test.t}
+    if result.test.name == "combined" and result.fit and result.fit.permutations:
+        statistics["rank t"] = result.fit.permutations.rank.observed
+    return {name: [fixed(t, 2) for t in values] for name, values in statistics.items()}
+
+
+def _nominal_columns(result: TrialResult, paper: McpModResult) -> dict[str, list[str]]:
+    columns = {
+        "nominal t": [fixed(t, 2) for t in paper.table.t],
+        "nominal p": [nominal_p(p, result.procedure.alpha) for p in paper.table.p],
+        "gAIC": [fixed(aic, 1) for aic in paper.table.aic],
+    }
     if result.procedure.selection == "average":
         columns["weight"] = [fixed(weight, 2) for weight in paper.table.weight]
-    parts.append(
-        TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
-    )
-    if conclusion.selected is not None and conclusion.parameters is not None:
-        parts.append(_model(result, conclusion.selected, conclusion.parameters))
-    outcome = "finds no signal."
-    if paper.selected is not None:
-        outcome = f"selects {paper.selected}. Its MED is {med.of_the_paper(result, fit)}"
-    parts.append(
-        f"The procedure of Diniz et al. (2023), with strategy {result.lead} and the nominal "
-        f"critical value {paper.critical_value:.2f}, {outcome}"
-    )
-    if permuted is not None and (paper.selected is not None) != conclusion.signal:
-        parts.append("The two tests disagree. Rely on the permutation test.")
-    return Section("Candidate models", parts)
+    return columns
 
 
-def one_strategy(result: TrialResult, name: str) -> list[Section]:
+def _selected(account: Account, name: str, values: Mapping[str, float]) -> str:
+    return account.say("details.selected", name=name, values=parameters(values))
+
+
+def one_strategy(account: Account, name: str) -> list[Section]:
     """A strategy's Weibull estimates, and both steps at the nominal critical value."""
-    fit = result.fits[name]
-    paper = fit.mcp_mod
+    paper = account.result.fits[name].mcp_mod
+    columns = {"candidate": [str(candidate) for candidate in paper.table.index]}
     parts: list[str | TextTable] = [
-        _nominal_table(result, fit),
-        f"Critical value: {paper.critical_value:.2f}, by the normal approximation.",
+        TextTable.of_columns(columns | _nominal_columns(account.result, paper)),
+        account.say("details.critical_value", paper=paper),
     ]
-    if paper.selected is None:
-        parts.append("There is no dose-response signal, so no model is selected.")
-    else:
-        parts.append(_model(result, paper.selected, paper.parameters[paper.selected]))
-        parts.append(med.LABEL + med.of_the_paper(result, fit))
+    if paper.selected is not None:
+        parts.append(_selected(account, paper.selected, paper.parameters[paper.selected]))
     return [
-        Section(f"{name}: estimates from the Weibull model", strategy_estimates(result.trial, fit)),
+        Section(f"{name}: estimates from the Weibull model", strategy_estimates(account, name)),
         Section(f"{name}: nominal test, as in Diniz et al. (2023)", parts),
     ]
 
 
-def side_by_side(result: TrialResult) -> Section:
+def side_by_side(account: Account) -> Section:
     """A row for each strategy that was asked for."""
-    concluded, papers = [], []
-    for name in result.procedure.strategies:
-        if name in result.fits:
-            concluded.append([name, *_conclusion_row(result, result.fits[name])])
-            papers.append([name, *_papers_row(result, result.fits[name])])
-        else:
-            concluded.append([name, "-", "not analysed", "-"])
-            papers.append([name, "-", "-", "-", "not analysed", "-"])
-    test = result.lead_fit.conclusion.test
-    dose = labelled("MED", result.trial.subjects.dose_unit)
-    parts: list[str | TextTable] = [
-        "Weibull test alone, with the MED of the selected candidate:",
-        TextTable(["strategy", f"{test} p", "selected", f"{dose} [95% CI]"], concluded),
-        "Nominal test, as in Diniz et al. (2023):",
-        TextTable(
-            ["strategy", "maximum t", "critical value", "adjusted p", "selected", dose], papers
-        ),
+    result = account.result
+    header = ["strategy", "permutation p", "maximum t", "critical value", "nominal p", "selected"]
+    header.append(labelled("dose", result.trial.subjects.dose_unit))
+    not_analysed = ["-", "-", "-", "-", "not analysed", "-"]
+    rows = [
+        [name, *(_row(account, result.fits[name]) if name in result.fits else not_analysed)]
+        for name in result.procedure.strategies
     ]
-    return Section("Side by side", parts)
+    return Section("Side by side", [account.say("details.side_by_side"), TextTable(header, rows)])
 
 
-def _conclusion_row(result: TrialResult, fit: StrategyFit) -> list[str]:
-    conclusion = fit.conclusion
-    p = shown_p(result, conclusion.p, fit.permutations_used)
-    return [p, conclusion.selected or "no signal", med.in_brief(result, conclusion)]
-
-
-def _papers_row(result: TrialResult, fit: StrategyFit) -> list[str]:
-    paper = fit.mcp_mod
+def _row(account: Account, fit: StrategyFit) -> list[str]:
+    paper, permuted = fit.mcp_mod, fit.permutation_p
     return [
+        "-" if permuted is None else account.shown_p(permuted, fit.permutations_used),
         fixed(paper.table.t.max(), 2),
         fixed(paper.critical_value, 2),
-        nominal_p(paper.table.p.min(), result.procedure.alpha),
+        nominal_p(paper.table.p.min(), account.result.procedure.alpha),
         paper.selected or "no signal",
-        med.of_the_paper_in_brief(result, fit),
+        _target_dose(account, paper.med),
     ]
 
 
-def _nominal_table(result: TrialResult, fit: StrategyFit) -> TextTable:
-    averaged = result.procedure.selection == "average"
-    header, rows = ["candidate", "t", "adjusted p", "significant", "gAIC"], []
-    if averaged:
-        header.append("weight")
-    for candidate, row in fit.mcp_mod.table.iterrows():
-        p = nominal_p(row.p, result.procedure.alpha)
-        rows.append([str(candidate), fixed(row.t, 2), p, _yes(row.significant), fixed(row.aic, 1)])
-        if averaged:
-            rows[-1].append(fixed(row.weight, 2))
-    return TextTable(header, rows)
-
-
-def _model(result: TrialResult, selected: str, values: Mapping[str, float]) -> str:
-    return f"{model_label(result)} {selected} ({parameters(values)}), on the log scale."
-
-
-def _yes(significant: bool) -> str:
-    return "yes" if significant else "no"
+def _target_dose(account: Account, dose: float | None) -> str:
+    """No number is given where no dose was studied."""
+    doses = account.result.trial.doses
+    if dose is None:
+        return "-"
+    if dose < doses[1]:
+        return f"below {doses[1]:g}"
+    return f"above {doses[-1]:g}" if dose > doses[-1] else account.dose_number(dose)

@@ -9,8 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
 from mcpmod.arrays import Floats
-from mcpmod.trials.analyze.present import med
-from mcpmod.trials.analyze.present.conclusion import p_statement
+from mcpmod.trials.analyze.present.account import Account
 from mcpmod.trials.analyze.present.ticks import even_ticks, log_ticks, set_ticks
 from mcpmod.trials.analyze.result import Conclusion, TrialResult
 from mcpmod.trials.settings.doses import is_wide
@@ -33,24 +32,21 @@ class _DoseAxis:
         return np.clip(doses, self.control, self.highest)
 
 
-def shown_ratio(result: TrialResult) -> str:
-    """The ratio on which the MED is defined."""
-    return result.analysis.delta.ratio(result.inference.arms.fit.family)
-
-
-def draw_dose_response(axes: Axes, result: TrialResult) -> None:
+def draw_dose_response(axes: Axes, account: Account) -> None:
     """Each part gets a label for the legend."""
-    conclusion, ratio = result.conclusion, shown_ratio(result)
+    result = account.result
+    conclusion, ratio = result.conclusion, result.shown_ratio
     name = ratio.replace("_", " ").capitalize()
     axis = _set_dose_axis(axes, result.trial.doses)
     axes.set(yscale="log", ylabel=f"{name}, log scale")
     axes.axhline(1, color=GREY, linewidth=0.5)
     shown = [_draw_arms(axes, axis, conclusion.estimates, ratio, f"{name} with 95% CI")]
     if conclusion.curve is None:
-        axes.plot([], [], " ", label=f"No dose-response signal ({p_statement(result)})")
+        axes.plot([], [], " ", label=f"No dose-response signal ({account.p_statement})")
     else:
         shown.append(_draw_curve(axes, axis, result, conclusion.curve))
-        _draw_med(axes, axis, conclusion, f"MED: {med.in_brief(result, conclusion)}")
+        located = account.say("figure.located", estimate=account.med)
+        _draw_med(axes, axis, conclusion, f"MED: {located}")
     # A band can be far wider than all else, so it is left to run off the panel.
     values = np.concatenate(shown)
     has_arrows_down = (values == 0).any()  # which need room above the MED's bar
@@ -120,8 +116,8 @@ def _draw_arrows(axes: Axes, x: Floats, limit: Floats, length: float) -> None:
 
 def _draw_curve(axes: Axes, axis: _DoseAxis, result: TrialResult, curve: pd.DataFrame) -> Floats:
     """Returns the values that the panel must show."""
-    response, sign = result.inference.response, result.procedure.sign
-    assert response is not None
+    assert result.fit is not None and result.fit.response is not None
+    response, sign = result.fit.response, result.procedure.sign
     needed = np.exp(response.delta * (-sign if response.ratio == "hazard_ratio" else sign))
     curve = curve[curve.index >= axis.start * 0.8]
     # Where the band is one-sided, the data support a limit but no estimate.

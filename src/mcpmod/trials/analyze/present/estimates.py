@@ -1,179 +1,75 @@
-"""The table by dose with the standard analyses, and the estimates of a fitted model."""
-
-import math
-from collections.abc import Iterator
-
-import pandas as pd
+"""The estimates of a fitted model: the conclusion's, and each strategy's."""
 
 from mcpmod.methods.survival.families import WEIBULL
-from mcpmod.trials.analyze.data import Trial
-from mcpmod.trials.analyze.present.conclusion import adjustments, equals
-from mcpmod.trials.analyze.result import StrategyFit, TrialResult
+from mcpmod.trials.analyze.data import Term
+from mcpmod.trials.analyze.present.account import Account
+from mcpmod.trials.analyze.present.summary import RATIOS, cells, event_counts, ratios_of
+from mcpmod.trials.analyze.tables import covariate_table
+from mcpmod.trials.inference.arm_estimates import ArmEstimates
 from mcpmod.trials.inference.fits import SurvivalFit
 from mcpmod.trials.presentation.document import Section, TextTable
-from mcpmod.trials.presentation.numbers import (
-    SPACE,
-    decimals_for,
-    fixed,
-    labelled,
-    listed,
-    nominal_p,
-    number,
-    p_value,
-    rounded,
-    with_limits,
-)
-
-_RATIOS = {"time_ratio": "time ratio", "hazard_ratio": "hazard ratio"}
+from mcpmod.trials.presentation.numbers import decimals_for, fixed, labelled, number
 
 
-def by_dose(result: TrialResult) -> Section:
-    """Events, Kaplan–Meier medians, ratios and p-values against the control; the log-rank tests."""
-    trial, estimates, ratios = result.trial, result.conclusion.estimates, _ratios(result)
-    median = labelled("KM median", trial.subjects.time_unit)
-    header = [labelled("dose", trial.subjects.dose_unit), "events", median, *ratios.values()]
-    rows = []
-    for arm, (dose, row) in enumerate(estimates.iterrows()):
-        cells = [_cell(row, key) if arm else "reference" for key in ratios]
-        kaplan_meier = _kaplan_meier(trial, *result.kaplan_meier.iloc[arm])
-        rows.append([f"{dose:g}", _events(trial, arm), kaplan_meier, *cells])
-    if result.analysis.permutations:
-        header.append("adjusted p")
-        shown = [p_value(p, result.procedure.alpha) for p in result.comparisons.p]
-        rows = [[*row, p] for row, p in zip(rows, ["", *shown], strict=True)]
-    legend = " ".join(_legend(result))
-    return Section("Results by dose", [TextTable(header, rows), legend, _logrank(result)])
-
-
-def _ratios(result: TrialResult) -> dict[str, str]:
-    if result.inference.arms.fit.family is WEIBULL:
-        return _RATIOS
-    return {"time_ratio": _RATIOS["time_ratio"]}
-
-
-def _events(trial: Trial, arm: int) -> str:
-    return f"{trial.sample.events[arm]} of {trial.sample.sizes[arm]}"
-
-
-def _kaplan_meier(trial: Trial, *values: float) -> str:
-    median, lower, upper = ("NR" if math.isnan(value) else rounded(value) for value in values)
-    return median if trial.sample.cluster is not None else f"{median} [{lower},{SPACE}{upper}]"
-
-
-def _legend(result: TrialResult) -> Iterator[str]:
-    trial, sample = result.trial, result.trial.sample
-    yield "Brackets give 95% confidence intervals (CI). KM is Kaplan–Meier, and NR is not reached."
-    if trial.one_sided_arms.any():
-        yield "A value after > or < is the only finite limit of its CI."
-    if result.analysis.permutations:
-        yield "Each p is from a one-sided permutation test against the control, Holm-adjusted."
-    allowed = [adjustments(result), "clustering" if sample.cluster is not None else ""]
-    if any(allowed):
-        subject = "ratios and p-values" if result.analysis.permutations else "ratios"
-        features = ", and for ".join(filter(None, allowed))
-        yield f"The {subject} allow for {features}. The KM medians do not."
-    if sample.cluster is not None:
-        yield "They are given without CIs, which would be too narrow."
-    if sample.log_last_seen is not None:
-        yield "The KM medians count an event when it was found, so prefer the fitted medians below."
-    if result.inference.arms.fit.family is not WEIBULL:
-        yield "This model has no constant hazard ratio."
-
-
-def _logrank(result: TrialResult) -> str:
-    tests, sample = result.logrank, result.trial.sample
-    if tests is None and sample.cluster is not None:
-        return "No log-rank test is given, because it would ignore the clusters."
-    if tests is None:
-        return "No log-rank test is given, because inspection times differ between subjects."
-    kind = "two-sided"
-    if sample.block is not None:
-        kind += ", stratified by block"
-    if sample.covariates is not None:
-        kind += ", ignoring the covariates"
-    p, trend = (equals("p", nominal_p(p, result.procedure.alpha)) for p in (tests.p, tests.trend_p))
-    return (
-        f"Log-rank test ({kind}): chi-squared {tests.chi2:.1f} on {tests.df} df, {p}; "
-        f"for trend, {trend}."
-    )
-
-
-def fitted_model(result: TrialResult) -> Section:
+def fitted_model(account: Account) -> list[Section]:
     """The conclusion's σ, medians and covariates, and how well each distribution fits."""
-    trial, conclusion, arms = result.trial, result.conclusion, result.inference.arms
-    fits = [fit for fit in result.models.values() if isinstance(fit, SurvivalFit)]
-    logliks = ", ".join(f"{fit.family.title} {fit.loglik:.1f}" for fit in fits)
-    scale = _sigma(conclusion.sigma, arms.fit.family is WEIBULL)
-    medians = "; ".join(_cell(row, "median") for _, row in conclusion.estimates.iterrows())
-    label = f"{labelled('Fitted medians', trial.subjects.time_unit)} {reference_values(trial)}"
-    parts: list[str | TextTable] = [f"{label.strip()}, by dose: {medians}.", scale]
-    if fits:
-        parts.append(f"Maximised log-likelihoods: {logliks}.")
-    if trial.sample.log_last_seen is not None:
-        parts.append("The fit uses the interval-censored likelihood.")
-    if trial.sample.cluster is not None:
-        parts.append(
-            f"Clustering multiplies the variance of a typical arm by "
-            f"{arms.design_effect:.1f} (the design effect). The ratios compare "
-            "subjects from different clusters."
-        )
-    parts += _covariates(trial, conclusion.covariates, _ratios(result))
-    return Section(f"The {arms.fit.family.title} model", parts)
-
-
-def strategy_estimates(trial: Trial, fit: StrategyFit) -> list[str | TextTable]:
-    """One strategy's σ, and its tables by dose and by covariate."""
-    one_sided, rows = trial.one_sided_arms, []
-    decimals = decimals_for(fit.estimates.se[~one_sided].min())
-    for arm, (dose, row) in enumerate(fit.estimates.iterrows()):
-        log_scale = fixed(None if one_sided[arm] else row.log_scale, decimals)
-        ratios = [_cell(row, key) if arm else "reference" for key in _RATIOS]
-        rows.append([f"{dose:g}", _events(trial, arm), log_scale, _cell(row, "median"), *ratios])
-    dose = labelled("dose", trial.subjects.dose_unit)
-    median = labelled("median", trial.subjects.time_unit)
-    table = TextTable([dose, "events", "log scale", median, *_RATIOS.values()], rows)
-    return [_sigma(fit.sigma, True), table, *_covariates(trial, fit.covariates, _RATIOS)]
-
-
-def _sigma(sigma: float, is_weibull: bool) -> str:
-    meaning = (
-        f"Weibull shape 1/sigma = {rounded(1 / sigma)}" if is_weibull else "the scale of log time"
-    )
-    return f"sigma = {rounded(sigma)} ({meaning})."
-
-
-def reference_values(trial: Trial) -> str:
-    """Such as "for weight = 21.3 (its mean) and sex = F"; empty without covariates or blocks."""
-    values = {}
-    for term in trial.terms:
-        at = term.medians_at
-        values[term.covariate] = at if isinstance(at, str) else f"{number(at)} (its mean)"
-    places = []
-    if values:
-        places.append("for " + listed([f"{name} = {at}" for name, at in values.items()]))
-    if trial.sample.block is not None:
-        places.append("in the average block")
-    return ", ".join(places)
-
-
-def _covariates(trial: Trial, table: pd.DataFrame, ratios: dict[str, str]) -> list[str | TextTable]:
-    if not trial.terms:
+    result, conclusion = account.result, account.result.conclusion
+    if result.fit is None:
         return []
-    rows = []
-    for term, (_, row) in zip(trial.terms, table.iterrows(), strict=True):
-        label = f"{term.covariate}, per unit"
-        if term.level is not None:
-            label = f"{term.covariate}: {term.level} versus {term.medians_at}"
-        decimals = decimals_for(row.se)
-        coef = (
-            "-"
-            if term.without_events
-            else f"{fixed(row.coef, decimals)} ({fixed(row.se, decimals)})"
-        )
-        rows.append([label, coef, *(_cell(row, key) for key in ratios)])
-    header = ["covariate", "effect on log time (SE)", *ratios.values()]
-    return ["Effects of the covariates, adjusted for dose:", TextTable(header, rows)]
+    arms = result.fit.arms
+    fits = [fit for fit in result.family_fits.values() if isinstance(fit, SurvivalFit)]
+    references = list(dict.fromkeys(map(_reference, result.trial.terms)))
+    medians = cells(conclusion.estimates, "median")
+    parts: list[str | TextTable] = [
+        account.say("details.model_reason"),
+        account.say("details.medians", references=references, medians=medians),
+        account.say("details.sigma", sigma=conclusion.sigma, weibull=result.family is WEIBULL),
+        account.say("details.fit", logliks=[f"{f.family.title} {f.loglik:.1f}" for f in fits]),
+        *_covariates(account, arms, ratios_of(result)),
+    ]
+    return [Section(f"The {arms.fit.family.title} model", list(filter(None, parts)))]
 
 
-def _cell(row: pd.Series, key: str) -> str:
-    return with_limits(row[key], row[f"{key}_lower"], row[f"{key}_upper"])
+def strategy_estimates(account: Account, name: str) -> list[str | TextTable]:
+    """One strategy's σ, and its tables by dose and by covariate."""
+    trial, fit = account.result.trial, account.result.fits[name]
+    one_sided, estimates = trial.one_sided_arms, fit.estimates
+    decimals = decimals_for(estimates.se[~one_sided].min())
+    columns = {
+        labelled("dose", trial.subjects.dose_unit): [f"{dose:g}" for dose in trial.doses],
+        "events": event_counts(trial),
+        "log scale": [fixed(value, decimals) for value in estimates.log_scale.mask(one_sided)],
+        labelled("median", trial.subjects.time_unit): cells(estimates, "median"),
+        **{title: ["reference", *cells(estimates, key)[1:]] for key, title in RATIOS.items()},
+    }
+    return [
+        account.say("details.sigma", sigma=fit.sigma, weibull=True),
+        TextTable.of_columns(columns),
+        *_covariates(account, account.result.inferences[name].arms, RATIOS),
+    ]
+
+
+def _reference(term: Term) -> str:
+    """The value of a covariate at which the medians stand."""
+    at = term.medians_at
+    return f"{term.covariate} = {at if isinstance(at, str) else number(at) + ' (its mean)'}"
+
+
+def _covariates(
+    account: Account, arms: ArmEstimates, ratios: dict[str, str]
+) -> list[str | TextTable]:
+    if not (terms := account.result.trial.terms):
+        return []
+    table, effects = covariate_table(terms, arms, per_step=True), []
+    for term, coef, se in zip(terms, table.coef, table.se, strict=True):
+        shown = f"{fixed(coef, decimals_for(se))} ({fixed(se, decimals_for(se))})"
+        effects.append("-" if term.without_events else shown)
+    columns = {"covariate": list(map(_label, terms)), "effect on log time (SE)": effects}
+    columns |= {title: cells(table, key) for key, title in ratios.items()}
+    return [account.say("details.covariates"), TextTable.of_columns(columns)]
+
+
+def _label(term: Term) -> str:
+    if term.level is not None:
+        return f"{term.covariate}: {term.level} versus {term.medians_at}"
+    return f"{term.covariate}, per {'unit' if term.step == 1 else format(term.step, 'g')}"

@@ -16,11 +16,12 @@ import typst
 from mcpmod import __version__
 from mcpmod.errors import McpModError
 from mcpmod.files import replacing
-from mcpmod.trials.analyze.present.conclusion import conclusion
+from mcpmod.trials.analyze.present.account import Account
 from mcpmod.trials.analyze.present.figure import caption, save_plot
 from mcpmod.trials.analyze.present.fonts import fonts_for
-from mcpmod.trials.analyze.present.methods import methods, references
-from mcpmod.trials.analyze.present.sections import sections
+from mcpmod.trials.analyze.present.methods import methods
+from mcpmod.trials.analyze.present.sections import details, results_by_dose
+from mcpmod.trials.analyze.present.summary import conclusion
 from mcpmod.trials.analyze.result import TrialResult
 from mcpmod.trials.presentation.document import TextTable
 from mcpmod.trials.presentation.numbers import map_values
@@ -29,16 +30,16 @@ from mcpmod.trials.reader.subjects import Subjects
 _PACKAGES = "numpy", "scipy", "pandas", "numba", "matplotlib", "typst"
 
 
-def save_report(result: TrialResult, path: str | Path) -> None:
+def save_report(account: Account, path: str | Path) -> None:
     """Typeset the recommended analysis. Several strategies get a row each."""
-    content = _content(result)
+    content = _content(account)
     fonts = fonts_for(json.dumps(content, ensure_ascii=False))
     data = json.dumps(map_values(fonts.spell, content) | {"fonts": fonts.families})
     with TemporaryDirectory() as folder:
         source = Path(folder, "report.typ")
         source.write_bytes(files(__package__).joinpath("report.typ").read_bytes())
         Path(folder, "content.json").write_text(data, encoding="utf-8")
-        save_plot(result, Path(folder, "plot.svg"), with_caption=False)
+        save_plot(account, Path(folder, "plot.svg"), with_caption=False)
         try:
             pdf = typst.compile(
                 str(source), root=folder, font_paths=fonts.folders, ignore_system_fonts=True
@@ -49,17 +50,20 @@ def save_report(result: TrialResult, path: str | Path) -> None:
         partial.write_bytes(pdf)
 
 
-def _content(result: TrialResult) -> dict[str, Any]:
-    source, paragraph = result.trial.subjects.source, methods(result)
+def _content(account: Account) -> dict[str, Any]:
+    source, done = account.result.trial.subjects.source, methods(account)
     return {
         "source": "" if source is None else source.name,
-        "conclusion": conclusion(result),
-        "warnings": result.warnings,
-        "caption": caption(result),
-        "sections": [asdict(section) for section in sections(result)],
-        "methods": paragraph,
-        "references": references(paragraph),
-        "provenance": provenance(result).rows,
+        "conclusion": conclusion(account),
+        "warnings": [
+            {"code": warning.code, "text": warning.text}
+            for warning in filter(account.is_in_summary, account.warnings)
+        ],
+        "caption": caption(account),
+        "sections": [asdict(section) for section in (results_by_dose(account), *details(account))],
+        "methods": done.paragraph,
+        "references": done.references,
+        "provenance": provenance(account.result).rows,
     }
 
 

@@ -82,16 +82,18 @@ class Arm:
 
 def split_arms(result: TrialResult) -> list[Arm]:
     """The arms, as the conclusion's model fits them."""
-    trial, fit = result.trial, result.inference.arms.fit
+    trial, arms = result.trial, []
     log_scales = np.where(trial.sample.event, -np.inf, np.inf)  # of the subjects without weight
-    log_scales[fit.used] = fit.x @ fit.coef
-    one_sided = trial.one_sided_arms
-    arms = []
+    has_curve = ~trial.one_sided_arms & (result.fit is not None)
+    if result.fit is not None:
+        fit = result.fit.arms.fit
+        log_scales[fit.used] = fit.x @ fit.coef
+    sigma, family = result.conclusion.sigma, result.family or WEIBULL
     for index, dose in enumerate(trial.doses):
         members = trial.sample.arm == index
-        scales = None if one_sided[index] else log_scales[members]
+        scales = log_scales[members] if has_curve[index] else None
         time, event = trial.time[members], trial.sample.event[members]
-        arms.append(Arm(dose, time, event, scales, fit.sigma, index, fit.family))
+        arms.append(Arm(dose, time, event, scales, sigma, index, family))
     return arms
 
 
