@@ -228,6 +228,50 @@ validation:
     strategies: [MLE]
     scenarios: { flat: { shape: constant } }
 
+  # Lethality studies with an LD50 of 4.6. Of the subjects that would otherwise live, the dose kills
+  # x²/(1 + x²), x⁸/(1 + x⁸), 1 - 0.5^x² or 1 - 0.5^x, with x = dose/4.6.
+  lethal_dose: # 10% of the controls die
+    based_on: rare_deaths
+    doses: [0, 1, 2, 4, 8, 16]
+    n_per_dose: [5, 10, 40]
+    at: 1
+    true_median_dose: 4.6
+    control_median: 2.565
+    scenarios:
+      logistic: &lethal { shape: linear_interpolation, values: [0.3634, 0.972, 1.848, 2.654, 3.235], max_effect: { hazard_ratio: 25.42 } }
+      steep: { shape: linear_interpolation, values: [0, 0.01204, 1.304, 3.764, 4.561], max_effect: { hazard_ratio: 95.65 } }
+      weibull: { shape: linear_interpolation, values: [0.2707, 0.8081, 1.788, 3.04, 4.389], max_effect: { hazard_ratio: 80.59 } }
+      one hit: { shape: linear_interpolation, values: [0.888, 1.351, 1.905, 2.521, 3.173], max_effect: { hazard_ratio: 23.88 } }
+  lethal_dose_clean: # 0.1% of them do
+    based_on: lethal_dose
+    n_per_dose: [5, 40]
+    control_median: 26.32
+    scenarios:
+      logistic: { shape: linear_interpolation, values: [3.853, 5.159, 6.335, 7.239, 7.853], max_effect: { hazard_ratio: 2572 } }
+      steep: { shape: linear_interpolation, values: [0.004973, 0.8222, 5.648, 8.398, 9.207], max_effect: { hazard_ratio: 9968 } }
+      weibull: { shape: linear_interpolation, values: [3.519, 4.883, 6.263, 7.648, 9.034], max_effect: { hazard_ratio: 8383 } }
+      one hit: { shape: linear_interpolation, values: [5.021, 5.711, 6.403, 7.095, 7.788], max_effect: { hazard_ratio: 2411 } }
+  lethal_dose_dropout:
+    based_on: lethal_dose
+    n_per_dose: [10]
+    censoring: [{ time: 1, dropout: 0.6 }]
+    scenarios: { logistic: *lethal }
+  lethal_dose_tanks:
+    based_on: lethal_dose
+    n_per_dose: [10, 20]
+    cage_size: 5
+    cage_correlation: 0.4
+    scenarios: { logistic: *lethal }
+  challenge: # the same curves for protection; 5% of the controls survive, and the others die early
+    based_on: lethal_dose
+    direction: increasing
+    n_per_dose: [10]
+    control_median: 0.25
+    sigma: 0.2
+    scenarios:
+      logistic: { shape: constant, survivors_by_arm: [0.05, 0.0929, 0.201, 0.459, 0.764, 0.9275] }
+      one hit: { shape: constant, survivors_by_arm: [0.05, 0.1829, 0.2972, 0.4801, 0.7154, 0.9148] }
+
   # Trials as they are run. Each effect is as large as sigma, or larger.
   covariates:
     <<: &as_run

@@ -14,6 +14,11 @@ class Features:
     inspect_every: float | None = None
     control_survivors: int | None = None
 
+    @property
+    def shifts_survival(self) -> bool:
+        """Whether an arm's survival function is no longer that of its population."""
+        return bool(self.covariate_effect or self.litter_sd or self.control_survivors)
+
     def stated(self) -> dict[str, float]:
         """Those that are present."""
         return {key: value for key, value in asdict(self).items() if value is not None}

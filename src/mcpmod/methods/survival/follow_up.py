@@ -7,9 +7,9 @@ from mcpmod.arrays import Flags, Floats
 _SAME_TIME = 1e-9  # relative; times that differ by less are equal
 
 
-def is_later(time: Floats, other: Floats) -> Flags:
+def is_later(time: Floats | float, other: Floats | float) -> Flags:
     """Whether a time is past another by more than rounding."""
-    return time > other * (1 + _SAME_TIME)
+    return np.greater(time, other * (1 + _SAME_TIME))
 
 
 def censored_together(time: Floats, event: Flags) -> bool:

@@ -59,6 +59,7 @@ class Analysis:
     model: str  # a family, or "auto"
     permutations: int
     draws: int
+    at: float | None = None  # the time at which survival is wanted
 
     def with_strategies(self, names: Sequence[str]) -> "Analysis":
         """The same analysis by other Weibull strategies."""

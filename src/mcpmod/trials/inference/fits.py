@@ -45,7 +45,7 @@ def estimate(
     if sample.log_last_seen is not None:
         known = None if isinstance(sigma, str) else sigma
         return [maximum_likelihood(sample, WEIBULL, known) for _ in strategies]
-    if sample.covariates is None and sample.block is None:
+    if not sample.is_adjusted:
         return _by_arm(sample, strategies, sigma)
     return [_adjusted(sample, name, sigma) for name in strategies]
 

@@ -34,6 +34,11 @@ class TrialSample:
         features = self.log_last_seen, self.covariates, self.block, self.cluster
         return all(feature is None for feature in features)
 
+    @property
+    def is_adjusted(self) -> bool:
+        """Whether its model has covariates or blocks."""
+        return self.covariates is not None or self.block is not None
+
     @cached_property
     def arm(self) -> Ints:
         """Each subject's arm."""

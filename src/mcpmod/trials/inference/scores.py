@@ -45,8 +45,10 @@ class Scores(ABC):
         self.residual = self.standardise(stack.log_time)
 
     def standardise(self, log_time: Floats, trial: Ints | slice = slice(None)) -> Floats:
-        """Log times on the scale of the fit, rounded so that the fit's last bits break no tie."""
-        return np.round((log_time - self.mean[trial]) / self.sigma[trial], _DECIMALS)
+        """Log times on the scale of the fit."""
+        residual = (log_time - self.mean[trial]) / self.sigma[trial]
+        # Two blocks with the same times have the same mean, but for bits that must break no tie.
+        return np.round(residual, _DECIMALS) if self.stack.first.is_adjusted else residual
 
     @cached_property
     def survival(self) -> Completion:
@@ -101,7 +103,7 @@ class RankScores(Scores):
 
     def __init__(self, stack: Stack) -> None:
         count, event = len(stack.samples), stack.event
-        if stack.first.covariates is None and stack.first.block is None:
+        if not stack.first.is_adjusted:
             super().__init__(stack, np.zeros((count, 1)), np.ones((count, 1)))
         else:
             super().__init__(stack, *fit_without_doses(stack, FAMILIES["loglogistic"]))

@@ -100,6 +100,7 @@ def read_analysis(written: Settings, procedure: Procedure) -> Analysis:
         model=written["model"],
         permutations=written.get("permutations", 0),
         draws=written.get("draws", 0),
+        at=written.get("at"),
     )
 
 

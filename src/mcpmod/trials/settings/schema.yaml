@@ -14,10 +14,13 @@ as_run: &as_run
 conclusion: &conclusion
   test: { enum: [combined, weibull, rank], default: combined }
   model: { enum: [auto, weibull, loglogistic, lognormal], default: auto }
+  at: { <<: *positive, description: "the time at which survival is wanted, as a positive number" }
 
 # How the table of a real trial or a pilot is read. The reader checks the values.
 reading: &reading
   columns: { type: object, additionalProperties: true, description: "headings by role, such as {time: days}" }
+  dose_unit: { type: string, minLength: 1, maxLength: 40, description: "a unit such as mg/kg" }
+  time_unit: { type: string, minLength: 1, maxLength: 40, description: "a unit such as days" }
   event_value: {}
   outcome: {}
   group_size: {}
@@ -87,6 +90,7 @@ validation_study: &validation_study
     permutations: { <<: *permutations, default: 199 }
     draws: { type: integer, minimum: 100, maximum: 100_000, default: 400, description: "a whole number from 100 to 100,000" }
     covariate_effect: *log_time_effect
+    true_median_dose: *positive
     control_survivors: { type: integer, minimum: 1, description: a number of subjects from 1 up }
 
 # That section of the workflow's config.

@@ -18,6 +18,7 @@ class TrialStudy(Study):
 
     analysis: Analysis  # how `analyze` would treat its trials
     comparisons: bool  # whether each dose is also compared with the control
+    true_median_dose: float | None  # that of every scenario, at the time `analysis.at`
     features: Features
     unit: int = 1  # every arm is a whole number of such units: in a plan, of cages
 
@@ -31,6 +32,8 @@ def read_trial_study(
 ) -> TrialStudy | None:
     """As `read_study`, but with the strategies, default candidates and bounds of `analyze`."""
     errors = check_model(path, written)
+    if "true_median_dose" in written and "at" not in written:
+        errors.append(f"{path}at is missing. Give the time to which true_median_dose applies.")
     study = read_study(
         name, written, path, errors, comparators=(), candidate_reader=suited_candidates
     )
@@ -46,5 +49,6 @@ def read_trial_study(
         **vars(study),
         analysis=read_analysis(written, study.procedure),
         comparisons=written.get("comparisons", False),
+        true_median_dose=written.get("true_median_dose"),
         features=features,
     )

@@ -17,11 +17,16 @@ from mcpmod.trials.features import Features
 from mcpmod.trials.inference.comparisons import Comparisons
 from mcpmod.trials.inference.conclusion import Analysis, Models, fit_models
 from mcpmod.trials.inference.diagnostics import check_assumptions
+from mcpmod.trials.inference.findings import Diagnostic
 from mcpmod.trials.inference.fits import why_no_model
 from mcpmod.trials.inference.inference import Inference
 from mcpmod.trials.inference.intervals import ConfidenceLimits, arm_intervals
+from mcpmod.trials.inference.median_dose import is_supported, median_dose
+from mcpmod.trials.inference.quantal import LINKS
 from mcpmod.trials.inference.sample import TrialSample
+from mcpmod.trials.inference.survival_at import survival_by_arm
 from mcpmod.trials.samples import draw_samples
+from mcpmod.trials.validation.at_time import median_outcome, survival_outcome, true_survival
 
 INTERVALS = "time_ratio", "hazard_ratio", "median", "control_median", "band", "med"
 # What is kept of a trial. Each is averaged over the trials in which it exists.
@@ -45,6 +50,10 @@ OUTCOMES = (
     "comparison_power_gain",
     "warning_downturn",
     "warning_early_deaths",
+    "coverage_survival_at",
+    "coverage_median_dose",
+    "width_median_dose",
+    "logit_width_median_dose",
 )
 _WARNINGS = "long_term_survivors", "poor_weibull_fit", "downturn", "early_deaths"
 
@@ -64,6 +73,7 @@ class ValidationCell:
     analysis: Analysis
     comparisons: bool
     true_med: float | None
+    true_median_dose: float | None
 
     def describe(self) -> dict[str, Any]:
         """All that the result of a replicate depends on. Names do not count."""
@@ -79,6 +89,7 @@ class ValidationCell:
             "delta": analysis.delta.stated(),
             "resampling": [analysis.permutations, analysis.draws, self.comparisons],
             "true_med": self.true_med,
+            "at": [analysis.at, self.true_median_dose],
         }
 
     def simulate(self, segment: int, count: int) -> Tally:
@@ -126,6 +137,7 @@ class ValidationCell:
         )
         codes = [diagnostic.code for diagnostic in diagnostics]
         signal = conclusion.curve is not None
+        outcome |= self._at_time(lead.arms.sample, signal, diagnostics)
         return outcome | {
             "signal": signal,
             "signal_gain": signal - (lead.curve is not None),
@@ -141,7 +153,21 @@ class ValidationCell:
         if not is_tested or why_no_model(sample, analysis.procedure.sigma) is None:
             return {}
         outcome = self._comparisons(analysis.compare(sample, rng)) if self.comparisons else {}
-        return outcome | {"signal": analysis.without_model(sample, rng).significant.any()}
+        signal = bool(analysis.without_model(sample, rng).significant.any())
+        return outcome | self._at_time(sample, signal, []) | {"signal": signal}
+
+    def _at_time(self, sample: TrialSample, signal: bool, diagnostics: list[Diagnostic]) -> Outcome:
+        if (at := self.analysis.at) is None:
+            return {}
+        arms, truth = survival_by_arm(sample, np.log(at)), true_survival(self.population, at)
+        outcome = {} if truth is None else survival_outcome(arms, truth)
+        if self.true_median_dose is None:
+            return outcome
+        data = self.analysis.procedure.models.doses, arms, self.analysis.procedure.sign
+        median, logit = median_dose(*data), median_dose(*data, LINKS[:1])
+        if median is None or logit is None or not is_supported(median, signal, diagnostics):
+            return outcome
+        return outcome | median_outcome(median, logit, self.true_median_dose)
 
     def _intervals(self, conclusion: Inference) -> Outcome:
         """Ratios are those of the highest dose. A width is a log ratio, and inf if one-sided."""
@@ -174,7 +200,7 @@ class ValidationCell:
 
     def _candidates(self, lead: Inference, rng: np.random.Generator) -> Outcome:
         """For comparison: the selected candidate's MED, with its bootstrap interval."""
-        if lead.curve is None:
+        if lead.curve is None or self.true_med is None:
             return {}
         doses = self.analysis.procedure.models.doses
         low, high = self.analysis.refit_candidates(lead.arms, doses, rng).med_interval

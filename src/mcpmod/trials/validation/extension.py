@@ -11,7 +11,7 @@ from mcpmod.workflow.kinds import Extension, Kind
 def _seconds(cell: ValidationCell) -> float:
     """Roughly what one trial takes."""
     test = cell.analysis.permutations * (3e-6 + 8e-8 * sum(cell.population.sizes))
-    if cell.comparisons:
+    if cell.comparisons or cell.true_median_dose:
         test += 0.02
     if cell.true_med is None:
         return 6e-3 + test

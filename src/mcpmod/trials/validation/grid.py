@@ -24,6 +24,7 @@ def validation_parts(study: TrialStudy, seed: int) -> Iterator[Part]:
             analysis=study.analysis,
             comparisons=study.comparisons,
             true_med=scenario.truth.med,
+            true_median_dose=study.true_median_dose,
         )
         labels = study.cell_labels(scenario, rule, n)
         entries.append(Entry(labels, (cell,), validation_measures, {"flat": scenario.flat}))
@@ -52,6 +53,10 @@ def _has_meaning(cell: ValidationCell, name: str) -> bool:
     if name == "familywise_error":
         inactive = not cell.active_doses.all()
         return cell.comparisons and inactive and not population.departures.survivors_differ
+    if name.endswith("_median_dose"):
+        return cell.true_median_dose is not None
+    if name.endswith("_survival_at"):
+        return cell.analysis.at is not None and not cell.features.shifts_survival
     if name.startswith("comparison"):
         return cell.comparisons and bool(cell.active_doses.any())
     if name.startswith(("signal", "assumption", "warning", "other_model")):

@@ -22,12 +22,16 @@ TITLES = {
     "power_gain": "Power less the Weibull test's",
     "comparison_power_gain": "Power by dose less Holm's",
     **{f"coverage_{name}": f"Coverage: {title}" for name, title in INTERVALS.items()},
+    "coverage_survival_at": "Coverage: Survival at a time",
+    "coverage_median_dose": "Coverage: LD50 or ED50",
 }
 _CELL = ["study", "scenario", "censoring_rule", "n_per_dose"]
 
 
 def coverage_target(interval: str, n_per_dose: int, weibull: bool = True) -> float:
     """The minimum coverage that a 95% confidence interval should have."""
+    if interval in ("survival_at", "median_dose"):
+        return 0.92
     if interval == "med" or not weibull:
         return 0.90
     return 0.92 if n_per_dose < 10 else 0.935
