@@ -15,6 +15,7 @@ from mcpmod.cli.reproduce import add_command as add_reproduce
 from mcpmod.cli.reproduce import run as reproduce
 from mcpmod.cli.terminal import prompt_interruption
 from mcpmod.errors import McpModError
+from mcpmod.trials.flags import called_from
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -45,7 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     try:
-        options.run(options)
+        with called_from("shell"):
+            options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at the exit

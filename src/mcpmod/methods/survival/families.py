@@ -37,7 +37,18 @@ class Family(Protocol):
         """The values at the same quantiles as these standard normal scores."""
 
 
-class Weibull:
+class _Shared:
+    """Families are told apart by identity, so a copy or a pickle leads back to `FAMILIES`."""
+
+    def __reduce__(self) -> tuple[object, tuple[str]]:
+        return _named, (next(name for name in FAMILIES if type(FAMILIES[name]) is type(self)),)
+
+
+def _named(name: str) -> Family:
+    return FAMILIES[name]
+
+
+class Weibull(_Shared):
     """Z = log E for a standard exponential E: the minimum extreme value distribution."""
 
     title = "Weibull"
@@ -59,7 +70,7 @@ class Weibull:
         return np.log(-log_ndtr(-scores))
 
 
-class LogLogistic:
+class LogLogistic(_Shared):
     """Z is standard logistic."""
 
     title = "log-logistic"
@@ -79,7 +90,7 @@ class LogLogistic:
         return log_ndtr(scores) - log_ndtr(-scores)
 
 
-class LogNormal:
+class LogNormal(_Shared):
     """Z is standard normal."""
 
     title = "log-normal"

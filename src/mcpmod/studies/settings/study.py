@@ -166,7 +166,7 @@ def read_study(
     procedure = read_procedure(written | {"strategies": weibull}, candidates.values(), delta)
     return Study(
         name=name,
-        swept=swept,
+        swept=dict(swept),
         replicates=written["replicates"],
         doses=tuple(doses),
         n_per_dose=tuple(written["n_per_dose"]),
@@ -182,7 +182,7 @@ def read_study(
             for each in others
         ),
         custom={each: custom[each] for each in others if each in custom},
-        statements=MappingProxyType(statements),
+        statements=statements,
         calibrate=written.get("calibrate", False),
         permutations=written["permutations"],
         target_power=written.get("target_power", math.nan),

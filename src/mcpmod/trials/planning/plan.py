@@ -14,6 +14,7 @@ import pandas as pd
 from mcpmod.errors import InputError
 from mcpmod.progress import progress_bar
 from mcpmod.trials.analyze.as_planned import read_with_groups
+from mcpmod.trials.flags import names_arguments
 from mcpmod.trials.planning.allocation import allocation_list
 from mcpmod.trials.planning.control import Control, find_control
 from mcpmod.trials.planning.correlation import MOST_CORRELATION
@@ -22,7 +23,9 @@ from mcpmod.trials.planning.planner import ROUGH, Planner
 from mcpmod.trials.planning.power import Power, Simulator
 from mcpmod.trials.planning.protocol import protocol_paragraph
 from mcpmod.trials.planning.result import Change, PlanResult, SampleSize
-from mcpmod.trials.planning.text import as_text, list_notes
+from mcpmod.trials.planning.text import list_notes, sections
+from mcpmod.trials.presentation.document import render
+from mcpmod.trials.presentation.notebook import as_html
 from mcpmod.trials.presentation.numbers import finite, map_values
 from mcpmod.trials.presentation.paths import check_name
 from mcpmod.trials.reader.reading import load
@@ -59,7 +62,10 @@ class TrialPlan:
         self._plan, self._cores = plan, cores
 
     def __str__(self) -> str:
-        return as_text(self._plan)
+        return render(sections(self._plan))
+
+    def _repr_html_(self) -> str:
+        return as_html(sections(self._plan))
 
     def __repr__(self) -> str:
         return f"<TrialPlan of {self.n_per_dose} per dose, {self.subjects} subjects>"
@@ -91,6 +97,7 @@ class TrialPlan:
         save_plot(plan, sorted([*sizes, plan.planned], key=lambda size: size.n_per_dose), path)
 
 
+@names_arguments
 def plan_trial(
     design: Mapping[str, Any] | str | Path,
     *,

@@ -243,5 +243,5 @@ class Planner:
             f"favourable scenario is {best.weakest}, with {sum(weakest.events):.0f} events."
         )
         if weakest.not_analysed > 0.05:
-            text += f" There, {weakest.not_analysed:.0%} of the trials cannot be analysed."
+            text += f" There, {weakest.not_analysed:.0%} of the trials get no fit."
         return InputError(f"{text} To reach the target, {'; or '.join(fixes)}.")

@@ -149,7 +149,7 @@ def _power(plan: PlanResult) -> list[str]:
         f"By simulation (mcpmod {__version__}, seed {plan.seed}), the power is "
         f"{planned.power:.1%} (Monte Carlo standard error {planned.error:.1%}) "
         f"{power_scope(plan)}.",
-        "Simulated trials that could not be analysed were counted as not significant.",
+        "Simulated trials to which no model could be fitted were counted as not significant.",
     ]
     if (below := plan.below) is not None:
         subjects = sum(plan.assumed.study.arm_sizes(below.n_per_dose))

@@ -16,7 +16,7 @@ from mcpmod.trials.planning.protocol import (
     times,
 )
 from mcpmod.trials.planning.result import PlanResult, SampleSize, Variation
-from mcpmod.trials.presentation.document import Section, TextTable, render
+from mcpmod.trials.presentation.document import Section, TextTable
 from mcpmod.trials.presentation.numbers import listed, number, with_unit
 from mcpmod.trials.settings.planning import Assumptions
 
@@ -31,19 +31,17 @@ _CHANGES = {
 _OFTEN = 0.05  # a proportion of the trials
 
 
-def as_text(plan: PlanResult) -> str:
+def sections(plan: PlanResult) -> list[Section]:
     """The answer first, and the paragraph for a protocol last."""
-    return render(
-        [
-            Section("Sample size and power", _answer(plan)),
-            Section("Assumptions", _assumed(plan)),
-            Section("Power by scenario", [_powers(plan)]),
-            Section("Minimum effective dose (MED)", _meds(plan)),
-            Section("Sensitivity to the assumptions", _variations(plan)),
-            Section("Notes", [note for note in plan.notes if note != plan.control.question()]),
-            Section("For the protocol", [protocol_paragraph(plan)]),
-        ]
-    )
+    return [
+        Section("Sample size and power", _answer(plan)),
+        Section("Assumptions", _assumed(plan)),
+        Section("Power by scenario", [_powers(plan)]),
+        Section("Minimum effective dose (MED)", _meds(plan)),
+        Section("Sensitivity to the assumptions", _variations(plan)),
+        Section("Notes", [note for note in plan.notes if note != plan.control.question()]),
+        Section("For the protocol", [protocol_paragraph(plan)]),
+    ]
 
 
 def _answer(plan: PlanResult) -> list[str]:
@@ -230,8 +228,8 @@ def _warnings(assumed: Assumptions, planned: SampleSize, flat: Mapping[str, Powe
         if assumed.study.features.inspect_every is not None:
             remedy = "frequent inspections and long follow-up"
         warnings.append(
-            f"In the scenario {name}, {powers[name].not_analysed:.0%} of the trials cannot be "
-            f"analysed, and count as not significant. This is rarest with {remedy}."
+            f"In the scenario {name}, {powers[name].not_analysed:.0%} of the trials get no fit, "
+            f"and so only a rank test. They count as not significant. This is rarest with {remedy}."
         )
     name = max(powers, key=lambda name: powers[name].arm_without_events)
     if powers[name].arm_without_events > 4 * _OFTEN:

@@ -42,6 +42,15 @@ def percent(proportion: float) -> str:
     return f"{100 * proportion:.6g}%"
 
 
+def percentage(proportion: float) -> str:
+    """An estimate in whole percent. Only a proportion of 0 or 1 reads as 0% or 100%."""
+    for decimals in range(6):
+        shown = f"{100 * proportion:.{decimals}f}"
+        if proportion in (0, 1) or 0 < float(shown) < 100:
+            break
+    return f"{shown}%"
+
+
 def with_limits(value: float, lower: float, upper: float) -> str:
     """A positive estimate with its confidence interval, or a one-sided confidence limit alone."""
     lower, upper = min(lower, _HUGE), max(upper, 1 / _HUGE)  # so that a limit is never infinite

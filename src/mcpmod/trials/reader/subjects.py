@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -50,8 +51,7 @@ class Subjects:
     dose_unit: str  # "" if unknown
     time_unit: str
     source: Source | None  # None for a DataFrame from Python
-    selection: tuple[str, ...]  # the conditions of --where
-    has_row_each: bool  # whether the rows that they select are the subjects
+    has_row_each: bool  # whether the rows of the table are the subjects
     unused: tuple[str, ...]  # headings
     unused_batches: dict[str, Ints]  # by heading, each subject's group, numbered from 0
     others: Callable[[], pd.DataFrame]  # each subject's cells in the columns without a role
@@ -141,14 +141,16 @@ def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         dose_unit=table.attrs.get("units", {}).get("dose", table.units["dose"]),
         time_unit=table.attrs.get("units", {}).get("time", table.units["time"]),
         source=table.attrs.get("source"),
-        selection=tuple(map(str, as_list(options.where))),
         has_row_each=len(rows) == len(frame) and cells["time"].index.is_unique,
         unused=unused,
         unused_batches=unused_batches(table, rows),
-        others=lambda: (
-            other_columns(table).reindex(np.where(unlisted, -1, rows)).reset_index(drop=True)
-        ),
+        others=partial(_other_cells, table, np.where(unlisted, -1, rows)),
     )
+
+
+def _other_cells(table: SourceTable, rows: Ints) -> pd.DataFrame:
+    """A subject without a row has the position −1, and gets empty cells."""
+    return other_columns(table).reindex(rows).reset_index(drop=True)
 
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from mcpmod.errors import InputError
+from mcpmod.trials.flags import as_arguments, is_in_python
 from mcpmod.trials.reader.table.options import ReadingOptions, as_list
 
 Changes = Mapping[str, Any]  # by flag, as in {"event_column": "dead", "outcome": "alive"}
@@ -28,7 +29,8 @@ class Ambiguity(InputError):
         """Offer each reading with what `read` says of its result, or say why it fails."""
         lines = [str(self)]
         for condition, changes in self.readings.items():
-            offer = f"- If {condition}, add {as_flags(changes)}"
+            typed = as_arguments(changes) if is_in_python() else as_flags(changes)
+            offer = f"- If {condition}, add {typed}"
             try:
                 if not any(isinstance(as_list(value)[0], Unknown) for value in changes.values()):
                     offer += f" ({read(_changed(options, changes))})"
