@@ -1,7 +1,7 @@
-"""Write the two simulated files of docs/guide.md into a folder: python simulate_mice.py FOLDER.
+"""Write the three simulated files of docs/guide.md into a folder: python simulate_mice.py FOLDER.
 
-The truth is the Emax scenario of mice.yaml, and the doses are those of an allocation list for it.
-Deaths are recorded to the nearest day.
+In the tumour study, the truth is the Emax scenario of mice.yaml, and the doses are those of an
+allocation list for it. Deaths are recorded in whole days.
 """
 
 import sys
@@ -37,9 +37,19 @@ def mice(dose_by_cage: list[int], rng: np.random.Generator) -> pd.DataFrame:
     )
 
 
+def challenge(rng: np.random.Generator) -> pd.DataFrame:
+    """An infection that kills near day 6 or not at all. The drug's ED50 is 4 mg/kg."""
+    dose = np.repeat([0, 1, 3, 10, 30], 10)
+    survives = rng.random(len(dose)) < dose**1.5 / (dose**1.5 + 4**1.5)
+    death = np.ceil(6 * rng.lognormal(0, 0.2, len(dose))).astype(int)
+    columns = {"time": np.where(survives, 21, death), "event": np.where(survives, "alive", "dead")}
+    return pd.DataFrame({"dose": dose} | columns)
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     controls = mice([0] * 15, np.random.default_rng(1))
     controls.to_csv(folder / "simulated_controls.csv", index=False)
     trial = mice(ALLOCATED, np.random.default_rng(2)).assign(seed=LIST_SEED)
     trial.to_csv(folder / "simulated_mice.csv", index=False)
+    challenge(np.random.default_rng(3)).to_csv(folder / "simulated_challenge.csv", index=False)

@@ -19,13 +19,16 @@ STEPS = re.findall(r"```sh\n(.*?)\n```\n\n```text\n(.*?)```", GUIDE, re.DOTALL)
 
 
 def test_the_guide_shows_its_design_and_the_output_of_every_command():
-    (design,) = re.findall(r"```yaml\n(.*?)```", GUIDE, re.DOTALL)
-    assert (ROOT / "examples/mice.yaml").read_text().endswith(design)
-    assert len(STEPS) == GUIDE.count("```sh") == 3
+    designs = re.findall(r"```yaml\n(.*?)```", GUIDE, re.DOTALL)
+    for name, design in zip(("mice", "challenge"), designs, strict=True):
+        assert (ROOT / f"examples/{name}.yaml").read_text().endswith(design)
+    assert len(STEPS) == GUIDE.count("```sh") == 4
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("command", "quoted"), STEPS, ids=["plan", "pilot", "analyze"])
+@pytest.mark.parametrize(
+    ("command", "quoted"), STEPS, ids=["plan", "pilot", "analyze", "challenge"]
+)
 def test_a_command_prints_what_is_quoted(command, quoted, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("mcpmod.trials.planning.power._MED_TRIALS", 30)  # none of which is quoted
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -43,7 +46,7 @@ def test_a_command_prints_what_is_quoted(command, quoted, tmp_path, monkeypatch,
 def test_the_data_are_those_that_the_script_simulates(tmp_path, monkeypatch):
     monkeypatch.setattr("sys.argv", ["simulate_mice.py", str(tmp_path)])
     runpy.run_path(str(ROOT / "examples/simulate_mice.py"), run_name="__main__")
-    for name in ("simulated_controls.csv", "simulated_mice.csv"):
+    for name in ("simulated_controls.csv", "simulated_mice.csv", "simulated_challenge.csv"):
         assert (tmp_path / name).read_text() == (ROOT / "examples" / name).read_text()
 
 

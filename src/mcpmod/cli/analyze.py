@@ -27,14 +27,30 @@ def add_command(commands: Any) -> None:
     add("--details", action="store_true", help="also print the models, the tests and the notes")
     add("--json", action="store_true", help="print JSON, with full precision")
     add("--plot", metavar="FILE", help="save a plot as .png, .pdf or .svg")
+    add(
+        "--panel",
+        choices=["survival", "dose", "check"],
+        help="plot only this panel, one column wide and without a caption",
+    )
     add("--report", metavar="FILE", help="save a report, with plot and methods, as .pdf")
-    add = parser.add_argument_group("design", "Each option overrides the design file.").add_argument
+    design = parser.add_argument_group("design", "Each option overrides the design file.")
+    add, effect = design.add_argument, design.add_mutually_exclusive_group().add_argument
     add(
         "--direction",
         choices=["increasing", "decreasing"],
         help="whether survival is expected to increase (default) or decrease with dose",
     )
-    add("--hazard-ratio", type=float, metavar="HR", help="the effect at the MED; default 2")
+    add("--alpha", type=float, help="the one-sided significance level; default 0.05")
+    effect("--hazard-ratio", type=float, metavar="HR", help="the effect at the MED; default 2")
+    effect(
+        "--time-ratio", type=float, metavar="TR", help="that effect as a ratio of survival times"
+    )
+    add(
+        "--at",
+        type=float,
+        metavar="TIME",
+        help="give survival, and the LD50 or ED50, at this time (default: the end of follow-up)",
+    )
     add(
         "--test",
         choices=["combined", "weibull", "rank"],
@@ -83,10 +99,11 @@ def _limit(text: str) -> float | str:
 
 
 def _design_options(options: argparse.Namespace) -> dict[str, Any]:
-    given = {key: getattr(options, key) for key in ("direction", "test", "model")}
+    given = {key: getattr(options, key) for key in ("direction", "alpha", "at", "test", "model")}
     design = {key: value for key, value in given.items() if value is not None}
-    if options.hazard_ratio is not None:
-        design["delta"] = {"hazard_ratio": options.hazard_ratio}
+    for scale in "hazard_ratio", "time_ratio":
+        if (ratio := getattr(options, scale)) is not None:
+            design["delta"] = {scale: ratio}
     if options.covariates is not None:
         names = next(csv.reader([options.covariates], skipinitialspace=True))
         design["covariates"] = [name.strip() for name in names if name.strip()]
@@ -105,6 +122,8 @@ def _check_names(plot: str | None, report: str | None) -> None:
 def run(options: argparse.Namespace) -> None:
     """Check the files first, so that a bad one is refused before the numerical code is loaded."""
     _check_names(options.plot, options.report)
+    if options.panel is not None and options.plot is None:
+        raise InputError("--panel says what to plot. Also give --plot the name of a file.")
     frame, reading = read_table(options.trial, options)
 
     from mcpmod.strategies import PAPER_STRATEGIES
@@ -126,7 +145,7 @@ def run(options: argparse.Namespace) -> None:
         )
     try:
         if options.plot is not None:
-            analysis.plot(options.plot)
+            analysis.plot(options.plot, options.panel)
         if options.report is not None:
             analysis.report(options.report)
     finally:  # a file that cannot be written must not cost the result

@@ -170,7 +170,7 @@ def test_rounding_does_not_decide_whether_eight_degrees_of_freedom_are_few(seed)
         ({"weight": 20.0}, {}, "'weight' is the same for all"),
         ({"weight": TRIAL.weight.mask(TRIAL.index == 3)}, {}, "'weight' is missing"),
         ({"litter": TRIAL.dose}, {"block": "litter"}, "'litter' are confounded with dose"),
-        ({}, {"cluster": "litter"}, "name the column with --block-column"),
+        ({}, {"cluster": "litter"}, r"name the column with columns\['block'\]"),
         (
             {"cage": TRIAL.index // 4},
             {"block": "litter", "cluster": "cage"},

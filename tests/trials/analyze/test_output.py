@@ -31,6 +31,7 @@ def flowing(analysis):
 SNAPSHOTS = {
     "example": "examples/simulated_trial.csv --details",
     "cages": "tests/data/cases/three_cages.csv --cluster-column cage",
+    "challenge": "examples/simulated_challenge.csv --design examples/challenge.yaml --details",
     "downturn": "tests/data/cases/toxic_highest_dose.csv",
     "no_model": "tests/data/cases/one_day_per_arm.csv --details",
     "one_sided": "tests/data/cases/control_without_events.csv --last-seen-column last_seen "

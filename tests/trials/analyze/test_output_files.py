@@ -14,7 +14,7 @@ from shown_trials import analyse, cages, inspected, litters, protected, result_o
 from mcpmod import __version__
 from mcpmod.cli import main
 from mcpmod.trials.analyze.present.account import Account
-from mcpmod.trials.analyze.present.methods import methods
+from mcpmod.trials.analyze.present.article import methods
 from mcpmod.trials.analyze.present.report import provenance
 from mcpmod.trials.analyze.present.survival_panels import pooled, split_arms
 
@@ -83,7 +83,7 @@ def test_one_sided_arms_are_arrows_and_the_med_has_one_limit(monkeypatch):
     limits = analysis.conclusion.estimates.hazard_ratio_upper.iloc[1:]
     assert [arrow.xy for arrow in response.texts] == list(limits.items())
     assert "MED: upper confidence limit 1" in response.get_legend_handles_labels()[1]
-    assert [text.get_text() for text in at_risk.texts[:3]] == ["6", "2", "0"]
+    assert [text.get_text() for text in at_risk.texts[:3]] == ["6", "0", "0"]
 
 
 @pytest.mark.slow

@@ -57,8 +57,8 @@ def advised_options(values):
 def test_early_deaths_are_named_and_kept_until_the_user_leaves_them_out(tmp_path, capsys):
     frame = case("early_deaths").rename(columns={"time": "Day of death's record"})
     frame.assign(sex=["M", *"F" * 39]).to_csv(tmp_path / "t.csv", index=False)
-    command = "analyze", tmp_path / "t.csv", "--time-column", frame.columns[1]
-    values = run(capsys, *command, "--where", "sex=F")
+    command = "analyze", tmp_path / "t.csv", "--time-column", frame.columns[1], "--where", "sex=F"
+    values = run(capsys, *command)
     assert sum(arm["events"] for arm in values["arms"]) == 39
     assert values["warnings"][0]["code"] == "early_deaths"
     assert "rows: 10, 26" in values["warnings"][0]["text"]
@@ -100,7 +100,7 @@ def test_a_trial_without_a_model_gets_the_rank_test(frame, tmp_path):
     assert values.keys() == usual.keys()
     assert values["conclusion"].keys() == usual["conclusion"].keys()
     assert values["conclusion"]["estimates"][0].keys() == usual["conclusion"]["estimates"][0].keys()
-    with pytest.raises(EstimationError, match="--permutations"):
+    with pytest.raises(EstimationError, match="`permutations`"):
         analyse(frame, permutations=0)
 
 

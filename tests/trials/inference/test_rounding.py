@@ -61,6 +61,13 @@ def test_the_unit_of_time_changes_no_p_value(seed):
             assert_allclose(p_values(frame.assign(time=frame.time * unit), **columns), in_days)
 
 
+def test_nor_does_it_where_one_arm_ended_early():
+    time = np.array([0.984419, 1.010329, 1.047461, 0.906221, 0.942714, 0.920798, 0.942714]) / 3
+    frame = pd.DataFrame({"dose": [0] * 4 + [1] * 3, "event": time != time[-1]})
+    for unit in 24, 1 / 7, 60:
+        assert p_values(frame.assign(time=time * unit)) == p_values(frame.assign(time=time))
+
+
 @pytest.fixture
 def other_processor(monkeypatch):
     """A function that makes each sort that is not stable put ties in reverse order."""

@@ -170,5 +170,5 @@ def test_inspections_of_the_design_are_those_that_a_column_would_state():
 
 def test_a_trial_without_the_cages_of_its_plan_is_refused():
     trial = filled(pd.DataFrame({"dose": np.repeat([0, 10, 30, 100], 10)}))
-    with pytest.raises(InputError, match="Name it with --cluster-column, or remove cage_size"):
+    with pytest.raises(InputError, match=r"columns\['cluster'\], or remove cage_size"):
         analyze_trial(trial, CAGES)

@@ -2,8 +2,10 @@
 
 import json
 import math
+import pickle
 import re
 from statistics import NormalDist
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -219,3 +221,17 @@ def test_a_pilot_that_cannot_serve_says_why():
         plan_trial(DESIGN | {"control_median": None}, pilot=controls(20).assign(dose=50))
     with pytest.raises(EstimationError, match="The pilot gives no estimate of sigma"):
         plan_trial(DESIGN, pilot=pd.DataFrame({"time": [5, 5, 5], "event": [1, 1, 1]}))
+
+
+@pytest.mark.slow
+def test_in_a_notebook_a_plan_is_tables_and_can_be_pickled():
+    design = DESIGN | {"time_unit": "days"}
+    plan = plan_trial(design | {"at": 20}, n_per_dose=4)
+    page = ElementTree.fromstring(plan._repr_html_())
+    assert [cell.text for cell in page.find("table/tbody").iterfind("tr/td[1]")] == [
+        "linear",
+        "flat",
+    ]
+    again = pickle.loads(pickle.dumps(plan))
+    assert (str(again), again.to_dict()) == (str(plan), plan.to_dict())
+    assert again.allocation_list(1).equals(plan.allocation_list(1))

@@ -13,10 +13,12 @@ from mcpmod.trials.analyze.analysis import TrialAnalysis
 from mcpmod.trials.analyze.as_planned import read_as_planned, read_with_groups
 from mcpmod.trials.analyze.data import check_trial
 from mcpmod.trials.analyze.fitting import fit_trial
+from mcpmod.trials.flags import names_arguments
 from mcpmod.trials.reader.reading import load
 from mcpmod.trials.settings.design import check_count, load_design, merge_design
 
 
+@names_arguments
 def analyze_trial(
     data: pd.DataFrame | str | Path,
     design: Mapping[str, Any] | str | Path | None = None,
@@ -48,8 +50,8 @@ def analyze_trial(
             censor_time, the subject's planned end of follow-up; or a layout of docs/files.md.
             A DataFrame, or the path of a file.
         design: A YAML file or a mapping with the keys of config.yaml: candidates, delta,
-            direction, alpha, test, model, selection, strategies, sigma_estimator, covariates.
-            Defaults are reported.
+            direction, alpha, test, model, selection, strategies, sigma_estimator, covariates;
+            and at, dose_unit and time_unit. Defaults are reported.
         strategies: Overrides the design's; the default is Firth, or MLE for interval censoring.
         censor_time: The end of follow-up for all subjects, or "dropout" to estimate its
             distribution. By default it comes from the column, or else from the data.
@@ -79,11 +81,12 @@ def analyze_trial(
             covariates=settings.covariates,
             planned_doses=settings.doses,
         )
-        subjects = read_as_planned(frame, reading, settings.features)
+        subjects = read_as_planned(frame, reading, written, settings.features)
         trial = check_trial(subjects, censor_time, stop_after)
         return fit_trial(trial, settings, permutations, draws, seed)
 
 
+@names_arguments
 def read_trial(
     path: str | Path | pd.DataFrame,
     design: Mapping[str, Any] | str | Path | None = None,

@@ -12,6 +12,7 @@ from mcpmod.progress import progress_bar
 from mcpmod.strategies import Failure
 from mcpmod.studies.streams import stream
 from mcpmod.trials.analyze.analysis import TrialAnalysis
+from mcpmod.trials.analyze.at_time import settle_time, survival_at
 from mcpmod.trials.analyze.conclusions import recommendation, strategy_fit, without_estimates
 from mcpmod.trials.analyze.data import Trial
 from mcpmod.trials.analyze.failures import explain, list_failures, refusal
@@ -39,6 +40,7 @@ def fit_trial(
     if sample.log_last_seen is not None and "strategies" not in design.stated:
         asked = asked.with_strategies(["MLE"])
         notes.append(note("interval_censored"))
+    time = settle_time(trial, asked.at)
     inferences, failures = _by_strategy(trial, asked, seed)
     lead = "Firth" if "Firth" in inferences else next(iter(inferences), None)
     family_fits = fit_models(sample)
@@ -61,6 +63,9 @@ def fit_trial(
             notes += _unweighted(trial, f"The {FAMILIES[model].title} fit", inference.arms)
     for name, each in inferences.items():
         notes += _unweighted(trial, name, each.arms)
+    at_time = None
+    if time is not None:
+        at_time = survival_at(trial, time, asked, conclusion.signal, diagnostics)
     by_dose, medians = pd.Index(trial.doses, name="dose"), kaplan_meier_medians(sample, trial.time)
     events = sample.events
     counts = {"subjects": sample.sizes, "events": events, "censored": sample.sizes - events}
@@ -69,6 +74,7 @@ def fit_trial(
         kaplan_meier=pd.DataFrame(medians, by_dose, ["median", "median_lower", "median_upper"]),
         logrank=logrank_tests(sample, trial.doses),
         comparisons=pd.DataFrame({"p": comparisons}, by_dose[1:]),
+        survival_at=at_time,
         arms=pd.DataFrame(counts, by_dose),
         fits={name: strategy_fit(trial, asked, each, seed) for name, each in inferences.items()},
         failures=failures,

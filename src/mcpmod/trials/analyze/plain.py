@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from mcpmod.trials.analyze.present.account import Account
-from mcpmod.trials.analyze.result import Conclusion, StrategyFit, TrialResult
+from mcpmod.trials.analyze.result import Conclusion, StrategyFit, SurvivalAt, TrialResult
 from mcpmod.trials.presentation.numbers import finite, map_values
 
 _FORMAT = 1
@@ -22,6 +22,7 @@ def as_plain(account: Account) -> dict[str, Any]:
         "kaplan_meier": _records(result.kaplan_meier),
         "logrank": None if result.logrank is None else asdict(result.logrank),
         "comparisons": _records(result.comparisons),
+        "survival_at": None if result.survival_at is None else _plain_at(result.survival_at),
         "models": result.models.to_dict("index"),
         "source": None if subjects.source is None else asdict(subjects.source),
         "columns": subjects.columns,
@@ -57,6 +58,16 @@ def _plain_recommendation(account: Account) -> dict[str, Any]:
         "estimates": _records(conclusion.estimates),
         "covariates": _covariates(result, conclusion.covariates),
         "curve": None if conclusion.curve is None else _records(conclusion.curve),
+    }
+
+
+def _plain_at(at: SurvivalAt) -> dict[str, Any]:
+    return {
+        "time": at.time,
+        "arms": _records(at.arms),
+        "median_dose": at.median_dose,
+        "median_dose_interval": at.median_dose_interval,
+        "place": at.place,
     }
 
 

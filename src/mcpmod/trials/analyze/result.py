@@ -1,7 +1,7 @@
 """The result of the analysis of a real trial."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
@@ -16,9 +16,12 @@ from mcpmod.trials.inference.conclusion import Analysis, Models, best_rival
 from mcpmod.trials.inference.findings import Diagnostic
 from mcpmod.trials.inference.fits import SurvivalFit
 from mcpmod.trials.inference.inference import Inference, Test
+from mcpmod.trials.inference.median_dose import MedianDose
 from mcpmod.trials.inference.standard import LogRankTests
 from mcpmod.trials.notes import Note
 from mcpmod.trials.settings.design import Design
+
+_MANY_SURVIVORS = 0.5  # the proportion of some arm
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +116,31 @@ class StrategyFit:
     design_effect: float  # by which clusters multiply the variance of a typical arm
 
 
+@dataclass(frozen=True, eq=False)
+class SurvivalAt:
+    """Survival at one time, and the LD50 (if dose is harmful) or the protective ED50 there.
+
+    Attributes:
+        time: That time.
+        arms: By dose: `survival`, with its 95% confidence limits `lower` and `upper`. NaN for an
+            arm that was not followed for so long.
+        median_dose: The dose that kills, or saves, half of the subjects that would otherwise live,
+            or die. None unless it lies within the active doses.
+        median_dose_interval: Its 95% confidence limits, with None for one that the data leave open.
+        place: Whether it lies "within" the active doses, "below" them or "past" them. This and the
+            interval are None if the data show no median dose.
+    """
+
+    time: float
+    arms: pd.DataFrame
+    median_dose: float | None
+    median_dose_interval: tuple[float | None, float | None] | None
+    place: Literal["within", "below", "past"] | None
+    fit: MedianDose | None = field(repr=False)  # also if it is not reported
+    is_censored_earlier: bool = field(repr=False)
+    design_effect: float = field(repr=False)
+
+
 class TrialWarning(dict[str, str]):
     """A warning about the conclusion, with a `code` for programs and a `text` for people."""
 
@@ -137,6 +165,7 @@ class TrialResult:
     kaplan_meier: pd.DataFrame
     logrank: LogRankTests | None
     comparisons: pd.DataFrame
+    survival_at: SurvivalAt | None
     arms: pd.DataFrame
     fits: dict[str, StrategyFit]
     failures: dict[str, str]
@@ -167,6 +196,23 @@ class TrialResult:
     def family(self) -> Family | None:
         """The distribution of that model."""
         return None if self.fit is None else self.fit.arms.fit.family
+
+    @property
+    def lacks_ratios(self) -> bool:
+        """Whether no model describes the times, because of long-term survivors or otherwise."""
+        return self.fit is None or any(d.code == "long_term_survivors" for d in self.diagnostics)
+
+    @property
+    def shows_survival_at(self) -> bool:
+        """Whether the first screen has it: if it was asked for, or the ratios will not do."""
+        return self.survival_at is not None and (self.analysis.at is not None or self.lacks_ratios)
+
+    @property
+    def leads_with_survival_at(self) -> bool:
+        """Whether it replaces the ratios and the MED. With only a few survivors, it does not."""
+        if self.survival_at is None or not self.lacks_ratios:
+            return False
+        return self.fit is None or bool(self.survival_at.arms.survival.max() >= _MANY_SURVIVORS)
 
     @property
     def shown_ratio(self) -> Ratio:

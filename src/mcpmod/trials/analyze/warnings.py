@@ -96,8 +96,7 @@ def _early_deaths(trial: Trial, early: Flags) -> dict[str, Any]:
     else:  # in the tidy table
         times = np.unique(subjects.time[trial.order[early]])
         unwanted = [f"time!={spelling(time)}" for time in times.tolist()]
-    conditions = [*subjects.selection, *unwanted] if is_direct else unwanted
-    options = " ".join(f"--where {shlex.quote(condition)}" for condition in conditions)
+    options = " ".join(f"--where {shlex.quote(condition)}" for condition in unwanted)
     return {
         "count": early.sum(),
         "arms": np.bincount(trial.sample.arm, early) > 0,

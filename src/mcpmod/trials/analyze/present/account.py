@@ -75,10 +75,14 @@ class Account:
             "highest": trial.doses[-1],
             "med": self.med,
             "target": self._target(),
+            "at": result.survival_at,
+            "median": self.median_dose,
             # Words that differ between trials.
             "change": "increase" if increasing else "decrease",
             "opposite": "decrease" if increasing else "increase",
             "units": "subjects" if trial.sample.cluster is None else "clusters",
+            "median_name": self.median_name,
+            "when": self.when,
             "adjusted_for": self._adjustments(),
             # Functions.
             "say": self.say,
@@ -90,11 +94,15 @@ class Account:
         }
 
     @cached_property
+    def findings(self) -> list[Finding]:
+        """The facts behind the warnings, the gravest first."""
+        return sorted(find_warnings(self.result), key=lambda finding: rank(finding.code))
+
+    @cached_property
     def warnings(self) -> list[TrialWarning]:
-        """All of them, the gravest first. One that another covers gives no advice."""
-        findings = sorted(find_warnings(self.result), key=lambda finding: rank(finding.code))
-        causes = covering([finding.code for finding in findings])
-        return [self._in_words(finding, causes.get(finding.code)) for finding in findings]
+        """All of them. One that another covers gives no advice."""
+        causes = covering([finding.code for finding in self.findings])
+        return [self._in_words(finding, causes.get(finding.code)) for finding in self.findings]
 
     def is_in_summary(self, warning: TrialWarning) -> bool:
         """Whether a warning bears on what the first screen shows, and no other covers it."""
@@ -131,6 +139,29 @@ class Account:
         low, high = conclusion.med_interval
         has_lower, has_upper = low > self.result.trial.doses[0], high < math.inf
         return EstimatedDose(conclusion.med_place, conclusion.med, low, high, has_lower, has_upper)
+
+    @property
+    def median_dose(self) -> EstimatedDose | None:
+        """The LD50 or ED50, if it is reported."""
+        at = self.result.survival_at
+        if at is None or at.fit is None or at.place is None:
+            return None
+        low, high = at.fit.interval
+        return EstimatedDose(at.place, at.median_dose, low, high, low > 0, high < math.inf)
+
+    @property
+    def median_name(self) -> str:
+        """What the median dose is called."""
+        return "ED50" if self.result.procedure.sign > 0 else "LD50"
+
+    @property
+    def when(self) -> str:
+        """The time of `survival_at`, such as "day 21", "96 hours" or "time 21"; or empty."""
+        if self.result.survival_at is None:
+            return ""
+        time, unit = f"{self.result.survival_at.time:g}", self.result.trial.subjects.time_unit
+        before = {"": "time", "days": "day", "weeks": "week", "months": "month", "years": "year"}
+        return f"{before[unit]}{SPACE}{time}" if unit in before else with_unit(time, unit)
 
     def dose_number(self, dose: float) -> str:
         """Three digits, and more if the doses lie far from zero or it would read as one of them."""

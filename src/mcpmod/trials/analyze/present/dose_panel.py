@@ -1,8 +1,5 @@
 """The arms' ratios to the control, and the conclusion's curve with its band and its MED."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,26 +7,17 @@ from matplotlib.transforms import offset_copy
 
 from mcpmod.arrays import Floats
 from mcpmod.trials.analyze.present.account import Account
-from mcpmod.trials.analyze.present.ticks import even_ticks, log_ticks, set_ticks
-from mcpmod.trials.analyze.result import Conclusion, TrialResult
-from mcpmod.trials.settings.doses import is_wide
-from mcpmod.workflow.report.style import GREY, look
+from mcpmod.trials.analyze.present.dose_axis import (
+    CURVE,
+    DoseAxis,
+    draw_estimated_dose,
+    set_dose_axis,
+)
+from mcpmod.trials.analyze.present.ticks import log_ticks, set_ticks
+from mcpmod.trials.analyze.result import TrialResult
+from mcpmod.workflow.report.style import GREY
 
-_CURVE, _MED = look(4)["color"], look(5)["color"]
 _ARROW = 16  # its length in points
-_MED_HEIGHT = 0.04  # of the MED's bar, as a proportion of the panel
-
-
-@dataclass(frozen=True, eq=False)
-class _DoseAxis:
-    """On a log axis, a dose of zero stands left of a break, and curves start right of it."""
-
-    start: float  # of the curves
-    control: float  # where the control's dose stands
-    highest: float
-
-    def place(self, doses: Floats) -> Floats:
-        return np.clip(doses, self.control, self.highest)
 
 
 def draw_dose_response(axes: Axes, account: Account) -> None:
@@ -37,16 +25,16 @@ def draw_dose_response(axes: Axes, account: Account) -> None:
     result = account.result
     conclusion, ratio = result.conclusion, result.shown_ratio
     name = ratio.replace("_", " ").capitalize()
-    axis = _set_dose_axis(axes, result.trial.doses)
+    axis = set_dose_axis(axes, result.trial.doses)
     axes.set(yscale="log", ylabel=f"{name}, log scale")
     axes.axhline(1, color=GREY, linewidth=0.5)
     shown = [_draw_arms(axes, axis, conclusion.estimates, ratio, f"{name} with 95% CI")]
-    if conclusion.curve is None:
+    if conclusion.curve is None or account.med is None:
         axes.plot([], [], " ", label=f"No dose-response signal ({account.p_statement})")
     else:
         shown.append(_draw_curve(axes, axis, result, conclusion.curve))
         located = account.say("figure.located", estimate=account.med)
-        _draw_med(axes, axis, conclusion, f"MED: {located}")
+        draw_estimated_dose(axes, axis, account.med, f"MED: {located}")
     # A band can be far wider than all else, so it is left to run off the panel.
     values = np.concatenate(shown)
     has_arrows_down = (values == 0).any()  # which need room above the MED's bar
@@ -57,38 +45,8 @@ def draw_dose_response(axes: Axes, account: Account) -> None:
     set_ticks(axes.yaxis, log_ticks(low, high, 7))
 
 
-def _set_dose_axis(axes: Axes, doses: Floats) -> _DoseAxis:
-    control, highest = doses[0], doses[-1]
-    if not is_wide(doses.tolist()):
-        margin = 0.04 * (highest - control)
-        axes.set_xlim(control - margin, highest + margin)
-        set_ticks(axes.xaxis, doses if _are_apart(doses) else even_ticks(control, highest, 7))
-        return _DoseAxis(control, control, highest)
-    axes.set_xscale("log")
-    start = control or doses[1] / 10
-    ticks, step = log_ticks(start, highest, 7), (highest / start) ** 0.05
-    if control > 0:
-        axes.set_xlim(start / step, highest * step)
-        set_ticks(axes.xaxis, ticks)
-        return _DoseAxis(start, start, highest)
-    zero = start / step**2.4
-    axes.set_xlim(zero / step, highest * step)
-    set_ticks(axes.xaxis, ticks)
-    axes.set_xticks([zero, *ticks], ["0", *(f"{tick:g}" for tick in ticks)])
-    gap = {"facecolor": "white", "linewidth": 0, "pad": 0}
-    on_axis = axes.get_xaxis_transform()
-    axes.text(start / step**1.2, 0, "//", ha="center", va="center", transform=on_axis, bbox=gap)
-    return _DoseAxis(start, zero, highest)
-
-
-def _are_apart(doses: Floats) -> bool:
-    """Whether each dose has room for a label."""
-    letters = max(len(f"{dose:g}") for dose in doses)
-    return bool(np.diff(doses).min() > 0.02 * (letters + 1) * np.ptp(doses))
-
-
 def _draw_arms(
-    axes: Axes, axis: _DoseAxis, estimates: pd.DataFrame, ratio: str, label: str
+    axes: Axes, axis: DoseAxis, estimates: pd.DataFrame, ratio: str, label: str
 ) -> Floats:
     """Returns the values that the panel must show."""
     x = axis.place(estimates.index.to_numpy())
@@ -114,7 +72,7 @@ def _draw_arrows(axes: Axes, x: Floats, limit: Floats, length: float) -> None:
     axes.plot([], [], "_", color="black", markersize=6, mew=1, label=label)
 
 
-def _draw_curve(axes: Axes, axis: _DoseAxis, result: TrialResult, curve: pd.DataFrame) -> Floats:
+def _draw_curve(axes: Axes, axis: DoseAxis, result: TrialResult, curve: pd.DataFrame) -> Floats:
     """Returns the values that the panel must show."""
     assert result.fit is not None and result.fit.response is not None
     response, sign = result.fit.response, result.procedure.sign
@@ -127,33 +85,17 @@ def _draw_curve(axes: Axes, axis: _DoseAxis, result: TrialResult, curve: pd.Data
     sure_from = result.trial.doses[1] if result.conclusion.med_place == "below" else dose[0]
     sure, guessed = dose >= sure_from, dose <= sure_from
     label = "Fitted curve" if two_sided.sum() > 1 else None
-    axes.plot(dose[sure], value[sure], color=_CURVE, linewidth=1.4, label=label)
-    axes.plot(dose[guessed], value[guessed], color=_CURVE, linewidth=1.4, dashes=(1.4, 1.7))
+    axes.plot(dose[sure], value[sure], color=CURVE, linewidth=1.4, label=label)
+    axes.plot(dose[guessed], value[guessed], color=CURVE, linewidth=1.4, dashes=(1.4, 1.7))
     band = curve[["lower", "upper"]].clip(1e-30, 1e30)
     axes.fill_between(
         dose,
         band.lower,
         band.upper,
-        color=_CURVE,
+        color=CURVE,
         alpha=0.18,
         linewidth=0,
         label="95% confidence band",
     )
     axes.axhline(needed, color=GREY, linestyle="--", label="Target effect for the MED")
     return np.append(value, needed)
-
-
-def _draw_med(axes: Axes, axis: _DoseAxis, conclusion: Conclusion, label: str) -> None:
-    """The interval as a bar over the dose axis, with an arrowhead where it is open."""
-    assert conclusion.med_interval is not None
-    low, high = conclusion.med_interval
-    ends = axis.place(np.array([low, high]))
-    style: dict[str, Any] = {"color": _MED, "mew": 1.2, "markersize": 4.5}
-    style["transform"] = axes.get_xaxis_transform()
-    axes.plot(ends, [_MED_HEIGHT] * 2, linewidth=1.4, label=label, **style)
-    is_open_below = conclusion.med_place == "below" or low < axis.start
-    axes.plot(ends[0], _MED_HEIGHT, "<" if is_open_below else "|", **style)
-    axes.plot(ends[1], _MED_HEIGHT, ">" if high == np.inf else "|", **style)
-    if conclusion.med is not None and conclusion.med_place == "within":
-        axes.plot(conclusion.med, _MED_HEIGHT, "D", **style)
-        axes.axvline(conclusion.med, _MED_HEIGHT, color=_MED, linestyle=":")

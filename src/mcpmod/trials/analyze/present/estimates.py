@@ -3,7 +3,15 @@
 from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.trials.analyze.data import Term
 from mcpmod.trials.analyze.present.account import Account
-from mcpmod.trials.analyze.present.summary import RATIOS, cells, event_counts, ratios_of
+from mcpmod.trials.analyze.present.columns import (
+    RATIOS,
+    cells,
+    dose_column,
+    event_counts,
+    ratio_columns,
+    ratios_of,
+)
+from mcpmod.trials.analyze.present.summary import med
 from mcpmod.trials.analyze.tables import covariate_table
 from mcpmod.trials.inference.arm_estimates import ArmEstimates
 from mcpmod.trials.inference.fits import SurvivalFit
@@ -25,8 +33,11 @@ def fitted_model(account: Account) -> list[Section]:
         account.say("details.medians", references=references, medians=medians),
         account.say("details.sigma", sigma=conclusion.sigma, weibull=result.family is WEIBULL),
         account.say("details.fit", logliks=[f"{f.family.title} {f.loglik:.1f}" for f in fits]),
-        *_covariates(account, arms, ratios_of(result)),
     ]
+    if result.leads_with_survival_at:
+        ratios = TextTable.of_columns(dose_column(result.trial) | ratio_columns(result))
+        parts = [account.say("at_time.ratios"), ratios, *med(account), *parts]
+    parts += _covariates(account, arms, ratios_of(result))
     return [Section(f"The {arms.fit.family.title} model", list(filter(None, parts)))]
 
 
@@ -36,7 +47,7 @@ def strategy_estimates(account: Account, name: str) -> list[str | TextTable]:
     one_sided, estimates = trial.one_sided_arms, fit.estimates
     decimals = decimals_for(estimates.se[~one_sided].min())
     columns = {
-        labelled("dose", trial.subjects.dose_unit): [f"{dose:g}" for dose in trial.doses],
+        **dose_column(trial),
         "events": event_counts(trial),
         "log scale": [fixed(value, decimals) for value in estimates.log_scale.mask(one_sided)],
         labelled("median", trial.subjects.time_unit): cells(estimates, "median"),

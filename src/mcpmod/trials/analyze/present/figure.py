@@ -1,132 +1,147 @@
-"""The panels of the plot, put together, and their caption."""
+"""The plot of a trial: one panel for a journal, or all of them with their caption."""
 
+import io
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
 
 import matplotlib
-from matplotlib.figure import Figure, SubFigure
-from matplotlib.lines import Line2D
+from matplotlib.figure import Figure
 
+from mcpmod.errors import InputError, suggest
 from mcpmod.trials.analyze.present.account import Account
-from mcpmod.trials.analyze.present.dose_panel import draw_dose_response
-from mcpmod.trials.analyze.present.fonts import Fonts, fonts_for
-from mcpmod.trials.analyze.present.survival_panels import (
-    FITTED,
-    LINE_TYPES,
-    Arm,
-    draw_at_risk,
-    draw_model_check,
-    draw_survival,
-    split_arms,
-    time_axis,
-)
+from mcpmod.trials.analyze.present.fonts import fonts_for
+from mcpmod.trials.analyze.present.panels import LINE, Panels
+from mcpmod.trials.analyze.present.summary import headline
 from mcpmod.trials.analyze.result import TrialResult
-from mcpmod.trials.presentation.numbers import SPACE, labelled
+from mcpmod.trials.presentation.numbers import SPACE
 from mcpmod.workflow.report.style import house_style, save
 
-_WIDTH, _LINE, _LOWER_HEIGHT = 7.0, 0.125, 2.7  # inches
+_PAGE, _COLUMN, _PANEL_HEIGHT = 7.0, 3.35, 2.6  # inches; a journal's column is 85 mm
 _TITLE = {"x": 0.005, "ha": "left", "family": "DejaVu Sans", "weight": "bold", "size": 8}
+_CHOICES = "survival", "dose", "check"
 
 
-def save_plot(account: Account, path: str | Path, with_caption: bool = True) -> None:
-    """Plot the recommended analysis. A report sets the conclusion and the caption itself."""
-    subjects, words = account.result.trial.subjects, caption(account)
-    headline = [account.say("figure.headline"), account.say("summary.med")]
-    fonts = fonts_for(words + "".join(headline) + subjects.dose_unit + subjects.time_unit)
-    title = [line for part in headline for line in textwrap.wrap(fonts.spell(part), 105)]
-    lines = textwrap.wrap(fonts.spell(words), 140) if with_caption else []
+class TrialFigure(Figure):
+    """A figure that keeps its fonts, and its text editable, wherever it is saved or shown."""
+
+    def __init__(self, width: float, height: float, families: list[str]) -> None:
+        super().__init__(figsize=(width, height), layout="constrained")
+        self.families, self.is_editable = families, True
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _style(self.families):
+            matplotlib.rcParams["svg.fonttype"] = "none" if self.is_editable else "path"
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=130)
+        return image.getvalue()
+
+
+@contextmanager
+def _style(families: list[str]) -> Iterator[None]:
     with house_style():
-        matplotlib.rcParams["font.family"] = fonts.families
+        matplotlib.rcParams["font.family"] = families
         matplotlib.rcParams["lines.scale_dashes"] = False  # an arm's thick and thin lines match
         matplotlib.rcParams["svg.hashsalt"] = "mcpmod"  # so that a rerun gives the same bytes
-        save(_figure(account, fonts, title if with_caption else [], lines), path)
+        yield
 
 
-def _figure(account: Account, fonts: Fonts, title: list[str], lines: list[str]) -> Figure:
-    result = account.result
-    count = len(result.arms)
-    panels = math.ceil(count / len(LINE_TYPES))
-    if panels == 5:  # three by two
-        panels = 6
-    size = math.ceil(count / panels)
-    arms = split_arms(result)
-    groups = [arms[first : first + size] for first in range(0, count, size)]
-    rows = 1 if len(groups) <= 3 else 2
-    curve_height = 2.0 if rows == 1 else 1.2
-    upper_height = rows * (curve_height + _LINE * (size + 4)) + 0.2
-    heights = [upper_height, _LOWER_HEIGHT if result.fit else 0.01, _LINE * len(lines) + 0.01]
-    figure = Figure(figsize=(_WIDTH, sum(heights) + 1.2 * _LINE * len(title)), layout="constrained")
-    if title:
-        figure.suptitle("\n".join(title), x=0.005, ha="left", size=8.5)
-    grid = figure.add_gridspec(3, 2, height_ratios=heights, width_ratios=[2, 3])
-    _survival(figure.add_subfigure(grid[0, :]), result, groups, rows, curve_height, fonts)
-    if result.fit is not None:
-        _check(figure.add_subfigure(grid[1, 0]), result, arms, fonts)
-        _dose_response(figure.add_subfigure(grid[1, 1]), account, fonts)
-    figure.text(0.005, 0.005, "\n".join(lines), size=6.5, va="bottom", linespacing=1.2)
+def save_plot(figure: TrialFigure, path: str | Path, editable: bool = True) -> None:
+    """In the format of the suffix."""
+    figure.is_editable = editable
+    with _style(figure.families):
+        save(figure, path)
+
+
+def draw_figure(account: Account, panel: str | None) -> TrialFigure:
+    """One panel at the width of a column, or else all."""
+    if panel is None:
+        return draw_overview(account, with_words=True)
+    result, subjects = account.result, account.result.trial.subjects
+    name = _panel_name(result, panel)
+    fonts = fonts_for(subjects.dose_unit + subjects.time_unit)
+    panels = Panels(account, fonts)
+    with _style(fonts.families):
+        height = panels.survival_height(columns=1) if name == "survival" else _PANEL_HEIGHT
+        figure = TrialFigure(_COLUMN, height, fonts.families)
+        part = figure.add_subfigure(figure.add_gridspec()[0])
+        if name == "survival":
+            panels.survival(part, columns=1, most_ticks=6)
+        else:
+            getattr(panels, name)(part)
     return figure
 
 
-def _survival(
-    part: SubFigure,
-    result: TrialResult,
-    groups: Sequence[Sequence[Arm]],
-    rows: int,
-    curve_height: float,
-    fonts: Fonts,
-) -> None:
-    subjects, size = result.trial.subjects, len(groups[0])
-    columns = math.ceil(len(groups) / rows)
-    axis = time_axis(result.trial, 10 if columns == 1 else 5)
-    heights = [curve_height, _LINE * size] * rows
-    grid = part.add_gridspec(2 * rows, columns, height_ratios=heights, wspace=0.07)
-    time = fonts.spell(labelled("Time", subjects.time_unit))
-    dose = fonts.spell(labelled("dose", subjects.dose_unit))
-    for index, arms in enumerate(groups):
-        row, column = divmod(index, columns)
-        curves = part.add_subplot(grid[2 * row, column])
-        table = part.add_subplot(grid[2 * row + 1, column], sharex=curves)
-        draw_survival(curves, arms, axis)
-        draw_at_risk(table, arms, axis, size)
-        curves.set_xlabel(f"{time}, log scale" if axis.is_log else time, labelpad=1)
-        table.set_title(f"Number at risk, by {dose}", loc="left", size=6.5)
-        if column == 0:
-            curves.set_ylabel("Survival probability")
-    part.suptitle("A  Survival", **_TITLE)
-    keys = {
-        "Kaplan–Meier": Line2D([], [], color="black", linewidth=1.3),
-        "Censored": Line2D([], [], color="black", linestyle="none", marker="|", markersize=6),
-    }
-    if result.family is not None:
-        keys[f"Fitted {result.family.title} model"] = Line2D([], [], color="black", **FITTED)
-    part.legend(keys.values(), keys, loc="upper right", ncols=3, borderaxespad=0, handlelength=2)
+def _panel_name(result: TrialResult, panel: str) -> str:
+    """The dose panel shows survival at a time if that was asked for, or replaces the ratios."""
+    if panel not in _CHOICES:
+        raise InputError(f"panel is {panel!r}. {suggest(panel, _CHOICES)}")
+    if panel == "dose" and (result.leads_with_survival_at or result.analysis.at is not None):
+        return "survival_at"
+    if panel != "survival" and result.fit is None:
+        raise InputError(
+            f"The panel '{panel}' needs a model, and none can be fitted to this trial."
+        )
+    return panel
 
 
-def _check(part: SubFigure, result: TrialResult, arms: Sequence[Arm], fonts: Fonts) -> None:
-    part.suptitle(f"B  Check of the {arms[0].family.title} model", **_TITLE)
-    draw_model_check(part.add_subplot(), arms, result.trial.sample.log_last_seen is not None)
-    if len(arms) <= len(LINE_TYPES):  # beyond that, the markers repeat
-        title = fonts.spell(labelled("Dose", result.trial.subjects.dose_unit))
-        sizes = {"fontsize": 6.5, "title_fontsize": 6.5, "handlelength": 0.5, "columnspacing": 1.2}
-        part.legend(title=title, loc="outside lower center", ncols=5, **sizes)
-
-
-def _dose_response(part: SubFigure, account: Account, fonts: Fonts) -> None:
-    subjects, axes = account.result.trial.subjects, part.add_subplot()
-    part.suptitle("C  Dose response", **_TITLE)
-    draw_dose_response(axes, account)
-    dose = fonts.spell(labelled("Dose", subjects.dose_unit))
-    axes.set_xlabel(f"{dose}, log scale" if axes.get_xscale() == "log" else dose, labelpad=1)
-    handles, labels = axes.get_legend_handles_labels()
-    labels = [textwrap.fill(fonts.spell(label), 34) for label in labels]
-    part.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=2, fontsize=6.5)
+def _titles(account: Account) -> dict[str, str]:
+    """The panels of the whole plot, by their methods of `Panels`."""
+    result, titles = account.result, {"survival": "Survival"}
+    if result.family is not None and not result.leads_with_survival_at:
+        titles |= {"check": f"Check of the {result.family.title} model", "dose": "Dose response"}
+    if result.leads_with_survival_at or result.analysis.at is not None:
+        titles["survival_at"] = f"Survival at {account.when}"
+    return titles
 
 
 def caption(account: Account) -> str:
-    """One paragraph for all the panels."""
-    if account.result.fit is None:
-        return account.say("figure.survival")
-    panels = {"A": "survival", "B": "check", "C": "dose"}
-    return " ".join(f"{at}:{SPACE}{account.say(f'figure.{name}')}" for at, name in panels.items())
+    """One paragraph for the whole plot."""
+    panels = zip(ascii_uppercase, _titles(account), strict=False)
+    return " ".join(f"{letter}:{SPACE}{account.say(f'figure.{name}')}" for letter, name in panels)
+
+
+def draw_overview(account: Account, with_words: bool) -> TrialFigure:
+    """All the panels. A report sets the headline and the caption itself."""
+    subjects, titles = account.result.trial.subjects, _titles(account)
+    above, below = (headline(account), [caption(account)]) if with_words else ([], [])
+    fonts = fonts_for("".join([*above, *below, subjects.dose_unit, subjects.time_unit]))
+    above = [line for text in above for line in textwrap.wrap(fonts.spell(text), 105)]
+    below = [line for text in below for line in textwrap.wrap(fonts.spell(text), 140)]
+    panels = Panels(account, fonts)
+    plots = len(panels.groups)
+    columns = plots if plots <= 3 else math.ceil(plots / 2)
+    rows = _rows(list(titles), plots)
+    heights = [panels.survival_height(columns), *[_PANEL_HEIGHT] * (len(rows) - 1)]
+    heights.append(LINE * len(below) + 0.01)
+    with _style(fonts.families):
+        figure = TrialFigure(_PAGE, sum(heights) + 1.2 * LINE * len(above), fonts.families)
+        if above:
+            figure.suptitle("\n".join(above), x=0.005, ha="left", size=8.5)
+        grid, letters = (
+            figure.add_gridspec(len(heights), 2, height_ratios=heights),
+            iter(ascii_uppercase),
+        )
+        for row, names in enumerate(rows):
+            for column, name in enumerate(names):
+                part = figure.add_subfigure(grid[row, column] if len(names) == 2 else grid[row, :])
+                part.suptitle(fonts.spell(f"{next(letters)}  {titles[name]}"), **_TITLE)
+                if name == "survival":
+                    panels.survival(part, columns, most_ticks=10 if plots == len(names) == 1 else 6)
+                else:
+                    getattr(panels, name)(part)
+        figure.text(0.005, 0.005, "\n".join(below), size=6.5, va="bottom", linespacing=1.2)
+    return figure
+
+
+def _rows(names: list[str], survival_plots: int) -> list[list[str]]:
+    """The panels in pairs. Survival, the first, shares its row only if that leaves none alone."""
+    first = 2 if survival_plots == 1 and len(names) % 2 == 0 else 1
+    return [names[:first], *(names[start : start + 2] for start in range(first, len(names), 2))]

@@ -17,9 +17,9 @@ from mcpmod import __version__
 from mcpmod.errors import McpModError
 from mcpmod.files import replacing
 from mcpmod.trials.analyze.present.account import Account
-from mcpmod.trials.analyze.present.figure import caption, save_plot
+from mcpmod.trials.analyze.present.article import methods, results
+from mcpmod.trials.analyze.present.figure import caption, draw_overview, save_plot
 from mcpmod.trials.analyze.present.fonts import fonts_for
-from mcpmod.trials.analyze.present.methods import methods
 from mcpmod.trials.analyze.present.sections import details, results_by_dose
 from mcpmod.trials.analyze.present.summary import conclusion
 from mcpmod.trials.analyze.result import TrialResult
@@ -39,7 +39,10 @@ def save_report(account: Account, path: str | Path) -> None:
         source = Path(folder, "report.typ")
         source.write_bytes(files(__package__).joinpath("report.typ").read_bytes())
         Path(folder, "content.json").write_text(data, encoding="utf-8")
-        save_plot(account, Path(folder, "plot.svg"), with_caption=False)
+        # Typst would set the plot's text in its own way, so here the letters are outlines.
+        save_plot(
+            draw_overview(account, with_words=False), Path(folder, "plot.svg"), editable=False
+        )
         try:
             pdf = typst.compile(
                 str(source), root=folder, font_paths=fonts.folders, ignore_system_fonts=True
@@ -61,6 +64,7 @@ def _content(account: Account) -> dict[str, Any]:
         ],
         "caption": caption(account),
         "sections": [asdict(section) for section in (results_by_dose(account), *details(account))],
+        "results": results(account),
         "methods": done.paragraph,
         "references": done.references,
         "provenance": provenance(account.result).rows,

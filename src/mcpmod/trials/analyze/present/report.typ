@@ -60,17 +60,24 @@
   body,
 )
 
-#for section in report.sections {
-  together(section, {
+#for (index, section) in report.sections.enumerate() {
+  let body = {
     heading(section.title)
     for part in section.parts {
       if type(part) == str { par(part) } else { ruled(part) }
     }
-  })
+  }
+  // The table by dose fills the first page, even if its legend must follow on the next.
+  if index == 0 { body } else { together(section, body) }
 }
 
+#together(report.results, {
+  heading("Results paragraph")
+  par(justify: true, report.results)
+})
+
 #together(report.methods, {
-  heading("Methods")
+  heading("Methods paragraph")
   par(justify: true, report.methods)
   block(above: 1em, {
     set text(size: 8.5pt)

@@ -7,6 +7,8 @@ import numpy as np
 
 from mcpmod.trials.analyze.failures import list_failures
 from mcpmod.trials.analyze.present.account import Account
+from mcpmod.trials.analyze.present.article import methods, results
+from mcpmod.trials.analyze.present.at_time import median_dose, survival_table
 from mcpmod.trials.analyze.present.candidates import one_strategy, side_by_side, tests
 from mcpmod.trials.analyze.present.estimates import fitted_model
 from mcpmod.trials.analyze.present.summary import (
@@ -16,21 +18,34 @@ from mcpmod.trials.analyze.present.summary import (
     questions,
     what_was_read,
 )
-from mcpmod.trials.presentation.document import Section, render
+from mcpmod.trials.presentation.document import Section, TextTable, render
 from mcpmod.trials.presentation.numbers import parameters
 
 
 def as_text(account: Account, with_details: bool) -> str:
     """The first screen, and then the details or a pointer to them."""
+    if with_details:
+        return render([*first_screen(account), *all_details(account)])
+    return render([*first_screen(account), Section("", [account.say("summary.more")])])
+
+
+def first_screen(account: Account) -> list[Section]:
+    """The conclusion, its warnings, and the results by dose."""
     shown = filter(account.is_in_summary, account.warnings)
-    first_screen = [
+    return [
         Section("", conclusion(account)),
         Section("", [f"Warning [{warning.code}]: {warning.text}" for warning in shown]),
         Section("", results_by_dose(account).parts),
     ]
-    if with_details:
-        return render([*first_screen, *details(account, each_strategy=True)])
-    return render([*first_screen, Section("", [account.say("summary.more")])])
+
+
+def all_details(account: Account) -> list[Section]:
+    """With each strategy in full, and the paragraphs that the PDF sets by itself."""
+    return [
+        *details(account, each_strategy=True),
+        Section("Results paragraph", [results(account)]),
+        Section("Methods paragraph", [methods(account).paragraph]),
+    ]
 
 
 def results_by_dose(account: Account) -> Section:
@@ -46,6 +61,7 @@ def details(account: Account, each_strategy: bool = False) -> list[Section]:
     related = [each for each in account.warnings if not account.is_in_summary(each)]
     sections = [
         Section("Related findings", [f"[{warning.code}] {warning.text}" for warning in related]),
+        Section(f"Survival at {account.when}", _survival_at(account)),
         Section("Data and design", [*_data(account), *_design(account)]),
         *fitted_model(account),
         tests(account),
@@ -57,6 +73,13 @@ def details(account: Account, each_strategy: bool = False) -> list[Section]:
     asked = questions(account)
     sections.append(Section("Notes", [note for note in result.notes if note not in asked]))
     return [section for section in sections if section.parts]
+
+
+def _survival_at(account: Account) -> list[str | TextTable]:
+    """Where the first screen does not have it."""
+    if account.result.survival_at is None or account.result.shows_survival_at:
+        return []
+    return [*survival_table(account), *median_dose(account)]
 
 
 def _data(account: Account) -> Iterator[str]:

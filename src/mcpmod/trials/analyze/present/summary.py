@@ -1,21 +1,23 @@
 """The first screen: the conclusion, its warnings, what was read, and one table by dose."""
 
-import math
 from collections.abc import Container
 
 import numpy as np
-import pandas as pd
 
-from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.trials.analyze.data import Trial
 from mcpmod.trials.analyze.present.account import Account
-from mcpmod.trials.analyze.result import TrialResult
+from mcpmod.trials.analyze.present.at_time import median_dose, survival_column, survival_table
+from mcpmod.trials.analyze.present.columns import (
+    dose_column,
+    event_counts,
+    kaplan_meier_cells,
+    ratio_columns,
+)
 from mcpmod.trials.inference.comparisons import smallest_adjusted_p
 from mcpmod.trials.notes import Note
 from mcpmod.trials.presentation.document import TextTable
-from mcpmod.trials.presentation.numbers import SPACE, labelled, rounded, with_limits
+from mcpmod.trials.presentation.numbers import labelled
 
-RATIOS = {"time_ratio": "time ratio", "hazard_ratio": "hazard ratio"}
 _ROLES = {"censor_time": "end of follow-up", "last_seen": "last seen alive"}
 # The notes that ask whether the table was read rightly.
 _QUESTIONS = {
@@ -31,9 +33,23 @@ _QUESTIONS = {
 
 def conclusion(account: Account) -> list[str]:
     """The recommended answer, in a few sentences."""
-    blocks = ["conclusion", "evidence", "med"]
-    if account.med is not None:
-        blocks.append("med_definition")
+    sentences = [account.say("summary.conclusion"), account.say("summary.evidence")]
+    if not account.result.leads_with_survival_at:
+        sentences += med(account)
+    if account.result.shows_survival_at:
+        sentences += median_dose(account)
+    return sentences
+
+
+def headline(account: Account) -> list[str]:
+    """The same in two sentences, for the top of the plot."""
+    dose = median_dose(account) if account.result.leads_with_survival_at else med(account)
+    return [account.say("figure.headline"), dose[0]]
+
+
+def med(account: Account) -> list[str]:
+    """The MED and its definition, or why there is none."""
+    blocks = ["med"] if account.med is None else ["med", "med_definition"]
     return [account.say(f"summary.{block}") for block in blocks]
 
 
@@ -66,27 +82,36 @@ def by_dose(account: Account) -> list[str | TextTable]:
     """Events, Kaplan–Meier medians, ratios and p-values against the control, with a legend."""
     result, trial = account.result, account.result.trial
     columns = {
-        labelled("dose", trial.subjects.dose_unit): [f"{dose:g}" for dose in trial.doses],
+        **dose_column(trial),
         "events": event_counts(trial),
-        labelled("KM median", trial.subjects.time_unit): _kaplan_meier(result),
     }
-    for key, title in ratios_of(result).items():
-        columns[title] = ["reference", *cells(result.conclusion.estimates, key)[1:]]
+    if result.leads_with_survival_at:
+        columns |= survival_column(account)
+    columns[labelled("KM median", trial.subjects.time_unit)] = kaplan_meier_cells(result)
+    if has_ratios := result.fit is not None and not result.leads_with_survival_at:
+        columns |= ratio_columns(result)
     if result.analysis.permutations:
         used = result.analysis.permutations
         columns["adjusted p"] = ["", *(account.shown_p(p, used) for p in result.comparisons.p)]
     missing = result.kaplan_meier.isna().any()
     legend = account.say(
         "summary.legend",
-        has_one_limit=result.fit is not None and trial.one_sided_arms.any(),
+        has_ratios=has_ratios,
         has_not_reached=missing["median"],
         has_not_estimable=missing.iloc[1:].any() and trial.sample.cluster is None,
         has_p=result.analysis.permutations > 0,
     )
-    return [TextTable.of_columns(columns), legend, *filter(None, [_agreement(account)])]
+    parts: list[str | TextTable] = [
+        TextTable.of_columns(columns),
+        legend,
+        *filter(None, [_agreement(account, has_ratios)]),
+    ]
+    if result.shows_survival_at and not result.leads_with_survival_at:
+        parts += survival_table(account)
+    return parts
 
 
-def _agreement(account: Account) -> str:
+def _agreement(account: Account, has_ratios: bool) -> str:
     """Why a p-value and the conclusion, or a p-value and a ratio, can seem to disagree."""
     result, alpha = account.result, account.result.procedure.alpha
     if not result.analysis.permutations:
@@ -100,36 +125,5 @@ def _agreement(account: Account) -> str:
         "summary.agreement",
         significant=significant,
         can_be_significant=can_be.any(),
-        discordant=can_be & (excludes_one != significant) & (result.fit is not None),
+        discordant=can_be & (excludes_one != significant) & has_ratios,
     )
-
-
-def ratios_of(result: TrialResult) -> dict[str, str]:
-    """The ratios that the conclusion's model has, with their titles."""
-    if result.family is None:
-        return {}
-    return RATIOS if result.family is WEIBULL else {"time_ratio": RATIOS["time_ratio"]}
-
-
-def event_counts(trial: Trial) -> list[str]:
-    """Such as "7 of 8", by arm."""
-    counts = zip(trial.sample.events, trial.sample.sizes, strict=True)
-    return [f"{events} of {subjects}" for events, subjects in counts]
-
-
-def cells(table: pd.DataFrame, key: str) -> list[str]:
-    """A column of estimates with their confidence limits."""
-    return list(map(with_limits, table[key], table[f"{key}_lower"], table[f"{key}_upper"]))
-
-
-def _kaplan_meier(result: TrialResult) -> list[str]:
-    def shown(column: str, if_missing: str) -> list[str]:
-        values = result.kaplan_meier[column]
-        return [if_missing if math.isnan(value) else rounded(value) for value in values]
-
-    if result.trial.sample.cluster is not None:
-        return shown("median", "NR")
-    rows = zip(
-        shown("median", "NR"), shown("median_lower", "NE"), shown("median_upper", "NE"), strict=True
-    )
-    return [f"{median} [{lower},{SPACE}{upper}]" for median, lower, upper in rows]

@@ -12,9 +12,15 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.methods.survival.families import WEIBULL, Family
 from mcpmod.trials.analyze.data import Trial
-from mcpmod.trials.analyze.present.ticks import even_ticks, log_ticks, set_ticks
+from mcpmod.trials.analyze.present.ticks import (
+    dose_labels,
+    log_ticks,
+    set_ticks,
+    time_ticks,
+)
 from mcpmod.trials.analyze.result import TrialResult
 from mcpmod.trials.inference.nonparametric import survival_steps
+from mcpmod.trials.inference.ties import TOLERANCE
 from mcpmod.workflow.report.style import GREY, look
 
 _MOST_SCALES = 500  # quantiles that stand for the fitted scales of a large arm
@@ -39,6 +45,7 @@ class Arm:
     """The subjects at one dose, sorted by time."""
 
     dose: float
+    label: str
     time: Floats
     event: Flags
     log_scales: Floats | None  # fitted, by subject; None if the arm has no finite estimate
@@ -54,7 +61,7 @@ class Arm:
 
     def at_risk(self, times: Floats) -> Ints:
         """The subjects whose event or censoring was not recorded before these times."""
-        return len(self.time) - np.searchsorted(self.time, times)
+        return len(self.time) - np.searchsorted(self.time, times * (1 - TOLERANCE))
 
     @cached_property
     def steps(self) -> tuple[Floats, Floats]:
@@ -89,11 +96,11 @@ def split_arms(result: TrialResult) -> list[Arm]:
         fit = result.fit.arms.fit
         log_scales[fit.used] = fit.x @ fit.coef
     sigma, family = result.conclusion.sigma, result.family or WEIBULL
-    for index, dose in enumerate(trial.doses):
+    for index, (dose, label) in enumerate(zip(trial.doses, dose_labels(trial.doses), strict=True)):
         members = trial.sample.arm == index
         scales = log_scales[members] if has_curve[index] else None
         time, event = trial.time[members], trial.sample.event[members]
-        arms.append(Arm(dose, time, event, scales, sigma, index, family))
+        arms.append(Arm(dose, label, time, event, scales, sigma, index, family))
     return arms
 
 
@@ -105,7 +112,7 @@ def pooled(arms: Sequence[Arm]) -> Arm:
     survival = np.concatenate([arm.fitted(arm.time) for arm in arms])
     hazard = -np.log(np.clip(survival, 1e-30, 1 - 1e-12))
     event, order = np.concatenate([arm.event for arm in arms]), np.argsort(hazard, kind="stable")
-    return Arm(np.nan, hazard[order], event[order], np.zeros(1), 1.0, 0)
+    return Arm(np.nan, "", hazard[order], event[order], np.zeros(1), 1.0, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +130,7 @@ def time_axis(trial: Trial, most_ticks: int) -> TimeAxis:
     if last > _WIDE * np.quantile(trial.time[trial.sample.event], 0.25):
         grid = np.geomspace(first / 2, last, 300)
         return TimeAxis(True, grid, log_ticks(grid[0], last, most_ticks))
-    return TimeAxis(False, np.linspace(1e-9, 1, 300) * last, even_ticks(0, last, most_ticks))
+    return TimeAxis(False, np.linspace(1e-9, 1, 300) * last, time_ticks(last, most_ticks))
 
 
 def draw_survival(axes: Axes, arms: Sequence[Arm], axis: TimeAxis) -> None:
@@ -161,7 +168,7 @@ def draw_at_risk(axes: Axes, arms: Sequence[Arm], axis: TimeAxis, rows: int) -> 
             axes.text(time, row, str(count), ha="center", va="center", size=6.5, in_layout=False)
         axes.plot([-0.5, -0.15], [row] * 2, **arm.line, transform=margin, clip_on=False)
     axes.set_ylim(rows - 0.5, -0.5)
-    axes.set_yticks(range(len(arms)), [f"{arm.dose:g}" for arm in arms])
+    axes.set_yticks(range(len(arms)), [arm.label for arm in arms])
     axes.tick_params(left=False, bottom=False, labelbottom=False, pad=39)
     axes.spines[:].set_visible(False)
     axes.grid(False)
@@ -178,7 +185,7 @@ def draw_model_check(axes: Axes, arms: Sequence[Arm], at_inspections: bool) -> N
     for arm in arms:
         fitted, observed = _points(arm, at_inspections)
         style = look(arm.number, linestyle="none", markersize=2.6, alpha=0.7)
-        axes.plot(fitted, observed, **style, label=f"{arm.dose:g}")
+        axes.plot(fitted, observed, **style, label=arm.label)
         drawn += [fitted, observed]
     if not at_inspections:  # pooling takes the times as exact
         fitted, observed = _points(pooled(arms), at_inspections)

@@ -1,13 +1,22 @@
 # The works that methods.jinja cites, by the words with which it cites them.
+Abbott 1925: >-
+  Abbott WS (1925). A method of computing the effectiveness of an insecticide. Journal of Economic
+  Entomology 18, 265–267.
 Bretz et al. 2005: >-
   Bretz F, Pinheiro JC, Branson M (2005). Combining multiple comparisons and modeling techniques in
   dose-response studies. Biometrics 61, 738–748.
+Clopper and Pearson 1934: >-
+  Clopper CJ, Pearson ES (1934). The use of confidence or fiducial limits illustrated in the case of
+  the binomial. Biometrika 26, 404–413.
 Cox and Snell 1968: >-
   Cox DR, Snell EJ (1968). A general definition of residuals. Journal of the Royal Statistical
   Society, Series B 30, 248–275.
 Diniz et al. 2023: >-
   Diniz MA, Gallardo DI, Magalhães TM (2023). Improved inference for MCP-Mod approach using
   time-to-event endpoints with small sample sizes. Pharmaceutical Statistics. doi:10.1002/pst.2303.
+Fay et al. 2013: >-
+  Fay MP, Brittain EH, Proschan MA (2013). Pointwise confidence intervals for a survival
+  distribution with small samples or heavy censoring. Biostatistics 14, 723–736.
 Firth 1993: >-
   Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika 80, 27–38.
 Heinze et al. 2003: >-
