@@ -55,7 +55,7 @@ class DoseResponse(NamedTuple):
 def dose_response(procedure: Procedure, estimates: ArmEstimates, delta: Effect) -> DoseResponse:
     """The curve and its band, by the method that suits the trial."""
     response = _by_inversion(procedure, estimates, delta)
-    if response.monotone and controls_rarely_die(estimates.sample, procedure.sign):
+    if controls_rarely_die(estimates.sample, procedure.sign):
         response = _by_averaging(procedure, estimates, response)
     is_open = response.doses > _before_one_sided_arms(estimates, procedure.sign, procedure.doses)
     response = response._replace(upper=np.where(is_open, np.inf, response.upper))
