@@ -46,8 +46,8 @@
 
 The main study varies only the dose-response curve, the sample size and the censoring. A separate
 validation study applies the command `mcpmod analyze` to a wider range of simulated trials, with unequal
-follow-up, large effects, covariates, litters, cages, periodic inspections, other distributions and
-long-term survivors. The command combines the Weibull statistic with a rank statistic in one permutation
+follow-up, large effects, covariates, litters, cages, periodic inspections, other distributions,
+long-term survivors and toxic or lethal doses. The command combines the Weibull statistic with a rank statistic in one permutation
 test. The study estimates the error rates and the power of its tests, and the coverage of its 95%
 confidence intervals.
 #if facts.validation == none [

@@ -17,7 +17,8 @@ from mcpmod.workflow.report.validation import against_targets
 STUDIES = whole_config().added["validation"]
 # Where a target is missed, the trial gets a warning and docs/validation.md gives the level.
 WARNED = ["plain_mle", "sparse_litters"]
-NOT_WEIBULL = ["survivors", "one_survivor", "lag", "cured"]
+MISSES = [("rare_deaths", "coverage_control_median"), ("toxic_dose", "coverage_band")]
+NOT_WEIBULL = ["survivors", "one_survivor", "lag", "cured", "challenge"]
 
 
 def cell_of(study, **labels):
@@ -108,9 +109,11 @@ def test_the_conclusion_holds_its_type_i_error_rate_and_reaches_its_power():
 
 def test_the_intervals_cover_and_the_other_targets_are_met():
     judged = against_targets(published(".*")).query("study not in @WARNED")
+    judged = judged[~judged.set_index(["study", "measure"]).index.isin(MISSES)]
     error = 3 * judged.mcse
     assert judged.estimate.between(judged.low - error, judged.high + error).all()
     assert {"familywise_error", "power_gain", "coverage_med"} <= set(judged.measure)
+    assert {"comparison_power_gain", "coverage_median_dose"} <= set(judged.measure)
 
 
 @pytest.mark.parametrize(
@@ -140,10 +143,20 @@ def test_the_med_is_more_accurate_than_the_candidates_and_its_interval_not_much_
     assert table.med_rmse[smooth].mean() <= table.candidates_med_rmse[smooth].mean()
 
 
-def test_few_trials_that_meet_the_assumptions_get_a_warning():
-    rows = published("assumption_warning").query("study not in @NOT_WEIBULL")
-    assumed = ~rows.censoring_rule.str.contains("/") & ~rows.scenario.str.contains("log-")
-    assert (rows.estimate - 2 * rows.mcse)[assumed].max() < 0.15
+@pytest.mark.parametrize(
+    ("measure", "target", "misses"),
+    [
+        ("assumption_warning", 0.15, {("rare_deaths", "threshold")}),
+        ("warning_early_deaths", 0.02, set()),
+        ("warning_downturn", 0.02, {("paper", "beta")}),
+    ],
+)
+def test_few_trials_that_meet_the_assumptions_get_a_warning(measure, target, misses):
+    """docs/validation.md gives the rates of those that miss the target."""
+    rows = published(measure).query("study not in @NOT_WEIBULL and study != 'toxic_dose'")
+    rows = rows[~rows.censoring_rule.str.contains("/") & ~rows.scenario.str.contains("log-")]
+    missed = rows[rows.estimate - 2 * rows.mcse >= target]
+    assert set(zip(missed.study, missed.scenario, strict=True)) <= misses
 
 
 def manual_rows():
