@@ -44,6 +44,14 @@ def test_a_fall_is_no_downturn_if_nothing_helps_or_a_candidate_foresees_it():
     assert "downturn" not in codes(analyse(peaked, {"candidates": CANDIDATES}))
 
 
+@pytest.mark.parametrize(("time_ratio", "is_warned"), [(0.98, False), (0.7, True)])
+def test_a_foreseen_fall_is_a_downturn_only_if_it_is_clearly_harmful(time_ratio, is_warned):
+    control = 30 * (-np.log(np.linspace(0.025, 0.975, 20))) ** 0.2
+    time = np.outer([1, 1.3, 1.8, 2, time_ratio], control).ravel()
+    trial = pd.DataFrame({"dose": np.repeat(DOSES, 20), "time": time, "event": 1})
+    assert ("downturn" in codes(analyse(trial, {"candidates": CANDIDATES}))) == is_warned
+
+
 def run(capsys, *words):
     assert main([*map(str, words), "--permutations", "99", "--draws", "100", "--json"]) == 0
     return json.loads(capsys.readouterr().out)

@@ -148,7 +148,7 @@ def test_the_med_is_more_accurate_than_the_candidates_and_its_interval_not_much_
     [
         ("assumption_warning", 0.15, {("rare_deaths", "threshold")}),
         ("warning_early_deaths", 0.02, set()),
-        ("warning_downturn", 0.02, {("paper", "beta")}),
+        ("warning_downturn", 0.02, set()),
     ],
 )
 def test_few_trials_that_meet_the_assumptions_get_a_warning(measure, target, misses):

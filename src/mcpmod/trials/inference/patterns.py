@@ -12,6 +12,7 @@ from mcpmod.trials.inference.findings import LEVEL, Diagnostic, Downturn
 from mcpmod.trials.inference.inference import Inference
 
 _HELPS_LEVEL = 0.01  # a toxic dose makes the fall certain, so this alone limits false warnings
+_HARMS_LEVEL = 0.05  # of the test against the control, where a candidate foresees a fall
 
 
 def check_pattern(
@@ -33,22 +34,24 @@ def _find_downturn(
     mean, cov = estimates.estimate[:arms], estimates.cov[:arms, :arms]
 
     def p_of_shorter(first: Ints, second: Ints) -> Floats:
-        """Bonferroni's bounds for shorter survival in the first arm of each pair."""
+        """The one-sided p-values for shorter survival in the first arm of each pair."""
         error = np.sqrt(cov[first, first] + cov[second, second] - 2 * cov[first, second])
-        return len(first) * stdtr(estimates.df, (mean[first] - mean[second]) / error)
+        return stdtr(estimates.df, (mean[first] - mean[second]) / error)
 
     lower, higher = np.add(np.triu_indices(arms - 1, 1), 1)  # each pair of active doses
-    p = p_of_shorter(higher, lower)
+    p = len(higher) * p_of_shorter(higher, lower)  # Bonferroni's bound, as for the benefit
     falls = p < LEVEL
     if not falls.any():
         return None
     active = np.arange(1, arms)
-    helps = np.append(False, p_of_shorter(np.zeros_like(active), active) < _HELPS_LEVEL)
+    p_of_benefit = len(active) * p_of_shorter(np.zeros_like(active), active)
+    helps = np.append(False, p_of_benefit < _HELPS_LEVEL)
     if procedure.sign > 0:
         helps[active] |= comparisons() <= procedure.alpha
     falls &= helps[lower] & ~helps[higher]
     if procedure.sign > 0 and (np.diff(procedure.effects) < 0).any():
-        falls &= mean[higher] < mean[0]  # a candidate foresees a fall, but no harm
+        # A candidate foresees a fall, so only harm is news.
+        falls &= p_of_shorter(higher, np.zeros_like(higher)) < _HARMS_LEVEL
     if not falls.any():
         return None
     harms = np.isin(np.arange(arms), higher[falls])
