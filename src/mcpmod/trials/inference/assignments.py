@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mcpmod.arrays import Ints
+from mcpmod.arrays import Floats, Ints
 from mcpmod.trials.inference.sample import TrialSample
 
 
@@ -13,11 +13,13 @@ def randomisation(sample: TrialSample) -> Callable[[int, np.random.Generator], I
     unit, block = sample.unit, sample.unit_block
     members, size = np.argsort(unit, kind="stable"), np.bincount(unit)
     start = np.cumsum(size) - size
+    place_among_blocks = np.argsort(np.argsort(block, kind="stable"), kind="stable")
 
     def draw(rows: int, rng: np.random.Generator) -> Ints:
-        shuffled = np.argsort(block + rng.random((rows, len(block))))
-        target = np.empty_like(shuffled)
-        target[:, np.argsort(block, kind="stable")] = shuffled
+        if sample.block is None:
+            target = _order(rng.random((rows, len(block))))
+        else:
+            target = _order(block + rng.random((rows, len(block))))[:, place_among_blocks]
         if sample.cluster is None:
             return target
         target = target[:, unit]
@@ -25,6 +27,21 @@ def randomisation(sample: TrialSample) -> Callable[[int, np.random.Generator], I
         return members[start[target] + member]
 
     return draw
+
+
+def _order(keys: Floats) -> Ints:
+    """`argsort` along rows of random keys that are not negative, which it overwrites.
+
+    Sorting values is several times as fast, so each key's last bits give way to its position. That
+    also orders ties alike on every processor.
+    """
+    position_bits = (1 << keys.shape[1].bit_length()) - 1
+    packed = keys.view(np.int64)  # such numbers have the order of their bits
+    packed &= ~position_bits
+    packed |= np.arange(keys.shape[1])
+    packed.sort(axis=1)
+    packed &= position_bits
+    return packed
 
 
 def other_assignments(sample: TrialSample) -> Ints:

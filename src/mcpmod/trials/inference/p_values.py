@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mcpmod.arrays import Floats
+from mcpmod.arrays import Floats, Ints
 from mcpmod.methods.permutation import TIE, permutation_p
 
 TestName = Literal["combined", "weibull", "rank"]
@@ -55,12 +55,19 @@ class Permutations(NamedTuple):
         for observed, permuted in self.weibull, self.rank:
             everything = np.sort(np.append(permuted[valid], observed.max()))
             values = np.append(observed, permuted[valid])
-            as_large = len(everything) - np.searchsorted(everything, values - TIE)
+            as_large = _count_as_large(everything, values)
             ranks.append(
                 as_large if steps is None else np.round(as_large / len(everything) * steps)
             )
         smallest = np.minimum(ranks[0], RANK_PENALTY * ranks[1] + 0.5)  # the half breaks ties
         return Statistic(-smallest[:candidates], -smallest[candidates:])
+
+
+def _count_as_large(increasing: Floats, values: Floats) -> Ints:
+    """How many of the sorted statistics reach each value. The search is faster in their order."""
+    order, count = np.argsort(values), np.empty(len(values), dtype=np.int64)
+    count[order] = len(increasing) - np.searchsorted(increasing, values[order] - TIE)
+    return count
 
 
 def can_round(permutations: int, assignments: int) -> bool:

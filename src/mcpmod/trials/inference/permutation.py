@@ -157,7 +157,8 @@ class ByScores(Permuter):
         return self._largest(arm, terms)
 
     def _assigned(self, trial: Ints, arm: Ints) -> Floats:
-        terms = [(scores.score[trial], scores.weight[trial]) for scores in self._both]
+        rows = trial if len(self.stack.samples) > 1 else trial[:1]  # one row broadcasts
+        terms = [(scores.score[rows], scores.weight[rows]) for scores in self._both]
         return self._largest(arm, terms)
 
     def _largest(self, arm: Ints, terms: list[tuple[Floats, Floats]]) -> Floats:
