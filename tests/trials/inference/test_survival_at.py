@@ -91,6 +91,11 @@ def test_there_is_none_where_the_model_makes_no_sense(dead, design):
     assert at_end(frame, design).place is None and at_end(frame, design).median_dose is None
 
 
+def test_after_a_downturn_the_reason_for_no_median_dose_is_the_downturn():
+    text = " ".join(analyse(bioassay([0, 1, 3, 10], [10, 4, 1, 10], 10)).summary(True).split())
+    assert "No ED50 is estimated, as survival first rises and then falls" in text
+
+
 def test_with_earlier_censoring_the_limits_are_quantiles_of_the_beta_product():
     time, event = np.array([1, 2, 3, 3, 4, 5, 6, 9, 9, 9]), np.array([0, 1, 1, 1, 0, 1, 0, 0, 0, 0])
     frame = pd.DataFrame({"dose": np.repeat([0, 1], 10), "time": [*time] * 2})

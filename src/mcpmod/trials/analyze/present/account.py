@@ -104,8 +104,12 @@ class Account:
         causes = covering([finding.code for finding in self.findings])
         return [self._in_words(finding, causes.get(finding.code)) for finding in self.findings]
 
-    def is_in_summary(self, warning: TrialWarning) -> bool:
-        """Whether a warning bears on what the first screen shows, and no other covers it."""
+    @property
+    def main_warnings(self) -> list[TrialWarning]:
+        """Those that bear on what the first screen shows, and that no other covers."""
+        return list(filter(self._is_main, self.warnings))
+
+    def _is_main(self, warning: TrialWarning) -> bool:
         is_remedied = warning.code == "poor_weibull_fit" and self.result.family is not WEIBULL
         return not (warning.covered_by or warning.code in OF_THE_DETAILS or is_remedied)
 

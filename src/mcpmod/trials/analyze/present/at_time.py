@@ -11,7 +11,8 @@ from mcpmod.trials.presentation.numbers import SPACE, percentage
 def median_dose(account: Account) -> list[str]:
     """The LD50 or ED50 and its definition, or why there is none."""
     blocks = ["median_dose"] if account.median_dose is None else ["median_dose", "definition"]
-    return [account.say(f"at_time.{block}") for block in blocks]
+    has_downturn = any(finding.code == "downturn" for finding in account.findings)
+    return [account.say(f"at_time.{block}", has_downturn=has_downturn) for block in blocks]
 
 
 def survival_column(account: Account) -> dict[str, list[str]]:

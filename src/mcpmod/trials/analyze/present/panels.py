@@ -55,7 +55,7 @@ class Panels:
         rows, axis = math.ceil(len(self.groups) / columns), time_axis(result.trial, most_ticks)
         heights = [_curve_height(rows), LINE * size] * rows
         grid = part.add_gridspec(
-            2 * rows, columns, height_ratios=heights, wspace=0.07, hspace=0.05 * (rows > 1)
+            2 * rows, columns, height_ratios=heights, wspace=0.07, hspace=0.05 if rows > 1 else 0
         )
         time = self._fonts.spell(labelled("Time", result.trial.subjects.time_unit))
         for index, group in enumerate(self.groups):

@@ -59,8 +59,7 @@ def _content(account: Account) -> dict[str, Any]:
         "source": "" if source is None else source.name,
         "conclusion": conclusion(account),
         "warnings": [
-            {"code": warning.code, "text": warning.text}
-            for warning in filter(account.is_in_summary, account.warnings)
+            {"code": warning.code, "text": warning.text} for warning in account.main_warnings
         ],
         "caption": caption(account),
         "sections": [asdict(section) for section in (results_by_dose(account), *details(account))],

@@ -31,7 +31,7 @@ def as_text(account: Account, with_details: bool) -> str:
 
 def first_screen(account: Account) -> list[Section]:
     """The conclusion, its warnings, and the results by dose."""
-    shown = filter(account.is_in_summary, account.warnings)
+    shown = account.main_warnings
     return [
         Section("", conclusion(account)),
         Section("", [f"Warning [{warning.code}]: {warning.text}" for warning in shown]),
@@ -58,7 +58,7 @@ def results_by_dose(account: Account) -> Section:
 def details(account: Account, each_strategy: bool = False) -> list[Section]:
     """Several strategies are compared, and with `each_strategy` also shown in full."""
     result = account.result
-    related = [each for each in account.warnings if not account.is_in_summary(each)]
+    related = [each for each in account.warnings if each not in account.main_warnings]
     sections = [
         Section("Related findings", [f"[{warning.code}] {warning.text}" for warning in related]),
         Section(f"Survival at {account.when}", _survival_at(account)),

@@ -64,7 +64,7 @@ def what_was_read(account: Account) -> list[str]:
 
 def questions(account: Account) -> list[Note]:
     """The notes for the first screen. A warning on ties has already named the last inspection."""
-    shown = {warning.code for warning in account.warnings if account.is_in_summary(warning)}
+    shown = {warning.code for warning in account.main_warnings}
     codes = _QUESTIONS - {"may_be_last_seen"} if "heavy_ties" in shown else _QUESTIONS
     return [note for note in account.result.notes if note.code in codes]
 
