@@ -21,7 +21,7 @@ from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-OFFER = re.compile(r" add (--.*?)(?: \(\S+ subjects, \S+ events\))?\.$", re.MULTILINE)
+OFFER = re.compile(r".* add (--.*?)(?: \(\S+ subjects, \S+ events\))?\.$", re.MULTILINE)
 STAND_INS = {"SIZE": "20", "TIME": "30", "DATE": "2024-01-01", "DOSE": "7", "VALUE": "1"}
 DEPTH = 2  # refusals in a row whose offers are followed
 
@@ -34,7 +34,7 @@ def read(file, flags, output):
     with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
         try:
             status = main(["read", file, "--output", str(output), *shlex.split(flags)])
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             status = repr(error)
     table = output.read_text("utf-8") if status == 0 else None
     return {"status": status, "text": printed.getvalue(), "table": table}
@@ -72,7 +72,7 @@ def files(folders, tables, scratch):
 
 
 def verdict(old, new, with_text):
-    if new["status"] not in (0, 2):
+    if new["status"] not in (0, 2, old["status"]):
         return "crashes"
     if old["status"] != new["status"]:
         return "is now refused" if old["status"] == 0 else "is now read"

@@ -7,7 +7,7 @@ from typing import Any
 from mcpmod.cli.reading import add_reading_options, read_file_subjects
 from mcpmod.cli.terminal import compilation_notice, print_result
 from mcpmod.trials.presentation.paths import check_name, check_new_name
-from mcpmod.trials.reader.columns import SOURCE_ROW
+from mcpmod.trials.reader.headings import SOURCE_ROW
 
 
 def add_command(commands: Any) -> None:

@@ -4,11 +4,10 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from mcpmod.progress import progress_bar
-from mcpmod.trials.reader.columns import DATE_ORDERS, OPTIONS, OUTCOMES
+from mcpmod.trials.reader.headings import DATE_ORDERS, OPTIONS, OUTCOMES
 
 if TYPE_CHECKING:
-    import pandas as pd
-
+    from mcpmod.trials.reader.raw import RawTable
     from mcpmod.trials.reader.subjects import Subjects
 
 _COLUMNS = {
@@ -74,10 +73,10 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--cells", metavar="RANGE", help="the cells of the table with its header, such as A3:D43")
 
 
-def read_table(path: str, options: argparse.Namespace) -> tuple["pd.DataFrame", dict[str, Any]]:
+def read_table(path: str, options: argparse.Namespace) -> tuple["RawTable", dict[str, Any]]:
     """The table in a file, and the arguments of `analyze_trial` that say how to read it."""
+    from mcpmod.trials.reader.options import KEYS
     from mcpmod.trials.reader.reading import load
-    from mcpmod.trials.reader.table.options import KEYS
 
     columns = {role: name for role in OPTIONS if (name := getattr(options, f"{role}_column"))}
     given = {key: getattr(options, key, None) for key in KEYS} | {"columns": columns}

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from mcpmod.errors import InputError
 from mcpmod.trials.features import Features
 from mcpmod.trials.inference.ties import TOLERANCE
-from mcpmod.trials.reader.columns import BATCHES, HOUSING, OPTIONS, has_word
+from mcpmod.trials.reader.headings import BATCHES, HOUSING, OPTIONS, has_word
+from mcpmod.trials.reader.raw import RawTable
 from mcpmod.trials.reader.subjects import ReadingOptions, Subjects, read_subjects
 from mcpmod.trials.reader.units import TIME_UNITS, factor, plain
 
@@ -20,10 +20,10 @@ _GROUPS = {"cage_size": ("cluster", "cage", HOUSING), "litter_sd": ("block", "li
 
 
 def read_as_planned(
-    frame: pd.DataFrame, reading: ReadingOptions, design: Mapping[str, Any], features: Features
+    raw: RawTable, reading: ReadingOptions, design: Mapping[str, Any], features: Features
 ) -> Subjects:
     """A table without the cages or litters of its plan is refused, and not analysed otherwise."""
-    subjects = read_with_groups(frame, reading, design)
+    subjects = read_with_groups(raw, reading, design)
     for key, (role, name, _) in _GROUPS.items():
         if key in features.stated() and role not in subjects.columns:
             raise InputError(
@@ -35,11 +35,9 @@ def read_as_planned(
     return _inspected(subjects, features.inspect_every)
 
 
-def read_with_groups(
-    frame: pd.DataFrame, reading: ReadingOptions, design: Mapping[str, Any]
-) -> Subjects:
+def read_with_groups(raw: RawTable, reading: ReadingOptions, design: Mapping[str, Any]) -> Subjects:
     """In the design's units. If it has cages or litters, a column so named needs no option."""
-    subjects = read_subjects(frame, reading)
+    subjects = read_subjects(raw, reading)
     columns = {}
     for key, (role, name, words) in _GROUPS.items():
         if key in design and role not in subjects.columns:
@@ -48,7 +46,7 @@ def read_with_groups(
             if len(named) == 1:
                 columns[role] = named[0]
     if columns:
-        subjects = read_subjects(frame, replace(reading, columns={**reading.columns, **columns}))
+        subjects = read_subjects(raw, replace(reading, columns={**reading.columns, **columns}))
     return replace(
         subjects,
         dose_unit=_unit("dose", subjects.dose_unit, design),

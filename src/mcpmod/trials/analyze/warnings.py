@@ -88,11 +88,12 @@ def _on_assumptions(result: TrialResult) -> Iterator[Finding]:
 def _early_deaths(trial: Trial, early: Flags) -> dict[str, Any]:
     """Where they are in the file, and the options that leave them out."""
     subjects, last = trial.subjects, trial.time[early].max()
-    cells = subjects.cells["time"].iloc[trial.order].map(spelling)
+    column = subjects.cells["time"]
+    cells = column.spellings[trial.order]
     # A date can be that of an early death in one row, and of a late one in another.
-    is_direct = subjects.has_row_each and trial.time[cells.isin(cells[early])].max() <= last
+    is_direct = subjects.has_row_each and trial.time[np.isin(cells, cells[early])].max() <= last
     if is_direct:
-        unwanted = [f"{cells.name}!={cell}" for cell in dict.fromkeys(cells[early])]
+        unwanted = [f"{column.heading}!={cell}" for cell in dict.fromkeys(cells[early])]
     else:  # in the tidy table
         times = np.unique(subjects.time[trial.order[early]])
         unwanted = [f"time!={spelling(time)}" for time in times.tolist()]
@@ -100,7 +101,7 @@ def _early_deaths(trial: Trial, early: Flags) -> dict[str, Any]:
     return {
         "count": early.sum(),
         "arms": np.bincount(trial.sample.arm, early) > 0,
-        "rows": list_rows(subjects.cells["time"].index[np.sort(trial.order[early])]),
+        "rows": list_rows(column.rows[np.sort(trial.order[early])]),
         "last": last,
         "next": trial.time[trial.sample.event & ~early].min(),
         "options": options if len(unwanted) <= _MOST_CONDITIONS else None,

@@ -1,16 +1,14 @@
-"""What a cell can hold beside text and numbers, and errors that point at cells."""
+"""What a cell can hold beside text and numbers, and how cells and rows are quoted."""
 
 import re
-from collections.abc import Callable, Iterable
-from functools import lru_cache
+from collections.abc import Iterable
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcpmod.arrays import Flags
-from mcpmod.errors import InputError, list_some
+from mcpmod.errors import list_some
 from mcpmod.trials.reader.units import plain
 
 BLANK = {"", "-", "–"}  # in a column of counts, these mean 0
@@ -18,8 +16,6 @@ RECALCULATE = "Open the workbook in Excel or LibreOffice, recalculate, and save 
 _SHEET_ERROR = r"#(n/a|div/0!|name\?|null!|num!|ref!|value!|error)"
 _MISSING = re.compile(rf"|na|n/a|n\.a\.|nan|null|<na>|\.|\?|missing|{_SHEET_ERROR}")
 _WHOLE = re.compile(r"(\d+)(?:\.0*|,0{0,2})")
-_SIMPLE = {str, int, float, bool}
-T = TypeVar("T")
 
 
 class Labelled(float):
@@ -90,22 +86,6 @@ def code(cell: Any) -> str:
     return whole[1] if whole else word
 
 
-def each(column: pd.Series, read: Callable[[Any], T]) -> list[T]:
-    """Apply a function to every cell, once for each text or number that there is."""
-    remembered = lru_cache(maxsize=None, typed=True)(read)
-    return [remembered(cell) if type(cell) in _SIMPLE else read(cell) for cell in column.tolist()]
-
-
-def flag(column: pd.Series, test: Callable[[Any], object]) -> Flags:
-    """Which cells pass a test."""
-    return np.array(each(column, test), dtype=bool)
-
-
-def codes(column: pd.Series) -> pd.Series:
-    """The `code` of every cell, under an index that counts from 0."""
-    return pd.Series(each(column, code), dtype=object)
-
-
 def label_of(cell: Any) -> str:
     """A cell's value label, or else its spelling."""
     return spelling(cell.label if isinstance(cell, Labelled) else cell)
@@ -114,16 +94,6 @@ def label_of(cell: Any) -> str:
 def is_missing(cell: Any) -> bool:
     """Whether a cell is empty, or has a mark such as NA."""
     return isinstance(cell, DeclaredMissing) or bool(_MISSING.fullmatch(label_of(cell).casefold()))
-
-
-def missing(column: pd.Series) -> Flags:
-    """Where a column is empty, or has a mark such as NA."""
-    return flag(column, is_missing)
-
-
-def has_repeats(*keys: Any) -> bool:
-    """Whether two rows agree in all of these columns."""
-    return pd.MultiIndex.from_arrays(keys).has_duplicates
 
 
 def quote(items: Iterable[object], limit: int = 20) -> str:
@@ -135,26 +105,3 @@ def list_rows(numbers: Iterable[object]) -> str:
     """'row 5', or '2 rows: 5, 10'."""
     rows = list(dict.fromkeys(numbers))
     return f"row {rows[0]}" if len(rows) == 1 else f"{len(rows)} rows: {list_some(rows)}"
-
-
-def require(holds: Any, column: pd.Series, problem: str, fix: str = "") -> None:
-    """Raise an error with the column, the rows and the values where `holds` is false."""
-    bad = column[~np.asarray(holds, dtype=bool)]
-    if len(bad) == 0:
-        return
-    found = quote(dict.fromkeys(map(str, bad)), 5)
-    rows = list_rows(bad.index)
-    raise InputError(f"Column '{column.name}' {problem} in {rows} (found {found}). {fix}".strip())
-
-
-def require_stored(column: pd.Series) -> None:
-    """Refuse formulas without results."""
-    stored = [not isinstance(cell, Unstored) for cell in column]
-    require(stored, column, "has formulas without stored values", RECALCULATE)
-
-
-def require_filled(column: pd.Series) -> None:
-    """Refuse cells without a value."""
-    require_stored(column)
-    fix = "Enter the missing values."
-    require(~missing(column), column, "is missing", fix)

@@ -11,6 +11,7 @@ MAX_ROWS = 100_000  # of a table, and subjects after counts are expanded
 MAX_CELLS = 20_000_000
 MAX_DOSES = 30
 HEADER_WITHIN = 50  # rows that are not empty
+EXAMINED = 200  # columns without a role, which are searched for one
 
 
 def check_size(

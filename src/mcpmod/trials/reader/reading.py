@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,16 +13,15 @@ import pandas as pd
 
 from mcpmod.errors import InputError
 from mcpmod.files import read_bytes
-from mcpmod.trials.notes import Note
-from mcpmod.trials.reader.columns import is_tidy
 from mcpmod.trials.reader.formats.delimited import read_text
 from mcpmod.trials.reader.formats.excel import read_xls, read_xlsx
 from mcpmod.trials.reader.formats.grid import Request
 from mcpmod.trials.reader.formats.ods import read_ods
 from mcpmod.trials.reader.formats.statistical import read_data_set
+from mcpmod.trials.reader.headings import is_tidy
 from mcpmod.trials.reader.limits import MAX_BYTES, WHOLE_WORKBOOK
-from mcpmod.trials.reader.table import Source
-from mcpmod.trials.reader.table.options import FILE_KEYS, ReadingOptions
+from mcpmod.trials.reader.options import FILE_KEYS, ReadingOptions
+from mcpmod.trials.reader.raw import RawTable, Source, as_raw
 
 # How a file begins, what to call it, and its reader. The first that fits is taken, else text.
 _FORMATS = (
@@ -36,8 +36,8 @@ _FORMATS = (
 
 
 def load(
-    data: pd.DataFrame | str | Path, design: Mapping[str, Any], given: Mapping[str, Any]
-) -> tuple[pd.DataFrame, ReadingOptions]:
+    data: RawTable | pd.DataFrame | str | Path, design: Mapping[str, Any], given: Mapping[str, Any]
+) -> tuple[RawTable, ReadingOptions]:
     """The table, and the options to read it with: those given, or else those of the design.
 
     The design describes the laboratory's table, so a tidy table takes no option from it.
@@ -45,39 +45,34 @@ def load(
     options = ReadingOptions().updated({} if _is_tidy(data) else design).updated(given)
     if isinstance(data, str | Path):
         return read_file(Path(data), options), options
+    raw = as_raw(data)
     for key in FILE_KEYS:
-        if given.get(key) is not None and "source" not in getattr(data, "attrs", {}):
+        if given.get(key) is not None and raw.source is None:
             raise InputError(f"{key} applies to a file, not to a DataFrame. Give the file's path.")
-    return data, options
+    return raw, options
 
 
 def _is_tidy(data: Any) -> bool:
     if isinstance(data, str | Path) and Path(data).is_file():  # a pipe can be read only once
         with suppress(OSError, UnicodeDecodeError), open(data, "rb") as handle:
             return is_tidy(re.split(r'[,;"\s]', handle.readline(100_000).decode("utf-8-sig")))
-    return isinstance(data, pd.DataFrame) and is_tidy(data.columns)
+    return not isinstance(data, str | Path) and is_tidy(as_raw(data).headings)
 
 
-def read_file(path: Path, options: ReadingOptions) -> pd.DataFrame:
-    """The rows under the header that are not empty. `SourceTable` describes the frame's `attrs`."""
+def read_file(path: Path, options: ReadingOptions) -> RawTable:
+    """The rows under the header that are not empty."""
     is_workbook = path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
     limit = MAX_BYTES * (WHOLE_WORKBOOK if is_workbook else 1)
     request = Request(path, read_bytes(path, limit), options)
-    frame = _read(request)
-    read_sheet = frame.attrs.pop("sheet", None)
-    if options.sheet is not None and read_sheet is None:
-        frame.attrs["notes"].append(
-            Note(
-                "sheet_ignored",
-                "The option --sheet was ignored, because the file is not a workbook.",
-            )
-        )
+    raw = _read(request)
+    if options.sheet is not None and raw.sheet is None:
+        sentence = "The option --sheet was ignored, because the file is not a workbook."
+        raw = raw.noting("sheet_ignored", sentence)
     digest = hashlib.sha256(request.content).hexdigest()
-    frame.attrs["source"] = Source(request.path.name, digest, read_sheet)
-    return frame
+    return replace(raw, source=Source(path.name, digest, raw.sheet))
 
 
-def _read(request: Request) -> pd.DataFrame:
+def _read(request: Request) -> RawTable:
     for start, kind, read in _FORMATS:
         if re.match(start, request.content, re.DOTALL):
             try:

@@ -10,23 +10,17 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.errors import InputError, list_some
 from mcpmod.trials.notes import Note
-from mcpmod.trials.reader.cells import require
-from mcpmod.trials.reader.columns import SOURCE_ROW, is_tidy
-from mcpmod.trials.reader.layouts.counts import read_count_table
-from mcpmod.trials.reader.layouts.rows import read_rows
+from mcpmod.trials.reader.column import Column
+from mcpmod.trials.reader.headings import SOURCE_ROW, is_tidy
+from mcpmod.trials.reader.layouts import lengthen, read_records
 from mcpmod.trials.reader.layouts.tidy import ROLES, free_name, open_tidy, other_columns
-from mcpmod.trials.reader.layouts.wide import lengthen
 from mcpmod.trials.reader.limits import MAX_DOSES, MAX_ROWS
-from mcpmod.trials.reader.table import Source, SourceTable
-from mcpmod.trials.reader.table.ambiguity import Ambiguity
-from mcpmod.trials.reader.table.options import ReadingOptions, as_list
+from mcpmod.trials.reader.options import ReadingOptions, as_list
+from mcpmod.trials.reader.raw import RawTable, Source, as_raw
+from mcpmod.trials.reader.refusal import Refusal
+from mcpmod.trials.reader.selection import pick_rows
+from mcpmod.trials.reader.table import Measures, Records, SourceTable
 from mcpmod.trials.reader.unused import note_unused, unused_batches
-from mcpmod.trials.reader.values.selection import pick_rows
-from mcpmod.trials.reader.values.treatments import (
-    apply_group_doses,
-    check_treatments,
-    fill_down_doses,
-)
 from mcpmod.trials.reader.values.variables import read_covariate, read_groups
 
 __all__ = ["ReadingOptions", "Subjects", "read_subjects"]
@@ -43,7 +37,7 @@ class Subjects:
     columns: dict[str, str]  # the heading that was read for each role
     assumptions: tuple[str, ...]  # all that affects the numbers of subjects or events
     notes: list[Note]  # what else was converted or not used
-    cells: dict[str, pd.Series]  # by role, each subject's cell and row, for messages
+    cells: dict[str, Column]  # by role, each subject's cell and row, for messages
     last_seen: Floats | None  # when last seen alive; `time` if censored or known exactly
     block: pd.Categorical | None
     cluster: pd.Categorical | None
@@ -58,7 +52,7 @@ class Subjects:
 
     def require(self, holds: Flags, role: str, problem: str, fix: str = "") -> None:
         """Raise an error with the column and the rows of the subjects where `holds` is false."""
-        require(holds, self.cells[role], problem, fix)
+        self.cells[role].require(holds, problem, fix)
 
     def tidy(self) -> pd.DataFrame:
         """One row per subject, from which `read_subjects` gives these subjects again."""
@@ -70,67 +64,68 @@ class Subjects:
         columns |= {name: unit for name, unit in units.items() if unit}
         columns |= dict(self.others().items())
         columns |= {free_name(str(name)): values for name, values in self.covariates.items()}
-        frame = pd.DataFrame(columns | {SOURCE_ROW: self.cells["time"].index.to_flat_index()})
+        frame = pd.DataFrame(columns | {SOURCE_ROW: self.cells["time"].rows.to_flat_index()})
         frame.attrs = {"assumptions": list(self.assumptions), "notes": list(map(str, self.notes))}
         return frame
 
 
-def read_subjects(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
-    """Check every row. Errors name rows by the frame's index."""
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"The trial must be a pandas DataFrame, not {type(frame).__name__}.")
+def read_subjects(data: RawTable | pd.DataFrame, options: ReadingOptions) -> Subjects:
+    """Check every row. Errors name rows by their numbers in the file, or by the frame's index."""
+    raw = as_raw(data)
 
     def summary(changed: ReadingOptions) -> str:
-        event = _read(frame, changed).event
+        event = _read(raw, changed).event
         return f"{len(event):,} subjects, {event.sum():,} events"
 
     try:
-        return _read(frame, options)
-    except Ambiguity as ambiguity:
-        raise InputError(ambiguity.explain(options, summary)) from None
-    except InputError as error:
-        raise InputError(f"{error} {frame.attrs.get('hint', '')}".strip()) from None
+        return _read(raw, options)
+    except Refusal as refusal:
+        if refusal.offers:
+            raise InputError(refusal.explain(options, summary)) from None
+        raise InputError(f"{refusal} {raw.hint}".strip()) from None
 
 
-def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
-    frame = _with_index(frame)
+def _read(raw: RawTable, options: ReadingOptions) -> Subjects:
     if conditions := as_list(options.where):
-        frame = pick_rows(frame, conditions)
-    if not 0 < len(frame) <= MAX_ROWS:
-        raise InputError(
-            f"The table has {len(frame):,} rows of data, but must have 1 to {MAX_ROWS:,}."
-        )
-    table = open_tidy(frame, options) if is_tidy(frame) else lengthen(SourceTable(frame, options))
-    fill_down_doses(table)
-    apply_group_doses(table)
-    check_treatments(table)
-    records = read_count_table(table) or read_rows(table)
+        raw = pick_rows(raw, list(map(str, conditions)))
+    if not 0 < len(raw) <= MAX_ROWS:
+        raise Refusal(f"The table has {len(raw):,} rows of data, but must have 1 to {MAX_ROWS:,}.")
+    if is_tidy(raw.headings):
+        table = open_tidy(raw, options)
+    else:
+        table = lengthen(SourceTable(raw, options))
+    records = read_records(table)
     if not 0 < (total := records.count.sum()) <= MAX_ROWS:
-        raise InputError(
-            f"The trial has {total:,} subjects, but must have 1 to {MAX_ROWS:,}. Check the counts."
-        )
+        problem = f"The trial has {total:,} subjects, but must have 1 to {MAX_ROWS:,}."
+        raise Refusal(problem, "Check the counts.")
+    return _expand(table, records, rows_read=len(raw))
+
+
+def _expand(table: SourceTable, records: Records, rows_read: int) -> Subjects:
+    """A subject for each that the records count."""
     rows = np.repeat(records.rows, records.count)
     event = np.repeat(records.event, records.count)
     values = {role: numbers[rows] for role, numbers in records.measures.items()}
-    cells = {role: table.column(position).iloc[rows] for role, position in table.roles.items()}
+    cells = {role: column.take(rows) for role, column in table.roles.items()}
     unlisted = np.zeros_like(event)
     if records.unlisted is not None:
         unlisted = np.repeat(records.unlisted, records.count)
     event = _end_follow_up(table, values, event, unlisted)
-    _check_values(values, event, cells, options.fewest_doses)
+    _check_values(values, event, cells, table.options.fewest_doses)
     last_seen = _last_seen(table, values, event, cells)
     groups = {
         role: read_groups(table, cells[role]) for role in ("block", "cluster") if role in cells
     }
-    covariates = {table.headings[i]: read_covariate(table, i, rows) for i in table.covariates}
+    covariates = {each.heading: read_covariate(table, each.take(rows)) for each in table.covariates}
     unused = note_unused(table, records)
     order = [role for role in ("dose", "time", "event", *cells) if role in cells]
+    units = table.units | table.raw.units
     return Subjects(
         dose=values["dose"],
         time=values["time"],
         event=event,
         censor_time=values.get("censor_time"),
-        columns={role: str(cells[role].name) for role in order},
+        columns={role: cells[role].heading for role in order},
         assumptions=tuple(dict.fromkeys(table.assumptions)),
         notes=list(dict.fromkeys(table.notes)),
         cells=cells,
@@ -138,10 +133,10 @@ def _read(frame: pd.DataFrame, options: ReadingOptions) -> Subjects:
         block=groups.get("block"),
         cluster=groups.get("cluster"),
         covariates=pd.DataFrame(covariates, index=pd.RangeIndex(len(rows))),
-        dose_unit=table.attrs.get("units", {}).get("dose", table.units["dose"]),
-        time_unit=table.attrs.get("units", {}).get("time", table.units["time"]),
-        source=table.attrs.get("source"),
-        has_row_each=len(rows) == len(frame) and cells["time"].index.is_unique,
+        dose_unit=units["dose"],
+        time_unit=units["time"],
+        source=table.raw.source,
+        has_row_each=len(rows) == rows_read and cells["time"].rows.is_unique,
         unused=unused,
         unused_batches=unused_batches(table, rows),
         others=partial(_other_cells, table, np.where(unlisted, -1, rows)),
@@ -153,19 +148,7 @@ def _other_cells(table: SourceTable, rows: Ints) -> pd.DataFrame:
     return other_columns(table).reindex(rows).reset_index(drop=True)
 
 
-def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """Named levels of the index, such as `groupby` leaves, are columns too."""
-    names = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    if names:
-        frame = frame.copy()
-    for name in names:
-        frame.insert(frame.shape[1], name, frame.index.get_level_values(name))
-    return frame
-
-
-def _end_follow_up(
-    table: SourceTable, values: dict[str, Floats], event: Flags, unlisted: Flags
-) -> Flags:
+def _end_follow_up(table: SourceTable, values: Measures, event: Flags, unlisted: Flags) -> Flags:
     """Give a time to the survivors that have none, and censor all at the end of the study."""
     time, seen = np.where(unlisted, np.inf, values["time"]), values.get("last_seen")
     end = values.pop("study_end", None)
@@ -184,28 +167,28 @@ def _end_follow_up(
     return event
 
 
-def _check_values(
-    values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series], min_doses: int
-) -> None:
+def _check_values(values: Measures, event: Flags, cells: dict[str, Column], min_doses: int) -> None:
     time, doses = values["time"], np.unique(values["dose"])
     fix = "A survival time must be positive. Correct those rows."
-    require((time > 0) & np.isfinite(time), cells["time"], "is zero, negative or infinite", fix)
+    cells["time"].require((time > 0) & np.isfinite(time), "is zero, negative or infinite", fix)
     if not min_doses <= len(doses) <= MAX_DOSES:
         count = "only one dose" if len(doses) == 1 else f"{len(doses)} doses"
         listed = list_some([f"{dose:g}" for dose in doses], 5)
-        raise InputError(
-            f"Column '{cells['dose'].name}' has {count} ({listed}), but the analysis needs "
-            f"{min_doses} to {MAX_DOSES}. Check that it gives the dose assigned to each arm."
+        raise Refusal(
+            f"Column '{cells['dose'].heading}' has {count} ({listed}), but the analysis needs "
+            f"{min_doses} to {MAX_DOSES}.",
+            "Check that it gives the dose assigned to each arm.",
         )
     if not event.any():
-        raise InputError(
-            f"Column '{cells.get('event', cells['time']).name}' shows no events: every time is "
-            "censored. Check --study-end, or give the status of an event with --event-value."
+        raise Refusal(
+            f"Column '{cells.get('event', cells['time']).heading}' shows no events: every time is "
+            "censored.",
+            "Check --study-end, or give the status of an event with --event-value.",
         )
 
 
 def _last_seen(
-    table: SourceTable, values: dict[str, Floats], event: Flags, cells: dict[str, pd.Series]
+    table: SourceTable, values: Measures, event: Flags, cells: dict[str, Column]
 ) -> Floats | None:
     if "last_seen" not in values:
         return None
@@ -214,14 +197,14 @@ def _last_seen(
     if "last_seen" in cells:
         column, given = cells["last_seen"], np.isfinite(seen)
         fix = "Enter 0 for a death before the first inspection, or the time of death if known."
-        require(given | ~event, column, "is missing for a death", fix)
+        column.require(given | ~event, "is missing for a death", fix)
         fix = "Enter the last time at which the subject was seen alive."
         holds = (seen >= 0) & (seen <= time)
-        require(holds | ~given, column, f"is negative or later than '{cells['time'].name}'", fix)
+        column.require(holds | ~given, f"is negative or later than '{cells['time'].heading}'", fix)
         if earlier := int((~event & (seen < time)).sum()):
             table.note(
                 "seen_before_censoring",
-                f"'{column.name}' is earlier than '{cells['time'].name}' for {earlier} of the "
-                "censored subjects. They were censored at the later time.",
+                f"'{column.heading}' is earlier than '{cells['time'].heading}' for {earlier} of "
+                "the censored subjects. They were censored at the later time.",
             )
     return np.where(event, seen, time)

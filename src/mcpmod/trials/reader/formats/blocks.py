@@ -4,12 +4,12 @@ from typing import Any
 
 from mcpmod.errors import InputError
 from mcpmod.trials.reader.cells import code
-from mcpmod.trials.reader.columns import key, matches
 from mcpmod.trials.reader.formats.region import Row
-from mcpmod.trials.reader.table.options import ReadingOptions, by_label
-from mcpmod.trials.reader.values.doses import is_dose
-from mcpmod.trials.reader.values.numbers import parse
-from mcpmod.trials.reader.values.times import is_time
+from mcpmod.trials.reader.headings import key, matches
+from mcpmod.trials.reader.options import ReadingOptions, by_label
+from mcpmod.trials.reader.parsing.doses import is_dose
+from mcpmod.trials.reader.parsing.numbers import parse
+from mcpmod.trials.reader.parsing.times import is_time
 
 _OASIS = ["days", "dead", "censored"]
 

@@ -8,19 +8,19 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 
-import pandas as pd
-
 from mcpmod.errors import InputError
 from mcpmod.files import decode
-from mcpmod.trials.reader.formats.grid import Request, filled, find_header, under_header
+from mcpmod.trials.reader.formats.grid import Request, filled, under_header
+from mcpmod.trials.reader.formats.header import find_header
 from mcpmod.trials.reader.formats.region import Row, crop
 from mcpmod.trials.reader.limits import HEADER_WITHIN
+from mcpmod.trials.reader.raw import RawTable
 
 _KNOWN = "CSV, TSV, xlsx, xls, ods, Stata, SPSS or SAS"
 _SPACES = "  ", " "  # two or more, where headings may have one inside; or any number
 
 
-def read_text(request: Request) -> pd.DataFrame:
+def read_text(request: Request) -> RawTable:
     """The delimiter is the one that gives the best header."""
     text = decode(request.content, str(request.path), request.options.encoding)
     if "\0" in text:
@@ -43,9 +43,7 @@ def read_text(request: Request) -> pd.DataFrame:
     if score(spaces)[0] > roles or score(spaces)[1] > 1 >= cells:
         delimiter = spaces
     rows = crop(_rows(text, delimiter, strict=True), request.options.cells)
-    frame = under_header(list(filled(rows, request.path)), request, delimiter)
-    frame.attrs["delimiter"] = delimiter
-    return frame
+    return under_header(list(filled(rows, request.path)), request, delimiter)
 
 
 def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:

@@ -13,16 +13,16 @@ from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
-import pandas as pd
-
 from mcpmod.errors import InputError
 from mcpmod.trials.reader.cells import Unstored, is_number
 from mcpmod.trials.reader.formats.grid import Request
 from mcpmod.trials.reader.formats.number_formats import as_shown
-from mcpmod.trials.reader.formats.region import Row, position_of
+from mcpmod.trials.reader.formats.region import Row
 from mcpmod.trials.reader.formats.workbook import Sheet, join_runs, open_archive, read_workbook
+from mcpmod.trials.reader.headings import position_of
 from mcpmod.trials.reader.limits import check_size
-from mcpmod.trials.reader.values.dates import clock
+from mcpmod.trials.reader.parsing.dates import clock
+from mcpmod.trials.reader.raw import RawTable
 
 _NEEDS_SCAN = re.compile(rb"[<:]f[ >/]|hidden=.[1t]|superscript")
 _ROW_WITH_VALUE = re.compile(rb"</(?:v|is)></c>(?:<c [^<>]*/>)*</row>")
@@ -31,7 +31,7 @@ _LONGEST_CLOCK = 1_000  # days; a larger number is a date
 _STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/")
 
 
-def read_xlsx(request: Request) -> pd.DataFrame:
+def read_xlsx(request: Request) -> RawTable:
     """The sheets are streamed, so that a large one that is not chosen costs little."""
     from openpyxl.reader.excel import ExcelReader
 
@@ -158,7 +158,7 @@ def _scan(content: bytes, stale: bool, hidden_rows: set[int]) -> dict[int, dict[
     return corrected
 
 
-def read_xls(request: Request) -> pd.DataFrame:
+def read_xls(request: Request) -> RawTable:
     """A workbook with a password comes in the same container, whatever its age."""
     import xlrd
 

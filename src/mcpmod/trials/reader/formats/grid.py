@@ -1,30 +1,25 @@
-"""Finding the table among rows of cells: its header, its units and its rows."""
+"""From rows of cells to a raw table: its headings, its units and its rows."""
 
-import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import islice, pairwise
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from statistics import mode
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.trials.notes import Note
-from mcpmod.trials.reader.cells import RECALCULATE, Percent, Unstored, code, list_rows, quote
-from mcpmod.trials.reader.columns import is_tidy, matches
+from mcpmod.trials.reader.cells import RECALCULATE, Percent, Unstored, list_rows, quote
+from mcpmod.trials.reader.column import Column, as_cells
 from mcpmod.trials.reader.formats.blocks import join_groups, join_openguts
-from mcpmod.trials.reader.formats.region import Row, is_remark, letters, trim
-from mcpmod.trials.reader.limits import HEADER_WITHIN, check_size
-from mcpmod.trials.reader.table.options import ReadingOptions, by_label
-from mcpmod.trials.reader.units import TIME_UNITS, has_dose_unit
-from mcpmod.trials.reader.values.doses import is_dose
-from mcpmod.trials.reader.values.numbers import parse
-from mcpmod.trials.reader.values.times import is_time
-
-Score = tuple[int, int]  # how many of dose, time and event a row names, and its cells
+from mcpmod.trials.reader.formats.header import find_header, lacks_header
+from mcpmod.trials.reader.formats.region import Row, trim
+from mcpmod.trials.reader.guesses.regions import are_row_names, gives_units, is_remark
+from mcpmod.trials.reader.headings import letters, matches
+from mcpmod.trials.reader.limits import check_size
+from mcpmod.trials.reader.options import ReadingOptions
+from mcpmod.trials.reader.raw import RawTable
 
 
 @dataclass(frozen=True)
@@ -34,6 +29,16 @@ class Request:
     path: Path
     content: bytes
     options: ReadingOptions
+
+
+class _Grid(NamedTuple):
+    """The rows of a file, split at its header."""
+
+    above: list[Row]
+    header_row: int
+    headings: list[Any]
+    body: list[Row]
+    has_header: bool = True  # if not, the headings are letters
 
 
 def filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
@@ -51,130 +56,98 @@ def filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
             yield number, ["" if cell is None else cell for cell in cells]
 
 
-def _score(cells: list[Any], options: ReadingOptions) -> Score:
-    texts = list(dict.fromkeys(str(cell) for cell in cells[:500]))
-
-    def has(*roles: str) -> bool:
-        return any(matches(texts, role, options.columns.get(role)) for role in roles)
-
-    dose, time = has("dose", "group"), has("time")
-    labels = set(map(code, by_label(options.group_dose, "--group-dose")))
-    by_group = time and not dose and sum(is_dose(t) or code(t) in labels for t in texts) > 1
-    by_time = dose and not time and sum(map(is_time, texts)) > 2
-    if by_group or by_time or is_tidy(texts):
-        return 3, len(cells)
-    roles = sum([dose, time, has("event", "deaths", "alive")])
-    if roles < 2 and any(np.isfinite(parse(text, ".")) for text in texts):
-        return -1, len(cells)  # a row of data, even if it says "dead"
-    return roles, len(cells)
-
-
-def find_header(rows: Iterable[Row], options: ReadingOptions) -> tuple[Score, int]:
-    """How well the best row serves as the header, and its position."""
-    scores = []
-    for position, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
-        scores.append(_score(cells, options))
-        if scores[-1][0] == 3:
-            return scores[-1], position
-    best = max(scores, default=(-1, 0))
-    if best[0] < 1:  # nothing is known, so the first of the widest rows will do for a message
-        best = max(scores, key=lambda score: score[1], default=best)
-    return best, scores.index(best) if scores else 0
+def under_header(rows: list[Row], request: Request, delimiter: str = "") -> RawTable:
+    """Every row under the header, with its number in the file."""
+    if not rows:
+        raise InputError(f"{request.path} is empty. Check that the trial was saved in it.")
+    grid = _split_at_header(rows, request.options)
+    headings = _with_row_names(grid.headings, grid.body) if delimiter else grid.headings
+    headings, body, left_out = trim(headings, grid.body, request.options)
+    width = max([len(headings), *(len(cells) for _, cells in body)])
+    check_size(request.path, cells=width * len(body))
+    if delimiter:  # a row that does not fit the header may have its cells in the wrong columns
+        _check_widths(grid.header_row, len(headings), body, delimiter)
+    if any(isinstance(cell, Unstored) for cell in headings):
+        raise InputError(
+            f"The header (row {grid.header_row}) has formulas without stored values. {RECALCULATE}"
+        )
+    raw = _with_units(_as_table(headings, body, width))
+    if grid.above:
+        skipped = list_rows(number for number, _ in grid.above)
+        raw = raw.noting(
+            "text_above", f"The text above the header was not read as data ({skipped})."
+        )
+    title = " ".join(str(cell) for _, row in grid.above for cell in row)[:5000]
+    hint = _hint(grid, body[len(body) - len(raw) :], width)
+    raw = replace(raw, assumptions=tuple(left_out), delimiter=delimiter, title=title, hint=hint)
+    return _noting_percentages(raw)
 
 
-def _gives_units(cells: list[Any]) -> bool:
-    """Whether the row under the header is a second line of it, such as 'mg/kg, days'."""
-    if not all(isinstance(cell, str) for cell in cells) or any(map(is_dose, cells)):
-        return False
-    texts = [cell.strip("()[]").casefold() for cell in cells]
-    if any(re.search(r"\d", text) and "=" not in text and "m2" not in text for text in texts):
-        return False
-    if not "".join(texts).strip("-–"):  # no column has a unit
-        return True
-    longer = [text for text in texts if len(text) > 1 or text == "%"]  # "d" may mean dead
-    return any(text in TIME_UNITS or has_dose_unit(text) for text in longer)
-
-
-def _lacks_header(rows: list[Row], position: int, options: ReadingOptions) -> bool:
-    """Whether the best row has numbers in the same places as the row under it, and no name."""
-    kinds = [list(map(is_dose, cells)) for _, cells in rows[position : position + 2]]
-    return _score(rows[position][1], options)[0] < 0 and kinds[0] == kinds[-1] and len(kinds) > 1
+def _split_at_header(rows: list[Row], options: ReadingOptions) -> _Grid:
+    rows = join_openguts(rows, options)
+    rows = join_groups(rows, find_header(rows, options)[1], options)
+    position = find_header(rows, options)[1]
+    header_row, headings = rows[position]
+    if options.outcome == "times" or not lacks_header(rows, position, options):
+        return _Grid(rows[:position], header_row, headings, rows[position + 1 :])
+    first = next(i for i, (_, cells) in enumerate(rows) if not is_remark(cells))
+    headings = list(map(letters, range(len(headings))))
+    return _Grid(rows[:first], header_row, headings, rows[first:], has_header=False)
 
 
 def _with_row_names(headings: list[Any], body: list[Row]) -> list[Any]:
     """R's `write.table` gives its column of row numbers no heading."""
     if any(len(cells) != len(headings) + 1 for _, cells in body) or matches(headings[:1], "id"):
         return headings
-    names = [str(cells[0]) for _, cells in body]
-    numbered = len(names) > 3 and all(map(str.isdigit, names)) and len(set(names)) == len(names)
-    return ["row name", *headings] if numbered else headings
+    has_names = are_row_names([str(cells[0]) for _, cells in body])
+    return ["row name", *headings] if has_names else headings
 
 
-def under_header(rows: list[Row], request: Request, delimiter: str = "") -> pd.DataFrame:
-    """Every row under the header, indexed by its number in the file."""
-    if not rows:
-        raise InputError(f"{request.path} is empty. Check that the trial was saved in it.")
-    options = request.options
-    rows = join_openguts(rows, options)
-    rows = join_groups(rows, find_header(rows, options)[1], options)
-    position = find_header(rows, options)[1]
-    above, (header_row, headings), body = rows[:position], rows[position], rows[position + 1 :]
-    hint = ""
-    if options.outcome != "times" and _lacks_header(rows, position, options):
-        hint = (
+def _as_table(headings: list[Any], body: list[Row], width: int) -> RawTable:
+    rows = pd.Index([number for number, _ in body])
+
+    def column(i: int) -> Column:
+        cells = as_cells(row[i] if i < len(row) else "" for _, row in body)
+        return Column(str(headings[i]).strip() if i < len(headings) else "", cells, rows)
+
+    return RawTable(tuple(map(column, range(width))), rows)
+
+
+def _with_units(raw: RawTable) -> RawTable:
+    """A first row of units becomes the labels of the columns."""
+    if len(raw) == 0 or not gives_units([column.cells[0] for column in raw.columns]):
+        return raw
+    columns = tuple(replace(each, label=f"({each.cells[0].strip('()[]')})") for each in raw.columns)
+    sentence = f"Row {raw.rows[0]} was read as the units of the columns."
+    return (
+        replace(raw, columns=columns).take(raw.rows != raw.rows[0]).noting("row_of_units", sentence)
+    )
+
+
+def _noting_percentages(raw: RawTable) -> RawTable:
+    headings = [each.heading for each in raw.columns if Percent in map(type, each.cells)]
+    if not headings:
+        return raw
+    return raw.noting(
+        "percentages",
+        f"The percentages in {quote(headings)} were read as the sheet displays them: 1.5% is 1.5 "
+        "in the unit %, not 0.015.",
+    )
+
+
+def _hint(grid: _Grid, body: list[Row], width: int) -> str:
+    if not grid.has_header:
+        return (
             "The file has no header, so its columns are called A, B and so on. If its first row "
             "gives doses above survival times, add --outcome times."
         )
-        position = next(i for i, (_, cells) in enumerate(rows) if not is_remark((0, cells)))
-        above, body = rows[:position], rows[position:]
-        headings = list(map(letters, range(len(headings))))
-    headings = _with_row_names(headings, body) if delimiter else headings
-    headings, body, left_out = trim(headings, body, options)
-    width = max([len(headings), *(len(cells) for _, cells in body)])
-    check_size(request.path, cells=width * len(body))
-    if delimiter:  # a row that does not fit the header may have its cells in the wrong columns
-        _check_widths(header_row, len(headings), body, delimiter)
-    headings = headings + [""] * (width - len(headings))
-    if any(isinstance(cell, Unstored) for cell in headings):
-        raise InputError(
-            f"The header (row {header_row}) has formulas without stored values. {RECALCULATE}"
-        )
-    cells = [row + [""] * (width - len(row)) for _, row in body]
-    notes, labels = [], {}
-    if cells and _gives_units(cells[0]):
-        labels = {
-            str(name): f"({unit.strip('()[]')})"
-            for name, unit in zip(headings, cells[0], strict=True)
-        }
-        notes.append(
-            Note("row_of_units", f"Row {body[0][0]} was read as the units of the columns.")
-        )
-        cells, body = cells[1:], body[1:]
-    frame = pd.DataFrame(cells, [number for number, _ in body], list(map(str, headings)), object)
-    if above:
-        skipped = list_rows(number for number, _ in above)
-        notes.append(
-            Note("text_above", f"The text above the header was not read as data ({skipped}).")
-        )
-    percent = {i for row in cells for i, cell in enumerate(row) if type(cell) is Percent}
-    if percent:
-        notes.append(
-            Note(
-                "percentages",
-                f"The percentages in {quote(headings[i] for i in sorted(percent))} were read as "
-                "the sheet displays them: 1.5% is 1.5 in the unit %, not 0.015.",
+    for (last, _), (number, cells) in pairwise(body):
+        if number > last + 1 and is_remark(cells):
+            return (
+                f"If the rows from {number} on are not part of this table, add --cells "
+                f"A{grid.header_row}:{letters(width - 1)}{last}."
             )
-        )
-    title = " ".join(str(cell) for _, row in above for cell in row)
-    frame.attrs = {"notes": notes, "assumptions": left_out, "title": title[:5000], "labels": labels}
-    for last, row in pairwise(body):
-        if not hint and row[0] > last[0] + 1 and is_remark(row):
-            hint = (
-                f"If the rows from {row[0]} on are not part of this table, add --cells "
-                f"A{header_row}:{letters(width - 1)}{last[0]}."
-            )
-    frame.attrs["hint"] = hint
-    return frame
+    return ""
 
 
 def _check_widths(header_row: int, width: int, body: list[Row], delimiter: str) -> None:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from mcpmod.trials.reader.cells import Labelled, Percent, Shown
-from mcpmod.trials.reader.values.status import meaning
+from mcpmod.trials.reader.parsing.statuses import meaning
 
 _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]|general|e[+-]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?\d+\.?\d*(?:e[+-]?\d+)?)]", re.IGNORECASE)

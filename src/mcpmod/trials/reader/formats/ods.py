@@ -16,15 +16,14 @@ from itertools import islice, takewhile
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-import pandas as pd
-
 from mcpmod.trials.reader.cells import Unstored
 from mcpmod.trials.reader.formats.grid import Request
 from mcpmod.trials.reader.formats.number_formats import as_shown
 from mcpmod.trials.reader.formats.region import Row
 from mcpmod.trials.reader.formats.workbook import Sheet, join_runs, open_archive, read_workbook
 from mcpmod.trials.reader.limits import check_size
-from mcpmod.trials.reader.values.dates import clock
+from mcpmod.trials.reader.parsing.dates import clock
+from mcpmod.trials.reader.raw import RawTable
 
 _TABLE, _OFFICE, _TEXT, _STYLE, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -70,7 +69,7 @@ class _Styles:
         return None
 
 
-def read_ods(request: Request) -> pd.DataFrame:
+def read_ods(request: Request) -> RawTable:
     """Only the sheet that is chosen must be within the limits."""
     archive, styles = open_archive(request), _Styles()
     with suppress(KeyError):

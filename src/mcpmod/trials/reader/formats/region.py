@@ -7,29 +7,22 @@ from typing import Any
 
 from mcpmod.errors import InputError
 from mcpmod.trials.reader.cells import list_rows
-from mcpmod.trials.reader.columns import has_word, key, matches
-from mcpmod.trials.reader.table.options import ReadingOptions, as_list
-from mcpmod.trials.reader.units import words
-from mcpmod.trials.reader.values.doses import is_dose
-from mcpmod.trials.reader.values.status import OUTCOME_WORDS
+from mcpmod.trials.reader.guesses.regions import (
+    has_outcome,
+    is_remark,
+    is_short,
+    is_total,
+    names_summary,
+)
+from mcpmod.trials.reader.headings import key, letters, matches, position_of
+from mcpmod.trials.reader.options import ReadingOptions, as_list
+from mcpmod.trials.reader.parsing.doses import is_dose
 
 Row = tuple[int, list[Any]]  # its number in the file, and its cells
-
 _RANGE = re.compile(r"([A-Z]{1,3})?([1-9]\d*)?:([A-Z]{1,3})?([1-9]\d*)?")
-_TOTALS = {"total", "totals", "sum", "mean", "summe", "mittelwert", "moyenne"}
-_SUMMARIES = _TOTALS | {"means", "median", "medians", "average", "avg", "summary", "n", "count"}
-_SUMMARIES |= {"sd", "se", "sem", "stdev", "min", "max", "minimum", "maximum", "media", "promedio"}
 _LONGEST_FOOTER = 200  # rows
 
-
-def letters(position: int) -> str:
-    """A spreadsheet's name for a column, counted from 0."""
-    return (letters(position // 26 - 1) if position >= 26 else "") + chr(65 + position % 26)
-
-
-def position_of(name: str) -> int:
-    """The reverse of `letters`."""
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(name[::-1])) - 1
+_OF_SUBJECTS = "dose", "group", "event", "deaths", "censored", "alive"  # roles
 
 
 def crop(rows: Iterable[Row], cells: str | None) -> Iterator[Row]:
@@ -79,56 +72,61 @@ def _stray_columns(
     """Blocks of columns that have no heading, or that are short and have no part in the trial."""
     if "" not in headings and all(len(row) <= len(headings) for _, row in body):
         return set()
+    stray: set[int] = set()
+    for block in _blocks(headings, body):
+        first, last = min(block), max(block)
+        names = [name for name in headings[first : last + 1] if name != ""]
+        others = headings[:first] + headings[last + 1 :]
+        is_aside = is_short(max(map(len, block.values())), len(body)) and matches(others, "time")
+        may_be_status = not has_status and any(has_outcome(each[:500]) for each in block.values())
+        if (
+            not names or (is_aside and not _is_needed(names, others, mentioned))
+        ) and not may_be_status:
+            stray.update(block)
+    return stray
+
+
+def _blocks(headings: list[Any], body: list[Row]) -> Iterator[dict[int, list[Any]]]:
+    """The runs of columns between empty ones, with the filled cells of each column."""
     cells: dict[int, list[Any]] = {i: [] for i, heading in enumerate(headings) if heading != ""}
     for _, row in body:
         for position, cell in enumerate(row):
             if cell != "":
                 cells.setdefault(position, []).append(cell)
-    runs = groupby(enumerate(sorted(cells)), lambda pair: pair[1] - pair[0])
-    stray: set[int] = set()
-    for block in ([position for _, position in run] for _, run in runs):
-        names = [name for name in headings[block[0] : block[-1] + 1] if name != ""]
-        others = headings[: block[0]] + headings[block[-1] + 1 :]
-        short = max(len(cells[position]) for position in block) < len(body) / 2
-        by_dose = matches(names, "dose") and matches(others, "dose")
-        roles = ["time"] + (
-            [] if by_dose else ["dose", "group", "event", "deaths", "censored", "alive"]
-        )
-        needed = any(matches(names, role) for role in roles) or any(map(is_dose, names))
-        needed |= not by_dose and not mentioned.isdisjoint(map(key, names))
-        may_be_status = not has_status and _has_outcome(c for i in block for c in cells[i][:500])
-        if (not names or (short and not needed and matches(others, "time"))) and not may_be_status:
-            stray.update(block)
-    return stray
+    for _, run in groupby(enumerate(sorted(cells)), lambda pair: pair[1] - pair[0]):
+        yield {position: cells[position] for _, position in run}
 
 
-def _has_outcome(cells: Iterable[Any]) -> bool:
-    return any(isinstance(cell, str) and has_word(cell, OUTCOME_WORDS) for cell in cells)
-
-
-def _label(row: Row) -> set[str]:
-    first = next(cell for cell in row[1] if cell != "")
-    return set(words(first)) if isinstance(first, str) else set()
-
-
-def is_remark(row: Row) -> bool:
-    """Whether a row is a summary, or has nothing that could be a dose, a time or a count."""
-    label = _label(row)
-    return bool(label & _SUMMARIES and len(label) < 6) or not any(map(is_dose, row[1]))
+def _is_needed(names: list[Any], others: list[Any], mentioned: set[str]) -> bool:
+    """A block with a second column of doses is a summary by dose, whatever else it names."""
+    if matches(names, "time") or any(map(is_dose, names)):
+        return True
+    if matches(names, "dose") and matches(others, "dose"):
+        return False
+    return any(matches(names, role) for role in _OF_SUBJECTS) or not mentioned.isdisjoint(
+        map(key, names)
+    )
 
 
 def _footer(body: list[Row], has_status: bool) -> int:
     """The position of the first row that, with all below it, cannot be subjects."""
     for position in range(max(len(body) - _LONGEST_FOOTER, 1), len(body)):
-        row, below, label = body[position], body[position:], _label(body[position])
-        gap = row[0] > body[position - 1][0] + 1
-        if not is_remark(row) or not (gap or (label and label <= _TOTALS)):
-            continue
-        if not any(map(is_dose, body[position - 1][1])):
-            continue  # the subjects have no numbers either, as with dates and labels
-        above = min(len(cells) - cells.count("") for _, cells in body[:position])
-        narrow = above if label & _SUMMARIES else 0  # such as a table of means under its title
-        if all(is_remark(each) or len(each[1]) - each[1].count("") < narrow for each in below):
-            worded = _has_outcome(cell for _, cells in below for cell in cells)
-            return position if has_status or not worded else len(body)
+        if _begins_footer(body, position):
+            has_fates = has_outcome(cell for _, cells in body[position:] for cell in cells)
+            return position if has_status or not has_fates else len(body)
     return len(body)
+
+
+def _begins_footer(body: list[Row], position: int) -> bool:
+    (number_above, above), (number, cells) = body[position - 1 : position + 1]
+    if not is_remark(cells) or not (number > number_above + 1 or is_total(cells)):
+        return False
+    if not any(map(is_dose, above)):
+        return False  # the subjects have no numbers either, as with dates and labels
+    # Under a title such as 'Means', rows with numbers follow, but narrower ones.
+    narrowest = min(_width(row) for _, row in body[:position]) if names_summary(cells) else 0
+    return all(is_remark(row) or _width(row) < narrowest for _, row in body[position:])
+
+
+def _width(cells: list[Any]) -> int:
+    return len(cells) - cells.count("")

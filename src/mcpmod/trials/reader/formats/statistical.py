@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
@@ -14,11 +15,12 @@ import numpy as np
 import pandas as pd
 
 from mcpmod.errors import InputError
-from mcpmod.trials.notes import Note
-from mcpmod.trials.reader.cells import DeclaredMissing, Labelled, Shown, each, quote, spelling
+from mcpmod.trials.reader.cells import DeclaredMissing, Labelled, Shown, quote, spelling
+from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.formats.grid import Request
 from mcpmod.trials.reader.limits import MAX_ROWS, check_size
-from mcpmod.trials.reader.values.dates import clock
+from mcpmod.trials.reader.parsing.dates import clock
+from mcpmod.trials.reader.raw import RawTable
 
 # The formats that come with SAS. Any other name is that of a user's value labels.
 _SAS_DATES = (
@@ -73,7 +75,7 @@ def _stata_month(months: float) -> datetime:
     return datetime(1960 + int(months // 12), 1 + int(months % 12), 1)
 
 
-def read_data_set(kind: str, request: Request) -> pd.DataFrame:
+def read_data_set(kind: str, request: Request) -> RawTable:
     """`kind` is pyreadstat's name for the format. Rows count from 1, as these programs do."""
     if request.options.cells is not None:
         raise InputError(
@@ -82,22 +84,29 @@ def read_data_set(kind: str, request: Request) -> pd.DataFrame:
     if kind == "xport":
         _check_transport(request)
     frame, about = _read(kind, request)
-    program = kind if kind in _DISPLAYS else "sas"
-    attrs = _add_catalogue(about, request) if program == "sas" else {"notes": []}
+    raw = RawTable((), pd.RangeIndex(1, len(frame) + 1))
+    lacking: dict[str, str] = {}
+    if kind not in _DISPLAYS:
+        raw, lacking = _with_catalogue(raw, about, request)
     special = _special_missing(about, request.content, len(frame)) if kind == "xport" else {}
-    for name in frame.columns:
-        written = about.original_variable_types.get(name) or ""
-        written = written if kind == "dta" else _format_name(written)
-        shown = (f for form, f in _DISPLAYS[program].items() if re.fullmatch(form, written))
-        convert = partial(_cell, about, name, next(shown, None))
-        cells = each(frame[name], convert)
+    columns = []
+    for name, values in frame.items():
+        cells = Column.of(values.tolist()).map(
+            partial(_cell, about, name, _display(kind, about, name))
+        )
         for row, letter in special.get(name, []):
             cells[row] = DeclaredMissing(f"missing (.{letter})")
-        frame[name] = pd.Series(cells, frame.index, object)
-    frame.index = pd.RangeIndex(1, len(frame) + 1)
-    labels = {name: label for name, label in about.column_names_to_labels.items() if label}
-    frame.attrs = attrs | {"labels": labels}
-    return frame
+        label = about.column_names_to_labels.get(name) or ""
+        columns.append(Column(name, cells, raw.rows, label, sas_format=lacking.get(name, "")))
+    return replace(raw, columns=tuple(columns))
+
+
+def _display(kind: str, about: Any, name: str) -> _Conversion | None:
+    """What a variable's numbers stand for, if its format shows dates or times."""
+    written = about.original_variable_types.get(name) or ""
+    written = written if kind == "dta" else _format_name(written)
+    displays = _DISPLAYS.get(kind, _DISPLAYS["sas"])
+    return next((shown for form, shown in displays.items() if re.fullmatch(form, written)), None)
 
 
 def _cell(about: Any, name: str, shown: _Conversion | None, cell: Any) -> Any:
@@ -183,21 +192,20 @@ def _read(kind: str, request: Request) -> tuple[pd.DataFrame, Any]:
     return frame, about
 
 
-def _add_catalogue(about: Any, request: Request) -> dict[str, Any]:
-    """Add the value labels of a SAS catalogue beside the file to `about`, and return `attrs`."""
+def _with_catalogue(raw: RawTable, about: Any, request: Request) -> tuple[RawTable, dict[str, str]]:
+    """Add the value labels of a SAS catalogue to `about`. Also returns the formats it lacks."""
     import pyreadstat
 
     formats = {name: _format_name(form) for name, form in about.original_variable_types.items()}
     wanted = {name: form for name, form in formats.items() if not _SAS_FORMATS.fullmatch(form)}
     paths = request.path.with_suffix(".sas7bcat"), request.path.with_name("formats.sas7bcat")
-    notes = []
     for path in [path for path in paths if wanted and path.is_file()][:1]:
         _, catalogue = pyreadstat.read_sas7bcat(str(path), encoding=_encoding(request))
         known = {_format_name(name): labels for name, labels in catalogue.value_labels.items()}
         about.variable_value_labels = {
             name: known[form] for name, form in wanted.items() if form in known
         }
-        notes.append(Note("catalogue", f"Value labels were read from {path.name}."))
+        raw = raw.noting("catalogue", f"Value labels were read from {path.name}.")
     lacking = {
         name: f"{form}." for name, form in wanted.items() if name not in about.variable_value_labels
     }
@@ -206,7 +214,7 @@ def _add_catalogue(about: Any, request: Request) -> dict[str, Any]:
         f"({', '.join(lacking.values())}). To use the value labels, put the catalogue "
         "formats.sas7bcat in the same folder as the file."
     )
-    return {"notes": notes, "assumptions": [sentence] * bool(lacking), "unknown_formats": lacking}
+    return raw.assuming(sentence) if lacking else raw, lacking
 
 
 def _format_name(written: str | None) -> str:

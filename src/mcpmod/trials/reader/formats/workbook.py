@@ -3,17 +3,17 @@
 import io
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-
-import pandas as pd
+from dataclasses import dataclass, field, replace
 
 from mcpmod.errors import InputError, list_some, suggest
 from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.cells import list_rows, quote
-from mcpmod.trials.reader.columns import rank
-from mcpmod.trials.reader.formats.grid import Request, filled, find_header, under_header
+from mcpmod.trials.reader.formats.grid import Request, filled, under_header
+from mcpmod.trials.reader.formats.header import find_header
 from mcpmod.trials.reader.formats.region import Row, crop
+from mcpmod.trials.reader.headings import rank
 from mcpmod.trials.reader.limits import WHOLE_WORKBOOK, check_size
+from mcpmod.trials.reader.raw import RawTable
 
 Merge = tuple[int, int, int, int]  # the first and last row from 1, and column from 0
 
@@ -69,34 +69,39 @@ def _unmerged(sheet: Sheet, copies: set[tuple[int, int]]) -> Iterator[Row]:
         yield number, cells
 
 
-def read_workbook(sheets: list[Sheet], request: Request) -> pd.DataFrame:
+def read_workbook(sheets: list[Sheet], request: Request) -> RawTable:
     """The table on the sheet that was asked for, or else on the one visible sheet with a trial."""
     sheet = _choose(sheets, request)
     copies: set[tuple[int, int]] = set()
     rows = crop(_unmerged(sheet, copies), request.options.cells)
-    frame = under_header(list(filled(rows, request.path)), request)
-    for position in sorted({column for _, column in copies if column < frame.shape[1]}):
-        heading = frame.columns[position]
-        repeated = [(number, position) in copies for number in frame.index]
-        if any(rank(heading, role) is not None for role in ("deaths", "censored", "count")):
-            if rank(heading, "start") is None:  # these subjects must be counted only once
-                frame.iloc[repeated, position] = ""
-        elif any(repeated):
-            frame.attrs["notes"].append(
-                Note("merged_cells", f"Merged cells in '{heading}' apply to each of their rows.")
-            )
+    raw = _with_merged_cells(under_header(list(filled(rows, request.path)), request), copies)
     note = f"The sheet '{sheet.title}' was read"
     others = [other for other in sheets if other is not sheet]
-    if titles := [f"'{other.title}'" + " (hidden)" * other.hidden for other in others]:
+    if titles := [
+        f"'{each.title}' (hidden)" if each.hidden else f"'{each.title}'" for each in others
+    ]:
         note += f", and not {list_some(titles)}"
-    frame.attrs["notes"].insert(0, Note("sheet", f"{note}."))
-    if hidden := [row for row in frame.index if row in sheet.hidden_rows]:
-        frame.attrs["assumptions"].append(
+    if hidden := [row for row in raw.rows if row in sheet.hidden_rows]:
+        raw = raw.assuming(
             f"Hidden or filtered rows were included in the analysis ({list_rows(hidden)}). To "
             "exclude rows, use --where COLUMN=VALUE."
         )
-    frame.attrs["sheet"] = sheet.title
-    return frame
+    return replace(raw, notes=(Note("sheet", f"{note}."), *raw.notes), sheet=sheet.title)
+
+
+def _with_merged_cells(raw: RawTable, copies: set[tuple[int, int]]) -> RawTable:
+    """`copies` has the row and column of each cell that repeats a merged one."""
+    columns = list(raw.columns)
+    for position in sorted({place for _, place in copies if place < len(columns)}):
+        column = columns[position]
+        is_copy = raw.rows.isin([row for row, place in copies if place == position])
+        if any(rank(column.heading, role) is not None for role in ("deaths", "censored", "count")):
+            if rank(column.heading, "start") is None:  # these subjects must be counted only once
+                columns[position] = column.filled_with("", is_copy)
+        elif is_copy.any():
+            sentence = f"Merged cells in '{column.heading}' apply to each of their rows."
+            raw = raw.noting("merged_cells", sentence)
+    return replace(raw, columns=tuple(columns))
 
 
 def _choose(sheets: list[Sheet], request: Request) -> Sheet:

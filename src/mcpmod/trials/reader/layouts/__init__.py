@@ -1,5 +1,54 @@
 """The ways in which laboratories lay a trial out.
 
-`wide` rewrites a table with a column per group or inspection. `counts` or else `rows` then gives
-its `Records`; the other modules are their parts. `tidy` is the layout that we write.
+A layout is a module with two functions. `find(table)` only looks, and returns what it found, or
+None if the table is of another layout. `convert(table, found)` reads the cells. To add one, copy
+`by_inspection`, and list it below.
 """
+
+from typing import Any, Protocol, TypeVar
+
+from mcpmod.trials.reader.layouts import by_group, by_inspection, counts, rows
+from mcpmod.trials.reader.table import Records, SourceTable
+from mcpmod.trials.reader.values.treatments import (
+    apply_group_doses,
+    check_treatments,
+    fill_down_doses,
+)
+
+Result_co = TypeVar("Result_co", covariant=True)
+
+
+class Layout(Protocol[Result_co]):
+    """What such a module has."""
+
+    def find(self, table: SourceTable, /) -> Any: ...
+
+    def convert(self, table: SourceTable, found: Any, /) -> Result_co: ...
+
+
+# In each list, the first that finds the table converts it.
+WIDE: list[Layout[SourceTable]] = [by_group, by_inspection]  # to one column of each kind
+LONG: list[Layout[Records]] = [counts, rows]  # from that to subjects
+
+
+def lengthen(table: SourceTable) -> SourceTable:
+    """The table itself, unless it has its doses or its times as headings."""
+    converted = _convert(WIDE, table)
+    return table if converted is None else converted
+
+
+def read_records(table: SourceTable) -> Records:
+    """The subjects of a long table."""
+    fill_down_doses(table)
+    apply_group_doses(table)
+    check_treatments(table)
+    records = _convert(LONG, table)
+    assert records is not None  # `rows` finds every table
+    return records
+
+
+def _convert(layouts: list[Layout[Result_co]], table: SourceTable) -> Result_co | None:
+    for layout in layouts:
+        if (found := layout.find(table)) is not None:
+            return layout.convert(table, found)
+    return None

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcpmod.trials.reader.cells import each, is_number, label_of, missing
-from mcpmod.trials.reader.columns import ABSENT, SOURCE_ROW
+from mcpmod.trials.reader.cells import Labelled
+from mcpmod.trials.reader.column import Column
+from mcpmod.trials.reader.headings import ABSENT, SOURCE_ROW
+from mcpmod.trials.reader.options import ReadingOptions
+from mcpmod.trials.reader.raw import RawTable
 from mcpmod.trials.reader.table import SourceTable
-from mcpmod.trials.reader.table.options import ReadingOptions
-from mcpmod.trials.reader.values.numbers import parse
 
 ROLES = "dose", "time", "event", "last_seen", "censor_time", "block", "cluster"
 _RESERVED = {*ROLES, "dose_unit", "time_unit", SOURCE_ROW}
@@ -22,12 +23,11 @@ _FORMULA_INSIDE = re.compile(r"([;\t\r\n])(?=[\s\"]*[=+\-@])")  # where ; separa
 
 def other_columns(table: SourceTable) -> pd.DataFrame:
     """The columns that describe subjects beyond their roles, as numbers or else as text."""
-    consumed = {i for role, i in table.roles.items() if role != "id"} | table.consumed
+    consumed = {column for role, column in table.roles.items() if role != "id"} | table.consumed
     columns: dict[str, Any] = {}
-    for position in sorted(set(range(len(table.headings))) - consumed):
-        column = table.column(position)
-        if column.name or not missing(column).all():
-            name = free_name(str(column.name) or f"column {position + 1}")
+    for number, column in enumerate(table.columns, start=1):
+        if column not in consumed and (column.heading or not column.missing.all()):
+            name = free_name(column.heading or f"column {number}")
             while name in columns:
                 name += " (again)"
             columns[name] = _plain(table, column)
@@ -39,14 +39,11 @@ def free_name(heading: str) -> str:
     return f"{heading} (original)" if heading in _RESERVED else heading
 
 
-def _plain(table: SourceTable, column: pd.Series) -> Any:
-    mark = table.decimal or ("," if table.attrs.get("delimiter") == ";" else ".")
-    texts, empty = each(column, label_of), missing(column)
-    numbers = np.array(each(column, lambda cell: parse(cell, "." if is_number(cell) else mark)))
-    are_codes = any(re.match(r"0\d|\d{16}", text) for text in texts)
-    has_labels = any(hasattr(cell, "label") for cell in column)
-    if np.isnan(numbers[~empty]).any() or are_codes or has_labels:
-        return [text or None for text in texts]
+def _plain(table: SourceTable, column: Column) -> Any:
+    numbers = column.parsed[table.decimal or ("," if table.raw.delimiter == ";" else ".")]
+    are_codes = any(re.match(r"0\d|\d{16}", text) for text in set(column.labels))
+    if np.isnan(numbers[~column.missing]).any() or are_codes or column.holds(Labelled).any():
+        return [text or None for text in column.labels]
     return numbers
 
 
@@ -68,23 +65,25 @@ def _unescape(cell: Any) -> Any:
     return re.sub(r"^'(?=\s*[=+\-@＝＋－＠'])|(?<=[;\t\r\n])'(?=[\s\"]*[=+\-@])", "", cell)
 
 
-def open_tidy(frame: pd.DataFrame, options: ReadingOptions) -> SourceTable:
+def _unescaped(column: Column) -> Column:
+    return replace(column, heading=_unescape(column.heading), cells=column.map(_unescape))
+
+
+def open_tidy(raw: RawTable, options: ReadingOptions) -> SourceTable:
     """Its headings are the roles. Only the text of a file has apostrophes to remove."""
-    attrs = frame.attrs
-    if "source" in attrs:
-        frame = frame.map(_unescape).rename(columns=_unescape)
-    units = {}
-    for role in "dose", "time":
-        if f"{role}_unit" in frame and frame[f"{role}_unit"].nunique(dropna=False) == 1:
-            units[role] = label_of(frame[f"{role}_unit"].iloc[0])
-    frame = frame.drop(columns=[SOURCE_ROW, *(f"{role}_unit" for role in units)])
-    frame.attrs = {**attrs, "units": units, "is_tidy": True}
+    columns = raw.columns if raw.source is None else tuple(map(_unescaped, raw.columns))
+    units = {
+        column.heading.removesuffix("_unit"): column.labels[0]
+        for column in columns
+        if column.heading in ("dose_unit", "time_unit") and len(set(column.labels)) == 1
+    }
+    dropped = {SOURCE_ROW, *(f"{role}_unit" for role in units)}
+    kept = tuple(column for column in columns if column.heading not in dropped)
+    raw = replace(raw, columns=kept, units=units, is_tidy=True)
     named = {*options.columns.values(), *options.covariates}
-    columns = dict.fromkeys(
-        ["count", "id", "censor_time"] + ["dose"] * (options.fewest_doses < 2), ABSENT
-    )
-    columns |= {role: role for role in ROLES if role in frame and role not in named}
-    columns.update(options.columns)
-    return SourceTable(
-        frame, replace(options, columns=columns, outcome=options.outcome or "status")
-    )
+    roles = dict.fromkeys(["count", "id", "censor_time"], ABSENT)
+    if options.fewest_doses < 2:
+        roles["dose"] = ABSENT
+    roles |= {role: role for role in ROLES if role in raw.headings and role not in named}
+    outcome = options.outcome or "status"
+    return SourceTable(raw, replace(options, columns={**roles, **options.columns}, outcome=outcome))

@@ -7,7 +7,7 @@ from typing import Any
 
 from mcpmod.errors import InputError, suggest
 from mcpmod.trials.reader.cells import quote, spelling
-from mcpmod.trials.reader.columns import DATE_ORDERS, OPTIONS, OUTCOMES
+from mcpmod.trials.reader.headings import DATE_ORDERS, OPTIONS, OUTCOMES
 
 # Each is a flag, an argument and a key of a design. `columns` has a flag for each role.
 FILE_KEYS = "sheet", "cells", "encoding"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from mcpmod.trials.reader.units import dose_unit_in, plain, time_unit_in, without_unit, words
 
@@ -100,23 +101,30 @@ def named(headings: Sequence[object], given: str) -> list[int]:
     return []
 
 
-def rank(heading: object, role: str) -> int | None:
+@lru_cache(maxsize=10_000)
+def rank(heading: str, role: str) -> int | None:
     """How well a heading fits a role: 0 is best, and None is not at all."""
     tiers, name = _NAMES.get(role, []), name_words(heading)
     for position, tier in enumerate(tiers):
         if "".join(name) in tier:
             return position
     if role in ("dose", "time", "censor_time"):
-        stem = "".join(without_unit(name))
-        if any(stem in tier for tier in tiers):
-            return 2
-        if role == "dose" and stem in ("", "amount") and "/" in dose_unit_in(str(heading)):
-            return 3
-        if role == "time" and stem == "survival" and time_unit_in(str(heading)):
-            return 3
-    has_legend = "=" in str(heading) or (len(name) > 2 and not {"0", "1"}.isdisjoint(name))
+        return _rank_without_unit(heading, role)
+    has_legend = "=" in heading or (len(name) > 2 and not {"0", "1"}.isdisjoint(name))
     if role == "event" and name and has_legend and any(name[0] in tier for tier in tiers):
         return len(tiers)
+    return None
+
+
+def _rank_without_unit(heading: str, role: str) -> int | None:
+    """For a heading such as 'Dose mg/kg', or one that is little more than its unit."""
+    stem = "".join(without_unit(name_words(heading)))
+    if any(stem in tier for tier in _NAMES[role]):
+        return 2
+    if role == "dose" and stem in ("", "amount") and "/" in dose_unit_in(heading):
+        return 3
+    if role == "time" and stem == "survival" and time_unit_in(heading):
+        return 3
     return None
 
 
@@ -124,7 +132,7 @@ def matches(headings: Sequence[object], role: str, given: str | None = None) -> 
     """The positions of the headings that fit a role best."""
     if given is not None:
         return named(headings, given)
-    ranks = [rank(heading, role) for heading in headings]
+    ranks = [rank(str(heading), role) for heading in headings]
     best = min((tier for tier in ranks if tier is not None), default=None)
     return [i for i, tier in enumerate(ranks) if tier is not None and tier == best]
 
@@ -138,3 +146,13 @@ def has_word(heading: object, among: set[str]) -> bool:
     """Whether a heading has one of some words, as 'Cage no.' and 'CageID' have 'cage'."""
     name = [re.sub(r"(id|no|nr|number|s)$", "", word) for word in words(heading)]
     return not among.isdisjoint([*name, *words(heading)])
+
+
+def letters(position: int) -> str:
+    """A spreadsheet's name for a column, counted from 0."""
+    return (letters(position // 26 - 1) if position >= 26 else "") + chr(65 + position % 26)
+
+
+def position_of(name: str) -> int:
+    """The reverse of `letters`."""
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(name[::-1])) - 1

@@ -1,0 +1,148 @@
+"""A column per dose group, as in Prism: with statuses, with counts, or with survival times."""
+
+from itertools import takewhile
+
+import numpy as np
+
+from mcpmod.arrays import Flags
+from mcpmod.trials.reader.cells import code, list_rows
+from mcpmod.trials.reader.column import Column, as_cells
+from mcpmod.trials.reader.grouping import has_repeats
+from mcpmod.trials.reader.guesses.statuses import is_filled_like_counts
+from mcpmod.trials.reader.headings import COUNTED
+from mcpmod.trials.reader.layouts import stacking
+from mcpmod.trials.reader.parsing.doses import is_dose
+from mcpmod.trials.reader.refusal import Offer, Refusal, Unknown
+from mcpmod.trials.reader.table import SourceTable, names
+from mcpmod.trials.reader.values.doses import find_dose
+
+_DOSE, _REPLICATE = "dose in the headings", "replicate in the headings"
+_STATUS = "status in the columns of the groups"
+
+Groups = dict[Column, str]  # each column's group, which for a replicate is not its own heading
+
+
+def find(table: SourceTable) -> Groups | None:
+    """The table has no column of doses, and several headings are doses or labels with one."""
+    labels, free = stacking.group_labels(table), table.free()
+    groups = [each for each in free if is_dose(each.heading) or code(each.heading) in labels]
+    has_labels_in_headings = any(code(column.heading) in labels for column in free)
+    is_labelled_by_row = stacking.has_labels_in_cells(table) and not has_labels_in_headings
+    if find_dose(table) or len(groups) < 2 or is_labelled_by_row:
+        return None
+    return _with_replicates(table, groups)
+
+
+def _with_replicates(table: SourceTable, groups: list[Column]) -> Groups:
+    """Replicates follow every group in columns without a heading."""
+    following = {}
+    for group in groups:
+        rest = table.columns[table.number(group) :]
+        unnamed = takewhile(lambda each: not each.heading or "Unnamed:" in each.heading, rest)
+        following[group] = [column for column in unnamed if column.levels != {""}]
+    if len({len(each) for each in following.values()}) > 1:
+        return {group: group.heading for group in groups}
+    return {column: group.heading for group in groups for column in (group, *following[group])}
+
+
+def convert(table: SourceTable, groups: Groups) -> SourceTable:
+    """A row for each cell, with the heading of its column as the dose."""
+    outcome, listed = table.options.outcome, names(groups)
+    if "event" in table.roles:
+        raise Refusal(f"The columns {listed} give the outcome.", "Omit --event-column.")
+    filled = stacking.filled_cells(groups)
+    if outcome == "times" and "time" not in table.roles:
+        table.assume(f"The columns {listed} were read as the survival times in each group.")
+        return _stack(table, groups, filled, "time", stacking.CELLS)
+    if not table.candidates("time") and not any(each.dated[0] for each in table.columns):
+        raise Refusal(
+            f"There is no column 'time', and the columns {listed} look like dose groups.",
+            "If another column has the times, name it with --time-column.",
+            [Offer("each cell is the survival time of one subject", {"outcome": "times"})],
+        )
+    are_counts = outcome in COUNTED or (_exceed_statuses(groups) and is_filled_like_counts(filled))
+    _check_other_groups(table, groups, are_counts)
+    if outcome in COUNTED or (are_counts and _is_undeclared(table)):
+        return _with_counts(table, groups, filled)
+    return _with_statuses(table, groups, filled)
+
+
+def _is_undeclared(table: SourceTable) -> bool:
+    return table.options.outcome is None and table.options.event_value is None
+
+
+def _exceed_statuses(groups: Groups) -> bool:
+    numbers = np.nan_to_num(stacking.numbers_of(groups))
+    return bool((numbers % 1 > 0).any() or (numbers > 1).any())
+
+
+def _with_counts(table: SourceTable, groups: Groups, filled: Flags) -> SourceTable:
+    """Without an option, they must be the number alive from time 0."""
+    table.assume(f"The columns {names(groups)} were read as dose groups.")
+    outcome, times, numbers = (
+        table.options.outcome,
+        table.candidates("time"),
+        stacking.numbers_of(groups),
+    )
+    first = numbers[times[0].times == 0] if times else numbers[:1]
+    is_alive = outcome is None and len(first) > 0 and (first > 0).any(axis=0).all()
+    filled = stacking.with_zeros(filled, outcome, axis=0)
+    long = _stack(table, groups, filled, "event", stacking.ALIVE if is_alive else stacking.CELLS)
+    if outcome is None and not is_alive:
+        problem = f"The columns {names(groups)} contain counts, but no number alive at time 0."
+        raise Refusal(problem, offers=stacking.offers_for_cells(long))
+    return long
+
+
+def _with_statuses(table: SourceTable, groups: Groups, filled: Flags) -> SourceTable:
+    listed = names(groups)
+    if not filled.any(axis=1).all():
+        empty = list_rows(table.rows[~filled.any(axis=1)])
+        raise Refusal(
+            f"The status under {listed} is missing in {empty}.",
+            "Enter 1 for a death or 0 for a censored time. If the cells are counts, give their "
+            "meaning with --outcome.",
+        )
+    table.assume(f"The columns {listed} were read as dose groups, with one subject per entry.")
+    long = _stack(table, groups, filled, "event", _STATUS)
+    if _is_undeclared(table) and (filled.all() or _exceed_statuses(groups)):
+        problem = f"Under {listed}, 0 may mean a censored subject or no death."
+        if _exceed_statuses(groups):
+            problem = f"The columns {listed} could contain counts or statuses."
+        one_each = Offer("each cell is one subject", {"outcome": "status"})
+        raise Refusal(problem, offers=[*stacking.offers_for_cells(long), one_each])
+    return long
+
+
+def _check_other_groups(table: SourceTable, groups: Groups, are_counts: bool) -> None:
+    """A column whose heading is no dose may be a group too."""
+    first = table.number(next(iter(groups)))
+    for column in table.free():
+        name, number = column.heading, table.number(column)
+        if column in groups or column in table.candidates("time"):
+            continue
+        if not are_counts and {""} < column.levels <= {"", "0", "1"}:
+            raise Refusal(
+                f"Column '{name}' looks like a dose group, but its heading is not a dose.",
+                offers=[
+                    Offer("it is part of the dose series", {"group_dose": Unknown(f"{name}=DOSE")}),
+                    Offer("it is another treatment", {"where": f"{name}="}),
+                ],
+            )
+        if are_counts and number >= first - 1 and np.isfinite(column.numbers).any():
+            table.assume(
+                f"Column {number}, '{name}', was not read as a group. If it is one, give its dose "
+                "with --group-dose."
+            )
+
+
+def _stack(
+    table: SourceTable, groups: Groups, filled: Flags, role: str, heading: str
+) -> SourceTable:
+    """The cells get a heading and a role. Columns with the same dose stay separate series."""
+    labels = Column.of(groups.values())
+    added = {_DOSE: labels.cells, heading: stacking.cells_of(groups)}
+    doses = labels.doses[np.isfinite(labels.doses)]
+    if heading != _STATUS and (has_repeats(doses) or table.options.group_dose):
+        added[_REPLICATE] = as_cells(range(1, len(groups) + 1))
+    return stacking.stack(table, groups, filled, added, columns={"dose": _DOSE, role: heading})

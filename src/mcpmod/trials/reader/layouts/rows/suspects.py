@@ -1,0 +1,150 @@
+"""Refusing rows that may not be single subjects, or whose status may have an unknown heading."""
+
+import re
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from mcpmod.arrays import Flags, Floats
+from mcpmod.trials.reader.column import Column
+from mcpmod.trials.reader.grouping import has_repeats, is_grid
+from mcpmod.trials.reader.guesses.counts import (
+    is_out_of,
+    is_running_count,
+    may_be_counts,
+    may_weight_tally,
+)
+from mcpmod.trials.reader.guesses.statuses import can_be_offered, exceeds_statuses, may_be_status
+from mcpmod.trials.reader.guesses.times import (
+    are_several,
+    are_shared,
+    is_likely_tally,
+    may_be_tally,
+)
+from mcpmod.trials.reader.headings import ABSENT
+from mcpmod.trials.reader.layouts.offers import as_counts
+from mcpmod.trials.reader.layouts.series import count_columns, sparse_counts, tally_keys
+from mcpmod.trials.reader.refusal import Offer, Refusal
+from mcpmod.trials.reader.table import Measures, SourceTable, names
+
+ALL_DIED = Offer("each row is a death, and no subject survived", {"event_column": ABSENT})
+_ONE_EACH = Offer("each row is one subject", {"count_column": ABSENT})
+_MOST_SUSPECTS = 3
+
+
+def refuse_counts_as_status(table: SourceTable, measures: Measures) -> None:
+    """Counts of deaths pass for a status if none is above 1, or if --event-value is given."""
+    column, dose, time = table.roles["event"], measures["dose"], measures["time"]
+    if table.options.outcome or np.isnan(column.numbers).any() or not are_shared(time):
+        return
+    has_total = any(is_out_of(each.numbers, dose, time) for each in count_columns(table, "start"))
+    are_inspections = has_total and is_grid(dose, time) and "count" not in table.options.columns
+    if are_inspections or is_running_count(column.numbers, dose, time):
+        offers = [
+            *as_counts(table, column, dose, time),
+            Offer("it is a status", {"outcome": "status"}),
+        ]
+        problem = f"Column '{column.heading}' could count subjects, or be their status."
+        raise Refusal(problem, offers=offers)
+
+
+def check_single_subjects(table: SourceTable, measures: Measures, event: Flags) -> None:
+    """Rows without ties may be a tally, with its counts under an unknown heading."""
+    dose, time = measures["dose"], measures["time"]
+    if not has_repeats(dose, time):
+        _refuse_count_of_survivors(table, dose, time, event)
+    keys = [event, *tally_keys(table, dose)]
+    for column in table.examined() if may_be_tally(keys, time) else ():
+        if may_weight_tally(column.numbers, dose, is_likely_tally=is_likely_tally(keys, time)):
+            name = column.heading
+            raise Refusal(
+                f"No two rows have the same dose, time and status, so '{name}' may be a count.",
+                offers=[Offer("it is", {"count_column": name}), _ONE_EACH],
+            )
+    if is_grid(dose, time) and are_several(time):
+        table.assume(
+            "Every dose has the same times, but each row was read as one subject. If the rows are "
+            "inspections, give their meaning with --outcome."
+        )
+
+
+def _refuse_count_of_survivors(
+    table: SourceTable, dose: Floats, time: Floats, event: Flags
+) -> None:
+    is_last = time == pd.Series(time).groupby(dose).transform("max").to_numpy()
+    for column in sparse_counts(table, dose):
+        explains_rows_without_death = not event.all() and (column.counts[~event] > 0).all()
+        is_only_at_end = not column.counts[~is_last].any()
+        if column.counts.max() > 1 and (explains_rows_without_death or is_only_at_end):
+            offers = [Offer("it does", {"censored_column": column.heading}), _ONE_EACH]
+            raise Refusal(f"Column '{column.heading}' seems to count survivors.", offers=offers)
+
+
+def refuse_hidden_status(table: SourceTable, measures: Measures) -> None:
+    """Refuse a column under an unknown heading that may be the status, or may count subjects."""
+    options, dose, time = table.options, measures["dose"], measures["time"]
+    says_status = options.outcome in ("status", "checks") and "event" not in options.columns
+    if options.event_value is not None or says_status:
+        table.need("event")
+    if "event" in options.columns:
+        return
+    at_inspections = _may_be_inspections(table, dose, time)
+    found = ((each, _readings(table, each, measures, at_inspections)) for each in table.examined())
+    suspects = dict(
+        islice(((each, offers) for each, offers in found if offers is not None), _MOST_SUSPECTS)
+    )
+    if suspects:
+        offers = [offer for each in suspects.values() for offer in each]
+        problem = f"There is no column 'event'. It may be {names(suspects)}."
+        raise Refusal(problem, offers=[*offers, _without_status(table, measures)])
+    if _has_sibling_of_time(table) or (at_inspections and table.free() and are_several(time)):
+        raise Refusal(
+            "There is no column 'event', and the table looks like inspections.",
+            "Name the counts with --event-column, or omit --time-column if each inspection has a "
+            "column.",
+            [ALL_DIED],
+        )
+
+
+def _may_be_inspections(table: SourceTable, dose: Floats, time: Floats) -> bool:
+    if "count" in table.roles:
+        return False
+    is_tally = not table.candidates("count") and is_likely_tally(tally_keys(table, dose), time)
+    return is_tally or is_grid(dose, time) or bool((time == 0).any())
+
+
+def _readings(
+    table: SourceTable, column: Column, measures: Measures, at_inspections: bool
+) -> list[Offer] | None:
+    """The ways in which a free column could be the outcome. None if it is no suspect."""
+    name, dose, time = column.heading, measures["dose"], measures["time"]
+    totals = [each.numbers for each in count_columns(table, "start") if each is not column]
+    may_count = may_be_counts(column, dose, time, totals, at_inspections=at_inspections)
+    if not (may_count or may_be_status(column, dose, time)):
+        return None
+    offers = []
+    if may_count and np.isinf(time).any():
+        offers.append(Offer(f"'{name}' counts subjects", {"count_column": name}))
+    elif may_count or (np.isfinite(column.counts).all() and exceeds_statuses(column.counts.max())):
+        offers += as_counts(table, column, dose, time, f"'{name}'")
+    if can_be_offered(column, may_count=may_count):
+        offers.append(Offer(f"'{name}' is the status", {"event_column": name}))
+    return offers
+
+
+def _without_status(table: SourceTable, measures: Measures) -> Offer:
+    is_marked = np.isinf(measures["time"]).any() or table.roles["time"].signed.any()
+    if is_marked or "study_end" in measures:
+        return Offer("only the times show who survived", ALL_DIED.changes)
+    return ALL_DIED
+
+
+def _has_sibling_of_time(table: SourceTable) -> bool:
+    """Whether the user has named one of several columns such as 'D24H' and 'D48H' as the time."""
+
+    def stem(column: Column) -> str:
+        return re.sub(r"[\d.]+", "0", column.heading)
+
+    of_time = stem(table.roles["time"])
+    return "0" in of_time and of_time in map(stem, table.free())

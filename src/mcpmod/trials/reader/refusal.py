@@ -1,0 +1,82 @@
+"""Refusing a table, with the options that would declare each of its readings."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mcpmod.errors import InputError
+from mcpmod.trials.flags import as_arguments, is_in_python
+from mcpmod.trials.reader.options import ReadingOptions, as_list
+
+Changes = Mapping[str, Any]  # by flag, as in {"event_column": "dead", "outcome": "alive"}
+
+
+class Unknown(str):
+    """In place of a value that only the user knows, such as the size of a group."""
+
+
+SIZE, TIME, DATE = Unknown("SIZE"), Unknown("TIME"), Unknown("DATE")
+
+
+@dataclass(frozen=True)
+class Offer:
+    """One reading: a condition such as 'it counts deaths', and the options that state it."""
+
+    condition: str
+    changes: Changes
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it can be tried as it stands."""
+        values = (value for each in self.changes.values() for value in as_list(each))
+        return not any(isinstance(value, Unknown) for value in values)
+
+    def applied_to(self, options: ReadingOptions) -> ReadingOptions:
+        """The options of a user who takes the offer."""
+        roles = [key for key in self.changes if key.endswith("_column")]
+        columns = {key.removesuffix("_column"): self.changes[key] for key in roles}
+        return options.updated({**self.changes, "columns": columns})
+
+    def __str__(self) -> str:
+        typed = as_arguments(self.changes) if is_in_python() else as_flags(self.changes)
+        return f"If {self.condition}, add {typed}"
+
+
+class Refusal(InputError):
+    """What is wrong or ambiguous, how to fix the file, and the readings, the likeliest first."""
+
+    def __init__(self, problem: str, fix: str = "", offers: Iterable[Offer] = ()) -> None:
+        super().__init__(f"{problem} {fix}".strip())
+        self.problem, self.fix, self.offers = problem, fix, list(offers)
+
+    def explain(self, options: ReadingOptions, read: Callable[[ReadingOptions], str]) -> str:
+        """Try each offer, and give it with what `read` says of its result, or say why it fails."""
+        lines = [str(self)]
+        for offer in self.offers:
+            try:
+                result = f" ({read(offer.applied_to(options))})" if offer.is_complete else ""
+                lines.append(f"- {offer}{result}.")
+            except Refusal as refusal:
+                if refusal.offers:  # it needs a further option, which that refusal will name
+                    lines.append(f"- {offer}.")
+                else:
+                    lines.append(
+                        f"- If {offer.condition}, the table has an error: {refusal.problem}"
+                    )
+        return "\n".join(lines)
+
+
+class NoColumn(Refusal):
+    """A column is not found, which may be the fault of the header or the delimiter."""
+
+
+def as_flags(changes: Changes) -> str:
+    """Options as they are typed in a shell."""
+    words = []
+    for key, values in changes.items():
+        for value in map(str, as_list(values)):
+            mark = "'" if re.search(r'[$`"\\]|![^=]', value) and "'" not in value else '"'
+            text = value if re.fullmatch(r"\w[\w.:=-]*", value) else f"{mark}{value}{mark}"
+            words.append(f"--{key.replace('_', '-')} {text}")
+    return " ".join(words)
