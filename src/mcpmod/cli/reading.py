@@ -36,6 +36,12 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         help="the status that marks an event, such as 2; all others are censored. May be repeated",
     )
     add(
+        "--censored-value",
+        action="append",
+        metavar="VALUE",
+        help="a status that marks a censored time, even if it reads like a death. May be repeated",
+    )
+    add(
         "--outcome",
         choices=OUTCOMES,
         metavar="MEANING",
@@ -52,7 +58,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         "--group-dose",
         action="append",
         metavar="LABEL=DOSE",
-        help="the dose that a group's label stands for. May be repeated",
+        help="the dose that a group's label stands for, or none to leave it out. May be repeated",
     )
     add(
         "--study-end",
@@ -67,9 +73,15 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=VALUE",
         help="read only these rows, or with != all others. May be repeated",
     )
+    add(
+        "--ignore",
+        action="append",
+        metavar="NAME",
+        help="a column that has no part in the trial, whatever it seems to be. May be repeated",
+    )
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="the text encoding, such as cp1250 or latin-1")
-    add("--sheet", help="the sheet of a workbook")
+    add("--sheet", help="the sheet of a workbook, or the table of a Prism file")
     add("--cells", metavar="RANGE", help="the cells of the table with its header, such as A3:D43")
 
 

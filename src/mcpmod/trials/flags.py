@@ -12,7 +12,7 @@ from mcpmod.errors import McpModError
 _IN_DESIGN = {"alpha", "at", "covariates", "direction", "model", "test"}
 _ARGUMENTS = {"cells", "censor_time", "date_order", "decimal", "draws", "encoding", "event_value"}
 _ARGUMENTS |= {"group_dose", "group_size", "n_per_dose", "outcome", "permutations", "pilot", "seed"}
-_ARGUMENTS |= {"sheet", "start", "stop_after", "study_end", "where"}
+_ARGUMENTS |= {"censored_value", "ignore", "sheet", "start", "stop_after", "study_end", "where"}
 # Text in single quotes is the user's, and stays as it is. A flag's value is in double quotes, has a
 # sign or a digit, or is one of a few words.
 _FLAG = re.compile(

@@ -28,6 +28,7 @@ def analyze_trial(
     stop_after: int | None = None,
     columns: Mapping[str, str] | None = None,
     event_value: object | None = None,
+    censored_value: object | None = None,
     decimal: Literal[".", ","] | None = None,
     outcome: str | None = None,
     group_size: int | str | Mapping[Any, int] | None = None,
@@ -36,6 +37,7 @@ def analyze_trial(
     start: float | str | date | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     where: str | Sequence[str] | None = None,
+    ignore: str | Sequence[str] | None = None,
     sheet: str | None = None,
     cells: str | None = None,
     encoding: str | None = None,
@@ -80,6 +82,7 @@ def analyze_trial(
             use_censor_time=censor_time is None,
             covariates=settings.covariates,
             planned_doses=settings.doses,
+            is_for_analysis=True,
         )
         subjects = read_as_planned(frame, reading, written, settings.features)
         trial = check_trial(subjects, censor_time, stop_after)
@@ -93,6 +96,7 @@ def read_trial(
     *,
     columns: Mapping[str, str] | None = None,
     event_value: object | None = None,
+    censored_value: object | None = None,
     decimal: Literal[".", ","] | None = None,
     outcome: str | None = None,
     group_size: int | str | Mapping[Any, int] | None = None,
@@ -101,6 +105,7 @@ def read_trial(
     start: float | str | date | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     where: str | Sequence[str] | None = None,
+    ignore: str | Sequence[str] | None = None,
     sheet: str | None = None,
     cells: str | None = None,
     encoding: str | None = None,
@@ -116,16 +121,19 @@ def read_trial(
         columns: Other headings, such as {"time": "days"}, and those of a "block", a "cluster",
             the time "last_seen" alive, a "count" or an "id".
         event_value: The status that marks an event, where the coding does not say.
+        censored_value: A status that marks a censored time, although it reads like a death.
         decimal: The decimal mark of numbers given as text, where it is ambiguous.
         outcome: What the event column, or each cell of a wide table, gives: "status", "checks",
             "times", "alive", "cumulative-deaths", "new-deaths", "percent-alive" or "percent-dead".
         group_size: The subjects in each group at the start: a number, a heading, or by label.
-        group_dose: The dose that each label stands for, such as {"low": 2.5}.
+        group_dose: The dose that each label stands for, such as {"low": 2.5}. The dose "none"
+            leaves a group out.
         study_end: The time or date at which subjects with no time, or a later one, were alive.
         start: The date from which time counts, or the heading of its column.
         date_order: The order of day, month and year, where it is ambiguous.
         where: Conditions that select rows, such as "sex=F" or "treatment!=reference".
-        sheet: The sheet of a workbook.
+        ignore: Columns that have no part in the trial, whatever their headings suggest.
+        sheet: The sheet of a workbook, or the table of a Prism file.
         cells: The range of the table with its header, such as "A3:D43".
         encoding: The encoding of the file's text.
 

@@ -1,6 +1,6 @@
 """A column of a table. It parses each of its distinct cells once, when that is first needed."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -47,7 +47,8 @@ class Column:
     rows: pd.Index  # their numbers in the file, or the index of a DataFrame
     label: str = ""  # what the file says about it: a variable label, or a row of units
     sas_format: str = ""  # the name of its value labels, if their catalogue is missing
-    categories: Sequence[Any] | None = None  # of a pandas categorical, in their order
+    categorical: pd.CategoricalDtype | None = None  # its type in a DataFrame, if it is one
+    letter: str = ""  # as in a spreadsheet, if its heading is empty or repeated
 
     @classmethod
     def of(cls, values: Iterable[Any], heading: str = "") -> "Column":
@@ -57,6 +58,11 @@ class Column:
 
     def __len__(self) -> int:
         return len(self.cells)
+
+    @property
+    def name(self) -> str:
+        """What options and messages call it."""
+        return self.letter or self.heading
 
     def with_cells(self, values: Iterable[Any]) -> "Column":
         """Other cells under the same heading and rows."""
@@ -230,7 +236,7 @@ class Column:
         if bad.any():
             found = quote(dict.fromkeys(map(str, self.cells[bad])), 5)
             place = f"in {list_rows(self.rows[bad])} (found {found})"
-            raise Refusal(f"Column '{self.heading}' {problem} {place}.", fix, offers)
+            raise Refusal(f"Column '{self.name}' {problem} {place}.", fix, offers)
 
     def require_stored(self) -> None:
         """Refuse formulas without results."""

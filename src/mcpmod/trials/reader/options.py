@@ -7,21 +7,23 @@ from typing import Any
 
 from mcpmod.errors import InputError, suggest
 from mcpmod.trials.reader.cells import quote, spelling
-from mcpmod.trials.reader.headings import DATE_ORDERS, OPTIONS, OUTCOMES
+from mcpmod.trials.reader.headings import ABSENT, DATE_ORDERS, OPTIONS, OUTCOMES
 
 # Each is a flag, an argument and a key of a design. `columns` has a flag for each role.
 FILE_KEYS = "sheet", "cells", "encoding"
 KEYS: tuple[str, ...] = ("columns", "event_value", "outcome", "group_size", "group_dose")
-KEYS += ("study_end", "start", "date_order", "decimal", "where", *FILE_KEYS)
+KEYS += ("study_end", "start", "date_order", "decimal", "where", "censored_value", "ignore")
+KEYS += FILE_KEYS
 _CHOICES = {"outcome": OUTCOMES, "date_order": DATE_ORDERS}
 
 
 @dataclass(frozen=True)
 class ReadingOptions:
-    """docs/files.md describes the options. The last five fields come from the command."""
+    """docs/files.md describes the options. The last six fields come from the command."""
 
     columns: Mapping[str, str] = field(default_factory=dict)  # the heading of each role
     event_value: object | None = None  # or a list of them
+    censored_value: object | None = None
     decimal: str | None = None
     outcome: str | None = None
     group_size: Any = None  # a number, a heading, or by label
@@ -30,6 +32,7 @@ class ReadingOptions:
     start: Any = None  # a date, a time or a heading
     date_order: str | None = None
     where: str | Sequence[str] | None = None
+    ignore: str | Sequence[str] | None = None  # headings
     sheet: str | None = None
     cells: str | None = None
     encoding: str | None = None
@@ -38,6 +41,7 @@ class ReadingOptions:
     planned_doses: tuple[float, ...] | None = None  # doses within rounding of these become them
     fewest_doses: int = 2  # with 1, a table without doses is one arm at dose 0
     needs_dose: bool = False  # unless this is set, and the user does not say that there is none
+    is_for_analysis: bool = False  # then a table that can be read but not analysed is refused
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -79,7 +83,7 @@ def as_list(given: Any) -> list[Any]:
 def by_label(given: Any, flag: str) -> dict[str, Any]:
     """A mapping, or texts of the form LABEL=VALUE. A label may itself hold a '='."""
     if hasattr(given, "items"):
-        pairs = list(given.items())
+        pairs = [(label, ABSENT if value is None else value) for label, value in given.items()]
     else:
         pairs = [str(text).rpartition("=")[::2] for text in as_list(given)]
     labelled: dict[str, Any] = {}

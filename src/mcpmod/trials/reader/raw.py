@@ -1,5 +1,7 @@
 """A table as its file or its DataFrame gives it, before any column has a role."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +12,7 @@ from mcpmod.arrays import Flags, Ints
 from mcpmod.errors import InputError
 from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.column import Cells, Column, as_cells
+from mcpmod.trials.reader.headings import letters, named
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class RawTable:
     title: str = ""  # the text above the header
     hint: str = ""  # what to add to an error, such as that the file has no header
     # From --where.
-    selected_by: frozenset[str] = frozenset()  # the headings that its conditions name
+    selected_by: frozenset[str] = frozenset()  # the columns that its conditions name
     listed_by: frozenset[str] = frozenset()  # those whose wanted values it lists
     # From a layout that has rewritten the table.
     is_stacked: bool = False
@@ -50,6 +53,14 @@ class RawTable:
     def headings(self) -> list[str]:
         """Those of its columns."""
         return [column.heading for column in self.columns]
+
+    def named(self, given: object) -> list[Column]:
+        """The columns that the user may mean by a heading, or by a letter where that is none."""
+        if str(given) not in self.headings:
+            for column in self.columns:
+                if column.letter and column.letter == str(given):
+                    return [column]
+        return [self.columns[i] for i in named(self.headings, str(given))]
 
     def take(self, positions: Ints | Flags) -> "RawTable":
         """Some of its rows."""
@@ -65,6 +76,15 @@ class RawTable:
         return replace(self, assumptions=(*self.assumptions, sentence))
 
 
+def with_letters(columns: Sequence[Column]) -> tuple[Column, ...]:
+    """Give its letter to each column that its heading does not identify."""
+    count = Counter(column.heading for column in columns)
+    return tuple(
+        each if each.heading and count[each.heading] == 1 else replace(each, letter=letters(i))
+        for i, each in enumerate(columns)
+    )
+
+
 def as_raw(data: Any) -> RawTable:
     """A DataFrame as a raw table. Named levels of its index, as `groupby` leaves, are columns."""
     if isinstance(data, RawTable):
@@ -74,13 +94,13 @@ def as_raw(data: Any) -> RawTable:
     levels = [name for name in data.index.names if name is not None and name not in data.columns]
     named = [*data.items(), *((name, data.index.get_level_values(name)) for name in levels)]
     columns = [
-        Column(str(name).strip(), _cells(values), data.index, categories=_categories(values))
+        Column(str(name).strip(), _cells(values), data.index, categorical=_categorical(values))
         for name, values in named
     ]
     # A table from `read_trial` says how it was read.
     notes = [Note("from_reading", text) for text in data.attrs.get("notes", [])]
     return RawTable(
-        tuple(columns), data.index, tuple(notes), tuple(data.attrs.get("assumptions", []))
+        with_letters(columns), data.index, tuple(notes), tuple(data.attrs.get("assumptions", []))
     )
 
 
@@ -91,6 +111,5 @@ def _cells(values: pd.Series | pd.Index) -> Cells:
     return as_cells(cell.decode("latin-1") if type(cell) is bytes else cell for cell in cells)
 
 
-def _categories(values: pd.Series | pd.Index) -> list[Any] | None:
-    is_categorical = isinstance(values.dtype, pd.CategoricalDtype)
-    return list(values.dtype.categories) if is_categorical else None
+def _categorical(values: pd.Series | pd.Index) -> pd.CategoricalDtype | None:
+    return values.dtype if isinstance(values.dtype, pd.CategoricalDtype) else None

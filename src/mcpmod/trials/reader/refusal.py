@@ -7,9 +7,11 @@ from typing import Any
 
 from mcpmod.errors import InputError
 from mcpmod.trials.flags import as_arguments, is_in_python
-from mcpmod.trials.reader.options import ReadingOptions, as_list
+from mcpmod.trials.reader.options import ReadingOptions, as_list, by_label
 
 Changes = Mapping[str, Any]  # by flag, as in {"event_column": "dead", "outcome": "alive"}
+
+MOST_OFFERS = 6  # of one kind, such as the columns that could be the start
 
 
 class Unknown(str):
@@ -32,6 +34,19 @@ class Offer:
         values = (value for each in self.changes.values() for value in as_list(each))
         return not any(isinstance(value, Unknown) for value in values)
 
+    def added_to(self, options: ReadingOptions) -> "Offer":
+        """With the earlier values of an option that it extends, since a flag replaces a key."""
+        doses = by_label(options.group_dose, "--group-dose")
+        earlier = {
+            "group_dose": [f"{label}={dose}" for label, dose in doses.items()],
+            "censored_value": as_list(options.censored_value),
+            "ignore": as_list(options.ignore),
+        }
+        changes = dict(self.changes)
+        for key in earlier.keys() & changes.keys():
+            changes[key] = [*earlier[key], *as_list(changes[key])]
+        return Offer(self.condition, changes)
+
     def applied_to(self, options: ReadingOptions) -> ReadingOptions:
         """The options of a user who takes the offer."""
         roles = [key for key in self.changes if key.endswith("_column")]
@@ -50,21 +65,21 @@ class Refusal(InputError):
         super().__init__(f"{problem} {fix}".strip())
         self.problem, self.fix, self.offers = problem, fix, list(offers)
 
-    def explain(self, options: ReadingOptions, read: Callable[[ReadingOptions], str]) -> str:
+    def explain(self, options: ReadingOptions, read: Callable[[ReadingOptions], str]) -> list[str]:
         """Try each offer, and give it with what `read` says of its result, or say why it fails."""
-        lines = [str(self)]
-        for offer in self.offers:
+        working, failing = [], []
+        for offer in (each.added_to(options) for each in self.offers):
             try:
                 result = f" ({read(offer.applied_to(options))})" if offer.is_complete else ""
-                lines.append(f"- {offer}{result}.")
+                working.append(f"- {offer}{result}.")
             except Refusal as refusal:
-                if refusal.offers:  # it needs a further option, which that refusal will name
-                    lines.append(f"- {offer}.")
+                if refusal.offers or isinstance(refusal, NoColumn):
+                    working.append(f"- {offer}.")  # the next refusal names a further option
                 else:
-                    lines.append(
+                    failing.append(
                         f"- If {offer.condition}, the table has an error: {refusal.problem}"
                     )
-        return "\n".join(lines)
+        return working + failing
 
 
 class NoColumn(Refusal):

@@ -9,7 +9,6 @@ import numpy as np
 from mcpmod.arrays import Flags
 from mcpmod.trials.reader.cells import DeclaredMissing, Labelled, code, quote
 from mcpmod.trials.reader.column import Column
-from mcpmod.trials.reader.headings import named
 from mcpmod.trials.reader.parsing.numbers import parse
 from mcpmod.trials.reader.raw import RawTable
 from mcpmod.trials.reader.refusal import Refusal
@@ -32,9 +31,9 @@ def pick_rows(raw: RawTable, conditions: Sequence[str]) -> RawTable:
         column = _column(raw, name)
         holds = has_value(column, value)
         if not holds.any():
-            problem = f"Column '{column.heading}' never has the value '{value}'."
+            problem = f"Column '{column.name}' never has the value '{value}'."
             raise Refusal(problem, f"Give --where one of {quote(dict.fromkeys(column.spellings))}.")
-        headings.add(column.heading)
+        headings.add(column.name)
         if excludes:
             keep &= ~holds
         else:
@@ -46,7 +45,7 @@ def pick_rows(raw: RawTable, conditions: Sequence[str]) -> RawTable:
     picked = raw.take(keep).assuming(
         f"{selection} kept {keep.sum():,} of {len(raw):,} rows and excluded {(~keep).sum():,}."
     )
-    listed = frozenset(column.heading for column in wanted)
+    listed = frozenset(column.name for column in wanted)
     return replace(picked, selected_by=frozenset(headings), listed_by=listed)
 
 
@@ -62,12 +61,12 @@ def split_condition(text: str, headings: list[str]) -> Condition:
 
 
 def _column(raw: RawTable, name: str) -> Column:
-    found = named(raw.headings, name)
+    found = raw.named(name)
     if len(found) != 1:
         count = "several columns" if found else "no column"
         problem = f"The option --where finds {count} '{name}'."
-        raise Refusal(problem, f"Name one of {quote(raw.headings)}.")
-    return raw.columns[found[0]]
+        raise Refusal(problem, f"Name one of {quote(each.name for each in found or raw.columns)}.")
+    return found[0]
 
 
 def has_value(column: Column, value: str) -> Flags:

@@ -80,9 +80,8 @@ def read_subjects(data: RawTable | pd.DataFrame, options: ReadingOptions) -> Sub
     try:
         return _read(raw, options)
     except Refusal as refusal:
-        if refusal.offers:
-            raise InputError(refusal.explain(options, summary)) from None
-        raise InputError(f"{refusal} {raw.hint}".strip()) from None
+        lines = [f"{refusal} {raw.hint}".strip(), *refusal.explain(options, summary)]
+        raise InputError("\n".join(lines)) from None
 
 
 def _read(raw: RawTable, options: ReadingOptions) -> Subjects:
@@ -125,7 +124,7 @@ def _expand(table: SourceTable, records: Records, rows_read: int) -> Subjects:
         time=values["time"],
         event=event,
         censor_time=values.get("censor_time"),
-        columns={role: cells[role].heading for role in order},
+        columns={role: cells[role].name for role in order},
         assumptions=tuple(dict.fromkeys(table.assumptions)),
         notes=list(dict.fromkeys(table.notes)),
         cells=cells,

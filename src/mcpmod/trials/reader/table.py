@@ -10,11 +10,11 @@ from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.cells import quote
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import Keys, has_repeats
-from mcpmod.trials.reader.headings import ABSENT, OPTIONS, matches, named, rank
+from mcpmod.trials.reader.headings import ABSENT, OPTIONS, matches, rank
 from mcpmod.trials.reader.limits import EXAMINED
-from mcpmod.trials.reader.options import ReadingOptions
+from mcpmod.trials.reader.options import ReadingOptions, as_list
 from mcpmod.trials.reader.raw import RawTable
-from mcpmod.trials.reader.refusal import NoColumn, Offer, Refusal
+from mcpmod.trials.reader.refusal import MOST_OFFERS, NoColumn, Offer, Refusal, as_flags
 
 Measures = dict[str, Floats]  # by role: the dose and the times, for every row of a table
 
@@ -54,6 +54,9 @@ class SourceTable:
             needed = role == "time" or (role == "dose" and options.fewest_doses > 1)
             if given != ABSENT or needed or self.named(given):
                 self.roles[role] = self._claim(given, role, f"Name it with {OPTIONS[role]}.")
+        for name in as_list(options.ignore):
+            self.consumed.add(self._claim(str(name), "ignored column", "Correct --ignore."))
+            self.note("ignored", f"The column '{name}' was ignored, as requested.")
         fix = "Correct the list of covariates."
         self.covariates = [self._claim(name, "covariate", fix) for name in options.covariates]
 
@@ -64,7 +67,10 @@ class SourceTable:
         found = self.named(given)
         if not found:
             raise self.no_column(given, fix)
-        column = self.only(found, role)
+        if len(found) > 1:
+            problem = f"Several columns are called '{given}'."
+            raise Refusal(problem, f"Give the {role} as one of {names(found)}.")
+        column = found[0]
         if column in self.used:
             raise Refusal(f"Column '{given}' is named for two purposes.", "Use it for only one.")
         self.used.add(column)
@@ -74,7 +80,7 @@ class SourceTable:
 
     def named(self, given: object) -> list[Column]:
         """The columns that the user may mean by a name."""
-        return [self.columns[i] for i in named(self.raw.headings, str(given))]
+        return [self.columns[self.raw.columns.index(each)] for each in self.raw.named(given)]
 
     def free(self) -> list[Column]:
         """The columns that have no role so far."""
@@ -109,11 +115,10 @@ class SourceTable:
         """The one column that was found for a role."""
         if len(found) > 1:
             places = " or ".join(f"'{each.heading}' (column {self.number(each)})" for each in found)
-            choose = f", or choose one with {OPTIONS[role]}" if role in OPTIONS else ""
             raise Refusal(
                 f"The {role} could be {places}.",
-                f"Rename all but one{choose}. If they belong to different tables, give the range "
-                "of one with --cells.",
+                "If they belong to different tables, give the range of one with --cells.",
+                _choices(found, role),
             )
         return found[0]
 
@@ -166,9 +171,19 @@ class SourceTable:
         self.assumptions.append(sentence)
 
 
+def _choices(found: Sequence[Column], role: str) -> list[Offer]:
+    """A role without an option of its own gets its column when the others are ignored."""
+    offers = []
+    for column in found[:MOST_OFFERS]:
+        others = {"ignore": [each.name for each in found if each is not column]}
+        changes = {f"{role}_column": column.name} if role in OPTIONS else others
+        offers.append(Offer(f"it is '{column.name}'", changes))
+    return offers
+
+
 def names(columns: Iterable[Column]) -> str:
     """Some headings, quoted for a message."""
-    return quote(column.heading for column in columns)
+    return quote(column.name for column in columns)
 
 
 def separating(keys: Keys, among: Sequence[Column]) -> list[Column]:
@@ -182,10 +197,8 @@ def separating(keys: Keys, among: Sequence[Column]) -> list[Column]:
 def how_to_pick(column: Column) -> str:
     """Advice to keep the rows with one value of a column."""
     values = list(dict.fromkeys(column.spellings))
-    condition = f"{column.heading}={values[0]}"
-    if " " in condition:
-        condition = f'"{condition}"'
+    condition = as_flags({"where": f"{column.name}={values[0]}"})
     return (
-        f"Column '{column.heading}' distinguishes these rows ({quote(values, 6)}). "
-        f"Select one value, for example with --where {condition}."
+        f"Column '{column.name}' distinguishes these rows ({quote(values, 6)}). "
+        f"Select one value, for example with {condition}."
     )

@@ -37,15 +37,15 @@ _ADVICE = {
 
 def note_unused(table: SourceTable, records: Records) -> tuple[str, ...]:
     """Add the notes, and return the headings."""
-    free = [each for each in table.free() if each.heading not in table.raw.selected_by]
+    free = [each for each in table.free() if each.name not in table.raw.selected_by]
     free = [each for each in free if each.heading or each.levels != {""}]
-    unused = tuple(each.heading or f"column {table.number(each)}" for each in free)
+    unused = tuple(each.heading or each.name for each in free)
     if len(unused) == 1:
         table.note("unused_columns", f"The column {quote(unused)} was not used.")
     elif unused:
         table.note("unused_columns", f"The columns {quote(unused, EXAMINED)} were not used.")
-    for column, name in zip(free[:EXAMINED], unused, strict=False):
-        code = _possible_role(table, column, records)
+    for column in free[:EXAMINED]:
+        name, code = column.name, _possible_role(table, column, records)
         if code == "may_be_count":
             table.assume(f"Column '{name}' {_ADVICE[code]}")
         elif code is not None:

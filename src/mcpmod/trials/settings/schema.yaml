@@ -22,6 +22,7 @@ reading: &reading
   dose_unit: { type: string, minLength: 1, maxLength: 40, description: "a unit such as mg/kg" }
   time_unit: { type: string, minLength: 1, maxLength: 40, description: "a unit such as days" }
   event_value: {}
+  censored_value: {}
   outcome: {}
   group_size: {}
   group_dose: {}
@@ -30,6 +31,7 @@ reading: &reading
   date_order: {}
   decimal: {}
   where: {}
+  ignore: {}
   sheet: { type: string, description: the name of a sheet }
   cells: { type: string, description: "a range such as A3:D43" }
   encoding: { type: string, description: "an encoding such as latin-1" }

@@ -19,7 +19,7 @@ from mcpmod.trials.reader.guesses.regions import are_row_names, gives_units, is_
 from mcpmod.trials.reader.headings import letters, matches
 from mcpmod.trials.reader.limits import check_size
 from mcpmod.trials.reader.options import ReadingOptions
-from mcpmod.trials.reader.raw import RawTable
+from mcpmod.trials.reader.raw import RawTable, with_letters
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def _as_table(headings: list[Any], body: list[Row], width: int) -> RawTable:
         cells = as_cells(row[i] if i < len(row) else "" for _, row in body)
         return Column(str(headings[i]).strip() if i < len(headings) else "", cells, rows)
 
-    return RawTable(tuple(map(column, range(width))), rows)
+    return RawTable(with_letters([column(i) for i in range(width)]), rows)
 
 
 def _with_units(raw: RawTable) -> RawTable:

@@ -79,9 +79,9 @@ def _stray_columns(
         others = headings[:first] + headings[last + 1 :]
         is_aside = is_short(max(map(len, block.values())), len(body)) and matches(others, "time")
         may_be_status = not has_status and any(has_outcome(each[:500]) for each in block.values())
-        if (
-            not names or (is_aside and not _is_needed(names, others, mentioned))
-        ) and not may_be_status:
+        if may_be_status or any(key(letters(position)) in mentioned for position in block):
+            continue
+        if not names or (is_aside and not _is_needed(names, others, mentioned)):
             stray.update(block)
     return stray
 

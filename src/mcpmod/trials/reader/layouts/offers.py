@@ -27,7 +27,7 @@ def as_counts(
 ) -> list[Offer]:
     """Those that its course over time allows. `subject` is what the offers call it."""
     rises, falls = trend(column.numbers, dose, time)
-    base = {} if table.raw.is_stacked else {"event_column": column.heading}
+    base = {} if table.raw.is_stacked else {"event_column": column.name}
     size = _size_option(table, column, dose)
     offers = []
     outcomes = _possible_outcomes(column, rises, falls)
@@ -73,5 +73,5 @@ def _size_option(table: SourceTable, counts: Column, dose: Floats) -> dict[str, 
         if other is not counts and is_group_size(
             other.numbers, np.nan_to_num(counts.numbers), dose
         ):
-            return {"group_size": other.heading}
+            return {"group_size": other.name}
     return {"group_size": SIZE}

@@ -122,7 +122,7 @@ def _further_keys(
 ) -> list[np.ndarray]:
     found = vessel_columns(table, keys, time)
     if found and "id" not in table.options.columns:
-        name, levels = found[0].heading, list(dict.fromkeys(found[0].labels))
+        name, levels = found[0].name, list(dict.fromkeys(found[0].labels))
         raise Refusal(
             f"There are several counts for the same dose and time. Column '{name}' distinguishes "
             f"these rows ({quote(levels, 6)}).",

@@ -62,7 +62,7 @@ def _sizes_as_given(table: SourceTable, given: object) -> Sizes:
 def _sizes_in(table: SourceTable, column: Column) -> Sizes:
     table.assign("group_size", column)
     sizes = read_counts(table, column.filled_with(0, column.blank))
-    return Sizes(sizes.astype(float), f"'{column.heading}'")
+    return Sizes(sizes.astype(float), f"'{column.name}'")
 
 
 def _sizes_by_label(table: SourceTable, labels: Column, dose: Floats) -> Floats:

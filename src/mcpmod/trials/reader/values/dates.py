@@ -11,7 +11,7 @@ from mcpmod.trials.reader.cells import Shown, spelling
 from mcpmod.trials.reader.column import Column, as_cells
 from mcpmod.trials.reader.headings import DATE_ORDERS, has_word
 from mcpmod.trials.reader.parsing.dates import date_separator, days_since_epoch
-from mcpmod.trials.reader.refusal import DATE, Offer, Refusal
+from mcpmod.trials.reader.refusal import DATE, MOST_OFFERS, Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable
 
 STARTS = "start started begin entry enrolment enrollment randomisation randomization dosing dosed "
@@ -19,7 +19,6 @@ STARTS += "treatment infection inoculation injection challenge exposure startdt 
 ENDS = "end ended stop exit death died dead event last final censoring outcome adt dthdt"
 
 _IN_FULL = "Write dates in full, like 2024-03-01."
-_MOST_OFFERS = 6
 
 
 def dated_columns(table: SourceTable, words: str = "") -> list[Column]:
@@ -55,8 +54,8 @@ def since_start(table: SourceTable, columns: dict[str, Column]) -> dict[str, Col
         column.require(~(days < 0), "is before the start", "Check the dates and --start.")
         durations = as_cells(Shown(round(day * per_day, 9), unit) for day in days)
         result[role] = replace(column, cells=np.where(is_timed, durations, column.cells))
-    origin = f"'{start.heading}'" if "start" in table.roles else start.cells[0]
-    table.assume(f"Times were counted from {origin} to '{columns['time'].heading}'.")
+    origin = f"'{start.name}'" if "start" in table.roles else start.cells[0]
+    table.assume(f"Times were counted from {origin} to '{columns['time'].name}'.")
     return result
 
 
@@ -74,7 +73,7 @@ def _start(table: SourceTable, time: Column) -> Column | None:
         return None
     if np.nanmax(time.hours) < 24:
         raise Refusal(
-            f"Column '{time.heading}' contains times of day, or hours and minutes.",
+            f"Column '{time.name}' contains times of day, or hours and minutes.",
             "For times of day, give --start the time at which the trial began.",
             [Offer("they are the time since the start", {"start": "0:00"})],
         )
@@ -90,11 +89,11 @@ def _start_dates(table: SourceTable, time: Column) -> Column:
     if len(found := dated_columns(table, STARTS)) == 1:
         return found[0]
     offers = [
-        Offer(f"'{column.heading}' is the start", {"start": column.heading})
-        for column in dated_columns(table)[:_MOST_OFFERS]
+        Offer(f"'{column.name}' is the start", {"start": column.name})
+        for column in dated_columns(table)[:MOST_OFFERS]
     ]
     offers.append(Offer("all subjects started on one date, such as 2024-03-01", {"start": DATE}))
-    raise Refusal(f"Column '{time.heading}' contains calendar dates.", offers=offers)
+    raise Refusal(f"Column '{time.name}' contains calendar dates.", offers=offers)
 
 
 def _elapsed(table: SourceTable, start: Column, columns: dict[str, Column]) -> dict[str, Floats]:
@@ -133,8 +132,6 @@ def _date_order(start: Column, columns: dict[str, Column]) -> str:
             Offer(f"the longest time is {days.max():g} days", {"date_order": order})
             for order, days in best.items()
         ]
-        problem = (
-            f"The dates in '{columns['time'].heading}' do not show the order of day and month."
-        )
+        problem = f"The dates in '{columns['time'].name}' do not show the order of day and month."
         raise Refusal(problem, offers=offers)
     return first

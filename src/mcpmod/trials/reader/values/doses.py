@@ -62,7 +62,7 @@ def _check_for_codes(table: SourceTable, column: Column) -> None:
     if are_codes and doses.max() > 1:
         table.note(
             "doses_may_be_codes",
-            f"The doses in '{column.heading}' are the integers from {doses.min():g} to "
+            f"The doses in '{column.name}' are the integers from {doses.min():g} to "
             f"{doses.max():g}. If these are group numbers, name the column of actual doses with "
             "--dose-column, or give them with --group-dose.",
         )
@@ -75,7 +75,7 @@ def _refuse_rival(table: SourceTable, column: Column, are_codes: bool) -> None:
         return
     for other in table.free():
         if gives_amounts(other, column.doses, are_codes=are_codes):
-            problem = f"The dose could be '{column.heading}' or '{other.heading}'."
+            problem = f"The dose could be '{column.name}' or '{other.name}'."
             raise Refusal(problem, "Name the column of actual doses with --dose-column.")
 
 
@@ -94,9 +94,9 @@ def _refuse_labelled_codes(column: Column) -> None:
     codes = [Unknown(f"{code:g}=DOSE") for code in np.unique(column.doses)]
     offers = [
         Offer("you know the dose of each code", {"group_dose": codes}),
-        Offer("the codes are the doses", {"dose_column": column.heading}),
+        Offer("the codes are the doses", {"dose_column": column.name}),
     ]
-    raise Refusal(f"Column '{column.heading}' contains codes {meaning}, not doses.", fix, offers)
+    raise Refusal(f"Column '{column.name}' contains codes {meaning}, not doses.", fix, offers)
 
 
 def _hint_at_doses(table: SourceTable) -> str:
@@ -118,11 +118,11 @@ def dose_cells(table: SourceTable) -> Column:
     column.require_filled()
     cells = column.as_doses
     if cells is not column:
-        sentence = f"The doses were read from the value labels of '{column.heading}'."
+        sentence = f"The doses were read from the value labels of '{column.name}'."
         table.note("doses_from_labels", sentence)
     fix = (
         "Give the dose of each label with --group-dose LABEL=DOSE. To exclude a group that is not "
-        f'part of the dose series, add --where "{column.heading}!=LABEL".'
+        f'part of the dose series, add --where "{column.name}!=LABEL".'
     )
     cells.require(cells.has_code(["inf", "-inf"]) | cells.flag(is_dose), "is not a number", fix)
     return cells
@@ -142,13 +142,13 @@ def _check_names(table: SourceTable, column: Column, doses: Floats) -> None:
     active = sorted({part.name for part in column.dose_parts[doses != 0]})
     if len(active) > 1:
         raise Refusal(
-            f"Column '{column.heading}' names more than one treatment: {quote(active)}.",
+            f"Column '{column.name}' names more than one treatment: {quote(active)}.",
             "Analyse one treatment and its control at a time. To exclude a group, add --where "
-            f'"{column.heading}!=VALUE".',
+            f'"{column.name}!=VALUE".',
         )
     zero = sorted(set(column.spellings[doses == 0]))
     if worded := [text for text in zero if np.isnan(parse(split_unit(text)[0], "."))]:
-        sentence = f"In '{column.heading}', {quote(worded)} was read as dose 0."
+        sentence = f"In '{column.name}', {quote(worded)} was read as dose 0."
         if len({text.casefold() for text in zero}) > 1:
             table.assume(f"{sentence} These groups were pooled.")
         else:

@@ -71,7 +71,7 @@ def _describe(column: Column, legend: Legend, events: set[str], reason: str) -> 
     dead = list_some([shown(value) for value in sorted(column.levels & events)])
     others = list_some([shown(value) for value in sorted(column.levels - events)], 50)
     return (
-        f"In '{column.heading}', {dead or 'no value'} was read as an event, {reason}, and "
+        f"In '{column.name}', {dead or 'no value'} was read as an event, {reason}, and "
         f"{others or 'no value'} as censored."
     )
 
@@ -102,7 +102,7 @@ def _chosen(column: Column, legend: Legend, given: object) -> set[str]:
         }
         found = column.levels & {code(wanted)} or by_legend
         if not found:
-            problem = f"Column '{column.heading}' never has the value '{wanted}'."
+            problem = f"Column '{column.name}' never has the value '{wanted}'."
             raise Refusal(problem, f"Give --event-value one of {quote(sorted(column.levels))}.")
         chosen |= found
     return chosen

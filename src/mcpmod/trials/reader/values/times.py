@@ -8,13 +8,11 @@ from mcpmod.arrays import Floats
 from mcpmod.trials.reader.column import Cells, Column
 from mcpmod.trials.reader.guesses.times import are_date_numbers
 from mcpmod.trials.reader.parsing.times import is_duration
-from mcpmod.trials.reader.refusal import DATE, Offer, Refusal
+from mcpmod.trials.reader.refusal import DATE, MOST_OFFERS, Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable, names
 from mcpmod.trials.reader.units import factor, time_unit_in
 from mcpmod.trials.reader.values.dates import ENDS, STARTS, dated_columns
 from mcpmod.trials.reader.values.numbers import in_one_unit, scaled
-
-_MOST_OFFERS = 6
 
 
 def take_time(table: SourceTable) -> Column:
@@ -36,10 +34,10 @@ def _end_dates(table: SourceTable) -> Column:
         return ends[0]
     offers = [
         Offer(
-            f"'{each.heading}' is the date of the event or of censoring",
-            {"time_column": each.heading},
+            f"'{each.name}' is the date of the event or of censoring",
+            {"time_column": each.name},
         )
-        for each in (ends or dated)[-_MOST_OFFERS:]
+        for each in (ends or dated)[-MOST_OFFERS:]
         if each not in starts
     ]
     raise Refusal(
@@ -60,7 +58,7 @@ def in_time_unit(
         if are_date_numbers(column.heading, numbers, may_be_close=may_be_close):
             raise _date_numbers(column)
     if column.flag(is_duration).any():
-        sentence = f"The durations in '{column.heading}' were read in {unit or 'days'}."
+        sentence = f"The durations in '{column.name}' were read in {unit or 'days'}."
         table.note("durations", sentence)
     if role == "time":
         table.units["time"] = unit or _unit_of_endpoint(table)
@@ -73,7 +71,7 @@ def _date_numbers(column: Column) -> Refusal:
         Offer("it does, and the start is a column, a date or such a number", {"start": DATE}),
         Offer("these are durations", {"start": "0"}),
     ]
-    problem = f"Column '{column.heading}' seems to contain calendar dates as numbers."
+    problem = f"Column '{column.name}' seems to contain calendar dates as numbers."
     return Refusal(problem, offers=offers)
 
 
@@ -87,12 +85,12 @@ def _in_unit_of_time(
     lacks_unit = not (unit and target) and role != "study_end" and np.isfinite(numbers).any()
     if by is None or (lacks_unit and has_timedeltas):
         raise Refusal(
-            f"The columns '{time.heading}' ({target or 'no unit'}) and '{column.heading}' "
+            f"The columns '{time.name}' ({target or 'no unit'}) and '{column.name}' "
             f"({unit or 'no unit'}) cannot be converted to a common unit.",
             "Give both in the same unit.",
         )
     if by != 1:
-        sentence = f"Column '{column.heading}' was converted from {unit} to {target}."
+        sentence = f"Column '{column.name}' was converted from {unit} to {target}."
         table.note("time_converted", sentence)
     return scaled(numbers, by)
 

@@ -12,11 +12,9 @@ from mcpmod.trials.reader.grouping import distinct
 from mcpmod.trials.reader.guesses.doses import GroupLabels, is_written_once, may_name_groups
 from mcpmod.trials.reader.options import by_label
 from mcpmod.trials.reader.parsing.doses import is_dose, treatment_name
-from mcpmod.trials.reader.refusal import Offer, Refusal
+from mcpmod.trials.reader.refusal import MOST_OFFERS, Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable
 from mcpmod.trials.reader.values.doses import find_dose
-
-_MOST_OFFERS = 6
 
 
 def fill_down_doses(table: SourceTable) -> None:
@@ -24,7 +22,7 @@ def fill_down_doses(table: SourceTable) -> None:
     for column in filter(is_written_once, find_dose(table)[:1]):
         top = np.maximum.accumulate(np.where(column.codes != "", np.arange(len(table)), 0))
         table.replace(column, column.with_cells(column.cells[top]))
-        table.assume(f"Each dose in '{column.heading}' was applied to the empty cells under it.")
+        table.assume(f"Each dose in '{column.name}' was applied to the empty cells under it.")
 
 
 def apply_group_doses(table: SourceTable) -> None:
@@ -49,7 +47,7 @@ def apply_group_doses(table: SourceTable) -> None:
         column.require(has_dose, "has codes without a dose", "Add a --group-dose for each.")
     table.replace(column, column.with_cells(np.where(has_dose, column.map(dose_of), column.cells)))
     pairs = ", ".join(f"'{label}' as {spelling(dose)}" for label, dose in given.items())
-    table.assume(f"The groups in '{column.heading}' were read as doses: {pairs}.")
+    table.assume(f"The groups in '{column.name}' were read as doses: {pairs}.")
 
 
 def _labelled(table: SourceTable, matches: dict[Column, int]) -> list[Column]:
@@ -70,13 +68,13 @@ def check_treatments(table: SourceTable) -> None:
     if np.isnan(dose).any() or distinct(dose) < 2:
         return
     for column in table.examined():
-        is_settled = column in found or column.heading in table.raw.listed_by
+        is_settled = column in found or column.name in table.raw.listed_by
         if not is_settled and may_name_groups(column, dose):
             _check_labels(table, column, dose)
 
 
 def _check_labels(table: SourceTable, column: Column, dose: Floats) -> None:
-    groups, heading = GroupLabels(column, dose), column.heading
+    groups, heading = GroupLabels(column, dose), column.name
     if odd := groups.beside_control():
         at_zero = quote(sorted(set(column.labels[dose == 0])))
         problem = f"Column '{heading}' has several groups at dose 0: {at_zero}."
@@ -91,13 +89,13 @@ def _check_labels(table: SourceTable, column: Column, dose: Floats) -> None:
 def _selections(column: Column, odd: list[str]) -> list[Offer]:
     """Leave out one treatment, with all its doses, or pool them all."""
     offers = []
-    for label in odd[:_MOST_OFFERS]:
+    for label in odd[:MOST_OFFERS]:
         name = treatment_name(label)
         has_dose = name and re.search(r"\d", label)
         alike = [other for other in odd if treatment_name(other) == name] if has_dose else [label]
-        where = [f"{column.heading}!={other}" for other in alike]
+        where = [f"{column.name}!={other}" for other in alike]
         offer = Offer(f"{quote(alike)} is not part of the dose series", {"where": where})
         if offer not in offers:
             offers.append(offer)
-    every = [f"{column.heading}={label}" for label in dict.fromkeys(column.labels)]
+    every = [f"{column.name}={label}" for label in dict.fromkeys(column.labels)]
     return [*offers, Offer("the groups at each dose had the same treatment", {"where": every})]

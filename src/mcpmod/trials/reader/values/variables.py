@@ -40,8 +40,8 @@ def _split_covariate(cell: Any) -> tuple[Any, str]:
 
 def ordered_levels(column: Column) -> list[str] | None:
     """The categories of a categorical, or value labels in the order of their codes."""
-    if column.categories is not None:
-        return list(dict.fromkeys(map(label_of, column.categories)))
+    if column.categorical is not None:
+        return list(dict.fromkeys(map(label_of, column.categorical.categories)))
     if column.holds(Labelled).all():
         return list(dict.fromkeys(map(label_of, sorted(set(column.cells)))))
     return None

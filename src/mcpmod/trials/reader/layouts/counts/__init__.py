@@ -77,14 +77,14 @@ def _refuse_gaps(column: Column, *, blank_is_zero: bool) -> None:
         marks = {
             "" if type(cell) is DeclaredMissing else spelling(cell) for cell in column.cells[gaps]
         }
-        where = [f"{column.heading}!={mark}" for mark in sorted(marks)]
-        problem = f"Column '{column.heading}' is missing in {list_rows(column.rows[gaps])}."
+        where = [f"{column.name}!={mark}" for mark in sorted(marks)]
+        problem = f"Column '{column.name}' is missing in {list_rows(column.rows[gaps])}."
         offer = Offer("those inspections were not made", {"where": where})
         raise Refusal(problem, "Enter it.", [offer])
 
 
 def _describe(found: CountColumns, tally: Tally, outcome: str, records: Records) -> str:
-    sentence = f"Column '{found.column.heading}' was read as {MEANINGS[outcome]}"
+    sentence = f"Column '{found.column.name}' was read as {MEANINGS[outcome]}"
     if found.censoring:
         sentence += f", and {names(found.censoring)} as the number censored"
     elif tally.size is not None and not (outcome == "alive" and (tally.time == 0).any()):

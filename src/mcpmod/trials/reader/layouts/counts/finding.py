@@ -132,8 +132,6 @@ def _are_flags(table: SourceTable, deaths: list[Column], censoring: list[Column]
         "per row.",
         offers=[
             Offer("they are counts", {"outcome": NEW}),
-            Offer(
-                "each row is one subject", {"event_column": deaths[0].heading, "outcome": "status"}
-            ),
+            Offer("each row is one subject", {"event_column": deaths[0].name, "outcome": "status"}),
         ],
     )

@@ -82,7 +82,7 @@ def meaning_of_deaths(table: SourceTable, tally: Tally) -> str:
     )
     if outcome := new_or_cumulative(deaths):
         return outcome
-    problem = f"Column '{tally.column.heading}' seems to count deaths"
+    problem = f"Column '{tally.column.name}' seems to count deaths"
     if deaths.rises and not deaths.falls:
         problem += ". It never decreases, so it may be cumulative"
     elif tally.size is None:
@@ -104,7 +104,7 @@ def _offers_for_deaths(table: SourceTable, tally: Tally) -> list[Offer]:
 
 def check_other_outcomes(table: SourceTable, dose: Floats, outcome: str) -> None:
     """A column such as 'moribund' beside the deaths must not be passed over."""
-    for name in (column.heading for column in sparse_counts(table, dose)):
+    for name in (column.name for column in sparse_counts(table, dose)):
         if has_word(name, {"cum", "cumulative", "total"}):
             continue
         problem = f"Column '{name}' seems to count subjects with another outcome."

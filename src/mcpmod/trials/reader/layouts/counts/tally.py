@@ -66,7 +66,7 @@ class Tally:
     def needs_sizes(self, hint: str) -> Refusal:
         """The error for a table without them."""
         condition = "each had SIZE subjects (or give a column, or LABEL=SIZE for each)"
-        name = self.column.heading
+        name = self.column.name
         return Refusal(
             f"Column '{name}' does not show how many subjects each group began with.",
             hint,
@@ -98,9 +98,9 @@ def take_counts(
     """A column of counts, which gets its role."""
     table.assign(role, column)
     if role != "event" and says_percent(column.heading):
-        problem = f"Column '{column.heading}' contains percentages or proportions."
+        problem = f"Column '{column.name}' contains percentages or proportions."
         raise Refusal(problem, "Give numbers of subjects.")
     if blank_is_zero and column.blank.any():
-        table.assume(f"Empty cells in '{column.heading}' were read as 0.")
+        table.assume(f"Empty cells in '{column.name}' were read as 0.")
         column = column.filled_with(0, column.blank)
     return read_counts(table, column)

@@ -87,7 +87,7 @@ def _unnamed_checks(table: SourceTable, dose: Floats, time: Floats) -> Refusal:
     if len(dose) == len(table):
         repeating = [column for column in table.examined() if not column.is_unique]
         for column in separating([dose, time], repeating)[:1]:
-            changes = {**changes, "id_column": column.heading}
+            changes = {**changes, "id_column": column.name}
     return Refusal(
         "The number of subjects at each time suggests that each has an entry at every check.",
         offers=[Offer("it has", changes), Offer("each is listed only once", {"id_column": ABSENT})],

@@ -36,7 +36,7 @@ def check_ids(table: SourceTable) -> None:
     if _is_sure(table, column) or not (groups := _restart_within(table, ids, is_repeated)):
         raise _repeats(table, column, ids, is_repeated)
     table.assume(
-        f"The IDs in '{column.heading}' restart for each value of {names(groups)}, so each row "
+        f"The IDs in '{column.name}' restart for each value of {names(groups)}, so each row "
         "was read as a different subject. The analysis is not valid if a subject received several "
         "doses."
     )
@@ -69,7 +69,7 @@ def _repeats(table: SourceTable, column: Column, ids: Cells, is_repeated: Flags)
     if "event" in table.roles and by_design:
         offers.insert(0, Offer("each row is one check of a subject", {"outcome": "checks"}))
     problem = (
-        f"Column '{column.heading}' repeats the IDs {quote(twice, 5)} (the first in rows {rows}), "
+        f"Column '{column.name}' repeats the IDs {quote(twice, 5)} (the first in rows {rows}), "
         "but each subject must appear only once."
     )
     return Refusal(problem, fix, offers)

@@ -43,7 +43,7 @@ def _read_status(table: SourceTable) -> Flags:
             and status in count_columns(table, "censored")
             and table.options.event_value is None
         ):
-            condition = f"'{counts[0]}' counts deaths, and '{status.heading}' censored subjects"
+            condition = f"'{counts[0]}' counts deaths, and '{status.name}' censored subjects"
             refusal.offers.insert(0, Offer(condition, {"event_column": counts[0], "outcome": NEW}))
         raise
 

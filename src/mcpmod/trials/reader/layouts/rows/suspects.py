@@ -45,7 +45,7 @@ def refuse_counts_as_status(table: SourceTable, measures: Measures) -> None:
             *as_counts(table, column, dose, time),
             Offer("it is a status", {"outcome": "status"}),
         ]
-        problem = f"Column '{column.heading}' could count subjects, or be their status."
+        problem = f"Column '{column.name}' could count subjects, or be their status."
         raise Refusal(problem, offers=offers)
 
 
@@ -57,7 +57,7 @@ def check_single_subjects(table: SourceTable, measures: Measures, event: Flags) 
     keys = [event, *tally_keys(table, dose)]
     for column in table.examined() if may_be_tally(keys, time) else ():
         if may_weight_tally(column.numbers, dose, is_likely_tally=is_likely_tally(keys, time)):
-            name = column.heading
+            name = column.name
             raise Refusal(
                 f"No two rows have the same dose, time and status, so '{name}' may be a count.",
                 offers=[Offer("it is", {"count_column": name}), _ONE_EACH],
@@ -77,8 +77,8 @@ def _refuse_count_of_survivors(
         explains_rows_without_death = not event.all() and (column.counts[~event] > 0).all()
         is_only_at_end = not column.counts[~is_last].any()
         if column.counts.max() > 1 and (explains_rows_without_death or is_only_at_end):
-            offers = [Offer("it does", {"censored_column": column.heading}), _ONE_EACH]
-            raise Refusal(f"Column '{column.heading}' seems to count survivors.", offers=offers)
+            offers = [Offer("it does", {"censored_column": column.name}), _ONE_EACH]
+            raise Refusal(f"Column '{column.name}' seems to count survivors.", offers=offers)
 
 
 def refuse_hidden_status(table: SourceTable, measures: Measures) -> None:
@@ -118,7 +118,7 @@ def _readings(
     table: SourceTable, column: Column, measures: Measures, at_inspections: bool
 ) -> list[Offer] | None:
     """The ways in which a free column could be the outcome. None if it is no suspect."""
-    name, dose, time = column.heading, measures["dose"], measures["time"]
+    name, dose, time = column.name, measures["dose"], measures["time"]
     totals = [each.numbers for each in count_columns(table, "start") if each is not column]
     may_count = may_be_counts(column, dose, time, totals, at_inspections=at_inspections)
     if not (may_count or may_be_status(column, dose, time)):

@@ -42,19 +42,19 @@ def _marked_survivors(table: SourceTable, measures: Measures, count: Ints) -> Fl
     if is_untimed.any() and {"study_end", "last_seen"}.isdisjoint(measures):
         rows = list_rows(table.rows[is_untimed])
         raise Refusal(
-            f"Column '{column.heading}' is empty or has no time in {rows}.",
+            f"Column '{column.name}' is empty or has no time in {rows}.",
             "There is no status, so these may be survivors. Enter the time of any that died.",
             [Offer("they were alive at the end of the study", {"study_end": TIME})],
         )
     if table.options.outcome is None and column.flag(lambda cell: "*" in sign_of(cell)).any():
         offer = Offer("it marks a censored time", {"outcome": "times"})
-        raise Refusal(f"Some times in '{column.heading}' have a star.", offers=[offer])
+        raise Refusal(f"Some times in '{column.name}' have a star.", offers=[offer])
     if "last_seen" in measures and is_untimed.any():
         untimed = count[is_untimed].sum()
         table.assume(f"The {untimed:,} subjects with no time were censored when last seen.")
     if column.signed.any():
         table.assume(
-            f"The {count[column.signed].sum():,} times with a sign in '{column.heading}' were read "
+            f"The {count[column.signed].sum():,} times with a sign in '{column.name}' were read "
             "as censored, and the others as events."
         )
     return column.signed | is_untimed

@@ -26,7 +26,7 @@ def read_weights(table: SourceTable, measures: Measures, event: Flags) -> Ints:
     column = table.assign("count", table.only(found, "count"))
     count = read_counts(table, column)
     table.assume(
-        f"Column '{column.heading}' was read as the number of subjects in each row: {len(table):,} "
+        f"Column '{column.name}' was read as the number of subjects in each row: {len(table):,} "
         f"rows represent {count.sum():,} subjects."
     )
     return count
@@ -66,10 +66,10 @@ def _may_be_serial(table: SourceTable, column: Column, measures: Measures, event
 
 def _count_or(column: Column, other: str) -> Refusal:
     return Refusal(
-        f"Column '{column.heading}' could be the number of subjects in each row, or {other}.",
+        f"Column '{column.name}' could be the number of subjects in each row, or {other}.",
         offers=[
             Offer("each row is one subject", {"count_column": ABSENT}),
-            Offer("it counts the subjects in each row", {"count_column": column.heading}),
+            Offer("it counts the subjects in each row", {"count_column": column.name}),
         ],
     )
 
