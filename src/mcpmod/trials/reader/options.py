@@ -80,6 +80,11 @@ def as_list(given: Any) -> list[Any]:
     return [] if given is None else [given]
 
 
+def as_option(values: Sequence[Any]) -> Any:
+    """The reverse of `as_list`."""
+    return values[0] if len(values) == 1 else list(values)
+
+
 def by_label(given: Any, flag: str) -> dict[str, Any]:
     """A mapping, or texts of the form LABEL=VALUE. A label may itself hold a '='."""
     if hasattr(given, "items"):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Flags
-from mcpmod.trials.reader.cells import DeclaredMissing, Labelled, code, quote
+from mcpmod.trials.reader.cells import DeclaredMissing, Labelled, code, quote, spelling
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.parsing.numbers import parse
 from mcpmod.trials.reader.raw import RawTable
@@ -47,6 +47,12 @@ def pick_rows(raw: RawTable, conditions: Sequence[str]) -> RawTable:
     )
     listed = frozenset(column.name for column in wanted)
     return replace(picked, selected_by=frozenset(headings), listed_by=listed)
+
+
+def excluding(column: Column, rows: Flags) -> list[str]:
+    """The conditions that leave out the values of some rows."""
+    marks = {"" if type(cell) is DeclaredMissing else spelling(cell) for cell in column.cells[rows]}
+    return [f"{column.name}!={mark}" for mark in sorted(marks)]
 
 
 def split_condition(text: str, headings: list[str]) -> Condition:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 _SPELLINGS = {
     "seconds": "s sec secs second",
@@ -26,9 +27,10 @@ _SIZES = {
     "ppb": ("parts", 1e-9),
 }
 _PREFIXES = {"": 1.0, "k": 1e3, "c": 1e-2, "d": 0.1, "m": 1e-3, "n": 1e-9, "p": 1e-12}
-_PREFIXES |= dict.fromkeys(["u", "μ", "mc"], 1e-6)
-_METRIC = re.compile(r"(mc|[kcdmuμnp]?)(g|l|mol|m|gy|v)( .*)?")
-_OTHER = {"ppm", "ppb", "iu", "u", "cfu", "pfu", "percent", "pct", "mpk", "cycles", "kcal"}
+_PREFIXES |= dict.fromkeys(["u", "μ", "mc"], 1e-6) | {"mega": 1e6}
+_METRIC = re.compile(r"(mc|mega|[kcdmuμnp]?)(g|l|mol|m|gy|v)( .*)?")
+_CAPITAL_M = re.compile(r"M((?i:g|l|gy|v|u|iu|bq|j|w|pa|hz))\b")
+_OTHER = {"ppm", "ppb", "iu", "u", "cfu", "pfu", "ffu", "percent", "pct", "mpk", "cycles", "kcal"}
 _LINKS = {"in", "per", "bw", "m2"}
 _PLAIN_SIGNS = {0xFEE0 + sign: chr(sign) for sign in range(33, 127)} | {0x2212: "-", 0x200B: ""}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]=]{1,30})[)\]]")
@@ -92,8 +94,33 @@ def time_unit_in(heading: str) -> str:
     return found.pop() if len(found) == 1 else ""
 
 
+def capital_m(unit: str, others: Iterable[str]) -> str | None:
+    """Whether the M of 'Mg' is "mega", "milli" or "unclear", by the prefixes of the other units.
+
+    It is None if the unit has no such M, or if no other unit measures the same.
+    """
+    if not (found := _CAPITAL_M.match(unit)):
+        return None
+    alike = (
+        re.match(rf"(|mc|[kcdmuμnp]){found[1].casefold()}\b", u.casefold())
+        for u in others
+        if not _CAPITAL_M.match(u)
+    )
+    sizes = [_PREFIXES[each[1]] for each in alike if each]
+    if not sizes:
+        return None
+    if min(sizes) >= 1 and max(sizes) > 1 and not unit.isupper():
+        return "mega"
+    # No trial has megagrams beside milligrams, but it may have megaunits beside milliunits.
+    is_metric = _METRIC.fullmatch(found[0].casefold())
+    return "milli" if is_metric and (max(sizes) < 1 or unit.isupper()) else "unclear"
+
+
 def factor(unit: str, target: str) -> float | None:
-    """What turns a number in `unit` into one in `target`, or None if nothing does."""
+    """What turns a number in `unit` into one in `target`, or None if nothing does.
+
+    Capitals are not told from small letters, so a capital M for a million must be spelled 'mega'.
+    """
     kinds, size = _measure(unit)
     target_kinds, target_size = _measure(target)
     return size / target_size if kinds == target_kinds else None

@@ -7,6 +7,7 @@ import numpy as np
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import count_pairs, distinct, has_repeats, split
+from mcpmod.trials.reader.guesses.regions import FEWEST_ROW_NAMES
 from mcpmod.trials.reader.guesses.times import are_shared
 from mcpmod.trials.reader.parsing.numbers import is_whole
 
@@ -18,9 +19,7 @@ PAIRS_AS_EVIDENCE = 8  # of rows in one group that all differ, under a vague hea
 PAIRS_AS_STRONG_EVIDENCE = 30  # under a heading such as 'count', or in a tally
 PAIRS_PER_DUPLICATE = 60  # serial numbers may have a typing error, but counts repeat far more
 ROWS_PER_DUPLICATE = 20
-DENSE = (
-    0.8  # the proportion of the numbers in their range that occur, if a few subjects dropped out
-)
+DENSE = 0.8  # the proportion of the numbers in their range that occur, if a few dropped out
 HALF_DENSE = 0.5  # and if many did
 IN_ORDER = 0.9  # the proportion of steps that rise in a sorted column, with a few rows out of place
 MOSTLY_REPEATED = 0.5  # the proportion of rows from which repeated IDs are a system, and no slip
@@ -41,6 +40,14 @@ def is_consecutive(numbers: Floats) -> bool:
 def numbers_rows(numbers: Floats) -> bool:
     """Whether they are clearly one serial number for each row."""
     return len(numbers) >= FEWEST_SERIALS and is_consecutive(numbers)
+
+
+def is_row_number(numbers: Floats) -> bool:
+    """Whether they count up from row to row, with gaps only if there are many."""
+    steps = np.diff(numbers)
+    if len(numbers) >= FEWEST_SERIALS:
+        return bool(is_whole(numbers).all() and (steps > 0).all())
+    return len(numbers) >= FEWEST_ROW_NAMES and numbers[0] in (0, 1) and bool((steps == 1).all())
 
 
 def all_differ(numbers: Floats) -> bool:

@@ -6,11 +6,18 @@ from mcpmod.arrays import Flags, Floats
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import varies_within
 from mcpmod.trials.reader.headings import NOT_STATUS, has_word
-from mcpmod.trials.reader.parsing.statuses import ANSWERS, OUTCOME_WORDS, meaning
+from mcpmod.trials.reader.parsing.statuses import (
+    ANSWERS,
+    OUTCOME_WORDS,
+    asks_for_survivors,
+    meaning,
+)
 
 MOST_FATES = 20  # the values of a status in words, which may give each cause of death
 MOST_CODES = 5  # the values of a status that has no word that we know
 SURVIVORS_AT_END = 0.5  # the smallest proportion of censored times that are the last time
+EXCESS_AT_END = 0.6  # a difference of proportions; a mark of survivors has nearly 1, a tumour 0
+LOST_WITHOUT_TIME = 0.2  # the proportion under which subjects without a time were lost, as a rule
 LARGEST_STATUS = 2  # the usual codes are 0, 1 and 2
 LARGEST_CAUSE = 3  # beside IDs of single subjects, a code may also give the cause of death
 LARGEST_OFFERED_CODE = 9  # a status has one digit
@@ -26,8 +33,7 @@ _MARKS = {*ANSWERS, "2", "", "x", "*", "+"}
 def may_be_status(column: Column, dose: Floats, time: Floats) -> bool:
     """For an unknown heading: by its words, by its values, or by how they lie in time."""
     levels = column.levels
-    has_fates = len(levels) <= MOST_FATES and any(meaning(level) is not None for level in levels)
-    if has_fates or has_word(column.heading, _STATUS_WORDS):
+    if is_named_like_status(column):
         return True
     if has_word(column.heading, NOT_STATUS | {"date"}) or not 2 <= len(levels) <= MOST_CODES:
         return False
@@ -43,6 +49,38 @@ def _marks_last_time(column: Column, is_last: Flags) -> bool:
         return True
     is_uniform = len(at_end) > 1 and (at_end == at_end[0]).all()
     return bool(is_uniform and len(at_end) / np.sum(column.groups == at_end[0]) >= SURVIVORS_AT_END)
+
+
+def likely_events(column: Column, codes: list[str], time: Floats) -> list[str]:
+    """Some codes, with the likeliest to mark an event first: not the one of the survivors."""
+    is_last = time >= np.max(time, where=np.isfinite(time), initial=0)
+    of_survivors = code_of_survivors(column, is_last)
+    # 1 is usual beside 0, and 2 beside 1, unless the heading asks who survived.
+    usual = sorted(
+        codes,
+        key=lambda code: (ANSWERS.get(code, code != ""), code),
+        reverse=not asks_for_survivors(column.heading),
+    )
+    return sorted(usual, key=lambda code: code == of_survivors)
+
+
+def code_of_survivors(column: Column, is_last: Flags) -> str | None:
+    """The value that is far more common at the last time than before, or occurs only then."""
+    at_end, earlier = column.codes[is_last], column.codes[~is_last]
+    if len(at_end) < 2 or len(earlier) == 0:
+        return None
+    excess = {
+        code: np.mean(at_end == code) - np.mean(earlier == code) for code in sorted(set(at_end))
+    }
+    code = max(excess, key=excess.__getitem__)
+    return code if excess[code] >= EXCESS_AT_END or code not in earlier else None
+
+
+def is_named_like_status(column: Column) -> bool:
+    """Whether its heading or some of its values speak of death or survival."""
+    levels = column.levels
+    has_fates = len(levels) <= MOST_FATES and any(meaning(level) is not None for level in levels)
+    return has_fates or has_word(column.heading, _STATUS_WORDS)
 
 
 def can_be_offered(column: Column, *, may_count: bool) -> bool:
@@ -76,3 +114,8 @@ def is_filled_like_counts(filled: Flags) -> bool:
     """With a column per group, statuses fill one cell of each row, and counts fill them all."""
     as_statuses = 1 / filled.shape[1]
     return bool(filled.mean() > as_statuses + FILLED_BEYOND_STATUSES * (1 - as_statuses))
+
+
+def seem_lost(is_timed: Flags, event: Flags) -> bool:
+    """Whether censored subjects without a time are few, or unlike the survivors, who have one."""
+    return bool((is_timed & ~event).any() or np.mean(~is_timed) < LOST_WITHOUT_TIME)

@@ -61,7 +61,8 @@ def ends_with_survivors(dose: Floats, time: Floats, count: Ints) -> bool:
         return False
     earliest_by_arm = pd.Series(time).groupby(dose).min()
     has_whole_arm = tally.iloc[-1] >= FEWEST_PILED and (earliest_by_arm == tally.index[-1]).any()
-    return bool(has_whole_arm or _piles_up(tally) or _has_only_tie(tally) or _ends_in_code(tally))
+    has_tie = has_whole_arm or _piles_up(tally) or _has_only_tie(tally)
+    return bool(has_tie or ends_in_code(time[count > 0]))
 
 
 def _piles_up(tally: pd.Series) -> bool:
@@ -75,9 +76,12 @@ def _has_only_tie(tally: pd.Series) -> bool:
     return tally.iloc[-1] > 1 and len(tally) >= FEWEST_UNTIED_TIMES and tally.iloc[:-1].max() == 1
 
 
-def _ends_in_code(tally: pd.Series) -> bool:
-    last = tally.index[-1]
-    return last in _CODES and len(tally) > 1 and last > CODE_BEYOND_TIMES * tally.index[-2]
+def ends_in_code(time: Floats) -> bool:
+    """Whether the last time is a number such as 999, which stands for a survivor."""
+    times = np.unique(time)
+    return bool(
+        times[-1] in _CODES and len(times) > 1 and times[-1] > CODE_BEYOND_TIMES * times[-2]
+    )
 
 
 def are_date_numbers(heading: str, times: Floats, *, may_be_close: bool) -> bool:

@@ -3,14 +3,16 @@
 import numpy as np
 
 from mcpmod.arrays import Floats
+from mcpmod.trials.reader.cells import spelling
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import trend
 from mcpmod.trials.reader.guesses.counts import is_group_size, may_run
 from mcpmod.trials.reader.guesses.deaths import CUMULATIVE, NEW
 from mcpmod.trials.reader.guesses.percentages import says_percent
+from mcpmod.trials.reader.guesses.times import ends_in_code
 from mcpmod.trials.reader.headings import ABSENT
 from mcpmod.trials.reader.layouts.series import count_columns
-from mcpmod.trials.reader.refusal import SIZE, Offer
+from mcpmod.trials.reader.refusal import SIZE, TIME, Changes, Offer
 from mcpmod.trials.reader.table import SourceTable
 
 MEANINGS = {
@@ -48,6 +50,15 @@ def as_counts(
             Offer(f"each row is a different group, and {subject} counts its deaths", separate)
         )
     return offers
+
+
+def survived_at_last(time: Floats, changes: Changes) -> Offer:
+    """That the subjects at the last time are survivors."""
+    last = spelling(time.max())
+    if ends_in_code(time):
+        return Offer(f"{last} stands for those that survived", {"study_end": TIME, **changes})
+    condition = f"those at {last} survived (give an earlier time if the study ended before that)"
+    return Offer(condition, {"study_end": last, **changes})
 
 
 def _possible_outcomes(column: Column, rises: int, falls: int) -> list[str]:

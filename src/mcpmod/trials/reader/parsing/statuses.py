@@ -13,6 +13,8 @@ _FILLERS |= {"end", "study", "follow", "up", "observed", "occurred", "right", "h
 _FILLERS |= {"status", "animal", "subject", "patient", "was", "indicator", "flag", "coded", "as"}
 ANSWERS = dict.fromkeys(["1", "true", "t", "yes", "y"], True)
 ANSWERS |= dict.fromkeys(["0", "false", "f", "no", "n"], False)
+_ENDPOINTS = re.compile(r"\b(euthan|moribund|cull|killed|humane)")
+_OTHER_CAUSES = re.compile(r"\b(accident|other|unrelated|unknown|sched|terminal|planned|end of)")
 OUTCOME_WORDS = _EVENT | _NO_EVENT
 
 
@@ -38,6 +40,21 @@ def mentions_event(text: str) -> bool:
     """Whether a text is some kind of event, as 'natural death' is."""
     name = set(words(text))
     return bool(name & _EVENT) and not name & (_NEGATIONS | _NO_EVENT)
+
+
+def reads_as_death(text: str) -> bool:
+    """Whether a status is a death that no one censors unawares, unlike 'accidental death'."""
+    return meaning(text) is True or (mentions_event(text) and not _has(_OTHER_CAUSES, text))
+
+
+def is_humane_endpoint(text: str) -> bool:
+    """Whether a status is such as 'euthanised', which most protocols count as a death."""
+    is_plain = not _has(_OTHER_CAUSES, text) and _NEGATIONS.isdisjoint(words(text))
+    return is_plain and _has(_ENDPOINTS, text)
+
+
+def _has(pattern: re.Pattern[str], text: str) -> bool:
+    return bool(pattern.search(" ".join(words(text))))
 
 
 def _with_plain_codes(heading: str) -> str:

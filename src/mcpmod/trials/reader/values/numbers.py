@@ -12,7 +12,7 @@ from mcpmod.trials.reader.limits import MAX_ROWS
 from mcpmod.trials.reader.parsing.numbers import is_whole
 from mcpmod.trials.reader.refusal import Refusal
 from mcpmod.trials.reader.table import SourceTable
-from mcpmod.trials.reader.units import TIME_UNITS, factor, has_dose_unit
+from mcpmod.trials.reader.units import TIME_UNITS, capital_m, factor, has_dose_unit
 
 
 def read_numbers(table: SourceTable, columns: Sequence[Column]) -> list[Floats]:
@@ -79,8 +79,24 @@ def in_one_unit(
     if not stated:
         _refuse_mixed_with_bare(column, matters, units == "")
     rows_in = {unit: matters & (units == unit) for unit in present}
-    target = stated or max(present, key=lambda unit: distinct(numbers[rows_in[unit]]))
-    return _converted(table, column, numbers, rows_in, target), target
+    spelled = _spelled_out(table, column, [*present, stated])
+    usual = [unit for unit in present if spelled[unit] == unit]  # kg, and not Mg
+    target = stated or max(usual, key=lambda unit: distinct(numbers[rows_in[unit]]))
+    return _converted(table, column, numbers, rows_in, target, spelled), target
+
+
+def _spelled_out(table: SourceTable, column: Column, units: list[str]) -> dict[str, str]:
+    """Each unit with 'mega' for its M, where that is what the M means."""
+    spelled = {}
+    for unit in units:
+        prefix = capital_m(unit, units)
+        if prefix == "unclear":
+            problem = f"In column '{column.name}', the M of '{unit}' could be mega or milli."
+            raise Refusal(problem, "Write the whole column in one unit.")
+        if prefix is not None and not unit.isupper():
+            table.assume(f"In '{column.name}', the M of '{unit}' was read as {prefix}.")
+        spelled[unit] = f"mega{unit[1:]}" if prefix == "mega" else unit
+    return spelled
 
 
 def _refuse_mixed_percentages(column: Column, matters: Flags) -> None:
@@ -99,11 +115,16 @@ def _refuse_mixed_with_bare(column: Column, matters: Flags, is_bare: Flags) -> N
 
 
 def _converted(
-    table: SourceTable, column: Column, numbers: Floats, rows_in: dict[str, Flags], target: str
+    table: SourceTable,
+    column: Column,
+    numbers: Floats,
+    rows_in: dict[str, Flags],
+    target: str,
+    spelled: dict[str, str],
 ) -> Floats:
     result, converted = numbers.copy(), []
     for unit, rows in rows_in.items():
-        by = factor(unit, target)
+        by = factor(spelled[unit], spelled[target])
         if by is None and target.startswith(f"{unit} "):  # as % is in "% in diet"
             by = 1.0
         if by is None:

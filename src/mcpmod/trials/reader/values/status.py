@@ -2,22 +2,26 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcpmod.arrays import Flags
+from mcpmod.arrays import Flags, Floats
 from mcpmod.errors import list_some
-from mcpmod.trials.reader.cells import Labelled, code, quote
+from mcpmod.trials.reader.cells import Labelled, code, list_rows, quote
 from mcpmod.trials.reader.column import Column
+from mcpmod.trials.reader.guesses.statuses import likely_events
 from mcpmod.trials.reader.headings import key
-from mcpmod.trials.reader.options import as_list
+from mcpmod.trials.reader.options import as_list, as_option
 from mcpmod.trials.reader.parsing.statuses import (
     ANSWERS,
     asks_for_survivors,
     find_legend,
+    is_humane_endpoint,
     meaning,
     mentions_event,
+    reads_as_death,
 )
 from mcpmod.trials.reader.refusal import Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable
@@ -36,19 +40,37 @@ class Legend(NamedTuple):
     texts: dict[str, str]  # by code; empty if there is no legend
     origin: str
 
+    def text_of(self, value: str) -> str:
+        """The words for a code, or else the code."""
+        return self.texts.get(value, value)
 
-def read_status(table: SourceTable, column: Column) -> Flags:
+
+class _UnclearCoding(Refusal):
+    """It gets its offers from the values and the times."""
+
+
+def read_status(table: SourceTable, column: Column, time: Floats) -> Flags:
     """True for an event and False for a censored time."""
-    given = table.options.event_value
+    try:
+        return _read(table, column)
+    except _UnclearCoding as refusal:
+        raise Refusal(refusal.problem, refusal.fix, _codings(column, time)) from None
+
+
+def _read(table: SourceTable, column: Column) -> Flags:
+    options = table.options
+    is_declared = options.event_value is not None or options.censored_value is not None
     if len(column.levels) != 2 or "" not in column.levels:
         column.require_filled()
-    elif given is None:  # a mark for one outcome, and none for the other
+    elif not is_declared:  # a mark for one outcome, and none for the other
         _settle(column, column.codes != "", "is missing")
     legend = _legend(column)
-    if given is not None:
-        events, reason = _chosen(column, legend, given), "as requested"
-        if any(meaning(legend.texts.get(value, value)) is False for value in events):
+    if is_declared:
+        events, reason = _as_declared(table, column, legend), "as requested"
+        if any(meaning(legend.text_of(value)) is False for value in events):
             reason = "as requested, although the file's wording suggests the opposite"
+        else:
+            _refuse_censored_deaths(table, column, legend, events)
     elif legend.texts:
         events, reason = _by_legend(column, legend), f"according to {legend.origin}"
     elif key(column.heading) == "cnsr" and all(map(str.isdigit, column.levels)):
@@ -57,6 +79,61 @@ def read_status(table: SourceTable, column: Column) -> Flags:
         return column.has_code(_by_convention(table, column))
     table.assume(_describe(column, legend, events, reason))
     return column.has_code(events)
+
+
+def _as_declared(table: SourceTable, column: Column, legend: Legend) -> set[str]:
+    """The events that the user names, or else all but the values named as censored."""
+    censored = _chosen(column, legend, table.options.censored_value, "--censored-value")
+    if table.options.event_value is None:
+        return set(column.levels - censored)
+    events = _chosen(column, legend, table.options.event_value, "--event-value")
+    if both := events & censored:
+        problem = f"The value {quote(sorted(both))} is given both as an event and as censored."
+        raise Refusal(problem, "Correct --event-value or --censored-value.")
+    return events
+
+
+def _refuse_censored_deaths(
+    table: SourceTable, column: Column, legend: Legend, events: set[str]
+) -> None:
+    """Whoever names one word for a death may have overlooked another."""
+    confirmed = _chosen(column, legend, table.options.censored_value, "--censored-value")
+    left = {v for v in column.levels - events - confirmed if reads_as_death(legend.text_of(v))}
+    if not left:
+        return
+    offers = [Offer("they are censored", {"censored_value": _spelled(column, left)})]
+    if table.options.event_value is not None:
+        every = _spelled(column, events | left)
+        offers.insert(0, Offer("they are events too", {"event_value": every}))
+    words, rows = (
+        quote(map(legend.text_of, sorted(left))),
+        list_rows(column.rows[column.has_code(left)]),
+    )
+    raise Refusal(
+        f"In '{column.name}', {words} reads as a death, but would be censored ({rows}).",
+        offers=offers,
+    )
+
+
+def _spelled(column: Column, codes: Iterable[str]) -> list[str]:
+    spellings = dict(zip(column.codes, column.spellings, strict=True))
+    return [spellings[value] for value in sorted(codes)]
+
+
+def _codings(column: Column, time: Floats) -> list[Offer]:
+    """The values that may mark an event, the likeliest first. 'Alive' is never among them."""
+    text_of = _legend(column).text_of
+    deaths = {value for value in column.levels if reads_as_death(text_of(value))}
+    endpoints = {value for value in column.levels if is_humane_endpoint(text_of(value))}
+    choices = [deaths | endpoints, deaths]
+    if len(column.levels) == 2 and not deaths:
+        possible = [each for each in column.levels if meaning(text_of(each)) is not False]
+        choices += [{each} for each in likely_events(column, possible, time)]
+    offers = []
+    for values in dict.fromkeys(tuple(_spelled(column, each)) for each in choices if each):
+        marks = "marks the event" if len(values) == 1 else "mark the events"
+        offers.append(Offer(f"only {quote(values)} {marks}", {"event_value": as_option(values)}))
+    return offers
 
 
 def _describe(column: Column, legend: Legend, events: set[str], reason: str) -> str:
@@ -77,10 +154,11 @@ def _describe(column: Column, legend: Legend, events: set[str], reason: str) -> 
 
 
 def _settle(column: Column, holds: Any, problem: str, hint: str = "") -> None:
-    """Refuse a coding that is not clear, and say what each value would give as the event."""
-    values = sorted(set(column.spellings))
-    offers = [Offer(f"'{value}' marks the event", {"event_value": value}) for value in values]
-    column.require(holds, problem, _FIX + hint, offers if len(values) == 2 else [])
+    """Refuse a coding that is not clear."""
+    try:
+        column.require(holds, problem, _FIX + hint)
+    except Refusal as refusal:
+        raise _UnclearCoding(refusal.problem, refusal.fix) from None
 
 
 def _legend(column: Column) -> Legend:
@@ -93,17 +171,15 @@ def _legend(column: Column) -> Legend:
     return Legend(name, texts, "the legend in its heading")
 
 
-def _chosen(column: Column, legend: Legend, given: object) -> set[str]:
+def _chosen(column: Column, legend: Legend, given: object, flag: str) -> set[str]:
     """The codes that the user names, by themselves or by their words in the legend."""
     chosen: set[str] = set()
     for wanted in as_list(given):
-        by_legend = {
-            each for each in column.levels if code(legend.texts.get(each, each)) == code(wanted)
-        }
+        by_legend = {each for each in column.levels if code(legend.text_of(each)) == code(wanted)}
         found = column.levels & {code(wanted)} or by_legend
         if not found:
             problem = f"Column '{column.name}' never has the value '{wanted}'."
-            raise Refusal(problem, f"Give --event-value one of {quote(sorted(column.levels))}.")
+            raise Refusal(problem, f"Give {flag} one of {quote(sorted(column.levels))}.")
         chosen |= found
     return chosen
 

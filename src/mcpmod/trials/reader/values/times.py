@@ -11,7 +11,8 @@ from mcpmod.trials.reader.parsing.times import is_duration
 from mcpmod.trials.reader.refusal import DATE, MOST_OFFERS, Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable, names
 from mcpmod.trials.reader.units import factor, time_unit_in
-from mcpmod.trials.reader.values.dates import ENDS, STARTS, dated_columns
+from mcpmod.trials.reader.values.clocks import STARTS
+from mcpmod.trials.reader.values.dates import ENDS, dated_columns
 from mcpmod.trials.reader.values.numbers import in_one_unit, scaled
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcpmod.trials.reader.cells import DeclaredMissing, list_rows, spelling
+from mcpmod.trials.reader.cells import list_rows
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.guesses.deaths import CUMULATIVE, NEW
 from mcpmod.trials.reader.layouts.counts import new_deaths, running
@@ -22,6 +22,7 @@ from mcpmod.trials.reader.layouts.counts.tally import Tally, take_counts
 from mcpmod.trials.reader.layouts.offers import MEANINGS
 from mcpmod.trials.reader.layouts.sizes import group_sizes
 from mcpmod.trials.reader.refusal import Offer, Refusal
+from mcpmod.trials.reader.selection import excluding
 from mcpmod.trials.reader.table import Records, SourceTable, names
 from mcpmod.trials.reader.values.doses import take_dose
 from mcpmod.trials.reader.values.measures import read_measures
@@ -74,12 +75,8 @@ def _refuse_gaps(column: Column, *, blank_is_zero: bool) -> None:
     """A running count can do without an inspection, since the next one includes it."""
     gaps = column.missing & ~(column.blank & blank_is_zero)
     if gaps.any():
-        marks = {
-            "" if type(cell) is DeclaredMissing else spelling(cell) for cell in column.cells[gaps]
-        }
-        where = [f"{column.name}!={mark}" for mark in sorted(marks)]
         problem = f"Column '{column.name}' is missing in {list_rows(column.rows[gaps])}."
-        offer = Offer("those inspections were not made", {"where": where})
+        offer = Offer("those inspections were not made", {"where": excluding(column, gaps)})
         raise Refusal(problem, "Enter it.", [offer])
 
 

@@ -15,15 +15,23 @@ from mcpmod.trials.reader.guesses.counts import (
     may_be_counts,
     may_weight_tally,
 )
-from mcpmod.trials.reader.guesses.statuses import can_be_offered, exceeds_statuses, may_be_status
+from mcpmod.trials.reader.guesses.serials import is_row_number
+from mcpmod.trials.reader.guesses.statuses import (
+    can_be_offered,
+    code_of_survivors,
+    exceeds_statuses,
+    is_named_like_status,
+    may_be_status,
+)
 from mcpmod.trials.reader.guesses.times import (
     are_several,
     are_shared,
+    ends_with_survivors,
     is_likely_tally,
     may_be_tally,
 )
 from mcpmod.trials.reader.headings import ABSENT
-from mcpmod.trials.reader.layouts.offers import as_counts
+from mcpmod.trials.reader.layouts.offers import as_counts, survived_at_last
 from mcpmod.trials.reader.layouts.series import count_columns, sparse_counts, tally_keys
 from mcpmod.trials.reader.refusal import Offer, Refusal
 from mcpmod.trials.reader.table import Measures, SourceTable, names
@@ -38,8 +46,8 @@ def refuse_counts_as_status(table: SourceTable, measures: Measures) -> None:
     column, dose, time = table.roles["event"], measures["dose"], measures["time"]
     if table.options.outcome or np.isnan(column.numbers).any() or not are_shared(time):
         return
-    has_total = any(is_out_of(each.numbers, dose, time) for each in count_columns(table, "start"))
-    are_inspections = has_total and is_grid(dose, time) and "count" not in table.options.columns
+    is_open = "count" not in table.options.columns
+    are_inspections = is_open and _has_totals(table, measures) and is_grid(dose, time)
     if are_inspections or is_running_count(column.numbers, dose, time):
         offers = [
             *as_counts(table, column, dose, time),
@@ -97,13 +105,13 @@ def refuse_hidden_status(table: SourceTable, measures: Measures) -> None:
     if suspects:
         offers = [offer for each in suspects.values() for offer in each]
         problem = f"There is no column 'event'. It may be {names(suspects)}."
-        raise Refusal(problem, offers=[*offers, _without_status(table, measures)])
+        raise Refusal(problem, offers=_with_no_status(table, measures, list(suspects), offers))
     if _has_sibling_of_time(table) or (at_inspections and table.free() and are_several(time)):
         raise Refusal(
             "There is no column 'event', and the table looks like inspections.",
             "Name the counts with --event-column, or omit --time-column if each inspection has a "
             "column.",
-            [ALL_DIED],
+            [] if _has_totals(table, measures) else [ALL_DIED],
         )
 
 
@@ -119,6 +127,8 @@ def _readings(
 ) -> list[Offer] | None:
     """The ways in which a free column could be the outcome. None if it is no suspect."""
     name, dose, time = column.name, measures["dose"], measures["time"]
+    if is_row_number(column.numbers):
+        return None
     totals = [each.numbers for each in count_columns(table, "start") if each is not column]
     may_count = may_be_counts(column, dose, time, totals, at_inspections=at_inspections)
     if not (may_count or may_be_status(column, dose, time)):
@@ -133,11 +143,33 @@ def _readings(
     return offers
 
 
-def _without_status(table: SourceTable, measures: Measures) -> Offer:
-    is_marked = np.isinf(measures["time"]).any() or table.roles["time"].signed.any()
-    if is_marked or "study_end" in measures:
-        return Offer("only the times show who survived", ALL_DIED.changes)
-    return ALL_DIED
+def _has_totals(table: SourceTable, measures: Measures) -> bool:
+    """Whether a column gives more subjects than there are rows."""
+    totals = count_columns(table, "start")
+    return any(is_out_of(each.numbers, measures["dose"], measures["time"]) for each in totals)
+
+
+def _with_no_status(
+    table: SourceTable, measures: Measures, suspects: list[Column], offers: list[Offer]
+) -> list[Offer]:
+    """Add the readings without a status. They come first if no suspect marks the survivors."""
+    time = measures["time"]
+    are_counts = any("outcome" in offer.changes for offer in offers)
+    if are_counts and (_has_totals(table, measures) or (time == 0).any()):
+        return offers
+    is_marked = np.isinf(time) | table.roles["time"].signed
+    is_last = is_marked if is_marked.any() else time >= measures.get("study_end", time.max())
+    if is_marked.any() or "study_end" in measures:
+        by_times, last = Offer("only the times show who survived", ALL_DIED.changes), []
+    elif ends_with_survivors(measures["dose"], time, np.ones(len(time), dtype=np.int64)):
+        by_times, last = survived_at_last(time, ALL_DIED.changes), [ALL_DIED]
+    else:
+        return [*offers, ALL_DIED]
+    has_status = any(
+        is_named_like_status(each) or code_of_survivors(each, is_last) is not None
+        for each in suspects
+    )
+    return [*offers, by_times, *last] if has_status or are_counts else [by_times, *offers, *last]
 
 
 def _has_sibling_of_time(table: SourceTable) -> bool:

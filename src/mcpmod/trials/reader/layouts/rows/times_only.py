@@ -5,6 +5,7 @@ import numpy as np
 from mcpmod.arrays import Flags, Ints
 from mcpmod.trials.reader.cells import list_rows
 from mcpmod.trials.reader.guesses.times import ends_with_survivors
+from mcpmod.trials.reader.layouts.offers import survived_at_last
 from mcpmod.trials.reader.layouts.rows.ids import check_ids
 from mcpmod.trials.reader.layouts.rows.suspects import ALL_DIED, refuse_hidden_status
 from mcpmod.trials.reader.layouts.rows.weights import read_weights, unlisted_survivors
@@ -76,13 +77,9 @@ def _refuse_tie(measures: Measures, count: Ints) -> None:
     if not count.any() or not (reaches_end or ends_with_survivors(measures["dose"], time, count)):
         return
     last = time[count > 0].max()
-    tied, total = count[time == last].sum(), count.sum()
+    tied = count[time == last].sum()
     problem = f"{tied:,} subjects are tied at the last time, {last:g}"
     if reaches_end:
         problem = "some times reach the end of follow-up"
-    survived = (
-        f"they survived ({total:,} subjects, {total - tied:,} events), and the study ended at a "
-        f"TIME of {last:g} or earlier"
-    )
-    offers = [Offer(survived, {"study_end": TIME}), ALL_DIED]
+    offers = [survived_at_last(time[count > 0], {}), ALL_DIED]
     raise Refusal(f"There is no column 'event', and {problem}.", offers=offers)
