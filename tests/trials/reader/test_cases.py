@@ -18,7 +18,7 @@ DOSES = "DOSE", 0, "DOSE", 10, "DOSE", 30, "DOSE", 100
 KINDS = {
     "affected_of_total.csv": ("'no' gives the number dead so far", ["cumulative"]),
     "serial_number.csv": ("'Number' .* serial number", ["each row is one subject"]),
-    "survivors_past_end.csv": ("19 subjects are tied at the last", [("survived", "TIME", 28)]),
+    "survivors_past_end.csv": ("19 subjects are tied at the last", [("survived", "29", 28)]),
     "percent_survival.csv": ("percentages", [("they are", "SIZE", 10)]),
     "cumulative_dead.csv": ("", []),
     "row_per_check.csv": ("", []),

@@ -231,7 +231,7 @@ REFUSED = {
     "several endpoints": "PARAMCD,dose,AVAL,CNSR|OS,0,2,0|PFS,5,3,0",
     "could be 'dose' or 'Amount (mg/kg)'": "dose,Amount (mg/kg),time,event|1,0,2,1|2,5,3,1",
     "could be 'dose' or 'arm'": "dose,arm,time,event|1,vehicle,2,1|2,5 mg,3,1",
-    "'Cisplatin' looks like a dose group": "day,control,5 mg,Cisplatin|2,1,,|3,,1,|4,,,1",
+    "headings are not doses: 'Cisplatin'": "day,control,5 mg,Cisplatin|2,1,,|3,,1,|4,,,1",
     "more than one treatment": "day,control,A 5 mg,B 9 mg|2,1,,|3,,1,|4,,,1",
     "0 may mean a censored subject or no death": "day,control,5 mg|1,0,1|2,1,0|3,1,1",
     "no number alive at time 0": "day,control,5 mg|1,0,2|2,3,0|3,1,1",

@@ -321,8 +321,8 @@ SIX = Counter({(0, 2, True): 2, (0, 4, False): 1, (5, 4, True): 1, (5, 4, False)
 @pytest.mark.parametrize(
     ("lines", "steps"),
     [
-        ("day,control,5 mg,Cisplatin|2,1,,|2,1,,|4,0,1,|4,,0,|4,,0,|3,,,1", ["another treatment"]),
-        ("day,control,0 mg,High|2,1,,|2,,1,|4,0,,1|4,,,0|4,,,0", [("is part", "DOSE", 5)]),
+        ("day,control,5 mg,Cisplatin|2,1,,|2,1,,|4,0,1,|4,,0,|4,,0,|3,,,1", ["is not part"]),
+        ("day,control,0 mg,High|2,1,,|2,,1,|4,0,,1|4,,,0|4,,,0", [("you know", "DOSE", 5)]),
         (
             "dose,sex,day,alive|0,F,0,3|0,F,2,1|0,F,4,1|5,F,0,3|5,F,4,2|0,M,0,9|0,M,2,9",
             ["only 'F'"],
@@ -397,7 +397,7 @@ def test_survivors_at_the_end_itself(follow, tmp_path):
     ROWS.query("time < @END or event == 0")[["dose", "time"]].to_csv(
         tmp_path / "t.csv", index=False
     )
-    subjects = follow(tmp_path / "t.csv", [("survived", *DAY_8)])
+    subjects = follow(tmp_path / "t.csv", ["those at 8 survived"])
     assert (subjects.event == (subjects.time < END)).all()
     assert follow(tmp_path / "t.csv", ["no subject survived"]).event.all()
 
@@ -450,7 +450,7 @@ def test_ordinary_tables_need_no_option():
         ({"group_size": {0: 12}}, "has a group without a size"),
         ({"group_size": {7: 12}}, "Cannot use group_size='7=12'"),
         ({"group_dose": {"high": 5}}, "No group has the labels 'high'"),
-        ({"group_dose": {0: "none"}}, "Write a dose like"),
+        ({"group_dose": {0: "little"}}, "Write a dose like"),
         ({"group_dose": "high"}, "Give LABEL=VALUE"),
         ({"study_end": 0}, "must be a positive number"),
         ({"study_end": "2024-01-01"}, "contains calendar dates"),

@@ -74,6 +74,14 @@ _TIERS = {
     "group": ("dosegroup doselevel", "group treatment treatmentgroup arm trt"),
 }
 _NAMES = {role: [set(tier.split()) for tier in tiers] for role, tiers in _TIERS.items()}
+# Such as 'Days post-infection'. They name the time only if the table has it in no other form.
+LAST_RESORT = 4
+_ANY_UNIT = "(time|(minute|hour|hr|day|week|month|year)s?)"
+_PHRASE_FOR_TIME = re.compile(
+    rf"{_ANY_UNIT}((post|after|since)[a-z]+|(to|until|till|of|at)(death|event|endpoint)|alive|lived)"
+    rf"|(surv|survival|death|event|os){_ANY_UNIT}|age(at|of)(death|exit|event)|(death|exit)age"
+    r"|[dhw]p[ict]|overallsurvival"
+)
 _HOUSING = "cage tank vial pen beaker vessel jar aquarium plate dish well chamber replicate rep"
 _BATCHES = "litter dam block batch site siteid centre center cohort experiment clutch"
 HOUSING, BATCHES = set(_HOUSING.split()), set(_BATCHES.split())
@@ -125,6 +133,8 @@ def _rank_without_unit(heading: str, role: str) -> int | None:
         return 3
     if role == "time" and stem == "survival" and time_unit_in(heading):
         return 3
+    if role == "time" and _PHRASE_FOR_TIME.fullmatch(stem or key(heading)):
+        return LAST_RESORT
     return None
 
 
@@ -135,6 +145,11 @@ def matches(headings: Sequence[object], role: str, given: str | None = None) -> 
     ranks = [rank(str(heading), role) for heading in headings]
     best = min((tier for tier in ranks if tier is not None), default=None)
     return [i for i, tier in enumerate(ranks) if tier is not None and tier == best]
+
+
+def has_known_role(heading: str) -> bool:
+    """Whether a heading is that of a time, a status or a count."""
+    return any(rank(heading, role) is not None for role in _TIERS if role not in ("group", "id"))
 
 
 def is_tidy(headings: Iterable[object]) -> bool:

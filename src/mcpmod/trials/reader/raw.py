@@ -37,7 +37,10 @@ class RawTable:
     sheet: str | None = None
     delimiter: str = ""  # of a text file
     title: str = ""  # the text above the header
-    hint: str = ""  # what to add to an error, such as that the file has no header
+    header_row: int | None = None
+    hint: str = ""  # what to add to an error, such as that the encoding was guessed
+    fault: str = ""  # why no column can be found, such as that the file has no header
+    implied: dict[str, Any] = field(default_factory=dict)  # the options that its format settles
     # From --where.
     selected_by: frozenset[str] = frozenset()  # the columns that its conditions name
     listed_by: frozenset[str] = frozenset()  # those whose wanted values it lists

@@ -29,6 +29,7 @@ def pick_rows(raw: RawTable, conditions: Sequence[str]) -> RawTable:
     for text in conditions:
         name, excludes, value = split_condition(text, raw.headings)
         column = _column(raw, name)
+        column.require_stored()
         holds = has_value(column, value)
         if not holds.any():
             problem = f"Column '{column.name}' never has the value '{value}'."
@@ -85,5 +86,4 @@ def has_value(column: Column, value: str) -> Flags:
             return value == ""
         return code(cell) == code(value) or parse(cell, ".") == parse(value, ".")
 
-    column.require_stored()
     return column.flag(is_alike)

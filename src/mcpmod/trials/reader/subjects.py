@@ -21,6 +21,8 @@ from mcpmod.trials.reader.refusal import Refusal
 from mcpmod.trials.reader.selection import pick_rows
 from mcpmod.trials.reader.table import Measures, Records, SourceTable
 from mcpmod.trials.reader.unused import note_unused, unused_batches
+from mcpmod.trials.reader.values.entry import check_entry
+from mcpmod.trials.reader.values.treatments import settle_groups
 from mcpmod.trials.reader.values.variables import read_covariate, read_groups
 
 __all__ = ["ReadingOptions", "Subjects", "read_subjects"]
@@ -93,7 +95,9 @@ def _read(raw: RawTable, options: ReadingOptions) -> Subjects:
         table = open_tidy(raw, options)
     else:
         table = lengthen(SourceTable(raw, options))
+    table = settle_groups(table)
     records = read_records(table)
+    check_entry(table, records)
     if not 0 < (total := records.count.sum()) <= MAX_ROWS:
         problem = f"The trial has {total:,} subjects, but must have 1 to {MAX_ROWS:,}."
         raise Refusal(problem, "Check the counts.")

@@ -1,7 +1,7 @@
 """A table while it is being read: which column has which role, and what the user must be told."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -76,6 +76,11 @@ class SourceTable:
         self.used.add(column)
         return column
 
+    def as_raw(self) -> RawTable:
+        """Its present cells and all that was told so far, to be rewritten as another table."""
+        notes, assumptions = tuple(self.notes), tuple(self.assumptions)
+        return replace(self.raw, columns=tuple(self.columns), notes=notes, assumptions=assumptions)
+
     # Looking at the columns.
 
     def named(self, given: object) -> list[Column]:
@@ -118,16 +123,17 @@ class SourceTable:
             raise Refusal(
                 f"The {role} could be {places}.",
                 "If they belong to different tables, give the range of one with --cells.",
-                _choices(found, role),
+                choices(found, role),
             )
         return found[0]
 
     def no_column(self, name: str, fix: str, offers: Iterable[Offer] = ()) -> NoColumn:
         """The error for a heading that the table lacks."""
         sheet = self.raw.sheet
+        row = f" in row {self.raw.header_row}" if self.raw.header_row else ""
         place = f" on the sheet '{sheet}' (--sheet reads another)" if sheet else ""
-        problem = f"There is no column '{name}' among {names(self.columns)}{place}."
-        return NoColumn(problem, fix, offers)
+        problem = f"There is no column '{name}' among {names(self.columns)}{row}{place}."
+        return NoColumn(self.raw.fault or problem, fix, offers)
 
     # Giving them roles.
 
@@ -144,11 +150,11 @@ class SourceTable:
         found = self.candidates(role)
         return self.assign(role, self.only(found, role)) if found else None
 
-    def need(self, role: str, hint: str = "") -> Column:
-        """The column of a role that no trial can do without."""
+    def need(self, role: str, likely: Sequence[Column] = ()) -> Column:
+        """The column of a role that no trial can do without. The `likely` ones are offered."""
         column = self.take(role)
         if column is None:
-            raise self.no_column(role, f"Name it with {OPTIONS[role]}. {hint}".strip())
+            raise self.no_column(role, f"Name it with {OPTIONS[role]}.", choices(likely, role))
         return column
 
     def replace(self, old: Column, new: Column) -> None:
@@ -171,8 +177,8 @@ class SourceTable:
         self.assumptions.append(sentence)
 
 
-def _choices(found: Sequence[Column], role: str) -> list[Offer]:
-    """A role without an option of its own gets its column when the others are ignored."""
+def choices(found: Sequence[Column], role: str) -> list[Offer]:
+    """Each column for a role. One without an option gets its column if the others are ignored."""
     offers = []
     for column in found[:MOST_OFFERS]:
         others = {"ignore": [each.name for each in found if each is not column]}

@@ -64,12 +64,9 @@ def _possible_role(table: SourceTable, column: Column, records: Records) -> str 
     if len(column.levels) < 2:
         return None
     dose, time, event = records.measures["dose"], records.measures["time"], records.event
-    has_row_each = len(records.rows) == len(table) and (records.count == 1).all()
-    if (
-        has_row_each
-        and "last_seen" not in records.measures
-        and may_be_last_seen(column, time, event)
-    ):
+    is_by_row = len(records.rows) == len(table)
+    has_row_each = is_by_row and (records.count == 1).all()
+    if is_by_row and "last_seen" not in records.measures and may_be_last_seen(column, time, event):
         return "may_be_last_seen"
     if "cluster" not in table.roles and may_be_cages(column, dose):
         return "may_be_cluster"

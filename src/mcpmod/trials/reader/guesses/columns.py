@@ -13,8 +13,9 @@ LASTING = 0.8  # the proportion of its groups that a vessel's label must follow 
 MOST_BATCHES = 100  # a column with more values names no experiments
 NUMBERS_AMONG_COVARIATE = 0.5  # from this proportion, its words are errors, and not categories
 FEWEST_EARLIER_CHECKS = 3  # different times; two values could be any flag
+FOLLOWS_TIME = 0.9  # the smallest correlation with the time of death, which it nearly is
 
-
+_EARLIER = {"previous", "prev", "prior", "preceding", "last", "before", "left", "lower", "seen"}
 _LAST_SEEN = "lastseen", "lastalive", "lastcheck", "lastinspect", "lastobserv", "lastknown"
 _OTHER_RUNS = "exp expt study trial run round series replicate rep repeat assay plate lot wave lab"
 _EXPERIMENTS = set(_OTHER_RUNS.split())
@@ -64,14 +65,19 @@ def is_numeric_covariate(is_number: Flags) -> bool:
 
 
 def may_be_last_seen(column: Column, time: Floats, event: Flags) -> bool:
-    """By its heading, or because it has the inspection before each death."""
+    """By its heading, or because it has an inspection shortly before each death."""
     if any(word in key(column.heading) for word in _LAST_SEEN):
         return True
-    seen, found = column.numbers[event], time[event]
-    if not event.any() or not (seen < found).all() or (column.numbers < time)[~event].any():
+    if has_word(column.heading, _EARLIER) and column.dated.any():
+        return True
+    seen, found = column.times[event], time[event]
+    if not (((seen >= 0) & (seen <= found)).all() and (seen < found).any()):
         return False
-    # That inspection is the same for all who were found dead at one time.
+    if has_word(column.heading, _EARLIER):
+        return True
+    if distinct(seen) < FEWEST_EARLIER_CHECKS or distinct(found) == 1:
+        return False
+    # With one schedule, the inspection is the same for all who were found dead at one time.
     rises = (np.diff(seen[np.argsort(found, kind="stable")]) >= 0).all()
-    return bool(
-        rises and not varies_within(seen, found) and distinct(seen) >= FEWEST_EARLIER_CHECKS
-    )
+    has_schedule = rises and not varies_within(seen, found)
+    return bool(has_schedule or np.corrcoef(seen, found)[0, 1] >= FOLLOWS_TIME)

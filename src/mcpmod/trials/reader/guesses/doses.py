@@ -1,5 +1,7 @@
 """Which column has the doses, which doses are one arm, and which labels are other treatments."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,8 @@ from mcpmod.trials.reader.grouping import count_groups, distinct
 from mcpmod.trials.reader.headings import NOT_STATUS, has_word
 from mcpmod.trials.reader.limits import MAX_DOSES
 from mcpmod.trials.reader.parsing.doses import CONTROLS, is_control, treatment_name
+from mcpmod.trials.reader.parsing.numbers import DIGITS, parse
+from mcpmod.trials.reader.parsing.statuses import ANSWERS
 from mcpmod.trials.reader.units import dose_unit_in, has_dose_unit
 
 ROWS_PER_DOSE = 3  # at least, for a column to be filled down, or suggested as the doses
@@ -19,13 +23,17 @@ CLOSE = 0.015  # the relative difference under which two doses get a note; no de
 MOST_FURTHER_GROUPS = 6  # beyond one for each dose, in a column that names treatments
 ROWS_PER_GROUP = 2  # at least, or else the column names subjects
 SHARED_WITH_CONTROL = 0.5  # a name that so many dosed subjects share with controls is a stratum
-
+FEWEST_FLAGGED = 3  # subjects in a control group of its own; fewer are rather a remark
+FLAGGED_AMONG_CONTROLS = 0.25  # the smallest proportion, as groups are of about one size
 
 _DOSE_WORDS = {"dose", "dosage", "conc", "concentration", "amount", "exposure"}
 
 _SUBSTANCES = {"compound", "drug", "chemical", "substance", "agent", "toxicant", "article"}
 _TREATMENTS = _SUBSTANCES | {"treatment", "trt", "trta", "trtp", "group", "arm", "condition"}
+_REFERENCES = {"positive", "pos", "reference", "ref", "comparator"}
 _COMPARATORS = CONTROLS | {"positive", "reference", "comparator", "standard"}
+_UNCHALLENGED = {"naive", "naïve", "sham", "mock", "uninfected", "unchallenged", "healthy", "blank"}
+_FLAGS = {*ANSWERS, "", "x", "*", "+"}
 
 
 def look_like_codes(doses: Floats) -> bool:
@@ -44,7 +52,9 @@ def may_be_doses(column: Column) -> bool:
     """Whether to suggest a column, by its heading or by its few numbers."""
     most = min(MAX_DOSES, len(column) / ROWS_PER_DOSE)
     has_few = FEWEST_SUGGESTED_DOSES <= len(column.levels) <= most
-    return has_word(column.heading, _DOSE_WORDS) or (has_few and not np.isnan(column.doses).any())
+    is_corner = column.letter == "A" or column.heading == "Unnamed: 0"  # as pandas calls it
+    are_numbers = not np.isnan(column.doses).any()
+    return has_word(column.heading, _DOSE_WORDS) or (are_numbers and (has_few or is_corner))
 
 
 def gives_amounts(other: Column, doses: Floats, *, are_codes: bool) -> bool:
@@ -89,11 +99,54 @@ def may_name_groups(column: Column, dose: Floats) -> bool:
     return 2 <= len(column.levels) <= most
 
 
+def is_outside_series(label: str) -> bool:
+    """Whether a label names a group that is usually no part of a dose series."""
+    return has_word(label, _REFERENCES | _UNCHALLENGED)
+
+
+def is_name(label: str) -> bool:
+    """Whether a label is such as 'Cisplatin', and not such as 'High' or a mistyped number."""
+    return bool(treatment_name(label)) and not re.search(r"\d", label)
+
+
+def restates_dose(column: Column, dose: Floats) -> bool:
+    """Whether each dose has one label, and those of the active doses differ only in a number."""
+    if count_groups(dose, column.groups) != distinct(dose):
+        return False
+    labels = set(column.labels[dose > 0])
+    has_dose = (
+        any(
+            np.isclose(parse(number, mark), amount)
+            for number in re.findall(DIGITS, label)
+            for mark in ".,"
+        )
+        for label, amount in set(zip(column.labels[dose > 0], dose[dose > 0], strict=True))
+    )
+    return len({re.sub(DIGITS, "", label) for label in labels}) == 1 and all(has_dose)
+
+
+def flagged_group(column: Column, dose: Floats) -> Flags | None:
+    """The rows that a column such as 0/1 sets apart from the others at their dose.
+
+    They lie at dose 0, or at any one dose if the heading speaks of a reference.
+    """
+    if len(column.levels) != 2 or not column.levels <= _FLAGS:
+        return None
+    for code in sorted(column.levels):
+        rows = column.codes == code
+        at_dose = dose == dose[rows][0]
+        is_possible = dose[rows][0] == 0 or has_word(column.heading, _REFERENCES)
+        if is_possible and at_dose[rows].all() and FEWEST_FLAGGED <= rows.sum() < at_dose.sum():
+            return rows if rows[at_dose].mean() >= FLAGGED_AMONG_CONTROLS else None
+    return None
+
+
 class GroupLabels:
     """A column of labels beside the doses, which may show a treatment outside the dose series."""
 
     def __init__(self, column: Column, dose: Floats) -> None:
         self._labels, self._dose, self._heading = column.labels, dose, column.heading
+        self._is_repeated = bool(column.heading and column.letter)
         as_text = column.with_cells(column.labels)
         self._names = as_text.map(treatment_name)
         self._is_worded = bool(np.isnan(as_text.numbers).any() and all(self._labels[dose > 0]))
@@ -120,7 +173,9 @@ class GroupLabels:
             return []
         at_zero, active = set(self._labels[dose == 0]), set(self._labels[dose > 0])
         has_own_series = self._has_series and active.isdisjoint(at_zero)
-        if not (self._names_treatments or self._has_comparator or has_own_series):
+        # Of two columns 'Group', one with mere numbers is as likely to name cages.
+        are_codes = self._is_repeated and not any(map(str.isalpha, "".join(at_zero)))
+        if are_codes or not (self._names_treatments or self._has_comparator or has_own_series):
             return []
         return sorted(label for label in at_zero - active if not _is_usual_control(label))
 

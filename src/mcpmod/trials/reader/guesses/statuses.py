@@ -119,3 +119,8 @@ def is_filled_like_counts(filled: Flags) -> bool:
 def seem_lost(is_timed: Flags, event: Flags) -> bool:
     """Whether censored subjects without a time are few, or unlike the survivors, who have one."""
     return bool((is_timed & ~event).any() or np.mean(~is_timed) < LOST_WITHOUT_TIME)
+
+
+def is_status_of_group(column: Column) -> bool:
+    """Whether it has 1 or 0 in some rows, and nothing in the others."""
+    return {""} < column.levels <= {"", "0", "1"}

@@ -1,11 +1,16 @@
 """What the times say: that they are inspections, that survivors pile up, or that they are dates."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from mcpmod.arrays import Floats, Ints
+from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import Keys, count_pairs, distinct, has_repeats, split
-from mcpmod.trials.reader.headings import has_word
+from mcpmod.trials.reader.headings import NOT_STATUS, has_known_role, has_word
+from mcpmod.trials.reader.parsing.times import has_no_time
+from mcpmod.trials.reader.units import time_unit_in
 
 ROWS_PER_SHARED_TIME = 2  # a table of counts has each time once for every dose
 TIMES_PER_ROW_OF_TALLY = 0.7  # at most, since the groups of a tally share most of their times
@@ -25,6 +30,22 @@ SMALLEST_NAMED_DATE = 10_000  # under a heading such as 'date'; no trial lasts 2
 _DATE_SPANS = (14_000, 60_000), (19_000_101, 21_001_231), (1e9, 3e9)
 
 _DATE_WORDS = {"date", "datum", "fecha", "datetime", "timestamp", "adt", "adtm", "startdt", "dthdt"}
+
+
+def is_named_like_time(heading: str) -> bool:
+    """Whether a heading has a unit of time, or a word such as 'age'."""
+    return bool(time_unit_in(heading) or re.search("time|day|surv|^age|life", heading.casefold()))
+
+
+def may_be_times(column: Column) -> bool:
+    """Whether to suggest a column: it has several numbers, and no sign of another role."""
+    times = column.times[~column.flag(has_no_time)]
+    if len(times) == 0 or not (times >= 0).all() or has_known_role(column.heading):
+        return False
+    if is_named_like_time(column.heading):
+        return True
+    is_label = has_word(column.heading, NOT_STATUS | {"id", "group", "weight"})
+    return not is_label and are_several(times)
 
 
 def are_shared(time: Floats) -> bool:

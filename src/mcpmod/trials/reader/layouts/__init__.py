@@ -9,11 +9,6 @@ from typing import Any, Protocol, TypeVar
 
 from mcpmod.trials.reader.layouts import by_group, by_inspection, counts, rows
 from mcpmod.trials.reader.table import Records, SourceTable
-from mcpmod.trials.reader.values.treatments import (
-    apply_group_doses,
-    check_treatments,
-    fill_down_doses,
-)
 
 Result_co = TypeVar("Result_co", covariant=True)
 
@@ -32,16 +27,13 @@ LONG: list[Layout[Records]] = [counts, rows]  # from that to subjects
 
 
 def lengthen(table: SourceTable) -> SourceTable:
-    """The table itself, unless it has its doses or its times as headings."""
+    """A table with one column of doses and one of times, from one that has either as headings."""
     converted = _convert(WIDE, table)
     return table if converted is None else converted
 
 
 def read_records(table: SourceTable) -> Records:
     """The subjects of a long table."""
-    fill_down_doses(table)
-    apply_group_doses(table)
-    check_treatments(table)
     records = _convert(LONG, table)
     assert records is not None  # `rows` finds every table
     return records

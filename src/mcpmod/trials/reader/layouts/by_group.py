@@ -4,17 +4,18 @@ from itertools import takewhile
 
 import numpy as np
 
-from mcpmod.arrays import Flags
-from mcpmod.trials.reader.cells import code, list_rows
+from mcpmod.arrays import Flags, Floats
+from mcpmod.trials.reader.cells import code, list_rows, quote
 from mcpmod.trials.reader.column import Column, as_cells
 from mcpmod.trials.reader.grouping import has_repeats
-from mcpmod.trials.reader.guesses.statuses import is_filled_like_counts
+from mcpmod.trials.reader.guesses.statuses import is_filled_like_counts, is_status_of_group
 from mcpmod.trials.reader.headings import COUNTED
 from mcpmod.trials.reader.layouts import stacking
 from mcpmod.trials.reader.parsing.doses import is_dose
-from mcpmod.trials.reader.refusal import Offer, Refusal, Unknown
-from mcpmod.trials.reader.table import SourceTable, names
-from mcpmod.trials.reader.values.doses import find_dose
+from mcpmod.trials.reader.refusal import Offer, Refusal
+from mcpmod.trials.reader.table import SourceTable, choices, names
+from mcpmod.trials.reader.values.doses import find_dose, offers_for_labels
+from mcpmod.trials.reader.values.times import likely_times
 
 _DOSE, _REPLICATE = "dose in the headings", "replicate in the headings"
 _STATUS = "status in the columns of the groups"
@@ -28,9 +29,20 @@ def find(table: SourceTable) -> Groups | None:
     groups = [each for each in free if is_dose(each.heading) or code(each.heading) in labels]
     has_labels_in_headings = any(code(column.heading) in labels for column in free)
     is_labelled_by_row = stacking.has_labels_in_cells(table) and not has_labels_in_headings
-    if find_dose(table) or len(groups) < 2 or is_labelled_by_row:
+    if find_dose(table) or is_labelled_by_row:
         return None
+    if len(groups) < 2:
+        return _statuses_under_labels(table)
     return _with_replicates(table, groups)
+
+
+def _statuses_under_labels(table: SourceTable) -> Groups | None:
+    """Columns such as 'Treatment A' and 'Treatment B', which share out the rows between them."""
+    groups = [column for column in table.free() if is_status_of_group(column)]
+    if len(groups) < 2 or table.candidates("event") or not table.candidates("time"):
+        return None
+    is_shared_out = (stacking.filled_cells(groups).sum(axis=1) == 1).all()
+    return {group: group.heading for group in groups} if is_shared_out else None
 
 
 def _with_replicates(table: SourceTable, groups: list[Column]) -> Groups:
@@ -55,16 +67,41 @@ def convert(table: SourceTable, groups: Groups) -> SourceTable:
         table.assume(f"The columns {listed} were read as the survival times in each group.")
         return _stack(table, groups, filled, "time", stacking.CELLS)
     if not table.candidates("time") and not any(each.dated[0] for each in table.columns):
-        raise Refusal(
-            f"There is no column 'time', and the columns {listed} look like dose groups.",
-            "If another column has the times, name it with --time-column.",
-            [Offer("each cell is the survival time of one subject", {"outcome": "times"})],
-        )
+        fix = f"The columns {listed} look like dose groups. Name the times with --time-column."
+        raise table.no_column("time", fix, _offers_without_times(table, groups))
     are_counts = outcome in COUNTED or (_exceed_statuses(groups) and is_filled_like_counts(filled))
     _check_other_groups(table, groups, are_counts)
     if outcome in COUNTED or (are_counts and _is_undeclared(table)):
         return _with_counts(table, groups, filled)
     return _with_statuses(table, groups, filled)
+
+
+def _offers_without_times(table: SourceTable, groups: Groups) -> list[Offer]:
+    """Another column may have the times. Or it has the doses, and the headings are the times."""
+    numbers = stacking.numbers_of(groups)
+    first = table.columns[0]
+    others = [each for each in likely_times(table) if each not in groups]
+    if first not in groups and first not in others and np.isfinite(first.times).all():
+        others.insert(0, first)
+    offers = choices(others, "time")
+    are_bare = np.isfinite(Column.of(groups.values()).numbers).all()
+    if are_bare and first not in groups and not np.isnan(first.doses).any():
+        condition = f"'{first.name}' has the doses, and the headings are times"
+        across = Offer(condition, {"dose_column": first.name})
+        offers = _by_direction(first, numbers, across, offers)
+    if (numbers <= 0).any() or not _exceed_statuses(groups):
+        return offers
+    as_times = Offer("each cell is the survival time of one subject", {"outcome": "times"})
+    may_run = (np.diff(numbers, axis=0) <= 0).all() or (np.diff(numbers, axis=1) <= 0).all()
+    return [*offers, as_times] if may_run else [as_times, *offers]
+
+
+def _by_direction(first: Column, numbers: Floats, across: Offer, down: list[Offer]) -> list[Offer]:
+    """A trial has more times than doses, and groups of one size at the first time."""
+    starts_across, starts_down = np.ptp(numbers[:, 0]) == 0, np.ptp(numbers[0]) == 0
+    if numbers.shape[1] >= len(first.levels) or not first.is_unique:
+        return [across] if starts_across and not starts_down else [across, *down]
+    return down if starts_down and not starts_across else [*down, across]
 
 
 def _is_undeclared(table: SourceTable) -> bool:
@@ -116,24 +153,24 @@ def _with_statuses(table: SourceTable, groups: Groups, filled: Flags) -> SourceT
 
 def _check_other_groups(table: SourceTable, groups: Groups, are_counts: bool) -> None:
     """A column whose heading is no dose may be a group too."""
-    first = table.number(next(iter(groups)))
+    first, unknown = table.number(next(iter(groups))), []
     for column in table.free():
         name, number = column.heading, table.number(column)
         if column in groups or column in table.candidates("time"):
             continue
-        if not are_counts and {""} < column.levels <= {"", "0", "1"}:
-            raise Refusal(
-                f"Column '{name}' looks like a dose group, but its heading is not a dose.",
-                offers=[
-                    Offer("it is part of the dose series", {"group_dose": Unknown(f"{name}=DOSE")}),
-                    Offer("it is another treatment", {"where": f"{name}="}),
-                ],
-            )
+        if not are_counts and is_status_of_group(column):
+            unknown.append(column.heading)
         if are_counts and number >= first - 1 and np.isfinite(column.numbers).any():
             table.assume(
                 f"Column {number}, '{name}', was not read as a group. If it is one, give its dose "
                 "with --group-dose."
             )
+    if unknown:
+        has_doses = bool((Column.of(groups.values()).doses > 0).any())
+        problem = (
+            f"These columns look like groups, but their headings are not doses: {quote(unknown)}."
+        )
+        raise Refusal(problem, offers=offers_for_labels(unknown, beside_doses=has_doses))
 
 
 def _stack(

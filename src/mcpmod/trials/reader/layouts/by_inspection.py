@@ -1,7 +1,5 @@
 """A column per inspection: a row for each vessel or subject, with a count or a status at each."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mcpmod.arrays import Floats
@@ -9,34 +7,32 @@ from mcpmod.trials.reader.cells import list_rows
 from mcpmod.trials.reader.column import Column, as_cells
 from mcpmod.trials.reader.guesses.percentages import says_percent
 from mcpmod.trials.reader.guesses.statuses import exceeds_statuses
-from mcpmod.trials.reader.headings import rank
+from mcpmod.trials.reader.headings import COUNTED, rank
 from mcpmod.trials.reader.layouts import stacking
+from mcpmod.trials.reader.layouts.inspections import Inspections, all_series, further_counts
 from mcpmod.trials.reader.layouts.series import count_columns
-from mcpmod.trials.reader.parsing.inspections import split_heading
 from mcpmod.trials.reader.refusal import Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable, names
+from mcpmod.trials.reader.values.clocks import is_time_of_day
 from mcpmod.trials.reader.values.doses import find_dose
+from mcpmod.trials.reader.values.times import is_last_resort
 
 _TIME, _ROW = "time in the headings", "row of the table"
 
 
-class Inspections(NamedTuple):
-    """Columns such as 'Dead 24 h' and 'Dead 48 h'."""
-
-    stem: str  # 'dead'
-    times: dict[Column, str]  # '24 h' and '48 h'
-
-
 def find(table: SourceTable) -> Inspections | None:
     """The table has doses but no times, and several headings differ only in a time."""
-    if table.candidates("time") or not (find_dose(table) or stacking.has_labels_in_cells(table)):
+    if _has_times(table) or not (find_dose(table) or stacking.has_labels_in_cells(table)):
         return None
-    by_stem: dict[str, dict[Column, str]] = {}
-    for column in table.free():
-        if parts := split_heading(column.heading):
-            by_stem.setdefault(parts[0], {})[column] = parts[1]
-    found = [Inspections(stem, times) for stem, times in by_stem.items() if len(times) > 1]
-    return min(found, key=lambda each: _preference(table, each.stem), default=None)
+    return min(all_series(table), key=lambda each: _preference(table, each.stem), default=None)
+
+
+def _has_times(table: SourceTable) -> bool:
+    """A column 'time' may also say at what time of day each vessel was set up."""
+    found = table.candidates("time")
+    if "time" in table.roles or table.candidates("event"):
+        return bool(found)
+    return not is_last_resort(table) and not all(map(is_time_of_day, found))
 
 
 def _preference(table: SourceTable, stem: str) -> tuple[bool, bool]:
@@ -62,10 +58,14 @@ def convert(table: SourceTable, found: Inspections) -> SourceTable:
         empty = list_rows(table.rows[~filled.any(axis=1)])
         table.assume(f"There is nothing under the inspections in {empty}, which gave no subjects.")
     added = {_TIME: as_cells(found.times.values()), heading: stacking.cells_of(columns)}
-    roles = {"time": _TIME, "event": heading}
+    roles, stacked = {"time": _TIME, "event": heading}, list(columns)
+    if outcome in COUNTED or (outcome is None and heading != stacking.CELLS):
+        for other in further_counts(table, found):
+            added[other.heading] = other.cells_at(found)
+            stacked += other.times
     if "id" not in table.options.columns:
         roles["id"], added[_ROW] = _ROW, as_cells(table.rows.to_flat_index())[:, None]
-    long = stacking.stack(table, columns, filled, added, columns=roles, outcome=outcome)
+    long = stacking.stack(table, stacked, filled, added, columns=roles, outcome=outcome)
     if outcome is None and heading == stacking.CELLS:
         raise _unknown_cells(long, columns, numbers)
     return long

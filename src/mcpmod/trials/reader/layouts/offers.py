@@ -5,15 +5,20 @@ import numpy as np
 from mcpmod.arrays import Floats
 from mcpmod.trials.reader.cells import spelling
 from mcpmod.trials.reader.column import Column
-from mcpmod.trials.reader.grouping import trend
+from mcpmod.trials.reader.grouping import has_repeats, numbered, trend
 from mcpmod.trials.reader.guesses.counts import is_group_size, may_run
 from mcpmod.trials.reader.guesses.deaths import CUMULATIVE, NEW
 from mcpmod.trials.reader.guesses.percentages import says_percent
 from mcpmod.trials.reader.guesses.times import ends_in_code
 from mcpmod.trials.reader.headings import ABSENT
-from mcpmod.trials.reader.layouts.series import count_columns
+from mcpmod.trials.reader.layouts.series import (
+    count_columns,
+    series_columns,
+    series_keys,
+    vessel_columns,
+)
 from mcpmod.trials.reader.refusal import SIZE, TIME, Changes, Offer
-from mcpmod.trials.reader.table import SourceTable
+from mcpmod.trials.reader.table import SourceTable, names
 
 MEANINGS = {
     "cumulative-deaths": "the number dead so far (cumulative deaths)",
@@ -28,8 +33,16 @@ def as_counts(
     table: SourceTable, column: Column, dose: Floats, time: Floats, subject: str = "it"
 ) -> list[Offer]:
     """Those that its course over time allows. `subject` is what the offers call it."""
-    rises, falls = trend(column.numbers, dose, time)
     base = {} if table.raw.is_stacked else {"event_column": column.name}
+    keys = series_keys(table, dose)
+    vessels = [each for each in vessel_columns(table, keys, time) if each is not column]
+    if vessels and "id" not in table.options.columns:
+        base["id_column"] = vessels[0].name
+        subject = (
+            f"a vessel is identified by {names([*series_columns(table), *vessels])}, and {subject}"
+        )
+    keys += [each.groups for each in vessels]
+    rises, falls = trend(column.numbers, dose if has_repeats(*keys, time) else numbered(keys), time)
     size = _size_option(table, column, dose)
     offers = []
     outcomes = _possible_outcomes(column, rises, falls)

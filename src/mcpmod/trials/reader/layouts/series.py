@@ -108,13 +108,13 @@ def _accept_unlabelled_vessels(
 
 
 def vessel_columns(table: SourceTable, keys: Keys, time: Floats) -> list[Column]:
-    """The free columns that tell some rows with the same keys and time apart."""
-    return [
-        column
-        for column in table.examined()
-        if count_groups(*keys, column.groups, time) > count_groups(*keys, time)
-        and may_label_vessels(column, keys, time)
+    """The free columns that tell rows with the same keys and time apart, the best first."""
+    groups = {each: count_groups(*keys, each.groups, time) for each in table.examined()}
+    without = count_groups(*keys, time)
+    found = [
+        each for each in groups if groups[each] > without and may_label_vessels(each, keys, time)
     ]
+    return sorted(found, key=lambda each: -groups[each])
 
 
 def _further_keys(

@@ -68,15 +68,14 @@ def stack(
         raise Refusal(f"The table has {len(rows):,} entries, but must have 1 to {MAX_ROWS:,}.")
     stacked = set(wide)
     others = tuple(column for column in table.columns if column not in stacked)
-    raw = replace(table.raw, columns=others).take(rows)
+    raw = replace(table.as_raw(), columns=others).take(rows)
     new = [
         Column(
             heading, as_cells(np.broadcast_to(cells, filled.shape)[rows, which].tolist()), raw.rows
         )
         for heading, cells in added.items()
     ]
-    told: dict[str, Any] = {"notes": tuple(table.notes), "assumptions": tuple(table.assumptions)}
-    raw = replace(raw, columns=(*raw.columns, *new), is_stacked=True, **told)
+    raw = replace(raw, columns=(*raw.columns, *new), is_stacked=True)
     options["columns"] = {**table.options.columns, **options["columns"]}
     return SourceTable(raw, replace(table.options, **options))
 

@@ -18,6 +18,7 @@ _RANK = re.compile(r"\b(group|arm|cohort) ?\w{1,3}\b|\b(low|mid|medium|middle|hi
 _GROUP_SIZE = re.compile(r"[ ,]*[(\[]?\bn ?= ?\d+[)\]]?", re.IGNORECASE)
 _NAMED_AMOUNT = re.compile(rf"(.*?[ (\[:=_])({DIGITS}) ?((?:[^\W\d_]|%)[^()\[\]]*)[)\]]?")
 _NAMED_NUMBER = re.compile(rf"(?:dose|conc\w*)[ _:=]*({DIGITS})", re.IGNORECASE)
+_FINAL_NUMBER = re.compile(r"(?<![^\W_])[\d.,]+$")
 _BEFORE_REMARK = re.compile(r"(.*?) ?\((.*)\)")
 
 
@@ -43,7 +44,7 @@ def _name(text: str) -> str:
 def treatment_name(label: str) -> str:
     """A group's label without its dose, rank and number: 'drug a' for 'Drug A, low (5 mg)'."""
     dose = split_dose(label)
-    return dose.name if dose.unit or is_dose(label) else _name(re.sub(r"\b[\d.,]+$", "", label))
+    return dose.name if dose.unit or is_dose(label) else _name(_FINAL_NUMBER.sub("", label))
 
 
 def split_dose(cell: Any) -> Dose:

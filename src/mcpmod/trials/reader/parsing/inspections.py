@@ -6,12 +6,24 @@ from mcpmod.trials.reader.parsing.dates import is_date
 from mcpmod.trials.reader.parsing.times import is_time
 from mcpmod.trials.reader.units import TIME_UNITS, words
 
+_ONE_NUMBER = re.compile(r"(\D*)(\d+(?:[.,]\d+)?)(\D*)")
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_WEEKDAY = r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
+_DAY_OR_CLOCK = re.compile(
+    r"(?<![^\W_])("
+    r"\d{1,4}([-/]\d{1,4}){1,2}|\d\d?\.\d\d?\.\d{0,4}|\d\d?:\d\d( ?[ap]m)?"
+    rf"|\d\d?-{_MONTH}(-\d{{2,4}})?|{_MONTH}[- ]\d\d?|\d\d? {_MONTH}(?![- ]\d)|{_WEEKDAY}"
+    r")(?![^\W_])",
+    re.IGNORECASE,
+)
+
 
 def split_heading(heading: str) -> tuple[str, str] | None:
-    """'Dead 24 h' as ('dead', '24 h'). A heading without exactly one number is no inspection."""
+    """'Dead 24 h' as ('dead', '24 h'). An inspection has one number, and perhaps its date."""
     if is_time(heading) or is_date(heading):
         return "", heading
-    if not (found := re.fullmatch(r"(\D*)(\d+(?:[.,]\d+)?)(\D*)", heading)):
+    found = _ONE_NUMBER.fullmatch(heading)
+    if not found and not (found := _ONE_NUMBER.fullmatch(_DAY_OR_CLOCK.sub(" ", heading[:200]))):
         return None
     before, after = words(found[1]), words(found[3])
     unit = ""

@@ -14,16 +14,23 @@ from mcpmod.trials.reader.guesses.doses import (
     differ_by_rounding,
     gives_amounts,
     has_unit,
+    is_name,
+    is_outside_series,
     look_like_codes,
     may_be_doses,
 )
-from mcpmod.trials.reader.headings import rank
+from mcpmod.trials.reader.headings import ABSENT, has_known_role, rank
+from mcpmod.trials.reader.limits import MAX_DOSES
 from mcpmod.trials.reader.parsing.doses import is_dose
 from mcpmod.trials.reader.parsing.numbers import parse, split_unit
-from mcpmod.trials.reader.refusal import Offer, Refusal, Unknown
-from mcpmod.trials.reader.table import SourceTable, names
+from mcpmod.trials.reader.refusal import MOST_OFFERS, Offer, Refusal, Unknown
+from mcpmod.trials.reader.table import SourceTable, choices
 from mcpmod.trials.reader.units import dose_unit_in, without_unit, words
 from mcpmod.trials.reader.values.numbers import in_one_unit, with_unit_column
+
+_FOR_LABELS = (
+    "Give each label its dose with --group-dose LABEL=DOSE, or none to leave its group out."
+)
 
 
 def find_dose(table: SourceTable) -> list[Column]:
@@ -43,7 +50,7 @@ def take_dose(table: SourceTable) -> None:
         table.assume("There is no dose column, so all subjects were read as one arm at dose 0.")
         return
     if not found:
-        table.need("dose", _hint_at_doses(table))
+        raise _no_doses(table)
     column = table.assign("dose", table.only(found, "dose"))
     if np.isnan(column.doses).any():
         return  # reading them will say what is wrong
@@ -76,7 +83,8 @@ def _refuse_rival(table: SourceTable, column: Column, are_codes: bool) -> None:
     for other in table.free():
         if gives_amounts(other, column.doses, are_codes=are_codes):
             problem = f"The dose could be '{column.name}' or '{other.name}'."
-            raise Refusal(problem, "Name the column of actual doses with --dose-column.")
+            fix = "Name the column of actual doses with --dose-column."
+            raise Refusal(problem, fix, choices([other, column], "dose"))
 
 
 def _refuse_labelled_codes(column: Column) -> None:
@@ -99,15 +107,34 @@ def _refuse_labelled_codes(column: Column) -> None:
     raise Refusal(f"Column '{column.name}' contains codes {meaning}, not doses.", fix, offers)
 
 
-def _hint_at_doses(table: SourceTable) -> str:
-    likely = [
-        column
-        for column in table.examined()
-        if all(rank(column.heading, role) is None for role in ("time", "event", "censor_time"))
-        and may_be_doses(column)
+def _no_doses(table: SourceTable) -> Refusal:
+    """Offer the columns that may have the doses, and those that may have labels for them."""
+    free = [column for column in table.examined() if not has_known_role(column.heading)]
+    offers = choices([column for column in free if may_be_doses(column)], "dose")
+    for column in [each for each in free if rank(each.heading, "group") is not None][:1]:
+        labels = [label for label in dict.fromkeys(column.labels) if label]
+        if np.isnan(column.numbers).all():
+            labels = [label for label in labels if not is_dose(label)]
+        offers += offers_for_labels(labels, beside_doses=False)[:1]
+    return table.no_column("dose", f"Name it with --dose-column. {_FOR_LABELS}", offers)
+
+
+def offers_for_labels(labels: list[str], *, beside_doses: bool) -> list[Offer]:
+    """Give some groups a dose, or leave them out. Their labels say which is likelier."""
+    if not 0 < len(labels) <= MAX_DOSES:
+        return []
+    outside = [
+        each for each in labels if is_outside_series(each) or (beside_doses and is_name(each))
     ]
-    hint = f"It may be {names(likely)}. " if likely else ""
-    return f"{hint}If labels or headings name the groups, add --group-dose LABEL=DOSE for each."
+    offers = []
+    for left_out in dict.fromkeys([tuple(outside), (), tuple(labels)]):
+        dosed = [label for label in labels if label not in left_out]
+        conditions = [f"you know the dose of {quote(dosed)}"] if dosed else []
+        conditions += [f"{quote(left_out)} is not part of the dose series"] if left_out else []
+        values = [Unknown(f"{label}=DOSE") for label in dosed]
+        changes = {"group_dose": [*values, *(f"{label}={ABSENT}" for label in left_out)]}
+        offers.append(Offer(", and ".join(conditions), changes))
+    return offers
 
 
 def dose_cells(table: SourceTable) -> Column:
@@ -120,11 +147,10 @@ def dose_cells(table: SourceTable) -> Column:
     if cells is not column:
         sentence = f"The doses were read from the value labels of '{column.name}'."
         table.note("doses_from_labels", sentence)
-    fix = (
-        "Give the dose of each label with --group-dose LABEL=DOSE. To exclude a group that is not "
-        f'part of the dose series, add --where "{column.name}!=LABEL".'
-    )
-    cells.require(cells.has_code(["inf", "-inf"]) | cells.flag(is_dose), "is not a number", fix)
+    is_read = cells.has_code(["inf", "-inf"]) | cells.flag(is_dose)
+    labels = list(dict.fromkeys(cells.spellings[~is_read]))
+    offers = offers_for_labels(labels, beside_doses=bool((cells.doses > 0).any()))
+    cells.require(is_read, "is not a number", _FOR_LABELS, offers)
     return cells
 
 
@@ -143,8 +169,8 @@ def _check_names(table: SourceTable, column: Column, doses: Floats) -> None:
     if len(active) > 1:
         raise Refusal(
             f"Column '{column.name}' names more than one treatment: {quote(active)}.",
-            "Analyse one treatment and its control at a time. To exclude a group, add --where "
-            f'"{column.name}!=VALUE".',
+            "Analyse one treatment and its control at a time.",
+            _one_treatment(column, doses),
         )
     zero = sorted(set(column.spellings[doses == 0]))
     if worded := [text for text in zero if np.isnan(parse(split_unit(text)[0], "."))]:
@@ -153,6 +179,23 @@ def _check_names(table: SourceTable, column: Column, doses: Floats) -> None:
             table.assume(f"{sentence} These groups were pooled.")
         else:
             table.note("worded_control", sentence)
+
+
+def _one_treatment(column: Column, doses: Floats) -> list[Offer]:
+    """Keep one treatment and leave out the others. That with the most doses comes first."""
+    labels: dict[str, set[str]] = {}
+    for part, label in set(
+        zip(column.dose_parts[doses != 0], column.spellings[doses != 0], strict=True)
+    ):
+        labels.setdefault(part.name, set()).add(label)
+    offers = []
+    for name in sorted(
+        labels, key=lambda name: (is_outside_series(name), -len(labels[name]), name)
+    ):
+        others = sorted(label for other in labels if other != name for label in labels[other])
+        condition = f"the dose series is {quote(sorted(labels[name]))}"
+        offers.append(Offer(condition, {"group_dose": [f"{each}={ABSENT}" for each in others]}))
+    return offers[:MOST_OFFERS]
 
 
 def _merge_rounded_doses(table: SourceTable, column: Column, doses: Floats) -> Floats:

@@ -6,7 +6,8 @@ import numpy as np
 
 from mcpmod.arrays import Floats
 from mcpmod.trials.reader.column import Cells, Column
-from mcpmod.trials.reader.guesses.times import are_date_numbers
+from mcpmod.trials.reader.guesses.times import are_date_numbers, is_named_like_time, may_be_times
+from mcpmod.trials.reader.headings import LAST_RESORT, rank
 from mcpmod.trials.reader.parsing.times import is_duration
 from mcpmod.trials.reader.refusal import DATE, MOST_OFFERS, Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable, names
@@ -20,11 +21,26 @@ def take_time(table: SourceTable) -> Column:
     """The column of times, or else that of the dates on which they end."""
     candidates = table.candidates("time")
     with_digits = [each for each in candidates if re.search(r"\d", "".join(each.levels))]
+    if is_last_resort(table) and dated_columns(table, STARTS) and dated_columns(table, ENDS):
+        return table.assign("time", _end_dates(table))
     if len(with_digits) == 1:  # and not the name of a month, for example
         return table.assign("time", with_digits[0])
     if not candidates and dated_columns(table):
         return table.assign("time", _end_dates(table))
-    return table.need("time")
+    return table.need("time", likely_times(table))
+
+
+def is_last_resort(table: SourceTable) -> bool:
+    """Whether only a heading such as 'Age at death' or 'dpi' suggests a column of times."""
+    found = table.candidates("time")
+    is_named = "time" in table.roles
+    return bool(found) and not is_named and rank(found[0].heading, "time") == LAST_RESORT
+
+
+def likely_times(table: SourceTable) -> list[Column]:
+    """The free columns that could be the times. Those whose headings say so come first."""
+    found = [each for each in table.examined() if may_be_times(each)]
+    return sorted(found, key=lambda each: (not is_named_like_time(each.heading), -len(each.levels)))
 
 
 def _end_dates(table: SourceTable) -> Column:

@@ -4,6 +4,7 @@ import numpy as np
 
 from mcpmod.arrays import Floats, Ints
 from mcpmod.trials.reader.grouping import distinct, split
+from mcpmod.trials.reader.layouts.counts.sums import check_sums
 from mcpmod.trials.reader.layouts.counts.tally import Tally, by_series, is_last, take_counts
 from mcpmod.trials.reader.layouts.series import count_columns, find_series, series_keys
 from mcpmod.trials.reader.layouts.sizes import has_no_survivors
@@ -26,7 +27,7 @@ def convert(table: SourceTable, tally: Tally) -> Records:
     series = find_series(table, tally.measures, size, np.arange(len(table)))
     if tally.censored is None and any(len(set(size[rows]) - {0}) > 1 for rows in series):
         return _from_life_table(tally, series, size)
-    return _with_rest_of_groups(tally, series)
+    return _with_rest_of_groups(table, tally, series)
 
 
 def _leaves_some_out(series: list[Ints], size: Floats, listed: Ints) -> bool:
@@ -42,12 +43,13 @@ def _from_life_table(tally: Tally, series: list[Ints], at_risk: Floats) -> Recor
     return tally.records(tally.values, censored)
 
 
-def _with_rest_of_groups(tally: Tally, series: list[Ints]) -> Records:
+def _with_rest_of_groups(table: SourceTable, tally: Tally, series: list[Ints]) -> Records:
     dead, removed, time = tally.values, tally.removed, tally.time
     rest = tally.start(series) - by_series(series, lambda rows: np.cumsum((dead + removed)[rows]))
     tally.column.require(
         rest >= 0, "adds up to more than the size of its group", "Check --outcome."
     )
+    check_sums(table, tally, series, rest, dead)
     rest = np.where(is_last(series), rest, 0)
     # Rows without a death, or the same times in all groups, are inspections and not times of death.
     share_times = len({tuple(time[rows]) for rows in series}) == 1

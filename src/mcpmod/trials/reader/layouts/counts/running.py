@@ -5,6 +5,7 @@ import numpy as np
 from mcpmod.arrays import Floats, Ints
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.guesses.deaths import CUMULATIVE
+from mcpmod.trials.reader.layouts.counts.sums import check_sums
 from mcpmod.trials.reader.layouts.counts.tally import (
     Tally,
     by_series,
@@ -42,6 +43,7 @@ def convert(table: SourceTable, tally: Tally, outcome: str) -> Records:
     _check_course(column, outcome, before, alive, dead)
     if outcome == "alive" and deaths:
         _check_deaths(table, deaths[0], series, dead)
+    check_sums(table, tally, series, alive, dead)
     return tally.records(dead, removed + np.where(is_last(series), alive, 0), series)
 
 
@@ -113,6 +115,7 @@ def _as_increments(table: SourceTable, series: list[Ints], removed: Ints) -> Int
 def _check_deaths(table: SourceTable, column: Column, series: list[Ints], dead: Ints) -> None:
     """Deaths beside the number alive must agree with it, as new or as cumulative ones."""
     given = take_counts(table, "deaths", column)
-    if (given != by_series(series, lambda rows: np.cumsum(dead[rows]))).any():
-        fix = "Correct the counts, or give subjects removed alive in a column 'censored'."
-        column.require(given == dead, "does not match the decrease in the number alive", fix)
+    so_far = by_series(series, lambda rows: np.cumsum(dead[rows]))
+    agrees = max(given == dead, given == so_far, key=np.sum)
+    fix = "Correct the counts, or give subjects removed alive in a column 'censored'."
+    column.require(agrees, "does not match the decrease in the number alive", fix)
