@@ -3,8 +3,9 @@
 import codecs
 import errno
 import os
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mcpmod.errors import InputError
@@ -22,14 +23,20 @@ def naming(path: str | Path, error: OSError) -> OSError:
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
-    """Yield a temporary path, and move it to `path` once it is whole and on disk."""
-    target = Path(path)
+    """Yield a temporary path, and move it to `path` once it is whole and on disk.
+
+    A file that is replaced keeps its permissions, and a symbolic link keeps pointing to it.
+    """
+    target = Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
+        if target.exists():
+            partial.touch(0o600)  # the old file may be private
         yield partial
         with partial.open("rb+") as handle:
             os.fsync(handle.fileno())
+        _copy_permissions(target, partial)
         partial.replace(target)
     except Exception as error:
         # A library that cleans up after a failed write may raise a second error over the first.
@@ -37,10 +44,19 @@ def replacing(path: str | Path) -> Iterator[Path]:
         while cause is not None and not is_out_of_space(cause):
             cause = cause.__context__
         if isinstance(failed := cause or error, OSError):
-            raise naming(target, failed) from None
+            raise naming(path, failed) from None
         raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """There may be no old file, and not every user or file system can set them."""
+    with suppress(OSError):
+        if hasattr(os, "chown"):
+            os.chown(new, -1, old.stat().st_gid)
+    with suppress(OSError):
+        shutil.copymode(old, new)
 
 
 def write_text(path: str | Path, text: str) -> None:
@@ -70,18 +86,26 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
     return content
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Decode by the byte-order mark, else as UTF-16 or UTF-8 if that fits, else as Windows-1252.
-
-    A wrong guess of the code page cannot change a digit, only the spelling of a name.
-    """
-    encoding = encoding or next((e for mark, e in _MARKS.items() if content.startswith(mark)), None)
+def evident_encoding(content: bytes) -> str | None:
+    """By the byte-order mark, or else UTF-16 or UTF-8 if that fits. None is some code page."""
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
     start = content[:200]
-    if encoding is None and start.count(0) > len(start) / 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        return content.decode(encoding or "utf-8").lstrip("\ufeff")
-    except (UnicodeDecodeError, LookupError) as error:
-        if encoding:
-            raise InputError(f"Cannot read {name} as {encoding} text: {error}.") from None
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    with suppress(UnicodeDecodeError):
+        content.decode()
+        return "utf-8"
+    return None
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    """An unknown code page is taken for Windows-1252, which can change a name but no digit."""
+    encoding = encoding or evident_encoding(content)
+    if encoding is None:
         return content.decode("cp1252", errors="replace")
+    try:
+        return content.decode(encoding).lstrip("\ufeff")
+    except (ValueError, LookupError) as error:
+        raise InputError(f"Cannot read {name} as {encoding} text: {error}.") from None

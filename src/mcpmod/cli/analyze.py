@@ -17,7 +17,7 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser("analyze", help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument
-    add("trial", help="a CSV, xlsx, xls, ods, Stata, SPSS or SAS file with doses, times and events")
+    add("trial", help="a text, xlsx, xls, ods, pzfx, Stata, SPSS or SAS file with the trial")
     add("--design", metavar="YAML", help="a file with candidate models, delta, direction and alpha")
     choice = parser.add_mutually_exclusive_group().add_argument
     choice(
@@ -128,7 +128,7 @@ def run(options: argparse.Namespace) -> None:
 
     from mcpmod.strategies import PAPER_STRATEGIES
     from mcpmod.trials.analyze.entry import analyze_trial
-    from mcpmod.trials.settings.design import merge_design
+    from mcpmod.trials.settings.written import merge_design
 
     strategies = [options.strategy] if options.strategy else None
     with compilation_notice():

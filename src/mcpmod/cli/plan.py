@@ -7,7 +7,6 @@ from typing import Any
 from mcpmod.cli.reading import add_reading_options, read_file_subjects
 from mcpmod.cli.terminal import compilation_notice, print_result
 from mcpmod.trials.presentation.paths import check_name, check_new_name
-from mcpmod.trials.reader.headings import SOURCE_ROW
 
 
 def add_command(commands: Any) -> None:
@@ -33,10 +32,9 @@ def run(options: argparse.Namespace) -> None:
         check_name("plot", options.plot)
     if options.allocation_list is not None:
         check_new_name("allocation list", options.allocation_list)
-    pilot = None
+    pilot: Any = None  # its subjects, to which `plan_trial` does not apply the design again
     if options.pilot is not None:
-        pilot = read_file_subjects(options.pilot, options, needs_dose=False).tidy()
-        pilot = pilot.set_index(SOURCE_ROW, drop=False)  # so that errors name the file's rows
+        pilot = read_file_subjects(options.pilot, options, is_pilot=True)
 
     from mcpmod.trials.planning.plan import plan_trial
 

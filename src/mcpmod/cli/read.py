@@ -1,6 +1,7 @@
 """`mcpmod read`."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ from mcpmod.cli.reading import add_reading_options, read_file_subjects
 from mcpmod.cli.terminal import print_result
 from mcpmod.errors import InputError
 from mcpmod.files import write_text
+from mcpmod.trials.notes import Note
 
 if TYPE_CHECKING:
     from mcpmod.trials.reader.subjects import Subjects
@@ -19,7 +21,7 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser("read", help=about, description=about, allow_abbrev=False)
     parser.set_defaults(run=run)
     add = parser.add_argument
-    add("trial", help="a text, xlsx, xls, ods, Stata, SPSS or SAS file")
+    add("trial", help="a text, xlsx, xls, ods, pzfx, Stata, SPSS or SAS file")
     add("--design", metavar="YAML", help="a file with reading options, which the flags override")
     add("--output", metavar="FILE", help="save the tidy table as .csv")
     add_reading_options(parser)
@@ -31,10 +33,13 @@ def run(options: argparse.Namespace) -> None:
 
     if options.output is not None:
         _check_output(Path(options.output), Path(options.trial))
-    subjects = read_file_subjects(options.trial, options, needs_dose=True)
+    subjects = read_file_subjects(options.trial, options, is_pilot=False)
     if options.output is not None:
-        text = as_csv(subjects.tidy())
+        text, existed = as_csv(subjects.tidy()), Path(options.output).exists()
         write_text(options.output, text if text.isascii() else f"\ufeff{text}")  # for Excel
+        if existed:
+            note = Note("replaced", f"The existing file '{options.output}' was replaced.")
+            subjects = replace(subjects, notes=[*subjects.notes, note])
     print_result(_describe(subjects), as_json=False)
 
 

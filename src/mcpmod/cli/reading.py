@@ -97,19 +97,20 @@ def read_table(path: str, options: argparse.Namespace) -> tuple["RawTable", dict
     return frame, {key: getattr(reading, key) for key in KEYS}
 
 
-def read_file_subjects(path: str, options: argparse.Namespace, *, needs_dose: bool) -> "Subjects":
-    """The subjects in a file, which may have only one dose, as a pilot may."""
+def read_file_subjects(path: str, options: argparse.Namespace, *, is_pilot: bool) -> "Subjects":
+    """The subjects in a file, which may have only one dose. A pilot needs no column of doses."""
     from mcpmod.trials.analyze.as_planned import read_with_groups
     from mcpmod.trials.reader.subjects import ReadingOptions
 
     frame, arguments = read_table(path, options)
-    reading = ReadingOptions(**arguments, fewest_doses=1, needs_dose=needs_dose)
+    reading = ReadingOptions(
+        **arguments, fewest_doses=1, needs_dose=not is_pilot, is_for_analysis=is_pilot
+    )
     with progress_bar("Reading"):
         return read_with_groups(frame, reading, _design(options))
 
 
 def _design(options: argparse.Namespace) -> dict[str, Any]:
-    from mcpmod.studies.settings.reading import merge, read_yaml
+    from mcpmod.trials.settings.written import merge_design
 
-    design = getattr(options, "design", None)
-    return merge({}, read_yaml(design)) if design else {}
+    return merge_design(getattr(options, "design", None), {})

@@ -19,7 +19,7 @@ _NODE_LIMIT = 100_000  # aliases can make a small file huge
 _NULLS = ("", "~", "null", "Null", "NULL", "None")
 
 
-def read_yaml(path: str | Path) -> dict[str, Any]:
+def read_yaml(path: str | Path, *, may_be_empty: bool = True) -> dict[str, Any]:
     """The mapping in a file. Duplicate keys are refused."""
     text = decode(read_bytes(path, _FILE_LIMIT), str(path))
     try:
@@ -34,6 +34,8 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
         raise InputError(f"{path}, {error}") from None
     except RecursionError:
         raise InputError(f"{path} is nested too deeply, or an alias refers to itself.") from None
+    if root is None and not may_be_empty:
+        raise InputError(f"{path} is empty. Check that the settings were saved in it.")
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold settings of the form 'key: value'.")
     return content

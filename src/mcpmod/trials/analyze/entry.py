@@ -15,7 +15,8 @@ from mcpmod.trials.analyze.data import check_trial
 from mcpmod.trials.analyze.fitting import fit_trial
 from mcpmod.trials.flags import names_arguments
 from mcpmod.trials.reader.reading import load
-from mcpmod.trials.settings.design import check_count, load_design, merge_design
+from mcpmod.trials.settings.design import check_count, load_design
+from mcpmod.trials.settings.written import merge_design
 
 
 @names_arguments

@@ -29,9 +29,11 @@ from mcpmod.trials.presentation.notebook import as_html
 from mcpmod.trials.presentation.numbers import finite, map_values
 from mcpmod.trials.presentation.paths import check_name
 from mcpmod.trials.reader.reading import load
-from mcpmod.trials.settings.design import check_count, merge_design, refuse_code
+from mcpmod.trials.reader.subjects import Subjects
+from mcpmod.trials.settings.design import check_count, refuse_code
 from mcpmod.trials.settings.known import read_known
 from mcpmod.trials.settings.planning import Assumptions, read_assumptions
+from mcpmod.trials.settings.written import merge_design
 
 _MOST_THREADS = 8  # each holds a batch of trials
 _PLOTTED = 0.3, 0.5, 0.75, 1.3, 1.7  # multiples of the planned sample size
@@ -136,8 +138,7 @@ def plan_trial(
     refuse_code(raw)
     if pilot is not None:
         given = {"columns": columns, "event_value": event_value, "decimal": decimal}
-        frame, reading = load(pilot, raw, given)
-        subjects = read_with_groups(frame, replace(reading, fewest_doses=1), raw)
+        subjects = _read_pilot(pilot, raw, given)
         earlier = fit_pilot(subjects, within_blocks="litter_sd" in raw)
         notes = take_from_pilot(raw, earlier, has_blocks=subjects.block is not None)
     control = find_control(read_known(raw))
@@ -150,6 +151,15 @@ def plan_trial(
     except InputError as error:
         raise InputError(f"{control.question()}\n{error}".lstrip()) from None
     return TrialPlan(replace(plan, notes=[*notes, *plan.notes]), cores)
+
+
+def _read_pilot(
+    pilot: pd.DataFrame | Subjects, design: Mapping[str, Any], given: Mapping[str, Any]
+) -> Subjects:
+    if isinstance(pilot, Subjects):  # the command has read it, with its flags
+        return pilot
+    table, reading = load(pilot, design, given)
+    return read_with_groups(table, replace(reading, fewest_doses=1, is_for_analysis=True), design)
 
 
 def _plan(

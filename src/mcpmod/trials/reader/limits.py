@@ -9,6 +9,7 @@ MAX_UNPACKED = 100_000_000  # bytes, after decompression
 WHOLE_WORKBOOK = 10  # times these limits, since only one of its sheets is kept
 MAX_ROWS = 100_000  # of a table, and subjects after counts are expanded
 MAX_CELLS = 20_000_000
+MAX_DEPTH = 100  # of the elements in XML
 MAX_DOSES = 30
 HEADER_WITHIN = 50  # rows that are not empty
 EXAMINED = 200  # columns without a role, which are searched for one

@@ -21,6 +21,9 @@ class Condition(NamedTuple):
     excludes: bool
     value: str
 
+    def __str__(self) -> str:
+        return f"{self.name}{'!=' if self.excludes else '='}{self.value}"
+
 
 def pick_rows(raw: RawTable, conditions: Sequence[str]) -> RawTable:
     """Values of one column are alternatives. Conditions on different columns must all hold."""

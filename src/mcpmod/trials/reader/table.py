@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
+from mcpmod.errors import list_some
 from mcpmod.trials.notes import Note
 from mcpmod.trials.reader.cells import quote
 from mcpmod.trials.reader.column import Column
@@ -69,7 +70,7 @@ class SourceTable:
             raise self.no_column(given, fix)
         if len(found) > 1:
             problem = f"Several columns are called '{given}'."
-            raise Refusal(problem, f"Give the {role} as one of {names(found)}.")
+            raise Refusal(problem, f"Give the {role} by its letter: {names(found)}.")
         column = found[0]
         if column in self.used:
             raise Refusal(f"Column '{given}' is named for two purposes.", "Use it for only one.")
@@ -189,7 +190,12 @@ def choices(found: Sequence[Column], role: str) -> list[Offer]:
 
 def names(columns: Iterable[Column]) -> str:
     """Some headings, quoted for a message."""
-    return quote(column.name for column in columns)
+    return list_some([_described(column) for column in columns])
+
+
+def _described(column: Column) -> str:
+    is_repeated = column.heading and column.letter
+    return f"{quote([column.heading])} ({column.letter})" if is_repeated else quote([column.name])
 
 
 def separating(keys: Keys, among: Sequence[Column]) -> list[Column]:

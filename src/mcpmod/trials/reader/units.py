@@ -36,11 +36,16 @@ _PLAIN_SIGNS = {0xFEE0 + sign: chr(sign) for sign in range(33, 127)} | {0x2212: 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]=]{1,30})[)\]]")
 
 
+def unescaped(text: str) -> str:
+    """Excel stores a line break as _x000D_, which other programs pass on as it stands."""
+    return re.sub("_x00(0[9ADad]|[Aa]0|20)_\\s*", " ", text) if "_x00" in text else text
+
+
 def plain(text: str) -> str:
     """Text with one spelling for accents, spaces and full-width signs. 10⁶ does not become 106."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(_PLAIN_SIGNS)
-    return " ".join(text.split())
+    return " ".join(unescaped(text).split())
 
 
 def words(text: object) -> list[str]:

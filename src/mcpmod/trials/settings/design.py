@@ -13,7 +13,6 @@ from mcpmod.errors import InputError
 from mcpmod.methods.procedure import Procedure
 from mcpmod.studies.settings.problems import Settings, refuse, show
 from mcpmod.studies.settings.procedure import check_procedure, read_procedure
-from mcpmod.studies.settings.reading import merge, read_yaml
 from mcpmod.studies.settings.schema import validate
 from mcpmod.studies.settings.truth import read_effect
 from mcpmod.trials.features import Features
@@ -21,6 +20,7 @@ from mcpmod.trials.inference.conclusion import Analysis
 from mcpmod.trials.settings.doses import suited_candidates
 from mcpmod.trials.settings.features import read_features
 from mcpmod.trials.settings.schema import schema_of
+from mcpmod.trials.settings.written import merge_design
 
 _DEFAULT_DELTA = {"hazard_ratio": 2}
 _PLANNING_KEYS = "power_over", "control_sd", "control_survival"  # that only a plan has
@@ -61,12 +61,6 @@ class Design:
             "permutations": analysis.permutations,
             "draws": analysis.draws,
         }
-
-
-def merge_design(source: str | Path | Settings | None, overrides: Settings) -> dict[str, Any]:
-    """The settings in a file or a mapping, with some keys replaced."""
-    written = read_yaml(source) if isinstance(source, str | Path) else source
-    return merge({}, written or {}) | dict(overrides)
 
 
 def load_design(source: str | Path | Settings | None, overrides: Settings) -> Design:

@@ -5,24 +5,37 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 
 from mcpmod.errors import InputError
-from mcpmod.files import decode
+from mcpmod.files import decode, evident_encoding
 from mcpmod.trials.reader.formats.grid import Request, filled, under_header
 from mcpmod.trials.reader.formats.header import find_header
 from mcpmod.trials.reader.formats.region import Row, crop
 from mcpmod.trials.reader.limits import HEADER_WITHIN
 from mcpmod.trials.reader.raw import RawTable
 
-_KNOWN = "CSV, TSV, xlsx, xls, ods, Stata, SPSS or SAS"
+_KNOWN = "CSV, TSV, xlsx, xls, ods, pzfx, Stata, SPSS or SAS"
+_CODE_PAGE = (
+    "The file is not in UTF-8, and was read as Windows-1252. If its letters look wrong, give "
+    "--encoding its code page, such as cp1250, cp1251, gbk or shift_jis."
+)
 _SPACES = "  ", " "  # two or more, where headings may have one inside; or any number
 
 
 def read_text(request: Request) -> RawTable:
-    """The delimiter is the one that gives the best header."""
+    """Text in a code page does not say in which, so the user is told of our guess."""
     text = decode(request.content, str(request.path), request.options.encoding)
+    raw = _as_table(text, request)
+    if request.options.encoding or evident_encoding(request.content):
+        return raw
+    return replace(raw, hint=f"{raw.hint} {_CODE_PAGE}".strip()).noting("code_page", _CODE_PAGE)
+
+
+def _as_table(text: str, request: Request) -> RawTable:
+    """The delimiter is the one that gives the best header."""
     if "\0" in text:
         raise InputError(f"The format of {request.path} is not recognised. Save it as {_KNOWN}.")
     if text.lstrip()[:9].lower().startswith(("<html", "<!doctype", "<?xml", "<table")):

@@ -28,6 +28,7 @@ _NEEDS_SCAN = re.compile(rb"[<:]f[ >/]|hidden=.[1t]|superscript")
 _ROW_WITH_VALUE = re.compile(rb"</(?:v|is)></c>(?:<c [^<>]*/>)*</row>")
 _MERGED = re.compile(rb"mergeCell ref=.([A-Z]+)(\d+):([A-Z]+)(\d+)")
 _LONGEST_CLOCK = 1_000  # days; a larger number is a date
+_REGIONAL_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}  # East Asian and Thai formats
 _STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/")
 
 
@@ -45,6 +46,7 @@ def read_xlsx(request: Request) -> RawTable:
         content = io.BytesIO(request.content)
         reader = ExcelReader(content, read_only=True, data_only=True, rich_text=True)
         reader.read()
+        _add_regional_dates(reader.wb)
         parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
         stale = re.search(rb"fullCalcOnLoad=.[1t]", archive.read(reader.parser.workbook_part_name))
         sheets = []
@@ -54,6 +56,13 @@ def read_xlsx(request: Request) -> RawTable:
             rows = partial(_checked_rows, sheet, archive, parts[page.title], bool(stale), request)
             sheets.append(replace(sheet, rows=rows))
         return read_workbook(sheets, request)
+
+
+def _add_regional_dates(book: Any) -> None:
+    """Openpyxl knows only the Western built-in formats, and has no public way to add others."""
+    styles = enumerate(book._cell_styles)  # noqa: SLF001
+    regional = {index for index, style in styles if style.numFmtId in _REGIONAL_DATES}
+    book._date_formats = {*book._date_formats, *regional}  # noqa: SLF001
 
 
 def _as_transitional(request: Request) -> Request:

@@ -13,6 +13,7 @@ from mcpmod.errors import InputError
 from mcpmod.trials.reader.cells import RECALCULATE, Percent, Unstored, list_rows, quote
 from mcpmod.trials.reader.column import Column, as_cells
 from mcpmod.trials.reader.formats.blocks import join_groups, join_openguts
+from mcpmod.trials.reader.formats.faults import refuse_unusable_header, why_no_column
 from mcpmod.trials.reader.formats.header import find_header, lacks_header
 from mcpmod.trials.reader.formats.region import Row, trim
 from mcpmod.trials.reader.guesses.regions import are_row_names, gives_units, is_remark
@@ -20,6 +21,7 @@ from mcpmod.trials.reader.headings import letters, matches
 from mcpmod.trials.reader.limits import check_size
 from mcpmod.trials.reader.options import ReadingOptions
 from mcpmod.trials.reader.raw import RawTable, with_letters
+from mcpmod.trials.reader.units import unescaped
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
     """Rows with their text trimmed and without empty cells at the end; none that is empty."""
     count, total = 0, 0
     for number, row in rows:
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        cells = [unescaped(cell).strip() if isinstance(cell, str) else cell for cell in row]
         while cells and (cells[-1] is None or cells[-1] == ""):
             cells.pop()
         total += max(len(row), 10)
@@ -78,15 +80,15 @@ def under_header(rows: list[Row], request: Request, delimiter: str = "") -> RawT
             "text_above", f"The text above the header was not read as data ({skipped})."
         )
     title = " ".join(str(cell) for _, row in grid.above for cell in row)[:5000]
-    hint = _hint(grid, body[len(body) - len(raw) :], width)
-    raw = replace(raw, assumptions=tuple(left_out), delimiter=delimiter, title=title, hint=hint)
-    return _noting_percentages(raw)
+    raw = replace(raw, assumptions=tuple(left_out), delimiter=delimiter, title=title)
+    return _noting_percentages(_with_advice(raw, grid, body, request.options))
 
 
 def _split_at_header(rows: list[Row], options: ReadingOptions) -> _Grid:
     rows = join_openguts(rows, options)
     rows = join_groups(rows, find_header(rows, options)[1], options)
     position = find_header(rows, options)[1]
+    refuse_unusable_header(rows, position, options)
     header_row, headings = rows[position]
     if options.outcome == "times" or not lacks_header(rows, position, options):
         return _Grid(rows[:position], header_row, headings, rows[position + 1 :])
@@ -135,12 +137,19 @@ def _noting_percentages(raw: RawTable) -> RawTable:
     )
 
 
-def _hint(grid: _Grid, body: list[Row], width: int) -> str:
-    if not grid.has_header:
-        return (
-            "The file has no header, so its columns are called A, B and so on. If its first row "
-            "gives doses above survival times, add --outcome times."
-        )
+def _with_advice(raw: RawTable, grid: _Grid, body: list[Row], options: ReadingOptions) -> RawTable:
+    """What an error can say about the file, beside what is wrong with the table."""
+    fault = why_no_column(grid.headings, body, options)
+    if grid.has_header:
+        hint = _hint_at_range(grid, body[len(body) - len(raw) :], len(raw.columns))
+        return replace(raw, header_row=grid.header_row, fault=fault, hint=hint)
+    cells = "" if options.cells is None else f" within --cells {options.cells}"
+    fault = fault or f"The file has no header{cells}, so its columns are called A, B and so on."
+    hint = "If its first row gives doses above survival times, add --outcome times."
+    return replace(raw, fault=fault, hint=hint)
+
+
+def _hint_at_range(grid: _Grid, body: list[Row], width: int) -> str:
     for (last, _), (number, cells) in pairwise(body):
         if number > last + 1 and is_remark(cells):
             return (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcpmod.arrays import Flags, Floats
+from mcpmod.arrays import Flags, Floats, Ints
 
 FEWEST_AGREEING = 3  # rows with deaths; fewer can add up by chance
 AGREEING = 0.6  # the smallest proportion of those rows; the others then have errors
@@ -23,6 +23,6 @@ def are_alive_and_dead(alive: Floats, dead: Floats) -> bool:
     return False
 
 
-def restates(counts: Floats, expected: Floats, has_deaths: Flags) -> bool:
+def restates(counts: Floats, expected: Ints, has_deaths: Flags) -> bool:
     """Whether a column mostly has the numbers that follow from another."""
     return mostly_agree((counts == expected)[has_deaths])

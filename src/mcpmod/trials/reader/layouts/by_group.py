@@ -153,7 +153,8 @@ def _with_statuses(table: SourceTable, groups: Groups, filled: Flags) -> SourceT
 
 def _check_other_groups(table: SourceTable, groups: Groups, are_counts: bool) -> None:
     """A column whose heading is no dose may be a group too."""
-    first, unknown = table.number(next(iter(groups))), []
+    first, labels = table.number(next(iter(groups))), stacking.group_labels(table)
+    unknown = [each for each in groups.values() if not (is_dose(each) or code(each) in labels)]
     for column in table.free():
         name, number = column.heading, table.number(column)
         if column in groups or column in table.candidates("time"):

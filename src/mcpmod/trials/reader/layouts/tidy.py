@@ -13,6 +13,7 @@ from mcpmod.trials.reader.headings import ABSENT, SOURCE_ROW
 from mcpmod.trials.reader.options import ReadingOptions
 from mcpmod.trials.reader.raw import RawTable
 from mcpmod.trials.reader.table import SourceTable
+from mcpmod.trials.reader.values.variables import ordered_levels
 
 ROLES = "dose", "time", "event", "last_seen", "censor_time", "block", "cluster"
 _RESERVED = {*ROLES, "dose_unit", "time_unit", SOURCE_ROW}
@@ -22,7 +23,7 @@ _FORMULA_INSIDE = re.compile(r"([;\t\r\n])(?=[\s\"]*[=+\-@])")  # where ; separa
 
 
 def other_columns(table: SourceTable) -> pd.DataFrame:
-    """The columns that describe subjects beyond their roles, as numbers or else as text."""
+    """The columns that describe subjects beyond their roles, as categories, numbers or text."""
     consumed = {column for role, column in table.roles.items() if role != "id"} | table.consumed
     columns: dict[str, Any] = {}
     for number, column in enumerate(table.columns, start=1):
@@ -40,6 +41,10 @@ def free_name(heading: str) -> str:
 
 
 def _plain(table: SourceTable, column: Column) -> Any:
+    if column.categorical is not None:
+        return pd.Categorical(column.cells, dtype=column.categorical)
+    if (levels := ordered_levels(column)) is not None:
+        return pd.Categorical(column.labels.tolist(), levels)
     numbers = column.parsed[table.decimal or ("," if table.raw.delimiter == ";" else ".")]
     are_codes = any(re.match(r"0\d|\d{16}", text) for text in set(column.labels))
     if np.isnan(numbers[~column.missing]).any() or are_codes or column.holds(Labelled).any():
@@ -65,13 +70,18 @@ def _unescape(cell: Any) -> Any:
     return re.sub(r"^'(?=\s*[=+\-@＝＋－＠'])|(?<=[;\t\r\n])'(?=[\s\"]*[=+\-@])", "", cell)
 
 
-def _unescaped(column: Column) -> Column:
-    return replace(column, heading=_unescape(column.heading), cells=column.map(_unescape))
+def without_apostrophes(raw: RawTable) -> RawTable:
+    """The reverse of `as_csv`, for a tidy table that comes from a file."""
+    columns = (
+        replace(each, heading=_unescape(each.heading), cells=each.map(_unescape))
+        for each in raw.columns
+    )
+    return replace(raw, columns=tuple(columns))
 
 
 def open_tidy(raw: RawTable, options: ReadingOptions) -> SourceTable:
-    """Its headings are the roles. Only the text of a file has apostrophes to remove."""
-    columns = raw.columns if raw.source is None else tuple(map(_unescaped, raw.columns))
+    """Its headings are the roles."""
+    columns = raw.columns
     units = {
         column.heading.removesuffix("_unit"): column.labels[0]
         for column in columns

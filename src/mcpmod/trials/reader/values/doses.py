@@ -127,7 +127,7 @@ def offers_for_labels(labels: list[str], *, beside_doses: bool) -> list[Offer]:
         each for each in labels if is_outside_series(each) or (beside_doses and is_name(each))
     ]
     offers = []
-    for left_out in dict.fromkeys([tuple(outside), (), tuple(labels)]):
+    for left_out in dict.fromkeys([tuple(outside), (), tuple(labels) if beside_doses else ()]):
         dosed = [label for label in labels if label not in left_out]
         conditions = [f"you know the dose of {quote(dosed)}"] if dosed else []
         conditions += [f"{quote(left_out)} is not part of the dose series"] if left_out else []
