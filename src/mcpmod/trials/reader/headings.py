@@ -10,6 +10,7 @@ _NAMEABLE = "dose time event censor_time count censored id block cluster last_se
 OPTIONS = {role: f"--{role.replace('_', '-')}-column" for role in _NAMEABLE.split()}
 ABSENT = "none"  # in place of a heading: the table has no such column
 SOURCE_ROW = "source_row"  # the column that marks a tidy table
+TIME_IN_HEADINGS = "time in the headings"  # the column of times that a wide table gets
 COUNTED = "alive", "cumulative-deaths", "new-deaths", "percent-alive", "percent-dead"
 OUTCOMES = "status", "checks", "times", *COUNTED  # what the cells of the outcome can mean
 DATE_ORDERS = "dmy", "mdy", "ymd"

@@ -34,6 +34,10 @@ class Offer:
         values = (value for each in self.changes.values() for value in as_list(each))
         return not any(isinstance(value, Unknown) for value in values)
 
+    def extended(self, condition: str, changes: Changes) -> "Offer":
+        """With a further condition, and the options that state it."""
+        return Offer(f"{self.condition}, and {condition}", {**self.changes, **changes})
+
     def added_to(self, options: ReadingOptions) -> "Offer":
         """With the earlier values of an option that it extends, since a flag replaces a key."""
         doses = by_label(options.group_dose, "--group-dose")

@@ -20,19 +20,20 @@ _DELIMITERS = "Save it with commas, semicolons, tabs or vertical bars between th
 def refuse_unusable_header(rows: list[Row], position: int, options: ReadingOptions) -> None:
     """`position` is that of the row that serves best as the header."""
     _refuse_two_rows(rows, position)
+    _refuse_transposed(rows)
     header = rows[position][1]
     if score_of(header, options)[0] >= 2:
         _refuse_other_delimiter(rows[position:])
         return
     for index, (number, cells) in enumerate(rows[:_SEARCHED]):
         parts = [part.strip(' "') for part in _SEPARATOR.split(str(cells[0])[:2000])]
-        is_one_cell = len(cells) == 1 and len(header) == 1 and _is_header(parts, options)
+        is_one_cell = len(cells) == 1 and _is_header(parts, options)
         if index >= HEADER_WITHIN and (is_one_cell or _is_header(cells, options)):
             raise InputError(
                 f"The header seems to be in row {number}, but only the first {HEADER_WITHIN} rows "
                 f"are searched for it. If it is, add --cells {number}:{rows[-1][0]}."
             )
-        if is_one_cell:
+        if is_one_cell and len(header) == 1:
             raise InputError(
                 f"The header in row {number} is one cell, {quote(cells)}, so the delimiter was not "
                 f"recognised. {_DELIMITERS}, and no quotation marks around whole rows. In a "
@@ -42,6 +43,15 @@ def refuse_unusable_header(rows: list[Row], position: int, options: ReadingOptio
 
 def _is_header(cells: list[Any], options: ReadingOptions) -> bool:
     return score_of(cells, options)[0] >= 2
+
+
+def _refuse_transposed(rows: list[Row]) -> None:
+    first = [cells[0] for _, cells in rows if len(cells) > len(rows)]
+    if matches(first, "dose") and matches(first, "time") and matches(first, "event"):
+        raise InputError(
+            f"The headings run down the first column: {quote(first)}. Transpose the table, so "
+            "that each subject has a row."
+        )
 
 
 def _refuse_other_delimiter(rows: list[Row]) -> None:

@@ -4,7 +4,14 @@ import numpy as np
 
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.trials.reader.column import Column
-from mcpmod.trials.reader.grouping import Keys, distinct, split, varies_within
+from mcpmod.trials.reader.grouping import (
+    Keys,
+    distinct,
+    group_size,
+    has_repeats,
+    split,
+    varies_within,
+)
 from mcpmod.trials.reader.headings import BATCHES, HOUSING, has_word, key
 
 MOST_STRATA = 10  # the values of a column in words, such as the sex, that may split a tally
@@ -36,6 +43,12 @@ def may_label_vessels(column: Column, keys: Keys, time: Floats) -> bool:
     lasts = [distinct(time[rows]) > 1 for rows in split([*keys, column.groups], time)]
     is_label = is_in_words(column) and len(column.levels) <= len(column) / ROWS_PER_LEVEL
     return bool(np.mean(lasts) > LASTING) or is_label
+
+
+def numbers_vessels(column: Column, dose: Floats, time: Floats) -> bool:
+    """Whether each of its values occurs exactly once at every dose and time."""
+    is_complete = (group_size(dose, time) == len(column.levels)).all()
+    return bool(is_complete) and not has_repeats(dose, time, column.groups)
 
 
 def may_be_cages(column: Column, dose: Floats) -> bool:

@@ -1,8 +1,9 @@
 """Whether a column counts subjects, and which subjects."""
 
 import numpy as np
+import pandas as pd
 
-from mcpmod.arrays import Flags, Floats
+from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import (
     distinct,
@@ -25,6 +26,7 @@ STEPS_PER_REVERSAL_OFFERED = 3  # a weaker trend is enough to offer that reading
 FEWEST_SIGNS = 2  # of the three in `may_be_counts`, as each also arises by chance
 MOST_STATUS_CODES = 4  # a death, a censored time, and two causes
 ZEROS_AMONG_SPARSE = 0.25  # the smallest proportion, since most rows have no rare outcome
+ZEROS_AMONG_INSPECTIONS = 0.5  # the smallest proportion; few trials lose half their subjects
 LARGEST_OVER_SMALLEST_GROUP = 1.5  # groups are planned to be of one size
 SIZES_BEYOND_DOSES = 2  # each dose may have its size, and two vessels may be short
 SMALLEST_LIKELY_COUNT = 4  # a tally has some row with fewer subjects
@@ -84,10 +86,17 @@ def is_running_count(numbers: Floats, dose: Floats, time: Floats) -> bool:
     return distinct(numbers) > MOST_STATUS_CODES and rises >= FEWEST_STEPS and not falls
 
 
-def is_out_of(size: Floats, dose: Floats, time: Floats) -> bool:
+def is_out_of(size: Floats, dose: Floats, vessel: Ints, time: Floats) -> bool:
     """Whether a column of group sizes has more subjects than the rows could be."""
-    exceeds_rows = (size > group_size(dose, time)).all() and (size != group_size(dose)).any()
-    return bool(exceeds_rows and np.ptp(size) < size.min())
+    counts_rows = any((size == group_size(key)).all() for key in (dose, vessel))
+    exceeds_rows = (size > group_size(vessel, time)).all()
+    return bool(exceeds_rows and not counts_rows and np.ptp(size) < size.min())
+
+
+def has_zeros_throughout(numbers: Floats, time: Floats) -> bool:
+    """Whether so many rows before the last time are 0 that they are no censored subjects."""
+    earlier = numbers[time < time.max()]
+    return len(earlier) > 0 and bool(np.mean(earlier == 0) >= ZEROS_AMONG_INSPECTIONS)
 
 
 def is_sparse_count(column: Column, dose: Floats) -> bool:
@@ -96,6 +105,12 @@ def is_sparse_count(column: Column, dose: Floats) -> bool:
     if has_word(column.heading, NOT_STATUS) or not is_whole(numbers).all():
         return False
     return bool(np.mean(numbers == 0) >= ZEROS_AMONG_SPARSE) and varies_within(numbers, dose)
+
+
+def is_only_at_end(counts: Floats, dose: Floats, time: Floats) -> bool:
+    """Whether they are 0 before the last time of each dose, as the survivors of a tally are."""
+    is_last = time == pd.Series(time).groupby(dose).transform("max").to_numpy()
+    return not counts[~is_last].any()
 
 
 def is_group_size(sizes: Floats, counts: Floats, dose: Floats) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import count_groups, distinct
+from mcpmod.trials.reader.guesses.times import is_named_like_time
 from mcpmod.trials.reader.headings import NOT_STATUS, has_word
 from mcpmod.trials.reader.limits import MAX_DOSES
 from mcpmod.trials.reader.parsing.doses import CONTROLS, is_control, treatment_name
@@ -24,7 +25,7 @@ MOST_FURTHER_GROUPS = 6  # beyond one for each dose, in a column that names trea
 ROWS_PER_GROUP = 2  # at least, or else the column names subjects
 SHARED_WITH_CONTROL = 0.5  # a name that so many dosed subjects share with controls is a stratum
 FEWEST_FLAGGED = 3  # subjects in a control group of its own; fewer are rather a remark
-FLAGGED_AMONG_CONTROLS = 0.25  # the smallest proportion, as groups are of about one size
+FLAGGED_AMONG_CONTROLS = 0.2  # the smallest proportion, with up to four groups of about one size
 
 _DOSE_WORDS = {"dose", "dosage", "conc", "concentration", "amount", "exposure"}
 
@@ -48,13 +49,29 @@ def has_unit(column: Column) -> bool:
     return bool(dose_unit_in(column.heading)) or any(map(has_dose_unit, units))
 
 
+def is_named_like_dose(column: Column) -> bool:
+    """Whether its heading has a word such as 'concentration', or it has a unit of amount."""
+    is_measurement = len(column.levels) > MAX_DOSES or is_named_like_time(column.heading)
+    return has_word(column.heading, _DOSE_WORDS | {"rate"}) or (
+        has_unit(column) and not is_measurement
+    )
+
+
 def may_be_doses(column: Column) -> bool:
-    """Whether to suggest a column, by its heading or by its few numbers."""
-    most = min(MAX_DOSES, len(column) / ROWS_PER_DOSE)
-    has_few = FEWEST_SUGGESTED_DOSES <= len(column.levels) <= most
-    is_corner = column.letter == "A" or column.heading == "Unnamed: 0"  # as pandas calls it
-    are_numbers = not np.isnan(column.doses).any()
-    return has_word(column.heading, _DOSE_WORDS) or (are_numbers and (has_few or is_corner))
+    """Whether to suggest a column without such a sign: it has a few numbers, and no other use."""
+    numbers, heading = column.numbers, column.heading
+    has_other_use = (
+        has_word(heading, NOT_STATUS)
+        or is_named_like_time(heading)
+        or bool(re.search(r"[^\W\d]_?\d+$", heading))
+    )
+    if has_other_use or np.isnan(column.doses).any() or len(column.levels) > MAX_DOSES:
+        return False
+    if column.letter == "A" or heading == "Unnamed: 0":  # the corner, as pandas calls it
+        return True
+    has_few = FEWEST_SUGGESTED_DOSES <= len(column.levels) <= len(column) / ROWS_PER_DOSE
+    is_numbering = look_like_codes(numbers) and numbers.min() == 1
+    return has_few and not np.isnan(numbers).any() and not is_numbering
 
 
 def gives_amounts(other: Column, doses: Floats, *, are_codes: bool) -> bool:

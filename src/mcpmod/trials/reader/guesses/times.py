@@ -8,6 +8,7 @@ import pandas as pd
 from mcpmod.arrays import Floats, Ints
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import Keys, count_pairs, distinct, has_repeats, split
+from mcpmod.trials.reader.guesses.percentages import says_percent
 from mcpmod.trials.reader.headings import NOT_STATUS, has_known_role, has_word
 from mcpmod.trials.reader.parsing.times import has_no_time
 from mcpmod.trials.reader.units import time_unit_in
@@ -37,10 +38,17 @@ def is_named_like_time(heading: str) -> bool:
     return bool(time_unit_in(heading) or re.search("time|day|surv|^age|life", heading.casefold()))
 
 
+def speaks_of_survival(heading: str) -> bool:
+    """Whether a heading has a word such as 'longevity'."""
+    return bool(re.search("surv|longev|life|live|death|dead|died", heading.casefold()))
+
+
 def may_be_times(column: Column) -> bool:
     """Whether to suggest a column: it has several numbers, and no sign of another role."""
     times = column.times[~column.flag(has_no_time)]
     if len(times) == 0 or not (times >= 0).all() or has_known_role(column.heading):
+        return False
+    if says_percent(column.heading):
         return False
     if is_named_like_time(column.heading):
         return True

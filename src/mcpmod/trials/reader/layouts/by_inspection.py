@@ -7,9 +7,14 @@ from mcpmod.trials.reader.cells import list_rows
 from mcpmod.trials.reader.column import Column, as_cells
 from mcpmod.trials.reader.guesses.percentages import says_percent
 from mcpmod.trials.reader.guesses.statuses import exceeds_statuses
-from mcpmod.trials.reader.headings import COUNTED, rank
+from mcpmod.trials.reader.headings import COUNTED, TIME_IN_HEADINGS, rank
 from mcpmod.trials.reader.layouts import stacking
-from mcpmod.trials.reader.layouts.inspections import Inspections, all_series, further_counts
+from mcpmod.trials.reader.layouts.inspections import (
+    Inspections,
+    all_series,
+    further_counts,
+    refuse_rivals,
+)
 from mcpmod.trials.reader.layouts.series import count_columns
 from mcpmod.trials.reader.refusal import Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable, names
@@ -17,7 +22,7 @@ from mcpmod.trials.reader.values.clocks import is_time_of_day
 from mcpmod.trials.reader.values.doses import find_dose
 from mcpmod.trials.reader.values.times import is_last_resort
 
-_TIME, _ROW = "time in the headings", "row of the table"
+_ROW = "row of the table"
 
 
 def find(table: SourceTable) -> Inspections | None:
@@ -43,6 +48,7 @@ def _preference(table: SourceTable, stem: str) -> tuple[bool, bool]:
 
 def convert(table: SourceTable, found: Inspections) -> SourceTable:
     """A row for each vessel at each inspection. The heading of the cells says what they are."""
+    refuse_rivals(table, found)
     columns, outcome = list(found.times), table.options.outcome
     filled, numbers = stacking.filled_cells(columns), stacking.numbers_of(columns)
     heading, zeros_as = stacking.CELLS, outcome
@@ -57,8 +63,8 @@ def convert(table: SourceTable, found: Inspections) -> SourceTable:
     if not filled.any(axis=1).all():
         empty = list_rows(table.rows[~filled.any(axis=1)])
         table.assume(f"There is nothing under the inspections in {empty}, which gave no subjects.")
-    added = {_TIME: as_cells(found.times.values()), heading: stacking.cells_of(columns)}
-    roles, stacked = {"time": _TIME, "event": heading}, list(columns)
+    added = {TIME_IN_HEADINGS: as_cells(found.times.values()), heading: stacking.cells_of(columns)}
+    roles, stacked = {"time": TIME_IN_HEADINGS, "event": heading}, list(columns)
     if outcome in COUNTED or (outcome is None and heading != stacking.CELLS):
         for other in further_counts(table, found):
             added[other.heading] = other.cells_at(found)

@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mcpmod.arrays import Floats
+from mcpmod.trials.reader.cells import quote
 from mcpmod.trials.reader.column import Cells, Column
 from mcpmod.trials.reader.guesses.percentages import says_percent
 from mcpmod.trials.reader.guesses.sums import are_alive_and_dead
 from mcpmod.trials.reader.headings import rank
 from mcpmod.trials.reader.parsing.inspections import split_heading
-from mcpmod.trials.reader.table import SourceTable
+from mcpmod.trials.reader.parsing.numbers import is_whole
+from mcpmod.trials.reader.refusal import MOST_OFFERS, Offer, Refusal
+from mcpmod.trials.reader.table import SourceTable, names
 
 _ROLES = "alive", "deaths", "censored"
 _MOST_SERIES = 6  # whose pairs are tried
@@ -77,3 +80,22 @@ def further_counts(table: SourceTable, found: Inspections) -> list[Inspections]:
         if fits and is_count and each.times != found.times:
             others.append(each)
     return others
+
+
+def refuse_rivals(table: SourceTable, found: Inspections) -> None:
+    """Of sets such as 'female', 'male' and 'total', nothing says which has the counts to read."""
+    times = list(found.times.values())
+    sets = [
+        each
+        for each in all_series(table)
+        if each.role is None and each.stem and list(each.times.values()) == times
+    ]
+    sets = [each for each in sets if is_whole(each.counts_at(times)).all()]
+    if found not in sets or len(sets) == 1:
+        return
+    offers = []
+    for chosen in sorted(sets, key=lambda each: -each.counts_at(times).sum())[:MOST_OFFERS]:
+        others = [column.name for each in sets if each != chosen for column in each.times]
+        offers.append(Offer(f"{names(chosen.times)} are the counts to read", {"ignore": others}))
+    stems = quote(each.stem for each in sets)
+    raise Refusal(f"Each inspection has several columns of counts: {stems}.", offers=offers)

@@ -24,6 +24,8 @@ from mcpmod.trials.reader.headings import BATCHES, HOUSING, has_word, rank
 from mcpmod.trials.reader.refusal import Offer, Refusal
 from mcpmod.trials.reader.table import Measures, SourceTable, names
 
+_COUNTS = "alive", "deaths", "toll", "censored", "at_risk"  # roles that never label a vessel
+
 
 def count_columns(table: SourceTable, role: str) -> list[Column]:
     """The columns of numbers whose headings fit a role, even if named as the event or the count."""
@@ -109,7 +111,12 @@ def _accept_unlabelled_vessels(
 
 def vessel_columns(table: SourceTable, keys: Keys, time: Floats) -> list[Column]:
     """The free columns that tell rows with the same keys and time apart, the best first."""
-    groups = {each: count_groups(*keys, each.groups, time) for each in table.examined()}
+    free = [
+        each
+        for each in table.examined()
+        if all(rank(each.heading, role) is None for role in _COUNTS)
+    ]
+    groups = {each: count_groups(*keys, each.groups, time) for each in free}
     without = count_groups(*keys, time)
     found = [
         each for each in groups if groups[each] > without and may_label_vessels(each, keys, time)

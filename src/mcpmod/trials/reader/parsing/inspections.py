@@ -3,7 +3,7 @@
 import re
 
 from mcpmod.trials.reader.parsing.dates import is_date
-from mcpmod.trials.reader.parsing.times import is_time
+from mcpmod.trials.reader.parsing.times import is_time, split_time
 from mcpmod.trials.reader.units import TIME_UNITS, words
 
 _ONE_NUMBER = re.compile(r"(\D*)(\d+(?:[.,]\d+)?)(\D*)")
@@ -20,10 +20,11 @@ _DAY_OR_CLOCK = re.compile(
 
 def split_heading(heading: str) -> tuple[str, str] | None:
     """'Dead 24 h' as ('dead', '24 h'). An inspection has one number, and perhaps its date."""
-    if is_time(heading) or is_date(heading):
+    undated = _DAY_OR_CLOCK.sub(" ", heading[:200])
+    has_unit = split_time(undated.strip())[1] != ""
+    if is_time(heading) or (is_date(heading) and not has_unit):
         return "", heading
-    found = _ONE_NUMBER.fullmatch(heading)
-    if not found and not (found := _ONE_NUMBER.fullmatch(_DAY_OR_CLOCK.sub(" ", heading[:200]))):
+    if not (found := _ONE_NUMBER.fullmatch(heading) or _ONE_NUMBER.fullmatch(undated)):
         return None
     before, after = words(found[1]), words(found[3])
     unit = ""

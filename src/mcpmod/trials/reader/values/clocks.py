@@ -7,7 +7,7 @@ import numpy as np
 
 from mcpmod.trials.reader.cells import spelling
 from mcpmod.trials.reader.column import Column, as_cells
-from mcpmod.trials.reader.headings import has_word
+from mcpmod.trials.reader.headings import TIME_IN_HEADINGS, has_word
 from mcpmod.trials.reader.parsing.dates import date_without_clock
 from mcpmod.trials.reader.refusal import Offer, Refusal
 from mcpmod.trials.reader.table import SourceTable
@@ -35,7 +35,8 @@ def _is_bare_date(column: Column) -> bool:
 
 def other_half(table: SourceTable, column: Column) -> Column | None:
     """The free column with the dates of some times of day, or with the times of some dates."""
-    if column not in table.columns or not (is_time_of_day(column) or _is_bare_date(column)):
+    is_in_file = column in table.columns and column.heading != TIME_IN_HEADINGS
+    if not is_in_file or not (is_time_of_day(column) or _is_bare_date(column)):
         return None
     is_other_kind = _is_bare_date if is_time_of_day(column) else is_time_of_day
     others = [each for each in table.examined() if is_other_kind(each)]

@@ -39,6 +39,12 @@ def dated_columns(table: SourceTable, words: str = "") -> list[Column]:
     return [column for column in among if column.dated.any()]
 
 
+def lateness(column: Column) -> float:
+    """Its mean date, by which to order columns. Of two valid readings the earlier counts."""
+    days = np.fmin.reduce([_days([column], order)[0] for order in ("dmy", "mdy")])
+    return float(np.mean(days[np.isfinite(days)])) if np.isfinite(days).any() else 0.0
+
+
 def repeated(table: SourceTable, value: object, flag: str) -> Column:
     """The value of an option, in every row."""
     return Column(flag, as_cells([value] * len(table)), table.rows)
@@ -157,7 +163,7 @@ def _start_dates(table: SourceTable, time: Column, other_half: Column | None) ->
         return found[0]
     offers = [
         Offer(f"'{column.name}' is the start", {"start": column.name})
-        for column in dated_columns(table)[:MOST_OFFERS]
+        for column in sorted(dated_columns(table), key=lateness)[:MOST_OFFERS]
         if column is not other_half
     ]
     problem = f"Column '{time.name}' contains calendar dates."

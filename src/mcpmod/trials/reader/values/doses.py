@@ -15,6 +15,7 @@ from mcpmod.trials.reader.guesses.doses import (
     gives_amounts,
     has_unit,
     is_name,
+    is_named_like_dose,
     is_outside_series,
     look_like_codes,
     may_be_doses,
@@ -110,8 +111,11 @@ def _refuse_labelled_codes(column: Column) -> None:
 def _no_doses(table: SourceTable) -> Refusal:
     """Offer the columns that may have the doses, and those that may have labels for them."""
     free = [column for column in table.examined() if not has_known_role(column.heading)]
-    offers = choices([column for column in free if may_be_doses(column)], "dose")
-    for column in [each for each in free if rank(each.heading, "group") is not None][:1]:
+    likely = [each for each in free if is_named_like_dose(each) and np.isfinite(each.doses).any()]
+    offers = choices(likely or list(filter(may_be_doses, free)), "dose")
+    labelled = [each for each in free if is_named_like_dose(each) and each not in likely]
+    labelled += [each for each in free if rank(each.heading, "group") is not None]
+    for column in labelled[:1]:
         labels = [label for label in dict.fromkeys(column.labels) if label]
         if np.isnan(column.numbers).all():
             labels = [label for label in labels if not is_dose(label)]
@@ -150,6 +154,8 @@ def dose_cells(table: SourceTable) -> Column:
     is_read = cells.has_code(["inf", "-inf"]) | cells.flag(is_dose)
     labels = list(dict.fromkeys(cells.spellings[~is_read]))
     offers = offers_for_labels(labels, beside_doses=bool((cells.doses > 0).any()))
+    if column.heading in labels:  # the header of a second table
+        offers = []
     cells.require(is_read, "is not a number", _FOR_LABELS, offers)
     return cells
 

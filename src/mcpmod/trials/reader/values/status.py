@@ -126,7 +126,7 @@ def _codings(column: Column, time: Floats) -> list[Offer]:
     deaths = {value for value in column.levels if reads_as_death(text_of(value))}
     endpoints = {value for value in column.levels if is_humane_endpoint(text_of(value))}
     choices = [deaths | endpoints, deaths]
-    if len(column.levels) == 2 and not deaths:
+    if len(column.levels) <= 2 and not deaths:
         possible = [each for each in column.levels if meaning(text_of(each)) is not False]
         choices += [{each} for each in likely_events(column, possible, time)]
     offers = []

@@ -6,14 +6,20 @@ import numpy as np
 
 from mcpmod.arrays import Floats
 from mcpmod.trials.reader.column import Cells, Column
-from mcpmod.trials.reader.guesses.times import are_date_numbers, is_named_like_time, may_be_times
+from mcpmod.trials.reader.guesses.times import (
+    are_date_numbers,
+    is_named_like_time,
+    may_be_times,
+    speaks_of_survival,
+)
 from mcpmod.trials.reader.headings import LAST_RESORT, rank
 from mcpmod.trials.reader.parsing.times import is_duration
 from mcpmod.trials.reader.refusal import DATE, MOST_OFFERS, Offer, Refusal
-from mcpmod.trials.reader.table import SourceTable, names
+from mcpmod.trials.reader.selection import excluding
+from mcpmod.trials.reader.table import Records, SourceTable, names
 from mcpmod.trials.reader.units import factor, time_unit_in
 from mcpmod.trials.reader.values.clocks import STARTS
-from mcpmod.trials.reader.values.dates import ENDS, dated_columns
+from mcpmod.trials.reader.values.dates import ENDS, dated_columns, lateness
 from mcpmod.trials.reader.values.numbers import in_one_unit, scaled
 
 
@@ -38,9 +44,12 @@ def is_last_resort(table: SourceTable) -> bool:
 
 
 def likely_times(table: SourceTable) -> list[Column]:
-    """The free columns that could be the times. Those whose headings say so come first."""
+    """The free columns that could be the times. Those whose headings say so are preferred."""
     found = [each for each in table.examined() if may_be_times(each)]
-    return sorted(found, key=lambda each: (not is_named_like_time(each.heading), -len(each.levels)))
+    named = [each for each in found if is_named_like_time(each.heading)]
+    return sorted(
+        named or found, key=lambda each: (not speaks_of_survival(each.heading), -len(each.levels))
+    )
 
 
 def _end_dates(table: SourceTable) -> Column:
@@ -49,12 +58,10 @@ def _end_dates(table: SourceTable) -> Column:
     ends = [column for column in dated_columns(table, ENDS) if column not in starts]
     if len(ends) == 1 and len(set(dated) - set(starts)) == 1:
         return ends[0]
+    latest_first = sorted(ends or dated, key=lambda each: -lateness(each))
     offers = [
-        Offer(
-            f"'{each.name}' is the date of the event or of censoring",
-            {"time_column": each.name},
-        )
-        for each in (ends or dated)[-MOST_OFFERS:]
+        Offer(f"'{each.name}' is the date of the event or of censoring", {"time_column": each.name})
+        for each in latest_first[:MOST_OFFERS]
         if each not in starts
     ]
     raise Refusal(
@@ -119,3 +126,13 @@ def _unit_of_endpoint(table: SourceTable) -> str:
         return ""
     units = {time_unit_in(name[name.find("(") :]) for name in set(endpoints[0].spellings)}
     return units.pop() if len(units) == 1 else ""
+
+
+def refuse_time_zero(table: SourceTable, rows: Records) -> None:
+    """A model of log time has no place for them, so the user must move them or leave them out."""
+    column, is_zero = table.roles["time"], (rows.measures["time"] == 0) & (rows.count > 0)
+    is_plain = not table.raw.is_stacked and (column.times[is_zero] == 0).all()
+    condition = "these subjects never entered the trial"
+    offers = [Offer(condition, {"where": excluding(column, is_zero)})] if is_plain else []
+    fix = "A survival time must be positive. For a death on the first day, enter a part of a day."
+    column.require(~is_zero, "is zero, negative or infinite", fix, offers)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcpmod.arrays import Flags, Floats
-from mcpmod.trials.reader.cells import code, label_of, quote, spelling
+from mcpmod.trials.reader.cells import code, label_of, list_rows, quote, spelling
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.grouping import distinct
 from mcpmod.trials.reader.guesses.doses import (
@@ -63,10 +63,10 @@ def _without_other_groups(table: SourceTable) -> SourceTable:
 
 
 def _rows_of_group(table: SourceTable, label: str) -> Flags:
-    """By the column of doses, or else by the one column that has the label."""
+    """By the column of doses, or else by any that has the label."""
     for among in find_dose(table), table.examined():
         found = [column for column in among if has_value(column, label).any()]
-        if len(found) == 1:
+        if len({has_value(column, label).tobytes() for column in found}) == 1:
             return has_value(found[0], label)
         if found:
             problem = f"The label '{label}' occurs in {names(found)}."
@@ -143,7 +143,7 @@ def _check_flag(column: Column, dose: Floats) -> None:
         offers.insert(0, Offer(condition, {"where": excluding(column, rows)}))
     raise Refusal(
         f"Column '{column.name}' splits dose {at:g} into two groups: it has '{value}' in "
-        f"{rows.sum():,} of those {np.sum(dose == at):,} rows, and at no other dose.",
+        f"{list_rows(column.rows[rows])}, and at no other dose.",
         "Only one treatment and its control can be analysed. Select them with --where.",
         offers,
     )

@@ -33,8 +33,10 @@ def find(table: SourceTable) -> CountColumns | None:
     )
     if alive and _is_number_alive(table, alive, deaths, alive + deaths + censoring):
         return CountColumns("alive", table.only(alive, "number alive"), censoring)
-    if not deaths and censoring:  # as under the headings "event" and "censored"
-        deaths = [each for each in table.candidates("event") if rank(each.heading, "event") == 0]
+    events = [each for each in table.candidates("event") if rank(each.heading, "event") == 0]
+    has_survivors = _largest(alive) > 1 and not _is_number_alive(table, alive, events, events)
+    if not deaths and (censoring or has_survivors):  # as under the headings "event" and "censored"
+        deaths = events
     if not deaths and not table.candidates("event"):
         deaths = count_columns(table, "toll")
     if deaths and _are_deaths(table, deaths, censoring + alive):
@@ -90,7 +92,9 @@ def _is_number_alive(
     doses = find_dose(table)
     dose = np.nan_to_num(doses[0].doses) if doses else np.zeros(len(table))
     series = split(series_keys(table, dose), time)
-    return any(alive[rows[:-1]].any() for rows in series) or len(series) == len(table)
+    before_last = (rows[time[rows] < time[rows[-1]]] for rows in series)
+    is_inspected_once = all(time[rows[0]] == time[rows[-1]] for rows in series)
+    return any(alive[rows].any() for rows in before_last) or is_inspected_once
 
 
 def _are_deaths(table: SourceTable, deaths: list[Column], censoring: list[Column]) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from mcpmod.arrays import Floats, Ints
 from mcpmod.trials.reader.column import Column
 from mcpmod.trials.reader.guesses.deaths import CUMULATIVE
-from mcpmod.trials.reader.layouts.counts.sums import check_sums
+from mcpmod.trials.reader.layouts.counts.sums import check_deaths, check_sums
 from mcpmod.trials.reader.layouts.counts.tally import (
     Tally,
     by_series,
@@ -42,7 +42,7 @@ def convert(table: SourceTable, tally: Tally, outcome: str) -> Records:
     dead = before - alive - removed
     _check_course(column, outcome, before, alive, dead)
     if outcome == "alive" and deaths:
-        _check_deaths(table, deaths[0], series, dead)
+        check_deaths(table, tally, deaths[0], series, dead)
     check_sums(table, tally, series, alive, dead)
     return tally.records(dead, removed + np.where(is_last(series), alive, 0), series)
 
@@ -110,12 +110,3 @@ def _as_increments(table: SourceTable, series: list[Ints], removed: Ints) -> Int
         return removed
     table.assume("The censored subjects never decrease, so they were read as cumulative too.")
     return steps
-
-
-def _check_deaths(table: SourceTable, column: Column, series: list[Ints], dead: Ints) -> None:
-    """Deaths beside the number alive must agree with it, as new or as cumulative ones."""
-    given = take_counts(table, "deaths", column)
-    so_far = by_series(series, lambda rows: np.cumsum(dead[rows]))
-    agrees = max(given == dead, given == so_far, key=np.sum)
-    fix = "Correct the counts, or give subjects removed alive in a column 'censored'."
-    column.require(agrees, "does not match the decrease in the number alive", fix)

@@ -2,36 +2,53 @@
 
 import numpy as np
 
-from mcpmod.arrays import Ints
+from mcpmod.arrays import Flags, Ints
 from mcpmod.trials.reader.column import Column
+from mcpmod.trials.reader.grouping import numbered
 from mcpmod.trials.reader.guesses.percentages import says_percent
 from mcpmod.trials.reader.guesses.sums import restates
-from mcpmod.trials.reader.layouts.counts.tally import Tally, by_series
-from mcpmod.trials.reader.layouts.series import count_columns
+from mcpmod.trials.reader.layouts.counts.tally import Tally, by_series, take_counts
+from mcpmod.trials.reader.layouts.series import count_columns, series_keys
 from mcpmod.trials.reader.parsing.numbers import is_whole
 from mcpmod.trials.reader.table import SourceTable
+
+_FIX = "Correct the counts, or give subjects removed alive in a column 'censored'."
+
+
+def check_deaths(
+    table: SourceTable, tally: Tally, column: Column, series: list[Ints], dead: Ints
+) -> None:
+    """Deaths beside the number alive must agree with it, as new or as cumulative ones."""
+    given = take_counts(table, "deaths", column)
+    agrees = _agreement(table, tally, given, [dead, _so_far(series, dead)])
+    column.require(agrees, "does not match the decrease in the number alive", _FIX)
 
 
 def check_sums(
     table: SourceTable, tally: Tally, series: list[Ints], alive: Ints, dead: Ints
 ) -> None:
-    """`alive` are those left after each row, and `dead` its new deaths."""
-    so_far = by_series(series, lambda rows: np.cumsum(dead[rows]))
-    known = count_columns(table, "alive")
+    """The same for any other column. `alive` are left after each row, and `dead` died in it."""
+    known, implied = count_columns(table, "alive"), [alive, _so_far(series, dead), dead]
     for column in table.examined():
-        is_counted = is_whole(column.numbers)
-        if says_percent(column.heading) or not is_counted.any():
+        if says_percent(column.heading) or not is_whole(column.numbers).any():
             continue
-        fitting = [
-            each for each in (alive, so_far, dead) if restates(column.numbers, each, dead > 0)
-        ]
+        expected = [each for each in implied if restates(column.numbers, each, dead > 0)]
         if column in known:
-            fitting = [alive, alive + dead + tally.removed]  # after or before the inspection
-        agrees = [(column.numbers == each) | ~is_counted for each in fitting]
-        if agrees:
-            _require(column, max(agrees, key=np.sum), tally.column)
+            expected = [alive, alive + dead + tally.removed]  # after or before the inspection
+        if expected:
+            problem = f"does not add up with '{tally.column.name}' to the size of the group"
+            column.require(_agreement(table, tally, column.numbers, expected), problem, _FIX)
 
 
-def _require(column: Column, agrees: np.ndarray, counts: Column) -> None:
-    fix = "Correct the counts, or give subjects removed alive in a column 'censored'."
-    column.require(agrees, f"does not add up with '{counts.name}' to the size of the group", fix)
+def _so_far(series: list[Ints], dead: Ints) -> Ints:
+    return by_series(series, lambda rows: np.cumsum(dead[rows]))
+
+
+def _agreement(table: SourceTable, tally: Tally, given: np.ndarray, expected: list[Ints]) -> Flags:
+    """The rows that agree with the closest of several readings. An empty cell agrees with any.
+
+    Vessels without a label may have been paired wrongly, so only their sum has to agree.
+    """
+    group = numbered([*series_keys(table, tally.dose), tally.time])
+    excess = (np.bincount(group, given - each)[group] for each in expected)
+    return max((np.nan_to_num(each) == 0 for each in excess), key=np.sum)

@@ -8,6 +8,7 @@ import pandas as pd
 from mcpmod.arrays import Flags, Floats, Ints
 from mcpmod.trials.reader.grouping import count_groups, has_repeats, place, split
 from mcpmod.trials.reader.guesses.checks import (
+    are_checked,
     are_seen_repeatedly,
     follow_like_checks,
     may_be_checks,
@@ -50,7 +51,8 @@ def find(table: SourceTable, rows: Records) -> Checks | None:
     row = np.repeat(rows.rows, rows.count)
     dose, time, dead = rows.measures["dose"][row], rows.measures["time"][row], rows.event[row]
     if "id" not in table.roles and not is_declared:
-        if follow_like_checks(dose, time, dead):
+        has_ids = any(are_checked(each.groups[row], dose, time, dead) for each in table.examined())
+        if has_ids or follow_like_checks(dose, time, dead):
             raise _unnamed_checks(table, dose, time)
         return None
     keys = _subject_keys(table, row, dose, time, dead)

@@ -5,7 +5,7 @@ import numpy as np
 from mcpmod.arrays import Flags
 from mcpmod.trials.reader.cells import quote
 from mcpmod.trials.reader.column import Cells, Column
-from mcpmod.trials.reader.grouping import group_size, has_repeats
+from mcpmod.trials.reader.grouping import group_size, has_repeats, varies_within
 from mcpmod.trials.reader.guesses.serials import repeat_by_design
 from mcpmod.trials.reader.headings import ABSENT, HOUSING, has_word, rank
 from mcpmod.trials.reader.refusal import Offer, Refusal
@@ -26,6 +26,8 @@ def take_id(table: SourceTable) -> None:
 
 def check_ids(table: SourceTable) -> None:
     """Refuse repeated IDs, unless the numbers start again in each dose or cage."""
+    if table.is_declared_absent("id") and not table.raw.is_tidy:
+        table.assume("No two rows were read as the same subject, as requested.")
     if (column := table.roles.get("id")) is None:
         return
     ids = column.spellings.copy()
@@ -55,6 +57,12 @@ def _restart_within(table: SourceTable, ids: Cells, is_repeated: Flags) -> list[
     return []
 
 
+def _all_begin_together(table: SourceTable, ids: Cells) -> bool:
+    """Whether every ID has a row at the first time, as subjects at their first check do."""
+    time = table.roles["time"].times
+    return set(ids[time == time.min()]) == set(ids)
+
+
 def _repeats(table: SourceTable, column: Column, ids: Cells, is_repeated: Flags) -> Refusal:
     twice, by_design = list(dict.fromkeys(ids[is_repeated])), repeat_by_design(is_repeated)
     rows = ", ".join(map(str, column.rows[ids == twice[0]][:5]))
@@ -66,8 +74,10 @@ def _repeats(table: SourceTable, column: Column, ids: Cells, is_repeated: Flags)
     if apart and (by_design or apart[0] in table.candidates("endpoint")):
         fix = how_to_pick(apart[0])
     offers = [Offer("they are different subjects", {"id_column": ABSENT})]
-    if "event" in table.roles and by_design:
-        offers.insert(0, Offer("each row is one check of a subject", {"outcome": "checks"}))
+    if "event" in table.roles and (by_design or _all_begin_together(table, ids)):
+        changes_dose = any(varies_within(dose, ids) for dose in doses)
+        checks = Offer("each row is one check of a subject", {"outcome": "checks"})
+        offers.insert(len(offers) if changes_dose else 0, checks)
     problem = (
         f"Column '{column.name}' repeats the IDs {quote(twice, 5)} (the first in rows {rows}), "
         "but each subject must appear only once."

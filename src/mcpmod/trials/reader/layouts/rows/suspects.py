@@ -4,12 +4,14 @@ import re
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 
 from mcpmod.arrays import Flags, Floats
 from mcpmod.trials.reader.column import Column
-from mcpmod.trials.reader.grouping import has_repeats, is_grid
+from mcpmod.trials.reader.grouping import has_repeats, is_grid, numbered
+from mcpmod.trials.reader.guesses.columns import numbers_vessels
 from mcpmod.trials.reader.guesses.counts import (
+    has_zeros_throughout,
+    is_only_at_end,
     is_out_of,
     is_running_count,
     may_be_counts,
@@ -30,9 +32,14 @@ from mcpmod.trials.reader.guesses.times import (
     is_likely_tally,
     may_be_tally,
 )
-from mcpmod.trials.reader.headings import ABSENT
+from mcpmod.trials.reader.headings import ABSENT, NOT_STATUS, has_word, rank
 from mcpmod.trials.reader.layouts.offers import as_counts, survived_at_last
-from mcpmod.trials.reader.layouts.series import count_columns, sparse_counts, tally_keys
+from mcpmod.trials.reader.layouts.series import (
+    count_columns,
+    series_keys,
+    sparse_counts,
+    tally_keys,
+)
 from mcpmod.trials.reader.refusal import Offer, Refusal
 from mcpmod.trials.reader.table import Measures, SourceTable, names
 
@@ -47,7 +54,8 @@ def refuse_counts_as_status(table: SourceTable, measures: Measures) -> None:
     if table.options.outcome or np.isnan(column.numbers).any() or not are_shared(time):
         return
     is_open = "count" not in table.options.columns
-    are_inspections = is_open and _has_totals(table, measures) and is_grid(dose, time)
+    has_sign = _has_totals(table, measures) or _is_rarely_dead(table, column, dose, time)
+    are_inspections = is_open and has_sign and is_grid(dose, time)
     if are_inspections or is_running_count(column.numbers, dose, time):
         offers = [
             *as_counts(table, column, dose, time),
@@ -57,6 +65,14 @@ def refuse_counts_as_status(table: SourceTable, measures: Measures) -> None:
         raise Refusal(problem, offers=offers)
 
 
+def _is_rarely_dead(table: SourceTable, column: Column, dose: Floats, time: Floats) -> bool:
+    """A column 'dead' with one row for each vessel and time, most of which are 0."""
+    if rank(column.heading, "deaths") is None or {"id", "count"} & table.roles.keys():
+        return False
+    is_once_each = are_several(time) and not has_repeats(*series_keys(table, dose), time)
+    return is_once_each and has_zeros_throughout(column.numbers, time)
+
+
 def check_single_subjects(table: SourceTable, measures: Measures, event: Flags) -> None:
     """Rows without ties may be a tally, with its counts under an unknown heading."""
     dose, time = measures["dose"], measures["time"]
@@ -64,6 +80,8 @@ def check_single_subjects(table: SourceTable, measures: Measures, event: Flags) 
         _refuse_count_of_survivors(table, dose, time, event)
     keys = [event, *tally_keys(table, dose)]
     for column in table.examined() if may_be_tally(keys, time) else ():
+        if has_word(column.heading, NOT_STATUS):
+            continue
         if may_weight_tally(column.numbers, dose, is_likely_tally=is_likely_tally(keys, time)):
             name = column.name
             raise Refusal(
@@ -80,11 +98,10 @@ def check_single_subjects(table: SourceTable, measures: Measures, event: Flags) 
 def _refuse_count_of_survivors(
     table: SourceTable, dose: Floats, time: Floats, event: Flags
 ) -> None:
-    is_last = time == pd.Series(time).groupby(dose).transform("max").to_numpy()
     for column in sparse_counts(table, dose):
         explains_rows_without_death = not event.all() and (column.counts[~event] > 0).all()
-        is_only_at_end = not column.counts[~is_last].any()
-        if column.counts.max() > 1 and (explains_rows_without_death or is_only_at_end):
+        is_at_end = is_only_at_end(column.counts, dose, time)
+        if column.counts.max() > 1 and (explains_rows_without_death or is_at_end):
             offers = [Offer("it does", {"censored_column": column.name}), _ONE_EACH]
             raise Refusal(f"Column '{column.name}' seems to count survivors.", offers=offers)
 
@@ -127,7 +144,7 @@ def _readings(
 ) -> list[Offer] | None:
     """The ways in which a free column could be the outcome. None if it is no suspect."""
     name, dose, time = column.name, measures["dose"], measures["time"]
-    if is_row_number(column.numbers):
+    if is_row_number(column.numbers) or numbers_vessels(column, dose, time):
         return None
     totals = [each.numbers for each in count_columns(table, "start") if each is not column]
     may_count = may_be_counts(column, dose, time, totals, at_inspections=at_inspections)
@@ -146,7 +163,9 @@ def _readings(
 def _has_totals(table: SourceTable, measures: Measures) -> bool:
     """Whether a column gives more subjects than there are rows."""
     totals = count_columns(table, "start")
-    return any(is_out_of(each.numbers, measures["dose"], measures["time"]) for each in totals)
+    dose, time = measures["dose"], measures["time"]
+    vessel = numbered(series_keys(table, dose))
+    return any(is_out_of(each.numbers, dose, vessel, time) for each in totals)
 
 
 def _with_no_status(
@@ -166,7 +185,8 @@ def _with_no_status(
     else:
         return [*offers, ALL_DIED]
     has_status = any(
-        is_named_like_status(each) or code_of_survivors(each, is_last) is not None
+        (is_named_like_status(each) and not is_marked.any())
+        or code_of_survivors(each, is_last) is not None
         for each in suspects
     )
     return [*offers, by_times, *last] if has_status or are_counts else [by_times, *offers, *last]

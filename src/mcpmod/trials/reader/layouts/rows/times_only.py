@@ -12,6 +12,7 @@ from mcpmod.trials.reader.layouts.rows.weights import read_weights, unlisted_sur
 from mcpmod.trials.reader.parsing.times import sign_of
 from mcpmod.trials.reader.refusal import TIME, Offer, Refusal
 from mcpmod.trials.reader.table import Measures, Records, SourceTable
+from mcpmod.trials.reader.values.times import refuse_time_zero
 
 
 def convert(table: SourceTable, measures: Measures) -> Records:
@@ -34,7 +35,9 @@ def convert(table: SourceTable, measures: Measures) -> Records:
         event = time < end
     else:
         event = _all_died(table, measures, count)
-    return Records(np.arange(len(table)), count, event, measures).with_survivors(unlisted)
+    records = Records(np.arange(len(table)), count, event, measures)
+    refuse_time_zero(table, records)
+    return records.with_survivors(unlisted)
 
 
 def _marked_survivors(table: SourceTable, measures: Measures, count: Ints) -> Flags:

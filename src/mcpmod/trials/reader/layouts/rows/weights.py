@@ -44,12 +44,13 @@ def _is_count(table: SourceTable, column: Column, measures: Measures, event: Fla
         has_ids or serials.numbers_rows(numbers) or (numbers == group_size(dose)).all()
     ):
         return False
+    is_tally = not has_repeats(dose, measures["time"], event)
     if _may_be_serial(table, column, measures, event):
-        raise _count_or(column, "a serial number")
+        raise _count_or(column, "a serial number", is_likely=is_tally and not is_vague)
     others = [each.groups for each in table.columns if each is not column]
     repeats_rows = is_vague and len(others) <= len(table.roles) and has_repeats(*others)
     if has_ids or repeats_rows or not varies_within(numbers, dose):
-        raise _count_or(column, "something else")
+        raise _count_or(column, "something else", is_likely=is_tally)
     return True
 
 
@@ -64,13 +65,12 @@ def _may_be_serial(table: SourceTable, column: Column, measures: Measures, event
     return serials.numbers_subjects(numbers, (dose, time, event), others, is_vague=is_vague)
 
 
-def _count_or(column: Column, other: str) -> Refusal:
+def _count_or(column: Column, other: str, *, is_likely: bool) -> Refusal:
+    one_each = Offer("each row is one subject", {"count_column": ABSENT})
+    counted = Offer("it counts the subjects in each row", {"count_column": column.name})
     return Refusal(
         f"Column '{column.name}' could be the number of subjects in each row, or {other}.",
-        offers=[
-            Offer("each row is one subject", {"count_column": ABSENT}),
-            Offer("it counts the subjects in each row", {"count_column": column.name}),
-        ],
+        offers=[counted, one_each] if is_likely else [one_each, counted],
     )
 
 
