@@ -1,10 +1,12 @@
 """One trial in many forms. Each is read by proof, or by the advice in its refusal."""
 
+import re
 from collections import Counter
 
 import numpy as np
 import pandas as pd
 import pytest
+from advice import endings
 from trial_files import WRITERS, content, read
 
 from mcpmod import InputError, read_trial
@@ -112,7 +114,7 @@ BETWEEN_INSPECTIONS = {
         [],
     ),
     "new deaths out of a total": (new(), "", []),
-    "new deaths without sizes": (new().drop(columns="n"), "", [("in groups of", "SIZE", SIZE)]),
+    "new deaths without sizes": (new().drop(columns="n"), "", [("had SIZE", "SIZE", SIZE)]),
     "alive under another heading": (
         dead(days=FROM_0).eval("vivants = n - dead").drop(columns=["dead", "n"]),
         "",
@@ -216,7 +218,7 @@ AT_TIMES = {
     "survivors without a time, and remarks": (
         survivors_as("").assign(remark=ROWS.event.map({0: "survived"})),
         "",
-        ["only the times", ("alive", *DAY_8)],
+        ["is the status", "'' marks", ("alive", *DAY_8)],
     ),
     "a mark for deaths only": (ROWS.assign(event=ROWS.event.map({1: "x"})), "", ["'x' marks"]),
     "a mark for survivors only": (ROWS.assign(event=ROWS.event.map({0: "c"})), "", ["'' marks"]),
@@ -290,6 +292,7 @@ AT_TIMES = {
     "times of day": (ROWS.assign(time=(ROWS.time + 9).map("{}:30".format)), "--start 9:30", []),
 }
 FORMS = BETWEEN_INSPECTIONS | AT_TIMES
+UNPROVABLE = "one treatment under two names"  # only the user knows that corn oil is the vehicle
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
@@ -297,7 +300,7 @@ FORMS = BETWEEN_INSPECTIONS | AT_TIMES
 def test_a_form_gives_the_trial(name, suffix, follow, tmp_path):
     table, flags, steps = FORMS[name]
     WRITERS[suffix](table, tmp_path / f"t.{suffix}")
-    subjects = follow(tmp_path / f"t.{suffix}", steps, flags)
+    subjects = follow(tmp_path / f"t.{suffix}", steps, flags, is_likeliest=name != UNPROVABLE)
     assert content(subjects) == RIGHT
     if name in BETWEEN_INSPECTIONS:
         assert (subjects.last_seen == subjects.time - subjects.event).all()
@@ -324,10 +327,6 @@ SIX = Counter({(0, 2, True): 2, (0, 4, False): 1, (5, 4, True): 1, (5, 4, False)
         ("day,control,5 mg,Cisplatin|2,1,,|2,1,,|4,0,1,|4,,0,|4,,0,|3,,,1", ["is not part"]),
         ("day,control,0 mg,High|2,1,,|2,,1,|4,0,,1|4,,,0|4,,,0", [("you know", "DOSE", 5)]),
         (
-            "dose,sex,day,alive|0,F,0,3|0,F,2,1|0,F,4,1|5,F,0,3|5,F,4,2|0,M,0,9|0,M,2,9",
-            ["only 'F'"],
-        ),
-        (
             "id,dose,time,event|a,0,2,1|b,0,2,1|c,0,4,0|a,5,4,1|b,5,4,0|d,5,4,0",
             ["different subjects"],
         ),
@@ -342,23 +341,39 @@ def test_other_advice(lines, steps, text, follow):
 
 
 def test_the_less_likely_reading_can_be_chosen(text, follow):
-    assert len(follow(text("day,control,5 mg|0,100,100|2,50,80"), ["had 100"]).event) == 200
-    assert follow(text("dose,day,dead|0,2,3|0,4,1|5,4,4"), ["no subject is left"]).event.sum() == 8
-    assert follow(text("dose,time|0,45000|5,46000"), ["durations"]).time.tolist() == [45000, 46000]
+    path = text("dose,sex,day,alive|0,F,0,3|0,F,2,1|0,F,4,1|5,F,0,3|5,F,4,2|0,M,0,9|0,M,2,9")
+    assert content(follow(path, ["only 'F'"], is_likeliest=False)) == SIX
+    assert (
+        len(
+            follow(
+                text("day,control,5 mg|0,100,100|2,50,80"), ["had 100"], is_likeliest=False
+            ).event
+        )
+        == 200
+    )
+    assert (
+        follow(
+            text("dose,day,dead|0,2,3|0,4,1|5,4,4"), ["no subject is left"], is_likeliest=False
+        ).event.sum()
+        == 8
+    )
+    assert follow(
+        text("dose,time|0,45000|5,46000"), ["durations"], is_likeliest=False
+    ).time.tolist() == [45000, 46000]
     path = text("day,control,5 mg|1,0,1|2,1,0|3,1,1")
-    assert len(follow(path, ["one subject"]).event) == 6
+    assert len(follow(path, ["one subject"], is_likeliest=False).event) == 6
 
 
 def test_deaths_that_fit_both_readings_are_refused_with_both_results(text, follow):
     path = text("dose,day,dead,n|0,1,0,20|0,2,1,20|0,3,2,20|5,1,2,20|5,2,3,20|5,3,6,20")
     assert follow(path, ["dead so far"]).event.sum() == 2 + 6
-    assert follow(path, ["since the previous"]).event.sum() == 3 + 11
+    assert follow(path, ["since the previous"], is_likeliest=False).event.sum() == 3 + 11
 
 
 def test_counts_of_at_most_one_are_no_status(text, follow):
     path = text("dose,day,dead,total|0,1,0,9|0,2,0,9|0,3,1,9|5,1,0,9|5,2,1,9|5,3,1,9")
     assert content(follow(path, ["dead so far"])).total() == 18
-    assert content(follow(path, ["a status"])).total() == 6
+    assert content(follow(path, ["a status"], is_likeliest=False)).total() == 6
 
 
 def test_groups_that_are_each_seen_once(text, follow):
@@ -371,10 +386,10 @@ def test_groups_that_are_each_seen_once(text, follow):
 def test_a_column_of_further_outcomes(text, follow):
     path = text("dose,day,dead,culled,lost|0,2,2,0,0|0,4,0,3,1|5,4,1,2,1")
     assert len(follow(path, ["censored"]).event) == 10
-    assert len(follow(path, ["does not count"]).event) == 5
+    assert len(follow(path, ["does not count"], is_likeliest=False).event) == 5
     path = text("dose,day,dead,Lebende|0,2,1,0|0,4,0,3|5,3,1,0|5,4,1,2")
     assert len(follow(path, ["it does"]).event) == 8
-    assert len(follow(path, ["one subject"]).event) == 4
+    assert len(follow(path, ["one subject"], is_likeliest=False).event) == 4
 
 
 def test_a_count_beside_a_count_of_censored_subjects(text, follow):
@@ -385,7 +400,7 @@ def test_a_count_beside_a_count_of_censored_subjects(text, follow):
 def test_counts_that_could_be_statuses(text, follow):
     path = text("dose,day,dead,removed|0,2,1,3|0,4,0,5|5,3,1,4")
     assert len(follow(path, ["are counts"]).event) == 14
-    assert len(follow(path, ["one subject"]).event) == 3
+    assert len(follow(path, ["one subject"], is_likeliest=False).event) == 3
 
 
 def test_a_life_table_gives_its_censored_subjects(text):
@@ -399,7 +414,7 @@ def test_survivors_at_the_end_itself(follow, tmp_path):
     )
     subjects = follow(tmp_path / "t.csv", ["those at 8 survived"])
     assert (subjects.event == (subjects.time < END)).all()
-    assert follow(tmp_path / "t.csv", ["no subject survived"]).event.all()
+    assert follow(tmp_path / "t.csv", ["no subject survived"], is_likeliest=False).event.all()
 
 
 def test_an_end_that_nobody_reaches_does_not_explain_a_tie():
@@ -462,3 +477,17 @@ def test_ordinary_tables_need_no_option():
 def test_an_option_that_does_not_fit_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         read_trial(ROWS, **options)
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_no_advice_contradicts_a_form(name, tmp_path):
+    """Another reading is refused in turn, or keeps to any totals and says what it assumed."""
+    table, flags, _ = FORMS[name]
+    WRITERS["csv"](table, tmp_path / "t.csv")
+    known = {"SIZE": SIZE, "TIME": END, "DATE": START.date(), "DOSE": 7, "VALUE": 1}
+    for ending in endings(tmp_path / "t.csv", known, flags):
+        if ending.subjects is None or content(ending.subjects) == RIGHT:
+            continue
+        assert ending.subjects.assumptions, ending.flags
+        if "n" in table and not re.search("--where|--id-column none", ending.flags):
+            assert len(ending.subjects.event) == len(ROWS), ending.flags

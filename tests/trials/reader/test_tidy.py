@@ -146,3 +146,14 @@ def test_a_table_without_doses_needs_the_users_word(tmp_path):
     tidy = read_trial(table.assign(unit="days"), columns={"dose": "none"})
     (tmp_path / "t.csv").write_text(as_csv(tidy))
     assert "dose" not in tidy and read_trial(tmp_path / "t.csv").time.tolist() == [3, 4, 5]
+
+
+def test_a_replaced_output_keeps_its_permissions_and_its_link(run, tmp_path):
+    file, link = tmp_path / "kept.csv", tmp_path / "link.csv"
+    assert "replaced" not in run("read", CASES / "tidy.csv", "--output", file)
+    file.write_text("old")
+    file.chmod(0o640)
+    link.symlink_to(file)
+    assert "was replaced" in " ".join(run("read", CASES / "tidy.csv", "--output", link).split())
+    assert link.is_symlink() and file.stat().st_mode & 0o777 == 0o640
+    assert file.read_text().startswith("dose,")
