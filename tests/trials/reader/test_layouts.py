@@ -3,6 +3,7 @@
 import io
 import re
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,9 @@ import pytest
 from helpers import ROOT
 from trial_files import WRITERS, content, notes, read
 
-from mcpmod import InputError
+from mcpmod import InputError, read_trial
+from mcpmod.trials.reader import layouts
+from mcpmod.trials.reader.layouts import stacking
 from mcpmod.trials.reader.subjects import ReadingOptions, read_subjects
 
 CASES = ROOT / "tests/data/cases"
@@ -306,3 +309,23 @@ def test_the_tables_of_the_manual_are_one_trial(table):
         if not flags:
             frame = pd.read_csv(io.StringIO(block))
             assert content(read_subjects(frame, ReadingOptions())) == SIX
+
+
+def test_a_new_layout_needs_only_its_two_functions(monkeypatch):
+    """A row for each dose, and a column for the time of death of each of its mice."""
+
+    def find(table):
+        return [column for column in table.free() if column.heading.startswith("mouse")] or None
+
+    def convert(table, mice):
+        filled, cells = stacking.filled_cells(mice), stacking.cells_of(mice)
+        return stacking.stack(table, mice, filled, {"days": cells}, columns={"time": "days"})
+
+    monkeypatch.setattr(layouts, "WIDE", [SimpleNamespace(find=find, convert=convert)])
+    table = pd.DataFrame({"dose": [0, 5], "mouse a": [2, 6], "mouse b": [3, "8+"]})
+    assert read_trial(table).iloc[:, :3].to_numpy().tolist() == [
+        [0, 2, 1],
+        [0, 3, 1],
+        [5, 6, 1],
+        [5, 8, 0],
+    ]

@@ -23,7 +23,7 @@ from mcpmod.trials.reader.guesses.doses import (
 from mcpmod.trials.reader.headings import ABSENT, has_known_role, rank
 from mcpmod.trials.reader.limits import MAX_DOSES
 from mcpmod.trials.reader.parsing.doses import is_dose
-from mcpmod.trials.reader.parsing.numbers import parse, split_unit
+from mcpmod.trials.reader.parsing.numbers import split_unit
 from mcpmod.trials.reader.refusal import MOST_OFFERS, Offer, Refusal, Unknown
 from mcpmod.trials.reader.table import SourceTable, choices
 from mcpmod.trials.reader.units import dose_unit_in, without_unit, words
@@ -179,7 +179,7 @@ def _check_names(table: SourceTable, column: Column, doses: Floats) -> None:
             _one_treatment(column, doses),
         )
     zero = sorted(set(column.spellings[doses == 0]))
-    if worded := [text for text in zero if np.isnan(parse(split_unit(text)[0], "."))]:
+    if worded := [text for text in zero if np.isnan(Column.of(split_unit(text)[:1]).numbers[0])]:
         sentence = f"In '{column.name}', {quote(worded)} was read as dose 0."
         if len({text.casefold() for text in zero}) > 1:
             table.assume(f"{sentence} These groups were pooled.")
