@@ -309,3 +309,20 @@ validation:
     covariate_effect: 0.5
     cage_size: 5
     cage_correlation: 0.4
+  both_sexes: # inspected twice a week, for eight weeks
+    based_on: follow_up
+    replicates: 1_000
+    comparisons: true
+    n_per_dose: [6, 12]
+    strata: { sex: [F, M] }
+    censoring: [{ time: 56 }]
+    inspect_every: [3, 4]
+    strategies: [MLE]
+    sigma: 0.3
+    control_median: 24
+    scenarios: *flat_and_emax
+  both_sexes_cages: # one or two cages of each sex to a dose
+    based_on: both_sexes
+    n_per_dose: [8, 16]
+    cage_size: 4
+    cage_correlation: 0.3

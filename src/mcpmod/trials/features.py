@@ -2,6 +2,8 @@
 
 from dataclasses import asdict, dataclass
 
+from mcpmod.trials.inspections import Gaps
+
 
 @dataclass(frozen=True)
 class Features:
@@ -11,14 +13,15 @@ class Features:
     litter_sd: float | None = None
     cage_size: int | None = None
     cage_correlation: float | None = None
-    inspect_every: float | None = None
+    inspect_every: Gaps | None = None
     control_survivors: int | None = None
+    strata: int | None = None  # their number, with the levels of all factors crossed
 
     @property
     def shifts_survival(self) -> bool:
         """Whether an arm's survival function is no longer that of its population."""
         return bool(self.covariate_effect or self.litter_sd or self.control_survivors)
 
-    def stated(self) -> dict[str, float]:
+    def stated(self) -> dict[str, Gaps]:
         """Those that are present."""
         return {key: value for key, value in asdict(self).items() if value is not None}

@@ -16,12 +16,13 @@ from mcpmod.studies.streams import stream
 from mcpmod.trials.features import Features
 from mcpmod.trials.inference.follow_up import settle_follow_up
 from mcpmod.trials.inference.sample import TrialSample
+from mcpmod.trials.inspections import Inspections
 
 
 class _Groups(NamedTuple):
     """By subject; None where the trials have no such groups."""
 
-    litter: Ints | None
+    block: Ints | None  # the litter, which lies within one stratum; or else the stratum
     cage: Ints | None
 
 
@@ -53,11 +54,12 @@ def draw_batches(
 
 
 def as_run(sample: TrialSample, population: Population, features: Features) -> TrialSample:
-    """A trial with its litters or cages, and its deaths as the inspections find them."""
+    """A trial with its strata, litters or cages, and its deaths as the inspections find them."""
     if features.inspect_every is not None:
-        sample = _inspected(sample, features.inspect_every, population.censoring.time or 0)
+        inspections = Inspections(features.inspect_every)
+        sample = _inspected(sample, inspections, population.censoring.time or 0)
     groups = _groups(sample.sizes, features)
-    return replace(sample, block=groups.litter, cluster=groups.cage)
+    return replace(sample, block=groups.block, cluster=groups.cage)
 
 
 def _draw(
@@ -69,20 +71,32 @@ def _draw(
     if features.covariate_effect is not None:
         covariates = _covariates(log_time.shape[1], rng)
         log_time += features.covariate_effect * covariates.sum(axis=1)
-    if groups.litter is not None and features.litter_sd is not None:
+    if groups.block is not None and features.litter_sd is not None:
         effects = rng.normal(scale=features.litter_sd, size=(rows, population.sizes[0]))
         effects -= effects.mean(axis=1, keepdims=True)  # the truth is the mean litter's
-        log_time += effects[:, groups.litter]
+        log_time += effects[:, groups.block]
     log_time[:, : features.control_survivors or 0] = np.inf
     return censor(log_time, population, rng), covariates
 
 
 def _groups(sizes: Ints, features: Features) -> _Groups:
-    """A litter has one subject in each arm. An arm's last cage takes whoever is left."""
+    """An arm is divided evenly among the strata, and a litter has one subject in each arm.
+
+    A cage lies within one arm and one stratum. The last of them takes whoever is left.
+    """
     position = np.concatenate([np.arange(size) for size in sizes])
-    litter = None if features.litter_sd is None else position
-    cage = None if features.cage_size is None else np.cumsum(position % features.cage_size == 0) - 1
-    return _Groups(litter, cage)
+    stratum = position * (features.strata or 1) // np.repeat(sizes, sizes)
+    block = cage = None
+    if features.litter_sd is not None:
+        block = position
+    elif features.strata is not None:
+        block = stratum
+    if features.cage_size is not None:
+        index = np.arange(len(position))
+        is_first = (position == 0) | (stratum != np.roll(stratum, 1))
+        in_stratum = index - np.maximum.accumulate(np.where(is_first, index, 0))
+        cage = np.cumsum(in_stratum % features.cage_size == 0) - 1
+    return _Groups(block, cage)
 
 
 def _errors(
@@ -116,18 +130,12 @@ def as_recorded(trials: Trials, row: int, *, with_planned_end: bool) -> TrialSam
     return TrialSample(np.log(time), event, trials.sizes, follow_up)
 
 
-def _inspected(sample: TrialSample, step: float, last_day: ByArm) -> TrialSample:
-    """The same trial with its deaths found at regular inspections, and on each arm's last day."""
+def _inspected(sample: TrialSample, inspections: Inspections, last_day: ByArm) -> TrialSample:
+    """The same trial with its deaths found at the inspections, and on each arm's last day."""
     end = np.broadcast_to(last_day, len(sample.sizes))[sample.arm]
-    passed = np.floor(np.exp(sample.log_time) / step)
-    time = np.where(sample.event, np.minimum(_day(passed + 1, step), end), end)
+    passed = inspections.passed(np.exp(sample.log_time))
+    time = np.where(sample.event, np.minimum(inspections.time_of(passed + 1), end), end)
     with np.errstate(divide="ignore"):
-        log_last_seen = np.log(np.where(sample.event, _day(passed, step), end))
+        log_last_seen = np.log(np.where(sample.event, inspections.time_of(passed), end))
     follow_up = settle_follow_up(time, sample.event, None)
     return TrialSample(np.log(time), sample.event, sample.sizes, follow_up, log_last_seen)
-
-
-def _day(inspection: Floats, step: float) -> Floats:
-    """Its time as it would be written down: 3 × 0.4 must be 1.2, where an arm may end."""
-    days, position = np.unique(inspection * step, return_inverse=True)
-    return np.array([float(f"{day:.12g}") for day in days])[position]

@@ -8,6 +8,7 @@ from mcpmod.methods.survival.trials import Trials
 from mcpmod.trials.features import Features
 from mcpmod.trials.inference.p_values import TestName
 from mcpmod.trials.inference.scores import rank_statistics
+from mcpmod.trials.inspections import Inspections
 
 _RANK_HANDICAP = 0.3  # about what doubling a p-value near 0.05 takes from a normal statistic
 
@@ -21,9 +22,11 @@ def predicted_statistic(
     """
     log_time, event = trials.log_time, trials.event
     (count, n), arms = event.shape, len(trials.sizes)
-    if (step := features.inspect_every) is not None:
-        middle = np.log((np.floor(np.exp(log_time) / step) + 0.5) * step)
-        log_time = np.where(event, middle, log_time)
+    if features.inspect_every is not None:
+        inspections = Inspections(features.inspect_every)
+        passed = inspections.passed(np.exp(log_time))
+        middle = (inspections.time_of(passed) + inspections.time_of(passed + 1)) / 2
+        log_time = np.where(event, np.log(middle), log_time)
     if features.litter_sd is not None:
         log_time = log_time - np.tile(log_time.reshape(count, arms, -1).mean(axis=1), arms)
     proportion = np.argsort(np.argsort(log_time, axis=1, kind="stable"), axis=1) / n

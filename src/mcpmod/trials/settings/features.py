@@ -1,5 +1,6 @@
 """Reading and checking the `Features` of a design or of a validation study."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import fields
 
@@ -7,10 +8,25 @@ from mcpmod.studies.population import CensoringRule
 from mcpmod.studies.settings.problems import Settings
 from mcpmod.trials.features import Features
 
+Strata = dict[str, tuple[str, ...]]  # the levels, by heading
+
 
 def read_features(written: Settings) -> Features:
     """Those of a study's settings."""
-    return Features(**{field.name: written.get(field.name) for field in fields(Features)})
+    stated = {field.name: written.get(field.name) for field in fields(Features)}
+    if isinstance(gaps := stated["inspect_every"], list):
+        stated["inspect_every"] = tuple(gaps) if len(set(gaps)) > 1 else gaps[0]
+    if strata := read_strata(written):
+        stated["strata"] = math.prod(map(len, strata.values()))
+    return Features(**stated)
+
+
+def read_strata(written: Settings) -> Strata:
+    """Their levels are text, also where they look like numbers."""
+    return {
+        heading.strip(): tuple(str(level).strip() for level in levels)
+        for heading, levels in written.get("strata", {}).items()
+    }
 
 
 def check_features(
@@ -32,6 +48,8 @@ def check_features(
             problems.append("cage_size and litter_sd cannot be simulated together. Give one.")
         if min(map(min, arms)) <= features.cage_size:
             problems.append("cage_size leaves an arm with one cage. Lower it, or raise n_per_dose.")
+    if (features.strata or 0) > min(map(min, arms)):
+        problems.append("strata leaves an arm without one of its levels. Raise n_per_dose.")
     if features.inspect_every is not None:
         if any(rule.stated().keys() != {"time"} for rule in rules):
             problems.append("inspect_every needs censoring rules of the form {time: 8}.")

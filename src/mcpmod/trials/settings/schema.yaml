@@ -8,7 +8,21 @@ as_run: &as_run
   litter_sd: *log_time_effect
   cage_size: { type: integer, minimum: 2, description: a number of subjects from 2 up }
   cage_correlation: { type: number, minimum: 0, maximum: 0.95, description: a correlation from 0 to 0.95 }
-  inspect_every: *positive
+  inspect_every:
+    if: *is_list
+    then: { type: array, minItems: 1, maxItems: 50, items: *positive }
+    else: { <<: *positive, description: "the time between inspections, or the gaps in turn, such as [3, 4]" }
+  strata:
+    type: object
+    minProperties: 1
+    maxProperties: 4
+    description: "up to four headings with their levels, such as {sex: [F, M]}"
+    propertyNames: { pattern: '\S', maxLength: 100, description: the heading of a column }
+    additionalProperties:
+      type: array
+      minItems: 2
+      maxItems: 20
+      items: { not: { type: [array, object, "null"] }, description: "a level, such as F" }
 
 # How the conclusion of a real trial is drawn.
 conclusion: &conclusion
