@@ -22,10 +22,11 @@ def naming(path: str | Path, error: OSError) -> OSError:
 
 
 @contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
+def replacing(path: str | Path, *, must_be_new: bool = False) -> Iterator[Path]:
     """Yield a temporary path, and move it to `path` once it is whole and on disk.
 
-    A file that is replaced keeps its permissions, and a symbolic link keeps pointing to it.
+    A file that is replaced keeps its permissions, and a symbolic link keeps pointing to it. With
+    `must_be_new`, a file that is there by then stays as it is, and `FileExistsError` is raised.
     """
     target = Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -36,8 +37,11 @@ def replacing(path: str | Path) -> Iterator[Path]:
         yield partial
         with partial.open("rb+") as handle:
             os.fsync(handle.fileno())
-        _copy_permissions(target, partial)
-        partial.replace(target)
+        if must_be_new:
+            _add_name(partial, target)
+        else:
+            _copy_permissions(target, partial)
+            partial.replace(target)
     except Exception as error:
         # A library that cleans up after a failed write may raise a second error over the first.
         cause: BaseException | None = error
@@ -48,6 +52,15 @@ def replacing(path: str | Path) -> Iterator[Path]:
         raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _add_name(file: Path, name: Path) -> None:
+    """Unlike a rename, a hard link never replaces a file."""
+    try:
+        os.link(file, name)
+    except OSError:  # the name is taken, or the file system has no links, as on a USB stick
+        name.touch(exist_ok=False)
+        file.replace(name)
 
 
 def _copy_permissions(old: Path, new: Path) -> None:

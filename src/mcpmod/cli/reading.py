@@ -99,15 +99,17 @@ def read_table(path: str, options: argparse.Namespace) -> tuple["RawTable", dict
 
 def read_file_subjects(path: str, options: argparse.Namespace, *, is_pilot: bool) -> "Subjects":
     """The subjects in a file, which may have only one dose. A pilot needs no column of doses."""
-    from mcpmod.trials.analyze.as_planned import read_with_groups
+    from mcpmod.trials.analyze.as_planned import read_as_planned, read_with_groups
     from mcpmod.trials.reader.subjects import ReadingOptions
 
     frame, arguments = read_table(path, options)
     reading = ReadingOptions(
         **arguments, fewest_doses=1, needs_dose=not is_pilot, is_for_analysis=is_pilot
     )
+    # A pilot is another trial, to which the design's strata and inspections do not apply.
+    read = read_with_groups if is_pilot else read_as_planned
     with progress_bar("Reading"):
-        return read_with_groups(frame, reading, _design(options))
+        return read(frame, reading, _design(options))
 
 
 def _design(options: argparse.Namespace) -> dict[str, Any]:

@@ -22,6 +22,11 @@ class Features:
         """Whether an arm's survival function is no longer that of its population."""
         return bool(self.covariate_effect or self.litter_sd or self.control_survivors)
 
+    @property
+    def unit(self) -> int:
+        """The fewest subjects that make whole cages and equal strata."""
+        return (self.cage_size or 1) * (self.strata or 1)
+
     def stated(self) -> dict[str, Gaps]:
         """Those that are present."""
         return {key: value for key, value in asdict(self).items() if value is not None}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mcpmod.progress import progress_bar
 from mcpmod.trials.analyze.analysis import TrialAnalysis
-from mcpmod.trials.analyze.as_planned import read_as_planned, read_with_groups
+from mcpmod.trials.analyze.as_planned import read_as_planned, require_groups
 from mcpmod.trials.analyze.data import check_trial
 from mcpmod.trials.analyze.fitting import fit_trial
 from mcpmod.trials.flags import names_arguments
@@ -54,7 +54,7 @@ def analyze_trial(
             A DataFrame, or the path of a file.
         design: A YAML file or a mapping with the keys of config.yaml: candidates, delta,
             direction, alpha, test, model, selection, strategies, sigma_estimator, covariates;
-            and at, dose_unit and time_unit. Defaults are reported.
+            and at, strata, inspect_every, dose_unit and time_unit. Defaults are reported.
         strategies: Overrides the design's; the default is Firth, or MLE for interval censoring.
         censor_time: The end of follow-up for all subjects, or "dropout" to estimate its
             distribution. By default it comes from the column, or else from the data.
@@ -85,7 +85,8 @@ def analyze_trial(
             planned_doses=settings.doses,
             is_for_analysis=True,
         )
-        subjects = read_as_planned(frame, reading, written, settings.features)
+        subjects = read_as_planned(frame, reading, written)
+        require_groups(subjects, written)
         trial = check_trial(subjects, censor_time, stop_after)
         return fit_trial(trial, settings, permutations, draws, seed)
 
@@ -117,8 +118,8 @@ def read_trial(
 
     Args:
         path: A file, or a DataFrame.
-        design: A YAML file or a mapping. Only its keys with the names below are used, and an
-            argument overrides its key.
+        design: A YAML file or a mapping. Its keys with the names below are used, and an
+            argument overrides its key. Its units, strata and inspections apply too.
         columns: Other headings, such as {"time": "days"}, and those of a "block", a "cluster",
             the time "last_seen" alive, a "count" or an "id".
         event_value: The status that marks an event, where the coding does not say.
@@ -150,4 +151,4 @@ def read_trial(
     with progress_bar("Reading"):
         frame, reading = load(path, written, given)
         reading = replace(reading, fewest_doses=1, needs_dose=True)
-        return read_with_groups(frame, reading, written).tidy()
+        return read_as_planned(frame, reading, written).tidy()

@@ -18,9 +18,11 @@ from mcpmod.trials.flags import names_arguments
 from mcpmod.trials.planning.allocation import allocation_list
 from mcpmod.trials.planning.control import Control, find_control
 from mcpmod.trials.planning.correlation import MOST_CORRELATION
+from mcpmod.trials.planning.limits import can_have_signal, list_limits
 from mcpmod.trials.planning.pilot import Pilot, fit_pilot, take_from_pilot
 from mcpmod.trials.planning.planner import ROUGH, Planner
 from mcpmod.trials.planning.power import Power, Simulator
+from mcpmod.trials.planning.prose import Prose
 from mcpmod.trials.planning.protocol import protocol_paragraph
 from mcpmod.trials.planning.result import Change, PlanResult, SampleSize
 from mcpmod.trials.planning.text import list_notes, sections
@@ -60,7 +62,7 @@ class TrialPlan:
         self.power = {name: power.value for name, power in plan.planned.powers.items()}
         self.size = plan.type_i_error.value
         self.protocol = protocol_paragraph(plan)
-        self.notes = plan.notes
+        self.notes = [*plan.warnings, *plan.notes]
         self._plan, self._cores = plan, cores
 
     def __str__(self) -> str:
@@ -79,8 +81,9 @@ class TrialPlan:
     def allocation_list(self, seed: int | None = None) -> pd.DataFrame:
         """The randomisation list, with a row for each subject.
 
-        Its columns are `id`, any `cage` or `litter`, and `dose`; then empty ones for `time`,
-        `event` and the covariates; and the `seed`. Without a seed, each call draws a fresh one.
+        Its columns are `id`, any strata, any `cage` or `litter`, and `dose`; then empty ones for
+        `time`, `event` and the covariates; and the `seed`. Without a seed, each call draws a fresh
+        one.
         """
         return allocation_list(self._plan, seed)
 
@@ -136,6 +139,7 @@ def plan_trial(
         raise InputError(f"The design must be a file or a mapping, not {type(design).__name__}.")
     raw, earlier, notes = merge_design(design, {}), None, []
     refuse_code(raw)
+    states_sigma = "sigma" in raw and pilot is None
     if pilot is not None:
         given = {"columns": columns, "event_value": event_value, "decimal": decimal}
         subjects = _read_pilot(pilot, raw, given)
@@ -150,6 +154,8 @@ def plan_trial(
         plan = _plan(read_assumptions(raw), control, n_per_dose, earlier, int(seed), cores)
     except InputError as error:
         raise InputError(f"{control.question()}\n{error}".lstrip()) from None
+    if not states_sigma and not isinstance(plan.assumed.study.procedure.sigma, str):
+        notes.append(Prose(plan.assumed).note("known_sigma"))
     return TrialPlan(replace(plan, notes=[*notes, *plan.notes]), cores)
 
 
@@ -181,19 +187,33 @@ def _plan(
             planned, below = planner.confirm(int(n_per_dose)), None
         flat, meds = planner.type_i_errors(planned.n_per_dose), planner.meds(planned.n_per_dose)
         variations = [planner.vary(planned, change, searched) for change in changes]
-    notes = [*filter(None, [control.question()]), *list_notes(assumed, planned, flat)]
+        n = planned.n_per_dose
+        sufficient = None if can_have_signal(assumed, n) else planner.sufficient_size()
     return PlanResult(
-        assumed, control, searched, planned, below, flat, meds, variations, pilot, notes, seed
+        assumed=assumed,
+        control=control,
+        searched=searched,
+        planned=planned,
+        below=below,
+        flat=flat,
+        meds=meds,
+        variations=variations,
+        pilot=pilot,
+        warnings=[*filter(None, [control.question()]), *list_limits(Prose(assumed), n, sufficient)],
+        notes=list_notes(assumed, planned, flat),
+        seed=seed,
     )
 
 
 def _check_sample_size(n_per_dose: int, assumed: Assumptions) -> None:
-    unit = assumed.study.unit
+    unit, features = assumed.study.unit, assumed.study.features
     if unit > 1 and isinstance(n_per_dose, Integral) and n_per_dose > 0 and n_per_dose % unit:
         above = n_per_dose + unit - n_per_dose % unit
+        wanted = [f"whole cages of {features.cage_size}"] if features.cage_size else []
+        wanted += [f"{features.strata} equal strata"] if features.strata else []
         raise InputError(
-            f"n_per_dose is {n_per_dose}, which does not fill whole cages of {unit}. Give a "
-            f"multiple of that, such as {above}, or change cage_size."
+            f"n_per_dose is {n_per_dose}, which does not make {' in '.join(wanted)}. Give a "
+            f"multiple of {unit}, such as {above}."
         )
     check_count("n_per_dose", n_per_dose, assumed.sizes[0], assumed.sizes[-1])
 
@@ -285,7 +305,7 @@ def _as_plain(plan: PlanResult) -> dict[str, Any]:
         "pilot": None if plan.pilot is None else asdict(plan.pilot),
         "design": plan.assumed.describe(),
         "seed": plan.seed,
-        "notes": plan.notes,
+        "notes": [*plan.warnings, *plan.notes],
         "protocol": protocol_paragraph(plan),
     }
     return map_values(finite, values)

@@ -90,13 +90,20 @@ class Planner:
         below = n - self.assumed.study.unit
         return confirm(n), confirm(below) if below in self.assumed.sizes else None
 
+    def sufficient_size(self) -> int | None:
+        """That n alone; None if there is none."""
+        try:
+            return self.smallest_sample_size()[0].n_per_dose
+        except InputError:
+            return None
+
     def confirm(self, n: int) -> SampleSize:
         """The power at n, from trials that took no part in the guess."""
         return self.measure(n, self.assumed.rising, "confirm", CONFIRMED)
 
     def _confirm_if_needed(self, n: int) -> SampleSize:
         """A whole cage less is mostly far from enough, which a rough estimate shows."""
-        if self.assumed.study.unit > 1:
+        if self.assumed.study.features.cage_size is not None:
             rough = self.measure(n, self.assumed.rising, "confirm", 2 * ROUGH)
             if rough.power < self.assumed.study.target_power - 4 * rough.error:
                 return rough
@@ -167,7 +174,7 @@ class Planner:
     def _smallest(
         self, power_at: Callable[[int], float], start: int, close: float = 0.0
     ) -> int | None:
-        """The search, over whole cages if the plan has them."""
+        """The search, in steps that keep cages whole and strata equal."""
         unit = self.assumed.study.unit
         units = self._search.smallest(
             lambda count: power_at(count * unit), round(start / unit), close
@@ -178,7 +185,8 @@ class Planner:
         """By how much another correlation multiplies the design effect."""
         if change.correlation is None:
             return 1.0
-        mates, assumed = self.assumed.study.unit - 1, self.simulator.features.cage_correlation or 0
+        features = self.simulator.features
+        mates, assumed = (features.cage_size or 1) - 1, features.cage_correlation or 0
         return (1 + mates * change.correlation) / (1 + mates * assumed)
 
     def _guess(self) -> int:

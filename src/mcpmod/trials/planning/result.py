@@ -64,13 +64,12 @@ class PlanResult:
     control: Control
     searched: bool  # False if the sample size was given
     planned: SampleSize
-    below: (
-        SampleSize | None
-    )  # one subject or cage fewer per dose, if that was searched and can be run
+    below: SampleSize | None  # one step smaller, if that was searched and can be run
     flat: dict[str, Power]  # by scenario: the type I error rate
     meds: dict[str, MedPrecision | None]
     variations: list[Variation]
     pilot: Pilot | None
+    warnings: list[str]  # which stand beside the answer
     notes: list[str]
     seed: int
 

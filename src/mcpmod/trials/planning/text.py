@@ -3,18 +3,11 @@
 import math
 from collections.abc import Mapping
 
+from mcpmod.trials.planning.limits import can_have_signal, why_no_signal
 from mcpmod.trials.planning.pilot import Pilot
 from mcpmod.trials.planning.power import Power
-from mcpmod.trials.planning.protocol import (
-    arms,
-    effect,
-    follow_up,
-    grouping,
-    inspections,
-    power_scope,
-    protocol_paragraph,
-    times,
-)
+from mcpmod.trials.planning.prose import Prose
+from mcpmod.trials.planning.protocol import protocol_paragraph
 from mcpmod.trials.planning.result import PlanResult, SampleSize, Variation
 from mcpmod.trials.presentation.document import Section, TextTable
 from mcpmod.trials.presentation.numbers import listed, number, with_unit
@@ -33,28 +26,44 @@ _OFTEN = 0.05  # a proportion of the trials
 
 def sections(plan: PlanResult) -> list[Section]:
     """The answer first, and the paragraph for a protocol last."""
+    prose = Prose(plan.assumed, plan=plan)
+    answer = [f"Warning: {warning}" for warning in plan.warnings] + [_sample_size(plan, prose)]
+    simulated = []
+    if can_have_signal(plan.assumed, plan.planned.n_per_dose):
+        answer += _error_rates(plan, prose)
+        simulated = [
+            Section("Power by scenario", [_powers(plan)]),
+            Section("Minimum effective dose (MED)", _meds(plan)),
+            Section("Sensitivity to the assumptions", _variations(plan)),
+        ]
     return [
-        Section("Sample size and power", _answer(plan)),
-        Section("Assumptions", _assumed(plan)),
-        Section("Power by scenario", [_powers(plan)]),
-        Section("Minimum effective dose (MED)", _meds(plan)),
-        Section("Sensitivity to the assumptions", _variations(plan)),
-        Section("Notes", [note for note in plan.notes if note != plan.control.question()]),
+        Section("Sample size and power", answer),
+        Section("Assumptions", _assumed(plan, prose)),
+        *simulated,
+        Section("Notes", plan.notes),
         Section("For the protocol", [protocol_paragraph(plan)]),
     ]
 
 
-def _answer(plan: PlanResult) -> list[str]:
+def _sample_size(plan: PlanResult, prose: Prose) -> str:
+    total = f"{sum(plan.arm_sizes)} subjects in total"
+    if plan.cages is not None:
+        total += f", in {sum(plan.cages)} cages of {plan.assumed.study.features.cage_size}"
+    text = f"{plan.planned.n_per_dose} per dose, {total}: {prose.say('protocol.arms')}."
+    return f"{text} {prose.say('protocol.balance')}".strip()
+
+
+def _error_rates(plan: PlanResult, prose: Prose) -> list[str]:
     planned, study, rate = plan.planned, plan.assumed.study, plan.type_i_error
     verb = "reaches" if planned.power >= study.target_power else "falls short of"
     power = (
-        f"The power is {planned.power:.3f} ± {planned.error:.3f} {power_scope(plan)}, which {verb} "
-        f"the target of {study.target_power:g}."
+        f"The power is {planned.power:.3f} ± {planned.error:.3f} {prose.say('protocol.scope')}, "
+        f"which {verb} the target of {study.target_power:g}."
     )
     if (below := plan.below) is not None:
         power += f" At {below.n_per_dose} per dose it is {below.power:.3f} ± {below.error:.3f}."
-        if plan.cages is not None and (why := _too_few(plan.assumed, below.n_per_dose)):
-            power += f" There, {why}."
+        if not can_have_signal(plan.assumed, below.n_per_dose):
+            power += f" There, {why_no_signal(prose, below.n_per_dose)}."
     elif plan.searched:
         power += " No smaller trial of this design can be analysed."
     cause = "sigma differs between arms"
@@ -63,37 +72,35 @@ def _answer(plan: PlanResult) -> list[str]:
     exactness = f"The test can be approximate, because {cause}."
     if plan.assumed.is_exact:
         exactness = "The test is exact, so the true rate is at most that level."
-    total = f"{sum(plan.arm_sizes)} subjects in total"
-    if plan.cages is not None:
-        total += f", in {sum(plan.cages)} cages of {study.unit}"
     return [
-        *([f"Warning: {question}"] if (question := plan.control.question()) else []),
-        f"{planned.n_per_dose} per dose, {total}: {arms(plan)}.",
         f"{power} Each ± is a Monte Carlo standard error.",
         f"The simulated type I error rate is {rate.value:.3f} ± {rate.error:.3f}, at a one-sided "
         f"significance level of {study.procedure.alpha:g}. {exactness}",
     ]
 
 
-def _assumed(plan: PlanResult) -> list[str]:
-    distribution = times(plan)
+def _assumed(plan: PlanResult, prose: Prose) -> list[str]:
+    distribution = prose.say("protocol.times")
+    conduct = (prose.say(f"protocol.{block}") for block in ("grouping", "follow_up", "inspections"))
     return [
         f"{distribution[0].upper()}{distribution[1:]}.",
-        _control(plan),
-        f"The maximum effect is {effect(plan)}.",
-        " ".join([*grouping(plan), follow_up(plan.assumed.rule), *inspections(plan)]),
+        _control(plan, prose),
+        f"The maximum effect is {prose.say('protocol.effect')}.",
+        " ".join(filter(None, conduct)),
         *([] if plan.pilot is None else [_pilot(plan.pilot)]),
     ]
 
 
-def _control(plan: PlanResult) -> str:
+def _control(plan: PlanResult, prose: Prose) -> str:
     control = plan.control
-    points = [f"{control.survival(time):.0%} at time {time:g}" for time in control.usual_times()]
+    points = [
+        f"{control.survival(time):.0%} at {prose.when(time)}" for time in control.usual_times()
+    ]
     text = f"Compare with your experience: the survival of the control is {listed(points)}."
     if control.sd == math.inf:
         return text
     whose = "the times of those that die" if control.known.survivors else "its times"
-    return f"{text} The standard deviation of {whose} is {number(control.sd)}."
+    return f"{text} The standard deviation of {whose} is {prose.duration(number(control.sd))}."
 
 
 def _pilot(pilot: Pilot) -> str:
@@ -186,6 +193,11 @@ def list_notes(assumed: Assumptions, planned: SampleSize, flat: Mapping[str, Pow
             "Each covariate is simulated as a normal variable with no effect, so sigma should "
             "describe the residual variability after adjustment."
         )
+    if assumed.design.strata:
+        notes.append(
+            "The strata are simulated with no effect on survival, so sigma should describe the "
+            "variability within a stratum."
+        )
     return notes + _warnings(assumed, planned, flat)
 
 
@@ -201,29 +213,10 @@ def _recording(assumed: Assumptions, subjects: int) -> list[str]:
     return []
 
 
-def _units(assumed: Assumptions) -> str:
-    return "subjects" if assumed.study.features.cage_size is None else "cages"
-
-
-def _too_few(assumed: Assumptions, n_per_dose: int) -> str:
-    """Why no trial of this size can have a signal; empty if one can."""
-    study, ways = assumed.study, assumed.assignments(n_per_dose)
-    if ways < 1 / study.procedure.alpha:
-        return (
-            f"there are too few {_units(assumed)}: they can be allocated to the doses in only "
-            f"{ways} ways, so the test cannot be significant at level {study.procedure.alpha:g}"
-        )
-    if max(study.arm_sizes(n_per_dose)) == study.features.cage_size:
-        return "there are too few cages: with one to each dose, the trial cannot be analysed"
-    return ""
-
-
 def _warnings(assumed: Assumptions, planned: SampleSize, flat: Mapping[str, Power]) -> list[str]:
     warnings, powers, alpha = [], planned.powers, assumed.study.procedure.alpha
     name = max(powers, key=lambda name: powers[name].not_analysed)
-    if why := _too_few(assumed, planned.n_per_dose):
-        warnings.append(f"{why[0].upper()}{why[1:]}. The trial needs more {_units(assumed)}.")
-    elif powers[name].not_analysed > _OFTEN:
+    if can_have_signal(assumed, planned.n_per_dose) and powers[name].not_analysed > _OFTEN:
         remedy = "the strategy Firth and long follow-up to a fixed time"
         if assumed.study.features.inspect_every is not None:
             remedy = "frequent inspections and long follow-up"

@@ -35,6 +35,7 @@ class Templates:
             "thousands": "{:,}".format,
             "counted": numbers.counted,
             "percent": "{:.0%}".format,
+            "stated": numbers.percent,
             "listed": numbers.listed,
             "some": list_some,
             "quoted": lambda names: [f"'{name}'" for name in names],

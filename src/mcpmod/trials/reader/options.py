@@ -19,7 +19,7 @@ _CHOICES = {"outcome": OUTCOMES, "date_order": DATE_ORDERS}
 
 @dataclass(frozen=True)
 class ReadingOptions:
-    """docs/files.md describes the options. The last six fields come from the command."""
+    """docs/files.md describes the options. The fields after `encoding` come from the command."""
 
     columns: Mapping[str, str] = field(default_factory=dict)  # the heading of each role
     event_value: object | None = None  # or a list of them
@@ -38,6 +38,7 @@ class ReadingOptions:
     encoding: str | None = None
     use_censor_time: bool = True  # False if an option overrides that column
     covariates: tuple[str, ...] = ()  # their headings
+    strata: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # levels, by heading
     planned_doses: tuple[float, ...] | None = None  # doses within rounding of these become them
     fewest_doses: int = 2  # with 1, a table without doses is one arm at dose 0
     needs_dose: bool = False  # unless this is set, and the user does not say that there is none

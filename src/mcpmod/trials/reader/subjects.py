@@ -22,6 +22,7 @@ from mcpmod.trials.reader.selection import pick_rows
 from mcpmod.trials.reader.table import Measures, Records, SourceTable
 from mcpmod.trials.reader.unused import note_unused, unused_batches
 from mcpmod.trials.reader.values.entry import check_entry
+from mcpmod.trials.reader.values.strata import blocks_within_strata
 from mcpmod.trials.reader.values.treatments import settle_groups
 from mcpmod.trials.reader.values.variables import read_covariate, read_groups
 
@@ -122,13 +123,16 @@ def _expand(table: SourceTable, records: Records, rows_read: int) -> Subjects:
     covariates = {each.heading: read_covariate(table, each.take(rows)) for each in table.covariates}
     unused = note_unused(table, records)
     order = [role for role in ("dose", "time", "event", *cells) if role in cells]
+    headings = {role: cells[role].name for role in order}
+    if table.strata and (blocks := blocks_within_strata(table, rows, groups.get("block"))):
+        groups["block"], headings["block"] = blocks
     units = table.units | table.raw.units
     return Subjects(
         dose=values["dose"],
         time=values["time"],
         event=event,
         censor_time=values.get("censor_time"),
-        columns={role: cells[role].name for role in order},
+        columns=headings,
         assumptions=tuple(dict.fromkeys(table.assumptions)),
         notes=list(dict.fromkeys(table.notes)),
         cells=cells,

@@ -58,6 +58,7 @@ class SourceTable:
         for name in as_list(options.ignore):
             self.consumed.add(self._claim(str(name), "ignored column", "Correct --ignore."))
             self.note("ignored", f"The column '{name}' was ignored, as requested.")
+        self.strata = {heading: self._claim_stratum(heading) for heading in options.strata}
         fix = "Correct the list of covariates."
         self.covariates = [self._claim(name, "covariate", fix) for name in options.covariates]
 
@@ -76,6 +77,13 @@ class SourceTable:
             raise Refusal(f"Column '{given}' is named for two purposes.", "Use it for only one.")
         self.used.add(column)
         return column
+
+    def _claim_stratum(self, heading: str) -> Column:
+        """Strata are blocks, so their column may also have been named as that of the blocks."""
+        if self.named(heading) == [self.roles.get("block")]:
+            return self.roles["block"]
+        fix = "The design has it under strata. Add the column, or correct the design."
+        return self._claim(heading, "stratum", fix)
 
     def as_raw(self) -> RawTable:
         """Its present cells and all that was told so far, to be rewritten as another table."""

@@ -15,10 +15,10 @@ from mcpmod.studies.settings.problems import Settings, refuse, show
 from mcpmod.studies.settings.procedure import check_procedure, read_procedure
 from mcpmod.studies.settings.schema import validate
 from mcpmod.studies.settings.truth import read_effect
-from mcpmod.trials.features import Features
 from mcpmod.trials.inference.conclusion import Analysis
+from mcpmod.trials.reader.headings import named
 from mcpmod.trials.settings.doses import suited_candidates
-from mcpmod.trials.settings.features import read_features
+from mcpmod.trials.settings.recording import Strata, check_strata, read_strata
 from mcpmod.trials.settings.schema import schema_of
 from mcpmod.trials.settings.written import merge_design
 
@@ -34,7 +34,7 @@ class Design:
     candidates: tuple[Settings, ...] | None
     analysis: Analysis  # still without candidates, and its Δ on log time is left to each fit's σ
     covariates: tuple[str, ...]
-    features: Features  # how a plan has the subjects grouped and inspected
+    strata: Strata
     stated: frozenset[str]  # the keys that the user gave
     written: str  # the checked settings, as JSON
 
@@ -73,13 +73,17 @@ def load_design(source: str | Path | Settings | None, overrides: Settings) -> De
     refuse(problems, "design")
     if written["sigma_estimator"] == "known" and "sigma" not in written:
         problems.append("sigma is missing. Give its value, as sigma_estimator is 'known'.")
-    refuse(problems + check_procedure("", written) + check_model("", written), "design")
+    strata = read_strata(written)
+    problems += check_procedure("", written) + check_model("", written) + check_strata(strata)
+    refuse(problems, "design")
+    # The blocks already adjust for a covariate that is also a stratum.
+    covariates = [name for name in written.get("covariates", ()) if not named(list(strata), name)]
     return Design(
         doses=tuple(written["doses"]) if "doses" in written else None,
         candidates=tuple(written["candidates"]) if "candidates" in written else None,
         analysis=read_analysis(written, read_procedure(written, (), np.nan)),
-        covariates=tuple(map(str, written.get("covariates", ()))),
-        features=read_features(written),
+        covariates=tuple(map(str, covariates)),
+        strata=strata,
         stated=frozenset(raw),
         written=json.dumps(written, default=lambda value: np.asarray(value).tolist()),
     )

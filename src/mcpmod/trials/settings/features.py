@@ -7,26 +7,16 @@ from dataclasses import fields
 from mcpmod.studies.population import CensoringRule
 from mcpmod.studies.settings.problems import Settings
 from mcpmod.trials.features import Features
-
-Strata = dict[str, tuple[str, ...]]  # the levels, by heading
+from mcpmod.trials.settings.recording import read_gaps, read_strata
 
 
 def read_features(written: Settings) -> Features:
     """Those of a study's settings."""
     stated = {field.name: written.get(field.name) for field in fields(Features)}
-    if isinstance(gaps := stated["inspect_every"], list):
-        stated["inspect_every"] = tuple(gaps) if len(set(gaps)) > 1 else gaps[0]
+    stated["inspect_every"] = read_gaps(written)
     if strata := read_strata(written):
         stated["strata"] = math.prod(map(len, strata.values()))
     return Features(**stated)
-
-
-def read_strata(written: Settings) -> Strata:
-    """Their levels are text, also where they look like numbers."""
-    return {
-        heading.strip(): tuple(str(level).strip() for level in levels)
-        for heading, levels in written.get("strata", {}).items()
-    }
 
 
 def check_features(

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -12,8 +13,14 @@ from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.problems import Settings, is_problem, noting, refuse, show
 from mcpmod.studies.settings.schema import validate
 from mcpmod.studies.settings.study import Scenario
-from mcpmod.trials.settings.design import load_design
+from mcpmod.trials.features import Features
+from mcpmod.trials.inspections import Inspections
+from mcpmod.trials.reader.headings import ABSENT
+from mcpmod.trials.settings.design import Design, load_design
 from mcpmod.trials.settings.doses import suited_candidates
+from mcpmod.trials.settings.features import read_features
+from mcpmod.trials.settings.list_columns import clashes, list_headings
+from mcpmod.trials.settings.recording import read_gaps
 from mcpmod.trials.settings.schema import schema_of
 from mcpmod.trials.settings.study import TrialStudy, read_trial_study
 
@@ -34,11 +41,16 @@ class Assumptions:
 
     study: TrialStudy  # with one strategy and one censoring rule
     power_over: Literal["worst", "mean"]
-    covariates: tuple[str, ...]
+    design: Design  # as `analyze` will read it
     sizes: range  # the n per dose that can be planned
     has_med: bool  # False if some scenario never reaches the default Δ
     notes: tuple[str, ...]
     written: str  # the checked settings, as JSON
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """Their headings."""
+        return self.design.covariates
 
     @property
     def rule(self) -> CensoringRule:
@@ -66,12 +78,15 @@ class Assumptions:
         """Those in which it has none. There is always one."""
         return [scenario for scenario in self.study.scenarios if scenario.flat]
 
-    def assignments(self, n_per_dose: int) -> int:
-        """In how many ways the doses can be assigned: to cages, within litters, or to subjects."""
-        units = [size // self.study.unit for size in self.study.arm_sizes(n_per_dose)]
-        if self.study.features.litter_sd is not None:
-            return math.factorial(len(units)) ** units[0]
-        return math.factorial(sum(units)) // math.prod(map(math.factorial, units))
+    def assignments(self, n_per_dose: int, arms: Sequence[int] | None = None) -> int:
+        """In how many ways the doses, or those of some arms, can be assigned at random."""
+        sizes, features = self.study.arm_sizes(n_per_dose), self.study.features
+        sizes = sizes if arms is None else tuple(sizes[arm] for arm in arms)
+        if features.litter_sd is not None:
+            return math.factorial(len(sizes)) ** sizes[0]
+        units = [size // self.study.unit for size in sizes]  # cages or subjects, in one stratum
+        in_stratum = math.factorial(sum(units)) // math.prod(map(math.factorial, units))
+        return in_stratum ** (features.strata or 1)
 
     def describe(self) -> dict[str, Any]:
         """The design in the user's words, with our defaults and the candidates in numbers."""
@@ -82,17 +97,19 @@ class Assumptions:
 def read_assumptions(raw: Settings) -> Assumptions:
     """Check a design, both for planning and for the analysis that it is to serve later."""
     written = _validated({key: value for key, value in raw.items() if key not in _OF_A_STUDY})
-    design, notes = load_design(raw, {}), _unused(raw)
+    design = load_design(raw, {})
+    notes = _unused(raw) + _not_simulated(written, design)
     strategies = design.analysis.procedure.strategies
     lead = "Firth" if "Firth" in strategies else strategies[0]
     if "inspect_every" in written and ("strategies" not in raw or "MLE" in strategies):
         lead = "MLE"  # the corrections assume exact times
-    refuse(_check_as_run(written), "design")
+    refuse(_check_as_run(written) + clashes(list_headings(written), design), "design")
     if len(strategies) > 1:
         notes.append(f"Of the strategies, the plan is for {lead}, which leads the analysis.")
     written |= {"strategies": [lead], "delta": design.analysis.delta.stated()}
     written["scenarios"] = _scenarios(written)
-    largest = _largest_size(written)
+    features = read_features(written)
+    largest = _largest_size(written, features)
     settings = written | {"n_per_dose": [largest], "replicates": 0, "permutations": 0}
     problems: list[str] = []
     study = read_trial_study("plan", settings, "", problems)
@@ -108,11 +125,11 @@ def read_assumptions(raw: Settings) -> Assumptions:
     assert study is not None
     if all(scenario.flat for scenario in study.scenarios):
         refuse(["scenarios are all flat. Add one with an effect, or leave the key out."], "design")
-    study = replace(study, unit=written.get("cage_size", 1))
+    study = replace(study, unit=features.unit)
     return Assumptions(
         study=study,
         power_over=written["power_over"],
-        covariates=design.covariates,
+        design=design,
         sizes=range(
             _smallest_size(study, len(design.covariates), largest), largest + 1, study.unit
         ),
@@ -141,9 +158,10 @@ def _check_as_run(written: Settings) -> list[str]:
             "cage_correlation is missing. Give the correlation of cage mates' survival, such as "
             "0.2, or estimate it from earlier data with --pilot."
         )
-    if "inspect_every" in written and written["inspect_every"] >= np.max(rule.time or math.inf):
+    gaps = read_gaps(written)
+    if gaps is not None and Inspections(gaps).gaps[0] >= np.max(rule.time or math.inf):
         problems.append(
-            f"inspect_every is {written['inspect_every']:g}, which leaves no inspection before "
+            f"inspect_every is {show(gaps)}, which leaves no inspection before "
             "follow-up ends. Give it in the unit of the censoring time."
         )
     return problems
@@ -157,6 +175,17 @@ def _unused(raw: Settings) -> list[str]:
     if "n_per_dose" in keys:
         note += " For the power of a given sample size, use --n-per-dose."
     return [note]
+
+
+def _not_simulated(written: Settings, design: Design) -> list[str]:
+    """Columns that would change the analysis, without the keys that put them into the plan."""
+    keys = {"block": "litter_sd", "cluster": "cage_size", "last_seen": "inspect_every"}
+    return [
+        f"The analysis will use the column '{heading}' ({role}), but the power and the protocol "
+        f"paragraph do not allow for it. Add {keys[role]} if the trial will have that column."
+        for role, heading in written.get("columns", {}).items()
+        if role in keys and keys[role] not in written and heading not in (ABSENT, *design.strata)
+    ]
 
 
 def _scenarios(written: Settings) -> dict[str, Settings]:
@@ -176,17 +205,20 @@ def _scenarios(written: Settings) -> dict[str, Settings]:
     return scenarios
 
 
-def _largest_size(written: Settings) -> int:
+def _largest_size(written: Settings, features: Features) -> int:
     allocation = written.get("allocation", [1] * len(written["doses"]))
     largest = math.floor(MOST_PLANNED / sum(allocation))
     if not 2 <= largest <= MOST_PLANNED:
         fix = "Give multiples of n_per_dose, such as 2 for an arm that is twice as large."
         refuse([f"allocation is {show(allocation)}. {fix}"], "design")
-    cage_size = written.get("cage_size", 1)
+    cage_size = features.cage_size or 1
     if largest < 2 * cage_size:
         fix = f"Two cages to each dose must fit within a plan's {MOST_PLANNED:,} subjects."
         refuse([f"cage_size is {cage_size}. {fix}"], "design")
-    largest -= largest % cage_size
+    if largest < features.unit:
+        fix = f"Every arm must have them all within a plan's {MOST_PLANNED:,} subjects."
+        refuse([f"strata has {features.strata:,} combinations of levels. {fix}"], "design")
+    largest -= largest % features.unit
     events = read_rule(written["censoring"][0]).events or 0
     if events > largest * sum(allocation):
         fix = f"A plan has at most {MOST_PLANNED:,} subjects, so give fewer."
@@ -196,7 +228,8 @@ def _largest_size(written: Settings) -> int:
 
 def _smallest_size(study: TrialStudy, covariates: int, largest: int) -> int:
     """The smallest n per dose that fills every arm, leaves room for σ, and can have its events."""
-    fewest = max(len(study.doses) + covariates + 2, study.censoring[0].events or 0)
+    coefficients = len(study.doses) + covariates + (study.features.strata or 1) - 1
+    fewest = max(coefficients + 2, study.censoring[0].events or 0)
     for n in range(max(2, study.unit), largest, study.unit):
         sizes = study.arm_sizes(n)
         if min(sizes) >= 1 and sum(sizes) >= fewest:

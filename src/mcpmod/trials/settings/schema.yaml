@@ -24,6 +24,9 @@ as_run: &as_run
       maxItems: 20
       items: { not: { type: [array, object, "null"] }, description: "a level, such as F" }
 
+# The same keys, of a design whose other keys are not needed.
+as_run_alone: { type: object, properties: *as_run }
+
 # How the conclusion of a real trial is drawn.
 conclusion: &conclusion
   test: { enum: [combined, weibull, rank], default: combined }

@@ -20,7 +20,7 @@ class TrialStudy(Study):
     comparisons: bool  # whether each dose is also compared with the control
     true_median_dose: float | None  # that of every scenario, at the time `analysis.at`
     features: Features
-    unit: int = 1  # every arm is a whole number of such units: in a plan, of cages
+    unit: int = 1  # every arm is a whole number of such units: in a plan, a cage for each stratum
 
     def arm_sizes(self, n_per_dose: int) -> tuple[int, ...]:
         """The subjects in each arm."""

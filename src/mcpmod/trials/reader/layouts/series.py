@@ -49,7 +49,7 @@ def series_columns(table: SourceTable) -> list[Column]:
     """The columns that tell groups of one dose apart."""
     given = [table.roles[role] for role in ("id", "block", "cluster") if role in table.roles]
     housing = [each for each in table.free() if has_word(each.heading, HOUSING | BATCHES)]
-    return [*given, *table.covariates, *housing]
+    return [*given, *table.strata.values(), *table.covariates, *housing]
 
 
 def series_keys(table: SourceTable, dose: Floats) -> list[np.ndarray]:

@@ -25,6 +25,7 @@ _FORMULA_INSIDE = re.compile(r"([;\t\r\n])(?=[\s\"]*[=+\-@])")  # where ; separa
 def other_columns(table: SourceTable) -> pd.DataFrame:
     """The columns that describe subjects beyond their roles, as categories, numbers or text."""
     consumed = {column for role, column in table.roles.items() if role != "id"} | table.consumed
+    consumed -= set(table.strata.values())
     columns: dict[str, Any] = {}
     for number, column in enumerate(table.columns, start=1):
         if column not in consumed and (column.heading or not column.missing.all()):
@@ -90,7 +91,12 @@ def open_tidy(raw: RawTable, options: ReadingOptions) -> SourceTable:
     dropped = {SOURCE_ROW, *(f"{role}_unit" for role in units)}
     kept = tuple(column for column in columns if column.heading not in dropped)
     raw = replace(raw, columns=kept, units=units, is_tidy=True)
-    named = {*options.columns.values(), *options.covariates}
+    strata = {
+        free_name(heading) if free_name(heading) in raw.headings else heading: levels
+        for heading, levels in options.strata.items()
+    }
+    options = replace(options, strata=strata)
+    named = {*options.columns.values(), *options.covariates, *strata}
     roles = dict.fromkeys(["count", "id", "censor_time"], ABSENT)
     if options.fewest_doses < 2:
         roles["dose"] = ABSENT

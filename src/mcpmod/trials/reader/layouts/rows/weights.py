@@ -88,7 +88,8 @@ def unlisted_survivors(table: SourceTable, measures: Measures, count: Ints) -> I
     table.roles["time"].require(
         fits, "does not fit the size of its dose group", "Check --group-size."
     )
-    if rest.any() and (table.covariates or {"block", "cluster"} & table.roles.keys()):
+    has_groups = table.strata or {"block", "cluster"} & table.roles.keys()
+    if rest.any() and (table.covariates or has_groups):
         raise Refusal("Subjects without a row have no covariates, block or cluster.", "Add them.")
     if rest.any() and "study_end" not in measures:
         offer = Offer("these were alive at the end of the study", {"study_end": TIME})
