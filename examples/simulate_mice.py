@@ -1,7 +1,7 @@
 """Write the three simulated files of docs/guide.md into a folder: python simulate_mice.py FOLDER.
 
 In the tumour study, the truth is the Emax scenario of mice.yaml, and the doses are those of an
-allocation list for it. Deaths are recorded in whole days.
+allocation list for it. Its deaths are found twice a week, and those of the earlier controls daily.
 """
 
 import sys
@@ -11,13 +11,16 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-SIGMA, CONTROL_MEDIAN, TIME_RATIO, ED50, END = 0.3, 24, 1.6, 15, 60
+SIGMA, CONTROL_MEDIAN, TIME_RATIO, ED50, END = 0.3, 24, 1.6, 15, 56
+TWICE_A_WEEK, DAILY = np.cumsum([3, 4] * 8), np.arange(1, END + 1)
 CAGE_SIZE, CORRELATION = 4, 0.2
-ALLOCATED = [100, 10, 10, 30, 0, 100, 30, 0, 10, 100, 30, 100, 10, 30, 0, 0]  # by cage
+ALLOCATED = [100, 30, 0, 10, 100, 30, 10, 0, 100, 0, 100, 0, 30, 10, 30, 10]  # by cage
 LIST_SEED = 6026078846
 
 
-def mice(dose_by_cage: list[int], rng: np.random.Generator) -> pd.DataFrame:
+def mice(
+    dose_by_cage: list[int], inspections: np.ndarray, rng: np.random.Generator
+) -> pd.DataFrame:
     """One row for each mouse."""
     dose = np.repeat(dose_by_cage, CAGE_SIZE)
     number, cage = np.arange(len(dose)), np.arange(len(dose)) // CAGE_SIZE
@@ -31,7 +34,7 @@ def mice(dose_by_cage: list[int], rng: np.random.Generator) -> pd.DataFrame:
             "id": number + 1,
             "cage": cage + 1,
             "dose": dose,
-            "time": np.rint(np.minimum(death, END)).astype(int),
+            "time": inspections[np.searchsorted(inspections, np.minimum(death, END))],
             "event": np.where(death <= END, "dead", "alive"),
         }
     )
@@ -48,8 +51,9 @@ def challenge(rng: np.random.Generator) -> pd.DataFrame:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    controls = mice([0] * 15, np.random.default_rng(1))
+    controls = mice([0] * 15, DAILY, np.random.default_rng(1))
     controls.to_csv(folder / "simulated_controls.csv", index=False)
-    trial = mice(ALLOCATED, np.random.default_rng(2)).assign(seed=LIST_SEED)
+    trial = mice(ALLOCATED, TWICE_A_WEEK, np.random.default_rng(2)).assign(seed=LIST_SEED)
+    trial.insert(1, "sex", np.repeat(["F", "M"], len(trial) // 2))
     trial.to_csv(folder / "simulated_mice.csv", index=False)
     challenge(np.random.default_rng(3)).to_csv(folder / "simulated_challenge.csv", index=False)

@@ -41,9 +41,9 @@ def maximise(
             break
         with np.errstate(all="ignore"):  # a step too far gives NaN, and is halved
             value, score, information = evaluate(rows, best + step)
+            is_regular = np.isfinite(value) & (np.linalg.slogdet(information).sign > 0)
         # A step that does no harm is taken, and leads to a new Newton step. Any other is halved.
-        better = value >= best_value - 1e-12 * np.abs(value)
-        better &= np.isfinite(value) & (np.linalg.slogdet(information).sign > 0)
+        better = is_regular & (value >= best_value - 1e-12 * np.abs(value))
         best[better] += step[better]
         best_value[better] = value[better]
         step[~better] /= 2
