@@ -1,6 +1,6 @@
 """Is a plan's promise kept? Trials from an independent generator go through `analyze_trial`.
 
-The tests run a few hundred trials. For the table of docs/plan.md, run
+The tests run two of the designs. For the table of docs/plan.md, run
 
     python tests/support/plan_promise.py 2000
 """
@@ -34,6 +34,8 @@ CASES = {
 }
 END = {"censoring": {"time": 30}}
 CAGES = END | {"cage_size": 5, "cage_correlation": 0.3}
+SEXES = {"strata": {"sex": ["F", "M"]}}
+MALE_TIME_RATIO = 0.8  # to females; the plan does not know of it
 AS_RUN = {
     "cages": CAGES,
     "few cages": CAGES | {"doses": [0, 100], "max_effect": {"time_ratio": 3}},
@@ -42,6 +44,9 @@ AS_RUN = {
     "survivors": END | {"survivors": 0.1},
     "cages, inspections and survivors": CAGES | {"inspect_every": 3, "survivors": 0.05},
     "cages with dropout": CAGES | {"censoring": {"time": 30, "dropout": 0.2}},
+    "both sexes": END | SEXES,
+    "both sexes in cages": CAGES | SEXES,
+    "both sexes in cages, twice a week": CAGES | SEXES | {"cage_size": 4, "inspect_every": [3, 4]},
     "from a standard deviation": END | {"sigma": None, "control_sd": 5.564},
     "from survival at two times": END
     | {"sigma": None, "control_median": None, "control_survival": {5: 0.8409, 20: 0.0625}},
@@ -62,6 +67,9 @@ def simulate(design, n, rng):
     if "litter_sd" in design:
         groups["litter"] = np.tile(range(n), len(design["doses"]))
         death *= rng.lognormal(0, design["litter_sd"], n)[groups["litter"]]
+    if "strata" in design:
+        groups["sex"] = np.tile(np.repeat(["F", "M"], n // 2), len(design["doses"]))
+        death *= MALE_TIME_RATIO ** np.where(groups["sex"] == "M", 0.5, -0.5)
     if "survivors" in design:
         death[rng.binomial(1, design["survivors"], len(dose)) == 1] = np.inf
     rule, options = design["censoring"] or {}, {}
@@ -75,8 +83,15 @@ def simulate(design, n, rng):
         end = np.minimum(end, rng.exponential(MEDIAN / -np.log(1 - rule["dropout"]), len(dose)))
     elif "time" in rule:
         trial["censor_time"] = end
-    found = np.ceil(death / step) * step if (step := design.get("inspect_every")) else death
+    found = death
+    if gaps := design.get("inspect_every"):
+        days = np.append(np.cumsum(np.tile(gaps, 100)), np.inf)
+        found = days[np.searchsorted(days, death)]
     return trial.assign(time=np.minimum(found, end), event=(death <= end).astype(int)), options
+
+
+def conclusion_of(trial, design, permutations, **options):
+    return analyze_trial(trial, design, permutations=permutations, draws=100, **options).conclusion
 
 
 def delivered(design, n, trials, permutations):
@@ -85,15 +100,11 @@ def delivered(design, n, trials, permutations):
     for seed in range(trials):
         trial, options = simulate(design, n, rng)
         try:
-            analysis = analyze_trial(
-                trial, design, permutations=permutations, draws=100, seed=seed, **options
-            )
+            signals += conclusion_of(trial, design, permutations, seed=seed, **options).signal
         except EstimationError:
             continue
         except InputError:
             assert not trial.event.any()
-            continue
-        signals += analysis.conclusion.signal
     return signals / trials
 
 

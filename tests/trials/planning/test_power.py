@@ -3,22 +3,36 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import ROOT
-from plan_promise import AS_RUN, BASE, CASES, delivered
+from plan_promise import AS_RUN, BASE, CASES, conclusion_of, delivered
 from scipy.integrate import quad
 from scipy.stats import binom, norm
 
-from mcpmod import plan_trial
 from mcpmod.strategies import Failure
 from mcpmod.studies.dose.generator import draw_trials
 from mcpmod.studies.settings.reading import read_yaml
 from mcpmod.trials.inference.permutation import permute_trial, permuter
 from mcpmod.trials.inference.sample import Stack
+from mcpmod.trials.planning.fittable import can_be_fitted
 from mcpmod.trials.planning.power import Simulator
-from mcpmod.trials.planning.signals import SMOOTH, can_be_fitted, find_signals, planned_samples
+from mcpmod.trials.planning.signals import SMOOTH, find_signals, planned_samples
 from mcpmod.trials.samples import as_run, draw_batches
 from mcpmod.trials.settings.planning import read_assumptions
+
+GROUPED = [name for name, design in AS_RUN.items() if "sigma" not in design]
+
+
+def as_table(sample, assumed):
+    """What the laboratory would write down. `analyze` must find the rest in the design."""
+    columns = {"dose": np.array(assumed.study.doses)[sample.arm], "time": np.exp(sample.log_time)}
+    columns |= {"event": sample.event, "cage": sample.cluster}
+    if assumed.design.strata:
+        columns["sex"] = np.array(["F", "M"])[sample.block]
+    else:
+        columns["litter"] = sample.block
+    return pd.DataFrame({name: cells for name, cells in columns.items() if cells is not None})
 
 
 def powers(design, n, error, seed=1):
@@ -31,38 +45,37 @@ def powers(design, n, error, seed=1):
 
 
 @pytest.mark.slow
-def test_trials_of_the_planned_sample_size_deliver_the_promised_power():
-    design = BASE | CASES["fixed end"]
-    plan = plan_trial(design)
-    proportion = delivered(design, plan.n_per_dose, 150, 399)
-    assert proportion == pytest.approx(plan.power["truth"], abs=3 * np.sqrt(0.8 * 0.2 / 150))
+@pytest.mark.parametrize("case", ["fixed end", "both sexes in cages, twice a week"])
+def test_trials_deliver_the_promised_power(case):
+    """The standard error of the difference is at most 0.015."""
+    design, n = BASE | (CASES | AS_RUN)[case], 10 if case == "fixed end" else 16
+    (promised,) = powers(design, n, 0.007)
+    assert 0.75 < promised.value < 0.95
+    assert delivered(design, n, 800, 399) == pytest.approx(promised.value, abs=0.04)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("case", ["litters", "cages, inspections and survivors"])
-def test_a_trial_as_it_is_run_delivers_the_promised_power(case):
-    design = BASE | AS_RUN[case]
-    (promised,) = powers(design, 10, 0.015)
-    assert delivered(design, 10, 200, 199) == pytest.approx(promised.value, abs=0.11)  # 3 SE
-
-
-@pytest.mark.parametrize("case", list(AS_RUN)[:7])
+@pytest.mark.parametrize("case", GROUPED)
 def test_each_trial_as_it_is_run_gets_the_verdict_of_analyze(case):
-    assumed, rng = read_assumptions(BASE | AS_RUN[case]), np.random.default_rng(1)
-    study, n = assumed.study, 15 if case == "few cages" else 10 if "cages" in case else 6
+    design = BASE | AS_RUN[case]
+    assumed, rng = read_assumptions(design), np.random.default_rng(1)
+    study = assumed.study
+    n = 15 if case == "few cages" else max(6, 2 * study.unit)
     population = study.population(assumed.rising[0], assumed.rule, n)
-    (trials,) = draw_batches(population, study.features, 1, "test", 0, 20)
+    (trials,) = draw_batches(population, study.features, 1, "test", 0, 12)
     samples = [
         as_run(each, population, study.features)
-        for each in planned_samples(trials, np.empty((20, 0)))
+        for each in planned_samples(trials, np.empty((12, 0)))
     ]
     signal, analysed = find_signals(study.procedure, "combined", samples, rng)
-    count = 10_000 if case == "few cages" else 999
+    count = 10_000 if case == "few cages" else 599
     p = np.array(
-        [permute_trial(s, study.procedure, count, rng)[0].p("combined").min() for s in samples]
+        [
+            conclusion_of(as_table(each, assumed), design, count).candidates.p.min()
+            for each in samples
+        ]
     )
     assert analysed.all() and signal[p < 0.02].all() and not signal[p > 0.1].any()
-    assert 0 < signal.sum() < 20
+    assert 0 < signal.sum() < 12
     if case == "few cages":  # 20 assignments, so p is 0.05 or at least 0.1
         assert (signal == (p <= 0.05)).all()
 
@@ -97,11 +110,35 @@ def test_trials_with_covariates_are_refused_in_a_batch_as_alone(rule, strategy):
     assert not analysed.all()
 
 
-@pytest.mark.parametrize("case", [*CASES, *list(AS_RUN)[:7]])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"strata": {"sex": ["F", "M"]}, "censoring": {"time": 7}},
+        {"strata": {"sex": ["F", "M"]}, "censoring": {"time": 7}, "strategies": ["BCE"]},
+        {"litter_sd": 0.5, "censoring": {"time": 9}},
+        {"inspect_every": [3, 4], "censoring": {"time": 7}},
+        {"inspect_every": 5, "censoring": {"time": 15}, "strata": {"sex": ["F", "M"]}},
+        {"inspect_every": 8, "censoring": {"time": 24}, "covariates": ["a"]},
+    ],
+)
+def test_trials_with_blocks_or_inspections_are_refused_in_a_batch_as_alone(change):
+    assumed, rng = read_assumptions(BASE | change), np.random.default_rng(3)
+    study = assumed.study
+    population = study.population(assumed.rising[0], assumed.rule, 2 if "strata" in change else 3)
+    (trials,) = draw_batches(population, study.features, 1, "test", 0, 100)
+    covariates = rng.normal(size=(*trials.event.shape, len(assumed.covariates)))
+    samples = [as_run(s, population, study.features) for s in planned_samples(trials, covariates)]
+    _, analysed = find_signals(study.procedure, "rank", samples, rng)
+    assert analysed.tolist() == [can_be_fitted(study.procedure, sample) for sample in samples]
+    assert not analysed.all()
+
+
+@pytest.mark.parametrize("case", [*CASES, *GROUPED])
 def test_a_trial_has_the_same_statistics_in_a_stack_as_alone(case):
     assumed, rng = read_assumptions(BASE | (CASES | AS_RUN)[case]), np.random.default_rng(2)
     study = assumed.study
-    population = study.population(assumed.rising[0], assumed.rule, 10)
+    n = max(10, 2 * study.unit)
+    population = study.population(assumed.rising[0], assumed.rule, n)
     (trials,) = draw_batches(population, study.features, 1, "test", 0, 8)
     covariates = rng.normal(size=(*trials.event.shape, len(assumed.covariates)))
     samples = [as_run(s, population, study.features) for s in planned_samples(trials, covariates)]

@@ -28,8 +28,9 @@ from mcpmod.studies.streams import stream
 from mcpmod.trials.features import Features
 from mcpmod.trials.inference.conclusion import fit_models
 from mcpmod.trials.inference.p_values import TestName
+from mcpmod.trials.planning.fittable import can_be_fitted
 from mcpmod.trials.planning.neighbours import predicted_statistic
-from mcpmod.trials.planning.signals import can_be_fitted, find_signals, planned_samples
+from mcpmod.trials.planning.signals import find_signals, planned_samples
 from mcpmod.trials.samples import as_run, draw_batches
 from mcpmod.trials.settings.planning import Assumptions
 

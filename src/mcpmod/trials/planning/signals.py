@@ -14,16 +14,14 @@ import numpy as np
 from scipy.special import bdtr, bdtrc
 
 from mcpmod.arrays import Flags, Floats, Ints
-from mcpmod.kernels.weibull import fit_regressions
 from mcpmod.methods.procedure import Procedure
 from mcpmod.methods.survival.trials import Trials
 from mcpmod.progress import Progress, silent
-from mcpmod.strategies import Failure
 from mcpmod.trials.inference.assignments import other_assignments
-from mcpmod.trials.inference.fits import estimate
 from mcpmod.trials.inference.p_values import Permutations, TestName, can_round
 from mcpmod.trials.inference.permutation import Permuter, permuter
 from mcpmod.trials.inference.sample import Stack, TrialSample
+from mcpmod.trials.planning.fittable import can_be_fitted_together
 from mcpmod.trials.samples import as_recorded
 
 PERMUTATIONS = 10_000  # the default of `analyze`
@@ -85,7 +83,7 @@ def find_signals(
     for row, sample in enumerate(samples):
         kinds[Stack.kind(sample)].append(row)
     for rows in map(np.array, kinds.values()):
-        analysed[rows] = _can_be_fitted_together(procedure, [samples[row] for row in rows])
+        analysed[rows] = can_be_fitted_together(procedure, [samples[row] for row in rows])
         if schedule is not None and len(fitted := rows[analysed[rows]]):
             tests = permuter(Stack([samples[row] for row in fitted]), procedure)
             p[fitted] = _p_values(tests, schedule, test, procedure.alpha, rng, progress)
@@ -128,45 +126,3 @@ def enumerated_p(
     analysed = np.array([1 + each.used(test) for each in permuted])
     used = rng.binomial(PERMUTATIONS, analysed / ways)
     return (1 + rng.binomial(used, exact)) / (1 + used)
-
-
-def _can_be_fitted_together(procedure: Procedure, samples: Sequence[TrialSample]) -> Flags:
-    """`can_be_fitted` for trials of one kind, in a batch where there is a kernel for one."""
-    first, fitted = samples[0], np.zeros(len(samples), dtype=bool)
-    if _lacks_clusters(first):
-        return fitted
-    if replace(first, cluster=None).is_plain:
-        return procedure.first_stage.fit(Stack(samples).trials).failure[:, 0] == Failure.NONE
-    if replace(first, cluster=None, covariates=None).is_plain and not first.follow_up.stop_after:
-        fitted = _has_regular_fit(procedure, Stack(samples))
-    for row in np.flatnonzero(~fitted).tolist():
-        fitted[row] = can_be_fitted(procedure, samples[row])
-    return fitted
-
-
-def _has_regular_fit(procedure: Procedure, stack: Stack) -> Flags:
-    """Whether each trial with covariates has an event in every arm, and an estimate."""
-    everyone = np.ones(stack.event.shape[1], dtype=bool)
-    fits = fit_regressions(
-        np.array([sample.matrix(everyone) for sample in stack.samples]),
-        stack.log_time,
-        stack.event,
-        stack.ends.draw(np.arange(len(stack.samples)), np.full(stack.event.shape, 0.5)),
-        strategies=procedure.strategies,
-        sigma=procedure.sigma,
-        information="observed",
-    )
-    events = stack.event @ np.eye(len(stack.sizes))[stack.first.arm]
-    return (events > 0).all(axis=1) & (fits.failure[:, 0] == Failure.NONE)
-
-
-def _lacks_clusters(sample: TrialSample) -> bool:
-    """One cage to each dose leaves `analyze` no estimate."""
-    return sample.cluster is not None and sample.cluster.max() < len(sample.sizes)
-
-
-def can_be_fitted(procedure: Procedure, sample: TrialSample) -> bool:
-    """Whether `analyze` has an estimate for it."""
-    if not sample.event.any() or _lacks_clusters(sample):
-        return False
-    return not isinstance(estimate(sample, procedure.strategies, procedure.sigma)[0], Failure)
