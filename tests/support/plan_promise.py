@@ -90,6 +90,14 @@ def simulate(design, n, rng):
     return trial.assign(time=np.minimum(found, end), event=(death <= end).astype(int)), options
 
 
+def filled(allocation, step=0.001):
+    """A randomisation list with some results."""
+    rng = np.random.default_rng(0)
+    death = 10 * (1 + allocation.dose / 100) * rng.weibull(2, len(allocation))
+    found = np.ceil(death / step) * step
+    return allocation.assign(time=np.minimum(found, 20), event=(death <= 20).astype(int))
+
+
 def conclusion_of(trial, design, permutations, **options):
     return analyze_trial(trial, design, permutations=permutations, draws=100, **options).conclusion
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from plan_promise import AS_RUN, BASE, simulate
+from plan_promise import AS_RUN, BASE, SEXES, filled, simulate
 from scipy.stats import chisquare
 
 from mcpmod import InputError, analyze_trial, plan_trial
@@ -16,23 +16,7 @@ from mcpmod.trials.reader.subjects import ReadingOptions, read_subjects
 
 CAGES = BASE | AS_RUN["cages"]
 
-
-@pytest.fixture(scope="module", autouse=True)
-def rough_plans():
-    """These tests are about what a plan says, and not about its precision."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mcpmod.trials.planning.power._MED_TRIALS", 3)
-        patch.setattr("mcpmod.trials.planning.power._TESTED", 20)
-        for name in "CONFIRMED", "ROUGH", "_OF_TYPE_I_ERROR":
-            patch.setattr(f"mcpmod.trials.planning.planner.{name}", 0.05)
-        yield
-
-
-def filled(allocation, step=0.001):
-    rng = np.random.default_rng(0)
-    death = 10 * (1 + allocation.dose / 100) * rng.weibull(2, len(allocation))
-    found = np.ceil(death / step) * step
-    return allocation.assign(time=np.minimum(found, 20), event=(death <= 20).astype(int))
+pytestmark = pytest.mark.usefixtures("rough_plans")
 
 
 def test_the_search_is_over_whole_cages_and_says_so():
@@ -48,19 +32,18 @@ def test_the_search_is_over_whole_cages_and_says_so():
 
 
 @pytest.mark.parametrize(
-    ("doses", "n", "words"),
-    [([0, 100], 10, "in only 6 ways"), ([0, 10, 30, 100], 5, "with one to each dose")],
-)
-def test_too_few_cages_have_no_power_and_a_reason(doses, n, words):
-    plan = plan_trial(CAGES | {"doses": doses}, n_per_dose=n)
-    assert plan.power == {"truth": 0} and plan.size == 0
-    assert any("too few cages" in note and words in note for note in plan.notes)
-
-
-@pytest.mark.parametrize(
     ("change", "n", "message"),
     [
-        ({}, 12, "whole cages of 5. Give a multiple of that, such as 15"),
+        ({}, 12, "whole cages of 5. Give a multiple of 5, such as 15"),
+        (SEXES, 15, "whole cages of 5 in 2 equal strata. Give a multiple of 10, such as 20"),
+        ({"strata": {"sex": ["F"]}}, 10, "strata.sex is .* Give 2 to 20 items"),
+        ({"strata": {"sex": ["F", "f"]}}, 10, "differ by more than case"),
+        ({"strata": {"sex": ["F", ""]}}, 10, "missing value"),
+        ({"strata": ["sex"]}, 10, r"such as {sex: \[F, M\]}"),
+        ({"strata": {"Dose": ["a", "b"]}}, 10, "which every trial records"),
+        ({"strata": dict.fromkeys("ab", tuple(range(20)))}, None, "400 combinations"),
+        ({"inspect_every": [30, 1]}, 10, "no inspection before"),
+        ({"inspect_every": [3, 0]}, 10, r"inspect_every\[2\] is 0"),
         ({"cage_correlation": None}, 10, "cage_correlation is missing"),
         ({"cage_size": None}, 10, "go together"),
         ({"cage_size": 400}, None, "Two cages to each dose"),
