@@ -68,13 +68,15 @@ def covariates() -> pd.DataFrame:
 def plan() -> pd.DataFrame:
     """`mcpmod plan` on examples/plan.yaml, with dropout or covariates, and on other designs."""
     plain = yaml.safe_load((EXAMPLES / "plan.yaml").read_text(encoding="utf-8"))
-    cages = yaml.safe_load((EXAMPLES / "mice.yaml").read_text(encoding="utf-8"))
+    mice = yaml.safe_load((EXAMPLES / "mice.yaml").read_text(encoding="utf-8"))
+    cages = mice | {"strata": None, "inspect_every": None}
     dropout = {"censoring": {"time": 60, "dropout": 0.15}}
     designs = {
         "plain": plain,
         "dropout": plain | dropout,
         "covariates": plain | {"covariates": ["sex", "weight"]},
-        "mice.yaml, in cages": cages,
+        "mice.yaml": mice,
+        "cages alone": cages,
         "cages and dropout": cages | dropout,
         "paper_plan.yaml": yaml.safe_load((EXAMPLES / "paper_plan.yaml").read_text("utf-8")),
     }

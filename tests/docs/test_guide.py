@@ -1,5 +1,6 @@
 """The guide's commands run, and print what it quotes."""
 
+import math
 import os
 import re
 import runpy
@@ -8,6 +9,7 @@ import shutil
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from helpers import ROOT
 from pypdf import PdfReader
@@ -33,12 +35,14 @@ def test_a_command_prints_what_is_quoted(command, quoted, tmp_path, monkeypatch,
     monkeypatch.setattr("mcpmod.trials.planning.power._MED_TRIALS", 30)  # none of which is quoted
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    trial = pd.read_csv("examples/simulated_mice.csv")
+    monkeypatch.setattr("secrets.randbelow", lambda _: int(trial.seed[0]) - 10**9)  # its list's
     assert main(shlex.split(command, comments=True)[1:]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     for line in quoted.splitlines():
         assert " ".join(line.split()) in printed
     if "--allocation-list" in command:
-        assert (tmp_path / "mice.csv").read_text().startswith("id,cage,dose,time,event,seed")
+        assert pd.read_csv("mice.csv").equals(trial.assign(time=math.nan, event=math.nan))
     if "--report" in command:
         assert "signal" in PdfReader(tmp_path / "mice.pdf").pages[0].extract_text()
 
