@@ -101,7 +101,7 @@ def test_the_limits_hold(prism, monkeypatch):
     [
         ("t.rds", b"BZh9", "write.csv"),
         ("t.RData", b"\xfd7zXZ", "write.csv"),
-        ("t.dat", gzip.compress(b"X\n\0\0\0\3"), "write.csv"),
+        ("t.dat", gzip.compress(b"X\n\0\0\0\3", mtime=0), "write.csv"),
         ("t.prism", b"PK\3\4", "as .pzfx"),
         ("t.pzf", b"PCFFGRA4", "as .pzfx"),
     ],
