@@ -13,6 +13,7 @@ import pytest
 from helpers import ROOT
 
 from mcpmod import analyze_trial, progress
+from mcpmod.kernels.jit import entry
 
 
 class Stream(io.StringIO):
@@ -58,6 +59,22 @@ def test_an_analysis_reports_its_steps(impatient, monkeypatch):
     monkeypatch.setattr("sys.stderr", stream := Stream(False))
     analyze_trial(pd.read_csv(ROOT / "examples/simulated_trial.csv"))
     assert "Analysing" in stream.getvalue() and "permuting" in stream.getvalue()
+
+
+def test_compiling_shows_in_place_of_a_step_that_is_all_but_done(
+    impatient, monkeypatch, empty_kernel_cache
+):
+    monkeypatch.setattr("sys.stderr", stream := Stream(terminal=False))
+
+    def successor(x):
+        return x + 1
+
+    successor.__module__ = "mcpmod.kernels.jit"  # the cache is keyed by a module of the package
+    with progress.progress_bar("Permuting", 8) as advance:
+        advance(8)
+        stream.wait_for("Permuting 100%")
+        assert entry(successor)(1) == 2
+    assert "Compiling the numerical code, 00:0" in stream.getvalue()
 
 
 def test_ctrl_c_does_not_wait_for_compiled_code():

@@ -47,6 +47,7 @@ class _Step:
 
 
 _open_steps: ContextVar[list[_Step]] = ContextVar("open_steps")
+_delays: list[_Step] = []  # they hold up every thread, and so every step
 
 
 @contextmanager
@@ -59,6 +60,19 @@ def progress_bar(title: str, total: float | None = None) -> Iterator[Progress]:
             yield step.advance
         finally:
             steps.pop()
+
+
+@contextmanager
+def delay(title: str) -> Iterator[None]:
+    """Work that is no part of the open steps. It is shown in their place, and stops their time."""
+    start = time.monotonic()
+    _delays.append(_Step(title, None))
+    try:
+        yield
+    finally:
+        _delays.pop()
+        for step in _open_steps.get([]):
+            step.start += time.monotonic() - start
 
 
 @contextmanager
@@ -85,7 +99,7 @@ def _show(steps: list[_Step], ended: threading.Event, stream: TextIO | None) -> 
         terminal, since, width = stream.isatty(), time.monotonic(), 0
         wait, interval = _ON_A_TERMINAL if terminal else _ELSEWHERE
         while not ended.wait(wait):
-            for step in steps[-1:]:
+            for step in (steps + _delays)[-1:]:
                 line = step.describe(since, " |{bar}|" if terminal else ",")
                 width = max(width, len(line))
                 stream.write(f"\r{line:{width}}" if terminal else f"{line}\n")

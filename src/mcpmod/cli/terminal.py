@@ -18,7 +18,7 @@ def compilation_notice() -> AbstractContextManager[None]:
     """A context that says so if the kernels have to be compiled."""
     from mcpmod.kernels import on_first_compilation
 
-    notice = "Compiling the numerical code. This takes up to a minute, on the first run only."
+    notice = "Compiling the numerical code. It is kept, so later runs are faster."
     return on_first_compilation(lambda: print(notice, file=sys.stderr, flush=True))
 
 

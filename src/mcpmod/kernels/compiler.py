@@ -17,7 +17,10 @@ INTERNALS = {  # under numba.core
     "caching:NullCache": "load_overload save_overload",
     "cgutils": "get_item_pointer get_or_insert_function unpack_tuple",
     "codegen:CPUCodeLibrary": "has_dynamic_globals",
-    "codegen:JITCPUCodegen": "magic_tuple",
+    "codegen:JITCodeLibrary": "_ensure_finalized _finalize_final_module _optimize_final_module "
+    "codegen get_pointer_to_function",
+    "codegen:JITCPUCodegen": "magic_tuple set_env",
+    "compiler:Compiler": "compile_extra",
     "compiler:CompileResult": "_rebuild _reduce codegen library",
     "cpu:CPUTargetOptions": "_nrt no_cfunc_wrapper no_cpython_wrapper no_rewrites",
     "event": "Listener install_listener",

@@ -16,11 +16,13 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import event
+from numba.core.compiler import Compiler
 from numba.extending import intrinsic, overload, register_jitable
 
 from mcpmod.arrays import Floats
 from mcpmod.kernels.cache import KernelCache
 from mcpmod.kernels.lanes import LANES, LANES_TYPE, Lanes, where
+from mcpmod.kernels.pipelines import EntryCompiler, InnerCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +32,11 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract"},
     "no_rewrites": True,
 }
-_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INTERNAL: dict[str, Any] = _OPTIONS | {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": InnerCompiler,
+}
 _INLINED: Any = _INTERNAL | {"forceinline": True}
 
 
@@ -47,7 +53,7 @@ def formula(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """Compile a kernel that Python calls. It releases the GIL and is cached on disk."""
     options: dict[str, Any] = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
-    dispatcher = numba.jit(**options)(function)
+    dispatcher = numba.jit(**options, pipeline_class=EntryCompiler)(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
@@ -70,9 +76,10 @@ def on_first_compilation(notify: Callable[[], None]) -> Iterator[None]:
 
 
 def _reduction(function: Function) -> Function:
-    options: dict[str, Any] = _INTERNAL | {
+    """It is optimised by itself, so that its sums have one order wherever it is inlined."""
+    options: dict[str, Any] = _INLINED | {
         "fastmath": {"contract", "reassoc", "nsz"},
-        "forceinline": True,
+        "pipeline_class": Compiler,
     }
     return cast(Function, numba.jit(**options)(function))
 
