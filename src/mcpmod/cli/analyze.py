@@ -143,11 +143,11 @@ def run(options: argparse.Namespace) -> None:
             seed=options.seed,
             **reading,
         )
-    try:
-        if options.plot is not None:
-            analysis.plot(options.plot, options.panel)
-        if options.report is not None:
-            analysis.report(options.report)
-    finally:  # a file that cannot be written must not cost the result
-        details = options.details or options.all_strategies
-        print_result(analysis if options.json else analysis.summary(details), options.json)
+        try:
+            if options.plot is not None:
+                analysis.plot(options.plot, options.panel)
+            if options.report is not None:
+                analysis.report(options.report)
+        finally:  # a file that cannot be written must not cost the result
+            details = options.details or options.all_strategies
+            print_result(analysis if options.json else analysis.summary(details), options.json)

@@ -1,6 +1,8 @@
 """`analyze_trial` on made-up trials with the features of real ones."""
 
+import dataclasses
 import json
+import pickle
 from itertools import combinations
 
 import numpy as np
@@ -126,3 +128,16 @@ def test_the_output_says_where_the_limit_comes_from():
 def test_a_bad_design_is_refused(design, message):
     with pytest.raises(InputError, match=message):
         analyze_trial(make_trial(1), design)
+
+
+def test_the_first_screen_needs_no_fit_of_a_candidate(monkeypatch):
+    """Their code takes most of the time of a first run to compile."""
+    with monkeypatch.context() as without:
+        without.setattr("mcpmod.kernels.dose.fitting._fit_wanted", None)
+        without.setattr("mcpmod.kernels.dose.maxt._integrate", None)
+        analysis = analyze_trial(make_trial(1.0), LINE, permutations=99)
+        assert analysis.conclusion.signal and analysis.summary()
+    for each in pickle.loads(pickle.dumps(analysis)), analysis:
+        assert dataclasses.asdict(each.conclusion)["selected"] == "linear"
+        assert each.fits["Firth"].mcp_mod.selected == "linear"
+        assert each.fits is each.fits

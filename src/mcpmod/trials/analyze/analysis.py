@@ -52,7 +52,7 @@ class TrialAnalysis(TrialResult):
         return self.summary()
 
     def __repr__(self) -> str:
-        method = ", ".join(self.fits) or "ranks"
+        method = ", ".join(self.inferences) or "ranks"
         return f"<TrialAnalysis of {self.arms.subjects.sum()} subjects by {method}>"
 
     def _repr_html_(self) -> str:

@@ -8,8 +8,10 @@ import pandas as pd
 from mcpmod.arrays import Floats
 from mcpmod.methods.dose.analysis import analyse
 from mcpmod.methods.procedure import Procedure
+from mcpmod.progress import progress_bar
 from mcpmod.studies.streams import stream
 from mcpmod.trials.analyze.data import Trial
+from mcpmod.trials.analyze.deferred import later
 from mcpmod.trials.analyze.result import (
     Conclusion,
     Recommendation,
@@ -24,7 +26,7 @@ from mcpmod.trials.analyze.tables import (
     response_table,
 )
 from mcpmod.trials.inference.conclusion import Analysis
-from mcpmod.trials.inference.inference import Inference, Test, log_medians, med_limits
+from mcpmod.trials.inference.inference import Inference, Med, Test, log_medians, med_limits
 from mcpmod.trials.settings.doses import is_wide
 
 
@@ -43,7 +45,7 @@ def recommendation(
     """The recommended conclusion, whose estimates are from the family `model`."""
     arms, response = inference.arms, inference.response
     return Recommendation(
-        **vars(_conclusion(procedure, inference, inference.test.name)),
+        **vars(_conclusion(inference, inference.test.name, inference.med)),
         model=model,
         sigma=arms.fit.sigma,
         estimates=estimate_table(trial.doses, arms),
@@ -64,11 +66,18 @@ def without_estimates(trial: Trial, procedure: Procedure, test: Test) -> Recomme
     )
 
 
-def strategy_fit(trial: Trial, analysis: Analysis, inference: Inference, seed: int) -> StrategyFit:
-    """One strategy's analysis, with the paper's procedure."""
+def strategy_fits(
+    trial: Trial, analysis: Analysis, inferences: dict[str, Inference], seed: int
+) -> dict[str, StrategyFit]:
+    """Each strategy's analysis, with the paper's procedure."""
+    with progress_bar("Fitting the candidate models"):
+        return {name: _fit(trial, analysis, each, seed) for name, each in inferences.items()}
+
+
+def _fit(trial: Trial, analysis: Analysis, inference: Inference, seed: int) -> StrategyFit:
     procedure, arms = analysis.procedure, inference.arms
     test = "permutation" if analysis.permutations else "nominal"
-    conclusion = _conclusion(procedure, inference, test)
+    conclusion = _conclusion(inference, test, inference.candidate_med)
     delta = analysis.delta_on_log_time(arms)
     nominal = analyse(
         procedure.candidates,
@@ -105,23 +114,30 @@ def strategy_fit(trial: Trial, analysis: Analysis, inference: Inference, seed: i
     )
 
 
-def _conclusion(procedure: Procedure, inference: Inference, name: str) -> Conclusion:
-    conclusion, curve, med = (
-        _of_test(procedure, inference.test, name),
-        inference.curve,
-        inference.med,
-    )
-    if curve is None or med is None:
+def _conclusion(inference: Inference, name: str, med: Med | None) -> Conclusion:
+    conclusion = _of_test(inference.procedure, inference.test, name)
+    if med is None:
         return conclusion
-    selected = procedure.candidates[curve.selected]
     return replace(
         conclusion,
-        selected=selected.name,
-        parameters=selected.name_parameters(inference.arms.mean.tolist(), *curve.coef.tolist()),
+        selected=later(_selected, inference),
+        parameters=later(_parameters, inference),
         med=med.dose,
         med_place=med.place,
         med_interval=med.interval,
     )
+
+
+def _selected(inference: Inference) -> str | None:
+    curve = inference.curve
+    return None if curve is None else inference.procedure.candidates[curve.selected].name
+
+
+def _parameters(inference: Inference) -> dict[str, float] | None:
+    if (curve := inference.curve) is None:
+        return None
+    candidate = inference.procedure.candidates[curve.selected]
+    return candidate.name_parameters(inference.arms.mean.tolist(), *curve.coef.tolist())
 
 
 def _of_test(procedure: Procedure, test: Test, name: str) -> Conclusion:

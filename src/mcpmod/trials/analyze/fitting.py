@@ -13,8 +13,9 @@ from mcpmod.strategies import Failure
 from mcpmod.studies.streams import stream
 from mcpmod.trials.analyze.analysis import TrialAnalysis
 from mcpmod.trials.analyze.at_time import settle_time, survival_at
-from mcpmod.trials.analyze.conclusions import recommendation, strategy_fit, without_estimates
+from mcpmod.trials.analyze.conclusions import recommendation, strategy_fits, without_estimates
 from mcpmod.trials.analyze.data import Trial
+from mcpmod.trials.analyze.deferred import later
 from mcpmod.trials.analyze.failures import explain, list_failures, refusal
 from mcpmod.trials.analyze.prose import note
 from mcpmod.trials.inference.arm_estimates import ArmEstimates
@@ -76,7 +77,7 @@ def fit_trial(
         comparisons=pd.DataFrame({"p": comparisons}, by_dose[1:]),
         survival_at=at_time,
         arms=pd.DataFrame(counts, by_dose),
-        fits={name: strategy_fit(trial, asked, each, seed) for name, each in inferences.items()},
+        fits=later(strategy_fits, trial, asked, inferences, seed),
         failures=failures,
         notes=notes,
         trial=trial,

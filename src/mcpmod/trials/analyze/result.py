@@ -12,6 +12,7 @@ from mcpmod.methods.survival.effect import Ratio
 from mcpmod.methods.survival.families import WEIBULL, Family
 from mcpmod.strategies import Failure
 from mcpmod.trials.analyze.data import Trial
+from mcpmod.trials.analyze.deferred import deferrable
 from mcpmod.trials.inference.conclusion import Analysis, Models, best_rival
 from mcpmod.trials.inference.findings import Diagnostic
 from mcpmod.trials.inference.fits import SurvivalFit
@@ -48,8 +49,8 @@ class Conclusion:
     p: float
     signal: bool
     candidates: pd.DataFrame
-    selected: str | None = None
-    parameters: dict[str, float] | None = None
+    selected: str | None = deferrable(None)
+    parameters: dict[str, float] | None = deferrable(None)
     med: float | None = None
     med_place: Literal["within", "below", "past"] | None = None
     med_interval: tuple[float, float] | None = None
@@ -167,7 +168,6 @@ class TrialResult:
     comparisons: pd.DataFrame
     survival_at: SurvivalAt | None
     arms: pd.DataFrame
-    fits: dict[str, StrategyFit]
     failures: dict[str, str]
     notes: list[Note]
 
@@ -181,6 +181,7 @@ class TrialResult:
     lead: str | None  # the strategy of the conclusion's Weibull statistic and Weibull estimates
     family_fits: Models
     diagnostics: list[Diagnostic]
+    fits: dict[str, StrategyFit] = deferrable()
 
     @property
     def procedure(self) -> Procedure:

@@ -14,6 +14,7 @@ from mcpmod.trials.analyze.result import TrialResult
 from mcpmod.trials.inference.arm_estimates import ArmEstimates
 from mcpmod.trials.inference.comparisons import smallest_adjusted_p
 from mcpmod.trials.inference.findings import EarlyDeaths
+from mcpmod.trials.inference.patterns import check_candidate
 from mcpmod.trials.presentation.numbers import parameters
 from mcpmod.trials.reader.cells import list_rows, spelling
 
@@ -32,12 +33,22 @@ class Finding(NamedTuple):
 
 
 def find_warnings(result: TrialResult) -> list[Finding]:
-    """All that hold, in no particular order."""
+    """All that hold, in no particular order, but for those of `find_candidate_warnings`."""
     findings = [*_on_confounding(result.trial), *_on_the_tests(result), *_on_assumptions(result)]
     if isinstance(result.inference, Failure):
         cause = explain(result.trial, result.inference, with_remedy=False)
         return [*findings, Finding("no_model", {"failure": result.inference, "cause": cause})]
     return [*findings, *_on_estimates(result.trial, result.inference.arms), *_on_the_curve(result)]
+
+
+def find_candidate_warnings(result: TrialResult) -> list[Finding]:
+    """Those on the selected candidate, which the first screen does without."""
+    if result.fit is None or result.fit.curve is None:
+        return []
+    findings = [Finding(check.code, {"check": check}) for check in check_candidate(result.fit)]
+    if on_bound := result.fit.curve.on_bound:
+        findings.append(Finding("at_bound", {"values": parameters(on_bound)}))
+    return findings
 
 
 def _on_confounding(trial: Trial) -> Iterator[Finding]:
@@ -133,11 +144,9 @@ def _on_estimates(trial: Trial, arms: ArmEstimates) -> Iterator[Finding]:
 
 
 def _on_the_curve(result: TrialResult) -> Iterator[Finding]:
-    doses, conclusion, fit = len(result.trial.doses), result.conclusion, result.fit
+    doses, conclusion = len(result.trial.doses), result.conclusion
     if doses == 2 or (doses == 3 and conclusion.signal):
         yield Finding("few_doses", {})
-    if fit is not None and fit.curve is not None and fit.curve.on_bound:
-        yield Finding("at_bound", {"values": parameters(fit.curve.on_bound)})
     if conclusion.med_place == "below":
         yield Finding("med_below_lowest_dose", {})
     if conclusion.med_place == "past":

@@ -23,7 +23,7 @@ from mcpmod.trials.inference.arm_estimates import ArmEstimates, arm_estimates
 from mcpmod.trials.inference.comparisons import Comparisons, compare_with_control
 from mcpmod.trials.inference.dose_response import DoseResponse, delta_on_log_time, dose_response
 from mcpmod.trials.inference.fits import SurvivalFit, estimate, maximum_likelihood
-from mcpmod.trials.inference.inference import Inference, Test, locate_med, select_curve
+from mcpmod.trials.inference.inference import Inference, Test
 from mcpmod.trials.inference.intervals import Bootstrap, bootstrap
 from mcpmod.trials.inference.p_values import Permutations, TestName
 from mcpmod.trials.inference.permutation import permute_trial, score_permuter
@@ -72,7 +72,7 @@ class Analysis:
         rng: np.random.Generator,
         progress: Progress = silent,
     ) -> list[Inference | Failure]:
-        """Each strategy's Weibull test, with the MED of its selected candidate."""
+        """Each strategy's Weibull fit and test."""
         procedure = self.procedure
         fits = estimate(sample, procedure.strategies, procedure.sigma)
         permuted = None
@@ -86,13 +86,7 @@ class Analysis:
             arms = self._arm_estimates(sample, fit)
             permutations = None if permuted is None else permuted[s]
             test = self._test(sample, arms, permutations, "weibull")
-            if not test.significant.any():
-                inferences.append(Inference(arms, test, permutations))
-                continue
-            curve = select_curve(procedure, arms, test, self.delta_on_log_time(arms))
-            response = self.response(arms)
-            med = locate_med(procedure, arms, response, curve)
-            inferences.append(Inference(arms, test, permutations, curve, response, med))
+            inferences.append(Inference(procedure, self.delta, arms, test, permutations))
         return inferences
 
     def choose_model(self, models: Models) -> str:
@@ -105,19 +99,13 @@ class Analysis:
 
     def conclude(self, sample: TrialSample, lead: Inference, models: Models) -> Inference | Failure:
         """The recommended answer. It fails only if the design fixes a family that has no fit."""
-        arms, response = lead.arms, lead.response
+        arms = lead.arms
         if (model := self.choose_model(models)) != "weibull":
             fit = models[model]
             if isinstance(fit, Failure):
                 return fit
-            arms, response = self._arm_estimates(sample, fit), None
-        test = self._test(sample, arms, lead.permutations, self.test)
-        if not test.significant.any():
-            return Inference(arms, test, lead.permutations)
-        response = response or self.response(arms)
-        curve = select_curve(self.procedure, arms, test, self.delta_on_log_time(arms))
-        med = locate_med(self.procedure, arms, response)
-        return Inference(arms, test, lead.permutations, curve, response, med)
+            arms = self._arm_estimates(sample, fit)
+        return replace(lead, arms=arms, test=self._test(sample, arms, lead.permutations, self.test))
 
     def without_model(
         self, sample: TrialSample, rng: np.random.Generator, progress: Progress = silent

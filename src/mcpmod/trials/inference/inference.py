@@ -1,6 +1,7 @@
 """From one fit and one test of a trial to its selected curve and its minimum effective dose."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ from mcpmod.kernels.dose import ModelFits
 from mcpmod.methods.curves.candidates import Candidate
 from mcpmod.methods.dose.mod_step import fitted_curves, select
 from mcpmod.methods.procedure import Procedure
+from mcpmod.methods.survival.effect import Effect
 from mcpmod.trials.inference.arm_estimates import ArmEstimates
-from mcpmod.trials.inference.dose_response import DoseResponse
+from mcpmod.trials.inference.dose_response import DoseResponse, delta_on_log_time, dose_response
 from mcpmod.trials.inference.p_values import Permutations, TestName
 
 MedLocation = Literal["within", "below", "past"]  # the active doses
@@ -50,14 +52,48 @@ class Med(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Inference:
-    """What a fit and a test show. Without a signal, the last three are None."""
+    """What a fit and a test show.
 
+    The curves and the MEDs are None without a signal, and are found when they are first read.
+    """
+
+    procedure: Procedure
+    delta: Effect
     arms: ArmEstimates
     test: Test
     permutations: Permutations | None
-    curve: Curve | None = None
-    response: DoseResponse | None = None
-    med: Med | None = None
+
+    @property
+    def signal(self) -> bool:
+        """Whether the test is significant."""
+        return bool(self.test.significant.any())
+
+    @cached_property
+    def response(self) -> DoseResponse | None:
+        """The dose-response curve that rests on no candidate, with its band."""
+        return dose_response(self.procedure, self.arms, self.delta) if self.signal else None
+
+    @cached_property
+    def med(self) -> Med | None:
+        """The MED of that curve."""
+        if self.response is None:
+            return None
+        return locate_med(self.procedure, self.arms, self.response)
+
+    @cached_property
+    def curve(self) -> Curve | None:
+        """The selected candidate."""
+        if not self.signal:
+            return None
+        delta = delta_on_log_time(self.delta, self.arms, self.procedure.sign)
+        return select_curve(self.procedure, self.arms, self.test, delta)
+
+    @property
+    def candidate_med(self) -> Med | None:
+        """The MED of that candidate, with limits from the band of `response`."""
+        if self.response is None:
+            return None
+        return locate_med(self.procedure, self.arms, self.response, self.curve)
 
 
 def select_curve(procedure: Procedure, arms: ArmEstimates, test: Test, delta: float) -> Curve:

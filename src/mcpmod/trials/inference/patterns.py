@@ -13,13 +13,14 @@ from mcpmod.trials.inference.inference import Inference
 
 _HELPS_LEVEL = 0.01  # a toxic dose makes the fall certain, so this alone limits false warnings
 _HARMS_LEVEL = 0.05  # of the test against the control, where a candidate foresees a fall
+_MOST_DEGREES = 1e6  # of freedom; it stands for infinity in the F distribution
 
 
 def check_pattern(
     procedure: Procedure, conclusion: Inference, comparisons: Callable[[], Floats]
 ) -> list[Diagnostic]:
     """`comparisons` gives the adjusted p-values against the control, and is seldom called."""
-    misfits = _check_curve(procedure, conclusion)
+    misfits = [] if conclusion.signal else _check_flat(procedure, conclusion)
     if (downturn := _find_downturn(procedure, conclusion.arms, comparisons)) is None:
         return misfits
     # A trend in the other direction would be a wrong account of such a trial.
@@ -59,13 +60,19 @@ def _find_downturn(
     return Downturn("downturn", float(p[falls].min()), helps, harms)
 
 
-def _check_curve(procedure: Procedure, conclusion: Inference) -> list[Diagnostic]:
-    """Whether the arms depart from the selected curve, or without a signal from a flat one."""
-    arms, df = len(conclusion.arms.mean), min(conclusion.arms.df, 1e6)
-    if (curve := conclusion.curve) is not None:
-        spare = arms - procedure.candidates[curve.selected].n_parameters
-        p = float(fdtrc(spare, df, curve.criterion / spare)) if spare else 1.0
-        return [Diagnostic("poor_curve_fit", p)] if p < LEVEL else []
+def check_candidate(conclusion: Inference) -> list[Diagnostic]:
+    """Whether the arms depart from the selected candidate."""
+    if (curve := conclusion.curve) is None:
+        return []
+    arms, df = len(conclusion.arms.mean), min(conclusion.arms.df, _MOST_DEGREES)
+    spare = arms - conclusion.procedure.candidates[curve.selected].n_parameters
+    p = float(fdtrc(spare, df, curve.criterion / spare)) if spare else 1.0
+    return [Diagnostic("poor_curve_fit", p)] if p < LEVEL else []
+
+
+def _check_flat(procedure: Procedure, conclusion: Inference) -> list[Diagnostic]:
+    """Whether the arms of a trial without a signal depart from a flat curve."""
+    arms, df = len(conclusion.arms.mean), min(conclusion.arms.df, _MOST_DEGREES)
     contrasts = conclusion.arms.contrasts(procedure)
     t = contrasts.t[0]
     against = float(-t[np.isfinite(t)].min(initial=0.0))

@@ -22,6 +22,7 @@ from mcpmod.trials.inference.fits import why_no_model
 from mcpmod.trials.inference.inference import Inference
 from mcpmod.trials.inference.intervals import ConfidenceLimits, arm_intervals
 from mcpmod.trials.inference.median_dose import is_supported, median_dose
+from mcpmod.trials.inference.patterns import check_candidate
 from mcpmod.trials.inference.quantal import LINKS
 from mcpmod.trials.inference.sample import TrialSample
 from mcpmod.trials.inference.survival_at import survival_by_arm
@@ -135,12 +136,12 @@ class ValidationCell:
         diagnostics = check_assumptions(
             self.analysis.procedure, lead.arms, conclusion, models, lambda: compared().adjusted, rng
         )
-        codes = [diagnostic.code for diagnostic in diagnostics]
-        signal = conclusion.curve is not None
+        codes = [diagnostic.code for diagnostic in diagnostics + check_candidate(conclusion)]
+        signal = conclusion.signal
         outcome |= self._at_time(lead.arms.sample, signal, diagnostics)
         return outcome | {
             "signal": signal,
-            "signal_gain": signal - (lead.curve is not None),
+            "signal_gain": signal - lead.signal,
             "other_model": conclusion.arms.fit.family is not WEIBULL,
             "assumption_warning": bool(codes),
             **{f"warning_{code}": code in codes for code in _WARNINGS},
@@ -200,7 +201,7 @@ class ValidationCell:
 
     def _candidates(self, lead: Inference, rng: np.random.Generator) -> Outcome:
         """For comparison: the selected candidate's MED, with its bootstrap interval."""
-        if lead.curve is None or self.true_med is None:
+        if self.true_med is None or lead.curve is None:
             return {}
         doses = self.analysis.procedure.models.doses
         low, high = self.analysis.refit_candidates(lead.arms, doses, rng).med_interval

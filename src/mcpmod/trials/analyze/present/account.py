@@ -8,7 +8,7 @@ from mcpmod.methods.survival.families import WEIBULL
 from mcpmod.trials.analyze.causes import OF_THE_DETAILS, covering, rank
 from mcpmod.trials.analyze.prose import say
 from mcpmod.trials.analyze.result import TrialResult, TrialWarning
-from mcpmod.trials.analyze.warnings import Finding, find_warnings
+from mcpmod.trials.analyze.warnings import Finding, find_candidate_warnings, find_warnings
 from mcpmod.trials.inference.dose_response import matched_survival
 from mcpmod.trials.presentation.numbers import (
     SPACE,
@@ -95,19 +95,23 @@ class Account:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """The facts behind the warnings, the gravest first."""
-        return sorted(find_warnings(self.result), key=lambda finding: rank(finding.code))
+        """The facts behind the warnings that can reach the first screen."""
+        return find_warnings(self.result)
 
     @cached_property
     def warnings(self) -> list[TrialWarning]:
-        """All of them. One that another covers gives no advice."""
-        causes = covering([finding.code for finding in self.findings])
-        return [self._in_words(finding, causes.get(finding.code)) for finding in self.findings]
+        """All of them, the gravest first. One that another covers gives no advice."""
+        return self._as_warnings([*self.findings, *find_candidate_warnings(self.result)])
 
-    @property
+    @cached_property
     def main_warnings(self) -> list[TrialWarning]:
         """Those that bear on what the first screen shows, and that no other covers."""
-        return list(filter(self._is_main, self.warnings))
+        return list(filter(self._is_main, self._as_warnings(self.findings)))
+
+    def _as_warnings(self, findings: list[Finding]) -> list[TrialWarning]:
+        in_order = sorted(findings, key=lambda finding: rank(finding.code))
+        causes = covering([finding.code for finding in in_order])
+        return [self._in_words(finding, causes.get(finding.code)) for finding in in_order]
 
     def _is_main(self, warning: TrialWarning) -> bool:
         is_remedied = warning.code == "poor_weibull_fit" and self.result.family is not WEIBULL
