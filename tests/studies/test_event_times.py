@@ -124,4 +124,5 @@ def test_a_plan_states_its_truths_and_gives_no_med_where_there_is_none():
     assert list(plan.power) == ["cure"] and plan.to_dict()["scenarios"]["cure"]["med"] is None
     for words in ("Gompertz", "no event before time 10", "0% and 50% long-term survivors"):
         assert words in plan.protocol
+    assert "maximum effect is" not in plan.protocol  # no scenario uses it
     assert "test is exact," not in str(plan)
