@@ -1,6 +1,5 @@
 """When each warning is given. Their words are in templates/warnings.jinja."""
 
-import shlex
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from mcpmod.trials.inference.findings import EarlyDeaths
 from mcpmod.trials.inference.patterns import check_candidate
 from mcpmod.trials.presentation.numbers import parameters
 from mcpmod.trials.reader.cells import list_rows, spelling
+from mcpmod.trials.reader.refusal import as_flags
 
 _SMALL_FOR_MLE = 100  # events
 _FEW_DEGREES = 8  # of freedom between clusters
@@ -108,7 +108,7 @@ def _early_deaths(trial: Trial, early: Flags) -> dict[str, Any]:
     else:  # in the tidy table
         times = np.unique(subjects.time[trial.order[early]])
         unwanted = [f"time!={spelling(time)}" for time in times.tolist()]
-    options = " ".join(f"--where {shlex.quote(condition)}" for condition in unwanted)
+    options = as_flags({"where": unwanted})
     return {
         "count": early.sum(),
         "arms": np.bincount(trial.sample.arm, early) > 0,

@@ -1,6 +1,8 @@
 """Refusing a table, with the options that would declare each of its readings."""
 
 import re
+import shlex
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -94,8 +96,14 @@ def as_flags(changes: Changes) -> str:
     """Options as they are typed in a shell."""
     words = []
     for key, values in changes.items():
-        for value in map(str, as_list(values)):
-            mark = "'" if re.search(r'[$`"\\]|![^=]', value) and "'" not in value else '"'
-            text = value if re.fullmatch(r"\w[\w.:=-]*", value) else f"{mark}{value}{mark}"
-            words.append(f"--{key.replace('_', '-')} {text}")
+        words += [f"--{key.replace('_', '-')} {_as_typed(str(each))}" for each in as_list(values)]
     return " ".join(words)
+
+
+def _as_typed(value: str) -> str:
+    """In double quotes, which Windows knows too, unless a Unix shell would expand it there."""
+    if re.fullmatch(r"\w[\w.:=-]*", value):
+        return value
+    if sys.platform == "win32":
+        return '"' + value.replace('"', '""') + '"'
+    return shlex.quote(value) if re.search(r'[$`"\\]|![^=]', value) else f'"{value}"'
