@@ -1,5 +1,6 @@
 """`replay_trial`: the data of any one simulated trial."""
 
+import warnings
 from collections.abc import Mapping
 from numbers import Integral
 from pathlib import Path
@@ -13,6 +14,7 @@ from mcpmod.studies.dose.generator import one_trial
 from mcpmod.studies.settings.censoring import read_rule
 from mcpmod.studies.settings.config import Config, load_config, read_config
 from mcpmod.studies.settings.study import Study
+from mcpmod.workflow.numpy_streams import draws_as
 from mcpmod.workflow.report.catalogue import read_provenance
 
 Choice = TypeVar("Choice")
@@ -43,6 +45,9 @@ def replay_trial(
     Returns:
         One row per subject: dose, time, event and, unless there is dropout, censor_time.
         Its `attrs` are the further arguments that `analyze_trial` needs for the censoring rule.
+
+    Warns:
+        UserWarning: The installed NumPy may draw other numbers than the one that made the run.
     """
     settings = _read(config)
     chosen = _find_study(settings, study)
@@ -72,7 +77,15 @@ def replay_trial(
 
 def _read(path: str | Path) -> Config:
     if Path(path).suffix == ".json":
-        return read_config(read_provenance(path)["config"])
+        provenance = read_provenance(path)
+        if not draws_as(recorded := provenance["versions"]["numpy"]):
+            warnings.warn(
+                f"The run was made with NumPy {recorded}, and NumPy {np.__version__} is not known "
+                "to draw the same random numbers, so this may be another trial. To be sure, "
+                f'replay it after: pip install "numpy=={recorded}"',
+                stacklevel=3,
+            )
+        return read_config(provenance["config"])
     return load_config([path])
 
 
