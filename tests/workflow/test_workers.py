@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from mcpmod.workflow.workers import StepError, borrowed_worker, run_in_worker
+from mcpmod.workflow.workers import StepError, Worker, borrowed_worker, run_in_worker
 
 
 def test_a_worker_is_kept_warm_and_replaced_once_it_is_gone(tmp_path):
@@ -37,3 +37,13 @@ def test_a_log_that_cannot_be_written_hides_neither_the_cause_nor_the_file():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode and re.search(r"No space left on device: '.*figure\.pdf'", done.stderr)
+
+
+def test_no_output_of_python_or_of_a_step_is_taken_for_an_answer(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('a greeting', end='', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
+    worker = Worker()
+    assert worker.run(os.write, tmp_path / "log", 1, b"as compiled code prints") == 23
+    assert worker.run(os.read, tmp_path / "log", 0, 1) == b""
+    assert worker.run(bytes, tmp_path / "log", 10**6) == bytes(10**6)
+    worker.stop()

@@ -19,9 +19,6 @@ HOME = Path(workflow.snakefile).resolve().parents[2]
 if (HOME / "src/mcpmod").is_dir():  # a checkout runs its code, whatever is installed
     sys.path.insert(0, str(HOME / "src"))
     prepend("PYTHONPATH", HOME / "src")  # for the scripts and the workers
-if shlex.quote(sys.executable) != sys.executable:  # Snakemake starts a script without quoting it
-    prepend("PATH", Path(sys.executable).parent)
-    sys.executable = Path(sys.executable).name
 
 from mcpmod.errors import McpModError
 from mcpmod.workflow import engine
@@ -45,6 +42,10 @@ from mcpmod.workflow.record import holds, outdated, stored_record, write_record
 from mcpmod.workflow.workers import run_in_worker
 from mcpmod.workflow.report import catalogue
 from mcpmod.studies.settings.config import load_config, read_config
+
+if shlex.quote(sys.executable) != sys.executable:  # Snakemake starts a script without quoting it
+    prepend("PATH", Path(sys.executable).parent)
+    sys.executable = Path(sys.executable).name
 
 # Another package may add studies of its own kind. The paper needs none.
 EXTENSIONS = []

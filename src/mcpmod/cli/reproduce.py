@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import signal
+import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -37,7 +39,12 @@ def profile_arguments(arguments: Sequence[str]) -> list[str]:
 
 
 def run(arguments: Sequence[str]) -> NoReturn:
-    """Replace this process by Snakemake. With -P, no file of the user's folder hides a module."""
+    """Hand over to Snakemake. With -P, no file of the user's folder hides a module."""
     snakefile = str(PROJECT / "Snakefile")
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile]
-    os.execv(sys.executable, [*command, *profile_arguments(arguments), *arguments])
+    command += [*profile_arguments(arguments), *arguments]
+    if sys.platform != "win32":
+        os.execv(sys.executable, command)
+    # Windows cannot replace a process. Ctrl-C reaches both, and Snakemake decides when to stop.
+    signal.signal(signal.SIGINT, lambda _number, _frame: None)
+    sys.exit(subprocess.call(command))

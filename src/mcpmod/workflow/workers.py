@@ -8,18 +8,24 @@ only its job fails, and the next job starts another.
 import atexit
 import faulthandler
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection, Pipe
-from typing import Any
+from queue import SimpleQueue
+from typing import IO, Any
 
 from mcpmod.errors import McpModError
 from mcpmod.files import is_out_of_space, naming
 from mcpmod.workflow.logs import log_error, redirect_errors
+
+_PYTHON = sys.executable  # in full; the Snakefile may shorten it later
+_READY = b"mcpmod worker\n"
+_LENGTH_BYTES = 8  # before each message
+_CTRL_C = -signal.SIGINT, 0xC000013A  # the status that it leaves, on Unix and on Windows
 
 
 class StepError(McpModError):
@@ -27,23 +33,26 @@ class StepError(McpModError):
 
 
 class Worker:
-    """A process that runs `serve`."""
+    """A process that runs `serve`. We talk through its standard input and output."""
 
     def __init__(self) -> None:
-        self._connection, far_end = Pipe()
-        with far_end:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(far_end.fileno())],
-                stdin=subprocess.PIPE,
-                pass_fds=[far_end.fileno()],
-                env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            )
+        self.process = subprocess.Popen(
+            [_PYTHON, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        )
+        assert self.process.stdin and self.process.stdout
+        self._requests, self._answers = self.process.stdin, self.process.stdout
+        for line in self._answers:  # a hook of the site may print as Python starts
+            if line.endswith(_READY):
+                break
 
     def run(self, step: Callable[..., Any], log: str, *arguments: Any) -> Any:
         """Call a function in the process, with its output in the file `log`."""
         try:
-            self._connection.send((step, *_plain([log, *arguments])))
-            error, result = self._connection.recv()
+            _send(self._requests, (step, *_plain([log, *arguments])))
+            error, result = pickle.loads(_receive(self._answers))
         except (EOFError, OSError):
             raise _death(self.process.wait()) from None
         if error:
@@ -52,8 +61,9 @@ class Worker:
 
     def stop(self) -> None:
         """End the process, and give back its memory."""
-        with self.process, self._connection:
-            self.process.terminate()
+        self.process.terminate()
+        with suppress(OSError), self.process:  # a request may be left in the pipe
+            pass
 
 
 _idle: list[Worker] = []
@@ -89,7 +99,7 @@ def _stop_idle() -> None:
 
 def _death(status: int) -> BaseException:
     """The error for a worker that ended in the middle of a step."""
-    if status == -signal.SIGINT:
+    if status in _CTRL_C:
         return KeyboardInterrupt()
     if status >= 0:
         return StepError(f"The job's process ended with status {status}.")
@@ -108,20 +118,49 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def serve(connection: Connection) -> None:
+def _send(pipe: IO[bytes], message: object) -> None:
+    content = pickle.dumps(message)
+    pipe.write(len(content).to_bytes(_LENGTH_BYTES) + content)
+    pipe.flush()
+
+
+def _receive(pipe: IO[bytes]) -> bytes:
+    """The next message, still pickled."""
+    length = int.from_bytes(pipe.read(_LENGTH_BYTES))
+    if not length or len(content := pipe.read(length)) < length:
+        raise EOFError
+    return content
+
+
+def serve() -> None:
     """In a worker: answer each step with (error, result), until Snakemake ends."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    sys.stdout = sys.stderr = open(2, "w", encoding="utf-8", buffering=1)  # noqa: SIM115
+    requests, answers = _take_pipes()
     faulthandler.enable()
-    threading.Thread(target=_end_with_snakemake, daemon=True).start()
-    with suppress(EOFError, ConnectionError):
+    waiting: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, waiting), daemon=True).start()
+    answers.write(_READY)
+    with suppress(ConnectionError):
+        answers.flush()
         while True:
-            connection.send(_answer(*connection.recv()))
+            _send(answers, _answer(*pickle.loads(waiting.get())))
 
 
-def _end_with_snakemake() -> None:
-    """The standard input closes however Snakemake ends. A running step then ends too."""
-    os.read(0, 1)
+def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Put the pipes out of reach of the steps, which read nothing and print to their logs."""
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr = open(2, "w", encoding="utf-8", buffering=1)  # noqa: SIM115
+    return pipes
+
+
+def _listen(requests: IO[bytes], waiting: SimpleQueue[bytes]) -> None:
+    """The pipe closes however Snakemake ends. A running step then ends too."""
+    with suppress(EOFError, OSError):
+        while True:
+            waiting.put(_receive(requests))
     signal.raise_signal(signal.SIGTERM)
 
 
@@ -139,4 +178,4 @@ def _answer(step: Callable[..., Any], log: str, *arguments: Any) -> tuple[str, A
 
 
 if __name__ == "__main__":
-    serve(Connection(int(sys.argv[1])))
+    serve()
