@@ -50,3 +50,11 @@ def test_the_page_on_development_names_modules_that_exist():
     files = re.findall(r"(?<![\w/])(?:methods|studies|workflow|trials|kernels)/[\w/]+\.\w+", text)
     assert len(files) > 25
     assert [file for file in files if not (ROOT / "src/mcpmod" / file).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_headings(page):
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#([^)]+)", page.read_text("utf-8")):
+        text = (page.parent / file if file else page).read_text("utf-8").lower()
+        headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]

@@ -1,4 +1,4 @@
-"""docs/methods.md: its table leads to the code, and its tiny trial adds up."""
+"""The table of docs/methods.md leads to the code, and the kernels' tiny trial adds up."""
 
 import re
 
@@ -13,7 +13,8 @@ from mcpmod.kernels.weibull import fit_arms
 from mcpmod.methods.survival.trials import common_limit
 from mcpmod.reference import paper
 
-PAGE = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+METHODS = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "src/mcpmod/kernels/README.md").read_text(encoding="utf-8")
 DOSES = np.array([0.0, 10, 40])
 DAYS = np.array([[2.0, 3, 5], [4, 7, 10], [8, 10, 10]])
 ARM, TIME, EVENT = np.repeat(range(3), 3), DAYS.ravel(), DAYS.ravel() < 10
@@ -21,7 +22,7 @@ DATA = as_data(one_hot(ARM), TIME, EVENT, 10)
 
 
 def test_the_table_names_code_that_exists():
-    table = PAGE.partition("## From the paper to the code")[2].partition("\n## ")[0]
+    table = METHODS.partition("## From the paper to the code")[2].partition("\n## ")[0]
     functions, files = re.findall(r"`(\w+)`", table), re.findall(r"`([\w/]+\.py)`", table)
     assert len(functions) > 15 and len(files) > 10
     assert [name for name in functions if not hasattr(paper, name)] == []

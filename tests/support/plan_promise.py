@@ -1,8 +1,8 @@
 """Is a plan's promise kept? Trials from an independent generator go through `analyze_trial`.
 
-The tests run two of the designs. For the table of docs/plan.md, run
+The tests run two of the designs. For the figures of docs/plan.md, run
 
-    python tests/support/plan_promise.py 2000
+    python tests/support/plan_promise.py 1000
 """
 
 import sys

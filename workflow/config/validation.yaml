@@ -1,5 +1,20 @@
 # The target `validation`, outside the default run, analyses these trials one by one with the code
-# of `mcpmod analyze`. docs/validation.md describes the keys and the results.
+# of `mcpmod analyze`. docs/validation.md has the results.
+#
+# Add studies of your own under `validation:` in any config, where `based_on` names one of these.
+# They take the keys of a study (docs/config.md), but for calibrate, target_power, sweeps and
+# comparators. Candidates and bounds default to those of a real trial. They also take:
+#
+#   replicates, permutations, draws   by default 2,000 trials, with 199 and 400 (bootstrap) each
+#   strategies                        by default Firth
+#   test, model                       as in a design (docs/analyze.md)
+#   comparisons                       true also compares each dose with the control
+#   at, true_median_dose              a time, and the LD50 or ED50 that all scenarios have there
+#   control_survivors                 exactly so many controls never have the event
+#   covariate_effect                  on log time, of a standard normal covariate and a binary one
+#   strata, cage_size, cage_correlation, litter_sd
+#                                     as in a plan (docs/plan.md)
+#   inspect_every                     likewise; it needs `strategies: [MLE]`
 validation:
   # The paper's design, with its candidates.
   paper:

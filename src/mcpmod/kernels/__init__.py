@@ -2,7 +2,7 @@
 
 The rest of the library calls only what this package, `kernels.weibull` and `kernels.dose` export.
 Each function of those two computes for a batch of trials what one of `reference.paper` computes for
-one, and says which. The target `crosscheck` compares them; docs/methods.md derives the fast forms.
+one, and says which. The target `crosscheck` compares them; README.md follows one trial by hand.
 """
 
 from mcpmod.kernels.compiler import check_numba

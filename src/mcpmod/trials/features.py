@@ -7,7 +7,7 @@ from mcpmod.trials.inspections import Gaps
 
 @dataclass(frozen=True)
 class Features:
-    """docs/validation.md describes each key. None is a feature that the trials lack."""
+    """validation.yaml describes each key. None is a feature that the trials lack."""
 
     covariate_effect: float | None = None
     litter_sd: float | None = None

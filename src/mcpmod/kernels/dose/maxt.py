@@ -4,8 +4,10 @@ Write the statistics as Zₘ = bₘU + eₘᵀV, with U the standard normal alon
 V the independent rest. Given V, the probability that some Zₘ exceeds t is a normal tail in U. That
 is averaged over fixed Sobol' points for V. A singular correlation only makes V shorter.
 
-A decision uses only as many points as it needs. The first points err in nearly the same way for all
-similar correlations, so their error under equal weights is subtracted: a control variate.
+A decision uses only as many points as it needs: none if t is beyond Bonferroni's critical value or
+short of a single test's, and otherwise twice as many until p lies six standard errors from the
+level. The first points err in nearly the same way for all similar correlations, so their error
+under equal weights is subtracted. That control variate cuts the standard error to about a sixth.
 """
 
 import math

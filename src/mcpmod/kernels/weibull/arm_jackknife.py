@@ -4,6 +4,8 @@ Write α = α̂·(1 + c), and r = α̂·(y − mⱼ) for a subject's residual. A
 only through Sⱼ(c) = Σ weight·exp(c·r), where the weights are exp(α̂y) scaled to sum to 1:
 its mean residual is Sⱼ′/Sⱼ. Both Sⱼ and that ratio are expanded once as power series in c. To leave
 a subject out is then to take one term from one Sⱼ, and no other subject is visited.
+Cauchy's estimate gives a radius within which the series is good to about 10⁻¹⁰. A fit that leaves
+it is made from the data.
 """
 
 from typing import NamedTuple

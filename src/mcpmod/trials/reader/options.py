@@ -19,7 +19,7 @@ _CHOICES = {"outcome": OUTCOMES, "date_order": DATE_ORDERS}
 
 @dataclass(frozen=True)
 class ReadingOptions:
-    """docs/files.md describes the options. The fields after `encoding` come from the command."""
+    """`read_trial` describes the options. The fields after `encoding` come from the command."""
 
     columns: Mapping[str, str] = field(default_factory=dict)  # the heading of each role
     event_value: object | None = None  # or a list of them

@@ -14,7 +14,7 @@ from mcpmod.trials.settings.features import check_features, read_features
 
 @dataclass(frozen=True)
 class TrialStudy(Study):
-    """docs/validation.md describes the further settings."""
+    """workflow/config/validation.yaml describes the further settings."""
 
     analysis: Analysis  # how `analyze` would treat its trials
     comparisons: bool  # whether each dose is also compared with the control

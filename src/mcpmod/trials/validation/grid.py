@@ -1,4 +1,31 @@
-"""The cells of the validation studies, and their measures. docs/validation.md defines each."""
+"""The cells of the validation studies, and their measures.
+
+A measure is among the trials that were analysed. Those of the tests, of survival at a time and of
+the median dose also count the trials that get only the rank test.
+
+size, power              The conclusion is a signal, under a flat curve or another.
+size_gain, power_gain    That rate less the Weibull test's, on the same trials.
+familywise_error         A dose without an effect is found to differ from the control.
+comparison_power         The proportion of the active doses that are found to differ.
+comparison_power_gain    That less the proportion by Holm's method.
+other_model              The estimates are not the Weibull's.
+warning_...              There is that warning.
+assumption_warning       There is one on survivors, early deaths, follow-up, shape, fit, ties or the
+                         pattern of the arms.
+coverage_time_ratio, coverage_hazard_ratio, coverage_median
+                         Of the highest dose. Only the first is judged if times are not Weibull.
+coverage_control_median  Of the control.
+coverage_band            Among signals, as the mean over the doses.
+coverage_med             Among signals. If times are not Weibull, only if `delta` is a time ratio.
+coverage_survival_at     In the arm nearest to 50%.
+coverage_median_dose     Of one that is reported.
+width_...                log(upper/lower) of two-sided intervals; for the MED, steps between doses.
+logit_width_median_dose  The width with the logit link alone.
+med_rmse                 Among signals, in those steps.
+candidates_...           The same for the selected candidate's MED and its bootstrap interval.
+one_sided                The highest dose's ratio has one limit only.
+med_placed               The MED lies within the active doses, and its interval ends by the highest.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import product

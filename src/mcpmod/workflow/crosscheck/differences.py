@@ -7,29 +7,35 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-# docs/methods.md gives the unit of each quantity. A decision has no tolerance.
+# A decision has no tolerance.
 TOLERANCES = {
-    "times": 1e-9,
+    "times": 1e-9,  # log times and events, from the same random numbers
     "analysed": 0.0,
     "sigma": 1e-6,
     "estimate": 1e-6,
-    "covariance": 1e-6,
-    "statistic": 1e-5,
-    "p_value": 2e-3,
+    "covariance": 1e-6,  # each element, over the product of its two standard errors
+    "statistic": 1e-5,  # of a contrast, or the square root of a Wald statistic
+    "p_value": 2e-3,  # the reference's integral is the less accurate
     "significant": 0.0,
-    "gaic_of_same_curve": 1e-5,
-    "med_of_same_curve": 1e-6,
-    "gaic": 1e-3,
+    "gaic_of_same_curve": 1e-5,  # the fast code's curve, as both programs judge it
+    "med_of_same_curve": 1e-6,  # over the highest dose
+    "gaic": 1e-3,  # of each program's own fit
     "selected": 0.0,
     "med": 1e-3,
 }
 
 AGREES, DIFFERS = "agrees", "differs"
-# Where two correct programs may differ.
+
+# Where two correct programs may differ, and what is then still required.
+# Both integrals have an error. The p-value must be within 2·10⁻⁴ of α.
 AT_ALPHA = "p-value at alpha"
+# Both GLS searches are local, and with few doses on its slope a curve is not identified. The
+# reference must confirm the gAIC and the MED of the fast code's curve.
 LOCAL_OPTIMUM = "local optimum in the fast code"
 LOCAL_OPTIMUM_IN_REFERENCE = "local optimum in the reference"
 EQUAL_FITS = "equally good fits"
+# With seven covariates and ten events Firth's equation can have several roots, and no objective
+# function guides a search. Any root of the fast code must solve the reference's equation.
 OTHER_ROOT = "another root of Firth's equation"
 NO_ROOT = "only one program finds Firth's root"
 
