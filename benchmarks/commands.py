@@ -19,7 +19,7 @@ DESIGN = ["--design", EXAMPLES / "design.yaml"]
 Command = list[str | Path]
 
 
-def _environment() -> dict[str, str]:
+def environment() -> dict[str, str]:
     """An installed package has its bytecode."""
     return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
@@ -30,7 +30,7 @@ def median_seconds(commands: dict[str, Command], runs: int, warm_up: bool = True
     for _ in range(warm_up + runs):
         for name, command in commands.items():
             start = time.perf_counter()
-            subprocess.run(command, env=_environment(), capture_output=True, check=True)
+            subprocess.run(command, env=environment(), capture_output=True, check=True)
             seconds[name].append(time.perf_counter() - start)
     return pd.DataFrame(seconds).tail(runs).median().to_frame("seconds")
 
@@ -87,20 +87,3 @@ def plan() -> pd.DataFrame:
             commands[name] = [*MCPMOD, "plan", Path(folder, name)]
         subprocess.run([*commands["covariates"], "--n-per-dose", "3"], capture_output=True)
         return _with_ratio(median_seconds(commands, runs=3, warm_up=False))
-
-
-def workflow() -> pd.DataFrame:
-    """The default run on two cores, of the release 0.2.0 and of HEAD, with nothing cached."""
-    seconds = {}
-    for name, commit in ("0.2.0", "90de3e7"), ("HEAD", "HEAD"):
-        with tempfile.TemporaryDirectory() as folder:
-            subprocess.run(["git", "clone", "--quiet", ROOT, folder], check=True)
-            subprocess.run(["git", "checkout", "--quiet", commit], cwd=folder, check=True)
-            paths = {"NUMBA_CACHE_DIR": f"{folder}/cache", "PYTHONPATH": f"{folder}/src"}
-            command = [sys.executable, "-m", "snakemake", "--cores", "2"]
-            start = time.perf_counter()
-            subprocess.run(
-                command, cwd=folder, env=_environment() | paths, capture_output=True, check=True
-            )
-            seconds[name] = time.perf_counter() - start
-    return _with_ratio(pd.Series(seconds).to_frame("seconds"))

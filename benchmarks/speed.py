@@ -9,9 +9,11 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import sys
 
-from commands import analyze, covariates, plan, workflow
+from commands import analyze, covariates, plan
 from large_fits import jackknife
 from large_trials import large_trials
+from places import processor
+from releases import first_run, workflow
 from simulation import accuracy, comparators, memory, regression, scaling, stages, trials
 
 SECTIONS = {
@@ -29,6 +31,7 @@ SECTIONS = {
         covariates,
         plan,
         large_trials,
+        first_run,
         workflow,
     )
 }
@@ -38,6 +41,7 @@ def main(names: list[str]) -> None:
     """Print a table for each section."""
     if unknown := set(names) - SECTIONS.keys():
         sys.exit(f"Unknown section: {', '.join(unknown)}. Choose from {', '.join(SECTIONS)}.")
+    print(processor())
     for name in names or SECTIONS:
         table = SECTIONS[name]().to_string(float_format="{:,.2f}".format)
         print(f"\n{SECTIONS[name].__doc__}\n{table}", flush=True)
