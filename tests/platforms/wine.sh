@@ -22,6 +22,7 @@ install_python() {
     sed -e "/== 'darwin'/d" -e "/!= 'win32'/d" -e 's/ ;.*//' "$project/requirements.txt" > pins.txt
     "$python" -m pip install --quiet --platform win_amd64 --python-version 3.12 --no-deps \
         --target "$packages" --requirement pins.txt
+    cp -r "$packages/share" python # where an ordinary installation has Jupyter's templates
     add_random_library
     touch installed
 }
