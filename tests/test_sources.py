@@ -1,6 +1,7 @@
 """Which code stands behind a cell, and behind a figure."""
 
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -120,3 +121,17 @@ def test_every_form_of_an_import_is_followed(tmp_path):
     )
     found = {file.name for file in sources.files_behind(tmp_path / "script.py")}
     assert {"beside.py", "roots.py", "logs.py", "ranks.py"} <= found
+
+
+def test_a_file_system_that_ignores_case_gives_the_same_digest():
+    script = """
+import os, pathlib, sys
+if sys.argv[1:]:
+    pathlib.Path.is_file = lambda path: os.path.isfile(path.with_name(path.name.lower()))
+from mcpmod.sources import code_digest
+print(code_digest("trials.validation.cell"))
+"""
+    exact, lenient = (
+        subprocess.check_output([sys.executable, "-c", script, *words]) for words in ([], ["x"])
+    )
+    assert exact == lenient

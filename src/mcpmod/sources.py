@@ -100,8 +100,9 @@ def _home_of(module: str, name: str) -> Path:
     file = _module_file(module)
     if file.name != "__init__.py":
         return file
-    if (submodule := _module_file(f"{module}.{name}")).is_file():
-        return submodule
+    # Windows and macOS would take the class Contrasts for the module contrasts.
+    if {name, f"{name}.py"} & {each.name for each in file.parent.iterdir()}:
+        return _module_file(f"{module}.{name}")
     for source, names in _FROM_IMPORT.findall(_code(file)):
         if source.startswith("mcpmod.") and name in _names(names):
             return _home_of(source.removeprefix("mcpmod."), name)
