@@ -30,7 +30,7 @@ misprints. @robustness examines what happens when the Weibull model is wrong. Nu
 tables correspond to those of the paper, and lettered ones are our additions.
 
 The command `snakemake --cores 2 everything` recomputes all of our results and rebuilds this report,
-in about 25 minutes on two cores. The default run takes a few minutes, because it leaves out the
+in about 50 minutes on two cores. The default run takes a few minutes, because it leaves out the
 simulations of @robustness and @real-trial and quotes their published tables.
 #if facts.cites_this_run [For this copy, those were simulated too.] else [This copy quotes them.]
 The results of the R package in @audit are stored, and neither command runs it.
