@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from validation_targets import TITLES, against_targets, short_run_warning
 
 from mcpmod.workflow.report.results import matching, rule_title
-from mcpmod.workflow.report.validation import TITLES, against_targets, short_run_warning
 
 
 def _in_words(rows: pd.DataFrame) -> str:

@@ -9,17 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
-
-from mcpmod.workflow.logs import log_to
-from mcpmod.workflow.report.layout import save_figure
-from mcpmod.workflow.report.results import read_parts
-from mcpmod.workflow.report.style import GREY, configured_style, look, zoom
-from mcpmod.workflow.report.validation import (
+from validation_targets import (
     ERROR_RATE_TARGET,
     INTERVALS,
     coverage_target,
     short_run_warning,
 )
+
+from mcpmod.workflow.logs import log_to
+from mcpmod.workflow.report.layout import save_figure
+from mcpmod.workflow.report.results import read_parts
+from mcpmod.workflow.report.style import GREY, configured_style, look, zoom
 
 _TARGET = "#E3E3E3"
 _SIZES = {"n < 10": (0, 9), "10 ≤ n < 20": (10, 19), "n ≥ 20": (20, np.inf)}

@@ -1,5 +1,7 @@
 """The target `validation`: its trials, its tie to `analyze`, and the levels that it published."""
 
+import runpy
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,8 +14,8 @@ from mcpmod.methods.survival.families import FAMILIES
 from mcpmod.trials.inference.conclusion import fit_models
 from mcpmod.trials.inference.intervals import arm_intervals
 from mcpmod.trials.samples import draw_samples
-from mcpmod.workflow.report.validation import against_targets
 
+against_targets = runpy.run_path(ROOT / "workflow/scripts/validation_targets.py")["against_targets"]
 STUDIES = whole_config().added["validation"]
 # Where a target is missed, the trial gets a warning and docs/validation.md gives the level.
 WARNED = ["plain_mle", "sparse_litters"]
