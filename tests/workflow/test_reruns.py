@@ -58,7 +58,8 @@ def worker_stopped_in_a_cell(run, folder, finished):
 
     while run.poll() is None:
         if inside():
-            (worker,) = psutil.Process(run.pid).children()
+            children = psutil.Process(run.pid).children()  # from Python 3.14, one is its own
+            (worker,) = [each for each in children if "mcpmod.workflow.workers" in each.cmdline()]
             worker.suspend()
             if inside():
                 return worker

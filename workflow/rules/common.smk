@@ -198,6 +198,11 @@ def before_scheduling(_wildcards):
     return []
 
 
+def summarise_part(part, cells, output, log):
+    """The job of the rule summarise, in a warm worker."""
+    run_in_worker(steps.summarise, log, PLAN.parts[part], PLAN.layout(part, cells), output)
+
+
 def cell_label(wildcards, output):
     """As it takes `output`, Snakemake does not track it: a new name simulates nothing."""
     return PLAN.job(wildcards.chunk).label

@@ -29,8 +29,7 @@ rule summarise:
     message:
         "Summarising {output}"
     run:
-        layout = PLAN.layout(wildcards.part, input.cells)
-        run_in_worker(steps.summarise, log[0], PLAN.parts[wildcards.part], layout, output[0])
+        summarise_part(wildcards.part, input.cells, output[0], log[0])
 
 
 rule tidy_table:
