@@ -62,7 +62,8 @@ def simulate(design, n, rng):
     if size := design.get("cage_size"):
         groups["cage"] = np.arange(len(dose)) // size
         correlation = np.where(np.eye(size), 1, design["cage_correlation"])
-        scores = rng.multivariate_normal(np.zeros(size), correlation, len(dose) // size).ravel()
+        root = np.linalg.cholesky(correlation)  # unlike a root by SVD, the same on any processor
+        scores = (rng.standard_normal((len(dose) // size, size)) @ root.T).ravel()
         death = weibull_min.ppf(norm.cdf(scores), 1 / SIGMA, scale=median / np.log(2) ** SIGMA)
     if "litter_sd" in design:
         groups["litter"] = np.tile(range(n), len(design["doses"]))
