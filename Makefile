@@ -4,8 +4,9 @@ TEST_CORES ?= 2
 COMMIT ?= HEAD
 CONDA ?= micromamba
 BIN := .venv/bin
+PYTEST := -m pytest --numprocesses $(TEST_CORES) --dist loadfile
 
-.PHONY: all quick notebook test test-quick test-lowest test-conda compare lint
+.PHONY: all quick notebook test test-quick test-all test-lowest test-conda compare lint
 
 all: .venv/ready
 	$(BIN)/snakemake --cores $(CORES)
@@ -22,17 +23,20 @@ results/one_trial.ipynb: | .venv/ready
 	$(BIN)/snakemake --cores $(CORES) notebook
 
 test: .venv/ready
-	$(BIN)/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile
+	$(BIN)/python $(PYTEST) -m "not long"
 
 test-quick: .venv/ready
-	$(BIN)/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile -m "not slow"
+	$(BIN)/python $(PYTEST) -m "not slow and not long"
+
+test-all: .venv/ready
+	$(BIN)/python $(PYTEST)
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n 's/^    "\([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
 	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[test]"
-	.venv-lowest/bin/python -m pytest --numprocesses $(TEST_CORES) --dist loadfile
+	.venv-lowest/bin/python $(PYTEST)
 
 # A quick run in the environment of environment.yml.
 test-conda:

@@ -29,7 +29,9 @@ def test_the_guide_shows_its_design_and_the_output_of_every_command():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("command", "quoted"), STEPS, ids=["plan", "pilot", "analyze", "challenge"]
+    ("command", "quoted"),
+    [pytest.param(*STEPS[0], marks=pytest.mark.long), *STEPS[1:]],
+    ids=["plan", "pilot", "analyze", "challenge"],
 )
 def test_a_command_prints_what_is_quoted(command, quoted, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("mcpmod.trials.planning.power._MED_TRIALS", 30)  # none of which is quoted

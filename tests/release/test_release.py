@@ -87,6 +87,7 @@ def test_a_program_for_a_release_gives_its_values(release, part):
         assert not path.endswith(("power", "size")) or new == pytest.approx(old, abs=0.02)
 
 
+@pytest.mark.long
 def test_the_weibull_test_gives_the_plans_of_0_2_0(tmp_path):
     program = runpy.run_path(str(RELEASES / "0.2.0/program.py"))
     program["PLAN"].update(WEIBULL)

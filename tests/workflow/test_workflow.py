@@ -172,6 +172,7 @@ def test_verify_passes_and_then_names_the_cells_of_another_setting(small, tmp_pa
     assert "Log: logs/verify.log" in run.output
 
 
+@pytest.mark.long
 def test_publish_leaves_no_table_of_other_settings(small, tmp_path):
     folder = shutil.copytree(small, tmp_path / "the copy")
     published = folder / "results/published"
@@ -266,7 +267,12 @@ def test_a_bad_config_is_refused_without_a_traceback(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("example", "study"), [("averaging",) * 2, ("dropout",) * 2, ("unequal_arms", "toxicology")]
+    ("example", "study"),
+    [
+        ("unequal_arms", "toxicology"),
+        pytest.param("averaging", "averaging", marks=pytest.mark.long),
+        pytest.param("dropout", "dropout", marks=pytest.mark.long),
+    ],
 )
 def test_the_examples_run(example, study, tmp_path_factory):
     folder = make_folder(tmp_path_factory, (ROOT / f"examples/{example}.yaml").read_text())
@@ -276,6 +282,7 @@ def test_the_examples_run(example, study, tmp_path_factory):
     assert record(folder)["seed"] == 2303
 
 
+@pytest.mark.long
 def test_a_study_of_one_cell_and_two_trials_still_gets_its_report(tmp_path_factory):
     config = (
         TINY.replace("10_100", "2").replace("[5, 6]", "[3]").replace("{exp", "{constant: null, exp")

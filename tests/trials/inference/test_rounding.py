@@ -91,7 +91,7 @@ def test_the_order_of_ties_in_a_sort_changes_no_p_value(seed, other_processor):
         assert_allclose(p_values(frame, **columns), p)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_order_of_ties_in_a_sort_changes_no_plan(other_processor, monkeypatch):
     monkeypatch.setattr("mcpmod.trials.planning.power._MED_TRIALS", 1)
     design = {"doses": [0, 1], "control_median": 20, "sigma": 0.3, "censoring": {"time": 30}}

@@ -45,7 +45,9 @@ def powers(design, n, error, seed=1):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["fixed end", "both sexes in cages, twice a week"])
+@pytest.mark.parametrize(
+    "case", ["fixed end", pytest.param("both sexes in cages, twice a week", marks=pytest.mark.long)]
+)
 def test_trials_deliver_the_promised_power(case):
     """The standard error of the difference is at most 0.015."""
     design, n = BASE | (CASES | AS_RUN)[case], 10 if case == "fixed end" else 16
