@@ -1,5 +1,6 @@
 """The target `validation`: its trials, its tie to `analyze`, and the levels that it published."""
 
+import re
 import runpy
 
 import numpy as np
@@ -16,6 +17,7 @@ from mcpmod.trials.inference.intervals import arm_intervals
 from mcpmod.trials.samples import draw_samples
 
 against_targets = runpy.run_path(ROOT / "workflow/scripts/validation_targets.py")["against_targets"]
+MANUAL = (ROOT / "docs/validation.md").read_text(encoding="utf-8")
 STUDIES = whole_config().added["validation"]
 # Where a target is missed, the trial gets a warning and docs/validation.md gives the level.
 WARNED = ["plain_mle", "sparse_litters"]
@@ -161,18 +163,27 @@ def test_few_trials_that_meet_the_assumptions_get_a_warning(measure, target, mis
     assert set(zip(missed.study, missed.scenario, strict=True)) <= misses
 
 
-def manual_rows():
-    """The rows of the tables in docs/validation.md, without their descriptions."""
-    table = published(".*")
-    for study, rows in table.groupby("study", sort=False):
+def test_the_manual_gives_the_levels_of_every_study():
+    """A row may cover several studies, and `large...` stands for all that begin so."""
+    table, quoted = published("size|coverage_(.*_ratio|.*median|band|med)"), set()
+    section = MANUAL.split("\n## ")[1]
+    for names, cells in re.findall(r"^\| (`.*`) \| [^|]+ \| (.*) \|$", section, re.MULTILINE):
+        pattern = "|".join(re.findall("`(.*?)`", names)).replace("...", ".*")
+        rows = table[table.study.str.fullmatch(pattern)]
         size = rows.estimate[rows.measure == "size"]
-        cells = ["–" if size.empty else f"{size.min():.3f} to {size.max():.3f}"]
-        if len(size) == 1:
-            cells = [f"{size.item():.3f}"]
+        extremes = dict.fromkeys(f"{each:.3f}" for each in (size.min(), size.max()))
+        expected = ["–" if size.empty else " to ".join(extremes)]
         for interval in (".*_ratio", ".*median", "band", "med"):
             covered = rows.estimate[rows.measure.str.fullmatch(f"coverage_{interval}")]
-            cells.append("–" if covered.empty else f"{covered.min():.3f}")
-        yield f"| `{study}` |", f"| {' | '.join(cells)} |"
+            expected.append("–" if covered.empty else f"{covered.min():.3f}")
+        assert cells.split(" | ") == expected, names
+        quoted |= set(rows.study)
+    assert quoted == set(table.study)
+
+
+def manual_rows():
+    """The rows of the manual's other tables, without their descriptions."""
+    table = published(".*")
     for _, rows in table.query("study in ['other_times', 'survivors', 'one_survivor']").groupby(
         ["study", "scenario"]
     ):
@@ -197,6 +208,6 @@ def manual_rows():
 
 
 def test_the_manual_quotes_the_published_table():
-    lines = (ROOT / "docs/validation.md").read_text(encoding="utf-8").splitlines()
+    lines = MANUAL.splitlines()
     for start, end in manual_rows():
         assert any(line.startswith(start) and line.endswith(end) for line in lines), (start, end)
