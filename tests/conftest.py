@@ -1,7 +1,7 @@
 """What all tests have in common. Their helpers are in support/, and their data in data/.
 
 A test that takes over about a second is marked `slow`, and `make test-quick` leaves it out. A
-costly further case of what another test checks is marked `long`, and is left to `make test-all`.
+costly one that is close to another is marked `long`, and is left to `make test-all`.
 """
 
 import os

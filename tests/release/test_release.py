@@ -127,7 +127,10 @@ def test_a_stored_cell_opens_whole(file):
         assert all(np.array_equal(tally[name], stored[name]) for name in tally)
 
 
-@pytest.mark.parametrize("release", VALUES)
+@pytest.mark.parametrize(
+    "release",
+    [pytest.param(each, marks=pytest.mark.long) if each == "0.2.0" else each for each in VALUES],
+)
 def test_a_stored_run_redraws_verifies_and_loses_no_cell(release, tmp_path):
     """The stored tables take the place of the published ones in a copy of the project."""
     run = RELEASES / release / "run"

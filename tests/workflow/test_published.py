@@ -52,7 +52,11 @@ def test_they_were_made_with_the_default_config():
         ({"table": "regression_audit"}, {"experiment": "equal_size", "p": 5, "psi": 0.25}),
         ({"table": "regression_audit"}, {"experiment": "other_n", "n": 50}),
         ({"table": "validation"}, {"study": "paper", "scenario": "emax", "n_per_dose": 5}),
-        ({"table": "validation"}, {"study": "combined", "scenario": "flat"}),
+        pytest.param(
+            {"table": "validation"},
+            {"study": "combined", "scenario": "flat"},
+            marks=pytest.mark.long,
+        ),
         ({"table": "robustness", "calibrated": True}, {"study": "lagged", "scenario": "emax"}),
     ],
 )

@@ -154,6 +154,7 @@ def test_snakemakes_commands_need_no_cores(small, flag, printed):
     assert flag != "--list-target-rules" or not re.search(r"^\w+$", output, re.MULTILINE)
 
 
+@pytest.mark.long
 def test_a_forced_target_makes_its_files_again_and_all_outputs_can_be_deleted(small, tmp_path):
     folder = shutil.copytree(small, tmp_path / "the copy")
     run = snakemake(folder, "figure2", "--forcerun", "figure2")
@@ -183,6 +184,7 @@ def test_publish_leaves_no_table_of_other_settings(small, tmp_path):
     assert not (published / "regression.csv").exists()
 
 
+@pytest.mark.long
 def test_validation_runs_on_request_and_is_then_published_and_redrawn(small, tmp_path):
     assert not [*small.glob("results/validation.*"), *small.glob("figures/validation.*")]
     project = copy_project(tmp_path / "my project")
@@ -223,12 +225,17 @@ def test_robustness_runs_on_request_with_its_figure(tmp_path_factory):
     assert not (folder / "results/mcpmod.csv").exists()
 
 
+def test_the_published_tables_give_the_published_audit_and_a_figure(tmp_path_factory):
+    folder, audit = make_folder(tmp_path_factory), "redraw/results/claims.csv"
+    assert snakemake(folder, audit, "redraw/figures/figure2.pdf").jobs() == 0
+    assert (folder / audit).read_bytes() == (PUBLISHED / "claims.csv").read_bytes()
+    assert "Type I error rate" in pdf_pages(folder / "redraw/figures/figure2.pdf")[0]
+
+
+@pytest.mark.long
 def test_redraw_simulates_nothing(tmp_path_factory):
     folder = make_folder(tmp_path_factory)
     assert snakemake(folder, "redraw", cores=2).jobs() == 0
-    assert (folder / "redraw/results/claims.csv").read_bytes() == (
-        PUBLISHED / "claims.csv"
-    ).read_bytes()
     assert len(list(folder.glob("redraw/figures/figure*.pdf"))) == 11
     assert "Quick run" not in pdf_pages(folder / "redraw/manuscript/report.pdf")[0]
     assert not (folder / TABLE).exists()
