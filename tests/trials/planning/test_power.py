@@ -44,10 +44,8 @@ def powers(design, n, error, seed=1):
         return simulator.powers(populations, "test", error)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "case", ["fixed end", pytest.param("both sexes in cages, twice a week", marks=pytest.mark.long)]
-)
+@pytest.mark.long
+@pytest.mark.parametrize("case", ["fixed end", "both sexes in cages, twice a week"])
 def test_trials_deliver_the_promised_power(case):
     """The standard error of the difference is at most 0.015."""
     design, n = BASE | (CASES | AS_RUN)[case], 10 if case == "fixed end" else 16
