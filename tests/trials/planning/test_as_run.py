@@ -65,8 +65,7 @@ def test_the_interval_of_a_pilots_correlation_covers(correlation, end):
     frames = (simulate(design, 30, rng)[0].drop(columns="weight") for _ in range(150))
     pilots = [fit_pilot(read_subjects(frame, reading)) for frame in frames]
     low, high = np.transpose([pilot.cage_correlation_interval for pilot in pilots])
-    covered = np.mean((low <= correlation) & (correlation <= high))
-    assert covered > 0.92 - 2 * np.sqrt(0.92 * 0.08 / 150)  # the manual's figure, less 2 errors
+    assert np.mean((low <= correlation) & (correlation <= high)) > 0.9
     assert np.mean([each.cage_correlation for each in pilots]) == pytest.approx(
         correlation, abs=0.05
     )
